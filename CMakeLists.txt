@@ -1,0 +1,71 @@
+cmake_minimum_required(VERSION 3.22)
+project(rastile VERSION 1.0.0 LANGUAGES CXX DESCRIPTION "A software rasterizer that gives the same bytes everywhere")
+
+# Inside another project, only the library is built, and nothing global is touched.
+option(RASTILE_BUILD_COMMAND "Build the rastile command" ${PROJECT_IS_TOP_LEVEL})
+option(RASTILE_BUILD_PYTHON "Build the Python module" OFF)
+option(RASTILE_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
+option(RASTILE_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
+option(RASTILE_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  option(BUILD_TESTING "Build the tests and examples" ON)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/rastile-golden-tests.cmake)
+
+# What the project's own targets are compiled with.
+function(rastile_set_options target)
+  set_target_properties(${target} PROPERTIES
+    CXX_EXTENSIONS OFF CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON POSITION_INDEPENDENT_CODE ON)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  # The first two keep the bytes identical, whatever flags a host project sets.
+  target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno
+    -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${RASTILE_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+# The objects are a target of their own so that the tests can reach what the library does not export.
+file(GLOB library_sources CONFIGURE_DEPENDS
+  src/scene/*.cpp src/pipeline/*.cpp src/raster/*.cpp src/shading/*.cpp src/render/*.cpp src/io/*.cpp
+  src/golden/*.cpp shaders/*.cpp)
+add_library(rastile_objects OBJECT ${library_sources})
+rastile_set_options(rastile_objects)
+target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)
+target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR})
+target_link_libraries(rastile_objects PUBLIC glm::glm ${rastile_private_libraries} PRIVATE nlohmann_json::nlohmann_json)
+# Kernels view records as 32-bit words.
+target_compile_options(rastile_objects PRIVATE -fno-strict-aliasing)
+# Highway's targets are narrowed to those of rastile::Simd, with the one-lane fallback on every compiler.
+target_compile_definitions(rastile_objects PRIVATE RASTILE_VERSION="${PROJECT_VERSION}" HWY_BROKEN_EMU128=1
+  HWY_COMPILE_ALL_ATTAINABLE "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_SCALAR)")
+
+file(READ src/golden/report.html report_page)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/golden/report.html)
+configure_file(src/golden/report_page.hpp.in generated/golden/report_page.hpp @ONLY)
+
+add_library(rastile $<TARGET_OBJECTS:rastile_objects>)
+add_library(rastile::rastile ALIAS rastile)
+target_compile_features(rastile PUBLIC cxx_std_20)
+target_include_directories(rastile PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(rastile PUBLIC glm::glm PRIVATE ${rastile_private_libraries})
+set_target_properties(rastile PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(BUILD_SHARED_LIBS AND NOT APPLE)
+  target_link_options(rastile PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+endif()
+
+if(RASTILE_BUILD_COMMAND)
+  find_package(CLI11 REQUIRED)
+  file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+  add_executable(rastile_command ${command_sources})
+  add_executable(rastile::command ALIAS rastile_command)
+  rastile_set_options(rastile_command)
+  set_target_properties(rastile_command PROPERTIES OUTPUT_NAME rastile EXPORT_NAME command)
+  target_link_libraries(rastile_command PRIVATE rastile CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
+endif()

@@ -1,0 +1,22 @@
+# rastile_add_golden_tests(FOLDER [PREFIX text] [ARGS flags...])
+#
+# Registers each NAME.scene.json below FOLDER with CTest, as the test PREFIX + NAME. The prefix defaults to
+# "golden/", and ARGS go to `rastile test`. It needs the command: inside another project, set RASTILE_BUILD_COMMAND.
+function(rastile_add_golden_tests folder)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" PREFIX ARGS)
+  if(NOT TARGET rastile::command)
+    message(FATAL_ERROR "rastile_add_golden_tests needs the rastile command: set RASTILE_BUILD_COMMAND to ON")
+  endif()
+  if(NOT DEFINED arg_PREFIX)
+    set(arg_PREFIX golden/)
+  endif()
+  cmake_path(ABSOLUTE_PATH folder NORMALIZE)
+  file(GLOB_RECURSE scenes CONFIGURE_DEPENDS RELATIVE "${folder}" "${folder}/*.scene.json")
+  if(NOT scenes)
+    message(FATAL_ERROR "rastile_add_golden_tests: no NAME.scene.json below ${folder}")
+  endif()
+  foreach(scene IN LISTS scenes)
+    string(REGEX REPLACE "\\.scene\\.json$" "" name "${scene}")
+    add_test(NAME "${arg_PREFIX}${name}" COMMAND rastile::command test "${folder}" "--only=${name}" ${arg_ARGS})
+  endforeach()
+endfunction()

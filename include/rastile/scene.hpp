@@ -1,0 +1,68 @@
+#pragma once
+
+#include <filesystem>
+#include <glm/mat4x4.hpp>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rastile/error.hpp"
+#include "rastile/mesh.hpp"
+
+namespace rastile {
+
+/// A mesh placed in the world. Changing it between frames prepares nothing again.
+struct Instance {
+    Mesh mesh;
+    glm::dmat4 model_to_world{1};
+    /// Its object ID. If absent: its position in the scene or, if it is alone, the mesh's own object IDs.
+    std::optional<std::int32_t> id{};
+    /// Replaces the mesh's materials: one for each of them, or one for all.
+    std::vector<Material> materials{};
+};
+
+/// At intensity 1, a white light shows a matte surface that faces it in its base colour.
+/// Point and spot lights do so at distance 1, and fall off with the square of the distance.
+struct Light {
+    enum class Type { directional, point, spot };
+
+    Type type = Type::directional;
+    glm::dvec3 from{0, 1, 0};      ///< Directional: the direction toward the light.
+    glm::dvec3 position{0, 0, 0};  ///< Point and spot.
+    glm::dvec3 target{0, -1, 0};   ///< Spot: a point on its axis.
+    double angle = 30;             ///< Spot: degrees from the axis to the cone's edge, below 90.
+    double softness = 0.2;         ///< Spot: the share of `angle` over which it fades out.
+    glm::vec3 color{1};            ///< sRGB.
+    float intensity = 1;
+};
+
+/// An axis-aligned box.
+struct Bounds {
+    glm::dvec3 min{0}, max{0};
+};
+
+/// Flags of `rastile render` by name, without the dashes, each with the text of its value: {"size", "640x480"}.
+/// A switch is "true" or "false". See settings.hpp.
+using Settings = std::map<std::string, std::string>;
+
+/// Where a loaded scene came from.
+struct SceneSource {
+    std::vector<std::filesystem::path> files;     ///< Every file read.
+    std::vector<std::filesystem::path> textures;  ///< Those that are textures.
+    std::vector<Warning> warnings;
+    Settings settings;    ///< A scene file's "render" key.
+    Settings comparison;  ///< A scene file's "compare" key.
+};
+
+/// Plain data. Any number of renderers may draw it at once, so long as nothing changes it meanwhile.
+struct RASTILE_API Scene {
+    std::vector<Instance> instances{};
+    std::vector<Light> lights{};  ///< If empty, studio lights follow the camera.
+    SceneSource source{};
+
+    /// The smallest box around all that is drawn, in world space; none if there is nothing.
+    std::optional<Bounds> bounds() const;
+};
+
+}  // namespace rastile

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+
+#include "rastile/image.hpp"
+
+namespace rastile {
+namespace detail {
+struct MipChain;
+}
+
+/// How a texture's bytes are read: `srgb` for colours; `linear` for data such as normals and roughness.
+enum class ColorSpace { srgb, linear };
+
+enum class Filter { nearest, bilinear, trilinear, anisotropic };
+
+/// An image prepared for sampling, with its mipmaps. v = 0 is its bottom row.
+/// It never changes, and copies share their memory.
+class RASTILE_API Texture {
+public:
+    /// No texture.
+    Texture() = default;
+    explicit Texture(const Image& image, ColorSpace space = ColorSpace::srgb);
+
+    explicit operator bool() const { return levels_ != nullptr; }
+    const detail::MipChain* internals() const { return levels_.get(); }
+
+private:
+    std::shared_ptr<const detail::MipChain> levels_;
+};
+
+}  // namespace rastile

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "shading/context.hpp"
+
+namespace rastile::detail {
+
+ShaderProgram pbr_shader();
+ShaderProgram phong_shader();
+ShaderProgram unlit_shader();
+ShaderProgram flat_shader();
+ShaderProgram normals_shader();
+ShaderProgram uv_shader();
+ShaderProgram wireframe_shader();
+
+/// The ambient light of `phong` and `flat`, unless the options give one.
+inline constexpr float default_ambient = 0.15F;
+
+}  // namespace rastile::detail
+
+/// A `ShaderProgram::shade` that calls the right copy of `kernel`.
+#define RASTILE_SHADER_KERNEL(kernel) \
+    [](const ShadingContext& context, FragmentBatch& batch) { RASTILE_KERNEL(context.simd, kernel)(context, batch); }

@@ -1,0 +1,62 @@
+#include "console.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+namespace rastile::cli {
+
+bool is_on(const Settings& settings, const std::string& name) { return settings.contains(name) && settings.at(name) == "true"; }
+
+void print_warnings(const std::vector<Warning>& warnings, const Settings& settings) {
+    if (is_on(settings, "quiet")) return;
+    for (const Warning& warning : warnings) fmt::print(stderr, "rastile: warning: {}\n", warning.text());
+}
+
+void print_stats(const FrameStats& stats) {
+    const auto time = [](std::string_view stage, double ms, std::string_view note = "") { fmt::print(stderr, "{:<22}{:10.2f} ms{}\n", stage, ms, note); };
+    const auto count = [](std::string_view what, std::size_t number) { fmt::print(stderr, "{:<22}{:10}\n", what, number); };
+    time("prepare", stats.prepare_ms);
+    time("shadow maps", stats.shadows_ms);
+    time("occlusion", stats.occlusion_ms);
+    time("binning", stats.binning_ms);
+    time("tiles", stats.tiles_ms);
+    time("  geometry", stats.geometry_ms, ", summed over threads");
+    time("  raster", stats.raster_ms, ", summed over threads");
+    time("  shading", stats.shading_ms, ", summed over threads");
+    count("primitives", stats.primitives);
+    count("clusters binned", stats.clusters_binned);
+    count("clusters hidden", stats.clusters_hidden);
+    count("triangles clipped", stats.triangles_clipped);
+    count("triangles rasterized", stats.triangles_rasterized);
+    count("fragments shaded", stats.fragments_shaded);
+}
+
+void refuse_to_overwrite(const std::filesystem::path& output, const std::vector<std::filesystem::path>& inputs) {
+    for (const std::filesystem::path& input : inputs) {
+        std::error_code missing;
+        if (std::filesystem::equivalent(output, input, missing)) throw Error(output.string() + ": it is an input, and is not overwritten");
+    }
+}
+
+ProgressBar::ProgressBar(bool quiet) : enabled_(!quiet && isatty(STDERR_FILENO) != 0) {}
+
+void ProgressBar::show(std::size_t done, std::size_t total) {
+    constexpr std::size_t width = 30;
+    const Clock::time_point now = Clock::now();
+    if (!enabled_ || total < 2 || (showing_ && done < total && now - last_shown_ < std::chrono::milliseconds(100))) return;
+    std::string left;
+    if (done > 0) {
+        const auto seconds = std::chrono::ceil<std::chrono::seconds>((now - start_) / done * (total - done)).count();
+        left = fmt::format(", {}:{:02} left", seconds / 60, seconds % 60);
+    }
+    fmt::print(stderr, "\r[{:<{}}] {}/{}{}\x1B[K", std::string(width * done / total, '#'), width, done, total, left);
+    showing_ = true;
+    last_shown_ = now;
+}
+
+void ProgressBar::clear() {
+    if (showing_) std::fputs("\r\x1B[K", stderr);
+    showing_ = false;
+}
+
+}  // namespace rastile::cli

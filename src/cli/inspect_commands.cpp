@@ -1,0 +1,100 @@
+#include <charconv>
+#include <set>
+
+#include "commands.hpp"
+#include "console.hpp"
+#include "json_output.hpp"
+#include "rastile/pipeline/pipeline.hpp"
+#include "rastile/settings.hpp"
+
+namespace rastile::cli {
+namespace {
+
+Scene load_if_given(const Arguments& arguments) {
+    check_settings(arguments.render);
+    return arguments.input.empty() ? Scene{} : load_scene(arguments.input, make_load_options(arguments.render));
+}
+
+ModelTransform model_transform(const Arguments& arguments) {
+    glm::dmat4 matrix(1);
+    if (arguments.model_matrix.empty()) return ModelTransform(matrix);
+    if (arguments.from != "model") throw Error("--model-matrix needs --from model");
+    const std::vector<double> numbers = parse_numbers("model-matrix", arguments.model_matrix, 16);
+    for (int i = 0; i < 16; ++i) matrix[i / 4][i % 4] = numbers[i];
+    return ModelTransform(matrix);
+}
+
+struct Counts {
+    std::size_t triangles = 0, vertices = 0, lines = 0, points = 0, materials = 0, meshes = 0;
+
+    /// Geometry counts once for each instance, and materials once for each mesh.
+    explicit Counts(const Scene& scene) {
+        std::set<const std::vector<Material>*> seen;
+        for (const Instance& instance : scene.instances) {
+            const Mesh& mesh = instance.mesh;
+            triangles += mesh.triangle_count(), vertices += mesh.vertex_count(), lines += mesh.line_count(), points += mesh.point_count();
+            if (!seen.insert(&mesh.materials()).second) continue;
+            materials += std::ranges::count_if(mesh.materials(), [](const Material& material) { return !material.name.empty(); });
+            ++meshes;
+        }
+    }
+};
+
+}  // namespace
+
+ExitStatus project(const Arguments& arguments) {
+    const std::vector<double> numbers = parse_numbers("point", arguments.point, 3);
+    const glm::dvec3 point(numbers[0], numbers[1], numbers[2]);
+    const ModelTransform model = model_transform(arguments);
+    const Scene scene = load_if_given(arguments);
+    Settings settings = merge_settings(scene.source.settings, arguments.render);
+    const auto is_pose = [&](const SettingInfo& info) { return info.group == "Pose" && settings.contains(std::string(info.name)); };
+    // With nothing to frame and no pose, camera space is world space.
+    if (arguments.input.empty() && std::ranges::none_of(render_settings(), is_pose)) settings["camera-to-world"] = "1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1";
+
+    using Origin = ScreenConvention::Origin;
+    using PixelCenter = ScreenConvention::PixelCenter;
+    const ScreenConvention convention{arguments.origin == "top-left" ? Origin::top_left : Origin::bottom_left,
+                                      arguments.pixel_center == "half" ? PixelCenter::half : PixelCenter::integer};
+    const RenderOptions options = make_render_options(settings);
+    Viewport viewport = options.viewport.value_or(Viewport{0, 0, static_cast<double>(options.width), static_cast<double>(options.height)});
+    // The flag counts from the top, as it does for `render`.
+    if (convention.origin == Origin::bottom_left) viewport.y = options.height - viewport.y - viewport.height;
+    const Pipeline pipeline(make_camera(scene, settings).camera, viewport, convention);
+
+    if (arguments.from == "ndc") {
+        const glm::dvec3 screen = pipeline.viewport.apply(point);
+        print_json({{"ndc", to_array(point)}, {"screen", to_array(screen)}, {"pixel", to_array(pipeline.viewport.pixel_at(screen))},
+                    {"visible", std::ranges::all_of(numbers, [](double value) { return std::abs(value) <= 1; })}});
+        return success;
+    }
+    const PointTrace trace = pipeline.project(model.apply(point));
+    print_json({{"world", to_array(trace.world)}, {"camera", to_array(trace.camera)}, {"clip", to_array(trace.clip)}, {"ndc", to_array(trace.ndc)},
+                {"screen", to_array(trace.screen)}, {"pixel", to_array(trace.pixel)}, {"visible", trace.visible}});
+    return success;
+}
+
+ExitStatus info(const Arguments& arguments) {
+    const Scene scene = load_scene(arguments.input, make_load_options(arguments.render));
+    const Counts counts(scene);
+    const std::optional<Bounds> bounds = scene.bounds();
+    Json report{{"triangles", counts.triangles}, {"vertices", counts.vertices}, {"lines", counts.lines}, {"points", counts.points},
+                {"materials", counts.materials}, {"meshes", counts.meshes}, {"instances", scene.instances.size()}, {"lights", scene.lights.size()}};
+    if (!arguments.json) {
+        for (const auto& count : report.items()) fmt::print("{:<11}{}\n", count.key(), count.value().dump());
+        if (bounds) fmt::print("{:<11}{:.9g}, {:.9g}, {:.9g} to {:.9g}, {:.9g}, {:.9g}\n", "bounds", bounds->min.x, bounds->min.y, bounds->min.z, bounds->max.x, bounds->max.y, bounds->max.z);
+        for (const std::filesystem::path& texture : scene.source.textures) fmt::print("{:<11}{}\n", "texture", texture.string());
+        for (const Warning& warning : scene.source.warnings) fmt::print("{:<11}{}\n", "warning", warning.text());
+        return success;
+    }
+    report["bounds"] = bounds ? Json{{"min", to_array(bounds->min)}, {"max", to_array(bounds->max)}} : Json();
+    report["textures"] = report["warnings"] = Json::array();
+    for (const std::filesystem::path& texture : scene.source.textures) report["textures"].push_back(texture.string());
+    for (const Warning& warning : scene.source.warnings) {
+        report["warnings"].push_back({{"kind", warning.kind}, {"message", warning.message}, {"file", warning.file}, {"line", warning.line}, {"count", warning.count}});
+    }
+    print_json(report);
+    return success;
+}
+
+}  // namespace rastile::cli

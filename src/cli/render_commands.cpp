@@ -1,0 +1,53 @@
+#include <algorithm>
+
+#include "commands.hpp"
+#include "console.hpp"
+#include "json_output.hpp"
+#include "rastile/job.hpp"
+
+namespace rastile::cli {
+
+ExitStatus render(const Arguments& arguments) {
+    ProgressBar bar(is_on(arguments.render, "quiet"));
+    const JobResult result = run_job({arguments.input, arguments.output, arguments.render}, nullptr, [&](int done, int total) { bar.show(done, total); });
+    bar.clear();
+    print_warnings(result.warnings, result.settings);
+    if (arguments.output.empty() && !is_on(result.settings, "quiet")) {
+        const std::size_t others = result.outputs.size() - 1;
+        fmt::print(stderr, "rastile: wrote {}{}\n", result.outputs.front().string(), others > 0 ? fmt::format(" and {} more", others) : "");
+    }
+    if (is_on(result.settings, "stats")) {
+        fmt::print(stderr, "{:<22}{:10.2f} ms\n", "load", result.load_ms);
+        print_stats(result.stats);
+        fmt::print(stderr, "{:<22}{:10.2f} ms\n", "total, with writing", result.total_ms);
+    }
+    return success;
+}
+
+ExitStatus bench(const Arguments& arguments) {
+    constexpr double degrees_per_frame = 0.02;
+    check_settings(arguments.render);
+    const Scene scene = load_scene(arguments.input, make_load_options(arguments.render));
+    const Settings settings = merge_settings(scene.source.settings, arguments.render);
+    const CameraRig rig = make_camera(scene, settings);
+    const RenderOptions options = make_render_options(settings);
+    Renderer renderer(make_renderer_options(settings));
+    Frame frame;
+    renderer.render(scene, rig.camera, options, frame);
+    print_warnings(scene.source.warnings, settings);
+    print_warnings(frame.warnings, settings);
+
+    std::vector<double> times;
+    for (int number = 1; number <= arguments.frames; ++number) {
+        const auto start = std::chrono::steady_clock::now();
+        renderer.render(scene, rig.turned(degrees_per_frame * number), options, frame);
+        times.push_back(std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count());
+    }
+    std::ranges::sort(times);
+    if (options.detailed_stats) print_stats(frame.stats);
+    print_json({{"median_ms", times[times.size() / 2]}, {"min_ms", times.front()}, {"max_ms", times.back()}, {"frames", times.size()},
+                {"threads", renderer.threads()}, {"simd", to_string(renderer.simd())}});
+    return success;
+}
+
+}  // namespace rastile::cli

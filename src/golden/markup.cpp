@@ -1,0 +1,42 @@
+#include "golden/markup.hpp"
+
+#include <algorithm>
+#include <cstdint>
+
+#include "io/text.hpp"
+
+namespace rastile::detail {
+
+std::string escape_markup(std::string_view text) {
+    std::string escaped;
+    for (const char c : to_utf8(text)) {
+        if (std::string_view("<>&\"'\n\t").find(c) != std::string_view::npos) {
+            escaped += "&#" + std::to_string(int{c}) + ';';
+        } else {
+            escaped += static_cast<unsigned char>(c) < 0x20 ? '?' : c;  // XML cannot hold control characters at all
+        }
+    }
+    return escaped;
+}
+
+std::string shell_word(std::string_view text) {
+    const auto is_safe = [](char c) { return is_digit(c) || ((c | 32) >= 'a' && (c | 32) <= 'z') || std::string_view("_-./=,").find(c) != std::string_view::npos; };
+    if (!text.empty() && std::ranges::all_of(text, is_safe)) return std::string(text);
+    std::string word = "'";
+    for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
+    return word + "'";
+}
+
+std::string to_base64(std::string_view bytes) {
+    constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    std::string text;
+    for (std::size_t at = 0; at < bytes.size(); at += 3) {
+        const std::string_view group = bytes.substr(at, 3);
+        std::uint32_t bits = 0;
+        for (std::size_t i = 0; i < 3; ++i) bits = bits << 8 | (i < group.size() ? static_cast<unsigned char>(group[i]) : 0);
+        for (std::size_t i = 0; i < 4; ++i) text += i <= group.size() ? digits[bits >> (18 - 6 * i) & 63] : '=';
+    }
+    return text;
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,75 @@
+#include <memory>
+
+#include "io/file_kind.hpp"
+#include "io/files.hpp"
+#include "io/image_codec.hpp"
+#include "rastile/limits.hpp"
+#include "rastile/load.hpp"
+#include "scene/fail.hpp"
+
+// Static, so that a host's own copy cannot clash with it. Static analysis sees only the declarations.
+#ifndef __clang_analyzer__
+#define STB_IMAGE_STATIC
+#define STB_IMAGE_IMPLEMENTATION
+#endif
+#define STBI_ONLY_PNG
+#define STBI_ONLY_JPEG
+#define STBI_ONLY_TGA
+#define STBI_ONLY_BMP
+#define STBI_ONLY_GIF
+#define STBI_NO_STDIO
+#define STBI_NO_LINEAR
+#include <stb_image.h>
+
+namespace rastile {
+namespace {
+
+const stbi_uc* data_of(std::string_view bytes) { return reinterpret_cast<const stbi_uc*>(bytes.data()); }
+int size_of(std::string_view bytes) { return static_cast<int>(std::min(bytes.size(), limits::file_bytes)); }
+
+long long big_endian(std::string_view bytes) {
+    long long value = 0;
+    for (const unsigned char byte : bytes) value = value << 8 | byte;
+    return value;
+}
+
+}  // namespace
+
+void detail::check_claimed_size(std::string_view bytes, std::string_view what) {
+    long long width = 0, height = 0;
+    if (bytes.starts_with("\x89PNG") && bytes.size() >= 24) {
+        // stb_image refuses to describe a PNG that it finds too large.
+        width = big_endian(bytes.substr(16, 4)), height = big_endian(bytes.substr(20, 4));
+    } else if (int x = 0, y = 0; stbi_info_from_memory(data_of(bytes), size_of(bytes), &x, &y, nullptr) != 0) {
+        width = x, height = std::llabs(y);
+    }
+    if (std::max(width, height) > limits::image_side) check_image_size(width, height, what);
+}
+
+Image decode_image(std::string_view bytes) {
+    detail::check_claimed_size(bytes, "the image");
+    int width = 0, height = 0, channels = 0;
+    const std::unique_ptr<stbi_uc, void (*)(void*)> pixels(stbi_load_from_memory(data_of(bytes), size_of(bytes), &width, &height, &channels, 4), stbi_image_free);
+    if (pixels == nullptr) {
+        const std::string_view reason = stbi_failure_reason() != nullptr ? stbi_failure_reason() : "";
+        if (reason == "outofmem") throw std::bad_alloc();
+        if (reason != "unknown image type") detail::fail("the image is damaged ({})", reason);
+        detail::fail("this is {}, not a PNG, JPEG, TGA, BMP or GIF image", detail::describe_foreign_file(bytes).value_or("some other kind of file"));
+    }
+    detail::check_image_size(width, height, "the image");
+    Image image;
+    image.width = width, image.height = height;
+    image.pixels.assign(pixels.get(), pixels.get() + std::size_t{4} * width * height);
+    return image;
+}
+
+Image read_image(const std::filesystem::path& path) {
+    const std::string bytes = detail::read_file(path);
+    try {
+        return decode_image(bytes);
+    } catch (const Error& error) {
+        detail::fail("{}: {}", path.string(), error.what());
+    }
+}
+
+}  // namespace rastile

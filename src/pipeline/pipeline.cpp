@@ -1,0 +1,45 @@
+#include "rastile/pipeline/pipeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace rastile {
+namespace {
+
+/// A default gives way to the other plane if that one is given.
+double near_of(const Camera& camera) { return camera.near_plane.value_or(std::min(0.1, camera.far_plane.value_or(1) / 2)); }
+double far_of(const Camera& camera) { return camera.far_plane.value_or(std::max(1000.0, near_of(camera) * 2)); }
+
+}  // namespace
+
+Pipeline::Pipeline(const Camera& view, const Viewport& rectangle, ScreenConvention convention)
+    : camera(view.camera_to_world),
+      viewport(rectangle, convention),
+      projection(view.lens, {rectangle.width, rectangle.height}, near_of(view), far_of(view)),
+      clipper(Clipper::for_viewport({rectangle.width, rectangle.height})),
+      near_plane_(view.near_plane),
+      far_plane_(view.far_plane) {}
+
+PointTrace Pipeline::project(const glm::dvec3& world_position) const {
+    PointTrace trace{.world = world_position};
+    trace.camera = camera.apply(trace.world);
+    trace.clip = projection.apply(trace.camera);
+    trace.ndc = PerspectiveDivide::apply(trace.clip);
+    trace.screen = viewport.apply(trace.ndc);
+    trace.pixel = viewport.pixel_at(trace.screen);
+
+    const double distance = -trace.camera.z;
+    const bool in_depth = (near_plane_ ? distance >= *near_plane_ : distance > 0) && distance <= far_plane_.value_or(distance);
+    trace.visible = in_depth && std::abs(trace.ndc.x) <= 1 && std::abs(trace.ndc.y) <= 1 && !viewport.pixels().empty();
+    return trace;
+}
+
+glm::dvec3 Pipeline::unproject(const glm::dvec3& screen) const {
+    return camera.invert(projection.invert(viewport.invert(screen), projection.distance(1 - screen.z)));
+}
+
+glm::dvec3 Pipeline::unproject(const glm::ivec2& pixel, double distance) const {
+    return camera.invert(projection.invert(viewport.invert({viewport.pixel_center(pixel), 0}), distance));
+}
+
+}  // namespace rastile

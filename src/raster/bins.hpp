@@ -1,0 +1,59 @@
+#pragma once
+
+#include "raster/tile.hpp"
+
+namespace rastile::detail {
+
+/// Divides an area, whose top-left pixel is (0, 0), into tiles.
+struct TileGrid {
+    glm::ivec2 size{0};
+
+    int columns() const { return (size.x + tile_size - 1) / tile_size; }
+    int count() const { return columns() * ((size.y + tile_size - 1) / tile_size); }
+    PixelBox box() const { return PixelBox::of({0, 0, size.x, size.y}); }
+    PixelRect tile(int index) const {
+        const int x = index % columns() * tile_size, y = index / columns() * tile_size;
+        return {x, y, std::min(tile_size, size.x - x), std::min(tile_size, size.y - y)};
+    }
+};
+
+/// What one cluster of one instance may draw in one tile.
+struct BinEntry {
+    const Cluster* cluster;
+    /// Null if the cluster is not set up yet. The tile then does that itself, unless the cluster is hidden.
+    const SetupTriangle* triangles;
+    std::uint64_t chosen;  ///< Bit n stands for `triangles[n]`.
+    PixelBox box;          ///< Within the tile.
+    float nearest;
+    std::uint32_t instance;
+};
+
+/// One thread's lists of entries, one for each tile. They need no locks, and keep their memory between frames.
+class Bins {
+public:
+    void reset(const TileGrid& grid);
+    void add_cluster(const Cluster& cluster, std::uint32_t instance, const PixelBox& box, float nearest);
+    void add_triangles(const Cluster& cluster, std::uint32_t instance, std::span<const SetupTriangle> triangles);
+
+    template <class Visit>
+    void for_each_entry(int tile, const Visit& visit) const {
+        for (const Node* node = heads_[tile]; node != nullptr; node = node->next) visit(node->entry);
+    }
+
+private:
+    struct Node {
+        BinEntry entry;
+        const Node* next;
+    };
+
+    void push(int tile, const BinEntry& entry);
+    /// Calls `visit(tile, part)` for each tile's part of `box`.
+    template <class Visit>
+    void for_each_tile(const PixelBox& box, const Visit& visit) const;
+
+    int columns_ = 0;
+    std::vector<Node*> heads_;
+    Arena<Node> nodes_;
+};
+
+}  // namespace rastile::detail

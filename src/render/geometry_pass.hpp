@@ -1,0 +1,44 @@
+#pragma once
+
+#include "raster/triangle_setup.hpp"
+#include "render/view.hpp"
+
+namespace rastile::detail {
+
+/// Where set-up triangles live, with the vertices that clipping makes for them.
+struct TriangleStore {
+    Arena<SetupTriangle> triangles;
+    Arena<MeshVertex> vertices;
+
+    void clear() { triangles.clear(), vertices.clear(); }
+};
+
+/// One thread's means to take clusters through the stages, from model space to set-up triangles.
+class GeometryPass {
+public:
+    explicit GeometryPass(Simd simd) : simd_(simd) {}
+
+    /// The result is reserved in `store`. It stays valid if the caller keeps it, and otherwise until the next call.
+    std::span<const SetupTriangle> run(const Pipeline& pipeline, const ModelToClip& to_clip, const Cluster& cluster, const SetupRules& rules, TriangleStore& store);
+
+    std::size_t clipped_count = 0;
+
+private:
+    /// A convex polygon on the screen, with attributes of its own.
+    struct Fan {
+        int count = 0;
+        std::array<ScreenVertex, 12> screen{};
+        std::array<glm::dvec3, 12> weights{};  ///< Of the primitive's corners.
+    };
+
+    Fan project(const Pipeline& pipeline, const Clipper::Polygon& polygon);
+    Fan clip_triangle(const Pipeline& pipeline, std::uint32_t word);
+    Fan widen(const Pipeline& pipeline, std::uint32_t word, Primitive kind);
+    int set_up_fan(const Fan& fan, const Cluster& cluster, int index, const SetupRules& rules, TriangleStore& store, SetupTriangle* out);
+
+    Simd simd_;
+    VertexBatch batch_, polygon_batch_;
+    ScreenBatch screen_, polygon_screen_;
+};
+
+}  // namespace rastile::detail

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "rastile/renderer.hpp"
+#include "shading/context.hpp"
+
+namespace rastile::detail {
+
+/// The lights of one frame.
+class LightRig {
+public:
+    /// Takes the options' lights, or else the scene's, or else the studio's. Throws if one is unusable.
+    void place(const Scene& scene, const RenderOptions& options, const CameraTransform& camera);
+
+    std::vector<Light> lights;
+    std::vector<PlacedLight> placed;   ///< The same lights, for shading.
+    std::vector<std::size_t> casters;  ///< Those that cast shadows, if the options want any.
+};
+
+}  // namespace rastile::detail

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "rastile/pipeline/pipeline.hpp"
+#include "rastile/pipeline/tile_rasterizer.hpp"
+#include "shading/draw_list.hpp"
+
+namespace rastile::detail {
+
+/// One look at the scene: by the camera, or by a light.
+struct View {
+    const Pipeline& pipeline;
+    PixelRect area;  ///< The part of the viewport to draw, from the viewport's own corner.
+    int samples = 1;
+    Cull cull = Cull::none;
+};
+
+/// `camera`, with any plane that it leaves out placed just outside `box`.
+Camera with_fitted_planes(Camera camera, const WorldBox& box);
+
+}  // namespace rastile::detail

@@ -1,0 +1,156 @@
+#include "render/visibility_pass.hpp"
+
+#include <bit>
+#include <numeric>
+
+#include "shading/surface.hpp"
+
+namespace rastile::detail {
+namespace {
+
+/// A cluster whose box touches more tiles than this is set up while binning.
+constexpr int most_tiles_for_late_setup = 6;
+
+int tiles_touched(const PixelBox& box) {
+    return ((box.right >> tile_bits) - (box.left >> tile_bits) + 1) * ((box.bottom >> tile_bits) - (box.top >> tile_bits) + 1);
+}
+
+}  // namespace
+
+VisibilityPass::VisibilityPass(Simd simd, int threads) : simd_(simd), workers_(threads) {
+    for (std::unique_ptr<Worker>& worker : workers_) worker = std::make_unique<Worker>(simd);
+}
+
+SetupRules VisibilityPass::rules_for(std::uint32_t instance, const PixelBox& scissor, int samples) const {
+    return {{view_->area.x, view_->area.y}, scissor, SamplePattern::standard(samples).margin, view_->cull, viewed_[instance].mirrored};
+}
+
+void VisibilityPass::bin(const DrawList& draws, const View& view, Filter filter) {
+    view_.emplace(view);
+    grid_ = {{view.area.width, view.area.height}};
+    opacity_context_ = {.simd = simd_, .draws = &draws, .filter = filter, .rays = ViewRays(view.pipeline)};
+    for (const std::unique_ptr<Worker>& worker : workers_) {
+        worker->bins.reset(grid_);
+        worker->binned.clear();
+    }
+
+    const BoxProjector projector(view);
+    viewed_.resize(draws.instances.size());
+    parallel_for(viewed_.size(), 256, [&](std::size_t index) {
+        const DrawnInstance& instance = draws.instances[index];
+        ViewedInstance& viewed = viewed_[index] = ViewedInstance(instance, view.pipeline);
+        viewed.is_outside = instance.mesh->clusters.size() > 1 && projector.project(viewed, instance.mesh->box, false).box.empty();
+    });
+
+    const std::size_t grain = std::clamp<std::size_t>(draws.cluster_count / (16 * workers_.size()), 1, 256);
+    parallel_ranges(draws.cluster_count, grain, [&](std::size_t begin, std::size_t end) {
+        Worker& worker = this_worker();
+        auto instance = std::ranges::upper_bound(draws.instances, begin, {}, &DrawnInstance::first_cluster) - 1;
+        for (; instance != draws.instances.end() && instance->first_cluster < end; ++instance) {
+            const auto index = static_cast<std::uint32_t>(instance - draws.instances.begin());
+            const std::size_t first = instance->first_cluster, last = std::min(end, first + instance->mesh->clusters.size());
+            for (std::size_t cluster = std::max(begin, first); cluster < last && !viewed_[index].is_outside; ++cluster) {
+                bin_cluster(worker, projector, index, instance->mesh->clusters[cluster - first]);
+            }
+        }
+    });
+}
+
+void VisibilityPass::bin_cluster(Worker& worker, const BoxProjector& projector, std::uint32_t instance, const Cluster& cluster) const {
+    const ViewedInstance& viewed = viewed_[instance];
+    const ScreenBounds bounds = projector.project(viewed, cluster.box, primitive_of(cluster.part) == Primitive::triangle);
+    if (bounds.box.empty()) return;
+    if (bounds.is_known && tiles_touched(bounds.box) <= most_tiles_for_late_setup) {
+        return worker.bins.add_cluster(cluster, instance, bounds.box, bounds.nearest);
+    }
+    const auto triangles = worker.geometry.run(view_->pipeline, viewed.to_clip, cluster, rules_for(instance, grid_.box(), view_->samples), worker.binned);
+    worker.binned.triangles.keep(triangles.size());
+    worker.bins.add_triangles(cluster, instance, triangles);
+}
+
+void VisibilityPass::for_each_tile(Progress& progress, FunctionRef<void(Worker&, int, const PixelRect&)> visit) {
+    progress.begin_pass(grid_.count());
+    parallel_for(grid_.count(), 1, [&](std::size_t index) {
+        visit(this_worker(), static_cast<int>(index), grid_.tile(static_cast<int>(index)));
+        progress.advance();
+    });
+}
+
+/// Front to back, with translucent clusters last, so that as much as possible is hidden by the time it comes up.
+void VisibilityPass::queue_entries(Worker& worker, int tile) const {
+    worker.queue.clear();
+    for (const std::unique_ptr<Worker>& owner : workers_) {
+        owner->bins.for_each_entry(tile, [&](const BinEntry& entry) {
+            const bool translucent = opacity_context_.draws->instances[entry.instance].material(entry.cluster->part).is_translucent();
+            const std::uint32_t farness = ~std::bit_cast<std::uint32_t>(entry.nearest) & 0x7FFFFFFF;
+            worker.queue.emplace_back(farness | (translucent ? 1U << 31 : 0), &entry);
+        });
+    }
+    std::ranges::sort(worker.queue, {}, &std::pair<std::uint32_t, const BinEntry*>::first);
+    worker.stats.clusters_binned += worker.queue.size();
+}
+
+Tile* VisibilityPass::draw_tile(Worker& worker, int index, int samples, Translucency translucency) const {
+    queue_entries(worker, index);
+    if (worker.queue.empty()) return nullptr;
+    worker.rasterizer.begin(grid_.tile(index), samples);
+    worker.in_tile.clear();
+    Tile& tile = worker.rasterizer.internals();
+    for (const auto& [order, entry] : worker.queue) {
+        if (is_hidden(tile, entry->box, entry->nearest)) {
+            ++worker.stats.clusters_hidden;
+        } else {
+            draw_entry(worker, *entry, translucency);
+        }
+    }
+    return tile.triangles.empty() ? nullptr : &tile;
+}
+
+void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Translucency translucency) const {
+    const Tile& tile = worker.rasterizer.internals();
+    worker.chosen.clear();
+    if (entry.triangles == nullptr) {
+        const Stopwatch stopwatch(timer(worker.stats.geometry_ms));
+        const SetupRules rules = rules_for(entry.instance, tile.box, tile.pattern->count);
+        const auto triangles = worker.geometry.run(view_->pipeline, viewed_[entry.instance].to_clip, *entry.cluster, rules, worker.in_tile);
+        worker.chosen.resize(triangles.size());
+        std::iota(worker.chosen.begin(), worker.chosen.end(), triangles.data());
+    }
+    for (std::uint64_t rest = entry.chosen; rest != 0; rest &= rest - 1) worker.chosen.push_back(entry.triangles + std::countr_zero(rest));
+    if (worker.chosen.empty()) return;
+
+    const DrawnInstance& instance = opacity_context_.draws->instances[entry.instance];
+    const LinearMaterial& material = instance.material(entry.cluster->part);
+    const float least_opacity = translucency == Translucency::solid_if_dense ? 0.5F : 0;
+    const auto opacity = [&](Hits& hits) { measure_opacity(opacity_context_, tile, material, least_opacity, hits); };
+    DrawCall call{worker.chosen, instance.first_draw + static_cast<std::int32_t>(entry.cluster->part), entry.instance};
+    if (!material.is_solid()) call.measure_opacity.emplace(opacity);
+    call.blends = material.is_translucent() && translucency == Translucency::blend;
+
+    const Stopwatch stopwatch(timer(worker.stats.raster_ms));
+    worker.stats.triangles_rasterized += worker.chosen.size();
+    if (worker.rasterizer.draw(call) && entry.triangles == nullptr) worker.in_tile.triangles.keep(worker.chosen.size());
+}
+
+void VisibilityPass::start_stats(bool detailed) {
+    detailed_stats_ = detailed;
+    for (const std::unique_ptr<Worker>& worker : workers_) {
+        worker->stats = {};
+        worker->geometry.clipped_count = 0;
+    }
+}
+
+void VisibilityPass::add_stats(FrameStats& stats) const {
+    for (const std::unique_ptr<Worker>& worker : workers_) {
+        stats.geometry_ms += worker->stats.geometry_ms;
+        stats.raster_ms += worker->stats.raster_ms;
+        stats.shading_ms += worker->stats.shading_ms;
+        stats.clusters_binned += worker->stats.clusters_binned;
+        stats.clusters_hidden += worker->stats.clusters_hidden;
+        stats.triangles_clipped += worker->geometry.clipped_count;
+        stats.triangles_rasterized += worker->stats.triangles_rasterized;
+        stats.fragments_shaded += worker->stats.fragments_shaded;
+    }
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <new>
+#include <type_traits>
+#include <vector>
+
+namespace rastile::detail {
+
+/// Aligned to a cache line. Large blocks ask for huge pages, which spare most page faults and TLB misses.
+void* allocate_block(std::size_t bytes);
+void free_block(void* block) noexcept;
+
+template <class T>
+struct UninitializedAllocator {
+    using value_type = T;
+
+    UninitializedAllocator() = default;
+    template <class U>
+    explicit UninitializedAllocator(const UninitializedAllocator<U>& /*other*/) {}
+
+    T* allocate(std::size_t count) { return static_cast<T*>(allocate_block(count * sizeof(T))); }
+    void deallocate(T* block, std::size_t /*count*/) noexcept { free_block(block); }
+    template <class U>
+    void construct(U* /*place*/) noexcept {
+        static_assert(std::is_trivially_copyable_v<U>);
+    }
+    bool operator==(const UninitializedAllocator&) const = default;
+};
+
+/// A vector whose `resize` writes nothing, so that threads can fill it without a serial pass first.
+template <class T>
+using Buffer = std::vector<T, UninitializedAllocator<T>>;
+
+/// Hands out runs of elements that never move. `clear` keeps the memory for the next use.
+template <class T>
+class Arena {
+public:
+    /// Room for `count` elements, which the next call hands out again unless `keep` claims it.
+    T* reserve(std::size_t count) {
+        while (page_ < pages_.size() && used_ + count > pages_[page_].size()) {
+            ++page_;
+            used_ = 0;
+        }
+        if (page_ == pages_.size()) pages_.emplace_back(std::max(count, page_elements));
+        return pages_[page_].data() + used_;
+    }
+    void keep(std::size_t count) { used_ += count; }
+    void clear() { page_ = used_ = 0; }
+
+private:
+    static constexpr std::size_t page_elements = 4096;
+    std::vector<Buffer<T>> pages_;
+    std::size_t page_ = 0, used_ = 0;
+};
+
+}  // namespace rastile::detail

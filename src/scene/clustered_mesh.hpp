@@ -1,0 +1,124 @@
+// A mesh as the renderer reads it: small runs of neighbouring primitives, each with its own vertices and box.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <span>
+
+#include "rastile/mesh.hpp"
+#include "scene/buffer.hpp"
+#include "scene/linear_material.hpp"
+#include "scene/parallel.hpp"
+#include "scene/portable_math.hpp"
+
+namespace rastile::detail {
+
+inline constexpr int cluster_primitives = 128;
+inline constexpr int cluster_vertices = 256;
+
+/// Two halves of 16 bytes, each of which a kernel fetches with one load.
+struct MeshVertex {
+    static constexpr float normal_scale = 32767;
+    static constexpr float color_scale = 1023;
+
+    glm::vec3 position;
+    std::uint32_t color;  ///< The square roots of linear red, green and blue, in 10 bits each.
+    glm::vec2 uv;
+    std::array<std::int16_t, 4> normal;
+
+    glm::vec3 unpack_normal() const { return glm::vec3(normal[0], normal[1], normal[2]) / normal_scale; }
+    glm::vec3 unpack_color() const;
+    /// Components from −1 to 1.
+    void pack_normal(const glm::vec3& direction);
+    /// Linear, from 0 to 1.
+    void pack_color(const glm::vec3& linear);
+};
+static_assert(sizeof(MeshVertex) == 32);
+
+/// A primitive's three corners in one word, 10 bits each: a vertex of the cluster, and `diagonal_bit`.
+namespace corners {
+inline constexpr int bits = 10;
+inline constexpr std::uint32_t mask = (1 << bits) - 1;
+inline constexpr std::uint32_t vertex_mask = 0xFF;
+inline constexpr std::uint32_t diagonal_bit = 0x100;  ///< The opposite edge is not an edge of the polygon.
+
+constexpr std::uint32_t pack(std::uint32_t a, std::uint32_t b, std::uint32_t c) { return a | b << bits | c << 2 * bits; }
+constexpr std::uint32_t vertex(std::uint32_t word, int corner) { return word >> corner * bits & vertex_mask; }
+constexpr bool faces_diagonal(std::uint32_t word, int corner) { return (word >> corner * bits & diagonal_bit) != 0; }
+}  // namespace corners
+
+template <class Vector>
+struct BoxOf {
+    Vector low{std::numeric_limits<typename Vector::value_type>::infinity()};
+    Vector high = -low;
+
+    bool empty() const { return !(low.x <= high.x); }
+    Vector centre() const { return (low + high) / Vector(2); }
+    Vector corner(int index) const { return {index & 1 ? high.x : low.x, index & 2 ? high.y : low.y, index & 4 ? high.z : low.z}; }
+    void add(const Vector& point) { add({point, point}); }
+    void add(const BoxOf& other) {
+        low = glm::min(low, other.low);
+        high = glm::max(high, other.high);
+    }
+};
+using Box = BoxOf<glm::vec3>;
+using WorldBox = BoxOf<glm::dvec3>;
+
+enum class Primitive : std::uint8_t { triangle, line, point };
+
+/// Primitives of one kind and one material.
+struct Cluster {
+    Box box;
+    const MeshVertex* vertices = nullptr;
+    const std::uint32_t* corners = nullptr;
+    const std::uint32_t* ids = nullptr;  ///< Each primitive's position in the `MeshData`.
+    std::uint16_t vertex_count = 0, primitive_count = 0;
+    std::uint32_t part = 0;  ///< See `make_part`.
+};
+
+/// A part is what one draw covers: a material, and a kind of primitive.
+inline constexpr std::uint32_t parts_per_material = 3;
+constexpr std::uint32_t make_part(std::uint32_t material, Primitive kind) {
+    return material * parts_per_material + static_cast<std::uint32_t>(kind);
+}
+constexpr std::uint32_t material_of(std::uint32_t part) { return part / parts_per_material; }
+constexpr Primitive primitive_of(std::uint32_t part) { return static_cast<Primitive>(part % parts_per_material); }
+
+struct ClusteredMesh {
+    /// What the clusters point into.
+    struct Storage {
+        Buffer<MeshVertex> vertices;
+        Buffer<std::uint32_t> corners, ids;
+    };
+    /// The object ID of all primitives from `first` up to the next run.
+    struct ObjectRun {
+        std::uint32_t first;
+        std::int32_t id;
+    };
+
+    glm::dvec3 origin{0};  ///< Vertices are relative to this point of model space.
+    Box box;
+    std::vector<Cluster> clusters;
+    std::vector<Storage> storage;
+    std::vector<ObjectRun> object_runs;
+    std::vector<Material> materials;
+    std::vector<LinearMaterial> linear_materials;
+    std::size_t vertex_count = 0;
+    std::array<std::size_t, 3> primitive_counts{};  ///< By `Primitive`.
+    bool has_colors = false;
+
+    /// For a moved copy: the mesh that owns its corners, IDs and material descriptions.
+    std::shared_ptr<const Mesh> original;
+
+    std::size_t primitive_count() const { return primitive_counts[0] + primitive_counts[1] + primitive_counts[2]; }
+    std::int32_t object_of(std::uint32_t primitive) const;
+    void set_materials(std::vector<Material> list);
+};
+
+/// Prepares all but the materials. Throws if `data` is inconsistent.
+std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t material_count);
+
+/// A copy of `mesh` after `move` has changed each cluster's vertices. It gets them with the mesh's origin.
+Mesh move_vertices(const Mesh& mesh, FunctionRef<void(std::span<MeshVertex>, const glm::dvec3&)> move);
+
+}  // namespace rastile::detail

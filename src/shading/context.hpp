@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+
+#include "rastile/shader.hpp"
+#include "shading/draw_list.hpp"
+#include "shading/fragment_batch.hpp"
+#include "shading/view_rays.hpp"
+
+namespace rastile::detail {
+
+struct OcclusionMap;
+struct ShadowMap;
+
+/// A light in the space of `FragmentBatch::position`.
+struct PlacedLight {
+    Light::Type type = Light::Type::directional;
+    glm::vec3 direction{};  ///< Toward a directional light, or against a spot light's axis.
+    glm::vec3 position{};
+    glm::vec3 color{};  ///< Linear, times its intensity.
+    float cone_cosine = 0, cone_sharpness = 0;
+    const ShadowMap* shadow = nullptr;
+};
+
+/// Everything about a view that shading reads. It does not change while tiles are drawn.
+struct ShadingContext {
+    Simd simd = Simd::automatic;
+    const DrawList* draws = nullptr;
+    Filter filter = Filter::trilinear;
+    ViewRays rays;
+    glm::dvec3 eye{0};
+    glm::ivec2 origin{0};  ///< The pixel of the viewport that the rasterizer calls (0, 0).
+
+    std::span<const PlacedLight> lights{};
+    std::optional<float> ambient{};
+    bool surfaces_receive_shadows = false;
+    const OcclusionMap* occlusion = nullptr;
+    std::optional<float> ground_height{};  ///< Relative to the eye.
+    bool edges = false;
+    glm::vec4 background{0};  ///< Linear, with straight alpha.
+};
+
+/// The one interface of built-in and users' shaders.
+struct ShaderProgram {
+    Needs needs;
+    /// Fills in `batch.color`.
+    std::function<void(const ShadingContext&, FragmentBatch&)> shade;
+    bool writes_alpha = false;  ///< It also fills in `batch.alpha`.
+    std::function<glm::vec3(const Vertex&)> vertex_hook{};
+};
+
+}  // namespace rastile::detail

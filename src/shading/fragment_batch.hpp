@@ -1,0 +1,81 @@
+#pragma once
+
+#include <array>
+
+#include "raster/triangle_setup.hpp"
+
+namespace rastile::detail {
+
+/// Small enough for a batch's arrays to stay in the first-level cache between the passes over them.
+inline constexpr int fragment_capacity = 192;
+
+/// A whole pixel. A fragment's weight is its share of that, from sample coverage and transparency.
+inline constexpr int full_weight = 1 << 15;
+
+/// Fragments of one draw. Entries after `count`, up to a whole vector, repeat the last one.
+struct FragmentList {
+    int count = 0;
+    std::int32_t draw = -1;
+    alignas(64) std::array<std::int32_t, fragment_capacity> pixel;  ///< Its offset in the tile.
+    alignas(64) std::array<std::int32_t, fragment_capacity> id;     ///< Its triangle in the tile.
+    alignas(64) std::array<std::int32_t, fragment_capacity> weight;
+};
+
+/// A number for each fragment, or one number for them all. Kernels read both alike.
+struct Varying {
+    static constexpr int each = -1, same = 0;
+
+    alignas(64) std::array<float, fragment_capacity> values;
+    int index_mask = same;
+
+    void fill(float value) {
+        std::fill_n(values.begin(), max_lanes, value);
+        index_mask = same;
+    }
+    float operator[](int i) const { return values[i & index_mask]; }
+};
+
+struct Varying3 {
+    Varying x, y, z;
+
+    void fill(const glm::vec3& value) { x.fill(value.x), y.fill(value.y), z.fill(value.z); }
+    glm::vec3 operator[](int i) const { return {x[i], y[i], z[i]}; }
+};
+
+/// Which members of a `FragmentBatch` to compute.
+struct Needs {
+    bool position = false, view = false, normal = false, face_normal = false, uv = false, edge_distance = false;
+    bool base_color = false;
+    bool material = false;  ///< Specular, emissive, shininess, roughness and metallic.
+    bool lighting = false;  ///< `occlusion`, and whatever `illuminate` reads.
+    bool vertex_color = false, tangents = false;  ///< Set for the material's sake, not by shaders.
+};
+
+struct TextureCoordinates {
+    Varying u, v, du_dx, dv_dx, du_dy, dv_dy;
+};
+
+/// What a shader reads and writes. Directions are unit vectors in world axes, and colours are linear.
+struct FragmentBatch {
+    int count = 0;
+    const std::int32_t* pixel = nullptr;
+    glm::ivec2 tile_origin{0};  ///< In the viewport's pixels.
+    const LinearMaterial* material = nullptr;
+
+    Varying3 position;  ///< From the eye, which keeps floats precise far from the world's origin.
+    Varying distance;   ///< Along the view axis.
+    Varying3 view;      ///< Toward the eye.
+    Varying3 normal, face_normal, tangent, bitangent;
+    TextureCoordinates uv;
+    Varying edge_distance;  ///< To the nearest edge of the polygon, in pixels.
+
+    Varying3 base_color, specular, emissive;
+    Varying shininess, roughness, metallic, occlusion;
+
+    Varying3 light_direction, light_color;  ///< Of the light last given to `illuminate`.
+
+    Varying3 color;  ///< The shader's result.
+    Varying alpha;   ///< 1, unless the shader lets the background through.
+};
+
+}  // namespace rastile::detail

@@ -1,0 +1,109 @@
+#include "shading/fragment_collector.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shading/fragment_collector.cpp"
+#include <hwy/foreach_target.h>
+
+#include "pipeline/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace rastile::detail::HWY_NAMESPACE {
+namespace {
+
+class SampleReader {
+public:
+    SampleReader(const Tile& tile, FragmentCollector& collector, FragmentCollector::Consumer consume)
+        : tile_(tile), collector_(collector), consume_(consume) {}
+
+    template <int Samples>
+    void read() {
+        const int width = tile_.box.width(), height = tile_.box.height();
+        for (int y = 0; y < height; ++y) {
+            for (int x = 0; x < width; x += lanes) read_pixels<Samples>(sample_offset(x, y, 0));
+        }
+    }
+
+private:
+    template <int Samples>
+    HWY_INLINE void read_pixels(int offset) {
+        std::array<Int, Samples> ids;
+        Mask one_triangle = uniform_mask(true);
+        HWY_UNROLL(8)
+        for (int sample = 0; sample < Samples; ++sample) {
+            ids[sample] = load(&tile_.id[offset + sample * tile_pixels]);
+            one_triangle = one_triangle & (ids[sample] == ids[0]);
+        }
+        const Int pixel = lane_index() + offset;
+        if (Samples == 1 || all(one_triangle)) return emit(ids[0] > no_triangle, pixel, ids[0], full_weight);
+
+        // Each triangle is emitted at the first sample that it covers, with the weight of them all.
+        for (int sample = 0; sample < Samples; ++sample) {
+            Mask is_first = ids[sample] > no_triangle;
+            Int weight = full_weight / Samples;
+            for (int other = 0; other < sample; ++other) is_first = and_not(is_first, ids[other] == ids[sample]);
+            for (int other = sample + 1; other < Samples; ++other) weight += zero_unless(ids[other] == ids[sample], Int(full_weight / Samples));
+            emit(is_first, pixel, ids[sample], weight);
+        }
+    }
+
+    HWY_INLINE void emit(Mask chosen, Int pixel, Int id, Int weight) {
+        if (!any(chosen)) return;
+        if (has_one_draw_) return append(tile_.triangles[0].draw, chosen, pixel, id, weight);
+        if (all(id == first_lane(id))) return append(tile_.triangles[first_lane(id)].draw, chosen, pixel, id, weight);
+        static_assert(sizeof(TileTriangle) == 4 * sizeof(std::int32_t));
+        const Int draw = gather(&tile_.triangles[0].draw, shift_left<2>(max(id, 0)));
+        const auto draws = spill(draw);
+        while (any(chosen)) {
+            const std::int32_t next = draws[std::countr_zero(lane_bits(chosen))];
+            append(next, chosen & (draw == next), pixel, id, weight);
+            chosen = and_not(chosen, draw == next);
+        }
+    }
+
+    HWY_INLINE void append(std::int32_t draw, Mask chosen, Int pixel, Int id, Int weight) {
+        FragmentList& list = collector_.list_for(draw, consume_);
+        const Packer packer(chosen);
+        const int count = list.count;
+        packer.write(pixel, &list.pixel[count]);
+        packer.write(id, &list.id[count]);
+        packer.write(weight, &list.weight[count]);
+        list.count = count + packer.count;
+    }
+
+    const Tile& tile_;
+    FragmentCollector& collector_;
+    FragmentCollector::Consumer consume_;
+    const bool has_one_draw_ = std::ranges::adjacent_find(tile_.triangles, std::ranges::not_equal_to(), &TileTriangle::draw) == tile_.triangles.end();
+};
+
+}  // namespace
+
+void collect_samples(const Tile& tile, FragmentCollector& collector, FragmentCollector::Consumer consume) {
+    SampleReader reader(tile, collector, consume);
+    if (tile.pattern->count == 1) return reader.read<1>();
+    if (tile.pattern->count == 4) return reader.read<4>();
+    reader.read<8>();
+}
+
+}  // namespace rastile::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rastile::detail {
+
+void FragmentCollector::collect(Tile& tile, Consumer consume) {
+    for (FragmentList& list : lists_) list.count = 0;
+    if (!tile.layers.empty()) collect_layers(tile, consume);
+    RASTILE_KERNEL(tile.simd, collect_samples)(tile, *this, consume);
+    for (FragmentList& list : lists_) flush(list, consume);
+}
+
+void FragmentCollector::flush(FragmentList& list, Consumer consume) {
+    if (list.count == 0) return;
+    for (int i = list.count; i % max_lanes != 0; ++i) list.pixel[i] = list.pixel[i - 1], list.id[i] = list.id[i - 1], list.weight[i] = 0;
+    consume(list);
+    list.count = 0;
+}
+
+}  // namespace rastile::detail
+#endif

@@ -1,0 +1,245 @@
+// Attributes are fetched only for visible fragments, straight from the mesh. A vector whose lanes hold the same
+// triangles as the vector before it reuses what was fetched, so large triangles pay for that once.
+#include "shading/interpolation.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shading/interpolation.cpp"
+#include <hwy/foreach_target.h>
+
+#include "pipeline/quads-inl.hpp"
+#include "shading/view_rays-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace rastile::detail::HWY_NAMESPACE {
+namespace {
+
+/// The perspective-correct weights of corners 1 and 2.
+struct Weights {
+    Float b1, b2;
+};
+
+/// A value at corner 0, and its changes to corners 1 and 2.
+template <class Value>
+struct Attribute {
+    Value base, to1, to2;
+
+    HWY_INLINE void set(const Value& at0, const Value& at1, const Value& at2) { base = at0, to1 = at1 - at0, to2 = at2 - at0; }
+    HWY_INLINE Value change(const Weights& weights) const { return to1 * weights.b1 + to2 * weights.b2; }
+    HWY_INLINE Value at(const Weights& weights) const { return base + change(weights); }
+};
+
+/// A point of a triangle.
+struct Location {
+    Weights on_screen, weights;
+    Float w;  ///< 1/q; see `ViewRays`.
+};
+
+HWY_INLINE Float3 unpack_normal(const Quad& half) {
+    return {to_float(shift_right<16>(shift_left<16>(half.c))), to_float(shift_right<16>(half.c)), to_float(shift_right<16>(shift_left<16>(half.d)))};
+}
+
+HWY_INLINE Float3 unpack_position(const Quad& half) { return {as_float(half.a), as_float(half.b), as_float(half.c)}; }
+
+HWY_INLINE Float3 unpack_color(const Quad& half) {
+    const Float3 root = Float3(to_float(half.d & 1023), to_float(shift_right<10>(half.d) & 1023), to_float(shift_right<20>(half.d))) * (1 / MeshVertex::color_scale);
+    return root * root;
+}
+
+/// One triangle for each lane.
+struct Triangles {
+    Int ids, x0, y0, corner_word;
+    Weights per_x, per_y;  ///< The screen-space weights' change for each subpixel step.
+    Attribute<Float> depth, q, u, v;
+    Float q1, q2, q_per_x, q_per_y;
+    Attribute<Float3> normal, color;
+    Float3 edge1, edge2;
+    std::array<LanePointers<const MeshVertex>, 3> vertices;
+
+    HWY_INLINE void fetch(const Tile& tile, const ViewRays& rays, const std::int32_t* lane_ids) {
+        LanePointers<const SetupTriangle> setups;
+        std::array<std::int32_t, lanes> words;
+        HWY_UNROLL(16)
+        for (int lane = 0; lane < lanes; ++lane) {
+            const SetupTriangle* setup = setups[lane] = tile.triangles[lane_ids[lane]].setup;
+            const std::uint32_t word = setup->corners;
+            words[lane] = static_cast<std::int32_t>(word);
+            vertices[0][lane] = setup->vertices + corners::vertex(word, 0);
+            vertices[1][lane] = setup->vertices + corners::vertex(word, 1);
+            vertices[2][lane] = setup->vertices + corners::vertex(word, 2);
+        }
+        const Quad edges = load_quads(setups, SetupTriangle::edges_word), rest = load_quads(setups, SetupTriangle::box_word);
+        const Quad z = load_quads(setups, SetupTriangle::depths_word);
+        const Float inverse_area = as_float(z.d);
+        ids = load(lane_ids), x0 = edges.a, y0 = edges.b, corner_word = load(words.data());
+        per_x = {to_float(rest.b) * inverse_area, -to_float(edges.d) * inverse_area};
+        per_y = {-to_float(rest.a) * inverse_area, to_float(edges.c) * inverse_area};
+        depth.set(as_float(z.a), as_float(z.b), as_float(z.c));
+        q1 = as_float(z.b) * rays.q_per_depth + rays.q_base;
+        q2 = as_float(z.c) * rays.q_per_depth + rays.q_base;
+        q.set(depth.base * rays.q_per_depth + rays.q_base, q1, q2);
+        q_per_x = q.change(per_x), q_per_y = q.change(per_y);
+    }
+
+    HWY_INLINE void fetch_uv_and_normal(bool needs_uv, bool needs_normal) {
+        constexpr int word = offsetof(MeshVertex, uv) / 4;
+        const Quad a = load_quads(vertices[0], word), b = load_quads(vertices[1], word), c = load_quads(vertices[2], word);
+        if (needs_uv) u.set(as_float(a.a), as_float(b.a), as_float(c.a)), v.set(as_float(a.b), as_float(b.b), as_float(c.b));
+        if (needs_normal) normal.set(unpack_normal(a), unpack_normal(b), unpack_normal(c));
+    }
+
+    HWY_INLINE void fetch_position_and_color(const DrawnInstance& instance, bool needs_edges, bool needs_color) {
+        const Quad a = load_quads(vertices[0]), b = load_quads(vertices[1]), c = load_quads(vertices[2]);
+        if (needs_edges) {
+            edge1 = transform(instance.edge_matrix, unpack_position(b) - unpack_position(a));
+            edge2 = transform(instance.edge_matrix, unpack_position(c) - unpack_position(a));
+        }
+        if (needs_color) color.set(unpack_color(a), unpack_color(b), unpack_color(c));
+    }
+
+    /// The point is in subpixel steps.
+    HWY_INLINE Weights screen_weights(Int x, Int y) const {
+        const Float dx = to_float(x - x0), dy = to_float(y - y0);
+        return {per_x.b1 * dx + per_y.b1 * dy, per_x.b2 * dx + per_y.b2 * dy};
+    }
+
+    HWY_INLINE Location locate(const Weights& on_screen) const {
+        // Just outside a triangle that reaches the horizon, q could pass zero.
+        const Float w = 1.0F / at_least(q.at(on_screen), q.base * 0.5F);
+        return {on_screen, {on_screen.b1 * q1 * w, on_screen.b2 * q2 * w}, w};
+    }
+
+    /// The change in the weights over one pixel, by the quotient rule.
+    HWY_INLINE Weights derivative(const Location& at, const Weights& per_step, Float q_per_step) const {
+        const Float scale = at.w * float{subpixel_steps};
+        return {(per_step.b1 * q1 - at.weights.b1 * q_per_step) * scale, (per_step.b2 * q2 - at.weights.b2 * q_per_step) * scale};
+    }
+
+    HWY_INLINE void store_uv(const Location& at, TextureCoordinates& uv, int i) const {
+        const Weights right = derivative(at, per_x, q_per_x), down = derivative(at, per_y, q_per_y);
+        store(u.at(at.weights), uv.u, i), store(v.at(at.weights), uv.v, i);
+        store(u.change(right), uv.du_dx, i), store(v.change(right), uv.dv_dx, i);
+        store(u.change(down), uv.du_dy, i), store(v.change(down), uv.dv_dy, i);
+    }
+
+    /// −1 on back faces, and otherwise 1.
+    HWY_INLINE Float facing() const { return select(corner_word < 0, Float(-1.0F), Float(1.0F)); }
+};
+
+/// With multisampling, a pixel's centre can lie far outside a thin triangle that covers one of its samples.
+/// Attributes extrapolated that far would sparkle, so the point is drawn back toward the centroid.
+HWY_INLINE Weights limit_extrapolation(const Weights& on_screen) {
+    constexpr float third = 1.0F / 3, lowest_allowed = -0.5F;
+    const Float lowest = min(min(on_screen.b1, on_screen.b2), 1.0F - on_screen.b1 - on_screen.b2);
+    const Mask too_far = lowest < lowest_allowed;
+    if (!any(too_far)) return on_screen;
+    const Float shrink = (third - lowest_allowed) / (third - lowest);
+    return {select(too_far, mix(third, on_screen.b1, shrink), on_screen.b1), select(too_far, mix(third, on_screen.b2, shrink), on_screen.b2)};
+}
+
+/// A corner's weight, divided by its gradient, is the distance to the opposite edge.
+HWY_INLINE Float distance_to_edge(const Triangles& triangles, int corner, Float weight, Float per_x, Float per_y) {
+    const Mask is_polygon_edge = (triangles.corner_word & static_cast<int>(corners::diagonal_bit << corner * corners::bits)) == 0;
+    return select(is_polygon_edge, abs(weight) / (sqrt(per_x * per_x + per_y * per_y) * float{subpixel_steps}), Float(1e6F));
+}
+
+HWY_INLINE Float edge_distance(const Triangles& t, const Weights& at) {
+    return min(distance_to_edge(t, 0, 1.0F - at.b1 - at.b2, t.per_x.b1 + t.per_x.b2, t.per_y.b1 + t.per_y.b2),
+               min(distance_to_edge(t, 1, at.b1, t.per_x.b1, t.per_y.b1), distance_to_edge(t, 2, at.b2, t.per_x.b2, t.per_y.b2)));
+}
+
+/// The directions in which u and v grow, at no particular length.
+HWY_INLINE void store_tangents(const Triangles& t, FragmentBatch& batch, int i) {
+    const Float sign = select(t.u.to1 * t.v.to2 < t.u.to2 * t.v.to1, -t.facing(), t.facing());
+    store((t.edge1 * t.v.to2 - t.edge2 * t.v.to1) * sign, batch.tangent, i);
+    store((t.edge2 * t.u.to1 - t.edge1 * t.u.to2) * sign, batch.bitangent, i);
+}
+
+void interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs needs, FragmentBatch& batch) {
+    const DrawnInstance& instance = context.draws->instances[tile.triangles[fragments.id[0]].instance];
+    const ViewRays rays = context.rays;
+    const Int centre_x = tile.box.left * subpixel_steps + half_pixel, centre_y = tile.box.top * subpixel_steps + half_pixel;
+    const bool multisampled = tile.pattern->count > 1, needs_edges = needs.face_normal || needs.tangents;
+    Triangles triangles{};
+    for (int i = 0, count = fragments.count; i < count; i += lanes) {
+        if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
+            triangles.fetch(tile, rays, &fragments.id[i]);
+            if (needs.uv || needs.normal) triangles.fetch_uv_and_normal(needs.uv, needs.normal);
+            if (needs_edges || needs.vertex_color) triangles.fetch_position_and_color(instance, needs_edges, needs.vertex_color);
+        }
+        const Int pixel = load(&fragments.pixel[i]);
+        const Weights centre = triangles.screen_weights(shift_left<subpixel_bits>(column_of(pixel)) + centre_x, shift_left<subpixel_bits>(row_of(pixel)) + centre_y);
+        const Location at = triangles.locate(multisampled ? limit_extrapolation(centre) : centre);
+
+        if (needs.uv) triangles.store_uv(at, batch.uv, i);
+        if (needs.normal) store(triangles.normal.at(at.weights) * triangles.facing(), batch.normal, i);
+        if (needs.vertex_color) store(triangles.color.at(at.weights), batch.base_color, i);
+        if (needs.face_normal) store(cross(triangles.edge1, triangles.edge2), batch.face_normal, i);
+        if (needs.tangents) store_tangents(triangles, batch, i);
+        if (needs.edge_distance) store(edge_distance(triangles, centre), batch.edge_distance, i);
+        if (needs.position) store(rays.is_parallel ? distance_at_depth(rays, triangles.depth.at(at.on_screen)) : at.w * rays.near_plane, batch.distance, i);
+    }
+    for (int i = 0, count = fragments.count; needs.normal && i < count; i += lanes) {
+        const Float3 normal = load(batch.normal, i);
+        store(normalize(instance.turns_normals ? transform(instance.normal_matrix, normal) : normal), batch.normal, i);
+    }
+}
+
+/// Position and view direction follow from the pixel and its distance, with no vertex data.
+void follow_rays(const ViewRays rays, const Needs needs, FragmentBatch& batch) {
+    const Int origin_x = batch.tile_origin.x, origin_y = batch.tile_origin.y;
+    for (int i = 0, count = batch.count; i < count; i += lanes) {
+        const Int pixel = load(batch.pixel + i);
+        const Float3 plane_point = on_image_plane(rays, column_of(pixel) + origin_x, row_of(pixel) + origin_y);
+        const Float3 ray = rays.is_parallel ? Float3(rays.forward) : plane_point;
+        if (needs.view) store(ray * -inverse_length(ray), batch.view, i);
+        if (needs.position) store(at_distance(rays, plane_point, load(batch.distance, i)), batch.position, i);
+        if (needs.face_normal) {
+            // Only the side toward the eye can be seen.
+            const Float3 normal = load(batch.face_normal, i);
+            const Float scale = inverse_length(normal);
+            store(normal * select(dot(normal, ray) > 0.0F, -scale, scale), batch.face_normal, i);
+        }
+    }
+}
+
+}  // namespace
+
+void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs& needs, FragmentBatch& batch) {
+    if (needs.uv || needs.normal || needs.vertex_color || needs.face_normal || needs.edge_distance || needs.position) {
+        interpolate_attributes(context, tile, fragments, needs, batch);
+    }
+    if (needs.view || needs.position || needs.face_normal) follow_rays(context.rays, needs, batch);
+}
+
+void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets, const std::int32_t* ids, int count, TextureCoordinates& uv) {
+    const Int corner_x = tile.box.left * subpixel_steps, corner_y = tile.box.top * subpixel_steps;
+    const SamplePattern& pattern = *tile.pattern;
+    Triangles triangles{};
+    for (int i = 0; i < count; i += lanes) {
+        if (i == 0 || !all(load(ids + i) == triangles.ids)) {
+            triangles.fetch(tile, context.rays, ids + i);
+            triangles.fetch_uv_and_normal(true, false);
+        }
+        const Int offset = load(offsets + i), sample = shift_right<2 * tile_bits>(offset);
+        const Int x = corner_x + (pattern.count == 1 ? half_pixel : gather(pattern.x.data(), sample));
+        const Int y = corner_y + (pattern.count == 1 ? half_pixel : gather(pattern.y.data(), sample));
+        triangles.store_uv(triangles.locate(triangles.screen_weights(shift_left<subpixel_bits>(column_of(offset)) + x, shift_left<subpixel_bits>(row_of(offset)) + y)), uv, i);
+    }
+}
+
+}  // namespace rastile::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rastile::detail {
+
+void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs& needs, FragmentBatch& batch) {
+    RASTILE_KERNEL(context.simd, interpolate)(context, tile, fragments, needs, batch);
+}
+
+void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets, const std::int32_t* ids, int count, TextureCoordinates& uv) {
+    RASTILE_KERNEL(context.simd, interpolate_uv)(context, tile, offsets, ids, count, uv);
+}
+
+}  // namespace rastile::detail
+#endif

@@ -1,0 +1,151 @@
+#include "shading/lighting.hpp"
+
+#include <numeric>
+
+#include "shading/occlusion.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shading/lighting.cpp"
+#include <hwy/foreach_target.h>
+
+#include "pipeline/quads-inl.hpp"
+#include "shading/view_rays-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace rastile::detail::HWY_NAMESPACE {
+namespace {
+
+HWY_INLINE Float apply_row(const glm::mat4& matrix, int row, const Float3& xyz, Float w) {
+    return (xyz.x * matrix[0][row] + xyz.y * matrix[1][row]) + (xyz.z * matrix[2][row] + w * matrix[3][row]);
+}
+
+/// The share of the light that reaches a point: a 4×4 percentage-closer filter.
+///
+/// Each texel is compared with the receiver's own plane at that texel, not with the point's depth, so a slope
+/// cannot shadow itself. What bias remains is counted in texels and pixels, and so holds at any scene scale.
+HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, const Float3& normal, Float pixel_size) {
+    constexpr float steepest_slope = 6;
+    const Float lift = abs(apply_row(map.to_map, 3, surface, 1.0F)) * map.texel_size + pixel_size * 0.25F;
+    const Float3 point = surface + normal * lift;
+    const Float inverse_w = 1.0F / apply_row(map.to_map, 3, point, 1.0F);
+    const float last = static_cast<float>(map.size) - 3;
+    const Float x = within(apply_row(map.to_map, 0, point, 1.0F) * inverse_w, 1.0F, last);
+    const Float y = within(apply_row(map.to_map, 1, point, 1.0F) * inverse_w, 1.0F, last);
+    const Float depth = within(apply_row(map.to_map, 2, point, 1.0F) * inverse_w, empty_depth / 2, 2.0F);
+
+    const Float step = abs(depth * map.depth_step_per_depth + map.depth_step), limit = step * steepest_slope;
+    const Float plane_offset = -dot(normal, point);
+    const Float scale = -1.0F / apply_row(map.plane_to_map, 2, normal, plane_offset);
+    const Float per_x = within(apply_row(map.plane_to_map, 0, normal, plane_offset) * scale, -limit, limit);
+    const Float per_y = within(apply_row(map.plane_to_map, 1, normal, plane_offset) * scale, -limit, limit);
+
+    const Float column = floor(x), row = floor(y), right = x - column, down = y - row;
+    const auto texels = pointers_at(map.depth.data(), (round_small(row) - 1) * map.size + round_small(column) - 1);
+    Float receiver = depth + step - per_x * (right + 1.0F) - per_y * (down + 1.0F);
+    Float lit = 0.0F;
+    HWY_UNROLL(4)
+    for (int j = 0; j < 4; ++j, receiver += per_y) {
+        const Quad blockers = load_quads(texels, std::ptrdiff_t{j} * map.size);
+        const Float second = receiver + per_x, third = second + per_x;
+        const Float row_lit = (zero_unless(receiver >= as_float(blockers.a), 1.0F - right) + zero_unless(second >= as_float(blockers.b), Float(1.0F))) +
+                              (zero_unless(third >= as_float(blockers.c), Float(1.0F)) + zero_unless(third + per_x >= as_float(blockers.d), right));
+        lit += j == 0 ? row_lit * (1.0F - down) : j == 3 ? row_lit * down : row_lit;
+    }
+    return lit / 9.0F;
+}
+
+void aim_light(const PlacedLight& light, FragmentBatch& batch) {
+    if (light.type == Light::Type::directional) {
+        batch.light_direction.fill(light.direction);
+        batch.light_color.fill(light.color);
+        return;
+    }
+    for (int i = 0; i < batch.count; i += lanes) {
+        const Float3 to_light = Float3(light.position) - load(batch.position, i);
+        const Float inverse_distance = inverse_length(to_light);
+        const Float3 direction = to_light * inverse_distance;
+        Float strength = inverse_distance * inverse_distance;
+        if (light.type == Light::Type::spot) {
+            const Float t = saturate((dot(direction, light.direction) - light.cone_cosine) * light.cone_sharpness);
+            strength *= t * t * (3.0F - t * 2.0F);
+        }
+        store(direction, batch.light_direction, i);
+        store(Float3(light.color) * strength, batch.light_color, i);
+    }
+}
+
+void cast_shadow(const ViewRays& rays, const ShadowMap& map, const FragmentBatch& batch, Varying& visibility) {
+    for (int i = 0, count = batch.count; i < count; i += lanes) {
+        const Float3 normal = load(batch.face_normal, i);
+        // A face that is turned from the light is in its own shadow, and needs no look-up.
+        const Mask faces_light = dot(normal, load(batch.light_direction, i)) > -0.3F;
+        Float share = 0.0F;
+        if (any(faces_light)) share = light_visibility(map, load(batch.position, i), normal, pixel_size_at(rays, load(batch.distance, i)));
+        store(zero_unless(faces_light, share), visibility, i);
+    }
+}
+
+}  // namespace
+
+void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch) {
+    aim_light(light, batch);
+    if (light.shadow == nullptr || !context.surfaces_receive_shadows) return;
+    Varying visibility;
+    cast_shadow(context.rays, *light.shadow, batch, visibility);
+    const bool is_uniform = light.type == Light::Type::directional;
+    for (int i = 0, count = batch.count; i < count; i += lanes) {
+        store((is_uniform ? Float3(light.color) : load(batch.light_color, i)) * load(visibility, i), batch.light_color, i);
+    }
+}
+
+void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& batch, float* darkness) {
+    constexpr float shadow_strength = 0.65F;
+    std::array<std::int32_t, tile_size> pixels;
+    std::iota(pixels.begin(), pixels.end(), row * tile_size);
+    batch.count = tile_size, batch.pixel = pixels.data(), batch.tile_origin = tile_origin;
+    batch.face_normal.fill({0, 1, 0});
+    for (int i = 0; i < tile_size; i += lanes) {
+        const Float3 plane_point = on_image_plane(context.rays, lane_index() + (tile_origin.x + i), tile_origin.y + row);
+        const Float distance = distance_to_floor(context.rays, plane_point, context.ground_height.value_or(0));
+        store(distance, batch.distance, i);
+        store(at_distance(context.rays, plane_point, distance), batch.position, i);
+    }
+    look_up_occlusion(context, batch);
+
+    // The shadow is the share of the casting lights' light that is blocked.
+    std::array<float, tile_size> offered{}, blocked{};
+    for (const PlacedLight& light : context.lights) {
+        if (light.shadow == nullptr) continue;
+        Varying visibility;
+        aim_light(light, batch);
+        cast_shadow(context.rays, *light.shadow, batch, visibility);
+        for (int i = 0; i < tile_size; i += lanes) {
+            const Float3 color = load(batch.light_color, i);
+            const Float strength = (color.x + color.y + color.z) * at_least(load(batch.light_direction.y, i), 0.0F);
+            store(load(&offered[i]) + strength, &offered[i]);
+            store(load(&blocked[i]) + strength * (1.0F - load(visibility, i)), &blocked[i]);
+        }
+    }
+    for (int i = 0; i < tile_size; i += lanes) {
+        const Float shadow = saturate(load(&blocked[i]) / at_least(load(&offered[i]), 0.1F));
+        store(zero_unless(load(batch.distance, i) > 0.0F, 1.0F - (1.0F - shadow * shadow_strength) * load(batch.occlusion, i)), darkness + i);
+    }
+    batch.pixel = nullptr;
+}
+
+}  // namespace rastile::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rastile::detail {
+
+void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch) {
+    RASTILE_KERNEL(context.simd, illuminate)(context, light, batch);
+}
+
+void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& scratch, float* darkness) {
+    RASTILE_KERNEL(context.simd, shade_ground)(context, tile_origin, row, scratch, darkness);
+}
+
+}  // namespace rastile::detail
+#endif

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "raster/tile.hpp"
+#include "shading/context.hpp"
+
+namespace rastile::detail {
+
+/// The nearest depth that a light sees in each direction, reversed like the z-buffer's.
+struct ShadowMap {
+    int size = 0;
+    Buffer<float> depth;
+
+    /// From a position relative to the eye, to homogeneous (column, row, depth). Texel centres are whole numbers.
+    glm::mat4 to_map{1};
+    glm::mat4 plane_to_map{1};  ///< Its inverse transpose.
+    float texel_size = 0;       ///< In scene units, where w is 1.
+    /// One texel's width along the light changes the depth by `depth_step` + `depth_step_per_depth` × depth.
+    float depth_step = 0, depth_step_per_depth = 0;
+};
+
+/// Sets the batch's `light_direction` and `light_color`.
+void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch);
+
+/// How much the floor darkens the background at each pixel of one row of a tile, from 0 to 1.
+void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& scratch, float* darkness);
+
+}  // namespace rastile::detail

@@ -1,0 +1,88 @@
+#include "rastile/shader.hpp"
+
+#include <algorithm>
+
+#include "scene/fail.hpp"
+#include "shaders/built_in.hpp"
+#include "shading/lighting.hpp"
+#include "shading/texture_sampling.hpp"
+
+namespace rastile {
+
+using namespace detail;
+
+namespace {
+
+struct BuiltIn {
+    std::string_view name;
+    ShaderProgram (*make)();
+};
+
+constexpr std::array<BuiltIn, 7> built_ins{{{"pbr", pbr_shader}, {"phong", phong_shader}, {"unlit", unlit_shader}, {"flat", flat_shader}, {"normals", normals_shader}, {"uv", uv_shader}, {"wireframe", wireframe_shader}}};
+
+Fragment fragment_at(const ShadingContext& context, const FragmentBatch& batch, int i) {
+    const TextureCoordinates& uv = batch.uv;
+    return {.position = context.eye + glm::dvec3(batch.position[i]),
+            .normal = batch.normal[i],
+            .view = batch.view[i],
+            .uv = {uv.u[i], uv.v[i]},
+            .uv_dx = {uv.du_dx[i], uv.dv_dx[i]},
+            .uv_dy = {uv.du_dy[i], uv.dv_dy[i]},
+            .color = batch.base_color[i],
+            .light_direction = batch.light_direction[i],
+            .light_color = batch.light_color[i],
+            .occlusion = batch.occlusion[i],
+            .pixel = batch.tile_origin + glm::ivec2(batch.pixel[i] % tile_size, batch.pixel[i] / tile_size),
+            .material = batch.material->source,
+            .filter = context.filter};
+}
+
+}  // namespace
+
+glm::vec4 Fragment::sample(const Texture& texture, const glm::vec2& at) const {
+    if (!texture) return glm::vec4(1);
+    TextureCoordinates coordinates;
+    coordinates.u.fill(at.x), coordinates.du_dx.fill(uv_dx.x), coordinates.du_dy.fill(uv_dy.x);
+    coordinates.v.fill(at.y), coordinates.dv_dx.fill(uv_dx.y), coordinates.dv_dy.fill(uv_dy.y);
+    TexelBatch texels;
+    sample_texture(Simd::scalar, {texture}, filter, coordinates, 1, texels);
+    const glm::uvec2 words(texels.red_green[0], texels.blue_alpha[0]);
+    return glm::vec4(words.x & 0xFFFF, words.x >> 16, words.y & 0xFFFF, words.y >> 16) * TexelBatch::to_unit;
+}
+
+Shader::Shader(const char* name) {
+    const auto* found = std::ranges::find(built_ins, std::string_view(name), &BuiltIn::name);
+    if (found == built_ins.end()) fail("there is no shader named '{}'", name);
+    program_ = std::make_shared<ShaderProgram>(found->make());
+}
+
+std::vector<std::string_view> Shader::names() {
+    std::vector<std::string_view> names(built_ins.size());
+    std::ranges::transform(built_ins, names.begin(), &BuiltIn::name);
+    return names;
+}
+
+Shader Shader::with_vertex_hook(std::function<glm::vec3(const Vertex&)> hook) const {
+    auto program = std::make_shared<ShaderProgram>(*program_);
+    program->vertex_hook = std::move(hook);
+    Shader hooked = *this;
+    hooked.program_ = std::move(program);
+    return hooked;
+}
+
+std::shared_ptr<const ShaderProgram> Shader::from_batch(BatchFunction function) {
+    const auto shade = [function = std::move(function)](const ShadingContext& context, FragmentBatch& batch) {
+        illuminate(context, context.lights.empty() ? PlacedLight{.direction = {0, 1, 0}} : context.lights.front(), batch);
+        std::array<Fragment, fragment_capacity> fragments;
+        std::array<glm::vec3, fragment_capacity> colors{};
+        for (int i = 0; i < batch.count; ++i) fragments[i] = fragment_at(context, batch, i);
+        function(std::span(fragments).first(batch.count), colors.data());
+        Varying3& out = batch.color;
+        out.x.index_mask = out.y.index_mask = out.z.index_mask = Varying::each;
+        for (int i = 0; i < fragment_capacity; ++i) out.x.values[i] = colors[i].x, out.y.values[i] = colors[i].y, out.z.values[i] = colors[i].z;
+    };
+    const Needs needs{.position = true, .view = true, .normal = true, .uv = true, .base_color = true, .lighting = true};
+    return std::make_shared<ShaderProgram>(ShaderProgram{needs, shade});
+}
+
+}  // namespace rastile

@@ -1,0 +1,222 @@
+// Filters in 16-bit fixed point, two channels to a lane. A batch is sampled in two passes: the first finds the
+// texels, and the second is short enough for the CPU to keep many of its cache misses in flight.
+#include "shading/texture_sampling.hpp"
+
+#include "scene/mip_chain.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shading/texture_sampling.cpp"
+#include <hwy/foreach_target.h>
+
+#include "pipeline/quads-inl.hpp"
+#include "shading/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace rastile::detail::HWY_NAMESPACE {
+namespace {
+
+constexpr int fraction_bits = 16;
+constexpr float fixed_one = 1 << fraction_bits;
+constexpr float most_anisotropic_taps = 16;
+
+/// a + (b − a) × t on both halves of each lane. Exact where a equals b, or t is 0.
+HWY_INLINE Int mix_halves(Int a, Int b, Int t) {
+#if HWY_TARGET == HWY_SCALAR
+    const Int weight = low_half(t);
+    const Int low = low_half(a) - high_half(low_half(a) * weight) + high_half(low_half(b) * weight);
+    const Int high = high_half(a) - high_half(high_half(a) * weight) + high_half(high_half(b) * weight);
+    return low | shift_left<16>(high);
+#else
+    const hn::Repartition<std::uint16_t, IntTag> halves;
+    const auto from = hn::BitCast(halves, a.raw), to = hn::BitCast(halves, b.raw), weight = hn::BitCast(halves, t.raw);
+    return hn::BitCast(IntTag(), hn::Add(hn::Sub(from, hn::MulHigh(from, weight)), hn::MulHigh(to, weight)));
+#endif
+}
+
+/// The fraction of a fixed-point number, in both halves.
+HWY_INLINE Int fraction_twice(Int fixed) { return low_half(fixed) | shift_left<16>(fixed); }
+
+/// The 2×2 texels around each point of a batch, in one mip level.
+struct Footprints {
+    alignas(64) std::array<std::int32_t, fragment_capacity> lower, upper;  ///< The left texel of each row.
+    alignas(64) std::array<std::int32_t, fragment_capacity> across, up;    ///< Weights, from `fraction_twice`.
+};
+
+/// One mip level for each lane. Sizes are in fixed point.
+struct Level {
+    Float width, height;
+    Int first, stride;
+
+    HWY_INLINE void fetch(const MipChain& chain, Int index) {
+        const Quad level = load_quads(pointers_at(chain.levels.data(), min(index, static_cast<int>(chain.levels.size()) - 1)));
+        width = as_float(level.a) * fixed_one, height = as_float(level.b) * fixed_one, first = level.c, stride = level.d;
+    }
+
+    /// `u` and `v` are from 0 to 1. Texel centres lie half a texel in, and the border adds a whole one.
+    HWY_INLINE void locate(Float u, Float v, bool clamp, Footprints& out, int i) const {
+        Float x = u * width + fixed_one / 2, y = v * height + fixed_one / 2;
+        if (clamp) x = min(max(x, fixed_one), width), y = min(max(y, fixed_one), height);
+        const Int fixed_x = truncate(x), fixed_y = truncate(y);
+        const Int lower = first + shift_right<fraction_bits>(fixed_y) * stride + shift_right<fraction_bits>(fixed_x);
+        store(lower, &out.lower[i]), store(lower + stride, &out.upper[i]);
+        store(fraction_twice(fixed_x), &out.across[i]), store(fraction_twice(fixed_y), &out.up[i]);
+    }
+};
+
+struct PackedTexel {
+    Int red_green, blue_alpha;
+};
+
+HWY_INLINE Quad load_texel_pairs(const Texel* texels, const std::int32_t* indices) {
+    LanePointers<const Texel> pairs;
+    HWY_UNROLL(16)
+    for (int lane = 0; lane < lanes; ++lane) pairs[lane] = texels + static_cast<std::uint32_t>(indices[lane]);
+    return load_quads(pairs);
+}
+
+HWY_INLINE PackedTexel bilinear(const Texel* texels, const Footprints& at, int i) {
+    const Quad lower = load_texel_pairs(texels, &at.lower[i]), upper = load_texel_pairs(texels, &at.upper[i]);
+    const Int across = load(&at.across[i]), up = load(&at.up[i]);
+    return {mix_halves(mix_halves(lower.a, lower.c, across), mix_halves(upper.a, upper.c, across), up),
+            mix_halves(mix_halves(lower.b, lower.d, across), mix_halves(upper.b, upper.d, across), up)};
+}
+
+class Sampler {
+public:
+    Sampler(const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count)
+        : map_(map), chain_(*map.texture.internals()), filter_(filter), uv_(uv), count_(count),
+          texels_per_uv_(map.scale * glm::vec2(chain_.levels[0].width, chain_.levels[0].height)) {}
+
+    template <bool AlphaOnly>
+    void sample(TexelBatch& out) {
+        if (filter_ == Filter::anisotropic) return sample_along_footprint(out);
+        locate();
+        filter<AlphaOnly>(out);
+    }
+
+private:
+    /// Brings a coordinate into 0..1.
+    HWY_INLINE static Float wrap(Float coordinate, bool clamp) { return saturate(clamp ? coordinate : coordinate - floor(coordinate)); }
+
+    /// The squared length, in texels of level 0, of a step of one pixel.
+    HWY_INLINE Float squared_step(const Varying& du, const Varying& dv, int i) const {
+        const Float x = load(du, i) * texels_per_uv_.x, y = load(dv, i) * texels_per_uv_.y;
+        return within(x * x + y * y, 1e-12F, 1e12F);
+    }
+
+    /// log₂ of a step, in fixed point. A float's bits are a piecewise linear logarithm, and halving the
+    /// logarithm of the square halves its error too.
+    HWY_INLINE static Int level_of_detail(Float squared) { return shift_right<24 - fraction_bits>(as_bits(max(squared, 1.0F)) - as_bits(1.0F)); }
+
+    HWY_INLINE void locate_at(Float u, Float v, Int detail, int i) {
+        const bool clamp = map_.clamp;
+        u = wrap(u * map_.scale.x + map_.offset.x, clamp), v = wrap(v * map_.scale.y + map_.offset.y, clamp);
+        if (filter_ == Filter::nearest) u = texel_centre(u, chain_.levels[0].width), v = texel_centre(v, chain_.levels[0].height);
+        const Int level = shift_right<fraction_bits>(detail);
+        if (i == 0 || !all(level == level_)) {
+            level_ = level;
+            fine_level_.fetch(chain_, level);
+            coarse_level_.fetch(chain_, level + 1);
+        }
+        fine_level_.locate(u, v, clamp, fine_, i);
+        // Where the texture is magnified, the second level has no weight.
+        const Int blend = fraction_twice(detail);
+        store(blend, &blend_[i]);
+        if (!all(blend == 0)) coarse_level_.locate(u, v, clamp, coarse_, i);
+    }
+
+    HWY_INLINE static Float texel_centre(Float coordinate, float size) { return (min(floor(coordinate * size), size - 1) + 0.5F) / size; }
+
+    void locate() {
+        for (int i = 0, count = count_; i < count; i += lanes) {
+            Int detail = 0;
+            if (filter_ == Filter::trilinear) detail = level_of_detail(max(squared_step(uv_.du_dx, uv_.dv_dx, i), squared_step(uv_.du_dy, uv_.dv_dy, i)));
+            locate_at(load(uv_.u, i), load(uv_.v, i), detail, i);
+        }
+    }
+
+    template <bool AlphaOnly>
+    void filter(TexelBatch& out) const {
+        const Texel* texels = chain_.texels.data();
+        for (int i = 0, count = count_; i < count; i += lanes) {
+            PackedTexel texel = bilinear(texels, fine_, i);
+            const Int blend = load(&blend_[i]);
+            if (!all(blend == 0)) {
+                const PackedTexel coarse = bilinear(texels, coarse_, i);
+                texel = {mix_halves(texel.red_green, coarse.red_green, blend), mix_halves(texel.blue_alpha, coarse.blue_alpha, blend)};
+            }
+            if constexpr (!AlphaOnly) store(texel.red_green, &out.red_green[i]);
+            store(texel.blue_alpha, &out.blue_alpha[i]);
+        }
+    }
+
+    /// Anisotropic filtering: the running mean of trilinear taps along the longer side of the pixel's footprint.
+    void sample_along_footprint(TexelBatch& out) {
+        TexelBatch tap;
+        Varying taps;
+        for (float index = 0; locate_tap(index, taps); ++index) {
+            filter<false>(index == 0 ? out : tap);
+            for (int i = 0; index > 0 && i < count_; i += lanes) {
+                const Int share = zero_unless(index < load(taps, i), fraction_twice(static_cast<int>(fixed_one / (index + 1))));
+                store(mix_halves(load(&out.red_green[i]), load(&tap.red_green[i]), share), &out.red_green[i]);
+                store(mix_halves(load(&out.blue_alpha[i]), load(&tap.blue_alpha[i]), share), &out.blue_alpha[i]);
+            }
+        }
+    }
+
+    /// Returns whether any fragment has this tap.
+    bool locate_tap(float index, Varying& taps) {
+        bool any_left = false;
+        for (int i = 0; i < count_; i += lanes) {
+            const Float right = squared_step(uv_.du_dx, uv_.dv_dx, i), down = squared_step(uv_.du_dy, uv_.dv_dy, i);
+            const Float longer = max(right, down), shorter = max(min(right, down), 1.0F);
+            const Float count = within(floor(sqrt(longer / shorter) + 0.9F), 1.0F, most_anisotropic_taps);
+            const Float along = (index + 0.5F) / count - 0.5F;
+            const Mask is_across = right > down;
+            locate_at(load(uv_.u, i) + along * select(is_across, load(uv_.du_dx, i), load(uv_.du_dy, i)),
+                      load(uv_.v, i) + along * select(is_across, load(uv_.dv_dx, i), load(uv_.dv_dy, i)),
+                      level_of_detail(longer / (count * count)), i);
+            store(count, taps, i);
+            any_left |= any(index < count);
+        }
+        return any_left;
+    }
+
+    const TextureMap& map_;
+    const MipChain& chain_;
+    const Filter filter_;
+    const TextureCoordinates& uv_;
+    const int count_;
+    const glm::vec2 texels_per_uv_;
+    Int level_;
+    Level fine_level_, coarse_level_;
+    Footprints fine_, coarse_;
+    alignas(64) std::array<std::int32_t, fragment_capacity> blend_;
+};
+
+}  // namespace
+
+void sample_texture(const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels) {
+    Sampler(map, filter, uv, count).sample<false>(texels);
+}
+
+void sample_alpha(const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels) {
+    Sampler(map, filter, uv, count).sample<true>(texels);
+}
+
+}  // namespace rastile::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rastile::detail {
+
+void sample_texture(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels) {
+    RASTILE_KERNEL(simd, sample_texture)(map, filter, uv, count, texels);
+}
+
+void sample_alpha(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels) {
+    RASTILE_KERNEL(simd, sample_alpha)(map, filter, uv, count, texels);
+}
+
+}  // namespace rastile::detail
+#endif
