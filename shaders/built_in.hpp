@@ -12,8 +12,7 @@ ShaderProgram normals_shader();
 ShaderProgram uv_shader();
 ShaderProgram wireframe_shader();
 
-/// The ambient light of `phong` and `flat`, unless the options give one.
-inline constexpr float default_ambient = 0.15F;
+
 
 }  // namespace rastile::detail
 

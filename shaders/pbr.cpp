@@ -34,7 +34,7 @@ HWY_INLINE Float environment(Float up, Float roughness) {
 /// Splits the material into lobes, and starts each colour with the environment's light and the emission.
 void light_by_environment(const ShadingContext& context, FragmentBatch& batch, Lobes& lobes) {
     const Float strength = context.ambient.value_or(default_environment);
-    const Varying3& metal_color = batch.material->is_mirror ? batch.specular : batch.base_color;
+    const Input3& metal_color = batch.material->is_mirror ? batch.specular : batch.base_color;
     const bool has_specular_map = static_cast<bool>(batch.material->source->specular_map.texture);
     for (int i = 0, count = batch.count; i < count; i += lanes) {
         const Float3 normal = load(batch.normal, i), view = load(batch.view, i);

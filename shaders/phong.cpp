@@ -6,45 +6,41 @@
 #define HWY_TARGET_INCLUDE "shaders/phong.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shading/vectors-inl.hpp"
+#include "shaders/matte-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
-HWY_INLINE Float highlight(const Float3& normal, const Float3& half, Float shininess, Mask is_lit) {
-    // cosⁿ ≤ exp(−n sin²/2), which is far below one level of 255 once n sin² passes 24. Most pixels are that far
-    // from a highlight, and the test needs no square root.
-    const Float along = dot(normal, half), squared_length = dot(half, half);
-    const Mask shows = is_lit & (along > 0.0F) & (shininess * (squared_length - along * along) < squared_length * 24.0F);
-    if (!any(shows)) return 0.0F;
-    const Float squared_cosine = within(along * along / squared_length, 1e-30F, 1.0F);
-    return zero_unless(shows, exp2(max(log2(squared_cosine) * (shininess * 0.5F), -100.0F)));
+/// Adds one light's highlights. Most pixels are far from any, so a cheap pass first lists the vectors that are not.
+void add_highlights(FragmentBatch& batch) {
+    Varying squared_cosines;
+    std::array<int, fragment_capacity / lanes> shining;
+    int shining_count = 0;
+    for (int i = 0, count = batch.count; i < count; i += lanes) {
+        const Float3 normal = load(batch.normal, i), to_light = load(batch.light_direction, i), half = to_light + load(batch.view, i);
+        const Float along = dot(normal, half), squared_cosine = along * along / dot(half, half);
+        // cosⁿ ≤ exp(−n sin²/2), which is far below one level of 255 once n sin² passes 24.
+        const Mask shows = (min(dot(normal, to_light), along) > 0.0F) & (load(batch.shininess, i) * (1.0F - squared_cosine) < 24.0F);
+        store(zero_unless(shows, squared_cosine), squared_cosines, i);
+        shining[shining_count] = i;
+        shining_count += any(shows) ? 1 : 0;
+    }
+    const auto listed = std::span(shining).first(shining_count);
+    for (const int i : listed) {
+        const Float squared_cosine = load(squared_cosines, i), exponent = max(load(batch.shininess, i), 1.0F) * 0.5F;
+        store(select(squared_cosine > 1e-30F, min(log2(squared_cosine) * exponent, 0.0F), Float(-100.0F)), squared_cosines, i);
+    }
+    for (const int i : listed) {
+        const Float power = load(squared_cosines, i), shine = zero_unless(power > -40.0F, exp2(max(power, -40.0F)));
+        store(load(batch.color, i) + load(batch.specular, i) * load(batch.light_color, i) * shine, batch.color, i);
+    }
 }
 
 }  // namespace
 
 void shade_phong(const ShadingContext& context, FragmentBatch& batch) {
-    const int count = batch.count;
-    const Float ambient = context.ambient.value_or(default_ambient);
-    for (int i = 0; i < count; i += lanes) {
-        store(load(batch.base_color, i) * (ambient * load(batch.occlusion, i)) + load(batch.emissive, i), batch.color, i);
-    }
-    const bool is_glossy = batch.material->specular != glm::vec3(0);
-    for (const PlacedLight& light : context.lights) {
-        illuminate(context, light, batch);
-        for (int i = 0; i < count; i += lanes) {
-            const Float3 normal = load(batch.normal, i), to_light = load(batch.light_direction, i);
-            const Float diffuse = dot(normal, to_light);
-            if (!any(diffuse > 0.0F)) continue;
-            Float3 reflected = load(batch.base_color, i) * at_least(diffuse, 0.0F);
-            if (is_glossy) {
-                const Float shine = highlight(normal, to_light + load(batch.view, i), max(load(batch.shininess, i), 1.0F), diffuse > 0.0F);
-                reflected = reflected + load(batch.specular, i) * shine;
-            }
-            store(load(batch.color, i) + reflected * load(batch.light_color, i), batch.color, i);
-        }
-    }
+    light_matte_surface(context, batch.normal, batch, batch.material->specular != glm::vec3(0) ? add_highlights : nullptr);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE

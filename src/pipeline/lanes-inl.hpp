@@ -100,7 +100,15 @@ HWY_INLINE std::int32_t first_lane(Int a) { return hn::GetLane(a.raw); }
 
 // Conversions.
 HWY_INLINE Float to_float(Int a) { return hn::ConvertTo(FloatTag(), a.raw); }
-HWY_INLINE Int truncate(Float a) { return hn::ConvertTo(IntTag(), a.raw); }
+/// The value must fit. Highway's own conversion saturates, which costs three more instructions on x86.
+HWY_INLINE Int truncate(Float a) {
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+    using Words = std::int32_t __attribute__((vector_size(sizeof(a.raw))));
+    return hn::Vec<IntTag>{reinterpret_cast<decltype(hn::Zero(IntTag()).raw)>(__builtin_convertvector(a.raw.raw, Words))};
+#else
+    return hn::ConvertTo(IntTag(), a.raw);
+#endif
+}
 HWY_INLINE Float as_float(Int bits) { return hn::BitCast(FloatTag(), bits.raw); }
 HWY_INLINE Int as_bits(Float a) { return hn::BitCast(IntTag(), a.raw); }
 /// For |a| < 2²². Adding 1.5 × 2²³ pushes the fraction out of the mantissa, which is cheaper than `truncate`.

@@ -7,44 +7,13 @@
 #include <hwy/foreach_target.h>
 
 #include "pipeline/quads-inl.hpp"
+#include "raster/edges-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
-/// Depth over a triangle. It is evaluated from corner 0, never stepped, so that tiles and vector width cannot
-/// show; and clamped to the corners' range, so that occlusion culling is exact.
-struct DepthPlane {
-    Float z0, nearest, per_x, per_y;
 
-    HWY_INLINE DepthPlane(Float z_0, Float z1, Float z2, Int dx1, Int dy1, Int dx2, Int dy2, Float inverse_area)
-        : z0(z_0),
-          nearest(max(z1, z2)),
-          per_x(((z1 - z0) * to_float(dy2) - (z2 - z0) * to_float(dy1)) * inverse_area),
-          per_y(((z2 - z0) * to_float(dx1) - (z1 - z0) * to_float(dx2)) * inverse_area) {}
-    HWY_INLINE explicit DepthPlane(const SetupTriangle& t) : DepthPlane(t.z0, t.z1, t.z2, t.dx1, t.dy1, t.dx2, t.dy2, t.inverse_area) {}
-
-    HWY_INLINE Float column(Int x) const { return z0 + per_x * to_float(x); }
-    HWY_INLINE Float at(Float column_depth, Int y) const { return min(max(column_depth + per_y * to_float(y), z0), nearest); }
-};
-
-/// `Edge` in 32 bits, for a compact triangle in each lane.
-struct LaneEdge {
-    Int dx, dy, bias;
-
-    HWY_INLINE LaneEdge(Int run, Int rise) : dx(run), dy(rise), bias(zero_unless((dy > 0) | ((dy == 0) & (dx < 1)), Int(1))) {}
-    /// The point is relative to the edge's start. The result is in whole pixels, so a step right subtracts `dy`.
-    HWY_INLINE Int at(Int x, Int y) const { return shift_right<subpixel_bits>(dx * y - dy * x - bias); }
-};
-
-/// The three edge functions along a row of samples.
-struct EdgeRow {
-    Int e0, e1, e2;
-
-    HWY_INLINE void operator+=(const EdgeRow& step) { e0 += step.e0, e1 += step.e1, e2 += step.e2; }
-    /// `excluded` is negative in lanes that do not count.
-    HWY_INLINE Mask inside(Int excluded) const { return ((e0 | e1) | (e2 | excluded)) > -1; }
-};
 
 class Rasterizer {
 public:
@@ -53,12 +22,7 @@ public:
     bool run() {
         auto id = static_cast<std::int32_t>(tile_.triangles.size() - call_.triangles.size());
         for (const SetupTriangle* triangle : call_.triangles) {
-            const PixelBox box = triangle->box.intersection(tile_.box);
-            if (triangle->is_compact() && std::max(box.width(), box.height()) <= tiny_side) {
-                queue_tiny(*triangle, id);
-            } else {
-                draw_large(*triangle, box, id);
-            }
+            triangle->is_tiny() ? queue_tiny(*triangle, id) : draw_large(*triangle, id);
             ++id;
         }
         if (tiny_count_ > 0) draw_tiny();
@@ -67,7 +31,7 @@ public:
     }
 
 private:
-    static constexpr int tiny_side = 4;
+    
 
     HWY_INLINE void queue_tiny(const SetupTriangle& triangle, std::int32_t id) {
         tiny_[tiny_count_] = &triangle;
@@ -112,7 +76,8 @@ private:
     }
 
     /// Edge functions are stepped in 32 bits, so a triangle with very long edges is walked in small cells.
-    HWY_INLINE void draw_large(const SetupTriangle& triangle, const PixelBox& box, std::int32_t id) {
+    HWY_NOINLINE void draw_large(const SetupTriangle& triangle, std::int32_t id) {
+        const PixelBox box = triangle.box.intersection(tile_.box);
         if (triangle.is_compact()) return walk(triangle, box, id);
         std::int64_t longest = 0;
         for (const Edge& edge : Edge::all_of(triangle)) longest = std::max(longest, std::abs(edge.dx) + std::abs(edge.dy));
@@ -126,68 +91,59 @@ private:
 
     HWY_INLINE void walk(const SetupTriangle& triangle, const PixelBox& box, std::int32_t id) {
         // Solid triangles write straight to the buffers. Only a tie in depth makes them take the slower way.
-        if (call_.measure_opacity || walk_strips<true>(triangle, box, id)) walk_strips<false>(triangle, box, id);
+        if (!call_.measure_opacity) {
+            const int samples = pattern_.count;
+            const bool tied = samples == 1 ? write_box<1>(triangle, box, id) : samples == 4 ? write_box<4>(triangle, box, id) : write_box<8>(triangle, box, id);
+            if (!tied) return;
+        }
+        for (int sample = 0; sample < pattern_.count; ++sample) queue_box(triangle, box, id, sample);
     }
 
-    /// Evaluates an edge in 64 bits at the box's first sample. One that the whole box is inside becomes constant.
-    /// Returns false if the whole box is outside.
-    HWY_INLINE static bool start_edge(const Edge& edge, const PixelBox& box, int x, int y, Int& row, Int& right, Int& down) {
-        const std::int64_t first = edge.at(x, y) >> subpixel_bits;
-        const std::int64_t across = -edge.dy * (box.width() - 1), along = edge.dx * (box.height() - 1);
-        const bool crosses = first + std::min<std::int64_t>(across, 0) + std::min<std::int64_t>(along, 0) < 0;
-        const Int per_column = crosses ? static_cast<std::int32_t>(-edge.dy) : 0;
-        row = per_column * lane_index() + (crosses ? static_cast<std::int32_t>(first) : 0);
-        right = shift_left<std::countr_zero(unsigned{lanes})>(per_column);
-        down = crosses ? static_cast<std::int32_t>(edge.dx) : 0;
-        return first + std::max<std::int64_t>(across, 0) + std::max<std::int64_t>(along, 0) >= 0;
-    }
-
-    /// Walks the box in strips one vector wide. Returns whether a direct write met a tie.
-    template <bool Direct>
-    HWY_NOINLINE bool walk_strips(const SetupTriangle& triangle, const PixelBox box, const Int id) {
-        const DepthPlane plane(triangle);
-        const std::array<Edge, 3> edges = Edge::all_of(triangle);
-        float* const depths = tile_.depth.data();
-        std::int32_t* const ids = tile_.id.data();
+    /// Returns whether a sample met a tie.
+    template <int Samples>
+    HWY_NOINLINE bool write_box(const SetupTriangle& triangle, const PixelBox box, const Int id) {
+        Strips<Samples> strips(triangle, box, pattern_, 0);
         Mask won = uniform_mask(false), tied = won;
-        for (int sample = 0; sample < pattern_.count; ++sample) {
-            const int x = box.left * subpixel_steps + pattern_.x[sample], y = box.top * subpixel_steps + pattern_.y[sample];
-            EdgeRow strip_top, step_right, step_down;
-            if (!start_edge(edges[0], box, x, y, strip_top.e0, step_right.e0, step_down.e0) ||
-                !start_edge(edges[1], box, x, y, strip_top.e1, step_right.e1, step_down.e1) ||
-                !start_edge(edges[2], box, x, y, strip_top.e2, step_right.e2, step_down.e2)) {
-                continue;
-            }
-            for (int column = 0; column < box.width(); column += lanes, strip_top += step_right) {
-                const Int excluded = Int(box.width() - 1 - column) - lane_index();
-                const Float column_depth = plane.column(shift_left<subpixel_bits>(lane_index() + column) + (x - triangle.x0));
-                const int first = sample_offset(box.left - tile_.box.left + column, box.top - tile_.box.top, sample);
-                const int end = first + box.height() * tile_size;
-                EdgeRow row = strip_top;
-                Int row_y = y - triangle.y0, offsets = lane_index() + first;
-                int count = hits_.count;
-                for (int offset = first; offset < end; offset += tile_size, row += step_down, row_y += subpixel_steps) {
-                    const Mask inside = row.inside(excluded);
-                    const Float depth = plane.at(column_depth, row_y), old_depth = load(depths + offset);
-                    if constexpr (Direct) {
-                        const Mask wins = inside & (depth > old_depth);
-                        won = won | wins;
-                        tied = tied | (inside & (depth == old_depth));
-                        store(select(wins, depth, old_depth), depths + offset);
-                        store(select(wins, id, load(ids + offset)), ids + offset);
-                    } else {
-                        count = append(count, inside & (depth >= old_depth), offsets, depth, id);
-                        offsets += tile_size;
-                    }
-                }
-                if constexpr (!Direct) {
-                    hits_.count = count;
-                    if (count >= Hits::flush_count) flush();
+        const int corner = sample_offset(box.left - tile_.box.left, box.top - tile_.box.top, 0);
+        for (; strips.is_open(); strips.next()) {
+            EdgeRow row = strips.enter();
+            Int y = strips.first_row * subpixel_steps;
+            float* depths = &tile_.depth[corner + sample_offset(strips.column, strips.first_row, 0)];
+            std::int32_t* ids = &tile_.id[depths - tile_.depth.data()];
+            for (int rows = strips.row_count; rows > 0; --rows, row += strips.step_down, y += subpixel_steps, depths += tile_size, ids += tile_size) {
+                HWY_UNROLL(8)
+                for (int sample = 0; sample < Samples; ++sample) {
+                    const int offset = sample * tile_pixels;
+                    const Mask inside = strips.inside(row, sample);
+                    const Float depth = strips.depth(y, sample), old_depth = load(depths + offset);
+                    const Mask wins = inside & (depth > old_depth);
+                    won = won | wins;
+                    tied = tied | (inside & (depth == old_depth));
+                    store(select(wins, depth, old_depth), depths + offset);
+                    store(select(wins, id, load(ids + offset)), ids + offset);
                 }
             }
         }
         drew_ |= any(won);
         return any(tied);
+    }
+
+    /// Adds the samples that are not hidden to the hits.
+    HWY_NOINLINE void queue_box(const SetupTriangle& triangle, const PixelBox box, const Int id, int sample) {
+        const int corner = sample_offset(box.left - tile_.box.left, box.top - tile_.box.top, sample);
+        for (Strips<1> strips(triangle, box, pattern_, sample); strips.is_open(); strips.next()) {
+            EdgeRow row = strips.enter();
+            const int first = corner + sample_offset(strips.column, strips.first_row, 0);
+            Int y = strips.first_row * subpixel_steps, offsets = lane_index() + first;
+            const float* depths = &tile_.depth[first];
+            int count = hits_.count;
+            for (int rows = strips.row_count; rows > 0; --rows, row += strips.step_down, y += subpixel_steps, depths += tile_size, offsets += tile_size) {
+                const Float depth = strips.depth(y, 0);
+                count = append(count, strips.inside(row, 0) & (depth >= load(depths)), offsets, depth, id);
+            }
+            hits_.count = count;
+            if (count >= Hits::flush_count) flush();
+        }
     }
 
     HWY_INLINE int append(int count, Mask covered, Int offset, Float depth, Int id) const {
@@ -205,11 +161,14 @@ private:
             keep_opaque_hits();
         }
         bool drew = false;
-        for (int i = 0, count = hits_.count; i < count; ++i) {
-            const int offset = hits_.offset[i];
-            if (!tile_.is_in_front(hits_.depth[i], hits_.id[i], tile_.depth[offset], tile_.id[offset])) continue;
-            tile_.depth[offset] = hits_.depth[i];
-            tile_.id[offset] = hits_.id[i];
+        Tile& tile = tile_;
+        for (int i = 0, count = tile.hits.count; i < count; ++i) {
+            const int offset = tile.hits.offset[i];
+            const float depth = tile.hits.depth[i], old_depth = tile.depth[offset];
+            const std::int32_t id = tile.hits.id[i];
+            if (HWY_UNLIKELY(!(depth > old_depth)) && !tile.is_in_front(depth, id, old_depth, tile.id[offset])) continue;
+            tile.depth[offset] = depth;
+            tile.id[offset] = id;
             drew = true;
         }
         drew_ |= drew;

@@ -114,7 +114,8 @@ void set_up_triangles(const TriangleList& list, const SetupRules& rules, SetupTr
         const Corner v2 = pick(from_second, a, pick(from_third, second, third));
 
         const Int flags = zero_unless(back, Int(static_cast<std::int32_t>(SetupTriangle::back_facing_bit))) |
-                          zero_unless(compact, Int(SetupTriangle::compact_bit));
+                          zero_unless(compact, Int(SetupTriangle::compact_bit)) |
+                          zero_unless(compact & (max(right - left, bottom - top) < SetupTriangle::tiny_side), Int(SetupTriangle::tiny_bit));
         const Int slots = v0.slot | shift_left<corners::bits>(v1.slot) | shift_left<2 * corners::bits>(v2.slot);
         const auto vertices = std::bit_cast<std::array<std::int32_t, 2>>(list.vertices);
         const Int primitives = load_words({list.primitives + i, list.primitives + count});
@@ -122,7 +123,7 @@ void set_up_triangles(const TriangleList& list, const SetupRules& rules, SetupTr
         store_quads({v0.x - origin_x, v0.y - origin_y, v1.x - v0.x, v1.y - v0.y}, records, SetupTriangle::edges_word);
         store_quads({v2.x - v0.x, v2.y - v0.y, left | shift_left<16>(top), right | shift_left<16>(bottom)}, records, SetupTriangle::box_word);
         store_quads({as_bits(v0.z), as_bits(v1.z), as_bits(v2.z), as_bits(1.0F / abs(area))}, records, SetupTriangle::depths_word);
-        store_quads({vertices[0], vertices[1], slots | flags, primitives}, records, offsetof(SetupTriangle, vertices) / 4);
+        store_quads({vertices[0], vertices[1], slots | flags, primitives}, records, SetupTriangle::source_word);
     }
     result.kept = static_cast<int>(next - out);
 }

@@ -38,7 +38,9 @@ struct PixelBox {
 struct alignas(64) SetupTriangle {
     static constexpr std::uint32_t back_facing_bit = 1U << 31;
     static constexpr std::uint32_t compact_bit = 1U << 30;  ///< Its edge functions fit in 32 bits everywhere.
-    static constexpr int edges_word = 0, box_word = 4, depths_word = 8;
+    static constexpr std::uint32_t tiny_bit = 1U << 29;     ///< Compact, with a box of at most `tiny_side` a side.
+    static constexpr int tiny_side = 4;
+    static constexpr int edges_word = 0, box_word = 4, depths_word = 8, source_word = 12;
 
     std::int32_t x0, y0, dx1, dy1;  ///< In subpixel steps. Corners 1 and 2 are relative to corner 0.
     std::int32_t dx2, dy2;
@@ -46,11 +48,12 @@ struct alignas(64) SetupTriangle {
     float z0, z1, z2;
     float inverse_area;  ///< 1 / (dx1 × dy2 − dx2 × dy1).
     const MeshVertex* vertices;
-    std::uint32_t corners;  ///< See `detail::corners`; also the two bits above.
+    std::uint32_t corners;  ///< See `detail::corners`; also the bits above.
     std::uint32_t primitive;
 
     bool is_back_facing() const { return (corners & back_facing_bit) != 0; }
     bool is_compact() const { return (corners & compact_bit) != 0; }
+    bool is_tiny() const { return (corners & tiny_bit) != 0; }
     float nearest() const { return std::max(z1, z2); }
 };
 static_assert(sizeof(SetupTriangle) == 64);

@@ -15,6 +15,19 @@ int tiles_touched(const PixelBox& box) {
     return ((box.right >> tile_bits) - (box.left >> tile_bits) + 1) * ((box.bottom >> tile_bits) - (box.top >> tile_bits) + 1);
 }
 
+/// Starts to fetch a cluster's data, while the one before it is drawn.
+void prefetch(const BinEntry& entry) {
+    constexpr std::size_t cache_line = 64;
+    const auto fetch = [](std::span<const std::byte> bytes) {
+        for (std::size_t at = 0; at < bytes.size(); at += cache_line) __builtin_prefetch(&bytes[at], 0, 2);
+    };
+    if (entry.triangles != nullptr) return;
+    const Cluster& cluster = *entry.cluster;
+    fetch(std::as_bytes(std::span(cluster.corners, cluster.primitive_count)));
+    fetch(std::as_bytes(std::span(cluster.ids, cluster.primitive_count)));
+    fetch(std::as_bytes(std::span(cluster.vertices, cluster.vertex_count)));
+}
+
 }  // namespace
 
 VisibilityPass::VisibilityPass(Simd simd, int threads) : simd_(simd), workers_(threads) {
@@ -96,10 +109,12 @@ Tile* VisibilityPass::draw_tile(Worker& worker, int index, int samples, Transluc
     worker.rasterizer.begin(grid_.tile(index), samples);
     worker.in_tile.clear();
     Tile& tile = worker.rasterizer.internals();
-    for (const auto& [order, entry] : worker.queue) {
+    for (std::size_t place = 0; place < worker.queue.size(); ++place) {
+        const BinEntry* entry = worker.queue[place].second;
         if (is_hidden(tile, entry->box, entry->nearest)) {
             ++worker.stats.clusters_hidden;
         } else {
+            if (place + 1 < worker.queue.size()) prefetch(*worker.queue[place + 1].second);
             draw_entry(worker, *entry, translucency);
         }
     }

@@ -21,26 +21,40 @@ struct FragmentList {
     alignas(64) std::array<std::int32_t, fragment_capacity> weight;
 };
 
-/// A number for each fragment, or one number for them all. Kernels read both alike.
-struct Varying {
+/// A number for each fragment.
+struct alignas(64) Varying : std::array<float, fragment_capacity> {};
+
+struct Varying3 {
+    Varying x, y, z;
+
+    glm::vec3 operator[](int i) const { return {x[i], y[i], z[i]}; }
+};
+
+/// A value for each fragment or, where no map or light varies it, one for them all. Kernels read both alike.
+template <class Values>
+struct MaybeUniform {
     static constexpr int each = -1, same = 0;
 
-    alignas(64) std::array<float, fragment_capacity> values;
+    Values values;
     int index_mask = same;
 
     void fill(float value) {
         std::fill_n(values.begin(), max_lanes, value);
         index_mask = same;
     }
-    float operator[](int i) const { return values[i & index_mask]; }
+    void fill(const glm::vec3& value) {
+        std::fill_n(values.x.begin(), max_lanes, value.x), std::fill_n(values.y.begin(), max_lanes, value.y), std::fill_n(values.z.begin(), max_lanes, value.z);
+        index_mask = same;
+    }
+    /// For a kernel that is about to write every fragment's value.
+    Values& vary() {
+        index_mask = each;
+        return values;
+    }
+    auto operator[](int i) const { return values[i & index_mask]; }
 };
-
-struct Varying3 {
-    Varying x, y, z;
-
-    void fill(const glm::vec3& value) { x.fill(value.x), y.fill(value.y), z.fill(value.z); }
-    glm::vec3 operator[](int i) const { return {x[i], y[i], z[i]}; }
-};
+using Input = MaybeUniform<Varying>;
+using Input3 = MaybeUniform<Varying3>;
 
 /// Which members of a `FragmentBatch` to compute.
 struct Needs {
@@ -69,13 +83,13 @@ struct FragmentBatch {
     TextureCoordinates uv;
     Varying edge_distance;  ///< To the nearest edge of the polygon, in pixels.
 
-    Varying3 base_color, specular, emissive;
-    Varying shininess, roughness, metallic, occlusion;
+    Input3 base_color, specular, emissive;
+    Input shininess, roughness, metallic, occlusion;
 
-    Varying3 light_direction, light_color;  ///< Of the light last given to `illuminate`.
+    Input3 light_direction, light_color;  ///< Of the light last given to `illuminate`.
 
     Varying3 color;  ///< The shader's result.
-    Varying alpha;   ///< 1, unless the shader lets the background through.
+    Input alpha;   ///< 1, unless the shader lets the background through.
 };
 
 }  // namespace rastile::detail

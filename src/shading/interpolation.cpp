@@ -13,7 +13,8 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
-/// The perspective-correct weights of corners 1 and 2.
+/// The weights of corners 1 and 2, on the screen. What is linear there is q (see `ViewRays`), and any attribute
+/// times q; dividing the one by the other corrects for perspective.
 struct Weights {
     Float b1, b2;
 };
@@ -28,10 +29,10 @@ struct Attribute {
     HWY_INLINE Value at(const Weights& weights) const { return base + change(weights); }
 };
 
-/// A point of a triangle.
-struct Location {
-    Weights on_screen, weights;
-    Float w;  ///< 1/q; see `ViewRays`.
+/// One texture coordinate. Only its change from corner 0 is multiplied by q, which keeps large values precise.
+struct Coordinate {
+    Float base, to1, to2;
+    Float to1_q, to2_q, per_x_q, per_y_q;
 };
 
 HWY_INLINE Float3 unpack_normal(const Quad& half) {
@@ -49,20 +50,21 @@ HWY_INLINE Float3 unpack_color(const Quad& half) {
 struct Triangles {
     Int ids, x0, y0, corner_word;
     Weights per_x, per_y;  ///< The screen-space weights' change for each subpixel step.
-    Attribute<Float> depth, q, u, v;
+    Attribute<Float> depth, q;
+    Coordinate u, v;
     Float q1, q2, q_per_x, q_per_y;
-    Attribute<Float3> normal, color;
+    Attribute<Float3> normal_q, color_q;
     Float3 edge1, edge2;
     std::array<LanePointers<const MeshVertex>, 3> vertices;
 
     HWY_INLINE void fetch(const Tile& tile, const ViewRays& rays, const std::int32_t* lane_ids) {
         LanePointers<const SetupTriangle> setups;
-        std::array<std::int32_t, lanes> words;
+        
         HWY_UNROLL(16)
         for (int lane = 0; lane < lanes; ++lane) {
             const SetupTriangle* setup = setups[lane] = tile.triangles[lane_ids[lane]].setup;
             const std::uint32_t word = setup->corners;
-            words[lane] = static_cast<std::int32_t>(word);
+            
             vertices[0][lane] = setup->vertices + corners::vertex(word, 0);
             vertices[1][lane] = setup->vertices + corners::vertex(word, 1);
             vertices[2][lane] = setup->vertices + corners::vertex(word, 2);
@@ -70,7 +72,7 @@ struct Triangles {
         const Quad edges = load_quads(setups, SetupTriangle::edges_word), rest = load_quads(setups, SetupTriangle::box_word);
         const Quad z = load_quads(setups, SetupTriangle::depths_word);
         const Float inverse_area = as_float(z.d);
-        ids = load(lane_ids), x0 = edges.a, y0 = edges.b, corner_word = load(words.data());
+        ids = load(lane_ids), x0 = edges.a, y0 = edges.b, corner_word = load_quads(setups, SetupTriangle::source_word).c;
         per_x = {to_float(rest.b) * inverse_area, -to_float(edges.d) * inverse_area};
         per_y = {-to_float(rest.a) * inverse_area, to_float(edges.c) * inverse_area};
         depth.set(as_float(z.a), as_float(z.b), as_float(z.c));
@@ -83,8 +85,13 @@ struct Triangles {
     HWY_INLINE void fetch_uv_and_normal(bool needs_uv, bool needs_normal) {
         constexpr int word = offsetof(MeshVertex, uv) / 4;
         const Quad a = load_quads(vertices[0], word), b = load_quads(vertices[1], word), c = load_quads(vertices[2], word);
-        if (needs_uv) u.set(as_float(a.a), as_float(b.a), as_float(c.a)), v.set(as_float(a.b), as_float(b.b), as_float(c.b));
-        if (needs_normal) normal.set(unpack_normal(a), unpack_normal(b), unpack_normal(c));
+        if (needs_uv) u = coordinate(as_float(a.a), as_float(b.a), as_float(c.a)), v = coordinate(as_float(a.b), as_float(b.b), as_float(c.b));
+        if (needs_normal) normal_q.set(unpack_normal(a) * (q.base * facing()), unpack_normal(b) * (q1 * facing()), unpack_normal(c) * (q2 * facing()));
+    }
+
+    HWY_INLINE Coordinate coordinate(Float at0, Float at1, Float at2) const {
+        const Attribute<Float> times_q{0.0F, (at1 - at0) * q1, (at2 - at0) * q2};
+        return {at0, at1 - at0, at2 - at0, times_q.to1, times_q.to2, times_q.change(per_x), times_q.change(per_y)};
     }
 
     HWY_INLINE void fetch_position_and_color(const DrawnInstance& instance, bool needs_edges, bool needs_color) {
@@ -93,7 +100,7 @@ struct Triangles {
             edge1 = transform(instance.edge_matrix, unpack_position(b) - unpack_position(a));
             edge2 = transform(instance.edge_matrix, unpack_position(c) - unpack_position(a));
         }
-        if (needs_color) color.set(unpack_color(a), unpack_color(b), unpack_color(c));
+        if (needs_color) color_q.set(unpack_color(a) * q.base, unpack_color(b) * q1, unpack_color(c) * q2);
     }
 
     /// The point is in subpixel steps.
@@ -102,23 +109,16 @@ struct Triangles {
         return {per_x.b1 * dx + per_y.b1 * dy, per_x.b2 * dx + per_y.b2 * dy};
     }
 
-    HWY_INLINE Location locate(const Weights& on_screen) const {
-        // Just outside a triangle that reaches the horizon, q could pass zero.
-        const Float w = 1.0F / at_least(q.at(on_screen), q.base * 0.5F);
-        return {on_screen, {on_screen.b1 * q1 * w, on_screen.b2 * q2 * w}, w};
-    }
+    /// 1/q. Just outside a triangle that reaches the horizon, q could pass zero.
+    HWY_INLINE Float w_at(const Weights& at) const { return 1.0F / at_least(q.at(at), q.base * 0.5F); }
 
-    /// The change in the weights over one pixel, by the quotient rule.
-    HWY_INLINE Weights derivative(const Location& at, const Weights& per_step, Float q_per_step) const {
-        const Float scale = at.w * float{subpixel_steps};
-        return {(per_step.b1 * q1 - at.weights.b1 * q_per_step) * scale, (per_step.b2 * q2 - at.weights.b2 * q_per_step) * scale};
-    }
-
-    HWY_INLINE void store_uv(const Location& at, TextureCoordinates& uv, int i) const {
-        const Weights right = derivative(at, per_x, q_per_x), down = derivative(at, per_y, q_per_y);
-        store(u.at(at.weights), uv.u, i), store(v.at(at.weights), uv.v, i);
-        store(u.change(right), uv.du_dx, i), store(v.change(right), uv.dv_dx, i);
-        store(u.change(down), uv.du_dy, i), store(v.change(down), uv.dv_dy, i);
+    /// The derivatives follow from the quotient rule.
+    HWY_INLINE void store_uv(const Weights& at, Float w, TextureCoordinates& uv, int i) const {
+        const Float du = (u.to1_q * at.b1 + u.to2_q * at.b2) * w, dv = (v.to1_q * at.b1 + v.to2_q * at.b2) * w;
+        const Float per_pixel = w * float{subpixel_steps};
+        store(u.base + du, uv.u, i), store(v.base + dv, uv.v, i);
+        store((u.per_x_q - du * q_per_x) * per_pixel, uv.du_dx, i), store((v.per_x_q - dv * q_per_x) * per_pixel, uv.dv_dx, i);
+        store((u.per_y_q - du * q_per_y) * per_pixel, uv.du_dy, i), store((v.per_y_q - dv * q_per_y) * per_pixel, uv.dv_dy, i);
     }
 
     /// −1 on back faces, and otherwise 1.
@@ -168,20 +168,28 @@ void interpolate_attributes(const ShadingContext& context, const Tile& tile, con
         }
         const Int pixel = load(&fragments.pixel[i]);
         const Weights centre = triangles.screen_weights(shift_left<subpixel_bits>(column_of(pixel)) + centre_x, shift_left<subpixel_bits>(row_of(pixel)) + centre_y);
-        const Location at = triangles.locate(multisampled ? limit_extrapolation(centre) : centre);
+        const Weights at = multisampled ? limit_extrapolation(centre) : centre;
+        const Float w = triangles.w_at(at);
 
-        if (needs.uv) triangles.store_uv(at, batch.uv, i);
-        if (needs.normal) store(triangles.normal.at(at.weights) * triangles.facing(), batch.normal, i);
-        if (needs.vertex_color) store(triangles.color.at(at.weights), batch.base_color, i);
+        // A normal is normalised later, which takes the place of dividing by q.
+        if (needs.normal) store(triangles.normal_q.at(at), batch.normal, i);
+        if (needs.uv) triangles.store_uv(at, w, batch.uv, i);
+        if (needs.vertex_color) store(triangles.color_q.at(at) * w, batch.base_color.vary(), i);
         if (needs.face_normal) store(cross(triangles.edge1, triangles.edge2), batch.face_normal, i);
         if (needs.tangents) store_tangents(triangles, batch, i);
         if (needs.edge_distance) store(edge_distance(triangles, centre), batch.edge_distance, i);
-        if (needs.position) store(rays.is_parallel ? distance_at_depth(rays, triangles.depth.at(at.on_screen)) : at.w * rays.near_plane, batch.distance, i);
+        if (needs.position) store(rays.is_parallel ? distance_at_depth(rays, triangles.depth.at(at)) : w * rays.near_plane, batch.distance, i);
     }
-    for (int i = 0, count = fragments.count; needs.normal && i < count; i += lanes) {
-        const Float3 normal = load(batch.normal, i);
-        store(normalize(instance.turns_normals ? transform(instance.normal_matrix, normal) : normal), batch.normal, i);
+    for (int i = 0, count = fragments.count; needs.normal && instance.turns_normals && i < count; i += lanes) {
+        store(transform(instance.normal_matrix, load(batch.normal, i)), batch.normal, i);
     }
+}
+
+/// In two short passes, whose iterations the CPU can overlap while it waits for square roots and divisions.
+void normalize_all(Varying3& vectors, int count, float sign = 1) {
+    Varying scale;
+    for (int i = 0; i < count; i += lanes) store(at_least(dot(load(vectors, i), load(vectors, i)), 1e-30F), scale, i);
+    for (int i = 0; i < count; i += lanes) store(load(vectors, i) * (sign / sqrt(load(scale, i))), vectors, i);
 }
 
 /// Position and view direction follow from the pixel and its distance, with no vertex data.
@@ -191,7 +199,7 @@ void follow_rays(const ViewRays rays, const Needs needs, FragmentBatch& batch) {
         const Int pixel = load(batch.pixel + i);
         const Float3 plane_point = on_image_plane(rays, column_of(pixel) + origin_x, row_of(pixel) + origin_y);
         const Float3 ray = rays.is_parallel ? Float3(rays.forward) : plane_point;
-        if (needs.view) store(ray * -inverse_length(ray), batch.view, i);
+        if (needs.view) store(ray, batch.view, i);
         if (needs.position) store(at_distance(rays, plane_point, load(batch.distance, i)), batch.position, i);
         if (needs.face_normal) {
             // Only the side toward the eye can be seen.
@@ -209,6 +217,8 @@ void interpolate(const ShadingContext& context, const Tile& tile, const Fragment
         interpolate_attributes(context, tile, fragments, needs, batch);
     }
     if (needs.view || needs.position || needs.face_normal) follow_rays(context.rays, needs, batch);
+    if (needs.normal) normalize_all(batch.normal, batch.count);
+    if (needs.view) normalize_all(batch.view, batch.count, -1);
 }
 
 void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets, const std::int32_t* ids, int count, TextureCoordinates& uv) {
@@ -223,7 +233,8 @@ void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::
         const Int offset = load(offsets + i), sample = shift_right<2 * tile_bits>(offset);
         const Int x = corner_x + (pattern.count == 1 ? half_pixel : gather(pattern.x.data(), sample));
         const Int y = corner_y + (pattern.count == 1 ? half_pixel : gather(pattern.y.data(), sample));
-        triangles.store_uv(triangles.locate(triangles.screen_weights(shift_left<subpixel_bits>(column_of(offset)) + x, shift_left<subpixel_bits>(row_of(offset)) + y)), uv, i);
+        const Weights at = triangles.screen_weights(shift_left<subpixel_bits>(column_of(offset)) + x, shift_left<subpixel_bits>(row_of(offset)) + y);
+        triangles.store_uv(at, triangles.w_at(at), uv, i);
     }
 }
 

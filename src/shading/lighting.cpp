@@ -69,8 +69,8 @@ void aim_light(const PlacedLight& light, FragmentBatch& batch) {
             const Float t = saturate((dot(direction, light.direction) - light.cone_cosine) * light.cone_sharpness);
             strength *= t * t * (3.0F - t * 2.0F);
         }
-        store(direction, batch.light_direction, i);
-        store(Float3(light.color) * strength, batch.light_color, i);
+        store(direction, batch.light_direction.vary(), i);
+        store(Float3(light.color) * strength, batch.light_color.vary(), i);
     }
 }
 
@@ -94,7 +94,7 @@ void illuminate(const ShadingContext& context, const PlacedLight& light, Fragmen
     cast_shadow(context.rays, *light.shadow, batch, visibility);
     const bool is_uniform = light.type == Light::Type::directional;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
-        store((is_uniform ? Float3(light.color) : load(batch.light_color, i)) * load(visibility, i), batch.light_color, i);
+        store((is_uniform ? Float3(light.color) : load(batch.light_color, i)) * load(visibility, i), batch.light_color.vary(), i);
     }
 }
 
@@ -103,11 +103,12 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
     std::array<std::int32_t, tile_size> pixels;
     std::iota(pixels.begin(), pixels.end(), row * tile_size);
     batch.count = tile_size, batch.pixel = pixels.data(), batch.tile_origin = tile_origin;
-    batch.face_normal.fill({0, 1, 0});
+    
     for (int i = 0; i < tile_size; i += lanes) {
         const Float3 plane_point = on_image_plane(context.rays, lane_index() + (tile_origin.x + i), tile_origin.y + row);
         const Float distance = distance_to_floor(context.rays, plane_point, context.ground_height.value_or(0));
         store(distance, batch.distance, i);
+        store(glm::vec3(0, 1, 0), batch.face_normal, i);
         store(at_distance(context.rays, plane_point, distance), batch.position, i);
     }
     look_up_occlusion(context, batch);
@@ -121,7 +122,7 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
         cast_shadow(context.rays, *light.shadow, batch, visibility);
         for (int i = 0; i < tile_size; i += lanes) {
             const Float3 color = load(batch.light_color, i);
-            const Float strength = (color.x + color.y + color.z) * at_least(load(batch.light_direction.y, i), 0.0F);
+            const Float strength = (color.x + color.y + color.z) * at_least(load(batch.light_direction, i).y, 0.0F);
             store(load(&offered[i]) + strength, &offered[i]);
             store(load(&blocked[i]) + strength * (1.0F - load(visibility, i)), &blocked[i]);
         }

@@ -148,7 +148,7 @@ void look_up_occlusion(const OcclusionMap& map, FragmentBatch& batch) {
             hidden += first * (1.0F - as_float(pair.a)) + second * (1.0F - as_float(pair.c));
             weights += first + second;
         }
-        store(1.0F - hidden / weights, batch.occlusion, i);
+        store(1.0F - hidden / weights, batch.occlusion.vary(), i);
     }
 }
 

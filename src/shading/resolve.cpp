@@ -31,9 +31,9 @@ struct Quantized {
 }  // namespace
 
 void overlay_edges(FragmentBatch& batch) {
-    Varying3 shaded = batch.color;
+    
     for (int i = 0; i < batch.count; i += lanes) {
-        const Float3 color = load(shaded, i);
+        const Float3 color = load(batch.color, i);
         // Dark lines, except on a surface too dark to show them.
         const Float line = select(color.x + color.y + color.z < 0.03F, Float(0.2F), Float(0.0F));
         store(mix(color, Float3(line), saturate(1.1F - load(batch.edge_distance, i)) * 0.95F), batch.color, i);

@@ -42,8 +42,8 @@ Fragment fragment_at(const ShadingContext& context, const FragmentBatch& batch, 
 glm::vec4 Fragment::sample(const Texture& texture, const glm::vec2& at) const {
     if (!texture) return glm::vec4(1);
     TextureCoordinates coordinates;
-    coordinates.u.fill(at.x), coordinates.du_dx.fill(uv_dx.x), coordinates.du_dy.fill(uv_dy.x);
-    coordinates.v.fill(at.y), coordinates.dv_dx.fill(uv_dx.y), coordinates.dv_dy.fill(uv_dy.y);
+    coordinates.u[0] = at.x, coordinates.du_dx[0] = uv_dx.x, coordinates.du_dy[0] = uv_dy.x;
+    coordinates.v[0] = at.y, coordinates.dv_dx[0] = uv_dx.y, coordinates.dv_dy[0] = uv_dy.y;
     TexelBatch texels;
     sample_texture(Simd::scalar, {texture}, filter, coordinates, 1, texels);
     const glm::uvec2 words(texels.red_green[0], texels.blue_alpha[0]);
@@ -78,8 +78,7 @@ std::shared_ptr<const ShaderProgram> Shader::from_batch(BatchFunction function) 
         for (int i = 0; i < batch.count; ++i) fragments[i] = fragment_at(context, batch, i);
         function(std::span(fragments).first(batch.count), colors.data());
         Varying3& out = batch.color;
-        out.x.index_mask = out.y.index_mask = out.z.index_mask = Varying::each;
-        for (int i = 0; i < fragment_capacity; ++i) out.x.values[i] = colors[i].x, out.y.values[i] = colors[i].y, out.z.values[i] = colors[i].z;
+        for (int i = 0; i < fragment_capacity; ++i) out.x[i] = colors[i].x, out.y[i] = colors[i].y, out.z[i] = colors[i].z;
     };
     const Needs needs{.position = true, .view = true, .normal = true, .uv = true, .base_color = true, .lighting = true};
     return std::make_shared<ShaderProgram>(ShaderProgram{needs, shade});

@@ -25,22 +25,22 @@ public:
     MaterialMaps(const ShadingContext& context, FragmentBatch& batch) : context_(context), batch_(batch) {}
 
     /// `out` = `factor` × the map.
-    void evaluate(const glm::vec3& factor, const TextureMap& map, Varying3& out) {
+    void evaluate(const glm::vec3& factor, const TextureMap& map, Input3& out) {
         if (!sample(map)) return out.fill(factor);
         const Float3 scale = factor * TexelBatch::to_unit;
-        for (int i = 0, count = batch_.count; i < count; i += lanes) store(load_color(texels_, i) * scale, out, i);
+        for (int i = 0, count = batch_.count; i < count; i += lanes) store(load_color(texels_, i) * scale, out.vary(), i);
     }
 
-    void evaluate(float factor, const TextureMap& map, Varying& out) {
+    void evaluate(float factor, const TextureMap& map, Input& out) {
         if (!sample(map)) return out.fill(factor);
-        for (int i = 0; i < batch_.count; i += lanes) store(load_color(texels_, i).x * (factor * TexelBatch::to_unit), out, i);
+        for (int i = 0; i < batch_.count; i += lanes) store(load_color(texels_, i).x * (factor * TexelBatch::to_unit), out.vary(), i);
     }
 
     /// `base_color` holds the vertex colours so far.
     void tint_vertex_colors(const glm::vec3& factor, const TextureMap& map) {
-        Varying3 tint;
+        Input3 tint;
         evaluate(factor, map, tint);
-        for (int i = 0; i < batch_.count; i += lanes) store(load(batch_.base_color, i) * load(tint, i), batch_.base_color, i);
+        for (int i = 0; i < batch_.count; i += lanes) store(load(batch_.base_color, i) * load(tint, i), batch_.base_color.vary(), i);
     }
 
     void bend_normals(const TextureMap& map, float strength) {
@@ -100,7 +100,7 @@ void apply_material(const ShadingContext& context, const Needs& needs, FragmentB
     sampler.evaluate(material.metallic, maps.metallic_map, batch.metallic);
     if (maps.shininess_map.texture && !maps.roughness && !maps.roughness_map.texture) {
         // As in `LinearMaterial`.
-        for (int i = 0; i < batch.count; i += lanes) store(sqrt(sqrt(2.0F / (load(batch.shininess, i) + 2.0F))), batch.roughness, i);
+        for (int i = 0; i < batch.count; i += lanes) store(sqrt(sqrt(2.0F / (load(batch.shininess, i) + 2.0F))), batch.roughness.vary(), i);
     }
 }
 

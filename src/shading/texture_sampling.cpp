@@ -1,5 +1,5 @@
-// Filters in 16-bit fixed point, two channels to a lane. A batch is sampled in two passes: the first finds the
-// texels, and the second is short enough for the CPU to keep many of its cache misses in flight.
+// Filters in 16-bit fixed point, two channels to a lane. A batch is sampled in short passes: the levels of detail,
+// then the texels' places, which are prefetched as they are found, and then the filter.
 #include "shading/texture_sampling.hpp"
 
 #include "scene/mip_chain.hpp"
@@ -53,13 +53,18 @@ struct Level {
     }
 
     /// `u` and `v` are from 0 to 1. Texel centres lie half a texel in, and the border adds a whole one.
-    HWY_INLINE void locate(Float u, Float v, bool clamp, Footprints& out, int i) const {
+    HWY_INLINE void locate(const Texel* texels, Float u, Float v, bool clamp, Footprints& out, int i) const {
         Float x = u * width + fixed_one / 2, y = v * height + fixed_one / 2;
         if (clamp) x = min(max(x, fixed_one), width), y = min(max(y, fixed_one), height);
         const Int fixed_x = truncate(x), fixed_y = truncate(y);
         const Int lower = first + shift_right<fraction_bits>(fixed_y) * stride + shift_right<fraction_bits>(fixed_x);
         store(lower, &out.lower[i]), store(lower + stride, &out.upper[i]);
         store(fraction_twice(fixed_x), &out.across[i]), store(fraction_twice(fixed_y), &out.up[i]);
+        // Neighbouring fragments share cache lines, so a few lanes stand for them all.
+        for (int lane = std::min(2, lanes - 1); lane < lanes; lane += 4) {
+            __builtin_prefetch(texels + out.lower[i + lane]);
+            __builtin_prefetch(texels + out.upper[i + lane]);
+        }
     }
 };
 
@@ -90,6 +95,11 @@ public:
     template <bool AlphaOnly>
     void sample(TexelBatch& out) {
         if (filter_ == Filter::anisotropic) return sample_along_footprint(out);
+        for (int i = 0, count = count_; i < count; i += lanes) {
+            Int detail = 0;
+            if (filter_ == Filter::trilinear) detail = level_of_detail(at_least(squared_step(uv_.du_dx, uv_.dv_dx, i), squared_step(uv_.du_dy, uv_.dv_dy, i)));
+            place(load(uv_.u, i), load(uv_.v, i), detail, i);
+        }
         locate();
         filter<AlphaOnly>(out);
     }
@@ -101,37 +111,36 @@ private:
     /// The squared length, in texels of level 0, of a step of one pixel.
     HWY_INLINE Float squared_step(const Varying& du, const Varying& dv, int i) const {
         const Float x = load(du, i) * texels_per_uv_.x, y = load(dv, i) * texels_per_uv_.y;
-        return within(x * x + y * y, 1e-12F, 1e12F);
+        return x * x + y * y;
     }
 
     /// log₂ of a step, in fixed point. A float's bits are a piecewise linear logarithm, and halving the
     /// logarithm of the square halves its error too.
-    HWY_INLINE static Int level_of_detail(Float squared) { return shift_right<24 - fraction_bits>(as_bits(max(squared, 1.0F)) - as_bits(1.0F)); }
+    HWY_INLINE static Int level_of_detail(Float squared) { return shift_right<24 - fraction_bits>(as_bits(at_least(squared, 1.0F)) - as_bits(1.0F)); }
 
-    HWY_INLINE void locate_at(Float u, Float v, Int detail, int i) {
-        const bool clamp = map_.clamp;
-        u = wrap(u * map_.scale.x + map_.offset.x, clamp), v = wrap(v * map_.scale.y + map_.offset.y, clamp);
+    HWY_INLINE void place(Float u, Float v, Int detail, int i) {
+        if (is_transformed_) u = u * map_.scale.x + map_.offset.x, v = v * map_.scale.y + map_.offset.y;
+        u = wrap(u, map_.clamp), v = wrap(v, map_.clamp);
         if (filter_ == Filter::nearest) u = texel_centre(u, chain_.levels[0].width), v = texel_centre(v, chain_.levels[0].height);
-        const Int level = shift_right<fraction_bits>(detail);
-        if (i == 0 || !all(level == level_)) {
-            level_ = level;
-            fine_level_.fetch(chain_, level);
-            coarse_level_.fetch(chain_, level + 1);
-        }
-        fine_level_.locate(u, v, clamp, fine_, i);
-        // Where the texture is magnified, the second level has no weight.
-        const Int blend = fraction_twice(detail);
-        store(blend, &blend_[i]);
-        if (!all(blend == 0)) coarse_level_.locate(u, v, clamp, coarse_, i);
+        store(u, u_, i), store(v, v_, i), store(detail, &detail_[i]);
     }
 
     HWY_INLINE static Float texel_centre(Float coordinate, float size) { return (min(floor(coordinate * size), size - 1) + 0.5F) / size; }
 
     void locate() {
+        const Texel* texels = chain_.texels.data();
+        const bool clamp = map_.clamp;
+        Int level = -1;
+        Level fine{}, coarse{};
         for (int i = 0, count = count_; i < count; i += lanes) {
-            Int detail = 0;
-            if (filter_ == Filter::trilinear) detail = level_of_detail(max(squared_step(uv_.du_dx, uv_.dv_dx, i), squared_step(uv_.du_dy, uv_.dv_dy, i)));
-            locate_at(load(uv_.u, i), load(uv_.v, i), detail, i);
+            const Int detail = load(&detail_[i]);
+            if (!all(shift_right<fraction_bits>(detail) == level)) {
+                level = shift_right<fraction_bits>(detail);
+                fine.fetch(chain_, level), coarse.fetch(chain_, level + 1);
+            }
+            fine.locate(texels, load(u_, i), load(v_, i), clamp, fine_, i);
+            // Where the texture is magnified, the second level has no weight.
+            if (!all(detail == 0)) coarse.locate(texels, load(u_, i), load(v_, i), clamp, coarse_, i);
         }
     }
 
@@ -140,8 +149,9 @@ private:
         const Texel* texels = chain_.texels.data();
         for (int i = 0, count = count_; i < count; i += lanes) {
             PackedTexel texel = bilinear(texels, fine_, i);
-            const Int blend = load(&blend_[i]);
-            if (!all(blend == 0)) {
+            const Int detail = load(&detail_[i]);
+            if (!all(detail == 0)) {
+                const Int blend = fraction_twice(detail);
                 const PackedTexel coarse = bilinear(texels, coarse_, i);
                 texel = {mix_halves(texel.red_green, coarse.red_green, blend), mix_halves(texel.blue_alpha, coarse.blue_alpha, blend)};
             }
@@ -155,6 +165,7 @@ private:
         TexelBatch tap;
         Varying taps;
         for (float index = 0; locate_tap(index, taps); ++index) {
+            locate();
             filter<false>(index == 0 ? out : tap);
             for (int i = 0; index > 0 && i < count_; i += lanes) {
                 const Int share = zero_unless(index < load(taps, i), fraction_twice(static_cast<int>(fixed_one / (index + 1))));
@@ -169,11 +180,11 @@ private:
         bool any_left = false;
         for (int i = 0; i < count_; i += lanes) {
             const Float right = squared_step(uv_.du_dx, uv_.dv_dx, i), down = squared_step(uv_.du_dy, uv_.dv_dy, i);
-            const Float longer = max(right, down), shorter = max(min(right, down), 1.0F);
+            const Mask is_across = right > down;
+            const Float longer = within(select(is_across, right, down), 0.0F, 1e12F), shorter = within(select(is_across, down, right), 1.0F, 1e12F);
             const Float count = within(floor(sqrt(longer / shorter) + 0.9F), 1.0F, most_anisotropic_taps);
             const Float along = (index + 0.5F) / count - 0.5F;
-            const Mask is_across = right > down;
-            locate_at(load(uv_.u, i) + along * select(is_across, load(uv_.du_dx, i), load(uv_.du_dy, i)),
+            place(load(uv_.u, i) + along * select(is_across, load(uv_.du_dx, i), load(uv_.du_dy, i)),
                       load(uv_.v, i) + along * select(is_across, load(uv_.dv_dx, i), load(uv_.dv_dy, i)),
                       level_of_detail(longer / (count * count)), i);
             store(count, taps, i);
@@ -188,10 +199,10 @@ private:
     const TextureCoordinates& uv_;
     const int count_;
     const glm::vec2 texels_per_uv_;
-    Int level_;
-    Level fine_level_, coarse_level_;
+    const bool is_transformed_ = map_.scale != glm::vec2(1) || map_.offset != glm::vec2(0);
+    Varying u_, v_;
+    alignas(64) std::array<std::int32_t, fragment_capacity> detail_;
     Footprints fine_, coarse_;
-    alignas(64) std::array<std::int32_t, fragment_capacity> blend_;
 };
 
 }  // namespace

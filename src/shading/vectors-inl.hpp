@@ -39,13 +39,11 @@ HWY_INLINE Float3 transform(const glm::mat3& matrix, const Float3& a) {
     return Float3(matrix[0]) * a.x + Float3(matrix[1]) * a.y + Float3(matrix[2]) * a.z;
 }
 
-HWY_INLINE Float load(const Varying& from, int i) { return load(&from.values[i & from.index_mask]); }
+HWY_INLINE Float load(const Varying& from, int i) { return load(&from[i]); }
 HWY_INLINE Float3 load(const Varying3& from, int i) { return {load(from.x, i), load(from.y, i), load(from.z, i)}; }
-/// A loop that stores must fill the whole batch.
-HWY_INLINE void store(Float value, Varying& to, int i) {
-    store(value, &to.values[i]);
-    if (i == 0) to.index_mask = Varying::each;
-}
+HWY_INLINE Float load(const Input& from, int i) { return load(from.values, i & from.index_mask); }
+HWY_INLINE Float3 load(const Input3& from, int i) { return load(from.values, i & from.index_mask); }
+HWY_INLINE void store(Float value, Varying& to, int i) { store(value, &to[i]); }
 HWY_INLINE void store(const Float3& value, Varying3& to, int i) { store(value.x, to.x, i), store(value.y, to.y, i), store(value.z, to.z, i); }
 
 /// For positive x. Splits off the exponent so that the mantissa m lies around 1, and sums the series
