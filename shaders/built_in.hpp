@@ -12,8 +12,6 @@ ShaderProgram normals_shader();
 ShaderProgram uv_shader();
 ShaderProgram wireframe_shader();
 
-
-
 }  // namespace rastile::detail
 
 /// A `ShaderProgram::shade` that calls the right copy of `kernel`.

@@ -22,7 +22,8 @@ HWY_AFTER_NAMESPACE();
 namespace rastile::detail {
 
 ShaderProgram flat_shader() {
-    return {{.face_normal = true, .base_color = true, .material = true, .lighting = true}, RASTILE_SHADER_KERNEL(shade_flat)};
+    return {{.face_normal = true, .base_color = true, .material = true, .lighting = true},
+            RASTILE_SHADER_KERNEL(shade_flat)};
 }
 
 }  // namespace rastile::detail

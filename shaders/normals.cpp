@@ -11,7 +11,8 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 
 void shade_normals(const ShadingContext& /*context*/, FragmentBatch& batch) {
-    for (int i = 0; i < batch.count; i += lanes) store(decode_srgb(load(batch.normal, i) * 0.5F + Float3(0.5F)), batch.color, i);
+    for (int i = 0; i < batch.count; i += lanes)
+        store(decode_srgb(load(batch.normal, i) * 0.5F + Float3(0.5F)), batch.color, i);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE

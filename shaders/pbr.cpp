@@ -25,10 +25,11 @@ struct Lobes {
 
 HWY_INLINE Float fifth_power(Float x) { return (x * x) * (x * x) * x; }
 
-/// The studio around the model: bright above and dim below, with a horizon that roughness blurs away.
+/// The studio around the model: dim walls, a grey floor and a bright ceiling, with an edge that roughness blurs away.
 HWY_INLINE Float environment(Float up, Float roughness) {
-    const Float blur = 0.08F + roughness * roughness * 2.0F;
-    return 1.0F + 0.25F * up + 0.45F * up / (abs(up) + blur);
+    const Float blur = 0.02F + roughness * roughness * 1.2F, above = up - 0.4F;
+    const Float ceiling = 0.5F + 0.5F * above / (abs(above) + blur);
+    return 0.4F + 0.2F * abs(up) + 1.7F * ceiling;
 }
 
 /// Splits the material into lobes, and starts each colour with the environment's light and the emission.
@@ -42,7 +43,8 @@ void light_by_environment(const ShadingContext& context, FragmentBatch& batch, L
         const Float n_dot_v = within(dot(normal, view), 1e-3F, 1.0F);
         const Float3 diffuse = load(batch.base_color, i) * (1.0F - metallic);
         // A specular map says where a surface shines. The usual Ks of 0.5 leaves it an ordinary dielectric.
-        const Float3 dielectric = has_specular_map ? load(batch.specular, i) * (dielectric_reflectance / 0.214F) : Float3(dielectric_reflectance);
+        const Float3 dielectric = has_specular_map ? load(batch.specular, i) * (dielectric_reflectance / 0.214F)
+                                                   : Float3(dielectric_reflectance);
         const Float3 reflectance = mix(dielectric, load(metal_color, i), metallic);
         store(diffuse, lobes.diffuse, i), store(reflectance, lobes.reflectance, i);
         store(roughness, lobes.roughness, i), store(n_dot_v, lobes.n_dot_v, i);
@@ -51,7 +53,8 @@ void light_by_environment(const ShadingContext& context, FragmentBatch& batch, L
         const Float smoothness = 1.0F - roughness;
         const Float3 fresnel = mix(reflectance, Float3(1.0F), fifth_power(1.0F - n_dot_v) * smoothness * smoothness);
         const Float mirrored_up = normal.y * n_dot_v * 2.0F - view.y;
-        const Float3 reflected = diffuse * (1.0F + 0.35F * normal.y) + fresnel * (environment(mirrored_up, roughness) * (1.0F + metallic * 0.7F));
+        const Float3 reflected = diffuse * (1.0F + 0.35F * normal.y) +
+                                 fresnel * (environment(mirrored_up, roughness) * (1.0F + metallic * 0.7F));
         store(reflected * (strength * load(batch.occlusion, i)) + load(batch.emissive, i), batch.color, i);
     }
 }
@@ -67,7 +70,8 @@ void add_light(FragmentBatch& batch, const Lobes& lobes) {
         const Float alpha = load(lobes.roughness, i) * load(lobes.roughness, i), alpha2 = alpha * alpha;
         const Float spread = (1.0F - n_dot_h * n_dot_h) + n_dot_h * n_dot_h * alpha2;
         const Float masking = mix(n_dot_l * n_dot_v * 2.0F, n_dot_l + n_dot_v, alpha) * 2.0F;
-        const Float3 fresnel = mix(load(lobes.reflectance, i), Float3(1.0F), fifth_power(1.0F - saturate(dot(to_light, half))));
+        const Float3 fresnel =
+            mix(load(lobes.reflectance, i), Float3(1.0F), fifth_power(1.0F - saturate(dot(to_light, half))));
         const Float3 reflected = load(lobes.diffuse, i) + fresnel * (alpha2 / (spread * spread * masking));
         store(load(batch.color, i) + reflected * n_dot_l * load(batch.light_color, i), batch.color, i);
     }
@@ -89,7 +93,7 @@ void shade_pbr(const ShadingContext& context, FragmentBatch& batch) {
     Lobes lobes;
     light_by_environment(context, batch, lobes);
     for (const PlacedLight& light : context.lights) {
-        illuminate(context, light, batch);
+        detail::illuminate(context, light, batch);
         add_light(batch, lobes);
     }
     for (int i = 0, count = batch.count; i < count; i += lanes) store(tone_map(load(batch.color, i)), batch.color, i);
@@ -102,7 +106,8 @@ HWY_AFTER_NAMESPACE();
 namespace rastile::detail {
 
 ShaderProgram pbr_shader() {
-    return {{.view = true, .normal = true, .base_color = true, .material = true, .lighting = true}, RASTILE_SHADER_KERNEL(shade_pbr)};
+    return {{.view = true, .normal = true, .base_color = true, .material = true, .lighting = true},
+            RASTILE_SHADER_KERNEL(shade_pbr)};
 }
 
 }  // namespace rastile::detail

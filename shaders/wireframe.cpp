@@ -25,7 +25,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-ShaderProgram wireframe_shader() { return {.needs = {.edge_distance = true}, .shade = RASTILE_SHADER_KERNEL(shade_wireframe), .writes_alpha = true}; }
+ShaderProgram wireframe_shader() {
+    return {.needs = {.edge_distance = true}, .shade = RASTILE_SHADER_KERNEL(shade_wireframe), .writes_alpha = true};
+}
 
 }  // namespace rastile::detail
 #endif

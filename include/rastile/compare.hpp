@@ -45,10 +45,13 @@ struct RASTILE_API Comparison {
 };
 
 RASTILE_API Comparison compare(const Image& expected, const Image& actual, const CompareOptions& options = {});
-RASTILE_API Comparison compare(const DataImage<float>& expected, const DataImage<float>& actual, const CompareOptions& options = {});
-RASTILE_API Comparison compare(const DataImage<std::int32_t>& expected, const DataImage<std::int32_t>& actual, const CompareOptions& options = {});
+RASTILE_API Comparison compare(const DataImage<float>& expected, const DataImage<float>& actual,
+                               const CompareOptions& options = {});
+RASTILE_API Comparison compare(const DataImage<std::int32_t>& expected, const DataImage<std::int32_t>& actual,
+                               const CompareOptions& options = {});
 /// Two images, or two .npy arrays. Throws if one cannot be read.
-RASTILE_API Comparison compare_files(const std::filesystem::path& expected, const std::filesystem::path& actual, const CompareOptions& options = {});
+RASTILE_API Comparison compare_files(const std::filesystem::path& expected, const std::filesystem::path& actual,
+                                     const CompareOptions& options = {});
 
 /// The flags of `rastile compare` and `rastile test` that judge a difference, and the options that they give.
 RASTILE_API std::span<const SettingInfo> compare_settings();

@@ -30,7 +30,9 @@ struct GoldenResult {
 
 /// Compares `image` with `stem` + ".golden.png". A failure leaves ".actual.png" and ".diff.png" beside that, and a
 /// pass removes them. The golden image is written only with `update`, and only if it is missing or fails.
-RASTILE_API GoldenResult check_golden(const Image& image, const std::filesystem::path& stem, const CompareOptions& options = {.tolerance = golden_tolerance}, bool update = false);
+RASTILE_API GoldenResult check_golden(const Image& image, const std::filesystem::path& stem,
+                                      const CompareOptions& options = {.tolerance = golden_tolerance},
+                                      bool update = false);
 
 /// Whether the environment variable RASTILE_UPDATE_GOLDEN is set to anything but "" or "0".
 RASTILE_API bool golden_update_requested();
@@ -51,6 +53,7 @@ RASTILE_API std::vector<GoldenResult> run_suite(const std::filesystem::path& fol
 
 RASTILE_API void write_junit(const std::filesystem::path& path, const std::vector<GoldenResult>& results);
 /// One self-contained HTML page. `folder` and `options` are the suite's, for the commands that approve changes.
-RASTILE_API void write_report(const std::filesystem::path& path, const std::vector<GoldenResult>& results, const std::filesystem::path& folder, const SuiteOptions& options = {});
+RASTILE_API void write_report(const std::filesystem::path& path, const std::vector<GoldenResult>& results,
+                              const std::filesystem::path& folder, const SuiteOptions& options = {});
 
 }  // namespace rastile

@@ -23,12 +23,14 @@ struct JobResult {
 
 /// Loads, renders and writes. It never overwrites a file that it read, and replaces a frame's files only once all
 /// of them are written. `progress` gets the frames done and their total. Without a `renderer`, it makes one.
-RASTILE_API JobResult run_job(const Job& job, Renderer* renderer = nullptr, const std::function<void(int, int)>& progress = {});
+RASTILE_API JobResult run_job(const Job& job, Renderer* renderer = nullptr,
+                              const std::function<void(int, int)>& progress = {});
 
 /// One job for each file in `inputs`, and for each .obj and .scene.json file below each folder there, in order of
 /// their names. Outputs mirror the tree below the inputs' common folder, inside `out_dir`. The name that a data
 /// setting gives becomes a suffix: with "depth.npy", chair.obj gets chair.depth.npy.
-RASTILE_API std::vector<Job> plan_batch(const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& out_dir, const Settings& settings = {});
+RASTILE_API std::vector<Job> plan_batch(const std::vector<std::filesystem::path>& inputs,
+                                        const std::filesystem::path& out_dir, const Settings& settings = {});
 
 struct BatchRecord {
     enum class Status { ok, skipped, failed };

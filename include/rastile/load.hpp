@@ -30,7 +30,8 @@ RASTILE_API Scene load_scene(const std::filesystem::path& path, const LoadOption
 using FileReader = std::function<std::optional<std::string>(const std::string& path)>;
 
 /// Like `load_scene`, but reads no file itself. `read_file` is called on this thread only.
-RASTILE_API Scene load_scene_from_memory(std::string_view bytes, const FileReader& read_file = {}, const LoadOptions& options = {});
+RASTILE_API Scene load_scene_from_memory(std::string_view bytes, const FileReader& read_file = {},
+                                         const LoadOptions& options = {});
 
 /// Reads PNG, JPEG, TGA, BMP or GIF, known by content, at 8 bits a channel.
 RASTILE_API Image read_image(const std::filesystem::path& path);

@@ -58,9 +58,9 @@ struct FrameStats {
 /// surface that is not wholly transparent counts.
 struct Frame {
     Image color;
-    DataImage<float> depth;               ///< Distance along the view axis; 0 where nothing is drawn.
-    DataImage<float> normals;             ///< Unit shading normals in world space; 0 where there is no surface.
-    DataImage<std::int32_t> object_ids;   ///< See `Instance::id`; −1 where nothing is drawn.
+    DataImage<float> depth;                ///< Distance along the view axis; 0 where nothing is drawn.
+    DataImage<float> normals;              ///< Unit shading normals in world space; 0 where there is no surface.
+    DataImage<std::int32_t> object_ids;    ///< See `Instance::id`; −1 where nothing is drawn.
     DataImage<std::int32_t> triangle_ids;  ///< Position in the mesh's data; −1 where there is no triangle.
     FrameStats stats;
     std::vector<Warning> warnings;  ///< If nothing was drawn: why.
@@ -86,7 +86,8 @@ public:
     void render(const Scene& scene, const Camera& camera, const RenderOptions& options, Frame& frame);
     /// Draws into the caller's pixels, whose size replaces that in `options`. Pixels outside the viewport are left
     /// alone, so several viewports can share an image. The result has everything but `color`.
-    Frame render_into(const ImageView& target, const Scene& scene, const Camera& camera, const RenderOptions& options = {});
+    Frame render_into(const ImageView& target, const Scene& scene, const Camera& camera,
+                      const RenderOptions& options = {});
 
     int threads() const;
     Simd simd() const;

@@ -21,8 +21,8 @@ struct RASTILE_API Fragment {
     glm::vec3 normal{};  ///< Unit length, with the normal map applied; flipped on a back face.
     glm::vec3 view{};    ///< The unit direction toward the eye.
     glm::vec2 uv{};
-    glm::vec2 uv_dx{}, uv_dy{};  ///< The change in `uv` to the next pixel on the right, and below.
-    glm::vec3 color{};           ///< The base colour: material × colour map × vertex colour.
+    glm::vec2 uv_dx{}, uv_dy{};   ///< The change in `uv` to the next pixel on the right, and below.
+    glm::vec3 color{};            ///< The base colour: material × colour map × vertex colour.
     glm::vec3 light_direction{};  ///< Toward the first light; unit length.
     glm::vec3 light_color{};      ///< What arrives from it, after falloff and shadows.
     float occlusion = 1;          ///< The share of ambient light that arrives.

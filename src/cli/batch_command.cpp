@@ -21,7 +21,11 @@ constexpr std::uintmax_t large_file_bytes = 16 << 20;
 class BatchRun {
 public:
     BatchRun(const Arguments& arguments, const fs::path& manifest, std::size_t total)
-        : arguments_(arguments), manifest_path_(manifest), manifest_(manifest), bar_(is_on(arguments.render, "quiet")), total_(total) {
+        : arguments_(arguments),
+          manifest_path_(manifest),
+          manifest_(manifest),
+          bar_(is_on(arguments.render, "quiet")),
+          total_(total) {
         check_manifest();
     }
 
@@ -43,7 +47,8 @@ public:
 
     ExitStatus finish() {
         bar_.clear();
-        fmt::print("{} rendered, {} skipped, {} failed; see {}\n", counts_[0], counts_[1], counts_[2], manifest_path_.string());
+        fmt::print("{} rendered, {} skipped, {} failed; see {}\n", counts_[0], counts_[1], counts_[2],
+                   manifest_path_.string());
         return counts_[2] == 0 ? success : failed;
     }
 
@@ -77,10 +82,12 @@ private:
 }  // namespace
 
 ExitStatus batch(const Arguments& arguments) {
-    const std::vector<Job> jobs = plan_batch({arguments.inputs.begin(), arguments.inputs.end()}, arguments.out_dir, arguments.render);
+    const std::vector<Job> jobs =
+        plan_batch({arguments.inputs.begin(), arguments.inputs.end()}, arguments.out_dir, arguments.render);
     if (jobs.empty()) throw Error("no .obj or .scene.json file was found");
     const int threads = Renderer(make_renderer_options(arguments.render)).threads();
-    const fs::path manifest = arguments.manifest.empty() ? fs::path(arguments.out_dir) / "manifest.jsonl" : fs::path(arguments.manifest);
+    const fs::path manifest =
+        arguments.manifest.empty() ? fs::path(arguments.out_dir) / "manifest.jsonl" : fs::path(arguments.manifest);
     std::vector<Job> small, large;
     for (const Job& job : jobs) {
         refuse_to_overwrite(manifest, {job.input});

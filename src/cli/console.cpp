@@ -5,7 +5,9 @@
 
 namespace rastile::cli {
 
-bool is_on(const Settings& settings, const std::string& name) { return settings.contains(name) && settings.at(name) == "true"; }
+bool is_on(const Settings& settings, const std::string& name) {
+    return settings.contains(name) && settings.at(name) == "true";
+}
 
 void print_warnings(const std::vector<Warning>& warnings, const Settings& settings) {
     if (is_on(settings, "quiet")) return;
@@ -13,8 +15,12 @@ void print_warnings(const std::vector<Warning>& warnings, const Settings& settin
 }
 
 void print_stats(const FrameStats& stats) {
-    const auto time = [](std::string_view stage, double ms, std::string_view note = "") { fmt::print(stderr, "{:<22}{:10.2f} ms{}\n", stage, ms, note); };
-    const auto count = [](std::string_view what, std::size_t number) { fmt::print(stderr, "{:<22}{:10}\n", what, number); };
+    const auto time = [](std::string_view stage, double ms, std::string_view note = "") {
+        fmt::print(stderr, "{:<22}{:10.2f} ms{}\n", stage, ms, note);
+    };
+    const auto count = [](std::string_view what, std::size_t number) {
+        fmt::print(stderr, "{:<22}{:10}\n", what, number);
+    };
     time("prepare", stats.prepare_ms);
     time("shadow maps", stats.shadows_ms);
     time("occlusion", stats.occlusion_ms);
@@ -34,7 +40,8 @@ void print_stats(const FrameStats& stats) {
 void refuse_to_overwrite(const std::filesystem::path& output, const std::vector<std::filesystem::path>& inputs) {
     for (const std::filesystem::path& input : inputs) {
         std::error_code missing;
-        if (std::filesystem::equivalent(output, input, missing)) throw Error(output.string() + ": it is an input, and is not overwritten");
+        if (std::filesystem::equivalent(output, input, missing))
+            throw Error(output.string() + ": it is an input, and is not overwritten");
     }
 }
 
@@ -43,7 +50,8 @@ ProgressBar::ProgressBar(bool quiet) : enabled_(!quiet && isatty(STDERR_FILENO) 
 void ProgressBar::show(std::size_t done, std::size_t total) {
     constexpr std::size_t width = 30;
     const Clock::time_point now = Clock::now();
-    if (!enabled_ || total < 2 || (showing_ && done < total && now - last_shown_ < std::chrono::milliseconds(100))) return;
+    if (!enabled_ || total < 2 || (showing_ && done < total && now - last_shown_ < std::chrono::milliseconds(100)))
+        return;
     std::string left;
     if (done > 0) {
         const auto seconds = std::chrono::ceil<std::chrono::seconds>((now - start_) / done * (total - done)).count();

@@ -10,14 +10,22 @@ namespace rastile::cli {
 namespace {
 
 Json describe(const Comparison& result) {
-    Json json{{"passed", result.passed}, {"summary", result.summary()}, {"same_size", result.same_size()},
-              {"expected_size", to_array(glm::ivec2(result.expected_size))}, {"actual_size", to_array(glm::ivec2(result.actual_size))}};
+    Json json{{"passed", result.passed},
+              {"summary", result.summary()},
+              {"same_size", result.same_size()},
+              {"expected_size", to_array(glm::ivec2(result.expected_size))},
+              {"actual_size", to_array(glm::ivec2(result.actual_size))}};
     if (!result.same_size()) return json;
     const PixelRect& box = result.differing_box;
-    json.update({{"differing_pixels", result.differing_pixels}, {"compared_pixels", result.compared_pixels},
-                 {"worst_difference", result.worst_difference}, {"worst_pixel", result.worst_difference > 0 ? to_array(result.worst_pixel) : Json()},
-                 {"bounding_box", box.empty() ? Json() : Json{{"x", box.x}, {"y", box.y}, {"width", box.width}, {"height", box.height}}},
-                 {"psnr", result.psnr}, {"ssim", result.ssim}});
+    json.update(
+        {{"differing_pixels", result.differing_pixels},
+         {"compared_pixels", result.compared_pixels},
+         {"worst_difference", result.worst_difference},
+         {"worst_pixel", result.worst_difference > 0 ? to_array(result.worst_pixel) : Json()},
+         {"bounding_box",
+          box.empty() ? Json() : Json{{"x", box.x}, {"y", box.y}, {"width", box.width}, {"height", box.height}}},
+         {"psnr", result.psnr},
+         {"ssim", result.ssim}});
     return json;
 }
 
@@ -39,8 +47,10 @@ void print_result(const GoldenResult& result, bool quiet) {
 
 ExitStatus compare(const Arguments& arguments) {
     const auto mask = arguments.comparison.find("mask");
-    refuse_to_overwrite(arguments.diff, {arguments.input, arguments.second_input, mask != arguments.comparison.end() ? mask->second : ""});
-    const Comparison result = compare_files(arguments.input, arguments.second_input, make_compare_options(arguments.comparison));
+    refuse_to_overwrite(arguments.diff, {arguments.input, arguments.second_input,
+                                         mask != arguments.comparison.end() ? mask->second : ""});
+    const Comparison result =
+        compare_files(arguments.input, arguments.second_input, make_compare_options(arguments.comparison));
     if (!arguments.diff.empty() && result.same_size()) write_png(arguments.diff, result.diff);
     if (arguments.json) {
         print_json(describe(result));
@@ -52,10 +62,12 @@ ExitStatus compare(const Arguments& arguments) {
 
 ExitStatus test(const Arguments& arguments) {
     for (const std::string& output : {arguments.junit, arguments.report}) {
-        if (output.ends_with(".scene.json") || output.ends_with(".golden.png")) throw Error(output + ": a report cannot have the name of a test's input");
+        if (output.ends_with(".scene.json") || output.ends_with(".golden.png"))
+            throw Error(output + ": a report cannot have the name of a test's input");
     }
-    const SuiteOptions options{arguments.only, arguments.update, arguments.comparison, arguments.render,
-                               [&](const GoldenResult& result) { print_result(result, is_on(arguments.render, "quiet")); }};
+    const SuiteOptions options{
+        arguments.only, arguments.update, arguments.comparison, arguments.render,
+        [&](const GoldenResult& result) { print_result(result, is_on(arguments.render, "quiet")); }};
     const std::vector<GoldenResult> results = run_suite(arguments.input, options);
     if (!arguments.junit.empty()) write_junit(arguments.junit, results);
     if (!arguments.report.empty()) write_report(arguments.report, results, arguments.input, options);

@@ -32,9 +32,11 @@ struct Counts {
         std::set<const std::vector<Material>*> seen;
         for (const Instance& instance : scene.instances) {
             const Mesh& mesh = instance.mesh;
-            triangles += mesh.triangle_count(), vertices += mesh.vertex_count(), lines += mesh.line_count(), points += mesh.point_count();
+            triangles += mesh.triangle_count(), vertices += mesh.vertex_count(), lines += mesh.line_count(),
+                points += mesh.point_count();
             if (!seen.insert(&mesh.materials()).second) continue;
-            materials += std::ranges::count_if(mesh.materials(), [](const Material& material) { return !material.name.empty(); });
+            materials += std::ranges::count_if(mesh.materials(),
+                                               [](const Material& material) { return !material.name.empty(); });
             ++meshes;
         }
     }
@@ -48,29 +50,40 @@ ExitStatus project(const Arguments& arguments) {
     const ModelTransform model = model_transform(arguments);
     const Scene scene = load_if_given(arguments);
     Settings settings = merge_settings(scene.source.settings, arguments.render);
-    const auto is_pose = [&](const SettingInfo& info) { return info.group == "Pose" && settings.contains(std::string(info.name)); };
+    const auto is_pose = [&](const SettingInfo& info) {
+        return info.group == "Pose" && settings.contains(std::string(info.name));
+    };
     // With nothing to frame and no pose, camera space is world space.
-    if (arguments.input.empty() && std::ranges::none_of(render_settings(), is_pose)) settings["camera-to-world"] = "1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1";
+    if (arguments.input.empty() && std::ranges::none_of(render_settings(), is_pose))
+        settings["camera-to-world"] = "1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1";
 
     using Origin = ScreenConvention::Origin;
     using PixelCenter = ScreenConvention::PixelCenter;
     const ScreenConvention convention{arguments.origin == "top-left" ? Origin::top_left : Origin::bottom_left,
                                       arguments.pixel_center == "half" ? PixelCenter::half : PixelCenter::integer};
     const RenderOptions options = make_render_options(settings);
-    Viewport viewport = options.viewport.value_or(Viewport{0, 0, static_cast<double>(options.width), static_cast<double>(options.height)});
+    Viewport viewport = options.viewport.value_or(
+        Viewport{0, 0, static_cast<double>(options.width), static_cast<double>(options.height)});
     // The flag counts from the top, as it does for `render`.
     if (convention.origin == Origin::bottom_left) viewport.y = options.height - viewport.y - viewport.height;
     const Pipeline pipeline(make_camera(scene, settings).camera, viewport, convention);
 
     if (arguments.from == "ndc") {
         const glm::dvec3 screen = pipeline.viewport.apply(point);
-        print_json({{"ndc", to_array(point)}, {"screen", to_array(screen)}, {"pixel", to_array(pipeline.viewport.pixel_at(screen))},
+        print_json({{"ndc", to_array(point)},
+                    {"screen", to_array(screen)},
+                    {"pixel", to_array(pipeline.viewport.pixel_at(screen))},
                     {"visible", std::ranges::all_of(numbers, [](double value) { return std::abs(value) <= 1; })}});
         return success;
     }
     const PointTrace trace = pipeline.project(model.apply(point));
-    print_json({{"world", to_array(trace.world)}, {"camera", to_array(trace.camera)}, {"clip", to_array(trace.clip)}, {"ndc", to_array(trace.ndc)},
-                {"screen", to_array(trace.screen)}, {"pixel", to_array(trace.pixel)}, {"visible", trace.visible}});
+    print_json({{"world", to_array(trace.world)},
+                {"camera", to_array(trace.camera)},
+                {"clip", to_array(trace.clip)},
+                {"ndc", to_array(trace.ndc)},
+                {"screen", to_array(trace.screen)},
+                {"pixel", to_array(trace.pixel)},
+                {"visible", trace.visible}});
     return success;
 }
 
@@ -78,12 +91,21 @@ ExitStatus info(const Arguments& arguments) {
     const Scene scene = load_scene(arguments.input, make_load_options(arguments.render));
     const Counts counts(scene);
     const std::optional<Bounds> bounds = scene.bounds();
-    Json report{{"triangles", counts.triangles}, {"vertices", counts.vertices}, {"lines", counts.lines}, {"points", counts.points},
-                {"materials", counts.materials}, {"meshes", counts.meshes}, {"instances", scene.instances.size()}, {"lights", scene.lights.size()}};
+    Json report{{"triangles", counts.triangles},
+                {"vertices", counts.vertices},
+                {"lines", counts.lines},
+                {"points", counts.points},
+                {"materials", counts.materials},
+                {"meshes", counts.meshes},
+                {"instances", scene.instances.size()},
+                {"lights", scene.lights.size()}};
     if (!arguments.json) {
         for (const auto& count : report.items()) fmt::print("{:<11}{}\n", count.key(), count.value().dump());
-        if (bounds) fmt::print("{:<11}{:.9g}, {:.9g}, {:.9g} to {:.9g}, {:.9g}, {:.9g}\n", "bounds", bounds->min.x, bounds->min.y, bounds->min.z, bounds->max.x, bounds->max.y, bounds->max.z);
-        for (const std::filesystem::path& texture : scene.source.textures) fmt::print("{:<11}{}\n", "texture", texture.string());
+        if (bounds)
+            fmt::print("{:<11}{:.9g}, {:.9g}, {:.9g} to {:.9g}, {:.9g}, {:.9g}\n", "bounds", bounds->min.x,
+                       bounds->min.y, bounds->min.z, bounds->max.x, bounds->max.y, bounds->max.z);
+        for (const std::filesystem::path& texture : scene.source.textures)
+            fmt::print("{:<11}{}\n", "texture", texture.string());
         for (const Warning& warning : scene.source.warnings) fmt::print("{:<11}{}\n", "warning", warning.text());
         return success;
     }
@@ -91,7 +113,11 @@ ExitStatus info(const Arguments& arguments) {
     report["textures"] = report["warnings"] = Json::array();
     for (const std::filesystem::path& texture : scene.source.textures) report["textures"].push_back(texture.string());
     for (const Warning& warning : scene.source.warnings) {
-        report["warnings"].push_back({{"kind", warning.kind}, {"message", warning.message}, {"file", warning.file}, {"line", warning.line}, {"count", warning.count}});
+        report["warnings"].push_back({{"kind", warning.kind},
+                                      {"message", warning.message},
+                                      {"file", warning.file},
+                                      {"line", warning.line},
+                                      {"count", warning.count}});
     }
     print_json(report);
     return success;

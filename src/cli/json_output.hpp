@@ -21,7 +21,8 @@ Json to_array(const glm::vec<N, T>& vector) {
 inline void print_json(const Json& object) {
     std::string text;
     for (const auto& member : object.items()) {
-        text += fmt::format("{}  \"{}\": {}", text.empty() ? "" : ",\n", member.key(), member.value().dump(-1, ' ', false, Json::error_handler_t::replace));
+        text += fmt::format("{}  \"{}\": {}", text.empty() ? "" : ",\n", member.key(),
+                            member.value().dump(-1, ' ', false, Json::error_handler_t::replace));
     }
     fmt::print("{{\n{}\n}}\n", text);
 }

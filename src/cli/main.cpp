@@ -17,12 +17,14 @@ public:
         app_.set_version_flag("--version", fmt::format("rastile {}", version()));
         app_.require_subcommand(0, 1);
         app_.get_formatter()->column_width(34);
-        app_.footer("Examples:\n"
-                    "  rastile render chair.obj                      writes chair.png\n"
-                    "  rastile render chair.obj --shadows --ground -o shot.png\n"
-                    "  rastile test tests/scenes --report report.html\n"
-                    "  rastile render --help                         lists the flags\n\n"
-                    "Exit status: 0 success; 1 images differ, or a test or batch item failed; 2 a wrong call or unusable input.");
+        app_.footer(
+            "Examples:\n"
+            "  rastile render chair.obj                      writes chair.png\n"
+            "  rastile render chair.obj --shadows --ground -o shot.png\n"
+            "  rastile test tests/scenes --report report.html\n"
+            "  rastile render --help                         lists the flags\n\n"
+            "Exit status: 0 success; 1 images differ, or a test or batch item failed; 2 a wrong call or unusable "
+            "input.");
         add_rendering_commands();
         add_inspecting_commands();
         add_golden_commands();
@@ -34,7 +36,9 @@ public:
         } catch (const CLI::Success& request) {
             return app_.exit(request);
         } catch (const CLI::ParseError& error) {
-            throw Error(fmt::format("{} (see rastile {}--help)", error.what(), app_.get_subcommands().empty() ? "" : app_.get_subcommands().front()->get_name() + " "));
+            throw Error(
+                fmt::format("{} (see rastile {}--help)", error.what(),
+                            app_.get_subcommands().empty() ? "" : app_.get_subcommands().front()->get_name() + " "));
         }
         if (chosen_ != nullptr) return chosen_(arguments_);
         fmt::print(stderr, "{}", app_.help());
@@ -50,18 +54,30 @@ private:
                                "  rastile render chair.obj --eye -1,2,3 --target 0,0.5,0 --fov 35 --depth depth.npy\n"
                                "  rastile render chair.obj --turntable 36 -o 'turn-{frame}.png'");
         add_input(render)->required();
-        render.add_option("-o,--output", arguments_.output, "A .png or .svg file, or - for standard output (INPUT's name, .png)")->type_name("FILE");
+        render
+            .add_option("-o,--output", arguments_.output,
+                        "A .png or .svg file, or - for standard output (INPUT's name, .png)")
+            ->type_name("FILE");
         add_settings(render, render_settings(), arguments_.render);
 
-        CLI::App& bench = add("bench", cli::bench, "Time whole frames into memory, and print JSON", "  rastile bench chair.obj --frames 50 --size 1920x1080");
+        CLI::App& bench = add("bench", cli::bench, "Time whole frames into memory, and print JSON",
+                              "  rastile bench chair.obj --frames 50 --size 1920x1080");
         add_input(bench)->required();
-        bench.add_option("--frames", arguments_.frames, "Frames to time (30)")->check(CLI::Range(1, 1'000'000).description(""))->type_name("N");
+        bench.add_option("--frames", arguments_.frames, "Frames to time (30)")
+            ->check(CLI::Range(1, 1'000'000).description(""))
+            ->type_name("N");
         add_settings(bench, render_settings(), arguments_.render);
 
-        CLI::App& batch = add("batch", cli::batch, "Render many files or folders", "  rastile batch models --out-dir thumbnails --size 256x256 --skip-existing");
-        batch.add_option("INPUT", arguments_.inputs, "Files, and folders to search for .obj and .scene.json")->required()->type_name("");
-        batch.add_option("--out-dir", arguments_.out_dir, "Where the pictures go, in the same tree of folders")->required()->type_name("DIR");
-        batch.add_option("--manifest", arguments_.manifest, "One JSON line for each input (DIR/manifest.jsonl)")->type_name("FILE");
+        CLI::App& batch = add("batch", cli::batch, "Render many files or folders",
+                              "  rastile batch models --out-dir thumbnails --size 256x256 --skip-existing");
+        batch.add_option("INPUT", arguments_.inputs, "Files, and folders to search for .obj and .scene.json")
+            ->required()
+            ->type_name("");
+        batch.add_option("--out-dir", arguments_.out_dir, "Where the pictures go, in the same tree of folders")
+            ->required()
+            ->type_name("DIR");
+        batch.add_option("--manifest", arguments_.manifest, "One JSON line for each input (DIR/manifest.jsonl)")
+            ->type_name("FILE");
         batch.add_flag("--skip-existing", arguments_.skip_existing, "Leave inputs whose outputs exist");
         add_settings(batch, render_settings(), arguments_.render);
     }
@@ -72,29 +88,38 @@ private:
         add_input(project)->description("A model or scene file, to use the camera that render would");
         project.add_option("--point", arguments_.point, "The point")->required()->type_name("X,Y,Z");
         add_choice(project, "--from", arguments_.from, {"model", "world", "ndc"}, "The point's space");
-        project.add_option("--model-matrix", arguments_.model_matrix, "Model to world, for --from model")->type_name("M0,...,M15");
-        add_choice(project, "--origin", arguments_.origin, {"top-left", "bottom-left"}, "Where screen coordinates start");
+        project.add_option("--model-matrix", arguments_.model_matrix, "Model to world, for --from model")
+            ->type_name("M0,...,M15");
+        add_choice(project, "--origin", arguments_.origin, {"top-left", "bottom-left"},
+                   "Where screen coordinates start");
         add_choice(project, "--pixel-center", arguments_.pixel_center, {"half", "integer"}, "Where pixel centres lie");
         add_settings(project, render_settings(), arguments_.render, {"size", "Pose", "Lens", "Viewport", "up-axis"});
 
-        CLI::App& info = add("info", cli::info, "Print counts, bounds, textures and warnings", "  rastile info chair.obj --json");
+        CLI::App& info =
+            add("info", cli::info, "Print counts, bounds, textures and warnings", "  rastile info chair.obj --json");
         add_input(info)->required();
         info.add_flag("--json", arguments_.json, "Print JSON");
-        add_settings(info, render_settings(), arguments_.render, {"up-axis", "texture", "strict", "asset-root", "threads", "quiet"});
+        add_settings(info, render_settings(), arguments_.render,
+                     {"up-axis", "texture", "strict", "asset-root", "threads", "quiet"});
     }
 
     void add_golden_commands() {
-        CLI::App& compare = add("compare", cli::compare, "Compare two images or .npy arrays; exact by default", "  rastile compare old.png new.png --tolerance 2 --diff diff.png");
+        CLI::App& compare = add("compare", cli::compare, "Compare two images or .npy arrays; exact by default",
+                                "  rastile compare old.png new.png --tolerance 2 --diff diff.png");
         compare.add_option("EXPECTED", arguments_.input)->required()->type_name("");
         compare.add_option("ACTUAL", arguments_.second_input)->required()->type_name("");
-        compare.add_option("--diff", arguments_.diff, "Write the changes in red on a faded picture")->type_name("OUT.png");
+        compare.add_option("--diff", arguments_.diff, "Write the changes in red on a faded picture")
+            ->type_name("OUT.png");
         compare.add_flag("--json", arguments_.json, "Print JSON");
         add_settings(compare, compare_settings(), arguments_.comparison);
 
-        CLI::App& test = add("test", cli::test, "Check each NAME.scene.json below DIR against NAME.golden.png, within 2 levels",
-                             "  rastile test scenes --report report.html\n  rastile test scenes --only chair --update");
+        CLI::App& test =
+            add("test", cli::test, "Check each NAME.scene.json below DIR against NAME.golden.png, within 2 levels",
+                "  rastile test scenes --report report.html\n  rastile test scenes --only chair --update");
         test.add_option("DIR", arguments_.input)->required()->type_name("");
-        test.add_option("--only", arguments_.only, "Run this case, folder or pattern; may be repeated")->allow_extra_args(false)->type_name("NAME");
+        test.add_option("--only", arguments_.only, "Run this case, folder or pattern; may be repeated")
+            ->allow_extra_args(false)
+            ->type_name("NAME");
         test.add_flag("--update", arguments_.update, "Write the golden images that are missing or fail");
         test.add_option("--junit", arguments_.junit, "Write JUnit XML")->type_name("FILE");
         test.add_option("--report", arguments_.report, "Write one self-contained HTML page")->type_name("FILE");
@@ -102,25 +127,40 @@ private:
         add_settings(test, render_settings(), arguments_.render, {"strict", "asset-root", "threads", "simd", "quiet"});
     }
 
-    CLI::App& add(const std::string& name, Command command, const std::string& description, const std::string& examples) {
-        return *app_.add_subcommand(name, description)->footer("Examples:\n" + examples)->callback([this, command] { chosen_ = command; });
+    CLI::App& add(const std::string& name, Command command, const std::string& description,
+                  const std::string& examples) {
+        return *app_.add_subcommand(name, description)->footer("Examples:\n" + examples)->callback([this, command] {
+            chosen_ = command;
+        });
     }
 
-    CLI::Option* add_input(CLI::App& command) { return command.add_option("INPUT", arguments_.input, "An OBJ model or a scene file")->type_name(""); }
+    CLI::Option* add_input(CLI::App& command) {
+        return command.add_option("INPUT", arguments_.input, "An OBJ model or a scene file")->type_name("");
+    }
 
-    static void add_choice(CLI::App& command, const std::string& name, std::string& value, const std::vector<std::string>& choices, const std::string& help) {
-        command.add_option(name, value, fmt::format("{} ({})", help, value))->check(CLI::IsMember(choices))->type_name("");
+    static void add_choice(CLI::App& command, const std::string& name, std::string& value,
+                           const std::vector<std::string>& choices, const std::string& help) {
+        command.add_option(name, value, fmt::format("{} ({})", help, value))
+            ->check(CLI::IsMember(choices))
+            ->type_name("");
     }
 
     /// Adds the settings whose names or groups are in `chosen`, or all of them.
-    static void add_settings(CLI::App& command, std::span<const SettingInfo> known, Settings& settings, Groups chosen = {}) {
+    static void add_settings(CLI::App& command, std::span<const SettingInfo> known, Settings& settings,
+                             Groups chosen = {}) {
         for (const SettingInfo& info : known) {
-            if (chosen.size() > 0 && std::ranges::none_of(chosen, [&](std::string_view word) { return word == info.name || word == info.group; })) continue;
+            if (chosen.size() > 0 && std::ranges::none_of(chosen, [&](std::string_view word) {
+                    return word == info.name || word == info.group;
+                }))
+                continue;
             const std::string name(info.name), help(info.help);
             const auto set_text = [&settings, name](const std::string& text) { settings[name] = text; };
             const auto set_switch = [set_text](std::int64_t count) { set_text(count > 0 ? "true" : "false"); };
-            CLI::Option* option = info.value.empty() ? command.add_flag_function("--" + name, set_switch, help)
-                                                     : command.add_option_function<std::string>("--" + name, set_text, help)->type_name(std::string(info.value))->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+            CLI::Option* option = info.value.empty()
+                                      ? command.add_flag_function("--" + name, set_switch, help)
+                                      : command.add_option_function<std::string>("--" + name, set_text, help)
+                                            ->type_name(std::string(info.value))
+                                            ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
             option->group(std::string(info.group));
         }
     }

@@ -9,12 +9,14 @@ namespace rastile::cli {
 
 ExitStatus render(const Arguments& arguments) {
     ProgressBar bar(is_on(arguments.render, "quiet"));
-    const JobResult result = run_job({arguments.input, arguments.output, arguments.render}, nullptr, [&](int done, int total) { bar.show(done, total); });
+    const JobResult result = run_job({arguments.input, arguments.output, arguments.render}, nullptr,
+                                     [&](int done, int total) { bar.show(done, total); });
     bar.clear();
     print_warnings(result.warnings, result.settings);
     if (arguments.output.empty() && !is_on(result.settings, "quiet")) {
         const std::size_t others = result.outputs.size() - 1;
-        fmt::print(stderr, "rastile: wrote {}{}\n", result.outputs.front().string(), others > 0 ? fmt::format(" and {} more", others) : "");
+        fmt::print(stderr, "rastile: wrote {}{}\n", result.outputs.front().string(),
+                   others > 0 ? fmt::format(" and {} more", others) : "");
     }
     if (is_on(result.settings, "stats")) {
         fmt::print(stderr, "{:<22}{:10.2f} ms\n", "load", result.load_ms);
@@ -45,8 +47,12 @@ ExitStatus bench(const Arguments& arguments) {
     }
     std::ranges::sort(times);
     if (options.detailed_stats) print_stats(frame.stats);
-    print_json({{"median_ms", times[times.size() / 2]}, {"min_ms", times.front()}, {"max_ms", times.back()}, {"frames", times.size()},
-                {"threads", renderer.threads()}, {"simd", to_string(renderer.simd())}});
+    print_json({{"median_ms", times[times.size() / 2]},
+                {"min_ms", times.front()},
+                {"max_ms", times.back()},
+                {"frames", times.size()},
+                {"threads", renderer.threads()},
+                {"simd", to_string(renderer.simd())}});
     return success;
 }
 

@@ -45,8 +45,10 @@ double structural_similarity(const DataImage<T>& a, const DataImage<T>& b, doubl
             }
             for (auto first = sums.begin(); first != sums.begin() + columns; ++first) {
                 const glm::dvec4 mean = std::accumulate(first, first + side, glm::dvec4(0)) / n;
-                const double squares = mean.x * mean.x + mean.y * mean.y, product = mean.x * mean.y, unbias = n / std::max(n - 1, 1.0);
-                row_totals[row] += (2 * product + c1) * (2 * unbias * (mean.w - product) + c2) / ((squares + c1) * (unbias * (mean.z - squares) + c2));
+                const double squares = mean.x * mean.x + mean.y * mean.y, product = mean.x * mean.y,
+                             unbias = n / std::max(n - 1, 1.0);
+                row_totals[row] += (2 * product + c1) * (2 * unbias * (mean.w - product) + c2) /
+                                   ((squares + c1) * (unbias * (mean.z - squares) + c2));
             }
         }
     });
@@ -56,16 +58,18 @@ double structural_similarity(const DataImage<T>& a, const DataImage<T>& b, doubl
 template <class T>
 class Comparer {
 public:
-    /// `peak` is the range that values can have. 
+    /// `peak` is the range that values can have.
     Comparer(const DataImage<T>& expected, DataImage<T> actual, const CompareOptions& options, double peak)
         : expected_(expected), actual_(std::move(actual)), options_(options), peak_(peak) {}
 
     void measure(Comparison& result) {
         const Image* mask = options_.mask ? &*options_.mask : nullptr;
         if (mask != nullptr && (mask->width != expected_.width || mask->height != expected_.height)) {
-            fail("the mask is {}x{}, but the images are {}x{}", mask->width, mask->height, expected_.width, expected_.height);
+            fail("the mask is {}x{}, but the images are {}x{}", mask->width, mask->height, expected_.width,
+                 expected_.height);
         }
-        result.compared_pixels = std::size_t{1} * expected_.width * expected_.height - (mask != nullptr ? apply(*mask) : 0);
+        result.compared_pixels =
+            std::size_t{1} * expected_.width * expected_.height - (mask != nullptr ? apply(*mask) : 0);
         result.diff = Image(expected_.width, expected_.height);
         glm::ivec2 first(expected_.width, expected_.height), last(-1);
         for (int y = 0; y < expected_.height; ++y) {
@@ -75,7 +79,8 @@ public:
                 if (differs) ++result.differing_pixels, first = glm::min(first, {x, y}), last = glm::max(last, {x, y});
             }
         }
-        if (result.differing_pixels > 0) result.differing_box = {first.x, first.y, last.x - first.x + 1, last.y - first.y + 1};
+        if (result.differing_pixels > 0)
+            result.differing_box = {first.x, first.y, last.x - first.x + 1, last.y - first.y + 1};
         const double values = static_cast<double>(result.compared_pixels) * expected_.channels;
         result.psnr = squared_error_ == 0 ? infinity : 10 * std::log10(peak_ * peak_ * values / squared_error_);
         result.ssim = squared_error_ == 0 ? 1 : structural_similarity(expected_, actual_, peak_);
@@ -88,7 +93,8 @@ private:
         for (std::size_t pixel = 0; pixel < mask.pixels.size() / 4; ++pixel) {
             const std::uint8_t* rgba = &mask.pixels[4 * pixel];
             if (rgba[3] < 128 || std::max({rgba[0], rgba[1], rgba[2]}) < 128) continue;
-            std::copy_n(&expected_.values[pixel * expected_.channels], expected_.channels, &actual_.values[pixel * expected_.channels]);
+            std::copy_n(&expected_.values[pixel * expected_.channels], expected_.channels,
+                        &actual_.values[pixel * expected_.channels]);
             ++masked;
         }
         return masked;
@@ -123,9 +129,14 @@ private:
         bool is_blend = false;
         for (int channel = 0; channel < expected_.channels; ++channel) {
             const glm::dvec2 a = range_around(expected_, x, y, channel), b = range_around(actual_, x, y, channel);
-            const double p = expected_.at(x, y, channel), q = actual_.at(x, y, channel), slack = options_.tolerance + peak_ / 32;
-            const auto fits = [&](double value, const glm::dvec2& range, double own) { return value >= std::min(range.x, own) - slack && value <= std::max(range.y, own) + slack; };
-            const auto blends = [&](double value, const glm::dvec2& range) { return range.y - range.x > peak_ / 16 && value > range.x && value < range.y; };
+            const double p = expected_.at(x, y, channel), q = actual_.at(x, y, channel),
+                         slack = options_.tolerance + peak_ / 32;
+            const auto fits = [&](double value, const glm::dvec2& range, double own) {
+                return value >= std::min(range.x, own) - slack && value <= std::max(range.y, own) + slack;
+            };
+            const auto blends = [&](double value, const glm::dvec2& range) {
+                return range.y - range.x > peak_ / 16 && value > range.x && value < range.y;
+            };
             if (!fits(p, b, q) || !fits(q, a, p)) return false;
             is_blend |= blends(p, a) || blends(q, b);
         }
@@ -135,7 +146,8 @@ private:
     glm::u8vec4 faded(int x, int y) const {
         const int colors = std::min(expected_.channels, 3);
         double level = 0;
-        for (int channel = 0; channel < colors; ++channel) level += std::abs(static_cast<double>(expected_.at(x, y, channel))) / (colors * peak_);
+        for (int channel = 0; channel < colors; ++channel)
+            level += std::abs(static_cast<double>(expected_.at(x, y, channel))) / (colors * peak_);
         const bool is_clear = expected_.channels == 4 && expected_.at(x, y, 3) == 0;
         return {glm::u8vec3(static_cast<std::uint8_t>(level < 1 && !is_clear ? 175 + 80 * level : 255)), 255};
     }
@@ -148,20 +160,24 @@ private:
 
 bool passes(const Comparison& result, const CompareOptions& options) {
     const auto differing = static_cast<double>(result.differing_pixels);
-    const bool has_count_limit = options.max_pixels || options.max_percent, has_score_limit = options.min_psnr || options.min_ssim;
-    return (has_count_limit || has_score_limit || differing == 0) && result.differing_pixels <= options.max_pixels.value_or(result.differing_pixels) &&
+    const bool has_count_limit = options.max_pixels || options.max_percent,
+               has_score_limit = options.min_psnr || options.min_ssim;
+    return (has_count_limit || has_score_limit || differing == 0) &&
+           result.differing_pixels <= options.max_pixels.value_or(result.differing_pixels) &&
            differing * 100 <= options.max_percent.value_or(100) * static_cast<double>(result.compared_pixels) &&
            result.psnr >= options.min_psnr.value_or(-infinity) && result.ssim >= options.min_ssim.value_or(-infinity);
 }
 
 template <class T>
-Comparison compare_values(const DataImage<T>& expected, DataImage<T> actual, const CompareOptions& options, double peak) {
+Comparison compare_values(const DataImage<T>& expected, DataImage<T> actual, const CompareOptions& options,
+                          double peak) {
     Comparison result;
     result.expected_size = {expected.width, expected.height, expected.channels};
     result.actual_size = {actual.width, actual.height, actual.channels};
     if (!result.same_size()) return result;
     const std::size_t count = std::size_t{1} * expected.width * expected.height * expected.channels;
-    if (count == 0 || expected.values.size() != count || actual.values.size() != count) fail("an image to compare is empty, or its pixels do not match its size");
+    if (count == 0 || expected.values.size() != count || actual.values.size() != count)
+        fail("an image to compare is empty, or its pixels do not match its size");
     Comparer(expected, std::move(actual), options, peak).measure(result);
     result.passed = passes(result, options);
     return result;
@@ -169,7 +185,9 @@ Comparison compare_values(const DataImage<T>& expected, DataImage<T> actual, con
 
 template <class T>
 Comparison compare_data(const DataImage<T>& expected, const DataImage<T>& actual, const CompareOptions& options) {
-    const auto widen = [](const DataImage<T>& data) { return DataImage<double>{data.width, data.height, data.channels, {data.values.begin(), data.values.end()}}; };
+    const auto widen = [](const DataImage<T>& data) {
+        return DataImage<double>{data.width, data.height, data.channels, {data.values.begin(), data.values.end()}};
+    };
     double least = infinity, most = -infinity;
     for (const double value : expected.values) {
         if (std::isfinite(value)) least = std::min(least, value), most = std::max(most, value);
@@ -179,9 +197,11 @@ Comparison compare_data(const DataImage<T>& expected, const DataImage<T>& actual
 
 /// The channels that count, with no colour under zero alpha.
 DataImage<std::uint8_t> visible_channels(const Image& image, int channels) {
-    DataImage<std::uint8_t> data{image.width, image.height, channels, std::vector<std::uint8_t>(image.pixels.size() / 4 * channels)};
+    DataImage<std::uint8_t> data{image.width, image.height, channels,
+                                 std::vector<std::uint8_t>(image.pixels.size() / 4 * channels)};
     for (std::size_t pixel = 0; pixel < image.pixels.size() / 4; ++pixel) {
-        if (image.pixels[4 * pixel + 3] != 0) std::copy_n(&image.pixels[4 * pixel], channels, &data.values[pixel * channels]);
+        if (image.pixels[4 * pixel + 3] != 0)
+            std::copy_n(&image.pixels[4 * pixel], channels, &data.values[pixel * channels]);
     }
     return data;
 }
@@ -193,15 +213,19 @@ Comparison compare(const Image& expected, const Image& actual, const CompareOpti
     return compare_values(visible_channels(expected, channels), visible_channels(actual, channels), options, 255);
 }
 
-Comparison compare(const DataImage<float>& expected, const DataImage<float>& actual, const CompareOptions& options) { return compare_data(expected, actual, options); }
+Comparison compare(const DataImage<float>& expected, const DataImage<float>& actual, const CompareOptions& options) {
+    return compare_data(expected, actual, options);
+}
 
-Comparison compare(const DataImage<std::int32_t>& expected, const DataImage<std::int32_t>& actual, const CompareOptions& options) {
+Comparison compare(const DataImage<std::int32_t>& expected, const DataImage<std::int32_t>& actual,
+                   const CompareOptions& options) {
     return compare_data(expected, actual, options);
 }
 
 Comparison compare_files(const fs::path& expected, const fs::path& actual, const CompareOptions& options) {
     const std::string first = read_file(expected), second = read_file(actual);
-    if (is_npy(first) != is_npy(second)) fail("{} and {}: a .npy array cannot be compared with an image", expected.string(), actual.string());
+    if (is_npy(first) != is_npy(second))
+        fail("{} and {}: a .npy array cannot be compared with an image", expected.string(), actual.string());
     const auto decode = [](const fs::path& path, const std::string& bytes, auto decoder) {
         try {
             return decoder(bytes);
@@ -209,14 +233,16 @@ Comparison compare_files(const fs::path& expected, const fs::path& actual, const
             fail("{}: {}", path.string(), error.what());
         }
     };
-    if (is_npy(first)) return compare_data(decode(expected, first, decode_npy), decode(actual, second, decode_npy), options);
+    if (is_npy(first))
+        return compare_data(decode(expected, first, decode_npy), decode(actual, second, decode_npy), options);
     return compare(decode(expected, first, decode_image), decode(actual, second, decode_image), options);
 }
 
 std::string Comparison::summary() const {
     if (!same_size()) {
         const auto text = [&](const glm::ivec3& size) {
-            return fmt::format("{}x{}{}", size.x, size.y, expected_size.z != actual_size.z ? fmt::format("x{}", size.z) : "");
+            return fmt::format("{}x{}{}", size.x, size.y,
+                               expected_size.z != actual_size.z ? fmt::format("x{}", size.z) : "");
         };
         return fmt::format("the sizes differ: expected {}, actual {}", text(expected_size), text(actual_size));
     }
@@ -224,21 +250,26 @@ std::string Comparison::summary() const {
     std::string text = fmt::format("{} of {} pixels differ", differing_pixels, compared_pixels);
     if (differing_pixels > 0) {
         const double percent = 100.0 * static_cast<double>(differing_pixels) / static_cast<double>(compared_pixels);
-        text += fmt::format(" ({:.3g}%), in a box of {}x{} at ({}, {})", percent, differing_box.width, differing_box.height, differing_box.x, differing_box.y);
+        text += fmt::format(" ({:.3g}%), in a box of {}x{} at ({}, {})", percent, differing_box.width,
+                            differing_box.height, differing_box.x, differing_box.y);
     }
-    return text + fmt::format("; worst by {:.6g} at ({}, {}); PSNR {:.2f} dB, SSIM {:.5f}", worst_difference, worst_pixel.x, worst_pixel.y, psnr, ssim);
+    return text + fmt::format("; worst by {:.6g} at ({}, {}); PSNR {:.2f} dB, SSIM {:.5f}", worst_difference,
+                              worst_pixel.x, worst_pixel.y, psnr, ssim);
 }
 
 std::span<const SettingInfo> compare_settings() { return comparison_setting_list(); }
 
 CompareOptions make_compare_options(const Settings& settings) {
     const SettingValues values(settings, compare_settings());
-    CompareOptions options{.tolerance = values.number_between("tolerance", 0, infinity).value_or(0), .min_psnr = values.number("min-psnr"),
-                           .min_ssim = values.number_between("min-ssim", -1, 1), .ignore_antialiasing = values.flag("ignore-antialiasing").value_or(false)};
+    CompareOptions options{.tolerance = values.number_between("tolerance", 0, infinity).value_or(0),
+                           .min_psnr = values.number("min-psnr"),
+                           .min_ssim = values.number_between("min-ssim", -1, 1),
+                           .ignore_antialiasing = values.flag("ignore-antialiasing").value_or(false)};
     const std::string limit = values.text("max-pixels").value_or("");
     if (limit.ends_with('%')) {
         options.max_percent = parse_number(limit.substr(0, limit.size() - 1)).value_or(-1);
-        if (*options.max_percent < 0 || *options.max_percent > 100) values.reject("max-pixels", "a count, or a percentage from 0% to 100%");
+        if (*options.max_percent < 0 || *options.max_percent > 100)
+            values.reject("max-pixels", "a count, or a percentage from 0% to 100%");
     } else if (values.has("max-pixels") || values.has("tolerance")) {
         options.max_pixels = values.whole_number("max-pixels", 0, std::numeric_limits<int>::max()).value_or(0);
     }

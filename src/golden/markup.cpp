@@ -20,7 +20,10 @@ std::string escape_markup(std::string_view text) {
 }
 
 std::string shell_word(std::string_view text) {
-    const auto is_safe = [](char c) { return is_digit(c) || ((c | 32) >= 'a' && (c | 32) <= 'z') || std::string_view("_-./=,").find(c) != std::string_view::npos; };
+    const auto is_safe = [](char c) {
+        return is_digit(c) || ((c | 32) >= 'a' && (c | 32) <= 'z') ||
+               std::string_view("_-./=,").find(c) != std::string_view::npos;
+    };
     if (!text.empty() && std::ranges::all_of(text, is_safe)) return std::string(text);
     std::string word = "'";
     for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
@@ -33,7 +36,8 @@ std::string to_base64(std::string_view bytes) {
     for (std::size_t at = 0; at < bytes.size(); at += 3) {
         const std::string_view group = bytes.substr(at, 3);
         std::uint32_t bits = 0;
-        for (std::size_t i = 0; i < 3; ++i) bits = bits << 8 | (i < group.size() ? static_cast<unsigned char>(group[i]) : 0);
+        for (std::size_t i = 0; i < 3; ++i)
+            bits = bits << 8 | (i < group.size() ? static_cast<unsigned char>(group[i]) : 0);
         for (std::size_t i = 0; i < 4; ++i) text += i <= group.size() ? digits[bits >> (18 - 6 * i) & 63] : '=';
     }
     return text;

@@ -13,12 +13,15 @@ using Status = GoldenResult::Status;
 
 namespace {
 
-std::ptrdiff_t count(const std::vector<GoldenResult>& results, Status status) { return std::ranges::count(results, status, &GoldenResult::status); }
+std::ptrdiff_t count(const std::vector<GoldenResult>& results, Status status) {
+    return std::ranges::count(results, status, &GoldenResult::status);
+}
 
 std::string figure(const fs::path& path, std::string_view role, std::string_view caption) {
     if (path.empty()) return {};
-    return fmt::format(R"(<figure class="{0}"><figcaption>{1}</figcaption><div class="frame"><img alt="{1}" src="data:image/png;base64,{2}"></div></figure>)",
-                       role, caption, to_base64(read_file(path)));
+    return fmt::format(
+        R"(<figure class="{0}"><figcaption>{1}</figcaption><div class="frame"><img alt="{1}" src="data:image/png;base64,{2}"></div></figure>)",
+        role, caption, to_base64(read_file(path)));
 }
 
 std::string approval_command(const GoldenResult& result, const fs::path& folder, const SuiteOptions& options) {
@@ -32,13 +35,18 @@ std::string approval_command(const GoldenResult& result, const fs::path& folder,
 
 std::string describe_case(const GoldenResult& result, const fs::path& folder, const SuiteOptions& options) {
     constexpr std::array labels{"passed", "updated", "failed", "broken"};
-    std::string html = fmt::format(R"(<details class="case {0}"{1}><summary><span class="status">{0}</span> <span class="name">{2}</span></summary><pre class="message">{3}</pre>)",
-                                   labels.at(static_cast<std::size_t>(result.status)), result.ok() ? "" : " open", escape_markup(result.name), escape_markup(result.message));
+    std::string html = fmt::format(
+        R"(<details class="case {0}"{1}><summary><span class="status">{0}</span> <span class="name">{2}</span></summary><pre class="message">{3}</pre>)",
+        labels.at(static_cast<std::size_t>(result.status)), result.ok() ? "" : " open", escape_markup(result.name),
+        escape_markup(result.message));
     if (!result.golden.empty() || !result.actual.empty()) {
-        html += fmt::format(R"(<div class="pictures" data-mode="side">{}{}{}</div>)", figure(result.golden, "golden", "Golden"),
-                            figure(result.actual, "actual", "Actual"), figure(result.diff, "diff", "Difference"));
+        html += fmt::format(R"(<div class="pictures" data-mode="side">{}{}{}</div>)",
+                            figure(result.golden, "golden", "Golden"), figure(result.actual, "actual", "Actual"),
+                            figure(result.diff, "diff", "Difference"));
     }
-    if (!result.actual.empty()) html += fmt::format(R"(<p class="approve">To approve: <code>{}</code></p>)", escape_markup(approval_command(result, folder, options)));
+    if (!result.actual.empty())
+        html += fmt::format(R"(<p class="approve">To approve: <code>{}</code></p>)",
+                            escape_markup(approval_command(result, folder, options)));
     return html + "</details>\n";
 }
 
@@ -49,22 +57,29 @@ void write_junit(const fs::path& path, const std::vector<GoldenResult>& results)
     double seconds = 0;
     for (const GoldenResult& result : results) {
         seconds += result.seconds;
-        cases += fmt::format(R"(    <testcase classname="rastile" name="{}" time="{:.3f}">)", escape_markup(result.name), result.seconds);
+        cases += fmt::format(R"(    <testcase classname="rastile" name="{}" time="{:.3f}">)",
+                             escape_markup(result.name), result.seconds);
         if (!result.ok()) {
-            cases += fmt::format(R"(<{0} message="{1}">{2}</{0}>)", result.status == Status::failed ? "failure" : "error",
-                                 escape_markup(result.message.substr(0, result.message.find('\n'))), escape_markup(result.message));
+            cases += fmt::format(
+                R"(<{0} message="{1}">{2}</{0}>)", result.status == Status::failed ? "failure" : "error",
+                escape_markup(result.message.substr(0, result.message.find('\n'))), escape_markup(result.message));
         }
         cases += "</testcase>\n";
     }
-    const std::string totals = fmt::format(R"(tests="{}" failures="{}" errors="{}" time="{:.3f}")", results.size(), count(results, Status::failed), count(results, Status::broken), seconds);
-    write_file(path, fmt::format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite name=\"rastile\" {0}>\n{1}  </testsuite>\n</testsuites>\n", totals, cases));
+    const std::string totals = fmt::format(R"(tests="{}" failures="{}" errors="{}" time="{:.3f}")", results.size(),
+                                           count(results, Status::failed), count(results, Status::broken), seconds);
+    write_file(path, fmt::format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite "
+                                 "name=\"rastile\" {0}>\n{1}  </testsuite>\n</testsuites>\n",
+                                 totals, cases));
 }
 
-void write_report(const fs::path& path, const std::vector<GoldenResult>& results, const fs::path& folder, const SuiteOptions& options) {
+void write_report(const fs::path& path, const std::vector<GoldenResult>& results, const fs::path& folder,
+                  const SuiteOptions& options) {
     std::vector<GoldenResult> ordered = results;
     std::ranges::stable_sort(ordered, std::greater(), &GoldenResult::status);
     const std::ptrdiff_t passed = std::ranges::count_if(results, &GoldenResult::ok);
-    std::string body = fmt::format("<h1>{} failed, {} passed</h1>\n<p class=\"folder\">{}</p>\n", std::ssize(results) - passed, passed, escape_markup(folder.string()));
+    std::string body = fmt::format("<h1>{} failed, {} passed</h1>\n<p class=\"folder\">{}</p>\n",
+                                   std::ssize(results) - passed, passed, escape_markup(folder.string()));
     for (const GoldenResult& result : ordered) body += describe_case(result, folder, options);
 
     std::string page(report_page);

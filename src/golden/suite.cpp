@@ -31,8 +31,11 @@ std::vector<std::string> pick_cases(const std::vector<std::string>& names, const
     if (std::ranges::find(names, wanted) != names.end()) return {wanted};
     std::vector<std::string> picked;
     std::ranges::copy_if(names, std::back_inserter(picked), [&](const std::string& name) {
-        const auto matches = [&](const std::string& text) { return text == wanted || fnmatch(wanted.c_str(), text.c_str(), 0) == 0; };
-        return matches(name) || matches(fs::path(name).filename()) || name.starts_with(wanted.ends_with('/') ? wanted : wanted + '/');
+        const auto matches = [&](const std::string& text) {
+            return text == wanted || fnmatch(wanted.c_str(), text.c_str(), 0) == 0;
+        };
+        return matches(name) || matches(fs::path(name).filename()) ||
+               name.starts_with(wanted.ends_with('/') ? wanted : wanted + '/');
     });
     return picked;
 }
@@ -63,8 +66,10 @@ GoldenResult failure(std::string name, Status status, std::string message) {
 }  // namespace
 
 GoldenResult check_golden(const Image& image, const fs::path& stem, const CompareOptions& options, bool update) {
-    const fs::path golden = stem.string() + ".golden.png", actual = stem.string() + ".actual.png", diff = stem.string() + ".diff.png";
-    GoldenResult result = failure(stem.filename().string(), Status::failed, "there is no golden image " + golden.string());
+    const fs::path golden = stem.string() + ".golden.png", actual = stem.string() + ".actual.png",
+                   diff = stem.string() + ".diff.png";
+    GoldenResult result =
+        failure(stem.filename().string(), Status::failed, "there is no golden image " + golden.string());
     std::error_code ignored;
     fs::remove(actual, ignored), fs::remove(diff, ignored);
 
@@ -115,7 +120,9 @@ std::vector<GoldenResult> run_suite(const fs::path& folder, const SuiteOptions& 
     };
 
     const std::vector<std::string> all = find_cases(folder);
-    if (all.empty()) report(failure(folder.string(), Status::failed, "there are no test cases: no NAME.scene.json is below this folder"));
+    if (all.empty())
+        report(failure(folder.string(), Status::failed,
+                       "there are no test cases: no NAME.scene.json is below this folder"));
     std::vector<std::string> names = options.only.empty() ? all : std::vector<std::string>();
     for (const std::string& wanted : options.only) {
         const std::vector<std::string> picked = pick_cases(all, wanted);

@@ -33,7 +33,8 @@ bool is_model(const fs::path& path) {
 bool all_outputs_exist(const Job& job) {
     const JobOutputs outputs(job, job.settings);
     for (int frame = 0; frame < outputs.frames; ++frame) {
-        if (!std::ranges::all_of(outputs.paths(frame), [](const fs::path& path) { return fs::is_regular_file(path); })) return false;
+        if (!std::ranges::all_of(outputs.paths(frame), [](const fs::path& path) { return fs::is_regular_file(path); }))
+            return false;
     }
     return true;
 }
@@ -58,7 +59,9 @@ std::vector<Job> plan_batch(const std::vector<fs::path>& inputs, const fs::path&
 
     // chair.obj and chair.scene.json would both give chair.png, so such files keep their whole names.
     std::map<fs::path, int> uses;
-    const auto short_name = [&](const fs::path& file) { return file.lexically_relative(root).parent_path() / model_name(file); };
+    const auto short_name = [&](const fs::path& file) {
+        return file.lexically_relative(root).parent_path() / model_name(file);
+    };
     for (const auto& [file, given] : files) ++uses[short_name(file)];
     std::vector<Job> jobs;
     for (const auto& [file, given] : files) {
@@ -66,7 +69,8 @@ std::vector<Job> plan_batch(const std::vector<fs::path>& inputs, const fs::path&
         const std::string stem = (out_dir / name).string() + (settings.contains("turntable") ? "-{frame}" : "");
         Job& job = jobs.emplace_back(Job{given, stem + ".png", settings});
         for (const char* setting : data_settings) {
-            if (settings.contains(setting)) job.settings[setting] = stem + "." + fs::path(settings.at(setting)).filename().string();
+            if (settings.contains(setting))
+                job.settings[setting] = stem + "." + fs::path(settings.at(setting)).filename().string();
         }
         JobOutputs{job, job.settings};  // throws if a name is unusable
     }
@@ -89,7 +93,9 @@ BatchRecord run_batch_job(const Job& job, bool skip_existing, Renderer* renderer
         record = {BatchRecord::Status::failed, error.what(), {}};
     }
     constexpr std::array names{"ok", "skipped", "failed"};
-    nlohmann::ordered_json line{{"input", job.input.string()}, {"output", job.output.string()}, {"status", names.at(static_cast<std::size_t>(record.status))}};
+    nlohmann::ordered_json line{{"input", job.input.string()},
+                                {"output", job.output.string()},
+                                {"status", names.at(static_cast<std::size_t>(record.status))}};
     if (record.status == BatchRecord::Status::failed) line["error"] = record.error;
     line["warnings"] = nlohmann::ordered_json::array();
     for (const Warning& warning : result.warnings) line["warnings"].push_back(warning.text());

@@ -25,11 +25,16 @@ Encoding detect_encoding(std::string_view start) {
     unsigned mostly_zero = 0;
     for (int place = 0; place < 4; ++place) mostly_zero |= (2 * zeros[place] > groups ? 1U : 0U) << place;
     switch (mostly_zero) {
-        case 0b1010: return {2, false};
-        case 0b0101: return {2, true};
-        case 0b1110: return {4, false};
-        case 0b0111: return {4, true};
-        default: return {};
+        case 0b1010:
+            return {2, false};
+        case 0b0101:
+            return {2, true};
+        case 0b1110:
+            return {4, false};
+        case 0b0111:
+            return {4, true};
+        default:
+            return {};
     }
 }
 
@@ -47,7 +52,12 @@ std::size_t utf8_length(std::string_view text) {
     const int lead = byte(0);
     if (lead < 0x80) return 1;
     if (lead < 0xC2 || lead > 0xF4) return 0;
-    const int least = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80, most = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
+    const int least = lead == 0xE0   ? 0xA0
+                      : lead == 0xF0 ? 0x90
+                                     : 0x80,
+              most = lead == 0xED   ? 0x9F
+                     : lead == 0xF4 ? 0x8F
+                                    : 0xBF;
     const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
     for (std::size_t i = 2; i < length; ++i) {
         if ((byte(i) & 0xC0) != 0x80) return 0;
@@ -65,7 +75,8 @@ std::string decode_text(std::string bytes) {
         const auto unit_at = [&](std::size_t at) {
             char32_t code = 0;
             for (std::size_t i = 0; i < encoding.unit && at + encoding.unit <= bytes.size(); ++i) {
-                code = code << 8 | static_cast<unsigned char>(bytes[at + (encoding.big_endian ? i : encoding.unit - 1 - i)]);
+                code = code << 8 |
+                       static_cast<unsigned char>(bytes[at + (encoding.big_endian ? i : encoding.unit - 1 - i)]);
             }
             return code;
         };
@@ -92,7 +103,8 @@ std::string to_utf8(std::string_view text) {
     constexpr std::u16string_view from_0x80 = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
     static_assert(from_0x80.size() == 32);
     std::string converted;
-    for (const unsigned char byte : text) append_utf8(byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte, converted);
+    for (const unsigned char byte : text)
+        append_utf8(byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte, converted);
     return converted;
 }
 
@@ -100,11 +112,18 @@ void remove_stray_characters(std::string& text) {
     bool any_unusual = false;
     for (const char c : text) any_unusual |= (static_cast<signed char>(c) <= 0) | (c == '\x1A');
     if (!any_unusual) return;
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> replacements{
-        {{"\0"sv, ""}, {"\x1A", ""}, {"\uFEFF", ""}, {"\u200B", ""}, {"\u00A0", " "}, {"\u202F", " "}, {"\u3000", " "}, {"\u2212", "-"}}};
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> replacements{{{"\0"sv, ""},
+                                                                                         {"\x1A", ""},
+                                                                                         {"\uFEFF", ""},
+                                                                                         {"\u200B", ""},
+                                                                                         {"\u00A0", " "},
+                                                                                         {"\u202F", " "},
+                                                                                         {"\u3000", " "},
+                                                                                         {"\u2212", "-"}}};
     std::string clean;
     for (std::string_view rest = text; !rest.empty();) {
-        const auto* found = std::ranges::find_if(replacements, [&](const auto& entry) { return rest.starts_with(entry.first); });
+        const auto* found =
+            std::ranges::find_if(replacements, [&](const auto& entry) { return rest.starts_with(entry.first); });
         const bool is_replaced = found != replacements.end();
         clean += is_replaced ? found->second : rest.substr(0, 1);
         rest.remove_prefix(is_replaced ? found->first.size() : 1);

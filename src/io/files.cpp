@@ -78,7 +78,8 @@ void InputFile::append_rest_to(std::string& bytes) {
     constexpr std::size_t block = 1 << 16;
     if (size_ <= limits::file_bytes) bytes.reserve(size_ + block);
     do {
-        if (std::max(size_, bytes.size()) > limits::file_bytes) fail("{}: it is past the limit of {} bytes", path_.string(), limits::file_bytes);
+        if (std::max(size_, bytes.size()) > limits::file_bytes)
+            fail("{}: it is past the limit of {} bytes", path_.string(), limits::file_bytes);
     } while (append_to(bytes, block));
 }
 

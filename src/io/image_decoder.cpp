@@ -49,12 +49,14 @@ void detail::check_claimed_size(std::string_view bytes, std::string_view what) {
 Image decode_image(std::string_view bytes) {
     detail::check_claimed_size(bytes, "the image");
     int width = 0, height = 0, channels = 0;
-    const std::unique_ptr<stbi_uc, void (*)(void*)> pixels(stbi_load_from_memory(data_of(bytes), size_of(bytes), &width, &height, &channels, 4), stbi_image_free);
+    const std::unique_ptr<stbi_uc, void (*)(void*)> pixels(
+        stbi_load_from_memory(data_of(bytes), size_of(bytes), &width, &height, &channels, 4), stbi_image_free);
     if (pixels == nullptr) {
         const std::string_view reason = stbi_failure_reason() != nullptr ? stbi_failure_reason() : "";
         if (reason == "outofmem") throw std::bad_alloc();
         if (reason != "unknown image type") detail::fail("the image is damaged ({})", reason);
-        detail::fail("this is {}, not a PNG, JPEG, TGA, BMP or GIF image", detail::describe_foreign_file(bytes).value_or("some other kind of file"));
+        detail::fail("this is {}, not a PNG, JPEG, TGA, BMP or GIF image",
+                     detail::describe_foreign_file(bytes).value_or("some other kind of file"));
     }
     detail::check_image_size(width, height, "the image");
     Image image;

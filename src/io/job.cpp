@@ -13,7 +13,8 @@ using namespace detail;
 
 namespace {
 
-void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& renderer, const std::function<void(int, int)>& progress, JobResult& result) {
+void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& renderer,
+                   const std::function<void(int, int)>& progress, JobResult& result) {
     const CameraRig rig = make_camera(scene, result.settings);
     const RenderOptions options = make_render_options(result.settings);
     const bool is_strict = make_load_options(result.settings).strict.value_or(false);
@@ -58,7 +59,8 @@ JobResult run_job(const Job& job, Renderer* renderer, const std::function<void(i
     const JobOutputs outputs(job, result.settings);
     outputs.check_against(scene.source.files);
     std::optional<Renderer> own;
-    render_frames(scene, outputs, renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)), progress, result);
+    render_frames(scene, outputs, renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)),
+                  progress, result);
     total.switch_to(nullptr);
     return result;
 }

@@ -19,10 +19,12 @@ using namespace std::string_view_literals;
 template <class T>
 std::string encode(const DataImage<T>& data, std::string_view type) {
     if (data.values.empty()) fail("the data image is empty: ask for it in the render options");
-    if (data.values.size() != std::size_t{1} * data.width * data.height * data.channels) fail("the data image's values do not match its size");
+    if (data.values.size() != std::size_t{1} * data.width * data.height * data.channels)
+        fail("the data image's values do not match its size");
     const std::string channels = data.channels > 1 ? fmt::format(", {}", data.channels) : "";
     // The header is padded so that the values start at byte 128.
-    const std::string header = fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}, {}{}), }}", type, data.height, data.width, channels);
+    const std::string header = fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}, {}{}), }}", type,
+                                           data.height, data.width, channels);
     std::string bytes = fmt::format("{}{:<117}\n", "\x93NUMPY\x01\x00\x76\x00"sv, header);
     return bytes.append(reinterpret_cast<const char*>(data.values.data()), data.values.size() * sizeof(T));
 }
@@ -37,15 +39,18 @@ std::string_view header_value(std::string_view header, std::string_view key, cha
 
 std::uint64_t read_unsigned(std::string_view bytes, bool big_endian) {
     std::uint64_t value = 0;
-    for (std::size_t i = 0; i < bytes.size(); ++i) value = value << 8 | static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
+    for (std::size_t i = 0; i < bytes.size(); ++i)
+        value = value << 8 | static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
     return value;
 }
 
 double read_number(std::string_view bytes, char kind, bool big_endian) {
     const std::uint64_t bits = read_unsigned(bytes, big_endian);
     const std::size_t unused = 64 - 8 * bytes.size();
-    if (kind == 'f') return bytes.size() == 4 ? std::bit_cast<float>(static_cast<std::uint32_t>(bits)) : std::bit_cast<double>(bits);
-    return kind == 'i' ? static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused) : static_cast<double>(bits);
+    if (kind == 'f')
+        return bytes.size() == 4 ? std::bit_cast<float>(static_cast<std::uint32_t>(bits)) : std::bit_cast<double>(bits);
+    return kind == 'i' ? static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused)
+                       : static_cast<double>(bits);
 }
 
 }  // namespace
@@ -63,7 +68,8 @@ DataImage<double> decode_npy(std::string_view bytes) {
 
     const std::string_view type = header_value(header, "descr", '\'', '\'');
     constexpr std::array<std::string_view, 11> known{"f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1"};
-    if (type.empty() || std::ranges::find(known, type.substr(1)) == known.end()) fail("the .npy type '{}' is not supported", printable(type));
+    if (type.empty() || std::ranges::find(known, type.substr(1)) == known.end())
+        fail("the .npy type '{}' is not supported", printable(type));
     std::vector<int> shape;
     for (const std::string_view part : split(header_value(header, "shape", '(', ')'), ',')) {
         const std::string_view digits = trim(part);
@@ -78,7 +84,8 @@ DataImage<double> decode_npy(std::string_view bytes) {
     const bool by_columns = header_value(header, "fortran_order", ':', ',').find("True") != std::string_view::npos;
     DataImage<double> data{shape[1], shape[0], shape[2], std::vector<double>(height * width * channels)};
     for (std::size_t i = 0; i < data.values.size(); ++i) {
-        const std::size_t from = by_columns ? (i % channels * width + i / channels % width) * height + i / channels / width : i;
+        const std::size_t from =
+            by_columns ? (i % channels * width + i / channels % width) * height + i / channels / width : i;
         data.values[i] = read_number(bytes.substr(from * item, item), type[1], type[0] == '>');
     }
     return data;
@@ -86,7 +93,11 @@ DataImage<double> decode_npy(std::string_view bytes) {
 
 }  // namespace detail
 
-void write_npy(const std::filesystem::path& path, const DataImage<float>& data) { detail::write_file(path, detail::encode_npy(data)); }
-void write_npy(const std::filesystem::path& path, const DataImage<std::int32_t>& data) { detail::write_file(path, detail::encode_npy(data)); }
+void write_npy(const std::filesystem::path& path, const DataImage<float>& data) {
+    detail::write_file(path, detail::encode_npy(data));
+}
+void write_npy(const std::filesystem::path& path, const DataImage<std::int32_t>& data) {
+    detail::write_file(path, detail::encode_npy(data));
+}
 
 }  // namespace rastile

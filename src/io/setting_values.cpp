@@ -14,7 +14,8 @@ std::optional<double> parse_number(std::string_view text) {
     if (text.starts_with('+')) text.remove_prefix(1);
     double value = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    return error == std::errc() && end == text.data() + text.size() && std::isfinite(value) ? std::optional(value) : std::nullopt;
+    return error == std::errc() && end == text.data() + text.size() && std::isfinite(value) ? std::optional(value)
+                                                                                            : std::nullopt;
 }
 
 std::optional<glm::u8vec4> parse_color(std::string_view text) {
@@ -23,11 +24,13 @@ std::optional<glm::u8vec4> parse_color(std::string_view text) {
     if (digits.size() == 3) digits = {digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]};
     if (digits.size() == 6) digits += "ff";
     std::uint32_t packed = 0;
-    if (digits.size() != 8 || std::from_chars(digits.data(), digits.data() + 8, packed, 16).ptr != digits.data() + 8) return std::nullopt;
+    if (digits.size() != 8 || std::from_chars(digits.data(), digits.data() + 8, packed, 16).ptr != digits.data() + 8)
+        return std::nullopt;
     return glm::u8vec4(packed >> 24, packed >> 16 & 255, packed >> 8 & 255, packed & 255);
 }
 
-SettingValues::SettingValues(const Settings& settings, std::span<const SettingInfo> known) : settings_(settings), known_(known) {
+SettingValues::SettingValues(const Settings& settings, std::span<const SettingInfo> known)
+    : settings_(settings), known_(known) {
     for (const auto& [name, value] : settings) {
         if (std::ranges::find(known, name, &SettingInfo::name) != known.end()) continue;
         std::vector<std::string_view> names(known.size());
@@ -36,7 +39,9 @@ SettingValues::SettingValues(const Settings& settings, std::span<const SettingIn
     }
 }
 
-std::string_view SettingValues::form(const std::string& name) const { return std::ranges::find(known_, name, &SettingInfo::name)->value; }
+std::string_view SettingValues::form(const std::string& name) const {
+    return std::ranges::find(known_, name, &SettingInfo::name)->value;
+}
 
 void SettingValues::reject(const std::string& name, std::string_view expected) const {
     fail("--{} takes {}, not '{}'", name, expected.empty() ? form(name) : expected, printable(settings_.at(name)));
@@ -64,14 +69,17 @@ std::optional<double> SettingValues::number(const std::string& name) const {
 
 std::optional<double> SettingValues::number_between(const std::string& name, double least, double most) const {
     const std::optional<double> value = number(name);
-    if (value && (*value < least || *value > most)) reject(name, std::isinf(most) ? fmt::format("a number of {} or more", least) : fmt::format("a number from {} to {}", least, most));
+    if (value && (*value < least || *value > most))
+        reject(name, std::isinf(most) ? fmt::format("a number of {} or more", least)
+                                      : fmt::format("a number from {} to {}", least, most));
     return value;
 }
 
 std::optional<int> SettingValues::whole_number(const std::string& name, int least, int most) const {
     if (!has(name)) return std::nullopt;
     const double value = parse_number(settings_.at(name)).value_or(0.5);
-    if (value < least || value > most || value != std::floor(value)) reject(name, fmt::format("a whole number from {} to {}", least, most));
+    if (value < least || value > most || value != std::floor(value))
+        reject(name, fmt::format("a whole number from {} to {}", least, most));
     return static_cast<int>(value);
 }
 
@@ -100,6 +108,7 @@ std::vector<double> rastile::parse_numbers(std::string_view name, std::string_vi
     for (const std::string_view part : parts) {
         if (const std::optional<double> value = detail::parse_number(part)) values.push_back(*value);
     }
-    if (values.size() != count || parts.size() != count) detail::fail("--{} takes {} numbers with commas between them, not '{}'", name, count, detail::printable(text));
+    if (values.size() != count || parts.size() != count)
+        detail::fail("--{} takes {} numbers with commas between them, not '{}'", name, count, detail::printable(text));
     return values;
 }

@@ -79,16 +79,28 @@ struct Way {
     int way;
 };
 constexpr auto ways = std::to_array<Way>({
-    {"eye", "pose", 0}, {"target", "pose", 0}, {"up", "pose", 0}, {"azimuth", "pose", 1}, {"elevation", "pose", 1},
-    {"camera-to-world", "pose", 2}, {"extrinsics", "pose", 3},
-    {"fov", "lens", 0}, {"canvas", "lens", 1}, {"focal-length", "lens", 2}, {"sensor", "lens", 2}, {"ortho", "lens", 3}, {"intrinsics", "lens", 4},
-    {"viewport", "viewport", 0}, {"viewport-ndc", "viewport", 1},
+    {"eye", "pose", 0},
+    {"target", "pose", 0},
+    {"up", "pose", 0},
+    {"azimuth", "pose", 1},
+    {"elevation", "pose", 1},
+    {"camera-to-world", "pose", 2},
+    {"extrinsics", "pose", 3},
+    {"fov", "lens", 0},
+    {"canvas", "lens", 1},
+    {"focal-length", "lens", 2},
+    {"sensor", "lens", 2},
+    {"ortho", "lens", 3},
+    {"intrinsics", "lens", 4},
+    {"viewport", "viewport", 0},
+    {"viewport-ndc", "viewport", 1},
 });
 
 /// What both choose, if they contradict each other.
 std::optional<std::string_view> conflict(std::string_view a, std::string_view b) {
     const auto *first = std::ranges::find(ways, a, &Way::name), *second = std::ranges::find(ways, b, &Way::name);
-    if (first == ways.end() || second == ways.end() || first->chooses != second->chooses || first->way == second->way) return std::nullopt;
+    if (first == ways.end() || second == ways.end() || first->chooses != second->chooses || first->way == second->way)
+        return std::nullopt;
     return first->chooses;
 }
 
@@ -96,7 +108,8 @@ SettingValues read(const Settings& settings) {
     const SettingValues values(settings, all_settings);
     for (const auto& [a, value] : settings) {
         for (const auto& [b, other] : settings) {
-            if (const auto chosen = conflict(a, b)) fail("--{} and --{} contradict each other: both choose the {}", a, b, *chosen);
+            if (const auto chosen = conflict(a, b))
+                fail("--{} and --{} contradict each other: both choose the {}", a, b, *chosen);
         }
     }
     return values;
@@ -107,22 +120,26 @@ glm::ivec2 read_size(const SettingValues& values) {
     std::ranges::replace(text, ',', 'x');
     const std::vector<std::string_view> parts = split(text, 'x');
     const glm::dvec2 size(parse_number(parts.front()).value_or(0), parse_number(parts.back()).value_or(0));
-    if (parts.size() != 2 || size != glm::floor(size) || size.x < 1 || size.y < 1) values.reject("size", "WxH, each 1 or more, as in 800x600");
-    if (std::max(size.x, size.y) > limits::image_side) fail("--size {} is past the limit of {} pixels a side", printable(text), limits::image_side);
+    if (parts.size() != 2 || size != glm::floor(size) || size.x < 1 || size.y < 1)
+        values.reject("size", "WxH, each 1 or more, as in 800x600");
+    if (std::max(size.x, size.y) > limits::image_side)
+        fail("--size {} is past the limit of {} pixels a side", printable(text), limits::image_side);
     return size;
 }
 
 std::optional<Viewport> read_viewport(const SettingValues& values) {
     std::optional<Viewport> viewport;
     if (const auto v = values.numbers("viewport", 4)) viewport = {(*v)[0], (*v)[1], (*v)[2], (*v)[3]};
-    if (const auto v = values.numbers("viewport-ndc", 4)) viewport = Viewport::from_ndc({(*v)[0], (*v)[1]}, (*v)[2], (*v)[3], read_size(values));
+    if (const auto v = values.numbers("viewport-ndc", 4))
+        viewport = Viewport::from_ndc({(*v)[0], (*v)[1]}, (*v)[2], (*v)[3], read_size(values));
     if (viewport) ViewportTransform{*viewport};  // throws if it is unusable
     return viewport;
 }
 
 std::optional<Lens> read_lens(const SettingValues& values) {
     const auto positive = [&](const std::string& name, const std::vector<double>& numbers) {
-        if (std::ranges::min(numbers) <= 0) values.reject(name, numbers.size() > 1 ? "positive numbers" : "a positive number");
+        if (std::ranges::min(numbers) <= 0)
+            values.reject(name, numbers.size() > 1 ? "positive numbers" : "a positive number");
         return numbers;
     };
     if (const auto degrees = values.number("fov")) {
@@ -132,8 +149,10 @@ std::optional<Lens> read_lens(const SettingValues& values) {
     if (const auto height = values.number("ortho")) return Orthographic{positive("ortho", {*height})[0]};
     if (const auto size = values.numbers("canvas", 2)) return Canvas{positive("canvas", *size)[0], (*size)[1]};
     if (const auto k = values.numbers("intrinsics", 4)) return Intrinsics{(*k)[0], (*k)[1], (*k)[2], (*k)[3]};
-    const std::vector<double> sensor = positive("sensor", values.numbers("sensor", 2).value_or(std::vector<double>{36, 24}));
-    if (const auto focal = values.number("focal-length")) return Canvas{sensor[0] / positive("focal-length", {*focal})[0], sensor[1] / *focal};
+    const std::vector<double> sensor =
+        positive("sensor", values.numbers("sensor", 2).value_or(std::vector<double>{36, 24}));
+    if (const auto focal = values.number("focal-length"))
+        return Canvas{sensor[0] / positive("focal-length", {*focal})[0], sensor[1] / *focal};
     return std::nullopt;
 }
 
@@ -167,7 +186,8 @@ void check_settings(const Settings& settings) {
 }
 
 Settings merge_settings(Settings base, const Settings& overrides) {
-    for (const auto& setting : overrides) std::erase_if(base, [&](const auto& other) { return conflict(setting.first, other.first).has_value(); });
+    for (const auto& setting : overrides)
+        std::erase_if(base, [&](const auto& other) { return conflict(setting.first, other.first).has_value(); });
     for (const auto& [name, value] : overrides) base[name] = value;
     return base;
 }
@@ -202,7 +222,8 @@ RenderOptions make_render_options(const Settings& settings) {
     options.cull = values.choice<Cull>("cull").value_or(options.cull);
     options.filter = values.choice<Filter>("filter").value_or(options.filter);
     const auto is_on = [&](const char* name) { return values.flag(name).value_or(false); };
-    options.shadows = is_on("shadows"), options.ao = is_on("ao"), options.ground = is_on("ground"), options.edges = is_on("edges");
+    options.shadows = is_on("shadows"), options.ao = is_on("ao"), options.ground = is_on("ground"),
+    options.edges = is_on("edges");
     options.detailed_stats = is_on("stats");
     const auto is_named = [&](const char* name) { return values.text(name).has_value(); };
     options.depth = is_named("depth"), options.normals = is_named("normals");
@@ -216,9 +237,13 @@ CameraRig make_camera(const Scene& scene, const Settings& settings) {
     const glm::dvec2 size = read_size(values);
     const Viewport viewport = read_viewport(values).value_or(Viewport{0, 0, size.x, size.y});
     const Bounds bounds = scene.bounds().value_or(Bounds{});
-    CameraRig rig{.camera = {}, .pivot = values.vector("target").value_or((bounds.min + bounds.max) / 2.0), .axis = values.vector("up").value_or(glm::dvec3(0, 1, 0))};
+    CameraRig rig{.camera = {},
+                  .pivot = values.vector("target").value_or((bounds.min + bounds.max) / 2.0),
+                  .axis = values.vector("up").value_or(glm::dvec3(0, 1, 0))};
 
-    FramingOptions framing{.lens = read_lens(values), .viewport_size = {viewport.width, viewport.height}, .turntable = values.has("turntable")};
+    FramingOptions framing{.lens = read_lens(values),
+                           .viewport_size = {viewport.width, viewport.height},
+                           .turntable = values.has("turntable")};
     framing.azimuth = values.number("azimuth").value_or(framing.azimuth);
     framing.elevation = values.number("elevation").value_or(framing.elevation);
     if (const auto posed = read_matrix_pose(values)) {
@@ -227,7 +252,8 @@ CameraRig make_camera(const Scene& scene, const Settings& settings) {
         // With no eye, the camera stands where it would frame the scene.
         framing.lens = framing.lens.value_or(Lens{});
         const auto eye = values.vector("eye");
-        rig.camera = Camera::look_at(eye ? *eye : glm::dvec3(Camera::framing(scene, framing).camera_to_world[3]), rig.pivot, rig.axis);
+        rig.camera = Camera::look_at(eye ? *eye : glm::dvec3(Camera::framing(scene, framing).camera_to_world[3]),
+                                     rig.pivot, rig.axis);
     } else {
         rig.camera = Camera::framing(scene, framing);
     }

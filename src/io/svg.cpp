@@ -19,8 +19,11 @@ class EdgeTracer {
 public:
     /// `shown` is the part of `viewport` that lies in the image.
     EdgeTracer(const Viewport& viewport, const Viewport& shown, Cull cull)
-        : shown_(shown), cull_(cull), scale_(viewport.width / shown.width, viewport.height / shown.height),
-          shift_((2 * (viewport.x - shown.x) + viewport.width) / shown.width - 1, 1 - (2 * (viewport.y - shown.y) + viewport.height) / shown.height) {}
+        : shown_(shown),
+          cull_(cull),
+          scale_(viewport.width / shown.width, viewport.height / shown.height),
+          shift_((2 * (viewport.x - shown.x) + viewport.width) / shown.width - 1,
+                 1 - (2 * (viewport.y - shown.y) + viewport.height) / shown.height) {}
 
     void trace(const ViewedInstance& instance, const Cluster& cluster) {
         load_positions(Simd::automatic, {cluster.vertices, cluster.vertex_count}, batch_);
@@ -94,11 +97,14 @@ std::vector<Segment> visible_edges(const Scene& scene, const Camera& camera, con
 
 std::string encode_svg(const Scene& scene, const Camera& camera, const RenderOptions& options) {
     check_image_size(options.width, options.height, "the image size");
-    std::string svg = fmt::format("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{1}\" viewBox=\"0 0 {0} {1}\">\n"
-                                  "<g stroke=\"black\" stroke-width=\"1\" stroke-linecap=\"round\">\n", options.width, options.height);
+    std::string svg = fmt::format(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{1}\" viewBox=\"0 0 {0} {1}\">\n"
+        "<g stroke=\"black\" stroke-width=\"1\" stroke-linecap=\"round\">\n",
+        options.width, options.height);
     const auto pixels = [](long long thousandths) { return static_cast<double>(thousandths) / 1000; };
     for (const auto& [from, to] : visible_edges(scene, camera, options)) {
-        svg += fmt::format("<line x1=\"{}\" y1=\"{}\" x2=\"{}\" y2=\"{}\"/>\n", pixels(from[0]), pixels(from[1]), pixels(to[0]), pixels(to[1]));
+        svg += fmt::format("<line x1=\"{}\" y1=\"{}\" x2=\"{}\" y2=\"{}\"/>\n", pixels(from[0]), pixels(from[1]),
+                           pixels(to[0]), pixels(to[1]));
     }
     return svg + "</g>\n</svg>\n";
 }

@@ -60,7 +60,8 @@ std::string to_lower(std::string_view text) {
 }
 
 std::string_view unquote(std::string_view text) {
-    const bool is_quoted = text.size() >= 2 && (text.front() == '"' || text.front() == '\'') && text.back() == text.front();
+    const bool is_quoted =
+        text.size() >= 2 && (text.front() == '"' || text.front() == '\'') && text.back() == text.front();
     return is_quoted ? text.substr(1, text.size() - 2) : text;
 }
 
@@ -86,7 +87,8 @@ std::string printable(std::string_view text) {
     std::size_t length = std::min(text.size(), longest);
     while (length < text.size() && length > longest - 3 && (text[length] & 0xC0) == 0x80) --length;
     std::string shown = to_utf8(text.substr(0, length)) + (length < text.size() ? "…" : "");
-    std::ranges::replace_if(shown, [](unsigned char c) { return c < 0x20 || c == 0x7F; }, '?');
+    std::ranges::replace_if(
+        shown, [](unsigned char c) { return c < 0x20 || c == 0x7F; }, '?');
     return shown;
 }
 
@@ -101,8 +103,10 @@ bool append_number(std::string_view word, std::string& out) {
         return true;
     }
     std::string plain = to_lower(word);
-    const std::string_view body = std::string_view(plain).substr(plain.starts_with('-') || plain.starts_with('+') ? 1 : 0);
-    if (body.starts_with("nan") || body == "inf" || body == "infinity" || body.starts_with("1.#") || body.starts_with("1,#")) {
+    const std::string_view body =
+        std::string_view(plain).substr(plain.starts_with('-') || plain.starts_with('+') ? 1 : 0);
+    if (body.starts_with("nan") || body == "inf" || body == "infinity" || body.starts_with("1.#") ||
+        body.starts_with("1,#")) {
         out += " 1e999";
         return true;
     }
@@ -117,11 +121,14 @@ bool append_number(std::string_view word, std::string& out) {
 
 std::string_view StatementReader::take_line() {
     const auto ends_line = [](char c) { return c == '\n' || c == '\r'; };
-    const std::size_t length = has_carriage_returns_ ? std::ranges::find_if(rest_, ends_line) - rest_.begin() : std::min(rest_.find('\n'), rest_.size());
+    const std::size_t length = has_carriage_returns_ ? std::ranges::find_if(rest_, ends_line) - rest_.begin()
+                                                     : std::min(rest_.find('\n'), rest_.size());
     const std::string_view text = rest_.substr(0, length);
     rest_.remove_prefix(length);
     // Converting Windows text twice leaves CR CR LF.
-    rest_.remove_prefix(rest_.starts_with("\r\r\n") ? 3 : rest_.starts_with("\r\n") ? 2 : std::min<std::size_t>(rest_.size(), 1));
+    rest_.remove_prefix(rest_.starts_with("\r\r\n") ? 3
+                        : rest_.starts_with("\r\n") ? 2
+                                                    : std::min<std::size_t>(rest_.size(), 1));
     ++lines_read;
     return trim(text);
 }
@@ -131,7 +138,9 @@ bool StatementReader::next() {
     while (text.empty() && !rest_.empty()) text = take_line();
     line = lines_read;
     // A comment can end in a Windows path, and is not continued.
-    const auto is_continued = [](std::string_view part) { return part.ends_with('\\') && strip_comment(part).size() == part.size(); };
+    const auto is_continued = [](std::string_view part) {
+        return part.ends_with('\\') && strip_comment(part).size() == part.size();
+    };
     if (is_continued(text)) {
         joined_.clear();
         for (; is_continued(text); text = take_line()) (joined_ += text.substr(0, text.size() - 1)) += ' ';

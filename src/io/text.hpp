@@ -51,13 +51,14 @@ bool append_number(std::string_view word, std::string& out);
 /// Reads the statements of OBJ and MTL text: any line ending, with continued lines joined.
 class StatementReader {
 public:
-    explicit StatementReader(std::string_view text) : rest_(text), has_carriage_returns_(text.find('\r') != std::string_view::npos) {}
+    explicit StatementReader(std::string_view text)
+        : rest_(text), has_carriage_returns_(text.find('\r') != std::string_view::npos) {}
 
     /// Moves to the next line that is not blank. Returns false at the end.
     bool next();
 
     std::string_view keyword, arguments;
-    std::size_t line = 0;        ///< Where the statement starts, from 1.
+    std::size_t line = 0;  ///< Where the statement starts, from 1.
     std::size_t lines_read = 0;
 
 private:

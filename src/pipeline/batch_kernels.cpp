@@ -14,8 +14,9 @@ namespace rastile::detail::HWY_NAMESPACE {
 void load_positions(std::span<const MeshVertex> vertices, VertexBatch& batch) {
     const int count = batch.count = static_cast<int>(vertices.size());
     for (int i = 0; i < count; i += lanes) {
-        const Quad position = i + lanes <= count ? load_quads(consecutive(&vertices[i]))
-                                                 : load_quads(pointers_at(vertices.data(), min(lane_index() + i, count - 1)));
+        const Quad position = i + lanes <= count
+                                  ? load_quads(consecutive(&vertices[i]))
+                                  : load_quads(pointers_at(vertices.data(), min(lane_index() + i, count - 1)));
         store(as_float(position.a), &batch.x[i]);
         store(as_float(position.b), &batch.y[i]);
         store(as_float(position.c), &batch.z[i]);
@@ -41,9 +42,10 @@ void compute_outcodes(const glm::vec2& guard_band, VertexBatch& batch) {
     for (int i = 0, count = batch.count; i < count; i += lanes) {
         const Float x = load(&batch.x[i]), y = load(&batch.y[i]), z = load(&batch.z[i]), w = load(&batch.w[i]);
         const Float limit_x = w * band_x, limit_y = w * band_y;
-        const Int inside = zero_unless((z <= w) & (w > 0.0F), Int(1 << near_plane)) | zero_unless(z >= 0.0F, Int(1 << far_plane)) |
-                           zero_unless(x >= -limit_x, Int(1 << left_plane)) | zero_unless(x <= limit_x, Int(1 << right_plane)) |
-                           zero_unless(y >= -limit_y, Int(1 << bottom_plane)) | zero_unless(y <= limit_y, Int(1 << top_plane));
+        const Int inside =
+            zero_unless((z <= w) & (w > 0.0F), Int(1 << near_plane)) | zero_unless(z >= 0.0F, Int(1 << far_plane)) |
+            zero_unless(x >= -limit_x, Int(1 << left_plane)) | zero_unless(x <= limit_x, Int(1 << right_plane)) |
+            zero_unless(y >= -limit_y, Int(1 << bottom_plane)) | zero_unless(y <= limit_y, Int(1 << top_plane));
         const Mask finite = (abs(x) + abs(y)) + (abs(z) + abs(w)) <= std::numeric_limits<float>::max();
         store(Int((1 << clip_plane_count) - 1) - zero_unless(finite, inside), &batch.outcode[i]);
     }
@@ -82,7 +84,9 @@ void load_positions(Simd simd, std::span<const MeshVertex> vertices, VertexBatch
     RASTILE_KERNEL(simd, load_positions)(vertices, batch);
 }
 
-void transform_points(Simd simd, const glm::mat4& matrix, VertexBatch& batch) { RASTILE_KERNEL(simd, transform_points)(matrix, batch); }
+void transform_points(Simd simd, const glm::mat4& matrix, VertexBatch& batch) {
+    RASTILE_KERNEL(simd, transform_points)(matrix, batch);
+}
 
 void compute_outcodes(Simd simd, const glm::vec2& guard_band, VertexBatch& batch) {
     RASTILE_KERNEL(simd, compute_outcodes)(guard_band, batch);
@@ -90,7 +94,8 @@ void compute_outcodes(Simd simd, const glm::vec2& guard_band, VertexBatch& batch
 
 void divide_by_w(Simd simd, VertexBatch& batch) { RASTILE_KERNEL(simd, divide_by_w)(batch); }
 
-void snap_to_subpixels(Simd simd, const glm::vec2& scale, const glm::vec2& offset, const VertexBatch& ndc, ScreenBatch& screen) {
+void snap_to_subpixels(Simd simd, const glm::vec2& scale, const glm::vec2& offset, const VertexBatch& ndc,
+                       ScreenBatch& screen) {
     RASTILE_KERNEL(simd, snap_to_subpixels)(scale, offset, ndc, screen);
 }
 

@@ -18,6 +18,7 @@ void load_positions(Simd simd, std::span<const MeshVertex> vertices, VertexBatch
 void transform_points(Simd simd, const glm::mat4& matrix, VertexBatch& batch);
 void compute_outcodes(Simd simd, const glm::vec2& guard_band, VertexBatch& batch);
 void divide_by_w(Simd simd, VertexBatch& batch);
-void snap_to_subpixels(Simd simd, const glm::vec2& scale, const glm::vec2& offset, const VertexBatch& ndc, ScreenBatch& screen);
+void snap_to_subpixels(Simd simd, const glm::vec2& scale, const glm::vec2& offset, const VertexBatch& ndc,
+                       ScreenBatch& screen);
 
 }  // namespace rastile::detail

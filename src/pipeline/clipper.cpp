@@ -17,7 +17,9 @@ struct Plane {
     int axis;
     double slope, sign;
 
-    double distance(const Vertex& vertex) const { return sign * (vertex.clip_position[axis] - slope * vertex.clip_position.w); }
+    double distance(const Vertex& vertex) const {
+        return sign * (vertex.clip_position[axis] - slope * vertex.clip_position.w);
+    }
 
     /// Always measured from the inside end, so that an edge is cut alike in both its directions.
     Vertex cut(const Vertex& inside, const Vertex& outside) const {
@@ -43,7 +45,8 @@ void clip_against(const Plane& plane, Polygon& polygon) {
         const Vertex& from = input.vertices[i];
         const Vertex& to = input.vertices[(i + 1) % input.count];
         if (is_inside(from)) polygon.vertices[polygon.count++] = from;
-        if (is_inside(from) != is_inside(to)) polygon.vertices[polygon.count++] = is_inside(from) ? plane.cut(from, to) : plane.cut(to, from);
+        if (is_inside(from) != is_inside(to))
+            polygon.vertices[polygon.count++] = is_inside(from) ? plane.cut(from, to) : plane.cut(to, from);
     }
 }
 

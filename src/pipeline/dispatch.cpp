@@ -24,7 +24,8 @@ unsigned supported_mask() {
 
 std::vector<Simd> supported_simd() {
     std::vector<Simd> supported;
-    for (unsigned rest = supported_mask(); rest != 0; rest &= rest - 1) supported.push_back(static_cast<Simd>(std::countr_zero(rest)));
+    for (unsigned rest = supported_mask(); rest != 0; rest &= rest - 1)
+        supported.push_back(static_cast<Simd>(std::countr_zero(rest)));
     return supported;
 }
 

@@ -89,10 +89,14 @@ HWY_INLINE Mask operator<(Int a, Int b) { return {hn::RebindMask(FloatTag(), hn:
 HWY_INLINE Mask operator>(Int a, Int b) { return b < a; }
 HWY_INLINE Mask operator==(Int a, Int b) { return {hn::RebindMask(FloatTag(), hn::Eq(a.raw, b.raw))}; }
 template <int Bits>
-HWY_INLINE Int shift_left(Int a) { return as_signed(hn::ShiftLeft<Bits>(as_unsigned(a))); }
+HWY_INLINE Int shift_left(Int a) {
+    return as_signed(hn::ShiftLeft<Bits>(as_unsigned(a)));
+}
 /// Keeps the sign.
 template <int Bits>
-HWY_INLINE Int shift_right(Int a) { return hn::ShiftRight<Bits>(a.raw); }
+HWY_INLINE Int shift_right(Int a) {
+    return hn::ShiftRight<Bits>(a.raw);
+}
 HWY_INLINE Int low_half(Int a) { return a & 0xFFFF; }
 HWY_INLINE Int high_half(Int a) { return as_signed(hn::ShiftRight<16>(as_unsigned(a))); }
 HWY_INLINE Int lane_index() { return hn::Iota(IntTag(), 0); }
@@ -104,7 +108,8 @@ HWY_INLINE Float to_float(Int a) { return hn::ConvertTo(FloatTag(), a.raw); }
 HWY_INLINE Int truncate(Float a) {
 #if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
     using Words = std::int32_t __attribute__((vector_size(sizeof(a.raw))));
-    return hn::Vec<IntTag>{reinterpret_cast<decltype(hn::Zero(IntTag()).raw)>(__builtin_convertvector(a.raw.raw, Words))};
+    return hn::Vec<IntTag>{
+        reinterpret_cast<decltype(hn::Zero(IntTag()).raw)>(__builtin_convertvector(a.raw.raw, Words))};
 #else
     return hn::ConvertTo(IntTag(), a.raw);
 #endif
@@ -130,9 +135,13 @@ HWY_INLINE unsigned lane_bits(Mask a) {
     return lanes > 8 ? bytes[0] | bytes[1] << 8 : bytes[0];
 }
 HWY_INLINE Float select(Mask mask, Float yes, Float no) { return hn::IfThenElse(mask.raw, yes.raw, no.raw); }
-HWY_INLINE Int select(Mask mask, Int yes, Int no) { return hn::IfThenElse(hn::RebindMask(IntTag(), mask.raw), yes.raw, no.raw); }
+HWY_INLINE Int select(Mask mask, Int yes, Int no) {
+    return hn::IfThenElse(hn::RebindMask(IntTag(), mask.raw), yes.raw, no.raw);
+}
 HWY_INLINE Float zero_unless(Mask mask, Float value) { return hn::IfThenElseZero(mask.raw, value.raw); }
-HWY_INLINE Int zero_unless(Mask mask, Int value) { return hn::IfThenElseZero(hn::RebindMask(IntTag(), mask.raw), value.raw); }
+HWY_INLINE Int zero_unless(Mask mask, Int value) {
+    return hn::IfThenElseZero(hn::RebindMask(IntTag(), mask.raw), value.raw);
+}
 
 /// `value`, or `low` if that is larger or `value` is NaN.
 HWY_INLINE Float at_least(Float value, Float low) {
@@ -151,6 +160,7 @@ HWY_INLINE Float mix(Float a, Float b, Float t) { return a + (b - a) * t; }
 HWY_INLINE std::array<std::int32_t, lanes> spill(Int value) {
     std::array<std::int32_t, lanes> values;
     store(value, values.data());
+    asm("" : "+m"(values));  // keeps it in memory: loading a lane is cheaper than extracting it
     return values;
 }
 
@@ -176,6 +186,15 @@ public:
 #endif
     }
     HWY_INLINE void write(Float value, float* to) const { write(as_bits(value), reinterpret_cast<std::int32_t*>(to)); }
+
+    /// Writes `first` plus each chosen lane's index, which is cheaper than moving values.
+    HWY_INLINE void write_indices(Int first, std::int32_t* to) const {
+#if HWY_TARGET == HWY_AVX2
+        store(first + order_, to);
+#else
+        write(first + lane_index(), to);
+#endif
+    }
 
     int count;
 

@@ -22,7 +22,8 @@ glm::dmat3 ModelTransform::normal_matrix() const {
     // The cofactors are the inverse transpose up to scale, and still exist when one axis is scaled to nothing.
     const glm::dvec3 x = model_to_world_[0], y = model_to_world_[1], z = model_to_world_[2];
     const glm::dmat3 cofactors(glm::cross(y, z), glm::cross(z, x), glm::cross(x, y));
-    const double size = std::max({glm::length(cofactors[0]), glm::length(cofactors[1]), glm::length(cofactors[2]), 1e-300});
+    const double size =
+        std::max({glm::length(cofactors[0]), glm::length(cofactors[1]), glm::length(cofactors[2]), 1e-300});
     return cofactors / (mirrors() ? -size : size);
 }
 

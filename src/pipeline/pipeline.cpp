@@ -7,7 +7,9 @@ namespace rastile {
 namespace {
 
 /// A default gives way to the other plane if that one is given.
-double near_of(const Camera& camera) { return camera.near_plane.value_or(std::min(0.1, camera.far_plane.value_or(1) / 2)); }
+double near_of(const Camera& camera) {
+    return camera.near_plane.value_or(std::min(0.1, camera.far_plane.value_or(1) / 2));
+}
 double far_of(const Camera& camera) { return camera.far_plane.value_or(std::max(1000.0, near_of(camera) * 2)); }
 
 }  // namespace
@@ -29,7 +31,8 @@ PointTrace Pipeline::project(const glm::dvec3& world_position) const {
     trace.pixel = viewport.pixel_at(trace.screen);
 
     const double distance = -trace.camera.z;
-    const bool in_depth = (near_plane_ ? distance >= *near_plane_ : distance > 0) && distance <= far_plane_.value_or(distance);
+    const bool in_depth =
+        (near_plane_ ? distance >= *near_plane_ : distance > 0) && distance <= far_plane_.value_or(distance);
     trace.visible = in_depth && std::abs(trace.ndc.x) <= 1 && std::abs(trace.ndc.y) <= 1 && !viewport.pixels().empty();
     return trace;
 }

@@ -9,8 +9,10 @@ namespace rastile {
 Projection::Projection(const Lens& lens, const glm::dvec2& viewport_size, double near_plane, double far_plane)
     : camera_to_clip_(0), near_(near_plane), far_(far_plane) {
     const detail::ImageWindow window = detail::image_window(lens, viewport_size);
-    if (!window.is_parallel && !(near_ > 0)) detail::fail("the near plane must be at a positive distance, not {}", near_);
-    if (!(near_ < far_) || !std::isfinite(far_ - near_)) detail::fail("the near plane ({}) must come before the far plane ({}), and both be finite", near_, far_);
+    if (!window.is_parallel && !(near_ > 0))
+        detail::fail("the near plane must be at a positive distance, not {}", near_);
+    if (!(near_ < far_) || !std::isfinite(far_ - near_))
+        detail::fail("the near plane ({}) must come before the far plane ({}), and both be finite", near_, far_);
 
     glm::dmat4& m = camera_to_clip_;
     m[0][0] = 1 / window.half_size.x;
@@ -47,7 +49,8 @@ glm::dvec3 Projection::invert(const glm::dvec2& ndc, double distance) const {
 }
 
 double Projection::distance(double reversed_depth) const {
-    return is_parallel() ? far_ - reversed_depth * (far_ - near_) : far_ * near_ / (near_ + reversed_depth * (far_ - near_));
+    return is_parallel() ? far_ - reversed_depth * (far_ - near_)
+                         : far_ * near_ / (near_ + reversed_depth * (far_ - near_));
 }
 
 }  // namespace rastile

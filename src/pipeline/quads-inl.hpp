@@ -66,7 +66,8 @@ HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, Record* const* records, std::ptrdif
         return hn::LoadU(tag, reinterpret_cast<const std::int32_t*>(*records) + word);
     } else {
         const hn::Half<Tag> half;
-        return hn::Combine(tag, load_blocks(half, records + hn::MaxLanes(half), word), load_blocks(half, records, word));
+        return hn::Combine(tag, load_blocks(half, records + hn::MaxLanes(half), word),
+                           load_blocks(half, records, word));
     }
 }
 
@@ -88,8 +89,10 @@ HWY_INLINE void store_blocks(Tag tag, hn::Vec<Tag> a, hn::Vec<Tag> b, hn::Vec<Ta
         hn::StoreU(d, tag, reinterpret_cast<std::int32_t*>(records[3]) + word);
     } else {
         const hn::Half<Tag> half;
-        store_blocks(half, hn::LowerHalf(half, a), hn::LowerHalf(half, b), hn::LowerHalf(half, c), hn::LowerHalf(half, d), records, word);
-        store_blocks(half, hn::UpperHalf(half, a), hn::UpperHalf(half, b), hn::UpperHalf(half, c), hn::UpperHalf(half, d), records + hn::MaxLanes(half), word);
+        store_blocks(half, hn::LowerHalf(half, a), hn::LowerHalf(half, b), hn::LowerHalf(half, c),
+                     hn::LowerHalf(half, d), records, word);
+        store_blocks(half, hn::UpperHalf(half, a), hn::UpperHalf(half, b), hn::UpperHalf(half, c),
+                     hn::UpperHalf(half, d), records + hn::MaxLanes(half), word);
     }
 }
 

@@ -16,13 +16,16 @@ int to_pixel(double whole) {
 }
 
 void check(const Viewport& viewport, const Window& window) {
-    if (!detail::is_finite(glm::dvec4(viewport.x, viewport.y, viewport.width, viewport.height)) || viewport.width < 0 || viewport.height < 0) {
+    if (!detail::is_finite(glm::dvec4(viewport.x, viewport.y, viewport.width, viewport.height)) || viewport.width < 0 ||
+        viewport.height < 0) {
         detail::fail("the viewport must be finite, and its size not negative");
     }
     if (std::max(viewport.width, viewport.height) > limits::viewport_side) {
-        detail::fail("the viewport is {}x{}, past the limit of {} pixels a side", viewport.width, viewport.height, limits::viewport_side);
+        detail::fail("the viewport is {}x{}, past the limit of {} pixels a side", viewport.width, viewport.height,
+                     limits::viewport_side);
     }
-    if (!(std::abs((window.right - window.left) * (window.top - window.bottom)) > 0)) detail::fail("the window has no area");
+    if (!(std::abs((window.right - window.left) * (window.top - window.bottom)) > 0))
+        detail::fail("the window has no area");
 }
 
 }  // namespace
@@ -36,7 +39,9 @@ Viewport Viewport::from_ndc(const glm::dvec2& centre, double size, double aspect
 }
 
 ViewportTransform::ViewportTransform(const Viewport& viewport, ScreenConvention convention, const Window& window)
-    : viewport_(viewport), centre_offset_(convention.pixel_center == ScreenConvention::PixelCenter::half ? 0.5 : 0), window_to_screen_(1) {
+    : viewport_(viewport),
+      centre_offset_(convention.pixel_center == ScreenConvention::PixelCenter::half ? 0.5 : 0),
+      window_to_screen_(1) {
     check(viewport, window);
     const glm::dvec2 corner(viewport.x, viewport.y), size(viewport.width, viewport.height);
     const glm::dvec2 scale = size / glm::dvec2(window.right - window.left, window.top - window.bottom);
@@ -51,7 +56,8 @@ ViewportTransform::ViewportTransform(const Viewport& viewport, ScreenConvention 
     window_to_screen_[3] = {corner + offset + (centre_offset_ - 0.5), 0.5, 1};
 
     const PixelRect grid = pixels();
-    const glm::dvec2 inset(corner.x - grid.x, top_down ? corner.y - grid.y : grid.y + grid.height - (corner.y + size.y));
+    const glm::dvec2 inset(corner.x - grid.x,
+                           top_down ? corner.y - grid.y : grid.y + grid.height - (corner.y + size.y));
     snap_scale_ = top_down_scale * double{subpixel_steps};
     snap_offset_ = (top_down_offset + inset) * double{subpixel_steps};
 }
@@ -64,7 +70,9 @@ glm::dvec3 ViewportTransform::apply(const glm::dvec3& ndc) const {
     return ndc * glm::dvec3(m[0][0], m[1][1], m[2][2]) + glm::dvec3(m[3]);
 }
 
-glm::dvec3 ViewportTransform::invert(const glm::dvec3& screen) const { return detail::transform_point(inverse_matrix(), screen); }
+glm::dvec3 ViewportTransform::invert(const glm::dvec3& screen) const {
+    return detail::transform_point(inverse_matrix(), screen);
+}
 
 glm::ivec2 ViewportTransform::pixel_at(const glm::dvec2& screen) const {
     const glm::dvec2 whole = glm::floor(screen + (0.5 - centre_offset_));
@@ -76,7 +84,8 @@ glm::dvec2 ViewportTransform::pixel_center(const glm::ivec2& pixel) const { retu
 PixelRect ViewportTransform::pixels() const {
     const auto first_centre_from = [](double edge) { return to_pixel(std::ceil(edge - 0.5)); };
     const int x = first_centre_from(viewport_.x), y = first_centre_from(viewport_.y);
-    return {x, y, first_centre_from(viewport_.x + viewport_.width) - x, first_centre_from(viewport_.y + viewport_.height) - y};
+    return {x, y, first_centre_from(viewport_.x + viewport_.width) - x,
+            first_centre_from(viewport_.y + viewport_.height) - y};
 }
 
 void ViewportTransform::snap(const VertexBatch& ndc, ScreenBatch& screen, Simd simd) const {

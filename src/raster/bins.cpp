@@ -21,13 +21,16 @@ template <class Visit>
 void Bins::for_each_tile(const PixelBox& box, const Visit& visit) const {
     for (int row = box.top >> tile_bits; row <= box.bottom >> tile_bits; ++row) {
         for (int column = box.left >> tile_bits; column <= box.right >> tile_bits; ++column) {
-            visit(row * columns_ + column, box.intersection(PixelBox::of({column * tile_size, row * tile_size, tile_size, tile_size})));
+            visit(row * columns_ + column,
+                  box.intersection(PixelBox::of({column * tile_size, row * tile_size, tile_size, tile_size})));
         }
     }
 }
 
 void Bins::add_cluster(const Cluster& cluster, std::uint32_t instance, const PixelBox& box, float nearest) {
-    for_each_tile(box, [&](int tile, const PixelBox& part) { push(tile, {&cluster, nullptr, 0, part, nearest, instance}); });
+    for_each_tile(box, [&](int tile, const PixelBox& part) {
+        push(tile, {&cluster, nullptr, 0, part, nearest, instance});
+    });
 }
 
 void Bins::add_triangles(const Cluster& cluster, std::uint32_t instance, std::span<const SetupTriangle> triangles) {

@@ -13,11 +13,10 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
-
-
 class Rasterizer {
 public:
-    Rasterizer(Tile& tile, const DrawCall& call) : tile_(tile), call_(call), hits_(tile.hits), pattern_(*tile.pattern) {}
+    Rasterizer(Tile& tile, const DrawCall& call)
+        : tile_(tile), call_(call), hits_(tile.hits), pattern_(*tile.pattern) {}
 
     bool run() {
         auto id = static_cast<std::int32_t>(tile_.triangles.size() - call_.triangles.size());
@@ -31,8 +30,6 @@ public:
     }
 
 private:
-    
-
     HWY_INLINE void queue_tiny(const SetupTriangle& triangle, std::int32_t id) {
         tiny_[tiny_count_] = &triangle;
         tiny_ids_[tiny_count_] = id;
@@ -42,7 +39,8 @@ private:
     /// Walks the boxes of a vector of triangles in step.
     HWY_NOINLINE void draw_tiny() {
         for (int lane = tiny_count_; lane < lanes; ++lane) tiny_[lane] = tiny_[0];
-        const Quad edges = load_quads(tiny_, SetupTriangle::edges_word), rest = load_quads(tiny_, SetupTriangle::box_word);
+        const Quad edges = load_quads(tiny_, SetupTriangle::edges_word),
+                   rest = load_quads(tiny_, SetupTriangle::box_word);
         const Quad z = load_quads(tiny_, SetupTriangle::depths_word);
         const Int dx1 = edges.c, dy1 = edges.d, dx2 = rest.a, dy2 = rest.b, id = load(tiny_ids_.data());
         const DepthPlane plane(as_float(z.a), as_float(z.b), as_float(z.c), dx1, dy1, dx2, dy2, as_float(z.d));
@@ -50,7 +48,8 @@ private:
         const EdgeRow step_right{0 - edge0.dy, 0 - edge1.dy, 0 - edge2.dy}, step_down{edge0.dx, edge1.dx, edge2.dx};
 
         const Int left = max(low_half(rest.c), tile_.box.left), top = max(high_half(rest.c), tile_.box.top);
-        const Int last_column = select(lane_index() < tiny_count_, min(low_half(rest.d), tile_.box.right) - left, Int(-1));
+        const Int last_column =
+            select(lane_index() < tiny_count_, min(low_half(rest.d), tile_.box.right) - left, Int(-1));
         const Int last_row = min(high_half(rest.d), tile_.box.bottom) - top;
         const int columns = largest(last_column) + 1, rows = largest(last_row) + 1;
         const Int first_offset = shift_left<tile_bits>(top - tile_.box.top) + (left - tile_.box.left);
@@ -59,14 +58,16 @@ private:
         for (int sample = 0; sample < pattern_.count; ++sample) {
             const Int first_x = shift_left<subpixel_bits>(left) + pattern_.x[sample] - edges.a;
             const Int first_y = shift_left<subpixel_bits>(top) + pattern_.y[sample] - edges.b;
-            EdgeRow column_top{edge0.at(first_x, first_y), edge1.at(first_x - dx1, first_y - dy1), edge2.at(first_x - dx2, first_y - dy2)};
+            EdgeRow column_top{edge0.at(first_x, first_y), edge1.at(first_x - dx1, first_y - dy1),
+                               edge2.at(first_x - dx2, first_y - dy2)};
             int count = hits_.count;
             for (int column = 0; column < columns; ++column, column_top += step_right) {
                 const Float column_depth = plane.column(first_x + column * subpixel_steps);
                 const Int excluded = last_column - column;
                 EdgeRow row = column_top;
                 Int y = first_y, rows_left = last_row, offset = first_offset + sample_offset(column, 0, sample);
-                for (int j = 0; j < rows; ++j, row += step_down, y += subpixel_steps, rows_left += -1, offset += tile_size) {
+                for (int j = 0; j < rows;
+                     ++j, row += step_down, y += subpixel_steps, rows_left += -1, offset += tile_size) {
                     count = append(count, row.inside(excluded | rows_left), offset, plane.at(column_depth, y), id);
                 }
             }
@@ -80,8 +81,10 @@ private:
         const PixelBox box = triangle.box.intersection(tile_.box);
         if (triangle.is_compact()) return walk(triangle, box, id);
         std::int64_t longest = 0;
-        for (const Edge& edge : Edge::all_of(triangle)) longest = std::max(longest, std::abs(edge.dx) + std::abs(edge.dy));
-        const int cell = static_cast<int>(std::clamp<std::int64_t>(std::numeric_limits<std::int32_t>::max() / longest, 1, tile_size));
+        for (const Edge& edge : Edge::all_of(triangle))
+            longest = std::max(longest, std::abs(edge.dx) + std::abs(edge.dy));
+        const int cell = static_cast<int>(
+            std::clamp<std::int64_t>(std::numeric_limits<std::int32_t>::max() / longest, 1, tile_size));
         for (int top = box.top; top <= box.bottom; top += cell) {
             for (int left = box.left; left <= box.right; left += cell) {
                 walk(triangle, PixelBox::of(left, top, left + cell - 1, top + cell - 1).intersection(box), id);
@@ -93,7 +96,9 @@ private:
         // Solid triangles write straight to the buffers. Only a tie in depth makes them take the slower way.
         if (!call_.measure_opacity) {
             const int samples = pattern_.count;
-            const bool tied = samples == 1 ? write_box<1>(triangle, box, id) : samples == 4 ? write_box<4>(triangle, box, id) : write_box<8>(triangle, box, id);
+            const bool tied = samples == 1   ? write_box<1>(triangle, box, id)
+                              : samples == 4 ? write_box<4>(triangle, box, id)
+                                             : write_box<8>(triangle, box, id);
             if (!tied) return;
         }
         for (int sample = 0; sample < pattern_.count; ++sample) queue_box(triangle, box, id, sample);
@@ -110,7 +115,8 @@ private:
             Int y = strips.first_row * subpixel_steps;
             float* depths = &tile_.depth[corner + sample_offset(strips.column, strips.first_row, 0)];
             std::int32_t* ids = &tile_.id[depths - tile_.depth.data()];
-            for (int rows = strips.row_count; rows > 0; --rows, row += strips.step_down, y += subpixel_steps, depths += tile_size, ids += tile_size) {
+            for (int rows = strips.row_count; rows > 0;
+                 --rows, row += strips.step_down, y += subpixel_steps, depths += tile_size, ids += tile_size) {
                 HWY_UNROLL(8)
                 for (int sample = 0; sample < Samples; ++sample) {
                     const int offset = sample * tile_pixels;
@@ -134,12 +140,18 @@ private:
         for (Strips<1> strips(triangle, box, pattern_, sample); strips.is_open(); strips.next()) {
             EdgeRow row = strips.enter();
             const int first = corner + sample_offset(strips.column, strips.first_row, 0);
-            Int y = strips.first_row * subpixel_steps, offsets = lane_index() + first;
+            Int y = strips.first_row * subpixel_steps, offset = first;
             const float* depths = &tile_.depth[first];
+            Hits& hits = hits_;
             int count = hits_.count;
-            for (int rows = strips.row_count; rows > 0; --rows, row += strips.step_down, y += subpixel_steps, depths += tile_size, offsets += tile_size) {
+            for (int rows = strips.row_count; rows > 0;
+                 --rows, row += strips.step_down, y += subpixel_steps, depths += tile_size, offset += tile_size) {
                 const Float depth = strips.depth(y, 0);
-                count = append(count, strips.inside(row, 0) & (depth >= load(depths)), offsets, depth, id);
+                const Packer shown(strips.inside(row, 0) & (depth >= load(depths)));
+                shown.write_indices(offset, &hits.offset[count]);
+                shown.write(depth, &hits.depth[count]);
+                store(id, &hits.id[count]);
+                count += shown.count;
             }
             hits_.count = count;
             if (count >= Hits::flush_count) flush();
@@ -166,7 +178,8 @@ private:
             const int offset = tile.hits.offset[i];
             const float depth = tile.hits.depth[i], old_depth = tile.depth[offset];
             const std::int32_t id = tile.hits.id[i];
-            if (HWY_UNLIKELY(!(depth > old_depth)) && !tile.is_in_front(depth, id, old_depth, tile.id[offset])) continue;
+            if (HWY_UNLIKELY(!(depth > old_depth)) && !tile.is_in_front(depth, id, old_depth, tile.id[offset]))
+                continue;
             tile.depth[offset] = depth;
             tile.id[offset] = id;
             drew = true;
@@ -218,9 +231,11 @@ void clear_samples(Tile& tile) {
 bool is_hidden(const Tile& tile, const PixelBox& box, float depth) {
     for (int sample = 0; sample < tile.pattern->count; ++sample) {
         for (int column = 0; column < box.width(); column += lanes) {
-            const float* strip = &tile.depth[sample_offset(box.left - tile.box.left + column, box.top - tile.box.top, sample)];
+            const float* strip =
+                &tile.depth[sample_offset(box.left - tile.box.left + column, box.top - tile.box.top, sample)];
             Float farthest = load(strip);
-            for (int offset = tile_size; offset < box.height() * tile_size; offset += tile_size) farthest = min(farthest, load(strip + offset));
+            for (int offset = tile_size; offset < box.height() * tile_size; offset += tile_size)
+                farthest = min(farthest, load(strip + offset));
             if (any((farthest <= depth) & (lane_index() < box.width() - column))) return false;
         }
     }
@@ -235,7 +250,9 @@ namespace rastile::detail {
 
 void clear_samples(Tile& tile) { RASTILE_KERNEL(tile.simd, clear_samples)(tile); }
 bool rasterize(Tile& tile, const DrawCall& call) { return RASTILE_KERNEL(tile.simd, rasterize)(tile, call); }
-bool is_hidden(const Tile& tile, const PixelBox& box, float depth) { return RASTILE_KERNEL(tile.simd, is_hidden)(tile, box, depth); }
+bool is_hidden(const Tile& tile, const PixelBox& box, float depth) {
+    return RASTILE_KERNEL(tile.simd, is_hidden)(tile, box, depth);
+}
 
 }  // namespace rastile::detail
 #endif

@@ -24,14 +24,17 @@ struct DepthPlane {
           per_y(((z2 - z0) * to_float(dx1) - (z1 - z0) * to_float(dx2)) * inverse_area) {}
 
     HWY_INLINE Float column(Int x) const { return z0 + per_x * to_float(x); }
-    HWY_INLINE Float at(Float column_depth, Int y) const { return min(max(column_depth + per_y * to_float(y), z0), nearest); }
+    HWY_INLINE Float at(Float column_depth, Int y) const {
+        return min(max(column_depth + per_y * to_float(y), z0), nearest);
+    }
 };
 
 /// `Edge` in 32 bits, for a compact triangle in each lane.
 struct LaneEdge {
     Int dx, dy, bias;
 
-    HWY_INLINE LaneEdge(Int run, Int rise) : dx(run), dy(rise), bias(zero_unless((dy > 0) | ((dy == 0) & (dx < 1)), Int(1))) {}
+    HWY_INLINE LaneEdge(Int run, Int rise)
+        : dx(run), dy(rise), bias(zero_unless((dy > 0) | ((dy == 0) & (dx < 1)), Int(1))) {}
     /// The point is relative to the edge's start. The result is in whole pixels, so a step right subtracts `dy`.
     HWY_INLINE Int at(Int x, Int y) const { return shift_right<subpixel_bits>(dx * y - dy * x - bias); }
 };
@@ -53,16 +56,21 @@ struct BoxEdge {
     std::array<std::int32_t, Samples> to_sample{};
     bool excludes_box = false;
 
-    HWY_INLINE BoxEdge(const Edge& edge, const PixelBox& box, const std::int32_t* sample_x, const std::int32_t* sample_y, bool is_compact) {
-        const std::int64_t corner = edge.at(std::int64_t{box.left} * subpixel_steps, std::int64_t{box.top} * subpixel_steps);
+    HWY_INLINE BoxEdge(const Edge& edge, const PixelBox& box, const std::int32_t* sample_x,
+                       const std::int32_t* sample_y, bool is_compact) {
+        const std::int64_t corner =
+            edge.at(std::int64_t{box.left} * subpixel_steps, std::int64_t{box.top} * subpixel_steps);
         if (!is_compact) {
-            const std::int64_t across = -edge.dy * box.width() * subpixel_steps, down = edge.dx * box.height() * subpixel_steps;
+            const std::int64_t across = -edge.dy * box.width() * subpixel_steps,
+                               down = edge.dx * box.height() * subpixel_steps;
             excludes_box = corner + std::max<std::int64_t>(across, 0) + std::max<std::int64_t>(down, 0) < 0;
-            if (excludes_box || corner + std::min<std::int64_t>(across, 0) + std::min<std::int64_t>(down, 0) >= 0) return;
+            if (excludes_box || corner + std::min<std::int64_t>(across, 0) + std::min<std::int64_t>(down, 0) >= 0)
+                return;
         }
         per_column = static_cast<std::int32_t>(-edge.dy), per_row = static_cast<std::int32_t>(edge.dx);
         for (int sample = 0; sample < Samples; ++sample) {
-            const std::int64_t value = (corner + edge.dx * sample_y[sample] - edge.dy * sample_x[sample]) >> subpixel_bits;
+            const std::int64_t value =
+                (corner + edge.dx * sample_y[sample] - edge.dy * sample_x[sample]) >> subpixel_bits;
             if (sample == 0) first = static_cast<std::int32_t>(value);
             to_sample[sample] = static_cast<std::int32_t>(value - first);
         }
@@ -100,7 +108,8 @@ public:
         }
         const Int columns = lane_index() + column;
         excluded_ = Int(width_ - 1) - columns;
-        for (int sample = 0; sample < Samples; ++sample) column_depth_[sample] = plane_.column(shift_left<subpixel_bits>(columns) + x_[sample]);
+        for (int sample = 0; sample < Samples; ++sample)
+            column_depth_[sample] = plane_.column(shift_left<subpixel_bits>(columns) + x_[sample]);
         return {edges_[0].at(columns, first_row), edges_[1].at(columns, first_row), edges_[2].at(columns, first_row)};
     }
 
@@ -115,14 +124,20 @@ public:
     EdgeRow step_down;
 
 private:
-    HWY_INLINE Strips(const SetupTriangle& t, const std::array<Edge, 3>& edges, const PixelBox& box, const std::int32_t* sample_x, const std::int32_t* sample_y)
-        : row_count(box.height()), width_(box.width()), height_(box.height()),
-          edges_{{{edges[0], box, sample_x, sample_y, t.is_compact()}, {edges[1], box, sample_x, sample_y, t.is_compact()}, {edges[2], box, sample_x, sample_y, t.is_compact()}}},
+    HWY_INLINE Strips(const SetupTriangle& t, const std::array<Edge, 3>& edges, const PixelBox& box,
+                      const std::int32_t* sample_x, const std::int32_t* sample_y)
+        : row_count(box.height()),
+          width_(box.width()),
+          height_(box.height()),
+          edges_{{{edges[0], box, sample_x, sample_y, t.is_compact()},
+                  {edges[1], box, sample_x, sample_y, t.is_compact()},
+                  {edges[2], box, sample_x, sample_y, t.is_compact()}}},
           plane_(t.z0, t.z1, t.z2, t.dx1, t.dy1, t.dx2, t.dy2, t.inverse_area) {
         if (edges_[0].excludes_box || edges_[1].excludes_box || edges_[2].excludes_box) width_ = 0;
         step_down = {edges_[0].per_row, edges_[1].per_row, edges_[2].per_row};
         for (int sample = 0; sample < Samples; ++sample) {
-            to_sample_[sample] = {edges_[0].to_sample[sample], edges_[1].to_sample[sample], edges_[2].to_sample[sample]};
+            to_sample_[sample] = {edges_[0].to_sample[sample], edges_[1].to_sample[sample],
+                                  edges_[2].to_sample[sample]};
             x_[sample] = box.left * subpixel_steps + sample_x[sample] - t.x0;
             y_[sample] = box.top * subpixel_steps + sample_y[sample] - t.y0;
         }

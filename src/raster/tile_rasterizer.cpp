@@ -11,7 +11,8 @@ using namespace detail;
 namespace {
 
 int checked_offset(const Tile& tile, int x, int y, int sample) {
-    if (x < tile.box.left || x > tile.box.right || y < tile.box.top || y > tile.box.bottom || sample < 0 || sample >= tile.pattern->count) {
+    if (x < tile.box.left || x > tile.box.right || y < tile.box.top || y > tile.box.bottom || sample < 0 ||
+        sample >= tile.pattern->count) {
         fail("sample {} of pixel ({}, {}) is not in the tile", sample, x, y);
     }
     return sample_offset(x - tile.box.left, y - tile.box.top, sample);
@@ -36,7 +37,8 @@ TileRasterizer& TileRasterizer::operator=(TileRasterizer&& other) noexcept = def
 TileRasterizer::~TileRasterizer() = default;
 
 void TileRasterizer::begin(const PixelRect& pixels, int samples) {
-    if (pixels.empty() || std::max(pixels.width, pixels.height) > tile_size || std::min(pixels.x, pixels.y) < 0 || std::max(pixels.x, pixels.y) > 32000) {
+    if (pixels.empty() || std::max(pixels.width, pixels.height) > tile_size || std::min(pixels.x, pixels.y) < 0 ||
+        std::max(pixels.x, pixels.y) > 32000) {
         fail("a tile cannot be {}x{} at ({}, {})", pixels.width, pixels.height, pixels.x, pixels.y);
     }
     tile_->pattern = &SamplePattern::standard(samples);
@@ -53,7 +55,8 @@ bool TileRasterizer::draw(const DrawCall& call) {
     Buffer<TileTriangle>& triangles = tile_->triangles;
     const std::size_t first = triangles.size();
     triangles.resize(first + call.triangles.size());
-    for (std::size_t i = 0; i < call.triangles.size(); ++i) triangles[first + i] = {call.triangles[i], call.draw, call.instance};
+    for (std::size_t i = 0; i < call.triangles.size(); ++i)
+        triangles[first + i] = {call.triangles[i], call.draw, call.instance};
     if (rasterize(*tile_, call)) return true;
     triangles.resize(first);
     return false;
@@ -67,14 +70,16 @@ void TileRasterizer::draw(const ScreenBatch& vertices, std::span<const glm::uvec
         for (std::size_t i = 0; i < count; ++i) {
             const glm::uvec3& indices = triangles[i];
             if (!is_usable(vertices, indices.x) || !is_usable(vertices, indices.y) || !is_usable(vertices, indices.z)) {
-                fail("triangle {} has a vertex outside the batch, or outside the range of a ScreenVertex", tile_->own_count);
+                fail("triangle {} has a vertex outside the batch, or outside the range of a ScreenVertex",
+                     tile_->own_count);
             }
             words[i] = corners::pack(indices.x, indices.y, indices.z);
             numbers[i] = tile_->own_count++;
         }
         SetupTriangle* setups = tile_->own_triangles.reserve(count + 1);
         SetupResult result;
-        set_up_triangles(tile_->simd, {&vertices, nullptr, {words.data(), count}, numbers.data()}, rules, setups, result);
+        set_up_triangles(tile_->simd, {&vertices, nullptr, {words.data(), count}, numbers.data()}, rules, setups,
+                         result);
         std::array<const SetupTriangle*, cluster_primitives> kept{};
         for (int i = 0; i < result.kept; ++i) kept[i] = setups + i;
         if (draw({.triangles = std::span(kept).first(result.kept)})) tile_->own_triangles.keep(result.kept);
@@ -87,6 +92,8 @@ int TileRasterizer::triangle_at(int x, int y, int sample) const {
     return id == no_triangle ? -1 : static_cast<int>(tile_->triangles[id].setup->primitive);
 }
 
-float TileRasterizer::depth_at(int x, int y, int sample) const { return tile_->depth[checked_offset(*tile_, x, y, sample)]; }
+float TileRasterizer::depth_at(int x, int y, int sample) const {
+    return tile_->depth[checked_offset(*tile_, x, y, sample)];
+}
 
 }  // namespace rastile

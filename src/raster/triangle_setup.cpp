@@ -23,7 +23,8 @@ HWY_INLINE Corner load_corner(const ScreenBatch& screen, Int slot, Int& outcode)
 }
 
 HWY_INLINE Corner pick(Mask mask, const Corner& yes, const Corner& no) {
-    return {select(mask, yes.x, no.x), select(mask, yes.y, no.y), select(mask, yes.z, no.z), select(mask, yes.slot, no.slot)};
+    return {select(mask, yes.x, no.x), select(mask, yes.y, no.y), select(mask, yes.z, no.z),
+            select(mask, yes.slot, no.slot)};
 }
 
 /// A total order on distinct corners: by depth, then by position.
@@ -37,7 +38,8 @@ HWY_INLINE Float signed_area(Int dx1, Int dy1, Int dx2, Int dy2, Mask needs_64_b
     if (HWY_LIKELY(!any(needs_64_bits))) return area;
     const auto x1 = spill(dx1), y1 = spill(dy1), x2 = spill(dx2), y2 = spill(dy2);
     std::array<float, lanes> wide;
-    for (int i = 0; i < lanes; ++i) wide[i] = static_cast<float>(std::int64_t{x1[i]} * y2[i] - std::int64_t{x2[i]} * y1[i]);
+    for (int i = 0; i < lanes; ++i)
+        wide[i] = static_cast<float>(std::int64_t{x1[i]} * y2[i] - std::int64_t{x2[i]} * y1[i]);
     return select(needs_64_bits, load(wide.data()), area);
 }
 
@@ -82,7 +84,8 @@ void set_up_triangles(const TriangleList& list, const SetupRules& rules, SetupTr
         // Triangles that cross a clipping plane are handed back.
         const Mask inside = (outcode_a | outcode_b | outcode_c) == 0;
         if (!all(inside)) {
-            const Packer crossing(and_not(((outcode_a & outcode_b & outcode_c) == 0) & (lane_index() < count - i), inside));
+            const Packer crossing(
+                and_not(((outcode_a & outcode_b & outcode_c) == 0) & (lane_index() < count - i), inside));
             crossing.write(lane_index() + i, &result.to_clip[result.needing_clip]);
             result.needing_clip += crossing.count;
         }
@@ -115,14 +118,17 @@ void set_up_triangles(const TriangleList& list, const SetupRules& rules, SetupTr
 
         const Int flags = zero_unless(back, Int(static_cast<std::int32_t>(SetupTriangle::back_facing_bit))) |
                           zero_unless(compact, Int(SetupTriangle::compact_bit)) |
-                          zero_unless(compact & (max(right - left, bottom - top) < SetupTriangle::tiny_side), Int(SetupTriangle::tiny_bit));
+                          zero_unless(compact & (max(right - left, bottom - top) < SetupTriangle::tiny_side),
+                                      Int(SetupTriangle::tiny_bit));
         const Int slots = v0.slot | shift_left<corners::bits>(v1.slot) | shift_left<2 * corners::bits>(v2.slot);
         const auto vertices = std::bit_cast<std::array<std::int32_t, 2>>(list.vertices);
         const Int primitives = load_words({list.primitives + i, list.primitives + count});
         const auto records = assign_records(kept_lanes, next);
         store_quads({v0.x - origin_x, v0.y - origin_y, v1.x - v0.x, v1.y - v0.y}, records, SetupTriangle::edges_word);
-        store_quads({v2.x - v0.x, v2.y - v0.y, left | shift_left<16>(top), right | shift_left<16>(bottom)}, records, SetupTriangle::box_word);
-        store_quads({as_bits(v0.z), as_bits(v1.z), as_bits(v2.z), as_bits(1.0F / abs(area))}, records, SetupTriangle::depths_word);
+        store_quads({v2.x - v0.x, v2.y - v0.y, left | shift_left<16>(top), right | shift_left<16>(bottom)}, records,
+                    SetupTriangle::box_word);
+        store_quads({as_bits(v0.z), as_bits(v1.z), as_bits(v2.z), as_bits(1.0F / abs(area))}, records,
+                    SetupTriangle::depths_word);
         store_quads({vertices[0], vertices[1], slots | flags, primitives}, records, SetupTriangle::source_word);
     }
     result.kept = static_cast<int>(next - out);
@@ -134,7 +140,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void set_up_triangles(Simd simd, const TriangleList& list, const SetupRules& rules, SetupTriangle* out, SetupResult& result) {
+void set_up_triangles(Simd simd, const TriangleList& list, const SetupRules& rules, SetupTriangle* out,
+                      SetupResult& result) {
     RASTILE_KERNEL(simd, set_up_triangles)(list, rules, out, result);
 }
 

@@ -16,17 +16,22 @@ struct PixelBox {
     std::int16_t left = 0, top = 0, right = -1, bottom = -1;
 
     static PixelBox of(int left, int top, int right, int bottom) {
-        return {static_cast<std::int16_t>(left), static_cast<std::int16_t>(top), static_cast<std::int16_t>(right), static_cast<std::int16_t>(bottom)};
+        return {static_cast<std::int16_t>(left), static_cast<std::int16_t>(top), static_cast<std::int16_t>(right),
+                static_cast<std::int16_t>(bottom)};
     }
-    static PixelBox of(const PixelRect& rect) { return of(rect.x, rect.y, rect.x + rect.width - 1, rect.y + rect.height - 1); }
+    static PixelBox of(const PixelRect& rect) {
+        return of(rect.x, rect.y, rect.x + rect.width - 1, rect.y + rect.height - 1);
+    }
     int width() const { return right - left + 1; }
     int height() const { return bottom - top + 1; }
     bool empty() const { return right < left || bottom < top; }
     PixelBox intersection(const PixelBox& other) const {
-        return {std::max(left, other.left), std::max(top, other.top), std::min(right, other.right), std::min(bottom, other.bottom)};
+        return {std::max(left, other.left), std::max(top, other.top), std::min(right, other.right),
+                std::min(bottom, other.bottom)};
     }
     PixelBox hull(const PixelBox& other) const {
-        return {std::min(left, other.left), std::min(top, other.top), std::max(right, other.right), std::max(bottom, other.bottom)};
+        return {std::min(left, other.left), std::min(top, other.top), std::max(right, other.right),
+                std::max(bottom, other.bottom)};
     }
 };
 
@@ -81,6 +86,7 @@ struct SetupResult {
 };
 
 /// Writes the triangles that can cover a sample to `out`, which needs room for one more than the list has.
-void set_up_triangles(Simd simd, const TriangleList& list, const SetupRules& rules, SetupTriangle* out, SetupResult& result);
+void set_up_triangles(Simd simd, const TriangleList& list, const SetupRules& rules, SetupTriangle* out,
+                      SetupResult& result);
 
 }  // namespace rastile::detail

@@ -33,7 +33,8 @@ ScreenBounds BoxProjector::project(const ViewedInstance& instance, const Box& bo
     const std::array<float, 8> ys{low.y, low.y, high.y, high.y, low.y, low.y, high.y, high.y};
     const std::array<float, 8> zs{low.z, low.z, low.z, low.z, high.z, high.z, high.z, high.z};
     for (int row = 0; row < 4; ++row) {
-        for (int i = 0; i < 8; ++i) clip[row][i] = (xs[i] * m[0][row] + ys[i] * m[1][row]) + (zs[i] * m[2][row] + m[3][row]);
+        for (int i = 0; i < 8; ++i)
+            clip[row][i] = (xs[i] * m[0][row] + ys[i] * m[1][row]) + (zs[i] * m[2][row] + m[3][row]);
     }
     // Homogeneous pixel coordinates, with room for the width of lines and points.
     const float margin = margin_ + (has_only_triangles ? 0.0F : 1.5F);
@@ -42,8 +43,9 @@ ScreenBounds BoxProjector::project(const ViewedInstance& instance, const Box& bo
     for (int i = 0; i < 8; ++i) {
         x[i] = x[i] * scale_.x + w[i] * offset_.x;
         y[i] = y[i] * scale_.y + w[i] * offset_.y;
-        outside_all &= int{x[i] < -margin * w[i]} | int{x[i] > (size_.x + margin) * w[i]} << 1 | int{y[i] < -margin * w[i]} << 2 |
-                       int{y[i] > (size_.y + margin) * w[i]} << 3 | int{z[i] < -1e-6F * w[i]} << 4 | int{z[i] > 1.00001F * w[i]} << 5;
+        outside_all &= int{x[i] < -margin * w[i]} | int{x[i] > (size_.x + margin) * w[i]} << 1 |
+                       int{y[i] < -margin * w[i]} << 2 | int{y[i] > (size_.y + margin) * w[i]} << 3 |
+                       int{z[i] < -1e-6F * w[i]} << 4 | int{z[i] > 1.00001F * w[i]} << 5;
         behind_any |= int{!(w[i] > 0)};
     }
     if (outside_all != 0) return {};
@@ -53,9 +55,11 @@ ScreenBounds BoxProjector::project(const ViewedInstance& instance, const Box& bo
     for (int i = 0; i < 8; ++i) x[i] /= w[i], y[i] /= w[i], z[i] /= w[i];
     const glm::vec2 least(std::ranges::min(x), std::ranges::min(y)), most(std::ranges::max(x), std::ranges::max(y));
     if (!is_finite(least) || !is_finite(most)) return unknown;
-    const glm::ivec2 first = glm::clamp(least - margin, glm::vec2(0), size_ - 1.0F), last = glm::clamp(most + margin, glm::vec2(0), size_ - 1.0F);
+    const glm::ivec2 first = glm::clamp(least - margin, glm::vec2(0), size_ - 1.0F),
+                     last = glm::clamp(most + margin, glm::vec2(0), size_ - 1.0F);
     const float nearest = std::max(0.0F, std::ranges::max(z));
-    return {PixelBox::of(first.x, first.y, last.x, last.y), nearest * (has_only_triangles ? 1.00001F : 1.001F) + 1e-9F, true};
+    return {PixelBox::of(first.x, first.y, last.x, last.y), nearest * (has_only_triangles ? 1.00001F : 1.001F) + 1e-9F,
+            true};
 }
 
 }  // namespace rastile::detail

@@ -23,14 +23,20 @@ std::string reason(const DrawList& draws, const View& view) {
     const Projection& projection = view.pipeline.projection;
     const WorldBox seen = transform_box(view.pipeline.camera.matrix(), draws.box);
     if (seen.low.z >= 0) return "the scene is behind the camera";
-    if (-seen.low.z < projection.distance(1)) return fmt::format("the scene is nearer than the near plane at {:g}", projection.distance(1));
-    if (-seen.high.z > projection.distance(0)) return fmt::format("the scene is beyond the far plane at {:g}", projection.distance(0));
+    if (-seen.low.z < projection.distance(1))
+        return fmt::format("the scene is nearer than the near plane at {:g}", projection.distance(1));
+    if (-seen.high.z > projection.distance(0))
+        return fmt::format("the scene is beyond the far plane at {:g}", projection.distance(0));
     if (is_beside_view(projection, seen)) return "the scene is outside the camera's view";
     const auto is_invisible = [](const DrawnInstance& instance) {
-        return std::ranges::all_of(instance.mesh->clusters, [&](const Cluster& cluster) { return instance.material(cluster.part).opacity == 0; });
+        return std::ranges::all_of(instance.mesh->clusters, [&](const Cluster& cluster) {
+            return instance.material(cluster.part).opacity == 0;
+        });
     };
     if (std::ranges::all_of(draws.instances, is_invisible)) return "every material has an opacity of 0";
-    if (view.cull != Cull::none) return fmt::format("{} faces are culled, and no other face is in view", view.cull == Cull::back ? "back" : "front");
+    if (view.cull != Cull::none)
+        return fmt::format("{} faces are culled, and no other face is in view",
+                           view.cull == Cull::back ? "back" : "front");
     return "whatever is in view is too small, edge-on or cut out";
 }
 

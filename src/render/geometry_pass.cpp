@@ -36,7 +36,9 @@ std::uint32_t edge_flag(std::uint32_t word, const glm::dvec3& from, const glm::d
 
 }  // namespace
 
-std::span<const SetupTriangle> GeometryPass::run(const Pipeline& pipeline, const ModelToClip& to_clip, const Cluster& cluster, const SetupRules& rules, TriangleStore& store) {
+std::span<const SetupTriangle> GeometryPass::run(const Pipeline& pipeline, const ModelToClip& to_clip,
+                                                 const Cluster& cluster, const SetupRules& rules,
+                                                 TriangleStore& store) {
     const Primitive kind = primitive_of(cluster.part);
     const auto to_clip_space = [&] {
         load_positions(simd_, {cluster.vertices, cluster.vertex_count}, batch_);
@@ -45,18 +47,23 @@ std::span<const SetupTriangle> GeometryPass::run(const Pipeline& pipeline, const
     SetupTriangle* const out = store.triangles.reserve(cluster.primitive_count * most_fan_triangles + 1);
     SetupTriangle* end = out;
 
+    // Set-up reads these only after the vertex stages, which is time enough for them to arrive.
+    for (int i = 0; i < cluster.primitive_count; i += 16)
+        __builtin_prefetch(cluster.corners + i), __builtin_prefetch(cluster.ids + i);
     to_clip_space();
     if (kind != Primitive::triangle) {
         SetupRules unculled = rules;
         unculled.cull = Cull::none;
-        for (int i = 0; i < cluster.primitive_count; ++i) end += set_up_fan(widen(pipeline, cluster.corners[i], kind), cluster, i, unculled, store, end);
+        for (int i = 0; i < cluster.primitive_count; ++i)
+            end += set_up_fan(widen(pipeline, cluster.corners[i], kind), cluster, i, unculled, store, end);
         return {out, end};
     }
     pipeline.clipper.classify(batch_, simd_);
     PerspectiveDivide::apply(batch_, simd_);
     pipeline.viewport.snap(batch_, screen_, simd_);
     SetupResult result;
-    set_up_triangles(simd_, {&screen_, cluster.vertices, {cluster.corners, cluster.primitive_count}, cluster.ids}, rules, out, result);
+    set_up_triangles(simd_, {&screen_, cluster.vertices, {cluster.corners, cluster.primitive_count}, cluster.ids},
+                     rules, out, result);
     end += result.kept;
 
     // The divide worked in place. Clipping is rare enough to earn a second transform rather than a copy every time.
@@ -75,15 +82,19 @@ GeometryPass::Fan GeometryPass::project(const Pipeline& pipeline, const Clipper:
     for (int i = 0; i < fan.count; ++i) polygon_batch_.push_back(polygon.vertices[i].clip_position);
     PerspectiveDivide::apply(polygon_batch_, simd_);
     pipeline.viewport.snap(polygon_batch_, polygon_screen_, simd_);
-    for (int i = 0; i < fan.count; ++i) fan.screen[i] = polygon_screen_[i], fan.weights[i] = polygon.vertices[i].weights;
+    for (int i = 0; i < fan.count; ++i)
+        fan.screen[i] = polygon_screen_[i], fan.weights[i] = polygon.vertices[i].weights;
     return fan;
 }
 
 GeometryPass::Fan GeometryPass::clip_triangle(const Pipeline& pipeline, std::uint32_t word) {
-    Fan fan = project(pipeline, pipeline.clipper.clip_triangle(batch_[corners::vertex(word, 0)], batch_[corners::vertex(word, 1)], batch_[corners::vertex(word, 2)]));
+    Fan fan = project(pipeline,
+                      pipeline.clipper.clip_triangle(batch_[corners::vertex(word, 0)], batch_[corners::vertex(word, 1)],
+                                                     batch_[corners::vertex(word, 2)]));
     // Fanning from the farthest vertex cuts a face and its reverse alike.
     const auto by_depth = [](const ScreenVertex& vertex) { return std::tuple(vertex.depth, vertex.y, vertex.x); };
-    const auto hub = std::ranges::min_element(fan.screen.begin(), fan.screen.begin() + fan.count, {}, by_depth) - fan.screen.begin();
+    const auto hub =
+        std::ranges::min_element(fan.screen.begin(), fan.screen.begin() + fan.count, {}, by_depth) - fan.screen.begin();
     std::rotate(fan.screen.begin(), fan.screen.begin() + hub, fan.screen.begin() + fan.count);
     std::rotate(fan.weights.begin(), fan.weights.begin() + hub, fan.weights.begin() + fan.count);
     return fan;
@@ -91,11 +102,13 @@ GeometryPass::Fan GeometryPass::clip_triangle(const Pipeline& pipeline, std::uin
 
 /// A line becomes a strip of fixed width on the screen, and a point a square.
 GeometryPass::Fan GeometryPass::widen(const Pipeline& pipeline, std::uint32_t word, Primitive kind) {
-    const Fan ends = project(pipeline, pipeline.clipper.clip_line(batch_[corners::vertex(word, 0)], batch_[corners::vertex(word, 1)]));
+    const Fan ends = project(
+        pipeline, pipeline.clipper.clip_line(batch_[corners::vertex(word, 0)], batch_[corners::vertex(word, 1)]));
     if (ends.count == 0) return ends;
     const glm::dvec3 run(ends.screen[1].x - ends.screen[0].x, ends.screen[1].y - ends.screen[0].y, 0);
     const bool is_point = kind == Primitive::point;
-    const glm::ivec2 side = is_point ? glm::dvec2(0, point_size / 2) : glm::round(glm::dvec2(unit_or_zero({-run.y, run.x, 0})) * (line_width / 2));
+    const glm::ivec2 side = is_point ? glm::dvec2(0, point_size / 2)
+                                     : glm::round(glm::dvec2(unit_or_zero({-run.y, run.x, 0})) * (line_width / 2));
     const glm::ivec2 along(is_point ? point_size / 2 : 0, 0);
     const std::array<glm::ivec2, 4> offsets{side - along, side + along, -side + along, -side - along};
     Fan quad{.count = 4};
@@ -108,14 +121,17 @@ GeometryPass::Fan GeometryPass::widen(const Pipeline& pipeline, std::uint32_t wo
     return quad;
 }
 
-int GeometryPass::set_up_fan(const Fan& fan, const Cluster& cluster, int index, const SetupRules& rules, TriangleStore& store, SetupTriangle* out) {
+int GeometryPass::set_up_fan(const Fan& fan, const Cluster& cluster, int index, const SetupRules& rules,
+                             TriangleStore& store, SetupTriangle* out) {
     if (fan.count < 3) return 0;
     const std::uint32_t word = cluster.corners[index];
     std::array<std::uint32_t, most_fan_triangles> words{}, ids{};
     const std::size_t count = fan.count - 2;
     for (std::uint32_t b = 1, c = 2; b <= count; ++b, ++c) {
         const auto& weights = fan.weights;
-        words[b - 1] = corners::pack(edge_flag(word, weights[b], weights[c]), b | edge_flag(word, weights[c], weights[0]), c | edge_flag(word, weights[0], weights[b]));
+        words[b - 1] =
+            corners::pack(edge_flag(word, weights[b], weights[c]), b | edge_flag(word, weights[c], weights[0]),
+                          c | edge_flag(word, weights[0], weights[b]));
     }
     ids.fill(cluster.ids[index]);
     std::copy_n(fan.screen.begin(), fan.count, polygon_screen_.begin());

@@ -19,7 +19,8 @@ public:
     explicit GeometryPass(Simd simd) : simd_(simd) {}
 
     /// The result is reserved in `store`. It stays valid if the caller keeps it, and otherwise until the next call.
-    std::span<const SetupTriangle> run(const Pipeline& pipeline, const ModelToClip& to_clip, const Cluster& cluster, const SetupRules& rules, TriangleStore& store);
+    std::span<const SetupTriangle> run(const Pipeline& pipeline, const ModelToClip& to_clip, const Cluster& cluster,
+                                       const SetupRules& rules, TriangleStore& store);
 
     std::size_t clipped_count = 0;
 
@@ -34,7 +35,8 @@ private:
     Fan project(const Pipeline& pipeline, const Clipper::Polygon& polygon);
     Fan clip_triangle(const Pipeline& pipeline, std::uint32_t word);
     Fan widen(const Pipeline& pipeline, std::uint32_t word, Primitive kind);
-    int set_up_fan(const Fan& fan, const Cluster& cluster, int index, const SetupRules& rules, TriangleStore& store, SetupTriangle* out);
+    int set_up_fan(const Fan& fan, const Cluster& cluster, int index, const SetupRules& rules, TriangleStore& store,
+                   SetupTriangle* out);
 
     Simd simd_;
     VertexBatch batch_, polygon_batch_;

@@ -8,7 +8,7 @@ namespace {
 /// About one texel for each pixel of the viewport's longer side.
 int shadow_map_size(const PixelRect& viewport) {
     const int side = std::max(viewport.width, viewport.height);
-    return side <= 400 ? 512 : side <= 1024 ? 1024 : side <= 2560 ? 2048 : 4096;
+    return side <= 1024 ? 1024 : side <= 2560 ? 2048 : 4096;
 }
 
 /// A box around the camera's view between its planes, in the light's space.
@@ -16,7 +16,8 @@ WorldBox view_box(const Pipeline& camera, const glm::dmat4& world_to_light) {
     WorldBox box;
     for (int corner = 0; corner < 8; ++corner) {
         const glm::dvec3 ndc = WorldBox{{-1, -1, 0}, {1, 1, 1}}.corner(corner);
-        box.add(transform_point(world_to_light, camera.camera.invert(camera.projection.invert(ndc, camera.projection.distance(ndc.z)))));
+        box.add(transform_point(
+            world_to_light, camera.camera.invert(camera.projection.invert(ndc, camera.projection.distance(ndc.z)))));
     }
     return box;
 }
@@ -38,7 +39,8 @@ Camera directional_camera(const Light& light, const ShadingContext& context, con
     }
     const glm::dvec3 extent = box.high - box.low, centre = box.centre();
     const double height = std::max({extent.x, extent.y, diagonal * 1e-4}) * size / (size - 12);
-    result.camera_to_world[3] = {transform_point(result.camera_to_world, {centre.x, centre.y, box.high.z + diagonal * 0.02}), 1};
+    result.camera_to_world[3] = {
+        transform_point(result.camera_to_world, {centre.x, centre.y, box.high.z + diagonal * 0.02}), 1};
     return {result.camera_to_world, Orthographic{height}, diagonal * 0.01, extent.z + diagonal * 0.03};
 }
 
@@ -66,10 +68,12 @@ void describe_map(const Pipeline& light, const glm::dvec3& eye, ShadowMap& map) 
 
 }  // namespace
 
-void draw_shadow_map(VisibilityPass& pass, const ShadingContext& context, const View& view, const Light& light, Progress& progress, ShadowMap& map) {
+void draw_shadow_map(VisibilityPass& pass, const ShadingContext& context, const View& view, const Light& light,
+                     Progress& progress, ShadowMap& map) {
     map.size = shadow_map_size(view.pipeline.viewport.pixels());
     map.depth.resize(std::size_t{1} * map.size * map.size);
-    const Camera camera = light.type == Light::Type::spot ? spot_camera(light, context.draws->box) : directional_camera(light, context, view.pipeline, map.size);
+    const Camera camera = light.type == Light::Type::spot ? spot_camera(light, context.draws->box)
+                                                          : directional_camera(light, context, view.pipeline, map.size);
     const Pipeline pipeline(camera, {0, 0, static_cast<double>(map.size), static_cast<double>(map.size)});
     describe_map(pipeline, context.eye, map);
 
@@ -78,22 +82,27 @@ void draw_shadow_map(VisibilityPass& pass, const ShadingContext& context, const 
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::solid_if_dense);
         for (int y = 0; y < tile_size; ++y) {
             float* row = &map.depth[std::size_t{1} * (pixels.y + y) * map.size + pixels.x];
-            tile != nullptr ? std::copy_n(&tile->depth[sample_offset(0, y, 0)], tile_size, row) : std::fill_n(row, tile_size, empty_depth);
+            tile != nullptr ? std::copy_n(&tile->depth[sample_offset(0, y, 0)], tile_size, row)
+                            : std::fill_n(row, tile_size, empty_depth);
         }
     });
 }
 
-void draw_occlusion_map(VisibilityPass& pass, const ShadingContext& context, const View& view, Progress& progress, OcclusionMap& map) {
+void draw_occlusion_map(VisibilityPass& pass, const ShadingContext& context, const View& view, Progress& progress,
+                        OcclusionMap& map) {
     const glm::dmat4& to_screen = view.pipeline.viewport.matrix();
     Pipeline pipeline = view.pipeline;
     pipeline.viewport = ViewportTransform({0, 0, std::max(to_screen[0][0], 1.0), std::max(-to_screen[1][1], 1.0)});
     const PixelRect whole = pipeline.viewport.pixels();
     const glm::ivec2 first = glm::max(glm::ivec2(view.area.x, view.area.y) / 2 - occlusion_reach, 0);
-    const glm::ivec2 end = glm::min(glm::ivec2(view.area.x + view.area.width, view.area.y + view.area.height) / 2 + occlusion_reach, {whole.width, whole.height});
+    const glm::ivec2 end =
+        glm::min(glm::ivec2(view.area.x + view.area.width, view.area.y + view.area.height) / 2 + occlusion_reach,
+                 {whole.width, whole.height});
     map.area = {first.x, first.y, end.x - first.x, end.y - first.y};
     map.rays = ViewRays(pipeline);
     map.radius = static_cast<float>(glm::length(context.draws->box.high - context.draws->box.low) * 0.05);
-    map.widest_radius = std::clamp(static_cast<float>(std::max(whole.width, whole.height)) * 0.04F, 4.0F, occlusion_reach - 8.0F);
+    map.widest_radius =
+        std::clamp(static_cast<float>(std::max(whole.width, whole.height)) * 0.04F, 4.0F, occlusion_reach - 8.0F);
     map.allocate();
 
     pass.bin(*context.draws, {pipeline, map.area, 1, view.cull}, context.filter);

@@ -13,13 +13,14 @@ void add_studio_lights(const CameraTransform& camera, std::vector<Light>& lights
     const auto add = [&](const glm::dvec3& from, float intensity) {
         lights.push_back({.from = transform_direction(camera.inverse_matrix(), from), .intensity = intensity});
     };
-    add({-0.5, 0.62, 0.6}, 0.72F);
-    add({0.8, -0.05, 0.6}, 0.2F);
-    add({0.45, 0.55, -0.7}, 0.25F);
+    add({-0.55, 0.6, 0.58}, 0.85F);
+    add({0.8, -0.05, 0.6}, 0.26F);
+    add({0.45, 0.55, -0.7}, 0.3F);
 }
 
 PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t index) {
-    PlacedLight placed{.type = light.type, .position = light.position - eye, .color = srgb_to_linear(light.color) * light.intensity};
+    PlacedLight placed{
+        .type = light.type, .position = light.position - eye, .color = srgb_to_linear(light.color) * light.intensity};
     if (!is_finite(placed.position) || !is_finite(placed.color) || light.intensity < 0) {
         fail("light {} needs a finite position and an intensity of 0 or more", index);
     }
@@ -48,6 +49,7 @@ void LightRig::place(const Scene& scene, const RenderOptions& options, const Cam
     casters.clear();
     for (std::size_t index = 0; index < lights.size(); ++index) {
         placed.push_back(place_light(lights[index], camera.invert({0, 0, 0}), index));
+        placed.back().is_soft = is_studio && index > 0;
         const bool can_cast = is_studio ? index == 0 : lights[index].type != Light::Type::point;
         if (can_cast && (options.shadows || options.ground)) casters.push_back(index);
     }

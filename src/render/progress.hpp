@@ -24,7 +24,8 @@ public:
         if (!callback_) return;
         const std::lock_guard lock(mutex_);
         done_ += steps;
-        cancelled_ = cancelled_ || !callback_((pass_ + static_cast<double>(done_) / static_cast<double>(steps_)) / passes_);
+        cancelled_ =
+            cancelled_ || !callback_((pass_ + static_cast<double>(done_) / static_cast<double>(steps_)) / passes_);
         if (cancelled_) throw Cancelled();
     }
 
@@ -39,7 +40,8 @@ private:
 /// Adds the time from its construction to its destruction to a total, if it is given one.
 class Stopwatch {
 public:
-    explicit Stopwatch(double* total_ms) : total_ms_(total_ms), start_(total_ms != nullptr ? Clock::now() : Clock::time_point()) {}
+    explicit Stopwatch(double* total_ms)
+        : total_ms_(total_ms), start_(total_ms != nullptr ? Clock::now() : Clock::time_point()) {}
     Stopwatch(const Stopwatch&) = delete;
     Stopwatch& operator=(const Stopwatch&) = delete;
     ~Stopwatch() { switch_to(nullptr); }

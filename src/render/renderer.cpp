@@ -21,7 +21,8 @@ Scene posed(const Scene& scene, const std::function<glm::vec3(const Vertex&)>& h
     const auto move = [&](std::span<MeshVertex> vertices, const glm::dvec3& origin) {
         for (MeshVertex& vertex : vertices) {
             // Only the change is added, which keeps the precision of a mesh far from the origin.
-            const glm::vec3 before = origin + glm::dvec3(vertex.position), after = hook({before, vertex.unpack_normal(), vertex.uv});
+            const glm::vec3 before = origin + glm::dvec3(vertex.position),
+                            after = hook({before, vertex.unpack_normal(), vertex.uv});
             vertex.position = origin == glm::dvec3(0) ? after : vertex.position + (after - before);
         }
     };
@@ -37,7 +38,8 @@ Scene posed(const Scene& scene, const std::function<glm::vec3(const Vertex&)>& h
 
 PixelRect visible_part(const PixelRect& viewport, const ImageView& image) {
     const int left = std::clamp(viewport.x, 0, image.width), top = std::clamp(viewport.y, 0, image.height);
-    return {left, top, std::clamp(viewport.x + viewport.width, left, image.width) - left, std::clamp(viewport.y + viewport.height, top, image.height) - top};
+    return {left, top, std::clamp(viewport.x + viewport.width, left, image.width) - left,
+            std::clamp(viewport.y + viewport.height, top, image.height) - top};
 }
 
 template <class T>
@@ -63,7 +65,8 @@ void fill_around(const ImageView& image, const PixelRect& inside, std::uint32_t 
     if (inside == PixelRect{0, 0, image.width, image.height}) return;
     parallel_for(image.height, 32, [&](std::size_t row) {
         const int y = static_cast<int>(row), right = inside.x + inside.width;
-        if (y < inside.y || y >= inside.y + inside.height) return fill_pixels(image, {0, y, image.width, 1}, background);
+        if (y < inside.y || y >= inside.y + inside.height)
+            return fill_pixels(image, {0, y, image.width, 1}, background);
         fill_pixels(image, {0, y, inside.x, 1}, background);
         fill_pixels(image, {right, y, image.width - right, 1}, background);
     });
@@ -73,14 +76,18 @@ void fill_around(const ImageView& image, const PixelRect& inside, std::uint32_t 
 
 class Renderer::Implementation {
 public:
-    explicit Implementation(const RendererOptions& options) : simd(resolve_simd(options.simd)), pool(options.threads), pass_(simd, pool.size()) {}
+    explicit Implementation(const RendererOptions& options)
+        : simd(resolve_simd(options.simd)), pool(options.threads), pass_(simd, pool.size()) {}
 
-    void render(const Scene& scene, const Camera& camera, const RenderOptions& options, const ImageView& target, bool fills_outside, Frame& frame) {
+    void render(const Scene& scene, const Camera& camera, const RenderOptions& options, const ImageView& target,
+                bool fills_outside, Frame& frame) {
         SamplePattern::standard(options.samples);
-        if (options.ambient && !(*options.ambient >= 0 && std::isfinite(*options.ambient))) fail("ambient must be 0 or more");
+        if (options.ambient && !(*options.ambient >= 0 && std::isfinite(*options.ambient)))
+            fail("ambient must be 0 or more");
         pool.run([&] {
             const auto& hook = options.shader.internals().vertex_hook;
-            hook ? draw_frame(posed(scene, hook), camera, options, target, fills_outside, frame) : draw_frame(scene, camera, options, target, fills_outside, frame);
+            hook ? draw_frame(posed(scene, hook), camera, options, target, fills_outside, frame)
+                 : draw_frame(scene, camera, options, target, fills_outside, frame);
         });
     }
 
@@ -89,7 +96,8 @@ public:
 
 private:
     /// The whole frame. `GeometryPass::run` shows the stages that each cluster takes on the way.
-    void draw_frame(const Scene& scene, const Camera& camera, const RenderOptions& options, const ImageView& target, bool fills_outside, Frame& frame) {
+    void draw_frame(const Scene& scene, const Camera& camera, const RenderOptions& options, const ImageView& target,
+                    bool fills_outside, Frame& frame) {
         FrameStats& stats = frame.stats;
         reset_frame(frame, options, target);
         Stopwatch phase(&stats.prepare_ms);
@@ -97,7 +105,10 @@ private:
         const Viewport whole{0, 0, static_cast<double>(target.width), static_cast<double>(target.height)};
         const Pipeline pipeline(with_fitted_planes(camera, draws_.box), options.viewport.value_or(whole));
         const PixelRect viewport = pipeline.viewport.pixels(), visible = visible_part(viewport, target);
-        const View view{pipeline, {visible.x - viewport.x, visible.y - viewport.y, visible.width, visible.height}, options.samples, options.cull};
+        const View view{pipeline,
+                        {visible.x - viewport.x, visible.y - viewport.y, visible.width, visible.height},
+                        options.samples,
+                        options.cull};
         rig_.place(scene, options, pipeline.camera);
         ShadingContext context = make_context(scene, view, options);
         if (fills_outside) fill_around(target, visible, background_pixel(context));
@@ -126,11 +137,19 @@ private:
 
     ShadingContext make_context(const Scene& scene, const View& view, const RenderOptions& options) const {
         const glm::vec4 background = glm::vec4(options.background) / 255.0F;
-        ShadingContext context{.simd = simd, .draws = &draws_, .filter = options.filter, .rays = ViewRays(view.pipeline),
-                               .eye = view.pipeline.camera.invert({0, 0, 0}), .origin = {view.area.x, view.area.y}, .lights = rig_.placed,
-                               .ambient = options.ambient, .surfaces_receive_shadows = options.shadows, .edges = options.edges,
+        ShadingContext context{.simd = simd,
+                               .draws = &draws_,
+                               .filter = options.filter,
+                               .rays = ViewRays(view.pipeline),
+                               .eye = view.pipeline.camera.invert({0, 0, 0}),
+                               .origin = {view.area.x, view.area.y},
+                               .lights = rig_.placed,
+                               .ambient = options.ambient,
+                               .surfaces_receive_shadows = options.shadows,
+                               .edges = options.edges,
                                .background = {srgb_to_linear(glm::vec3(background)), background.a}};
-        if (options.ground && !draws_.box.empty()) context.ground_height = static_cast<float>(-reach(scene, {0, -1, 0}) - context.eye.y);
+        if (options.ground && !draws_.box.empty())
+            context.ground_height = static_cast<float>(-reach(scene, {0, -1, 0}) - context.eye.y);
         return context;
     }
 
@@ -142,18 +161,22 @@ private:
         }
     }
 
-    void draw_tiles(const ShadingContext& context, const Pipeline& pipeline, const RenderOptions& options, const ImageView& target, const PixelRect& visible, Progress& progress, Frame& frame) {
-        const ImageView area{target.pixels + visible.y * target.stride + std::ptrdiff_t{4} * visible.x, visible.width, visible.height, target.stride};
+    void draw_tiles(const ShadingContext& context, const Pipeline& pipeline, const RenderOptions& options,
+                    const ImageView& target, const PixelRect& visible, Progress& progress, Frame& frame) {
+        const ImageView area{target.pixels + visible.y * target.stride + std::ptrdiff_t{4} * visible.x, visible.width,
+                             visible.height, target.stride};
         const bool wants_data = options.depth || options.normals || options.object_ids || options.triangle_ids;
         pass_.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
             Tile* tile = pass_.draw_tile(worker, index, options.samples, Translucency::blend);
             const bool serves_data = options.samples == 1 && (tile == nullptr || tile->layers.empty());
             {
                 const Stopwatch stopwatch(pass_.timer(worker.stats.shading_ms));
-                worker.stats.fragments_shaded += worker.shader.shade(context, options.shader.internals(), tile, pixels, area);
+                worker.stats.fragments_shaded +=
+                    worker.shader.shade(context, options.shader.internals(), tile, pixels, area);
             }
             if (wants_data && !serves_data) tile = pass_.draw_tile(worker, index, 1, Translucency::solid);
-            if (wants_data && tile != nullptr) worker.shader.write_data(context, pipeline.projection, *tile, {visible.x, visible.y}, frame);
+            if (wants_data && tile != nullptr)
+                worker.shader.write_data(context, pipeline.projection, *tile, {visible.x, visible.y}, frame);
         });
     }
 
@@ -183,9 +206,11 @@ void Renderer::render(const Scene& scene, const Camera& camera, const RenderOpti
     implementation_->render(scene, camera, options, frame.color.view(), true, frame);
 }
 
-Frame Renderer::render_into(const ImageView& target, const Scene& scene, const Camera& camera, const RenderOptions& options) {
+Frame Renderer::render_into(const ImageView& target, const Scene& scene, const Camera& camera,
+                            const RenderOptions& options) {
     check_image_size(target.width, target.height, "the target");
-    if (target.pixels == nullptr || std::abs(target.stride) < std::ptrdiff_t{4} * target.width) fail("the target needs pixels, and a stride of at least 4 bytes for each");
+    if (target.pixels == nullptr || std::abs(target.stride) < std::ptrdiff_t{4} * target.width)
+        fail("the target needs pixels, and a stride of at least 4 bytes for each");
     Frame frame;
     implementation_->render(scene, camera, options, target, false, frame);
     return frame;

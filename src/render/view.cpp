@@ -11,7 +11,8 @@ Camera with_fitted_planes(Camera camera, const WorldBox& box) {
     const double farthest = is_ahead ? -seen.low.z : 1, nearest = is_ahead ? -seen.high.z : 1;
     // Reversed depth loses nothing to a close near plane, so a camera inside the scene gets a very close one.
     const double closest = is_parallel ? 0 : farthest * 1e-7;
-    if (!camera.near_plane) camera.near_plane = std::min(std::max(nearest * 0.9, closest), camera.far_plane.value_or(2 * farthest) / 2);
+    if (!camera.near_plane)
+        camera.near_plane = std::min(std::max(nearest * 0.9, closest), camera.far_plane.value_or(2 * farthest) / 2);
     if (!camera.far_plane) camera.far_plane = std::max(farthest * 1.1, *camera.near_plane * 2);
     return camera;
 }

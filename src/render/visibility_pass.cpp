@@ -12,20 +12,8 @@ namespace {
 constexpr int most_tiles_for_late_setup = 6;
 
 int tiles_touched(const PixelBox& box) {
-    return ((box.right >> tile_bits) - (box.left >> tile_bits) + 1) * ((box.bottom >> tile_bits) - (box.top >> tile_bits) + 1);
-}
-
-/// Starts to fetch a cluster's data, while the one before it is drawn.
-void prefetch(const BinEntry& entry) {
-    constexpr std::size_t cache_line = 64;
-    const auto fetch = [](std::span<const std::byte> bytes) {
-        for (std::size_t at = 0; at < bytes.size(); at += cache_line) __builtin_prefetch(&bytes[at], 0, 2);
-    };
-    if (entry.triangles != nullptr) return;
-    const Cluster& cluster = *entry.cluster;
-    fetch(std::as_bytes(std::span(cluster.corners, cluster.primitive_count)));
-    fetch(std::as_bytes(std::span(cluster.ids, cluster.primitive_count)));
-    fetch(std::as_bytes(std::span(cluster.vertices, cluster.vertex_count)));
+    return ((box.right >> tile_bits) - (box.left >> tile_bits) + 1) *
+           ((box.bottom >> tile_bits) - (box.top >> tile_bits) + 1);
 }
 
 }  // namespace
@@ -35,7 +23,11 @@ VisibilityPass::VisibilityPass(Simd simd, int threads) : simd_(simd), workers_(t
 }
 
 SetupRules VisibilityPass::rules_for(std::uint32_t instance, const PixelBox& scissor, int samples) const {
-    return {{view_->area.x, view_->area.y}, scissor, SamplePattern::standard(samples).margin, view_->cull, viewed_[instance].mirrored};
+    return {{view_->area.x, view_->area.y},
+            scissor,
+            SamplePattern::standard(samples).margin,
+            view_->cull,
+            viewed_[instance].mirrored};
 }
 
 void VisibilityPass::bin(const DrawList& draws, const View& view, Filter filter) {
@@ -52,7 +44,8 @@ void VisibilityPass::bin(const DrawList& draws, const View& view, Filter filter)
     parallel_for(viewed_.size(), 256, [&](std::size_t index) {
         const DrawnInstance& instance = draws.instances[index];
         ViewedInstance& viewed = viewed_[index] = ViewedInstance(instance, view.pipeline);
-        viewed.is_outside = instance.mesh->clusters.size() > 1 && projector.project(viewed, instance.mesh->box, false).box.empty();
+        viewed.is_outside =
+            instance.mesh->clusters.size() > 1 && projector.project(viewed, instance.mesh->box, false).box.empty();
     });
 
     const std::size_t grain = std::clamp<std::size_t>(draws.cluster_count / (16 * workers_.size()), 1, 256);
@@ -61,22 +54,27 @@ void VisibilityPass::bin(const DrawList& draws, const View& view, Filter filter)
         auto instance = std::ranges::upper_bound(draws.instances, begin, {}, &DrawnInstance::first_cluster) - 1;
         for (; instance != draws.instances.end() && instance->first_cluster < end; ++instance) {
             const auto index = static_cast<std::uint32_t>(instance - draws.instances.begin());
-            const std::size_t first = instance->first_cluster, last = std::min(end, first + instance->mesh->clusters.size());
-            for (std::size_t cluster = std::max(begin, first); cluster < last && !viewed_[index].is_outside; ++cluster) {
+            const std::size_t first = instance->first_cluster,
+                              last = std::min(end, first + instance->mesh->clusters.size());
+            for (std::size_t cluster = std::max(begin, first); cluster < last && !viewed_[index].is_outside;
+                 ++cluster) {
                 bin_cluster(worker, projector, index, instance->mesh->clusters[cluster - first]);
             }
         }
     });
 }
 
-void VisibilityPass::bin_cluster(Worker& worker, const BoxProjector& projector, std::uint32_t instance, const Cluster& cluster) const {
+void VisibilityPass::bin_cluster(Worker& worker, const BoxProjector& projector, std::uint32_t instance,
+                                 const Cluster& cluster) const {
     const ViewedInstance& viewed = viewed_[instance];
-    const ScreenBounds bounds = projector.project(viewed, cluster.box, primitive_of(cluster.part) == Primitive::triangle);
+    const ScreenBounds bounds =
+        projector.project(viewed, cluster.box, primitive_of(cluster.part) == Primitive::triangle);
     if (bounds.box.empty()) return;
     if (bounds.is_known && tiles_touched(bounds.box) <= most_tiles_for_late_setup) {
         return worker.bins.add_cluster(cluster, instance, bounds.box, bounds.nearest);
     }
-    const auto triangles = worker.geometry.run(view_->pipeline, viewed.to_clip, cluster, rules_for(instance, grid_.box(), view_->samples), worker.binned);
+    const auto triangles = worker.geometry.run(view_->pipeline, viewed.to_clip, cluster,
+                                               rules_for(instance, grid_.box(), view_->samples), worker.binned);
     worker.binned.triangles.keep(triangles.size());
     worker.bins.add_triangles(cluster, instance, triangles);
 }
@@ -94,7 +92,8 @@ void VisibilityPass::queue_entries(Worker& worker, int tile) const {
     worker.queue.clear();
     for (const std::unique_ptr<Worker>& owner : workers_) {
         owner->bins.for_each_entry(tile, [&](const BinEntry& entry) {
-            const bool translucent = opacity_context_.draws->instances[entry.instance].material(entry.cluster->part).is_translucent();
+            const bool translucent =
+                opacity_context_.draws->instances[entry.instance].material(entry.cluster->part).is_translucent();
             const std::uint32_t farness = ~std::bit_cast<std::uint32_t>(entry.nearest) & 0x7FFFFFFF;
             worker.queue.emplace_back(farness | (translucent ? 1U << 31 : 0), &entry);
         });
@@ -109,12 +108,10 @@ Tile* VisibilityPass::draw_tile(Worker& worker, int index, int samples, Transluc
     worker.rasterizer.begin(grid_.tile(index), samples);
     worker.in_tile.clear();
     Tile& tile = worker.rasterizer.internals();
-    for (std::size_t place = 0; place < worker.queue.size(); ++place) {
-        const BinEntry* entry = worker.queue[place].second;
+    for (const auto& [order, entry] : worker.queue) {
         if (is_hidden(tile, entry->box, entry->nearest)) {
             ++worker.stats.clusters_hidden;
         } else {
-            if (place + 1 < worker.queue.size()) prefetch(*worker.queue[place + 1].second);
             draw_entry(worker, *entry, translucency);
         }
     }
@@ -127,11 +124,13 @@ void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Transluce
     if (entry.triangles == nullptr) {
         const Stopwatch stopwatch(timer(worker.stats.geometry_ms));
         const SetupRules rules = rules_for(entry.instance, tile.box, tile.pattern->count);
-        const auto triangles = worker.geometry.run(view_->pipeline, viewed_[entry.instance].to_clip, *entry.cluster, rules, worker.in_tile);
+        const auto triangles = worker.geometry.run(view_->pipeline, viewed_[entry.instance].to_clip, *entry.cluster,
+                                                   rules, worker.in_tile);
         worker.chosen.resize(triangles.size());
         std::iota(worker.chosen.begin(), worker.chosen.end(), triangles.data());
     }
-    for (std::uint64_t rest = entry.chosen; rest != 0; rest &= rest - 1) worker.chosen.push_back(entry.triangles + std::countr_zero(rest));
+    for (std::uint64_t rest = entry.chosen; rest != 0; rest &= rest - 1)
+        worker.chosen.push_back(entry.triangles + std::countr_zero(rest));
     if (worker.chosen.empty()) return;
 
     const DrawnInstance& instance = opacity_context_.draws->instances[entry.instance];

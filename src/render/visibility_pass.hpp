@@ -53,7 +53,8 @@ public:
 private:
     Worker& this_worker() { return *workers_[worker_index()]; }
     SetupRules rules_for(std::uint32_t instance, const PixelBox& scissor, int samples) const;
-    void bin_cluster(Worker& worker, const BoxProjector& projector, std::uint32_t instance, const Cluster& cluster) const;
+    void bin_cluster(Worker& worker, const BoxProjector& projector, std::uint32_t instance,
+                     const Cluster& cluster) const;
     void queue_entries(Worker& worker, int tile) const;
     void draw_entry(Worker& worker, const BinEntry& entry, Translucency translucency) const;
 

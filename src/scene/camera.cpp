@@ -10,7 +10,7 @@ namespace rastile {
 namespace detail {
 namespace {
 
-constexpr double framed_share = 0.88;   // of the viewport, along the side that the scene fills
+constexpr double framed_share = 0.88;    // of the viewport, along the side that the scene fills
 constexpr double framing_tangent = 0.3;  // half the view at distance 1: a mild perspective, like a 60 mm lens
 
 glm::dmat4 orientation(double azimuth, double elevation) {
@@ -113,7 +113,8 @@ Camera Camera::from_extrinsics(const glm::dmat3& rotation, const glm::dvec3& tra
 }
 
 Camera Camera::framing(const Scene& scene, const FramingOptions& options) {
-    Camera camera{.camera_to_world = orientation(options.azimuth, options.elevation), .lens = options.lens.value_or(Lens{})};
+    Camera camera{.camera_to_world = orientation(options.azimuth, options.elevation),
+                  .lens = options.lens.value_or(Lens{})};
     glm::dvec3 eye(0, 0, 5), centre(0);
     if (const std::optional<Bounds> bounds = scene.bounds()) {
         const Framer framer(scene, options, *bounds);

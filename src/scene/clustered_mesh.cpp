@@ -17,7 +17,8 @@ void MeshVertex::pack_color(const glm::vec3& linear) {
 void MeshVertex::pack_normal(const glm::vec3& direction) {
     // Shifted above zero, where truncating rounds down.
     const glm::ivec3 steps = glm::ivec3(direction * normal_scale + 32768.5F) - 32768;
-    normal = {static_cast<std::int16_t>(steps.x), static_cast<std::int16_t>(steps.y), static_cast<std::int16_t>(steps.z), 0};
+    normal = {static_cast<std::int16_t>(steps.x), static_cast<std::int16_t>(steps.y),
+              static_cast<std::int16_t>(steps.z), 0};
 }
 
 std::int32_t ClusteredMesh::object_of(std::uint32_t primitive) const {

@@ -42,7 +42,9 @@ inline constexpr std::uint32_t mask = (1 << bits) - 1;
 inline constexpr std::uint32_t vertex_mask = 0xFF;
 inline constexpr std::uint32_t diagonal_bit = 0x100;  ///< The opposite edge is not an edge of the polygon.
 
-constexpr std::uint32_t pack(std::uint32_t a, std::uint32_t b, std::uint32_t c) { return a | b << bits | c << 2 * bits; }
+constexpr std::uint32_t pack(std::uint32_t a, std::uint32_t b, std::uint32_t c) {
+    return a | b << bits | c << 2 * bits;
+}
 constexpr std::uint32_t vertex(std::uint32_t word, int corner) { return word >> corner * bits & vertex_mask; }
 constexpr bool faces_diagonal(std::uint32_t word, int corner) { return (word >> corner * bits & diagonal_bit) != 0; }
 }  // namespace corners
@@ -54,7 +56,9 @@ struct BoxOf {
 
     bool empty() const { return !(low.x <= high.x); }
     Vector centre() const { return (low + high) / Vector(2); }
-    Vector corner(int index) const { return {index & 1 ? high.x : low.x, index & 2 ? high.y : low.y, index & 4 ? high.z : low.z}; }
+    Vector corner(int index) const {
+        return {index & 1 ? high.x : low.x, index & 2 ? high.y : low.y, index & 4 ? high.z : low.z};
+    }
     void add(const Vector& point) { add({point, point}); }
     void add(const BoxOf& other) {
         low = glm::min(low, other.low);

@@ -28,7 +28,8 @@ double reach(const Scene& scene, const glm::dvec3& direction) {
                 best = std::max(best, base + glm::dot(glm::dvec3(vertex.position), local));
             }
         };
-        visit(*std::ranges::max_element(mesh.clusters, {}, [&](const Cluster& cluster) { return reach(cluster.box, local); }));
+        visit(*std::ranges::max_element(mesh.clusters, {},
+                                        [&](const Cluster& cluster) { return reach(cluster.box, local); }));
         std::ranges::for_each(mesh.clusters, visit);
     }
     return best;
@@ -44,7 +45,8 @@ WorldBox transform_box(const glm::dmat4& matrix, const WorldBox& box) {
 
 WorldBox loose_box(const Instance& instance) {
     const ClusteredMesh& mesh = instance.mesh.internals();
-    return transform_box(instance.model_to_world, {mesh.origin + glm::dvec3(mesh.box.low), mesh.origin + glm::dvec3(mesh.box.high)});
+    return transform_box(instance.model_to_world,
+                         {mesh.origin + glm::dvec3(mesh.box.low), mesh.origin + glm::dvec3(mesh.box.high)});
 }
 
 }  // namespace detail

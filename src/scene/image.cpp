@@ -16,6 +16,8 @@ glm::u8vec4 Image::at(int x, int y) const {
     return {pixel[0], pixel[1], pixel[2], pixel[3]};
 }
 
-void Image::set(int x, int y, glm::u8vec4 color) { std::memcpy(&pixels[(std::size_t{1} * y * width + x) * 4], &color, 4); }
+void Image::set(int x, int y, glm::u8vec4 color) {
+    std::memcpy(&pixels[(std::size_t{1} * y * width + x) * 4], &color, 4);
+}
 
 }  // namespace rastile

@@ -10,17 +10,22 @@ namespace {
 
 bool is_positive(double value) { return value > 0 && std::isfinite(value); }
 
-ImageWindow with_height(double height, const glm::dvec2& size) { return {.half_size = {height / 2 * (size.x / size.y), height / 2}}; }
+ImageWindow with_height(double height, const glm::dvec2& size) {
+    return {.half_size = {height / 2 * (size.x / size.y), height / 2}};
+}
 
 ImageWindow window(const FieldOfView& lens, const glm::dvec2& size) {
-    if (!(lens.degrees > 0 && lens.degrees < 180)) fail("the field of view (fov) must lie between 0 and 180 degrees, not {}", lens.degrees);
+    if (!(lens.degrees > 0 && lens.degrees < 180))
+        fail("the field of view (fov) must lie between 0 and 180 degrees, not {}", lens.degrees);
     return with_height(2 * tan_degrees(lens.degrees / 2), size);
 }
 
 ImageWindow window(const Canvas& lens, const glm::dvec2& size) {
     if (!is_positive(lens.width) || !is_positive(lens.height)) fail("the canvas must have a positive width and height");
     const double height_for_width = lens.width * (size.y / size.x);
-    return with_height(lens.fit == Canvas::Fit::fill ? std::min(lens.height, height_for_width) : std::max(lens.height, height_for_width), size);
+    return with_height(lens.fit == Canvas::Fit::fill ? std::min(lens.height, height_for_width)
+                                                     : std::max(lens.height, height_for_width),
+                       size);
 }
 
 ImageWindow window(const Orthographic& lens, const glm::dvec2& size) {

@@ -38,7 +38,8 @@ void sort_by(Buffer<Placed>& items, Buffer<Placed>& spare, std::size_t key_count
     });
     std::uint32_t total = 0;
     for (std::size_t value = 0; value < key_count; ++value) {
-        for (std::size_t slice = 0; slice < slices; ++slice) total += std::exchange(places[slice * key_count + value], total);
+        for (std::size_t slice = 0; slice < slices; ++slice)
+            total += std::exchange(places[slice * key_count + value], total);
     }
     parallel_ranges(items.size(), grain, [&](std::size_t begin, std::size_t end) {
         std::uint32_t* next = &places[begin / grain * key_count];
@@ -65,7 +66,8 @@ Buffer<Placed> spatial_order(const MeshSource& source) {
     std::erase_if(order, [](const Placed& item) { return item.cell == left_out; });
     Buffer<Placed> spare(order.size());
     for (int shift = 0; shift < 3 * cell_bits; shift += cell_bits) {
-        sort_by(order, spare, 1 << cell_bits, [&](const Placed& item) { return item.cell >> shift & ((1 << cell_bits) - 1); });
+        sort_by(order, spare, 1 << cell_bits,
+                [&](const Placed& item) { return item.cell >> shift & ((1 << cell_bits) - 1); });
     }
     sort_by(order, spare, source.part_count(), [&](const Placed& item) { return source.part(item.primitive); });
     return order;
@@ -101,7 +103,8 @@ private:
     std::size_t natural_length(std::span<const Placed> items) const {
         const std::uint32_t part = source_.part(items[0].primitive);
         const auto window = items.first(std::min<std::size_t>(items.size(), cluster_primitives + 1));
-        const auto part_end = std::ranges::partition_point(window, [&](const Placed& item) { return source_.part(item.primitive) == part; });
+        const auto part_end = std::ranges::partition_point(
+            window, [&](const Placed& item) { return source_.part(item.primitive) == part; });
         if (part_end - window.begin() <= cluster_primitives) return part_end - window.begin();
         std::size_t best = cluster_primitives / 2;
         const auto jump = [&](std::size_t at) { return items[at - 1].cell ^ items[at].cell; };
@@ -120,7 +123,8 @@ private:
             const unsigned diagonals = source_.diagonals(item.primitive);
             std::array<std::uint32_t, 3> corner{};
             for (int k = 0; k < 3; ++k) {
-                corner[k] = vertex_for(source_.corner(item.primitive, k), cluster) | (diagonals >> k & 1 ? corners::diagonal_bit : 0);
+                corner[k] = vertex_for(source_.corner(item.primitive, k), cluster) |
+                            (diagonals >> k & 1 ? corners::diagonal_bit : 0);
             }
             storage_.corners.push_back(corners::pack(corner[0], corner[1], corner[2]));
             storage_.ids.push_back(item.primitive);
@@ -156,9 +160,11 @@ void build_clusters(const MeshSource& source, ClusteredMesh& mesh) {
     mesh.storage.resize((order.size() + stretch - 1) / stretch);
     std::vector<std::vector<Cluster>> stretches(mesh.storage.size());
     parallel_ranges(order.size(), stretch, [&](std::size_t begin, std::size_t end) {
-        stretches[begin / stretch] = ClusterBuilder(source, mesh.storage[begin / stretch]).build({&order[begin], end - begin});
+        stretches[begin / stretch] =
+            ClusterBuilder(source, mesh.storage[begin / stretch]).build({&order[begin], end - begin});
     });
-    for (const std::vector<Cluster>& clusters : stretches) mesh.clusters.insert(mesh.clusters.end(), clusters.begin(), clusters.end());
+    for (const std::vector<Cluster>& clusters : stretches)
+        mesh.clusters.insert(mesh.clusters.end(), clusters.begin(), clusters.end());
     for (const Cluster& cluster : mesh.clusters) {
         mesh.box.add(cluster.box);
         mesh.primitive_counts[static_cast<std::size_t>(primitive_of(cluster.part))] += cluster.primitive_count;
@@ -173,9 +179,10 @@ std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t ma
     mesh->origin = source.origin;
     mesh->vertex_count = source.positions.size();
     mesh->has_colors = !data.colors.empty();
-    
+
     for (std::uint32_t i = 0; i < data.object_ids.size(); ++i) {
-        if (i == 0 || data.object_ids[i] != data.object_ids[i - 1]) mesh->object_runs.push_back({i, data.object_ids[i]});
+        if (i == 0 || data.object_ids[i] != data.object_ids[i - 1])
+            mesh->object_runs.push_back({i, data.object_ids[i]});
     }
     build_clusters(source, *mesh);
     return mesh;

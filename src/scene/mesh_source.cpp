@@ -18,12 +18,14 @@ void check_length(std::size_t length, std::size_t expected, std::string_view arr
 }
 
 void check_index(std::uint32_t index, std::size_t count, std::size_t primitive, std::string_view what) {
-    if (index >= count) fail("primitive {} of the mesh uses {} {}, but there are only {}", primitive, what, index, count);
+    if (index >= count)
+        fail("primitive {} of the mesh uses {} {}, but there are only {}", primitive, what, index, count);
 }
 
 }  // namespace
 
-MeshSource::MeshSource(const MeshData& data, std::size_t material_count) : data_(data), material_count_(material_count) {
+MeshSource::MeshSource(const MeshData& data, std::size_t material_count)
+    : data_(data), material_count_(material_count) {
     std::visit(
         [&](auto given) {
             check_lengths(given.size());
@@ -84,7 +86,8 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
         WorldBox local;
         for (std::size_t primitive = begin; primitive < end; ++primitive) {
             const glm::uvec3 indices = position_indices(primitive);
-            if (!fits_float(given[indices.x]) || !fits_float(given[indices.y]) || !fits_float(given[indices.z])) continue;
+            if (!fits_float(given[indices.x]) || !fits_float(given[indices.y]) || !fits_float(given[indices.z]))
+                continue;
             for (int k = 0; k < 3; ++k) local.add(glm::dvec3(given[indices[k]]));
         }
         const std::lock_guard lock(mutex);
@@ -98,13 +101,15 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
     positions.resize(given.size());
     parallel_for(given.size(), grain, [&](std::size_t index) {
         const glm::dvec3 moved = glm::dvec3(given[index]) - origin;
-        positions[index] = fits_float(given[index]) ? glm::vec3(moved) : glm::vec3(std::numeric_limits<float>::quiet_NaN());
+        positions[index] =
+            fits_float(given[index]) ? glm::vec3(moved) : glm::vec3(std::numeric_limits<float>::quiet_NaN());
     });
 }
 
 void MeshSource::prepare_normals() {
     unit_normals_.resize(data_.normals.size());
-    parallel_for(unit_normals_.size(), grain, [&](std::size_t i) { unit_normals_[i] = unit_or_zero(data_.normals[i]); });
+    parallel_for(unit_normals_.size(), grain,
+                 [&](std::size_t i) { unit_normals_[i] = unit_or_zero(data_.normals[i]); });
     std::atomic<bool> any_missing = false;
     parallel_ranges(data_.triangles.size(), grain, [&](std::size_t begin, std::size_t end) {
         for (std::size_t triangle = begin; triangle < end && !any_missing; ++triangle) {
@@ -117,7 +122,8 @@ void MeshSource::prepare_normals() {
 }
 
 glm::vec3 MeshSource::given_normal(std::size_t triangle, int corner) const {
-    const std::uint32_t index = (data_.normal_indices.empty() ? data_.triangles : data_.normal_indices)[triangle][corner];
+    const std::uint32_t index =
+        (data_.normal_indices.empty() ? data_.triangles : data_.normal_indices)[triangle][corner];
     return index < unit_normals_.size() ? unit_normals_[index] : glm::vec3(0);
 }
 
@@ -138,7 +144,8 @@ glm::uvec3 MeshSource::position_indices(std::size_t primitive) const {
 
 MeshSource::Corner MeshSource::corner(std::size_t primitive, int index) const {
     const std::uint32_t position = position_indices(primitive)[index];
-    if (primitive >= data_.triangles.size()) return {position, data_.uv_indices.empty() ? position : no_index, glm::vec3(0)};
+    if (primitive >= data_.triangles.size())
+        return {position, data_.uv_indices.empty() ? position : no_index, glm::vec3(0)};
     const glm::vec3 normal = given_normal(primitive, index);
     return {position, data_.uv_indices.empty() ? position : data_.uv_indices[primitive][index],
             normal != glm::vec3(0) ? normal : computed_normals_[3 * primitive + index]};
@@ -147,8 +154,10 @@ MeshSource::Corner MeshSource::corner(std::size_t primitive, int index) const {
 MeshVertex MeshSource::vertex(const Corner& corner) const {
     constexpr std::uint32_t white = (1 << 30) - 1;
     const bool has_uv = corner.uv < data_.uvs.size() && is_finite(data_.uvs[corner.uv]);
-    MeshVertex vertex{positions[corner.position], packed_colors_.empty() ? white : packed_colors_[corner.position],
-                      has_uv ? data_.uvs[corner.uv] : glm::vec2(0), {}};
+    MeshVertex vertex{positions[corner.position],
+                      packed_colors_.empty() ? white : packed_colors_[corner.position],
+                      has_uv ? data_.uvs[corner.uv] : glm::vec2(0),
+                      {}};
     vertex.pack_normal(corner.normal);
     return vertex;
 }

@@ -25,7 +25,9 @@ public:
     glm::uvec3 position_indices(std::size_t primitive) const;
     Corner corner(std::size_t primitive, int index) const;
     MeshVertex vertex(const Corner& corner) const;
-    unsigned diagonals(std::size_t primitive) const { return primitive < data_.diagonals.size() ? data_.diagonals[primitive] : 0; }
+    unsigned diagonals(std::size_t primitive) const {
+        return primitive < data_.diagonals.size() ? data_.diagonals[primitive] : 0;
+    }
 
     glm::dvec3 origin{0};
     Buffer<glm::vec3> positions;  ///< Relative to `origin`.

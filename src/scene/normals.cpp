@@ -19,12 +19,14 @@ std::vector<std::uint32_t> weld(std::span<const glm::vec3> positions) {
     for (std::uint32_t index = 0; index < positions.size(); ++index) {
         std::uint64_t hash = 0;
         for (int axis = 0; axis < 3; ++axis) {
-            hash = (std::rotl(hash, 29) ^ std::bit_cast<std::uint32_t>(positions[index][axis] + 0.0F)) * 0x9E3779B97F4A7C15;
+            hash = (std::rotl(hash, 29) ^ std::bit_cast<std::uint32_t>(positions[index][axis] + 0.0F)) *
+                   0x9E3779B97F4A7C15;
         }
         first[index] = index;
         if (!is_finite(positions[index])) continue;
         std::size_t slot = (hash >> 32) & (table.size() - 1);
-        while (table[slot] != no_index && positions[table[slot]] != positions[index]) slot = (slot + 1) & (table.size() - 1);
+        while (table[slot] != no_index && positions[table[slot]] != positions[index])
+            slot = (slot + 1) & (table.size() - 1);
         if (table[slot] == no_index) table[slot] = index;
         first[index] = table[slot];
     }
@@ -39,10 +41,13 @@ struct Adjacency {
     Adjacency(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles)
         : begin(positions.size() + 2), corners(3 * triangles.size()) {
         const std::vector<std::uint32_t> welded = weld(positions);
-        const auto vertex_at = [&](std::uint32_t corner) { return welded[triangles[corner / 3][static_cast<int>(corner % 3)]]; };
+        const auto vertex_at = [&](std::uint32_t corner) {
+            return welded[triangles[corner / 3][static_cast<int>(corner % 3)]];
+        };
         for (std::uint32_t corner = 0; corner < corners.size(); ++corner) ++begin[vertex_at(corner) + 2];
         std::partial_sum(begin.begin(), begin.end(), begin.begin());
-        for (std::uint32_t corner = 0; corner < corners.size(); ++corner) corners[begin[vertex_at(corner) + 1]++] = corner;
+        for (std::uint32_t corner = 0; corner < corners.size(); ++corner)
+            corners[begin[vertex_at(corner) + 1]++] = corner;
     }
 };
 
@@ -61,8 +66,11 @@ double arc_cosine(double cosine) {
     return cosine < 0 ? std::numbers::pi - angle : angle;
 }
 
-Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangle, std::uint32_t corner, std::int32_t group) {
-    const auto point = [&](std::uint32_t step) { return glm::dvec3(positions[triangle[static_cast<int>((corner + step) % 3)]]); };
+Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangle, std::uint32_t corner,
+                 std::int32_t group) {
+    const auto point = [&](std::uint32_t step) {
+        return glm::dvec3(positions[triangle[static_cast<int>((corner + step) % 3)]]);
+    };
     const glm::dvec3 next = point(1) - point(0), previous = point(2) - point(0);
     const glm::dvec3 normal = unit_or_zero(glm::cross(next, previous));
     if (normal == glm::dvec3(0)) return {normal, 0, group, corner};
@@ -115,7 +123,8 @@ Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, s
             }
             std::ranges::sort(wedges, {}, [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });
             for (auto begin = wedges.begin(); begin != wedges.end();) {
-                const auto end = std::find_if(begin, wedges.end(), [&](const Wedge& wedge) { return wedge.group != begin->group; });
+                const auto end =
+                    std::find_if(begin, wedges.end(), [&](const Wedge& wedge) { return wedge.group != begin->group; });
                 smooth({begin, end}, normals);
                 begin = end;
             }

@@ -44,7 +44,8 @@ struct ThreadPool::Arena : tbb::task_arena {
 
 ThreadPool::ThreadPool(int threads) {
     if (threads < 0) fail("threads must be 0 (every core) or more, not {}", threads);
-    const auto allowed = static_cast<int>(tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism));
+    const auto allowed =
+        static_cast<int>(tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism));
     arena_ = std::make_unique<Arena>(threads == 0 ? allowed : std::min(threads, allowed));
 }
 

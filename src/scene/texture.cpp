@@ -62,7 +62,8 @@ void decode(const Image& image, ColorSpace space, const LevelView& level) {
     }
     level.fill([&](int y, Texel* texels) {
         const std::uint8_t* in = &image.pixels[std::size_t{4} * image.width * (image.height - 1 - y)];
-        for (int x = 0; x < level.width; ++x, in += 4) texels[x] = {table[in[0]], table[in[1]], table[in[2]], widen(in[3])};
+        for (int x = 0; x < level.width; ++x, in += 4)
+            texels[x] = {table[in[0]], table[in[1]], table[in[2]], widen(in[3])};
     });
 }
 
@@ -80,13 +81,16 @@ void halve(const LevelView& from, const LevelView& to) {
         const Texel* upper = from.row(2 * y + 1);
         for (int x = 0; x < to.width; ++x, lower += 2, upper += 2) {
             if (even) {
-                texels[x] = (glm::uvec4(lower[0]) + glm::uvec4(lower[1]) + glm::uvec4(upper[0]) + glm::uvec4(upper[1]) + 2U) / 4U;
+                texels[x] =
+                    (glm::uvec4(lower[0]) + glm::uvec4(lower[1]) + glm::uvec4(upper[0]) + glm::uvec4(upper[1]) + 2U) /
+                    4U;
                 continue;
             }
             const glm::vec3 across = box_weights(x, from.width), up = box_weights(y, from.height);
             glm::vec4 sum(0.5F);
             for (int j = 0; j < 3 && up[j] > 0; ++j) {
-                for (int i = 0; i < 3 && across[i] > 0; ++i) sum += glm::vec4(from.row(2 * y + j)[2 * x + i]) * (across[i] * up[j]);
+                for (int i = 0; i < 3 && across[i] > 0; ++i)
+                    sum += glm::vec4(from.row(2 * y + j)[2 * x + i]) * (across[i] * up[j]);
             }
             texels[x] = sum;
         }
@@ -124,7 +128,8 @@ void classify_alpha(const Image& image, MipChain& chain) {
 Texture::Texture(const Image& image, ColorSpace space) {
     using namespace detail;
     check_image_size(image.width, image.height, "the texture");
-    if (image.pixels.size() != std::size_t{4} * image.width * image.height) fail("the texture's pixels do not match its size");
+    if (image.pixels.size() != std::size_t{4} * image.width * image.height)
+        fail("the texture's pixels do not match its size");
     auto chain = std::make_shared<MipChain>();
     lay_out_levels(image.width, image.height, *chain);
     decode(image, space, {*chain, 0});

@@ -20,6 +20,7 @@ struct PlacedLight {
     glm::vec3 color{};  ///< Linear, times its intensity.
     float cone_cosine = 0, cone_sharpness = 0;
     const ShadowMap* shadow = nullptr;
+    bool is_soft = false;  ///< It stands for light from all around, so ambient occlusion dims it.
 };
 
 /// Everything about a view that shading reads. It does not change while tiles are drawn.

@@ -9,7 +9,8 @@
 namespace rastile::detail {
 
 void DrawList::prepare(const Scene& scene) {
-    if (scene.instances.size() > limits::instances) fail("the scene is past the limit of {} instances", limits::instances);
+    if (scene.instances.size() > limits::instances)
+        fail("the scene is past the limit of {} instances", limits::instances);
     instances.resize(scene.instances.size());
     first_override_.resize(instances.size());
     cluster_count = primitive_count = 0;
@@ -18,16 +19,19 @@ void DrawList::prepare(const Scene& scene) {
         const Instance& instance = scene.instances[index];
         const ClusteredMesh& mesh = instance.mesh.internals();
         if (instance.materials.size() > 1 && instance.materials.size() != mesh.linear_materials.size()) {
-            fail("instance {} has {} materials, but its mesh has {}", index, instance.materials.size(), mesh.linear_materials.size());
+            fail("instance {} has {} materials, but its mesh has {}", index, instance.materials.size(),
+                 mesh.linear_materials.size());
         }
         DrawnInstance& drawn = instances[index];
         drawn.id = instance.id || instances.size() == 1 ? instance.id : static_cast<std::int32_t>(index);
-        drawn.first_draw = static_cast<std::int32_t>(std::exchange(draws, draws + mesh.linear_materials.size() * parts_per_material));
+        drawn.first_draw =
+            static_cast<std::int32_t>(std::exchange(draws, draws + mesh.linear_materials.size() * parts_per_material));
         drawn.first_cluster = std::exchange(cluster_count, cluster_count + mesh.clusters.size());
         first_override_[index] = std::exchange(overrides, overrides + instance.materials.size());
         primitive_count += mesh.primitive_count();
     }
-    if (std::max(primitive_count, draws) > limits::scene_primitives) fail("the scene is past the limit of {} primitives", limits::scene_primitives);
+    if (std::max(primitive_count, draws) > limits::scene_primitives)
+        fail("the scene is past the limit of {} primitives", limits::scene_primitives);
 
     overrides_.resize(overrides);
     box = {};

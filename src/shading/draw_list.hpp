@@ -20,7 +20,9 @@ struct DrawnInstance {
     std::size_t first_cluster = 0;              ///< Among the clusters of all instances.
     std::optional<std::int32_t> id;             ///< If absent, the mesh's own object IDs apply.
 
-    const LinearMaterial& material(std::uint32_t part) const { return materials[materials.size() == 1 ? 0 : material_of(part)]; }
+    const LinearMaterial& material(std::uint32_t part) const {
+        return materials[materials.size() == 1 ? 0 : material_of(part)];
+    }
     std::uint32_t part_of(std::int32_t draw) const { return draw - first_draw; }
 };
 

@@ -43,7 +43,8 @@ struct MaybeUniform {
         index_mask = same;
     }
     void fill(const glm::vec3& value) {
-        std::fill_n(values.x.begin(), max_lanes, value.x), std::fill_n(values.y.begin(), max_lanes, value.y), std::fill_n(values.z.begin(), max_lanes, value.z);
+        std::fill_n(values.x.begin(), max_lanes, value.x), std::fill_n(values.y.begin(), max_lanes, value.y),
+            std::fill_n(values.z.begin(), max_lanes, value.z);
         index_mask = same;
     }
     /// For a kernel that is about to write every fragment's value.
@@ -60,8 +61,8 @@ using Input3 = MaybeUniform<Varying3>;
 struct Needs {
     bool position = false, view = false, normal = false, face_normal = false, uv = false, edge_distance = false;
     bool base_color = false;
-    bool material = false;  ///< Specular, emissive, shininess, roughness and metallic.
-    bool lighting = false;  ///< `occlusion`, and whatever `illuminate` reads.
+    bool material = false;                        ///< Specular, emissive, shininess, roughness and metallic.
+    bool lighting = false;                        ///< `occlusion`, and whatever `illuminate` reads.
     bool vertex_color = false, tangents = false;  ///< Set for the material's sake, not by shaders.
 };
 
@@ -89,7 +90,7 @@ struct FragmentBatch {
     Input3 light_direction, light_color;  ///< Of the light last given to `illuminate`.
 
     Varying3 color;  ///< The shader's result.
-    Input alpha;   ///< 1, unless the shader lets the background through.
+    Input alpha;     ///< 1, unless the shader lets the background through.
 };
 
 }  // namespace rastile::detail

@@ -33,7 +33,7 @@ private:
             ids[sample] = load(&tile_.id[offset + sample * tile_pixels]);
             one_triangle = one_triangle & (ids[sample] == ids[0]);
         }
-        const Int pixel = lane_index() + offset;
+        const Int pixel = offset;
         if (Samples == 1 || all(one_triangle)) return emit(ids[0] > no_triangle, pixel, ids[0], full_weight);
 
         // Each triangle is emitted at the first sample that it covers, with the weight of them all.
@@ -41,11 +41,13 @@ private:
             Mask is_first = ids[sample] > no_triangle;
             Int weight = full_weight / Samples;
             for (int other = 0; other < sample; ++other) is_first = and_not(is_first, ids[other] == ids[sample]);
-            for (int other = sample + 1; other < Samples; ++other) weight += zero_unless(ids[other] == ids[sample], Int(full_weight / Samples));
+            for (int other = sample + 1; other < Samples; ++other)
+                weight += zero_unless(ids[other] == ids[sample], Int(full_weight / Samples));
             emit(is_first, pixel, ids[sample], weight);
         }
     }
 
+    /// `pixel` is the first lane's.
     HWY_INLINE void emit(Mask chosen, Int pixel, Int id, Int weight) {
         if (!any(chosen)) return;
         if (has_one_draw_) return append(tile_.triangles[0].draw, chosen, pixel, id, weight);
@@ -61,10 +63,16 @@ private:
     }
 
     HWY_INLINE void append(std::int32_t draw, Mask chosen, Int pixel, Int id, Int weight) {
-        FragmentList& list = collector_.list_for(draw, consume_);
-        const Packer packer(chosen);
+        FragmentList& list = collector_.list_for(draw, lanes, consume_);
         const int count = list.count;
-        packer.write(pixel, &list.pixel[count]);
+        if (all(chosen)) {
+            store(pixel + lane_index(), &list.pixel[count]), store(id, &list.id[count]),
+                store(weight, &list.weight[count]);
+            list.count = count + lanes;
+            return;
+        }
+        const Packer packer(chosen);
+        packer.write_indices(pixel, &list.pixel[count]);
         packer.write(id, &list.id[count]);
         packer.write(weight, &list.weight[count]);
         list.count = count + packer.count;
@@ -73,7 +81,8 @@ private:
     const Tile& tile_;
     FragmentCollector& collector_;
     FragmentCollector::Consumer consume_;
-    const bool has_one_draw_ = std::ranges::adjacent_find(tile_.triangles, std::ranges::not_equal_to(), &TileTriangle::draw) == tile_.triangles.end();
+    const bool has_one_draw_ = std::ranges::adjacent_find(tile_.triangles, std::ranges::not_equal_to(),
+                                                          &TileTriangle::draw) == tile_.triangles.end();
 };
 
 }  // namespace
@@ -100,7 +109,8 @@ void FragmentCollector::collect(Tile& tile, Consumer consume) {
 
 void FragmentCollector::flush(FragmentList& list, Consumer consume) {
     if (list.count == 0) return;
-    for (int i = list.count; i % max_lanes != 0; ++i) list.pixel[i] = list.pixel[i - 1], list.id[i] = list.id[i - 1], list.weight[i] = 0;
+    for (int i = list.count; i % max_lanes != 0; ++i)
+        list.pixel[i] = list.pixel[i - 1], list.id[i] = list.id[i - 1], list.weight[i] = 0;
     consume(list);
     list.count = 0;
 }

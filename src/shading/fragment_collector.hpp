@@ -14,10 +14,10 @@ public:
     /// Uses up the tile's layers, and the IDs beneath them.
     void collect(Tile& tile, Consumer consume);
 
-    /// The open list for `draw`, with room for a vector. It may first hand another list to `consume`.
-    FragmentList& list_for(std::int32_t draw, Consumer consume) {
+    /// The open list for `draw`, with `room` for that many more. It may first hand another list to `consume`.
+    FragmentList& list_for(std::int32_t draw, int room, Consumer consume) {
         FragmentList& list = lists_[static_cast<std::uint32_t>(draw) % lists_.size()];
-        if (list.draw != draw || list.count > fragment_capacity - max_lanes) flush(list, consume);
+        if (list.draw != draw || list.count > fragment_capacity - room) flush(list, consume);
         list.draw = draw;
         return list;
     }

@@ -24,7 +24,9 @@ template <class Value>
 struct Attribute {
     Value base, to1, to2;
 
-    HWY_INLINE void set(const Value& at0, const Value& at1, const Value& at2) { base = at0, to1 = at1 - at0, to2 = at2 - at0; }
+    HWY_INLINE void set(const Value& at0, const Value& at1, const Value& at2) {
+        base = at0, to1 = at1 - at0, to2 = at2 - at0;
+    }
     HWY_INLINE Value change(const Weights& weights) const { return to1 * weights.b1 + to2 * weights.b2; }
     HWY_INLINE Value at(const Weights& weights) const { return base + change(weights); }
 };
@@ -36,13 +38,16 @@ struct Coordinate {
 };
 
 HWY_INLINE Float3 unpack_normal(const Quad& half) {
-    return {to_float(shift_right<16>(shift_left<16>(half.c))), to_float(shift_right<16>(half.c)), to_float(shift_right<16>(shift_left<16>(half.d)))};
+    return {to_float(shift_right<16>(shift_left<16>(half.c))), to_float(shift_right<16>(half.c)),
+            to_float(shift_right<16>(shift_left<16>(half.d)))};
 }
 
 HWY_INLINE Float3 unpack_position(const Quad& half) { return {as_float(half.a), as_float(half.b), as_float(half.c)}; }
 
 HWY_INLINE Float3 unpack_color(const Quad& half) {
-    const Float3 root = Float3(to_float(half.d & 1023), to_float(shift_right<10>(half.d) & 1023), to_float(shift_right<20>(half.d))) * (1 / MeshVertex::color_scale);
+    const Float3 root =
+        Float3(to_float(half.d & 1023), to_float(shift_right<10>(half.d) & 1023), to_float(shift_right<20>(half.d))) *
+        (1 / MeshVertex::color_scale);
     return root * root;
 }
 
@@ -59,20 +64,22 @@ struct Triangles {
 
     HWY_INLINE void fetch(const Tile& tile, const ViewRays& rays, const std::int32_t* lane_ids) {
         LanePointers<const SetupTriangle> setups;
-        
+
         HWY_UNROLL(16)
         for (int lane = 0; lane < lanes; ++lane) {
             const SetupTriangle* setup = setups[lane] = tile.triangles[lane_ids[lane]].setup;
             const std::uint32_t word = setup->corners;
-            
+
             vertices[0][lane] = setup->vertices + corners::vertex(word, 0);
             vertices[1][lane] = setup->vertices + corners::vertex(word, 1);
             vertices[2][lane] = setup->vertices + corners::vertex(word, 2);
         }
-        const Quad edges = load_quads(setups, SetupTriangle::edges_word), rest = load_quads(setups, SetupTriangle::box_word);
+        const Quad edges = load_quads(setups, SetupTriangle::edges_word),
+                   rest = load_quads(setups, SetupTriangle::box_word);
         const Quad z = load_quads(setups, SetupTriangle::depths_word);
         const Float inverse_area = as_float(z.d);
-        ids = load(lane_ids), x0 = edges.a, y0 = edges.b, corner_word = load_quads(setups, SetupTriangle::source_word).c;
+        ids = load(lane_ids), x0 = edges.a, y0 = edges.b,
+        corner_word = load_quads(setups, SetupTriangle::source_word).c;
         per_x = {to_float(rest.b) * inverse_area, -to_float(edges.d) * inverse_area};
         per_y = {-to_float(rest.a) * inverse_area, to_float(edges.c) * inverse_area};
         depth.set(as_float(z.a), as_float(z.b), as_float(z.c));
@@ -84,9 +91,14 @@ struct Triangles {
 
     HWY_INLINE void fetch_uv_and_normal(bool needs_uv, bool needs_normal) {
         constexpr int word = offsetof(MeshVertex, uv) / 4;
-        const Quad a = load_quads(vertices[0], word), b = load_quads(vertices[1], word), c = load_quads(vertices[2], word);
-        if (needs_uv) u = coordinate(as_float(a.a), as_float(b.a), as_float(c.a)), v = coordinate(as_float(a.b), as_float(b.b), as_float(c.b));
-        if (needs_normal) normal_q.set(unpack_normal(a) * (q.base * facing()), unpack_normal(b) * (q1 * facing()), unpack_normal(c) * (q2 * facing()));
+        const Quad a = load_quads(vertices[0], word), b = load_quads(vertices[1], word),
+                   c = load_quads(vertices[2], word);
+        if (needs_uv)
+            u = coordinate(as_float(a.a), as_float(b.a), as_float(c.a)),
+            v = coordinate(as_float(a.b), as_float(b.b), as_float(c.b));
+        if (needs_normal)
+            normal_q.set(unpack_normal(a) * (q.base * facing()), unpack_normal(b) * (q1 * facing()),
+                         unpack_normal(c) * (q2 * facing()));
     }
 
     HWY_INLINE Coordinate coordinate(Float at0, Float at1, Float at2) const {
@@ -117,8 +129,10 @@ struct Triangles {
         const Float du = (u.to1_q * at.b1 + u.to2_q * at.b2) * w, dv = (v.to1_q * at.b1 + v.to2_q * at.b2) * w;
         const Float per_pixel = w * float{subpixel_steps};
         store(u.base + du, uv.u, i), store(v.base + dv, uv.v, i);
-        store((u.per_x_q - du * q_per_x) * per_pixel, uv.du_dx, i), store((v.per_x_q - dv * q_per_x) * per_pixel, uv.dv_dx, i);
-        store((u.per_y_q - du * q_per_y) * per_pixel, uv.du_dy, i), store((v.per_y_q - dv * q_per_y) * per_pixel, uv.dv_dy, i);
+        store((u.per_x_q - du * q_per_x) * per_pixel, uv.du_dx, i),
+            store((v.per_x_q - dv * q_per_x) * per_pixel, uv.dv_dx, i);
+        store((u.per_y_q - du * q_per_y) * per_pixel, uv.du_dy, i),
+            store((v.per_y_q - dv * q_per_y) * per_pixel, uv.dv_dy, i);
     }
 
     /// −1 on back faces, and otherwise 1.
@@ -133,18 +147,22 @@ HWY_INLINE Weights limit_extrapolation(const Weights& on_screen) {
     const Mask too_far = lowest < lowest_allowed;
     if (!any(too_far)) return on_screen;
     const Float shrink = (third - lowest_allowed) / (third - lowest);
-    return {select(too_far, mix(third, on_screen.b1, shrink), on_screen.b1), select(too_far, mix(third, on_screen.b2, shrink), on_screen.b2)};
+    return {select(too_far, mix(third, on_screen.b1, shrink), on_screen.b1),
+            select(too_far, mix(third, on_screen.b2, shrink), on_screen.b2)};
 }
 
 /// A corner's weight, divided by its gradient, is the distance to the opposite edge.
 HWY_INLINE Float distance_to_edge(const Triangles& triangles, int corner, Float weight, Float per_x, Float per_y) {
-    const Mask is_polygon_edge = (triangles.corner_word & static_cast<int>(corners::diagonal_bit << corner * corners::bits)) == 0;
-    return select(is_polygon_edge, abs(weight) / (sqrt(per_x * per_x + per_y * per_y) * float{subpixel_steps}), Float(1e6F));
+    const Mask is_polygon_edge =
+        (triangles.corner_word & static_cast<int>(corners::diagonal_bit << corner * corners::bits)) == 0;
+    return select(is_polygon_edge, abs(weight) / (sqrt(per_x * per_x + per_y * per_y) * float{subpixel_steps}),
+                  Float(1e6F));
 }
 
 HWY_INLINE Float edge_distance(const Triangles& t, const Weights& at) {
     return min(distance_to_edge(t, 0, 1.0F - at.b1 - at.b2, t.per_x.b1 + t.per_x.b2, t.per_y.b1 + t.per_y.b2),
-               min(distance_to_edge(t, 1, at.b1, t.per_x.b1, t.per_y.b1), distance_to_edge(t, 2, at.b2, t.per_x.b2, t.per_y.b2)));
+               min(distance_to_edge(t, 1, at.b1, t.per_x.b1, t.per_y.b1),
+                   distance_to_edge(t, 2, at.b2, t.per_x.b2, t.per_y.b2)));
 }
 
 /// The directions in which u and v grow, at no particular length.
@@ -154,20 +172,24 @@ HWY_INLINE void store_tangents(const Triangles& t, FragmentBatch& batch, int i) 
     store((t.edge2 * t.u.to1 - t.edge1 * t.u.to2) * sign, batch.bitangent, i);
 }
 
-void interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs needs, FragmentBatch& batch) {
+void interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+                            const Needs needs, FragmentBatch& batch) {
     const DrawnInstance& instance = context.draws->instances[tile.triangles[fragments.id[0]].instance];
     const ViewRays rays = context.rays;
-    const Int centre_x = tile.box.left * subpixel_steps + half_pixel, centre_y = tile.box.top * subpixel_steps + half_pixel;
+    const Int centre_x = tile.box.left * subpixel_steps + half_pixel,
+              centre_y = tile.box.top * subpixel_steps + half_pixel;
     const bool multisampled = tile.pattern->count > 1, needs_edges = needs.face_normal || needs.tangents;
     Triangles triangles{};
     for (int i = 0, count = fragments.count; i < count; i += lanes) {
         if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
             triangles.fetch(tile, rays, &fragments.id[i]);
             if (needs.uv || needs.normal) triangles.fetch_uv_and_normal(needs.uv, needs.normal);
-            if (needs_edges || needs.vertex_color) triangles.fetch_position_and_color(instance, needs_edges, needs.vertex_color);
+            if (needs_edges || needs.vertex_color)
+                triangles.fetch_position_and_color(instance, needs_edges, needs.vertex_color);
         }
         const Int pixel = load(&fragments.pixel[i]);
-        const Weights centre = triangles.screen_weights(shift_left<subpixel_bits>(column_of(pixel)) + centre_x, shift_left<subpixel_bits>(row_of(pixel)) + centre_y);
+        const Weights centre = triangles.screen_weights(shift_left<subpixel_bits>(column_of(pixel)) + centre_x,
+                                                        shift_left<subpixel_bits>(row_of(pixel)) + centre_y);
         const Weights at = multisampled ? limit_extrapolation(centre) : centre;
         const Float w = triangles.w_at(at);
 
@@ -178,7 +200,9 @@ void interpolate_attributes(const ShadingContext& context, const Tile& tile, con
         if (needs.face_normal) store(cross(triangles.edge1, triangles.edge2), batch.face_normal, i);
         if (needs.tangents) store_tangents(triangles, batch, i);
         if (needs.edge_distance) store(edge_distance(triangles, centre), batch.edge_distance, i);
-        if (needs.position) store(rays.is_parallel ? distance_at_depth(rays, triangles.depth.at(at)) : w * rays.near_plane, batch.distance, i);
+        if (needs.position)
+            store(rays.is_parallel ? distance_at_depth(rays, triangles.depth.at(at)) : w * rays.near_plane,
+                  batch.distance, i);
     }
     for (int i = 0, count = fragments.count; needs.normal && instance.turns_normals && i < count; i += lanes) {
         store(transform(instance.normal_matrix, load(batch.normal, i)), batch.normal, i);
@@ -212,7 +236,8 @@ void follow_rays(const ViewRays rays, const Needs needs, FragmentBatch& batch) {
 
 }  // namespace
 
-void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs& needs, FragmentBatch& batch) {
+void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs& needs,
+                 FragmentBatch& batch) {
     if (needs.uv || needs.normal || needs.vertex_color || needs.face_normal || needs.edge_distance || needs.position) {
         interpolate_attributes(context, tile, fragments, needs, batch);
     }
@@ -221,7 +246,8 @@ void interpolate(const ShadingContext& context, const Tile& tile, const Fragment
     if (needs.view) normalize_all(batch.view, batch.count, -1);
 }
 
-void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets, const std::int32_t* ids, int count, TextureCoordinates& uv) {
+void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets,
+                    const std::int32_t* ids, int count, TextureCoordinates& uv) {
     const Int corner_x = tile.box.left * subpixel_steps, corner_y = tile.box.top * subpixel_steps;
     const SamplePattern& pattern = *tile.pattern;
     Triangles triangles{};
@@ -233,7 +259,8 @@ void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::
         const Int offset = load(offsets + i), sample = shift_right<2 * tile_bits>(offset);
         const Int x = corner_x + (pattern.count == 1 ? half_pixel : gather(pattern.x.data(), sample));
         const Int y = corner_y + (pattern.count == 1 ? half_pixel : gather(pattern.y.data(), sample));
-        const Weights at = triangles.screen_weights(shift_left<subpixel_bits>(column_of(offset)) + x, shift_left<subpixel_bits>(row_of(offset)) + y);
+        const Weights at = triangles.screen_weights(shift_left<subpixel_bits>(column_of(offset)) + x,
+                                                    shift_left<subpixel_bits>(row_of(offset)) + y);
         triangles.store_uv(at, triangles.w_at(at), uv, i);
     }
 }
@@ -244,11 +271,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs& needs, FragmentBatch& batch) {
+void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs& needs,
+                 FragmentBatch& batch) {
     RASTILE_KERNEL(context.simd, interpolate)(context, tile, fragments, needs, batch);
 }
 
-void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets, const std::int32_t* ids, int count, TextureCoordinates& uv) {
+void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets,
+                    const std::int32_t* ids, int count, TextureCoordinates& uv) {
     RASTILE_KERNEL(context.simd, interpolate_uv)(context, tile, offsets, ids, count, uv);
 }
 

@@ -15,7 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
-HWY_INLINE Float apply_row(const glm::mat4& matrix, int row, const Float3& xyz, Float w) {
+HWY_INLINE Float project_row(const glm::mat4& matrix, int row, const Float3& xyz, Float w) {
     return (xyz.x * matrix[0][row] + xyz.y * matrix[1][row]) + (xyz.z * matrix[2][row] + w * matrix[3][row]);
 }
 
@@ -25,19 +25,19 @@ HWY_INLINE Float apply_row(const glm::mat4& matrix, int row, const Float3& xyz, 
 /// cannot shadow itself. What bias remains is counted in texels and pixels, and so holds at any scene scale.
 HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, const Float3& normal, Float pixel_size) {
     constexpr float steepest_slope = 6;
-    const Float lift = abs(apply_row(map.to_map, 3, surface, 1.0F)) * map.texel_size + pixel_size * 0.25F;
+    const Float lift = abs(project_row(map.to_map, 3, surface, 1.0F)) * map.texel_size + pixel_size * 0.25F;
     const Float3 point = surface + normal * lift;
-    const Float inverse_w = 1.0F / apply_row(map.to_map, 3, point, 1.0F);
+    const Float inverse_w = 1.0F / project_row(map.to_map, 3, point, 1.0F);
     const float last = static_cast<float>(map.size) - 3;
-    const Float x = within(apply_row(map.to_map, 0, point, 1.0F) * inverse_w, 1.0F, last);
-    const Float y = within(apply_row(map.to_map, 1, point, 1.0F) * inverse_w, 1.0F, last);
-    const Float depth = within(apply_row(map.to_map, 2, point, 1.0F) * inverse_w, empty_depth / 2, 2.0F);
+    const Float x = within(project_row(map.to_map, 0, point, 1.0F) * inverse_w, 1.0F, last);
+    const Float y = within(project_row(map.to_map, 1, point, 1.0F) * inverse_w, 1.0F, last);
+    const Float depth = within(project_row(map.to_map, 2, point, 1.0F) * inverse_w, empty_depth / 2, 2.0F);
 
     const Float step = abs(depth * map.depth_step_per_depth + map.depth_step), limit = step * steepest_slope;
     const Float plane_offset = -dot(normal, point);
-    const Float scale = -1.0F / apply_row(map.plane_to_map, 2, normal, plane_offset);
-    const Float per_x = within(apply_row(map.plane_to_map, 0, normal, plane_offset) * scale, -limit, limit);
-    const Float per_y = within(apply_row(map.plane_to_map, 1, normal, plane_offset) * scale, -limit, limit);
+    const Float scale = -1.0F / project_row(map.plane_to_map, 2, normal, plane_offset);
+    const Float per_x = within(project_row(map.plane_to_map, 0, normal, plane_offset) * scale, -limit, limit);
+    const Float per_y = within(project_row(map.plane_to_map, 1, normal, plane_offset) * scale, -limit, limit);
 
     const Float column = floor(x), row = floor(y), right = x - column, down = y - row;
     const auto texels = pointers_at(map.depth.data(), (round_small(row) - 1) * map.size + round_small(column) - 1);
@@ -47,8 +47,10 @@ HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, c
     for (int j = 0; j < 4; ++j, receiver += per_y) {
         const Quad blockers = load_quads(texels, std::ptrdiff_t{j} * map.size);
         const Float second = receiver + per_x, third = second + per_x;
-        const Float row_lit = (zero_unless(receiver >= as_float(blockers.a), 1.0F - right) + zero_unless(second >= as_float(blockers.b), Float(1.0F))) +
-                              (zero_unless(third >= as_float(blockers.c), Float(1.0F)) + zero_unless(third + per_x >= as_float(blockers.d), right));
+        const Float row_lit = (zero_unless(receiver >= as_float(blockers.a), 1.0F - right) +
+                               zero_unless(second >= as_float(blockers.b), Float(1.0F))) +
+                              (zero_unless(third >= as_float(blockers.c), Float(1.0F)) +
+                               zero_unless(third + per_x >= as_float(blockers.d), right));
         lit += j == 0 ? row_lit * (1.0F - down) : j == 3 ? row_lit * down : row_lit;
     }
     return lit / 9.0F;
@@ -80,7 +82,9 @@ void cast_shadow(const ViewRays& rays, const ShadowMap& map, const FragmentBatch
         // A face that is turned from the light is in its own shadow, and needs no look-up.
         const Mask faces_light = dot(normal, load(batch.light_direction, i)) > -0.3F;
         Float share = 0.0F;
-        if (any(faces_light)) share = light_visibility(map, load(batch.position, i), normal, pixel_size_at(rays, load(batch.distance, i)));
+        if (any(faces_light))
+            share =
+                light_visibility(map, load(batch.position, i), normal, pixel_size_at(rays, load(batch.distance, i)));
         store(zero_unless(faces_light, share), visibility, i);
     }
 }
@@ -89,23 +93,28 @@ void cast_shadow(const ViewRays& rays, const ShadowMap& map, const FragmentBatch
 
 void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch) {
     aim_light(light, batch);
-    if (light.shadow == nullptr || !context.surfaces_receive_shadows) return;
-    Varying visibility;
-    cast_shadow(context.rays, *light.shadow, batch, visibility);
+    const bool is_shadowed = light.shadow != nullptr && context.surfaces_receive_shadows;
+    if (!is_shadowed && !(light.is_soft && context.occlusion != nullptr)) return;
+    Varying shadow;
+    if (is_shadowed) cast_shadow(context.rays, *light.shadow, batch, shadow);
+    const Varying& visibility = is_shadowed ? shadow : batch.occlusion.values;
     const bool is_uniform = light.type == Light::Type::directional;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
-        store((is_uniform ? Float3(light.color) : load(batch.light_color, i)) * load(visibility, i), batch.light_color.vary(), i);
+        store((is_uniform ? Float3(light.color) : load(batch.light_color, i)) * load(visibility, i),
+              batch.light_color.vary(), i);
     }
 }
 
-void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& batch, float* darkness) {
+void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& batch,
+                  float* darkness) {
     constexpr float shadow_strength = 0.65F;
     std::array<std::int32_t, tile_size> pixels;
     std::iota(pixels.begin(), pixels.end(), row * tile_size);
     batch.count = tile_size, batch.pixel = pixels.data(), batch.tile_origin = tile_origin;
-    
+
     for (int i = 0; i < tile_size; i += lanes) {
-        const Float3 plane_point = on_image_plane(context.rays, lane_index() + (tile_origin.x + i), tile_origin.y + row);
+        const Float3 plane_point =
+            on_image_plane(context.rays, lane_index() + (tile_origin.x + i), tile_origin.y + row);
         const Float distance = distance_to_floor(context.rays, plane_point, context.ground_height.value_or(0));
         store(distance, batch.distance, i);
         store(glm::vec3(0, 1, 0), batch.face_normal, i);
@@ -129,7 +138,9 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
     }
     for (int i = 0; i < tile_size; i += lanes) {
         const Float shadow = saturate(load(&blocked[i]) / at_least(load(&offered[i]), 0.1F));
-        store(zero_unless(load(batch.distance, i) > 0.0F, 1.0F - (1.0F - shadow * shadow_strength) * load(batch.occlusion, i)), darkness + i);
+        store(zero_unless(load(batch.distance, i) > 0.0F,
+                          1.0F - (1.0F - shadow * shadow_strength) * load(batch.occlusion, i)),
+              darkness + i);
     }
     batch.pixel = nullptr;
 }
@@ -144,7 +155,8 @@ void illuminate(const ShadingContext& context, const PlacedLight& light, Fragmen
     RASTILE_KERNEL(context.simd, illuminate)(context, light, batch);
 }
 
-void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& scratch, float* darkness) {
+void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& scratch,
+                  float* darkness) {
     RASTILE_KERNEL(context.simd, shade_ground)(context, tile_origin, row, scratch, darkness);
 }
 

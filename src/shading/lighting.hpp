@@ -22,6 +22,7 @@ struct ShadowMap {
 void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch);
 
 /// How much the floor darkens the background at each pixel of one row of a tile, from 0 to 1.
-void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& scratch, float* darkness);
+void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& scratch,
+                  float* darkness);
 
 }  // namespace rastile::detail

@@ -30,7 +30,8 @@ Spirals make_spirals() {
         for (int tap = 0; tap < tap_count; ++tap) {
             for (int column = 0; column < max_lanes + pattern_side; ++column) {
                 const int phase = bayer[row * pattern_side + column % pattern_side];
-                const double radius = (tap + (phase * 7 % 16 + 1) / 16.0) / tap_count, angle = tap * golden_angle + phase * 22.5;
+                const double radius = (tap + (phase * 7 % 16 + 1) / 16.0) / tap_count,
+                             angle = tap * golden_angle + phase * 22.5;
                 spirals.x[row][tap][column] = static_cast<float>(radius * cos_degrees(angle));
                 spirals.y[row][tap][column] = static_cast<float>(radius * sin_degrees(angle));
             }
@@ -53,7 +54,8 @@ HWY_INLINE Float openness_at(const OcclusionMap& map, const Spirals& spirals, in
     if (!any(distance > 0.0F)) return 1.0F;
     const Float per_distance = 1.0F / at_least(pixel_size_at(map.rays, distance), 1e-30F);
     const Float radius = within(map.radius * per_distance, 2.0F, map.widest_radius);
-    const Float3 normal = normalize({gentler_slope(centre, 1) * per_distance, gentler_slope(centre, map.stride()) * per_distance, -1.0F});
+    const Float3 normal =
+        normalize({gentler_slope(centre, 1) * per_distance, gentler_slope(centre, map.stride()) * per_distance, -1.0F});
     const Float falloff = 1.0F / (radius * radius * 4.0F), spread = map.rays.is_parallel ? 0.0F : map.rays.pixel_size;
 
     const Int column = lane_index() + x;
@@ -71,13 +73,17 @@ HWY_INLINE Float openness_at(const OcclusionMap& map, const Spirals& spirals, in
         const Float blocked = at_least(height * height / (squared_length + 0.5F) - 0.015F, 0.0F);
         hidden += zero_unless(other > 0.0F, blocked * saturate(1.0F - squared_length * falloff));
     }
-    const Float open = saturate(1.0F - hidden * (2.2F / tap_count));
+    const Float open = saturate(1.0F - hidden * (3.0F / tap_count));
     return select(distance > 0.0F, open * open * 0.9F + 0.1F, Float(1.0F));
 }
 
 /// 1 for a distance on the same surface, and 0 for one across a silhouette.
-HWY_INLINE Float similarity(Float distance, Float other, Float tolerance) { return saturate(1.0F - abs(other - distance) * tolerance); }
-HWY_INLINE Float tolerance_at(const ViewRays& rays, Float distance) { return 1.0F / (pixel_size_at(rays, distance) * 24.0F); }
+HWY_INLINE Float similarity(Float distance, Float other, Float tolerance) {
+    return saturate(1.0F - abs(other - distance) * tolerance);
+}
+HWY_INLINE Float tolerance_at(const ViewRays& rays, Float distance) {
+    return 1.0F / (pixel_size_at(rays, distance) * 24.0F);
+}
 
 /// Five taps whose ends have half weight span the pattern's four texels evenly.
 HWY_INLINE Float blur(const OcclusionMap& map, const Buffer<float>& values, int index, int step) {
@@ -85,7 +91,8 @@ HWY_INLINE Float blur(const OcclusionMap& map, const Buffer<float>& values, int 
     Float sum = load(&values[index]), weights = 1.0F;
     for (const int offset : {-2, -1, 1, 2}) {
         const Float other = load(&map.distance[index + offset * step]);
-        const Float weight = zero_unless(other > 0.0F, similarity(distance, other, tolerance) * (offset % 2 == 0 ? 0.5F : 1.0F));
+        const Float weight =
+            zero_unless(other > 0.0F, similarity(distance, other, tolerance) * (offset % 2 == 0 ? 0.5F : 1.0F));
         sum += zero_unless(weight > 0.0F, load(&values[index + offset * step]) * weight);
         weights += weight;
     }
@@ -100,7 +107,8 @@ void store_distances(const ShadingContext& context, const Tile* tile, const Pixe
         for (int x = 0; x < pixels.width; x += lanes) {
             Float distance = 0.0F;
             if (context.ground_height) {
-                const Float3 point = on_image_plane(map.rays, lane_index() + (map.area.x + pixels.x + x), map.area.y + pixels.y + y);
+                const Float3 point =
+                    on_image_plane(map.rays, lane_index() + (map.area.x + pixels.x + x), map.area.y + pixels.y + y);
                 distance = distance_to_floor(map.rays, point, *context.ground_height);
             }
             if (tile != nullptr) {
@@ -116,13 +124,15 @@ void store_distances(const ShadingContext& context, const Tile* tile, const Pixe
 void estimate_row(OcclusionMap& map, int y) {
     static const Spirals spirals = make_spirals();
     for (int x = 0; x < map.area.width; x += lanes) store(openness_at(map, spirals, x, y), &map.noisy[map.index(x, y)]);
-    for (int x = 0; x < map.area.width; x += lanes) store(blur(map, map.noisy, map.index(x, y), 1), &map.blurred[map.index(x, y)]);
+    for (int x = 0; x < map.area.width; x += lanes)
+        store(blur(map, map.noisy, map.index(x, y), 1), &map.blurred[map.index(x, y)]);
 }
 
 void finish_row(OcclusionMap& map, int y) {
     for (int x = 0; x < map.area.width; x += lanes) {
         const int index = map.index(x, y);
-        hn::StoreInterleaved2(blur(map, map.blurred, index, map.stride()).raw, load(&map.distance[index]).raw, FloatTag(), &map.result[index].openness);
+        hn::StoreInterleaved2(blur(map, map.blurred, index, map.stride()).raw, load(&map.distance[index]).raw,
+                              FloatTag(), &map.result[index].openness);
     }
     map.result[map.index(map.area.width, y)] = {1, 0};
 }

@@ -15,8 +15,8 @@ struct OcclusionMap {
         float openness, distance;
     };
 
-    PixelRect area;  ///< In the half-size viewport.
-    ViewRays rays;   ///< Of that viewport.
+    PixelRect area;           ///< In the half-size viewport.
+    ViewRays rays;            ///< Of that viewport.
     float radius = 0;         ///< In scene units.
     float widest_radius = 0;  ///< In texels.
 

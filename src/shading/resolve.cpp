@@ -24,14 +24,14 @@ struct Quantized {
     alignas(64) std::array<std::int32_t, Capacity> red, green, blue;
 
     HWY_INLINE std::uint32_t encode(const std::uint8_t* table, int i) const {
-        return table[static_cast<std::uint32_t>(red[i])] | table[static_cast<std::uint32_t>(green[i])] << 8 | table[static_cast<std::uint32_t>(blue[i])] << 16;
+        return table[static_cast<std::uint32_t>(red[i])] | table[static_cast<std::uint32_t>(green[i])] << 8 |
+               table[static_cast<std::uint32_t>(blue[i])] << 16;
     }
 };
 
 }  // namespace
 
 void overlay_edges(FragmentBatch& batch) {
-    
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 color = load(batch.color, i);
         // Dark lines, except on a surface too dark to show them.
@@ -45,12 +45,14 @@ void write_fragments(const FragmentBatch& batch, TileColor& color) {
     const int count = batch.count;
     for (int i = 0; i < count; i += lanes) {
         const Float3 shaded = load(batch.color, i);
-        store(quantize(shaded.x), &linear.red[i]), store(quantize(shaded.y), &linear.green[i]), store(quantize(shaded.z), &linear.blue[i]);
+        store(quantize(shaded.x), &linear.red[i]), store(quantize(shaded.y), &linear.green[i]),
+            store(quantize(shaded.z), &linear.blue[i]);
     }
     const std::uint8_t* table = srgb_tables().encode.data();
     const std::int32_t* pixel = batch.pixel;
     HWY_UNROLL(4)
-    for (int i = 0; i < count; ++i) color.pixels[static_cast<std::uint32_t>(pixel[i])] = linear.encode(table, i) | 0xFF000000;
+    for (int i = 0; i < count; ++i)
+        color.pixels[static_cast<std::uint32_t>(pixel[i])] = linear.encode(table, i) | 0xFF000000;
 }
 
 void add_fragments(const FragmentList& fragments, const FragmentBatch& batch, TileColor& color) {
@@ -59,13 +61,15 @@ void add_fragments(const FragmentList& fragments, const FragmentBatch& batch, Ti
     for (int i = 0; i < count; i += lanes) {
         const Float3 shaded = load(batch.color, i);
         const Int weight = round_small(to_float(load(&fragments.weight[i])) * saturate(load(batch.alpha, i)));
-        store_quads({quantize(shaded.x) * weight, quantize(shaded.y) * weight, quantize(shaded.z) * weight, weight}, consecutive(&terms[i]));
+        store_quads({quantize(shaded.x) * weight, quantize(shaded.y) * weight, quantize(shaded.z) * weight, weight},
+                    consecutive(&terms[i]));
     }
     const hn::CappedTag<std::int32_t, 4> quad;
     HWY_UNROLL(4)
     for (int i = 0; i < count; ++i) {
         std::int32_t* sum = &color.sums[static_cast<std::uint32_t>(fragments.pixel[i])].x;
-        for (std::size_t k = 0; k < 4; k += hn::MaxLanes(quad)) hn::StoreU(hn::Add(hn::LoadU(quad, sum + k), hn::LoadU(quad, &terms[i].x + k)), quad, sum + k);
+        for (std::size_t k = 0; k < 4; k += hn::MaxLanes(quad))
+            hn::StoreU(hn::Add(hn::LoadU(quad, sum + k), hn::LoadU(quad, &terms[i].x + k)), quad, sum + k);
     }
 }
 
@@ -77,11 +81,13 @@ void resolve_row(const ShadingContext& context, int row, const float* darkness, 
     for (int x = 0; x < tile_size; x += lanes) {
         const Quad sum = load_quads(consecutive(&color.sums[row * tile_size + x]));
         // The floor's shadow is a black layer over the background.
-        const Float uncovered = to_float(full_weight - sum.d), shade = darkness != nullptr ? uncovered * load(darkness + x) : 0.0F;
+        const Float uncovered = to_float(full_weight - sum.d),
+                    shade = darkness != nullptr ? uncovered * load(darkness + x) : 0.0F;
         const Float behind = uncovered - shade, weight = to_float(sum.d) + shade + behind * background_alpha;
         const Int alpha_byte = round_small(weight * (255.0F / full_weight));
         // Dividing by the weight gives straight alpha, which leaves no dark fringe.
-        const Float3 mean = (Float3(to_float(sum.a), to_float(sum.b), to_float(sum.c)) + background * behind) * zero_unless(alpha_byte > 0, 1.0F / weight);
+        const Float3 mean = (Float3(to_float(sum.a), to_float(sum.b), to_float(sum.c)) + background * behind) *
+                            zero_unless(alpha_byte > 0, 1.0F / weight);
         store(min(round_small(mean.x), linear_white), &linear.red[x]);
         store(min(round_small(mean.y), linear_white), &linear.green[x]);
         store(min(round_small(mean.z), linear_white), &linear.blue[x]);
@@ -100,7 +106,9 @@ HWY_AFTER_NAMESPACE();
 namespace rastile::detail {
 
 void overlay_edges(Simd simd, FragmentBatch& batch) { RASTILE_KERNEL(simd, overlay_edges)(batch); }
-void write_fragments(Simd simd, const FragmentBatch& batch, TileColor& color) { RASTILE_KERNEL(simd, write_fragments)(batch, color); }
+void write_fragments(Simd simd, const FragmentBatch& batch, TileColor& color) {
+    RASTILE_KERNEL(simd, write_fragments)(batch, color);
+}
 
 void add_fragments(Simd simd, const FragmentList& fragments, const FragmentBatch& batch, TileColor& color) {
     RASTILE_KERNEL(simd, add_fragments)(fragments, batch, color);

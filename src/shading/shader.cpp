@@ -18,7 +18,13 @@ struct BuiltIn {
     ShaderProgram (*make)();
 };
 
-constexpr std::array<BuiltIn, 7> built_ins{{{"pbr", pbr_shader}, {"phong", phong_shader}, {"unlit", unlit_shader}, {"flat", flat_shader}, {"normals", normals_shader}, {"uv", uv_shader}, {"wireframe", wireframe_shader}}};
+constexpr std::array<BuiltIn, 7> built_ins{{{"pbr", pbr_shader},
+                                            {"phong", phong_shader},
+                                            {"unlit", unlit_shader},
+                                            {"flat", flat_shader},
+                                            {"normals", normals_shader},
+                                            {"uv", uv_shader},
+                                            {"wireframe", wireframe_shader}}};
 
 Fragment fragment_at(const ShadingContext& context, const FragmentBatch& batch, int i) {
     const TextureCoordinates& uv = batch.uv;
@@ -72,13 +78,15 @@ Shader Shader::with_vertex_hook(std::function<glm::vec3(const Vertex&)> hook) co
 
 std::shared_ptr<const ShaderProgram> Shader::from_batch(BatchFunction function) {
     const auto shade = [function = std::move(function)](const ShadingContext& context, FragmentBatch& batch) {
-        illuminate(context, context.lights.empty() ? PlacedLight{.direction = {0, 1, 0}} : context.lights.front(), batch);
+        illuminate(context, context.lights.empty() ? PlacedLight{.direction = {0, 1, 0}} : context.lights.front(),
+                   batch);
         std::array<Fragment, fragment_capacity> fragments;
         std::array<glm::vec3, fragment_capacity> colors{};
         for (int i = 0; i < batch.count; ++i) fragments[i] = fragment_at(context, batch, i);
         function(std::span(fragments).first(batch.count), colors.data());
         Varying3& out = batch.color;
-        for (int i = 0; i < fragment_capacity; ++i) out.x[i] = colors[i].x, out.y[i] = colors[i].y, out.z[i] = colors[i].z;
+        for (int i = 0; i < fragment_capacity; ++i)
+            out.x[i] = colors[i].x, out.y[i] = colors[i].y, out.z[i] = colors[i].z;
     };
     const Needs needs{.position = true, .view = true, .normal = true, .uv = true, .base_color = true, .lighting = true};
     return std::make_shared<ShaderProgram>(ShaderProgram{needs, shade});

@@ -17,7 +17,8 @@ namespace {
 /// From 0 to 65535.
 HWY_INLINE Float3 load_color(const TexelBatch& texels, int i) {
     const Int red_green = load(&texels.red_green[i]);
-    return {to_float(low_half(red_green)), to_float(high_half(red_green)), to_float(low_half(load(&texels.blue_alpha[i])))};
+    return {to_float(low_half(red_green)), to_float(high_half(red_green)),
+            to_float(low_half(load(&texels.blue_alpha[i])))};
 }
 
 class MaterialMaps {
@@ -28,19 +29,22 @@ public:
     void evaluate(const glm::vec3& factor, const TextureMap& map, Input3& out) {
         if (!sample(map)) return out.fill(factor);
         const Float3 scale = factor * TexelBatch::to_unit;
-        for (int i = 0, count = batch_.count; i < count; i += lanes) store(load_color(texels_, i) * scale, out.vary(), i);
+        for (int i = 0, count = batch_.count; i < count; i += lanes)
+            store(load_color(texels_, i) * scale, out.vary(), i);
     }
 
     void evaluate(float factor, const TextureMap& map, Input& out) {
         if (!sample(map)) return out.fill(factor);
-        for (int i = 0; i < batch_.count; i += lanes) store(load_color(texels_, i).x * (factor * TexelBatch::to_unit), out.vary(), i);
+        for (int i = 0; i < batch_.count; i += lanes)
+            store(load_color(texels_, i).x * (factor * TexelBatch::to_unit), out.vary(), i);
     }
 
     /// `base_color` holds the vertex colours so far.
     void tint_vertex_colors(const glm::vec3& factor, const TextureMap& map) {
         Input3 tint;
         evaluate(factor, map, tint);
-        for (int i = 0; i < batch_.count; i += lanes) store(load(batch_.base_color, i) * load(tint, i), batch_.base_color.vary(), i);
+        for (int i = 0; i < batch_.count; i += lanes)
+            store(load(batch_.base_color, i) * load(tint, i), batch_.base_color.vary(), i);
     }
 
     void bend_normals(const TextureMap& map, float strength) {
@@ -49,8 +53,10 @@ public:
             // The byte 128 is the middle of a normal map, so that its "flat" colour is exactly flat.
             const Float3 local = (load_color(texels_, i) - Float3(128.0F * 257)) * (1 / (127.0F * 257));
             const Float3 normal = load(batch_.normal, i);
-            const Float3 tangent = along_surface(load(batch_.tangent, i), normal), bitangent = along_surface(load(batch_.bitangent, i), normal);
-            store(normalize((tangent * local.x + bitangent * local.y) * strength + normal * max(local.z, 0.01F)), batch_.normal, i);
+            const Float3 tangent = along_surface(load(batch_.tangent, i), normal),
+                         bitangent = along_surface(load(batch_.bitangent, i), normal);
+            store(normalize((tangent * local.x + bitangent * local.y) * strength + normal * max(local.z, 0.01F)),
+                  batch_.normal, i);
         }
     }
 
@@ -70,7 +76,8 @@ private:
 };
 
 /// Multiplies each opacity by a map's alpha, or by 0 or 1 if the map cuts out.
-void apply_alpha(const ShadingContext& context, const TextureMap& map, bool cuts_out, const TextureCoordinates& uv, int count, float* opacity) {
+void apply_alpha(const ShadingContext& context, const TextureMap& map, bool cuts_out, const TextureCoordinates& uv,
+                 int count, float* opacity) {
     TexelBatch texels;
     sample_alpha(context.simd, map, context.filter, uv, count, texels);
     for (int i = 0; i < count; i += lanes) {
@@ -100,11 +107,13 @@ void apply_material(const ShadingContext& context, const Needs& needs, FragmentB
     sampler.evaluate(material.metallic, maps.metallic_map, batch.metallic);
     if (maps.shininess_map.texture && !maps.roughness && !maps.roughness_map.texture) {
         // As in `LinearMaterial`.
-        for (int i = 0; i < batch.count; i += lanes) store(sqrt(sqrt(2.0F / (load(batch.shininess, i) + 2.0F))), batch.roughness.vary(), i);
+        for (int i = 0; i < batch.count; i += lanes)
+            store(sqrt(sqrt(2.0F / (load(batch.shininess, i) + 2.0F))), batch.roughness.vary(), i);
     }
 }
 
-void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material, float least_opacity, Hits& hits) {
+void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material,
+                     float least_opacity, Hits& hits) {
     const int total = hits.count;
     store(Int(hits.id[total - 1]), &hits.id[total]);
     store(Int(hits.offset[total - 1]), &hits.offset[total]);
@@ -113,9 +122,12 @@ void measure_opacity(const ShadingContext& context, const Tile& tile, const Line
     for (int first = 0; (material.color_cuts_out || has_opacity_map) && first < total; first += fragment_capacity) {
         const int count = std::min(total - first, fragment_capacity);
         TextureCoordinates uv;
-        interpolate_uv(context, tile, &hits.offset[first], &hits.id[first], count, uv);
-        if (material.color_cuts_out) apply_alpha(context, material.source->color_map, true, uv, count, &hits.opacity[first]);
-        if (has_opacity_map) apply_alpha(context, material.source->opacity_map, material.opacity_cuts_out, uv, count, &hits.opacity[first]);
+        detail::interpolate_uv(context, tile, &hits.offset[first], &hits.id[first], count, uv);
+        if (material.color_cuts_out)
+            apply_alpha(context, material.source->color_map, true, uv, count, &hits.opacity[first]);
+        if (has_opacity_map)
+            apply_alpha(context, material.source->opacity_map, material.opacity_cuts_out, uv, count,
+                        &hits.opacity[first]);
     }
     for (int i = 0; least_opacity > 0 && i < total; i += lanes) {
         const Float opacity = load(&hits.opacity[i]);
@@ -135,10 +147,13 @@ Needs with_prerequisites(Needs needs, const ShadingContext& context, const Clust
     needs.vertex_color = needs.base_color && mesh.has_colors;
     needs.tangents = needs.normal && maps.normal_map.texture;
     needs.uv |= needs.tangents || (needs.base_color && maps.color_map.texture);
-    needs.uv |= needs.material && (maps.specular_map.texture || maps.emissive_map.texture || maps.shininess_map.texture || maps.roughness_map.texture || maps.metallic_map.texture);
+    needs.uv |=
+        needs.material && (maps.specular_map.texture || maps.emissive_map.texture || maps.shininess_map.texture ||
+                           maps.roughness_map.texture || maps.metallic_map.texture);
     if (needs.lighting) {
         const auto is_local = [](const PlacedLight& light) { return light.type != Light::Type::directional; };
-        needs.position |= context.surfaces_receive_shadows || context.occlusion != nullptr || std::ranges::any_of(context.lights, is_local);
+        needs.position |= context.surfaces_receive_shadows || context.occlusion != nullptr ||
+                          std::ranges::any_of(context.lights, is_local);
         needs.face_normal |= context.surfaces_receive_shadows;
     }
     return needs;
@@ -146,7 +161,8 @@ Needs with_prerequisites(Needs needs, const ShadingContext& context, const Clust
 
 }  // namespace
 
-void evaluate_surface(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, Needs needs, FragmentBatch& batch) {
+void evaluate_surface(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, Needs needs,
+                      FragmentBatch& batch) {
     const DrawnInstance& instance = context.draws->instances[tile.triangles[fragments.id[0]].instance];
     batch.count = fragments.count;
     batch.pixel = fragments.pixel.data();
@@ -158,7 +174,8 @@ void evaluate_surface(const ShadingContext& context, const Tile& tile, const Fra
     if (needs.lighting) look_up_occlusion(context, batch);
 }
 
-void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material, float least_opacity, Hits& hits) {
+void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material,
+                     float least_opacity, Hits& hits) {
     RASTILE_KERNEL(context.simd, measure_opacity)(context, tile, material, least_opacity, hits);
 }
 

@@ -48,8 +48,10 @@ struct Level {
     Int first, stride;
 
     HWY_INLINE void fetch(const MipChain& chain, Int index) {
-        const Quad level = load_quads(pointers_at(chain.levels.data(), min(index, static_cast<int>(chain.levels.size()) - 1)));
-        width = as_float(level.a) * fixed_one, height = as_float(level.b) * fixed_one, first = level.c, stride = level.d;
+        const Quad level =
+            load_quads(pointers_at(chain.levels.data(), min(index, static_cast<int>(chain.levels.size()) - 1)));
+        width = as_float(level.a) * fixed_one, height = as_float(level.b) * fixed_one, first = level.c,
+        stride = level.d;
     }
 
     /// `u` and `v` are from 0 to 1. Texel centres lie half a texel in, and the border adds a whole one.
@@ -89,7 +91,11 @@ HWY_INLINE PackedTexel bilinear(const Texel* texels, const Footprints& at, int i
 class Sampler {
 public:
     Sampler(const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count)
-        : map_(map), chain_(*map.texture.internals()), filter_(filter), uv_(uv), count_(count),
+        : map_(map),
+          chain_(*map.texture.internals()),
+          filter_(filter),
+          uv_(uv),
+          count_(count),
           texels_per_uv_(map.scale * glm::vec2(chain_.levels[0].width, chain_.levels[0].height)) {}
 
     template <bool AlphaOnly>
@@ -97,7 +103,9 @@ public:
         if (filter_ == Filter::anisotropic) return sample_along_footprint(out);
         for (int i = 0, count = count_; i < count; i += lanes) {
             Int detail = 0;
-            if (filter_ == Filter::trilinear) detail = level_of_detail(at_least(squared_step(uv_.du_dx, uv_.dv_dx, i), squared_step(uv_.du_dy, uv_.dv_dy, i)));
+            if (filter_ == Filter::trilinear)
+                detail = level_of_detail(
+                    at_least(squared_step(uv_.du_dx, uv_.dv_dx, i), squared_step(uv_.du_dy, uv_.dv_dy, i)));
             place(load(uv_.u, i), load(uv_.v, i), detail, i);
         }
         locate();
@@ -106,7 +114,9 @@ public:
 
 private:
     /// Brings a coordinate into 0..1.
-    HWY_INLINE static Float wrap(Float coordinate, bool clamp) { return saturate(clamp ? coordinate : coordinate - floor(coordinate)); }
+    HWY_INLINE static Float wrap(Float coordinate, bool clamp) {
+        return saturate(clamp ? coordinate : coordinate - floor(coordinate));
+    }
 
     /// The squared length, in texels of level 0, of a step of one pixel.
     HWY_INLINE Float squared_step(const Varying& du, const Varying& dv, int i) const {
@@ -116,16 +126,21 @@ private:
 
     /// log₂ of a step, in fixed point. A float's bits are a piecewise linear logarithm, and halving the
     /// logarithm of the square halves its error too.
-    HWY_INLINE static Int level_of_detail(Float squared) { return shift_right<24 - fraction_bits>(as_bits(at_least(squared, 1.0F)) - as_bits(1.0F)); }
+    HWY_INLINE static Int level_of_detail(Float squared) {
+        return shift_right<24 - fraction_bits>(as_bits(at_least(squared, 1.0F)) - as_bits(1.0F));
+    }
 
     HWY_INLINE void place(Float u, Float v, Int detail, int i) {
         if (is_transformed_) u = u * map_.scale.x + map_.offset.x, v = v * map_.scale.y + map_.offset.y;
         u = wrap(u, map_.clamp), v = wrap(v, map_.clamp);
-        if (filter_ == Filter::nearest) u = texel_centre(u, chain_.levels[0].width), v = texel_centre(v, chain_.levels[0].height);
+        if (filter_ == Filter::nearest)
+            u = texel_centre(u, chain_.levels[0].width), v = texel_centre(v, chain_.levels[0].height);
         store(u, u_, i), store(v, v_, i), store(detail, &detail_[i]);
     }
 
-    HWY_INLINE static Float texel_centre(Float coordinate, float size) { return (min(floor(coordinate * size), size - 1) + 0.5F) / size; }
+    HWY_INLINE static Float texel_centre(Float coordinate, float size) {
+        return (min(floor(coordinate * size), size - 1) + 0.5F) / size;
+    }
 
     void locate() {
         const Texel* texels = chain_.texels.data();
@@ -153,7 +168,8 @@ private:
             if (!all(detail == 0)) {
                 const Int blend = fraction_twice(detail);
                 const PackedTexel coarse = bilinear(texels, coarse_, i);
-                texel = {mix_halves(texel.red_green, coarse.red_green, blend), mix_halves(texel.blue_alpha, coarse.blue_alpha, blend)};
+                texel = {mix_halves(texel.red_green, coarse.red_green, blend),
+                         mix_halves(texel.blue_alpha, coarse.blue_alpha, blend)};
             }
             if constexpr (!AlphaOnly) store(texel.red_green, &out.red_green[i]);
             store(texel.blue_alpha, &out.blue_alpha[i]);
@@ -168,7 +184,8 @@ private:
             locate();
             filter<false>(index == 0 ? out : tap);
             for (int i = 0; index > 0 && i < count_; i += lanes) {
-                const Int share = zero_unless(index < load(taps, i), fraction_twice(static_cast<int>(fixed_one / (index + 1))));
+                const Int share =
+                    zero_unless(index < load(taps, i), fraction_twice(static_cast<int>(fixed_one / (index + 1))));
                 store(mix_halves(load(&out.red_green[i]), load(&tap.red_green[i]), share), &out.red_green[i]);
                 store(mix_halves(load(&out.blue_alpha[i]), load(&tap.blue_alpha[i]), share), &out.blue_alpha[i]);
             }
@@ -181,12 +198,13 @@ private:
         for (int i = 0; i < count_; i += lanes) {
             const Float right = squared_step(uv_.du_dx, uv_.dv_dx, i), down = squared_step(uv_.du_dy, uv_.dv_dy, i);
             const Mask is_across = right > down;
-            const Float longer = within(select(is_across, right, down), 0.0F, 1e12F), shorter = within(select(is_across, down, right), 1.0F, 1e12F);
+            const Float longer = within(select(is_across, right, down), 0.0F, 1e12F),
+                        shorter = within(select(is_across, down, right), 1.0F, 1e12F);
             const Float count = within(floor(sqrt(longer / shorter) + 0.9F), 1.0F, most_anisotropic_taps);
             const Float along = (index + 0.5F) / count - 0.5F;
             place(load(uv_.u, i) + along * select(is_across, load(uv_.du_dx, i), load(uv_.du_dy, i)),
-                      load(uv_.v, i) + along * select(is_across, load(uv_.dv_dx, i), load(uv_.dv_dy, i)),
-                      level_of_detail(longer / (count * count)), i);
+                  load(uv_.v, i) + along * select(is_across, load(uv_.dv_dx, i), load(uv_.dv_dy, i)),
+                  level_of_detail(longer / (count * count)), i);
             store(count, taps, i);
             any_left |= any(index < count);
         }
@@ -221,11 +239,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void sample_texture(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels) {
+void sample_texture(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count,
+                    TexelBatch& texels) {
     RASTILE_KERNEL(simd, sample_texture)(map, filter, uv, count, texels);
 }
 
-void sample_alpha(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels) {
+void sample_alpha(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count,
+                  TexelBatch& texels) {
     RASTILE_KERNEL(simd, sample_alpha)(map, filter, uv, count, texels);
 }
 

@@ -12,8 +12,10 @@ struct TexelBatch {
 };
 
 /// `map` must have a texture.
-void sample_texture(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels);
+void sample_texture(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count,
+                    TexelBatch& texels);
 /// The same, but fills in only `blue_alpha`.
-void sample_alpha(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels);
+void sample_alpha(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count,
+                  TexelBatch& texels);
 
 }  // namespace rastile::detail

@@ -33,13 +33,15 @@ void fill_pixels(const ImageView& target, const PixelRect& pixels, std::uint32_t
     }
 }
 
-std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile, const PixelRect& pixels, const ImageView& target) {
+std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile,
+                              const PixelRect& pixels, const ImageView& target) {
     if (tile == nullptr && !context.ground_height) {
         fill_pixels(target, pixels, background_pixel(context));
         return 0;
     }
     // Sums are needed only where a pixel can hold more than one thing.
-    const bool needs_sums = context.ground_height || program.writes_alpha || tile->pattern->count > 1 || !tile->layers.empty();
+    const bool needs_sums =
+        context.ground_height || program.writes_alpha || tile->pattern->count > 1 || !tile->layers.empty();
     if (needs_sums) {
         std::memset(color_.sums.data(), 0, sizeof(color_.sums));
     } else {
@@ -49,18 +51,21 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
     if (tile != nullptr) {
         collector_.collect(*tile, [&](const FragmentList& fragments) {
             shade_fragments(context, program, *tile, fragments);
-            needs_sums ? add_fragments(context.simd, fragments, batch_, color_) : write_fragments(context.simd, batch_, color_);
+            needs_sums ? add_fragments(context.simd, fragments, batch_, color_)
+                       : write_fragments(context.simd, batch_, color_);
             shaded += fragments.count;
         });
     }
     if (needs_sums) resolve(context, pixels);
     for (int row = 0; row < pixels.height; ++row) {
-        std::memcpy(row_start(target, pixels, row), &color_.pixels[sample_offset(0, row, 0)], std::size_t{4} * pixels.width);
+        std::memcpy(row_start(target, pixels, row), &color_.pixels[sample_offset(0, row, 0)],
+                    std::size_t{4} * pixels.width);
     }
     return shaded;
 }
 
-void TileShader::shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile, const FragmentList& fragments) {
+void TileShader::shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
+                                 const FragmentList& fragments) {
     static const ShaderProgram for_lines_and_points = unlit_shader();
     const bool on_surface = is_surface(context, tile.triangles[fragments.id[0]]);
     const ShaderProgram& chosen = on_surface ? program : for_lines_and_points;
@@ -77,15 +82,20 @@ void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels)
     std::array<float, tile_size> darkness{};
     for (int row = 0; row < pixels.height; ++row) {
         const auto is_covered = [](const glm::ivec4& sum) { return sum.a == full_weight; };
-        const bool shows_ground = context.ground_height && !std::ranges::all_of(std::span(&color_.sums[sample_offset(0, row, 0)], pixels.width), is_covered);
-        if (shows_ground) shade_ground(context, context.origin + glm::ivec2(pixels.x, pixels.y), row, batch_, darkness.data());
+        const bool shows_ground =
+            context.ground_height &&
+            !std::ranges::all_of(std::span(&color_.sums[sample_offset(0, row, 0)], pixels.width), is_covered);
+        if (shows_ground)
+            shade_ground(context, context.origin + glm::ivec2(pixels.x, pixels.y), row, batch_, darkness.data());
         resolve_row(context, row, shows_ground ? darkness.data() : nullptr, color_);
     }
 }
 
-void TileShader::write_data(const ShadingContext& context, const Projection& projection, Tile& tile, const glm::ivec2& corner, Frame& frame) {
+void TileShader::write_data(const ShadingContext& context, const Projection& projection, Tile& tile,
+                            const glm::ivec2& corner, Frame& frame) {
     const auto index_in = [&](const auto& image, int offset) {
-        const std::size_t x = corner.x + tile.box.left + offset % tile_size, y = corner.y + tile.box.top + offset / tile_size;
+        const std::size_t x = corner.x + tile.box.left + offset % tile_size,
+                          y = corner.y + tile.box.top + offset / tile_size;
         return (y * image.width + x) * image.channels;
     };
     collector_.collect(tile, [&](const FragmentList& fragments) {
@@ -103,7 +113,8 @@ void TileShader::write_data(const ShadingContext& context, const Projection& pro
             write(frame.object_ids, [&] { return instance.id ? *instance.id : instance.mesh->object_of(primitive); });
             write(frame.triangle_ids, [&] { return on_surface ? static_cast<std::int32_t>(primitive) : -1; });
             // Adding zero turns −0, whose sign could differ between CPUs, into 0.
-            for (int axis = 0; has_normals && axis < 3; ++axis) frame.normals.values[index_in(frame.normals, offset) + axis] = batch_.normal[i][axis] + 0.0F;
+            for (int axis = 0; has_normals && axis < 3; ++axis)
+                frame.normals.values[index_in(frame.normals, offset) + axis] = batch_.normal[i][axis] + 0.0F;
         }
     });
 }

@@ -11,14 +11,17 @@ class TileShader {
 public:
     /// Shades `tile` into `target`, whose pixel (0, 0) is the rasterizer's. With no tile, `pixels` get only the
     /// background. Returns the number of fragments shaded.
-    std::size_t shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile, const PixelRect& pixels, const ImageView& target);
+    std::size_t shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile, const PixelRect& pixels,
+                      const ImageView& target);
 
     /// Writes whichever data images `frame` has, from a tile of one sample a pixel. `corner` is where the
     /// rasterizer's pixel (0, 0) lies in them.
-    void write_data(const ShadingContext& context, const Projection& projection, Tile& tile, const glm::ivec2& corner, Frame& frame);
+    void write_data(const ShadingContext& context, const Projection& projection, Tile& tile, const glm::ivec2& corner,
+                    Frame& frame);
 
 private:
-    void shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile, const FragmentList& fragments);
+    void shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
+                         const FragmentList& fragments);
     void resolve(const ShadingContext& context, const PixelRect& pixels);
 
     FragmentCollector collector_;

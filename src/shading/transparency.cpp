@@ -34,8 +34,11 @@ void FragmentCollector::collect_pixel(Tile& tile, int pixel, Consumer consume) {
     for (int sample = 0; sample < tile.pattern->count; ++sample) {
         const int offset = sample * tile_pixels + pixel;
         stack_.clear();
-        for (std::int32_t index = first_layer_[offset]; index != no_layer; index = next_layer_[index]) stack_.push_back(tile.layers[index]);
-        if (stack_.size() > 1) std::ranges::sort(stack_, [&](const Layer& a, const Layer& b) { return tile.is_in_front(a.depth, a.id, b.depth, b.id); });
+        for (std::int32_t index = first_layer_[offset]; index != no_layer; index = next_layer_[index])
+            stack_.push_back(tile.layers[index]);
+        if (stack_.size() > 1)
+            std::ranges::sort(
+                stack_, [&](const Layer& a, const Layer& b) { return tile.is_in_front(a.depth, a.id, b.depth, b.id); });
         // Front to back, each layer takes its opacity's share of the light that is left.
         std::int32_t left = full_weight / tile.pattern->count;
         for (const Layer& layer : stack_) {
@@ -46,7 +49,7 @@ void FragmentCollector::collect_pixel(Tile& tile, int pixel, Consumer consume) {
         add_share(std::exchange(tile.id[offset], no_triangle), left);
     }
     for (const Share& share : shares_) {
-        FragmentList& list = list_for(tile.triangles[share.id].draw, consume);
+        FragmentList& list = list_for(tile.triangles[share.id].draw, 1, consume);
         list.pixel[list.count] = pixel, list.id[list.count] = share.id, list.weight[list.count] = share.weight;
         ++list.count;
     }

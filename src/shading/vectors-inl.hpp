@@ -27,7 +27,9 @@ HWY_INLINE Float3 operator-(const Float3& a, const Float3& b) { return {a.x - b.
 HWY_INLINE Float3 operator*(const Float3& a, const Float3& b) { return {a.x * b.x, a.y * b.y, a.z * b.z}; }
 HWY_INLINE Float3 operator*(const Float3& a, Float b) { return {a.x * b, a.y * b, a.z * b}; }
 HWY_INLINE Float dot(const Float3& a, const Float3& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
-HWY_INLINE Float3 cross(const Float3& a, const Float3& b) { return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x}; }
+HWY_INLINE Float3 cross(const Float3& a, const Float3& b) {
+    return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
 HWY_INLINE Float3 mix(const Float3& a, const Float3& b, Float t) { return a + (b - a) * t; }
 HWY_INLINE Float3 select(Mask mask, const Float3& yes, const Float3& no) {
     return {select(mask, yes.x, no.x), select(mask, yes.y, no.y), select(mask, yes.z, no.z)};
@@ -44,7 +46,9 @@ HWY_INLINE Float3 load(const Varying3& from, int i) { return {load(from.x, i), l
 HWY_INLINE Float load(const Input& from, int i) { return load(from.values, i & from.index_mask); }
 HWY_INLINE Float3 load(const Input3& from, int i) { return load(from.values, i & from.index_mask); }
 HWY_INLINE void store(Float value, Varying& to, int i) { store(value, &to[i]); }
-HWY_INLINE void store(const Float3& value, Varying3& to, int i) { store(value.x, to.x, i), store(value.y, to.y, i), store(value.z, to.z, i); }
+HWY_INLINE void store(const Float3& value, Varying3& to, int i) {
+    store(value.x, to.x, i), store(value.y, to.y, i), store(value.z, to.z, i);
+}
 
 /// For positive x. Splits off the exponent so that the mantissa m lies around 1, and sums the series
 /// ln m = 2 artanh((m − 1)/(m + 1)). The error stays small relative to the result, even near x = 1.

@@ -24,7 +24,8 @@ HWY_INLINE Float3 at_distance(const ViewRays& rays, const Float3& plane_point, F
 }
 
 HWY_INLINE Float distance_at_depth(const ViewRays& rays, Float depth) {
-    return rays.is_parallel ? mix(rays.far_plane, rays.near_plane, depth) : rays.near_plane / (depth * rays.q_per_depth + rays.q_base);
+    return rays.is_parallel ? mix(rays.far_plane, rays.near_plane, depth)
+                            : rays.near_plane / (depth * rays.q_per_depth + rays.q_base);
 }
 
 /// The width of a pixel in scene units.

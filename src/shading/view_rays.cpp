@@ -5,13 +5,18 @@
 namespace rastile::detail {
 
 ViewRays::ViewRays(const Pipeline& pipeline) : is_parallel(pipeline.projection.is_parallel()) {
-    const auto to_world = [&](const glm::dvec3& direction) { return transform_direction(pipeline.camera.inverse_matrix(), direction); };
-    const auto on_image_plane = [&](const glm::dvec2& ndc) { return to_world(pipeline.projection.invert(ndc, is_parallel ? 0 : 1)); };
+    const auto to_world = [&](const glm::dvec3& direction) {
+        return transform_direction(pipeline.camera.inverse_matrix(), direction);
+    };
+    const auto on_image_plane = [&](const glm::dvec2& ndc) {
+        return to_world(pipeline.projection.invert(ndc, is_parallel ? 0 : 1));
+    };
     // Measured from the viewport's own corner, so that moving the viewport cannot change a bit.
     const glm::dmat4& to_screen = pipeline.viewport.matrix();
     const PixelRect pixels = pipeline.viewport.pixels();
     const glm::dvec2 ndc_per_pixel(1 / to_screen[0][0], 1 / to_screen[1][1]);
-    const glm::dvec2 first_ndc = (pipeline.viewport.pixel_center({pixels.x, pixels.y}) - glm::dvec2(to_screen[3])) * ndc_per_pixel;
+    const glm::dvec2 first_ndc =
+        (pipeline.viewport.pixel_center({pixels.x, pixels.y}) - glm::dvec2(to_screen[3])) * ndc_per_pixel;
     const glm::dvec3 centre = on_image_plane({0, 0});
     const glm::dvec3 right = (on_image_plane({1, 0}) - centre) * ndc_per_pixel.x;
     first = on_image_plane(first_ndc);

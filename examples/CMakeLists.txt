@@ -1,0 +1,11 @@
+foreach(example minimal toon embed stages)
+  add_executable(${example} ${example}.cpp)
+  rastile_set_options(${example})
+  target_link_libraries(${example} PRIVATE rastile::rastile)
+endforeach()
+
+add_test(NAME example/minimal COMMAND minimal ${PROJECT_SOURCE_DIR}/assets/knot.obj minimal.png)
+add_test(NAME example/toon COMMAND toon ${PROJECT_SOURCE_DIR}/assets/knot.obj toon.png)
+add_test(NAME example/embed COMMAND embed embed.png)
+add_test(NAME example/stages COMMAND stages)
+set_tests_properties(example/stages PROPERTIES PASS_REGULAR_EXPRESSION "\\.######\\.")

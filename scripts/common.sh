@@ -1,0 +1,50 @@
+# shellcheck shell=bash
+# Sourced by the other scripts. Everything here writes to standard error, so a script's own output stays clean.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+python=/usr/bin/python3
+
+as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
+
+# need PACKAGE...: installs the Debian packages that are missing. Elsewhere it lists them, and carries on.
+need() {
+    if ! command -v apt-get >/dev/null; then
+        echo "This needs the equivalents of these Debian packages: $*" >&2
+        return
+    fi
+    local package missing=()
+    for package in "$@"; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | sort | head -n 1)" = installed ] || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    echo "Installing ${missing[*]}" >&2
+    as_root apt-get update -qq >&2
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+need_to_build() {
+    need g++ cmake make ninja-build ccache libglm-dev libtinyobjloader-dev libstb-dev libdeflate-dev libhwy-dev \
+        libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev doctest-dev
+    # Builds in sibling folders, or in another clone, then share their objects.
+    if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=/; fi
+}
+
+# quietly COMMAND...: shows the command's output only if it fails.
+quietly() {
+    local output
+    output=$("$@" 2>&1) || { echo "$output" >&2; return 1; }
+}
+
+# configure NAME [CMAKE OPTION...]: prepares build/NAME.
+configure() { quietly cmake -S "$root" -B "$root/build/$1" -G Ninja "${@:2}"; }
+
+# build NAME [TARGET...]
+build() { ninja -C "$root/build/$1" -j "$(nproc)" "${@:2}" >&2; }
+
+# Builds the command, as build/release/rastile.
+build_command() {
+    need_to_build
+    [ -f "$root/build/release/build.ninja" ] || configure release
+    if [ -x "$root/build/release/rastile" ]; then quietly build release rastile; else build release rastile; fi
+}

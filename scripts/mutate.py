@@ -1,0 +1,68 @@
+#!/usr/bin/python3
+"""Breaks a copy of the engine in one way at a time, and checks that the tests notice. Run scripts/test first.
+
+Only tests whose expected values come from arithmetic or a reference count here, not the golden images.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+COPY = ROOT / "build" / "mutant"
+
+# Each edit is a file, a text in it, and its replacement.
+FAULTS = {
+    "a half-pixel shift": [
+        ("src/pipeline/viewport_transform.cpp", "(top_down_offset + inset)", "(top_down_offset + inset + 0.5)")
+    ],
+    "the opposite fill rule": [("src/raster/edge.hpp", "is_top_left ? 0 : 1", "is_top_left ? 1 : 0")],
+    "the opposite fill rule for tiny triangles": [
+        ("src/raster/edges-inl.hpp", "(dy > 0) | ((dy == 0) & (dx < 1))", "(dy < 0) | ((dy == 0) & (dx > 0))")
+    ],
+    "affine interpolation": [
+        ("src/shading/interpolation.cpp", "(at1 - at0) * q1, (at2 - at0) * q2", "at1 - at0, at2 - at0"),
+        ("src/shading/interpolation.cpp", "* at.b2) * w", "* at.b2)"),
+    ],
+    "no near clip": [
+        ("src/pipeline/batch_kernels.cpp", "(z <= w) & (w > 0.0F)", "w > 0.0F"),
+        ("src/pipeline/clipper.cpp", "{2, 1, -1}", "{2, 1e30, -1}"),
+    ],
+    "no sRGB decoding of textures": [("src/scene/texture.cpp", "space == ColorSpace::linear", "true")],
+}
+
+
+def failing_tests() -> list[str]:
+    subprocess.run(
+        ["cmake", "--build", COPY / "build/release", "--target", "rastile_tests"], check=True, capture_output=True
+    )
+    command = [str(COPY / "build/release/tests/rastile_tests"), "--source-file-exclude=*tests/golden/*"]
+    return re.findall(
+        r"^TEST CASE: +(.*)", subprocess.run(command, capture_output=True, text=True).stdout, re.MULTILINE
+    )
+
+
+def is_caught(name: str, edits: list[tuple[str, str, str]]) -> bool:
+    for file, old, new in edits:
+        text = (COPY / file).read_text()
+        if old not in text:
+            sys.exit(f"{file} no longer has '{old}'")
+        (COPY / file).write_text(text.replace(old, new))
+    failed = failing_tests()
+    for file, _, _ in edits:
+        shutil.copyfile(ROOT / file, COPY / file)
+    print(
+        f"{name}: " + (f"caught by {len(failed)} tests, such as '{failed[0]}'" if failed else "NOT CAUGHT"), flush=True
+    )
+    return bool(failed)
+
+
+if __name__ == "__main__":
+    shutil.rmtree(COPY, ignore_errors=True)
+    shutil.copytree(ROOT, COPY, ignore=shutil.ignore_patterns("build*", ".git"))
+    subprocess.run(["cmake", "-S", COPY, "-B", COPY / "build/release", "-G", "Ninja"], check=True, capture_output=True)
+    if failing_tests():
+        sys.exit("the tests fail before any fault is made")
+    sys.exit(0 if all([is_caught(name, edits) for name, edits in FAULTS.items()]) else 1)

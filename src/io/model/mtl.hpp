@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <vector>
+
+#include "rastile/error.hpp"
+#include "rastile/material.hpp"
+
+namespace rastile::detail {
+
+/// What a texture file is read as.
+enum class TextureUse { color, scalar, opacity, normal, bump };
+
+/// A texture that an MTL file names, not yet looked for.
+struct MtlMap {
+    TextureMap Material::*slot = nullptr;  ///< Null for a kind of map that is not drawn.
+    TextureUse use = TextureUse::color;
+    char channel = 0;  ///< From `-imfchan`.
+    std::string name;
+    std::size_t line = 0;
+    TextureMap placement;
+};
+
+struct MtlMaterial {
+    Material material;  ///< Without its textures.
+    std::vector<MtlMap> maps;
+    std::filesystem::path file;
+};
+
+std::vector<MtlMaterial> parse_mtl(std::string bytes, const std::filesystem::path& file,
+                                   std::vector<Warning>& warnings);
+
+}  // namespace rastile::detail

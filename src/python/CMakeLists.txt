@@ -1,0 +1,14 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 REQUIRED CONFIG)
+
+pybind11_add_module(rastile_python NO_EXTRAS module.cpp)
+rastile_set_options(rastile_python)
+target_link_libraries(rastile_python PRIVATE rastile)
+
+# The build tree holds a whole package, so that it can be imported without installing.
+set_target_properties(rastile_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/rastile)
+file(GLOB package_files CONFIGURE_DEPENDS rastile/*.py rastile/*.pyi rastile/py.typed)
+foreach(file IN LISTS package_files)
+  cmake_path(GET file FILENAME name)
+  configure_file(${file} ${PROJECT_BINARY_DIR}/python/rastile/${name} COPYONLY)
+endforeach()

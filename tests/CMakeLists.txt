@@ -1,0 +1,36 @@
+find_package(doctest REQUIRED)
+
+add_executable(rastile_tests main.cpp)
+rastile_add_sources(rastile_tests tests */*_test.cpp)
+rastile_set_options(rastile_tests)
+target_include_directories(rastile_tests PRIVATE .)
+target_link_libraries(rastile_tests PRIVATE rastile_objects doctest::doctest)
+target_compile_definitions(rastile_tests PRIVATE RASTILE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+# The time goes into the library, so optimising the tests' own code would only slow the build.
+target_compile_options(rastile_tests PRIVATE -O1)
+foreach(folder scene pipeline raster shading render io golden fuzz)
+  add_test(NAME unit/${folder} COMMAND rastile_tests --source-file=*tests/${folder}/*)
+  set_tests_properties(unit/${folder} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
+endforeach()
+
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_CXX_FLAGS MATCHES "sanitize")
+  add_executable(steady_state render/steady_state.cpp)
+  rastile_set_options(steady_state)
+  target_link_libraries(steady_state PRIVATE rastile)
+  target_compile_definitions(steady_state PRIVATE RASTILE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  add_test(NAME steady-state COMMAND steady_state)
+endif()
+
+if(RASTILE_BUILD_COMMAND)
+  rastile_add_golden_tests(golden/scenes ARGS --tolerance 0 --strict)
+endif()
+
+# These drive the command and the Python module from outside, and need the packages that scripts/test installs.
+if(RASTILE_BUILD_COMMAND AND RASTILE_BUILD_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  foreach(folder cli python)
+    add_test(NAME ${folder} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+    set_tests_properties(${folder} PROPERTIES
+      ENVIRONMENT "RASTILE=$<TARGET_FILE:rastile_command>;PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+  endforeach()
+endif()

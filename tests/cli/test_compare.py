@@ -1,0 +1,46 @@
+import json
+
+import numpy as np
+import pytest
+from PIL import Image
+from skimage.metrics import peak_signal_noise_ratio, structural_similarity
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+def test_psnr_and_ssim_match_scikit_image(run, channels):
+    random = np.random.default_rng(channels)
+    expected = (
+        np.add.outer(np.arange(41), np.arange(57))[..., None] + random.integers(20, 90, (41, 57, channels))
+    ).astype(np.uint8)
+    actual = (expected + random.integers(-15, 16, expected.shape)).astype(np.uint8)
+    Image.fromarray(expected).save("a.png")
+    Image.fromarray(actual).save("b.png")
+    report = json.loads(run("compare", "a.png", "b.png", "--json", "--diff", "d.png", status=1).stdout)
+    assert report["psnr"] == pytest.approx(peak_signal_noise_ratio(expected, actual), abs=1e-9)
+    assert report["ssim"] == pytest.approx(structural_similarity(expected, actual, channel_axis=2), abs=1e-9)
+    changed = (expected != actual).any(-1)
+    assert report["differing_pixels"] == changed.sum()
+    assert ((np.asarray(Image.open("d.png")) == [255, 0, 0]).all(-1) == changed).all()
+
+
+def test_storage_does_not_matter_but_size_does(run):
+    grey = Image.fromarray(np.arange(48, dtype=np.uint8).reshape(6, 8))
+    grey.save("L.png")
+    for mode in ("RGB", "RGBA", "P", "LA"):
+        grey.convert(mode).save("other.png")
+        assert "identical" in run("compare", "L.png", "other.png").stdout
+    grey.resize((8, 7)).save("other.png")
+    assert "expected 8x6, actual 8x7" in run("compare", "L.png", "other.png", status=1).stdout
+    assert "gone.png" in run("compare", "L.png", "gone.png", status=2).stderr
+    assert "is an input" in run("compare", "L.png", "other.png", "--diff", "./L.png", status=2).stderr
+
+
+def test_arrays_compare_whatever_their_type_and_order(run):
+    values = np.arange(-12, 12).reshape(2, 4, 3)
+    np.save("a.npy", values.astype(np.int32))
+    np.save("b.npy", np.asfortranarray(values + 0.25).astype(">f8"))
+    run("compare", "a.npy", "b.npy", "--tolerance", "0.25")
+    run("compare", "a.npy", "b.npy", "--tolerance", "0.2", status=1)
+    with open("b.npy", "r+b") as file:
+        file.truncate(150)
+    assert "cut short" in run("compare", "a.npy", "b.npy", status=2).stderr

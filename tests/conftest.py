@@ -1,0 +1,29 @@
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def assets():
+    return Path(__file__).resolve().parent.parent / "assets"
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def run():
+    """Runs the command, and checks its exit status."""
+
+    def run(*words, status=0, text=True, **options):
+        done = subprocess.run(
+            [os.environ["RASTILE"], *map(str, words)], capture_output=True, text=text, timeout=120, **options
+        )
+        assert done.returncode == status, (done.stdout, done.stderr)
+        return done
+
+    return run

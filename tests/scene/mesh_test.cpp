@@ -1,0 +1,41 @@
+#include "support.hpp"
+
+namespace rastile::test {
+
+TEST_CASE("a mesh refuses inconsistent arrays") {
+    const std::vector<glm::vec3> positions(3), two(2);
+    const std::vector<glm::uvec3> good{{0, 1, 2}}, bad{{0, 1, 3}};
+    const std::vector<std::uint32_t> second_material{1};
+    CHECK_ERROR(Mesh({.positions = positions, .triangles = bad}), "position 3");
+    CHECK_ERROR(Mesh({.positions = positions, .triangles = good, .normals = two}), "2 normals for 3");
+    CHECK_ERROR(Mesh({.positions = positions, .triangles = good, .normals = two, .normal_indices = good}), "normal 2");
+    CHECK_ERROR(Mesh({.positions = positions, .triangles = good, .material_indices = second_material}), "material 1");
+}
+
+TEST_CASE("bounds are tight around turned instances") {
+    const Scene scene{{{soup({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}), turned(45, {0, 0, 1})}}};
+    const Bounds bounds = scene.bounds().value_or(Bounds{});
+    CHECK_NEAR(bounds.min, glm::dvec3(-std::sqrt(0.5), 0, 0), 1e-12);
+    CHECK_NEAR(bounds.max, glm::dvec3(std::sqrt(0.5), std::sqrt(0.5), 0), 1e-12);
+    CHECK_FALSE(Scene().bounds().has_value());
+}
+
+TEST_CASE("framing fills the picture without cropping, at any shape and scale") {
+    Scene scene = load_scene(source_dir / "assets/cube.obj");
+    for (const glm::dvec3 scale : {glm::dvec3(1e-6), glm::dvec3(1e7), glm::dvec3(50, 1, 1), glm::dvec3(1, 30, 0)}) {
+        for (const glm::ivec2 size : {glm::ivec2(200, 100), glm::ivec2(80, 200)}) {
+            for (const std::optional<Lens>& lens :
+                 {std::optional<Lens>(), {FieldOfView{70}}, {Intrinsics{300, 250, 30, 60}}}) {
+                scene.instances[0].model_to_world = moved(scale * 3.0, scale);
+                const Image image =
+                    draw(scene, plain(size.x, size.y), Camera::framing(scene, {.lens = lens, .viewport_size = size}))
+                        .color;
+                const PixelRect box = compare(image_of(size.x, size.y, {black}), image).differing_box;
+                CHECK(std::min({box.x, box.y, size.x - box.x - box.width, size.y - box.y - box.height}) >= 2);
+                CHECK(std::max(1.0 * box.width / size.x, 1.0 * box.height / size.y) > 0.75);
+            }
+        }
+    }
+}
+
+}  // namespace rastile::test
