@@ -3,6 +3,10 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "commands.hpp"
 #include "rastile/compare.hpp"
 
@@ -175,6 +179,11 @@ private:
 int main(int argc, char** argv) {
     // A file that grows past its limit should be an error like any other, not a signal.
     std::signal(SIGXFSZ, SIG_IGN);
+#ifdef __GLIBC__
+    // Keeps freed memory for the next chunk or model, instead of returning it and faulting it in again.
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 32 << 20);
+#endif
     try {
         const int status = CommandLine().run(argc, argv);
         if (std::fflush(stdout) != 0) throw Error("cannot write to standard output");

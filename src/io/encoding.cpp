@@ -109,11 +109,13 @@ std::string to_utf8(std::string_view text) {
 }
 
 void remove_stray_characters(std::string& text) {
-    bool any_unusual = false;
-    for (const char c : text) any_unusual |= (static_cast<signed char>(c) <= 0) | (c == '\x1A');
-    if (!any_unusual) return;
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> replacements{{{"\0"sv, ""},
+    // Written so that it vectorises: it reads every byte of every model.
+    unsigned char any_unusual = 0;
+    for (const signed char c : text) any_unusual |= static_cast<unsigned char>((c <= 0) | (c == '\x1A') | (c == '\f'));
+    if (any_unusual == 0) return;
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 9> replacements{{{"\0"sv, ""},
                                                                                          {"\x1A", ""},
+                                                                                         {"\f", " "},
                                                                                          {"\uFEFF", ""},
                                                                                          {"\u200B", ""},
                                                                                          {"\u00A0", " "},
@@ -123,7 +125,9 @@ void remove_stray_characters(std::string& text) {
     std::string clean;
     for (std::string_view rest = text; !rest.empty();) {
         const auto* found =
-            std::ranges::find_if(replacements, [&](const auto& entry) { return rest.starts_with(entry.first); });
+            rest[0] >= ' ' && rest[0] <= '~'
+                ? replacements.end()
+                : std::ranges::find_if(replacements, [&](const auto& entry) { return rest.starts_with(entry.first); });
         const bool is_replaced = found != replacements.end();
         clean += is_replaced ? found->second : rest.substr(0, 1);
         rest.remove_prefix(is_replaced ? found->first.size() : 1);

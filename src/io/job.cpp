@@ -6,6 +6,7 @@
 #include "io/job_outputs.hpp"
 #include "rastile/write.hpp"
 #include "render/progress.hpp"
+#include "scene/parallel.hpp"
 
 namespace rastile {
 
@@ -22,6 +23,7 @@ void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& rend
 
     // Each frame is encoded and written while the next is drawn.
     std::array<Frame, 2> frames;
+    ThreadPool encoders(renderer.threads());
     std::future<void> writing;
     for (int number = 0; number < outputs.frames; ++number) {
         Frame& frame = frames[number % 2];
@@ -36,7 +38,9 @@ void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& rend
         if (progress) progress(number, outputs.frames);
         const bool is_last = number + 1 == outputs.frames;
         writing = std::async(is_last ? std::launch::deferred : std::launch::async | std::launch::deferred,
-                             [&outputs, &frame, number, text = std::move(svg)] { outputs.write(number, frame, text); });
+                             [&, number, drawn = &frame, text = std::move(svg)] {
+                                 encoders.run([&] { outputs.write(number, *drawn, text); });
+                             });
         std::ranges::copy(outputs.paths(number), std::back_inserter(result.outputs));
     }
     writing.get();

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <memory>
 
+#include "io/deflate.hpp"
 #include "io/files.hpp"
 #include "io/image_codec.hpp"
 #include "rastile/write.hpp"
@@ -13,16 +14,23 @@
 
 namespace {
 
-/// libdeflate's fastest level is several times quicker than stb_image_write's own deflate, and packs tighter.
-[[maybe_unused]] unsigned char* compress(const unsigned char* data, int length, int* packed_length, int /*quality*/) {
-    const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
-        libdeflate_alloc_compressor(1), libdeflate_free_compressor);
-    if (compressor == nullptr) return nullptr;
-    const std::size_t bound = libdeflate_zlib_compress_bound(compressor.get(), length);
-    auto* packed = static_cast<unsigned char*>(std::malloc(bound));
-    if (packed != nullptr)
-        *packed_length = static_cast<int>(libdeflate_zlib_compress(compressor.get(), data, length, packed, bound));
+/// For stb_image_write, whose own deflate is several times slower. It frees the result, and takes null for failure.
+[[maybe_unused]] unsigned char* compress(const unsigned char* data, int length, int* packed_length,
+                                         int /*quality*/) try {
+    const std::string stream =
+        rastile::detail::zlib_compress({reinterpret_cast<const char*>(data), static_cast<std::size_t>(length)});
+    auto* packed = static_cast<unsigned char*>(std::malloc(stream.size()));
+    if (packed != nullptr) std::ranges::copy(stream, packed);
+    *packed_length = static_cast<int>(stream.size());
     return packed;
+} catch (const std::bad_alloc&) {
+    return nullptr;
+}
+
+[[maybe_unused]] void* allocate_rows(std::size_t bytes) {
+    void* block = std::malloc(bytes);
+    if (block != nullptr) rastile::detail::prefer_huge_pages(block, bytes);
+    return block;
 }
 
 }  // namespace
@@ -33,15 +41,22 @@ namespace {
 #define STB_IMAGE_WRITE_IMPLEMENTATION
 #endif
 #define STBI_WRITE_NO_STDIO
+#define STBIW_MALLOC allocate_rows
+#define STBIW_REALLOC std::realloc
+#define STBIW_FREE std::free
 #define STBIW_ZLIB_COMPRESS compress
 #define STBIW_CRC32(data, length) libdeflate_crc32(0, data, length)
 #include <stb_image_write.h>
 
 namespace rastile {
 bool detail::is_opaque(const Image& image) {
-    std::uint8_t alpha = 255;
-    for (std::size_t i = 3; i < image.pixels.size(); i += 4) alpha &= image.pixels[i];
-    return alpha == 255;
+    std::uint32_t common = ~0U;
+    for (std::size_t i = 0; i < image.pixels.size() / 4; ++i) {
+        std::uint32_t pixel = 0;
+        std::memcpy(&pixel, &image.pixels[4 * i], 4);
+        common &= pixel;
+    }
+    return common >> 24 == 255;
 }
 
 namespace {

@@ -9,23 +9,8 @@ namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
 
-/// An optional sign, digits with at most one point, and an optional short exponent.
 bool is_plain_number(std::string_view word) {
-    std::size_t i = 0;
-    const auto skip_sign = [&] { i += i < word.size() && (word[i] == '-' || word[i] == '+'); };
-    const auto skip_digits = [&] {
-        const std::size_t start = i;
-        while (i < word.size() && is_digit(word[i])) ++i;
-        return i - start;
-    };
-    skip_sign();
-    std::size_t digits = skip_digits();
-    if (i < word.size() && word[i] == '.') ++i, digits += skip_digits();
-    if (digits == 0 || i == word.size()) return digits > 0;
-    if (word[i] != 'e' && word[i] != 'E') return false;
-    ++i, skip_sign();
-    const std::size_t exponent_digits = skip_digits();
-    return exponent_digits > 0 && exponent_digits <= 8 && i == word.size();
+    return !word.empty() && skip_plain_number(word.data(), word.data() + word.size()) == word.data() + word.size();
 }
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -42,12 +27,6 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }
 
 }  // namespace
-
-std::string_view trim(std::string_view text) {
-    while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
-    while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
-    return text;
-}
 
 std::string to_lower(std::string_view text) {
     std::string lower(text);
@@ -120,9 +99,10 @@ bool append_number(std::string_view word, std::string& out) {
 }
 
 std::string_view StatementReader::take_line() {
-    const auto ends_line = [](char c) { return c == '\n' || c == '\r'; };
-    const std::size_t length = has_carriage_returns_ ? std::ranges::find_if(rest_, ends_line) - rest_.begin()
-                                                     : std::min(rest_.find('\n'), rest_.size());
+    if (rest_.size() <= after_line_feed_) after_line_feed_ = rest_.size() - std::min(rest_.find('\n'), rest_.size());
+    const std::size_t to_line_feed = rest_.size() - after_line_feed_;
+    const std::size_t length =
+        has_carriage_returns_ ? std::min(rest_.substr(0, to_line_feed).find('\r'), to_line_feed) : to_line_feed;
     const std::string_view text = rest_.substr(0, length);
     rest_.remove_prefix(length);
     // Converting Windows text twice leaves CR CR LF.

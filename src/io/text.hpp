@@ -18,9 +18,13 @@ std::string to_utf8(std::string_view text);
 /// Removes NULs, end-of-file marks and invisible characters, and turns unusual spaces and minus signs into ASCII.
 void remove_stray_characters(std::string& text);
 
-constexpr bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\f' || c == '\v'; }
+constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
-std::string_view trim(std::string_view text);
+inline std::string_view trim(std::string_view text) {
+    while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+    while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+    return text;
+}
 /// ASCII and Latin-1 letters only, so that the host's locale changes nothing.
 std::string to_lower(std::string_view text);
 std::string_view unquote(std::string_view text);
@@ -44,6 +48,26 @@ std::string printable(std::string_view text);
 /// The known name that is the fewest edits from `name`.
 std::string_view nearest_name(std::string_view name, std::span<const std::string_view> known);
 
+inline const char* skip_digits(const char* at, const char* end) {
+    while (at != end && is_digit(*at)) ++at;
+    return at;
+}
+
+/// Moves past an optional sign, digits with at most one point, and an optional short exponent; null if not there.
+inline const char* skip_plain_number(const char* at, const char* end) {
+    const auto skip_sign = [&] { at += at != end && (*at == '-' || *at == '+') ? 1 : 0; };
+    skip_sign();
+    const char* const mantissa = at;
+    at = skip_digits(at, end);
+    const bool has_point = at != end && *at == '.';
+    if (has_point) at = skip_digits(at + 1, end);
+    if (at - mantissa == (has_point ? 1 : 0)) return nullptr;
+    if (at == end || (*at != 'e' && *at != 'E')) return at;
+    ++at, skip_sign();
+    const char* const exponent_end = skip_digits(at, end);
+    return exponent_end != at && exponent_end - at <= 8 ? exponent_end : nullptr;
+}
+
 /// Appends a number in the plain spelling that tinyobjloader reads, from any that exporters write: with a decimal
 /// comma, a Fortran exponent, or as NaN or infinity, which both become infinity. Returns false if it is no number.
 bool append_number(std::string_view word, std::string& out);
@@ -66,6 +90,8 @@ private:
 
     std::string_view rest_;
     bool has_carriage_returns_;
+    /// The bytes left from the next LF on. Remembering it keeps text with only CRs from taking quadratic time.
+    std::size_t after_line_feed_ = rest_.size();
     std::string joined_;
 };
 

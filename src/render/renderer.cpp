@@ -48,7 +48,7 @@ void reset_data(DataImage<T>& data, bool wanted, const ImageView& image, int cha
     data.height = wanted ? image.height : 0;
     data.channels = channels;
     const std::size_t row = std::size_t{1} * data.width * channels;
-    data.values.resize(row * data.height);
+    resize_large(data.values, row * data.height);
     parallel_for(data.height, 32, [&](std::size_t y) { std::fill_n(&data.values[y * row], row, nothing); });
 }
 
@@ -200,7 +200,7 @@ Frame Renderer::render(const Scene& scene, const Camera& camera, const RenderOpt
 
 void Renderer::render(const Scene& scene, const Camera& camera, const RenderOptions& options, Frame& frame) {
     check_image_size(options.width, options.height, "the image size");
-    frame.color.pixels.resize(std::size_t{4} * options.width * options.height);
+    resize_large(frame.color.pixels, std::size_t{4} * options.width * options.height);
     frame.color.width = options.width;
     frame.color.height = options.height;
     implementation_->render(scene, camera, options, frame.color.view(), true, frame);

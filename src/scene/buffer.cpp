@@ -3,17 +3,26 @@
 #include <sys/mman.h>
 
 #include <cstdlib>
+#include <memory>
 
 namespace rastile::detail {
 
+namespace {
+constexpr std::size_t cache_line = 64;
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+}  // namespace
+
+void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    if (std::align(huge_page, huge_page, block, bytes) != nullptr)
+        madvise(block, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+}
+
 void* allocate_block(std::size_t bytes) {
-    constexpr std::size_t cache_line = 64;
-    constexpr std::size_t huge_page = std::size_t{2} << 20;
     void* block = nullptr;
     if (posix_memalign(&block, bytes >= huge_page ? huge_page : cache_line, bytes) != 0) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-    if (bytes >= huge_page) madvise(block, bytes, MADV_HUGEPAGE);
-#endif
+    prefer_huge_pages(block, bytes);
     return block;
 }
 

@@ -11,6 +11,19 @@ namespace rastile::detail {
 /// Aligned to a cache line. Large blocks ask for huge pages, which spare most page faults and TLB misses.
 void* allocate_block(std::size_t bytes);
 void free_block(void* block) noexcept;
+/// For memory from elsewhere, before it is first written.
+void prefer_huge_pages(void* block, std::size_t bytes);
+
+/// Like `resize`, with far fewer page faults. If it has to grow, its values are lost.
+template <class T>
+void resize_large(std::vector<T>& vector, std::size_t size) {
+    if (size > vector.capacity()) {
+        vector.clear();
+        vector.reserve(size);
+        prefer_huge_pages(vector.data(), size * sizeof(T));
+    }
+    vector.resize(size);
+}
 
 template <class T>
 struct UninitializedAllocator {

@@ -69,6 +69,7 @@ Buffer<Placed> spatial_order(const MeshSource& source) {
         sort_by(order, spare, 1 << cell_bits,
                 [&](const Placed& item) { return item.cell >> shift & ((1 << cell_bits) - 1); });
     }
+    if (source.has_one_part()) return order;
     sort_by(order, spare, source.part_count(), [&](const Placed& item) { return source.part(item.primitive); });
     return order;
 }

@@ -21,6 +21,7 @@ public:
     std::size_t primitive_count() const { return data_.triangles.size() + data_.lines.size() + data_.points.size(); }
     std::size_t part_count() const { return material_count_ * parts_per_material; }
     std::uint32_t part(std::size_t primitive) const;
+    bool has_one_part() const { return data_.material_indices.empty() && primitive_count() == data_.triangles.size(); }
     /// A line repeats its second index, and a point its only one.
     glm::uvec3 position_indices(std::size_t primitive) const;
     Corner corner(std::size_t primitive, int index) const;

@@ -71,4 +71,13 @@ TEST_CASE("a PNG in memory keeps every byte") {
         CHECK(decode_image(encode_png(image)) == image);
 }
 
+TEST_CASE("a PNG of many strips keeps every byte, from flat colour to noise") {
+    Random random(8);
+    for (const int one_in : {1, 2, 5, 40, 3000}) {
+        Image image(301, 500);
+        for (std::uint8_t& byte : image.pixels) byte = random.below(one_in) == 0 ? random.below(256) : 7;
+        CHECK(decode_image(encode_png(image)) == image);
+    }
+}
+
 }  // namespace rastile::test

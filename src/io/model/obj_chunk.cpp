@@ -13,17 +13,16 @@
 namespace rastile::detail {
 namespace {
 
-constexpr std::size_t longest_index = 9;
+constexpr std::ptrdiff_t longest_index = 9;
 
-/// Moves past an index and returns its digits, without leading zeros. `digits_seen` is whether there were any.
-std::size_t skip_index(std::string_view word, std::size_t& at, bool& digits_seen) {
-    if (at + 1 < word.size() && (word[at] == '-' || word[at] == '+') && is_digit(word[at + 1])) ++at;
-    const std::size_t start = at;
-    while (at < word.size() && word[at] == '0') ++at;
-    const std::size_t significant = at;
-    while (at < word.size() && is_digit(word[at])) ++at;
-    digits_seen = at > start;
-    return at - significant;
+/// Moves past an index, and returns how many digits it has after any leading zeros; −1 if there is none.
+std::ptrdiff_t skip_index(const char*& at, const char* end) {
+    if (end - at > 1 && (*at == '-' || *at == '+') && is_digit(at[1])) ++at;
+    const char* const start = at;
+    while (at != end && *at == '0') ++at;
+    const char* const significant = at;
+    at = skip_digits(at, end);
+    return at == start ? -1 : at - significant;
 }
 
 class Normalizer {
@@ -85,7 +84,25 @@ private:
         return count;
     }
 
+    /// Nearly every statement is already plain, and is copied whole. Returns whether this one was.
+    bool copy_if_plain(std::string_view keyword, int least, int most) {
+        const char *at = reader_.arguments.data(), *const end = at + reader_.arguments.size();
+        int count = 0;
+        for (; at != end; ++count) {
+            at = skip_plain_number(at, end);
+            if (at == nullptr || count == most || (at != end && *at != ' ')) return false;
+            while (at != end && *at == ' ') ++at;
+        }
+        if (count >= least) copy_statement(keyword, std::exchange(reader_.arguments, {}));
+        return count >= least;
+    }
+
+    void copy_statement(std::string_view keyword, std::string_view arguments) {
+        (((plain += keyword) += ' ') += arguments) += '\n';
+    }
+
     void copy_numbers(std::string_view keyword, int least, int most) {
+        if (copy_if_plain(keyword, least, most)) return;
         plain += keyword;
         const int count = take_numbers(most);
         if (count < least) fail("'{}' needs {} numbers, but has {}", keyword, least, count);
@@ -104,22 +121,19 @@ private:
     }
 
     void read_element(Primitive kind, std::size_t least_corners) {
-        const std::size_t start = plain.size();
-        plain += 'f';
+        const std::string_view corners = trim(reader_.arguments.substr(0, reader_.arguments.find('#')));
         std::size_t count = 0;
-        for (std::string_view rest = reader_.arguments.substr(0, reader_.arguments.find('#')), word;
-             !(word = take_word(rest)).empty(); ++count) {
-            check_corner(word);
-            (plain += ' ') += word;
+        for (const char *at = corners.data(), *end = at + corners.size(); at != end; ++count) {
+            at = check_corner(at, end);
+            while (at != end && is_blank(*at)) ++at;
         }
         if (count > limits::polygon_corners)
             fail("an element of {} corners is past the limit of {}", count, limits::polygon_corners);
         if (count < least_corners) {
-            plain.resize(start);
             return warn("short-element", fmt::format("'{}' needs {} vertices, but has {}; it is skipped",
                                                      reader_.keyword, least_corners, count));
         }
-        plain += '\n';
+        copy_statement("f", corners);
         ObjElement element{};
         element.line = static_cast<std::uint32_t>(reader_.line), element.corner_count = count,
         element.kind = static_cast<unsigned>(kind);
@@ -127,25 +141,25 @@ private:
         chunk_.primitive_counts[static_cast<int>(kind)] += count + 1 - least_corners;
     }
 
-    /// One of v, v/vt, v//vn and v/vt/vn.
-    void check_corner(std::string_view word) {
-        std::size_t at = 0;
-        bool written = false, has_blank = false;
-        const std::size_t digits = skip_index(word, at, written);
-        bool is_well_formed = written;
-        std::size_t longest = digits;
-        for (int field = 1; field <= 2 && at < word.size() && word[at] == '/'; ++field) {
-            const std::size_t field_digits = skip_index(word, ++at, written);
+    /// Moves past one of v, v/vt, v//vn and v/vt/vn.
+    const char* check_corner(const char* const start, const char* const end) {
+        const char* at = start;
+        const std::ptrdiff_t digits = skip_index(at, end);
+        std::ptrdiff_t longest = digits;
+        bool has_blank = false;
+        for (int field = 1; field <= 2 && at != end && *at == '/'; ++field) {
+            const std::ptrdiff_t field_digits = skip_index(++at, end);
             longest = std::max(longest, field_digits);
-            has_blank |= field_digits == 0 && (written || at == word.size());
+            has_blank |= field_digits == 0 || (field_digits < 0 && (at == end || *at != '/'));
         }
-        is_well_formed &= at == word.size();
-        if (!is_well_formed) fail("'{}' is not a vertex index", printable(word));
+        const auto word = [&] { return printable({start, std::find_if(start, end, is_blank)}); };
+        if (digits < 0 || (at != end && !is_blank(*at))) fail("'{}' is not a vertex index", word());
         if (digits == 0) fail("vertex index 0 does not exist: indices count from 1");
-        if (longest > longest_index) fail("the index in '{}' is out of range", printable(word));
+        if (longest > longest_index) fail("the index in '{}' is out of range", word());
         if (has_blank)
             warn("missing-attribute",
-                 fmt::format("'{}' has an empty or zero index, which is treated as absent", printable(word)));
+                 fmt::format("'{}' has an empty or zero index, which is treated as absent", word()));
+        return at;
     }
 
     /// Eight hexadecimal digits a vertex: mask, red, green, blue.
@@ -209,7 +223,8 @@ struct Receiver {
 
 }  // namespace
 
-ObjChunk parse_obj_chunk(std::string text) {
+// Flattened, because the compiler otherwise leaves calls in the loops over characters.
+[[gnu::flatten]] ObjChunk parse_obj_chunk(std::string text) {
     ObjChunk chunk;
     remove_stray_characters(text);
     Normalizer normalizer(text, chunk);

@@ -1,0 +1,183 @@
+"""Measures Rastile beside llvmpipe, F3D and itself, and prints Markdown tables.
+
+The sides of a ratio run in turn, several times, and the median of the rounds' ratios counts.
+"""
+
+import argparse
+import json
+import shutil
+import subprocess
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean, median
+
+import numpy as np
+from PIL import Image
+
+import scenes
+from chart import bar_chart
+
+ROOT = Path(__file__).resolve().parent.parent
+WORK = ROOT / "build" / "bench"
+RASTILE, LLVMPIPE = ROOT / "build/release/rastile", WORK / "llvmpipe"
+ROUNDS = 5
+Word = str | Path | int
+
+
+def run(*command: Word) -> str:
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, cwd=WORK)
+    if done.returncode != 0:
+        raise SystemExit(f"{command[0]} exited with {done.returncode}: {done.stderr.strip()}")
+    return done.stdout
+
+
+def scene(name: str) -> list[str]:
+    model, flags = scenes.SCENES[name]
+    return [model, *flags]
+
+
+def frame_ms(*command: Word) -> list[float]:
+    return [json.loads(run(*command, "--frames", 15))["median_ms"]]
+
+
+def whole_process(*command: Word) -> list[float]:
+    """Seconds, and peak memory in MB."""
+    start = time.perf_counter()
+    run("/usr/bin/time", "-f", "%M", "-o", "memory.txt", *command)
+    return [time.perf_counter() - start, int((WORK / "memory.txt").read_text()) / 1000]
+
+
+def in_turn(first: Callable[[], list[float]], second: Callable[[], list[float]]) -> list[tuple[float, float, float]]:
+    """For each number that the two measure: the first's median, the second's, and the median ratio."""
+    rounds = np.array([(first(), second()) for _ in range(ROUNDS)])
+    return [(median(a), median(b), median(a / b)) for a, b in rounds.T]
+
+
+def ours(*words: Word) -> Callable[[], list[float]]:
+    return partial(frame_ms, RASTILE, "bench", *words)
+
+
+def table(*headings: str) -> None:
+    print(f"\n| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
+
+
+def row(label: str, *results: Sequence[float]) -> None:
+    cells = [f"{a:.4g} | {b:.4g} | {ratio:.2f}×" for a, b, ratio in results]
+    print(f"| {label} | {' | '.join(cells)} |", flush=True)
+
+
+def measure_pictures() -> None:
+    table("Scene", "PSNR against llvmpipe", "Depths off by 0.1%")
+    for name in scenes.SCENES:
+        run(RASTILE, "render", *scene(name), "-o", "a.png", "--depth", "a.npy")
+        run(LLVMPIPE, *scene(name), "-o", "b.png", "--depth", "b.npy")
+        a, b = (np.asarray(Image.open(WORK / f"{side}.png").convert("RGB"), float) for side in "ab")
+        wrong = np.mean(~np.isclose(np.load(WORK / "a.npy"), np.load(WORK / "b.npy"), rtol=1e-3, atol=0))
+        print(f"| {name} | {10 * np.log10(255**2 / np.mean((a - b) ** 2)):.1f} dB | {wrong:.4%} |", flush=True)
+
+
+def measure_llvmpipe() -> None:
+    table("Scene", "llvmpipe, ms", "Rastile, ms", "Ratio")
+    times = {}
+    for name in scenes.SCENES:
+        times[name] = in_turn(partial(frame_ms, LLVMPIPE, *scene(name)), ours(*scene(name)))[0]
+        row(name, times[name])
+    print(f"| geometric mean | | | {geometric_mean(ratio for _, _, ratio in times.values()):.2f}× |")
+    (WORK / "chart.svg").write_text(bar_chart(times))
+
+
+def measure_f3d() -> None:
+    table("File", "F3D, s", "Rastile, s", "Ratio", "F3D, MB", "Rastile, MB", "Ratio")
+    # One X server serves every run, so that starting it does not count against F3D.
+    with subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            display = f"DISPLAY=:{server.stdout.readline().strip() if server.stdout else ''}"
+            for model in ("bunny.obj", "dense.obj"):
+                theirs = partial(
+                    whole_process, "env", display, "f3d", model, "--resolution", "1920,1080", "--output", "b.png"
+                )
+                row(
+                    model,
+                    *in_turn(
+                        theirs, partial(whole_process, RASTILE, "render", model, "--size", "1920x1080", "-o", "a.png")
+                    ),
+                )
+        finally:
+            server.terminate()
+
+
+def measure_threads() -> None:
+    table("Scene", "One thread, ms", "Two threads, ms", "Ratio", "Serial part, ms")
+    for name in scenes.SCENES:
+        one, two, ratio = in_turn(ours(*scene(name), "--threads", 1), ours(*scene(name), "--threads", 2))[0]
+        # A frame of one pixel that faces away still does all the work that is not spread over tiles or clusters.
+        (serial,) = ours(*scene(name), "--size", "1x1", "--eye", "0,0,900", "--target", "0,0,999", "--quiet")()
+        print(f"| {name} | {one:.4g} | {two:.4g} | {ratio:.2f}× | {serial:.3f} |", flush=True)
+
+
+def measure_effects() -> None:
+    table("Scene", "`pbr --shadows --ao`, ms", "`phong`, ms", "Ratio")
+    row("city", *in_turn(ours(*scene("city"), "--shader", "pbr", "--shadows", "--ao"), ours(*scene("city"))))
+
+
+def grid_of_instances(count: int) -> str:
+    side = int(count**0.5) + 1
+    objects = [{"model": "knot.obj", "translate": [8 * (i % side), 0, 8 * (i // side)]} for i in range(count)]
+    (WORK / f"{count}.scene.json").write_text(json.dumps({"objects": objects}))
+    return f"{count}.scene.json"
+
+
+def many_materials(count: int) -> str:
+    quads = [[scenes.quad((i % 100, i // 100, 0), (1, 0, 0), (0, 1, 0))] for i in range(count)]
+    scenes.write(WORK / f"materials-{count}.obj", quads)
+    return f"materials-{count}.obj"
+
+
+def measure_scaling() -> None:
+    if not (WORK / "denser.obj").exists():
+        scenes.write(WORK / "denser.obj", [[scenes.knot(12500, 800, 0.03)]])
+    pairs = {
+        "20 and 2 million triangles": (["denser.obj"], ["dense.obj"]),
+        "20.7 and 2.07 million pixels": (["city.obj", "--size", "6072x3415"], ["city.obj", "--size", "1920x1080"]),
+        "10,000 and 1,000 instances": ([grid_of_instances(10_000)], [grid_of_instances(1000)]),
+        "10,000 and 1,000 materials": ([many_materials(10_000)], [many_materials(1000)]),
+    }
+    table("File to PNG", "Large, s", "Small, s", "Ratio", "Large, MB", "Small, MB", "Ratio")
+    for label, sides in pairs.items():
+        row(label, *in_turn(*(partial(whole_process, RASTILE, "render", *side, "-o", "a.png") for side in sides)))
+
+
+def measure_batch() -> None:
+    folder = WORK / "small-models"
+    folder.mkdir(exist_ok=True)
+    for number in range(1000):
+        (folder / f"{number}.obj").write_text((WORK / "knot.obj").read_text().replace("knot.mtl", "../knot.mtl"))
+    seconds, megabytes = whole_process(
+        RASTILE, "batch", folder, "--out-dir", "thumbnails", "--size", "256x256", "--strict"
+    )
+    table("Batch at 256×256", "Models a second", "MB")
+    print(f"| 1,000 textured models of 6,000 triangles | {1000 / seconds:.0f} | {megabytes:.0f} |")
+    shutil.rmtree(folder)
+
+
+def main() -> None:
+    with_peers = {"pictures": measure_pictures, "llvmpipe": measure_llvmpipe, "f3d": measure_f3d}
+    alone = {"threads": measure_threads, "effects": measure_effects, "scaling": measure_scaling, "batch": measure_batch}
+    measures = {**with_peers, **alone}
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    parser.add_argument("measure", nargs="*", help=f"any of: {', '.join(measures)} (all)")
+    parser.add_argument("--alone", action="store_true", help="neither install nor run llvmpipe and F3D")
+    options = parser.parse_args()
+    available = alone if options.alone else measures
+    if unknown := set(options.measure) - set(available):
+        parser.error(f"{unknown.pop()} is not one of: {', '.join(available)}")
+    if not (WORK / "bunny.obj").exists():
+        scenes.generate(WORK)
+    for name in options.measure or available:
+        available[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,5 +1,0 @@
-#include "io/model/tinyobj.hpp"
-
-#define TINYOBJLOADER_IMPLEMENTATION
-#include <tiny_obj_loader.h>
-#undef TINYOBJLOADER_IMPLEMENTATION
