@@ -13,7 +13,7 @@ ASSETS = Path(__file__).resolve().parent.parent / "assets"
 
 def unit(vectors: Array) -> Array:
     lengths: Array = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return vectors / np.maximum(lengths, 1e-12)
+    return np.asarray(vectors / np.maximum(lengths, 1e-12))
 
 
 class Model:
@@ -82,7 +82,9 @@ def noise(size: int, width: float, height: float, seed: int) -> Array:
 
 
 def blend(first: tuple[int, ...], second: tuple[int, ...], share: Array) -> Array:
-    return np.array(first, float) + (np.array(second, float) - np.array(first, float)) * share.clip(0, 1)[..., None]
+    return np.asarray(
+        np.array(first, float) + (np.array(second, float) - np.array(first, float)) * share.clip(0, 1)[..., None]
+    )
 
 
 def save_texture(name: str, texels: Array) -> None:

@@ -72,7 +72,7 @@ std::vector<Job> plan_batch(const std::vector<fs::path>& inputs, const fs::path&
             if (settings.contains(setting))
                 job.settings[setting] = stem + "." + fs::path(settings.at(setting)).filename().string();
         }
-        JobOutputs{job, job.settings};  // throws if a name is unusable
+        JobOutputs::check_names(job);
     }
     return jobs;
 }

@@ -54,7 +54,7 @@ JobResult run_job(const Job& job, Renderer* renderer, const std::function<void(i
     Stopwatch total(&result.total_ms), loading(&result.load_ms);
     // Wrong flags and names are caught before a long load.
     check_settings(job.settings);
-    JobOutputs{job, job.settings};
+    JobOutputs::check_names(job);
     const Scene scene = load_scene(job.input, make_load_options(job.settings));
     loading.switch_to(nullptr);
     result.warnings = scene.source.warnings;

@@ -11,6 +11,8 @@ public:
     /// Throws if a name is unusable. `settings` are the job's, or those merged with the scene file's.
     JobOutputs(const Job& job, const Settings& settings);
 
+    static void check_names(const Job& job) { [[maybe_unused]] const JobOutputs outputs(job, job.settings); }
+
     /// The picture's, and then the data files'.
     std::vector<fs::path> paths(int frame) const;
     /// Throws if an output would replace an input or another output, or its folder is missing.

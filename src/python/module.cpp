@@ -159,14 +159,13 @@ void bind_batches(py::module_& module) {
 PYBIND11_MODULE(_core, module) {
     module.attr("version") = version();
     static const py::handle error_type = py::exception<Error>(module, "Error", PyExc_ValueError).release();
-    py::register_local_exception_translator(
-        [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
-            try {
-                std::rethrow_exception(thrown);
-            } catch (const Error& error) {
-                PyErr_SetObject(error_type.ptr(), to_text(error.what()).ptr());
-            }
-        });
+    py::register_local_exception_translator([](std::exception_ptr thrown) {
+        try {
+            std::rethrow_exception(std::move(thrown));
+        } catch (const Error& error) {
+            PyErr_SetObject(error_type.ptr(), to_text(error.what()).ptr());
+        }
+    });
     bind_scene(module);
     bind_frame(module);
     bind_batches(module);

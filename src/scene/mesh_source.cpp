@@ -11,7 +11,7 @@
 namespace rastile::detail {
 namespace {
 
-constexpr std::size_t grain = 16384;
+constexpr std::size_t items_per_task = 16384;
 
 void check_length(std::size_t length, std::size_t expected, std::string_view array, std::string_view per) {
     if (length != 0 && length != expected) fail("the mesh has {} {} for {} {}", length, array, expected, per);
@@ -35,7 +35,7 @@ MeshSource::MeshSource(const MeshData& data, std::size_t material_count)
         data.positions);
     prepare_normals();
     packed_colors_.resize(data.colors.size());
-    parallel_for(data.colors.size(), grain, [&](std::size_t index) {
+    parallel_for(data.colors.size(), items_per_task, [&](std::size_t index) {
         MeshVertex vertex{};
         vertex.pack_color(srgb_to_linear(data.colors[index]));
         packed_colors_[index] = vertex.color;
@@ -58,7 +58,7 @@ void MeshSource::check_lengths(std::size_t position_count) const {
 }
 
 void MeshSource::check_indices(std::size_t position_count) const {
-    parallel_for(primitive_count(), grain, [&](std::size_t primitive) {
+    parallel_for(primitive_count(), items_per_task, [&](std::size_t primitive) {
         const glm::uvec3 indices = position_indices(primitive);
         for (int k = 0; k < 3; ++k) {
             check_index(indices[k], position_count, primitive, "position");
@@ -82,7 +82,7 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
     };
     WorldBox used;
     std::mutex mutex;
-    parallel_ranges(primitive_count(), grain, [&](std::size_t begin, std::size_t end) {
+    parallel_ranges(primitive_count(), items_per_task, [&](std::size_t begin, std::size_t end) {
         WorldBox local;
         for (std::size_t primitive = begin; primitive < end; ++primitive) {
             const glm::uvec3 indices = position_indices(primitive);
@@ -99,7 +99,7 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
         box = {used.low - origin, used.high - origin};
     }
     positions.resize(given.size());
-    parallel_for(given.size(), grain, [&](std::size_t index) {
+    parallel_for(given.size(), items_per_task, [&](std::size_t index) {
         const glm::dvec3 moved = glm::dvec3(given[index]) - origin;
         positions[index] =
             fits_float(given[index]) ? glm::vec3(moved) : glm::vec3(std::numeric_limits<float>::quiet_NaN());
@@ -108,10 +108,10 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
 
 void MeshSource::prepare_normals() {
     unit_normals_.resize(data_.normals.size());
-    parallel_for(unit_normals_.size(), grain,
+    parallel_for(unit_normals_.size(), items_per_task,
                  [&](std::size_t i) { unit_normals_[i] = unit_or_zero(data_.normals[i]); });
     std::atomic<bool> any_missing = false;
-    parallel_ranges(data_.triangles.size(), grain, [&](std::size_t begin, std::size_t end) {
+    parallel_ranges(data_.triangles.size(), items_per_task, [&](std::size_t begin, std::size_t end) {
         for (std::size_t triangle = begin; triangle < end && !any_missing; ++triangle) {
             for (int k = 0; k < 3; ++k) {
                 if (given_normal(triangle, k) == glm::vec3(0)) any_missing = true;

@@ -89,18 +89,17 @@ void smooth(std::span<const Wedge> wedges, Buffer<glm::vec3>& normals) {
     for (const Wedge& wedge : wedges) {
         // Faces back to back cancel out; each then keeps to its own side.
         const bool shares_mean = group > 0 && glm::dot(total, total) > 1e-6F;
+        const bool is_pairwise = group != 0 && wedges.size() <= most_pairwise;
         glm::vec3 normal = wedge.normal;
-        if (shares_mean) {
+        if (shares_mean || (group != 0 && !is_pairwise && glm::dot(wedge.normal, mean) > crease_cosine)) {
             normal = mean;
-        } else if (group != 0 && wedges.size() <= most_pairwise) {
+        } else if (is_pairwise) {
             const float least_cosine = group > 0 ? 0 : crease_cosine;
             glm::vec3 sum(0);
             for (const Wedge& other : wedges) {
                 if (glm::dot(wedge.normal, other.normal) > least_cosine) sum += other.normal * other.angle;
             }
             if (sum != glm::vec3(0)) normal = unit_or_zero(sum);
-        } else if (group != 0 && glm::dot(wedge.normal, mean) > crease_cosine) {
-            normal = mean;
         }
         normals[wedge.corner] = normal;
     }

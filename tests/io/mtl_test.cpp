@@ -10,7 +10,7 @@ using namespace std::string_literals;
 const std::string textured_square =
     "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
 const std::string green_png = encode_png(image_of(1, 1, {{0, 200, 0, 255}}));
-const glm::ivec3 green(0, 200, 0), red(255, 0, 0), default_grey(204);
+const glm::ivec3 green(0, 200, 0), pure_red(255, 0, 0), default_grey(204);
 
 Scene with_material(const std::string& statements, Files files = {}) {
     files["a.mtl"] = "newmtl m\n" + statements;
@@ -37,7 +37,7 @@ TEST_CASE("material libraries are found however they are named") {
         INFO(start);
         folder.write("a:b/model.obj", start + "\n"s + textured_square);
         const Scene scene = load_scene(folder / "a:b/model.obj");
-        CHECK(colour_of(scene) == red);
+        CHECK(colour_of(scene) == pure_red);
         CHECK(scene.source.warnings.empty());
     }
 }
@@ -49,8 +49,8 @@ TEST_CASE("a material is bound by its whole name") {
     const auto bound = [&](const std::string& name) {
         return colour_of(load_text("mtllib a.mtl\nusemtl Paint\nusemtl " + name + "\n" + textured_square, files));
     };
-    CHECK(bound("Paint 2") == red);
-    CHECK(bound("gr\xFCn") == red);
+    CHECK(bound("Paint 2") == pure_red);
+    CHECK(bound("gr\xFCn") == pure_red);
     CHECK(bound("Mat #2") == default_grey);
     CHECK(bound("") == default_grey);
 }

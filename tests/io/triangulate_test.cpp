@@ -58,7 +58,7 @@ TEST_CASE("random polygons keep their area and winding, in any plane and place")
     for (int round = 0; round < 600; ++round) {
         Outline outline = round % 3 == 0 ? skyline(1 + random.below(12), random)
                                          : star(4 + random.below(round % 3 == 1 ? 2 : 40), random);
-        std::ranges::rotate(outline, outline.begin() + random.below(static_cast<int>(outline.size())));
+        std::rotate(outline.begin(), outline.begin() + random.below(static_cast<int>(outline.size())), outline.end());
         if (round % 2 == 0) std::ranges::reverse(outline);
         check_triangulation(outline);
         check_triangulation(

@@ -58,7 +58,7 @@ TEST_CASE("a tile's coverage equals the reference's, from sub-pixel triangles to
             rasterizer.begin(tile, static_cast<int>(positions.size()));
             draw_in_tile(rasterizer, triangles);
         }
-        for (int i = 0; i < tile.width * tile.height * std::ssize(positions); ++i) {
+        for (int i = 0; i < tile.width * tile.height * static_cast<int>(positions.size()); ++i) {
             const int x = tile.x + i % tile.width, y = tile.y + i / tile.width % tile.height,
                       sample = i / tile.width / tile.height;
             const int expected = first_covering(triangles, glm::ivec2(x, y) * 256 + positions[sample] * 16);

@@ -16,6 +16,7 @@ extern "C" void* __libc_memalign(std::size_t alignment, std::size_t size);
 
 extern "C" RASTILE_API void* malloc(std::size_t size) noexcept { return ++allocations, __libc_malloc(size); }
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): glibc's own names are reserved
 extern "C" RASTILE_API int posix_memalign(void** block, std::size_t alignment, std::size_t size) noexcept {
     ++allocations;
     *block = __libc_memalign(alignment, size);

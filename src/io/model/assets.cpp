@@ -25,7 +25,7 @@ bool is_plausible(std::string_view name) {
 
 }  // namespace
 
-Assets::Assets(const FileReader* reader, fs::path root) : reader_(reader) {
+Assets::Assets(const FileReader* reader, const fs::path& root) : reader_(reader) {
     if (!root.empty()) confine(root);
 }
 

@@ -12,7 +12,7 @@ namespace rastile::detail {
 class Assets {
 public:
     /// With no `reader`, files come from disk.
-    Assets(const FileReader* reader, fs::path root);
+    Assets(const FileReader* reader, const fs::path& root);
 
     /// Finds a file by its name as written in a file in `folder`. Only regular files are found.
     std::optional<fs::path> find(const fs::path& folder, std::string_view written);
