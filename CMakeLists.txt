@@ -44,6 +44,10 @@ target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_
 target_link_libraries(rastile_objects PUBLIC glm::glm ${rastile_private_libraries} PRIVATE nlohmann_json::nlohmann_json)
 # Kernels view records as 32-bit words.
 target_compile_options(rastile_objects PRIVATE -fno-strict-aliasing)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
+  # Highway's NEON vectors ignore `{}`, and GCC cannot tell that the kernels read only those that they have set.
+  target_compile_options(rastile_objects PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+endif()
 # Highway's targets are narrowed to those of rastile::Simd, with the one-lane fallback on every compiler.
 target_compile_definitions(rastile_objects PRIVATE RASTILE_VERSION="${PROJECT_VERSION}" HWY_BROKEN_EMU128=1
   HWY_COMPILE_ALL_ATTAINABLE "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_SCALAR)")

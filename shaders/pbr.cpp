@@ -20,7 +20,7 @@ constexpr float least_roughness = 0.08F;  // keeps a highlight wider than a pixe
 /// The material as the two lobes see it.
 struct Lobes {
     Varying3 diffuse, reflectance;
-    Varying roughness, n_dot_v;
+    Varying grazing_reflectance, roughness, n_dot_v;
 };
 
 HWY_INLINE Float fifth_power(Float x) { return (x * x) * (x * x) * x; }
@@ -42,16 +42,19 @@ void light_by_environment(const ShadingContext& context, FragmentBatch& batch, L
         const Float metallic = load(batch.metallic, i), roughness = max(load(batch.roughness, i), least_roughness);
         const Float n_dot_v = within(dot(normal, view), 1e-3F, 1.0F);
         const Float3 diffuse = load(batch.base_color, i) * (1.0F - metallic);
-        // A specular map says where a surface shines. The usual Ks of 0.5 leaves it an ordinary dielectric.
-        const Float3 dielectric = has_specular_map ? load(batch.specular, i) * (dielectric_reflectance / 0.214F)
-                                                   : Float3(dielectric_reflectance);
+        const Float3 dielectric =
+            has_specular_map ? load(batch.specular, i) * (dielectric_reflectance / LinearMaterial::ordinary_specular)
+                             : Float3(dielectric_reflectance * batch.material->sheen);
         const Float3 reflectance = mix(dielectric, load(metal_color, i), metallic);
         store(diffuse, lobes.diffuse, i), store(reflectance, lobes.reflectance, i);
-        store(roughness, lobes.roughness, i), store(n_dot_v, lobes.n_dot_v, i);
+        // A surface that reflects less than any real one does so at every angle.
+        const Float grazing = saturate(max(reflectance.x, max(reflectance.y, reflectance.z)) / dielectric_reflectance);
+        store(grazing, lobes.grazing_reflectance, i), store(roughness, lobes.roughness, i),
+            store(n_dot_v, lobes.n_dot_v, i);
 
         // Rough surfaces gain less at grazing angles. Metals have nothing else to show, and get a brighter room.
         const Float smoothness = 1.0F - roughness;
-        const Float3 fresnel = mix(reflectance, Float3(1.0F), fifth_power(1.0F - n_dot_v) * smoothness * smoothness);
+        const Float3 fresnel = mix(reflectance, Float3(grazing), fifth_power(1.0F - n_dot_v) * smoothness * smoothness);
         const Float mirrored_up = normal.y * n_dot_v * 2.0F - view.y;
         const Float3 reflected = diffuse * (1.0F + 0.35F * normal.y) +
                                  fresnel * (environment(mirrored_up, roughness) * (1.0F + metallic * 0.7F));
@@ -70,8 +73,8 @@ void add_light(FragmentBatch& batch, const Lobes& lobes) {
         const Float alpha = load(lobes.roughness, i) * load(lobes.roughness, i), alpha2 = alpha * alpha;
         const Float spread = (1.0F - n_dot_h * n_dot_h) + n_dot_h * n_dot_h * alpha2;
         const Float masking = mix(n_dot_l * n_dot_v * 2.0F, n_dot_l + n_dot_v, alpha) * 2.0F;
-        const Float3 fresnel =
-            mix(load(lobes.reflectance, i), Float3(1.0F), fifth_power(1.0F - saturate(dot(to_light, half))));
+        const Float3 fresnel = mix(load(lobes.reflectance, i), Float3(load(lobes.grazing_reflectance, i)),
+                                   fifth_power(1.0F - saturate(dot(to_light, half))));
         const Float3 reflected = load(lobes.diffuse, i) + fresnel * (alpha2 / (spread * spread * masking));
         store(load(batch.color, i) + reflected * n_dot_l * load(batch.light_color, i), batch.color, i);
     }

@@ -167,15 +167,12 @@ HWY_INLINE std::array<std::int32_t, lanes> spill(Int value) {
 /// Moves the chosen lanes to the front, in order.
 class Packer {
 public:
-    HWY_INLINE explicit Packer(Mask chosen) {
-        const unsigned bits = lane_bits(chosen);
-        count = std::popcount(bits);
 #if HWY_TARGET == HWY_AVX2
-        order_ = load(orders[bits].data());
+    HWY_INLINE explicit Packer(Mask chosen)
+        : count(std::popcount(lane_bits(chosen))), order_(load(orders[lane_bits(chosen)].data())) {}
 #else
-        chosen_ = chosen;
+    HWY_INLINE explicit Packer(Mask chosen) : count(std::popcount(lane_bits(chosen))), chosen_(chosen) {}
 #endif
-    }
 
     /// Writes a whole vector, of which the first `count` lanes matter.
     HWY_INLINE void write(Int value, std::int32_t* to) const {

@@ -13,9 +13,9 @@ void add_studio_lights(const CameraTransform& camera, std::vector<Light>& lights
     const auto add = [&](const glm::dvec3& from, float intensity) {
         lights.push_back({.from = transform_direction(camera.inverse_matrix(), from), .intensity = intensity});
     };
-    add({-0.55, 0.6, 0.58}, 0.85F);
-    add({0.8, -0.05, 0.6}, 0.26F);
-    add({0.45, 0.55, -0.7}, 0.3F);
+    add({-0.55, 0.6, 0.58}, 0.76F);
+    add({0.8, -0.05, 0.6}, 0.2F);
+    add({0.45, 0.55, -0.7}, 0.22F);
 }
 
 PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t index) {

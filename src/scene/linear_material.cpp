@@ -27,6 +27,8 @@ LinearMaterial::LinearMaterial(const Material& material)
     // With no specular colour, the exponent is an exporter's placeholder and the surface is matte.
     const float lobe_roughness = std::sqrt(std::sqrt(2 / (shininess + 2)));
     roughness = within(material.roughness.value_or(brightest(specular) > 0 ? lobe_roughness : 0.7F), 0, 1);
+    if (!material.roughness && !material.roughness_map.texture)
+        sheen = within(brightest(specular) / ordinary_specular, 0.2F, 1);
     is_mirror =
         !material.metallic && !material.color_map.texture && brightest(color) < 0.01F && brightest(specular) > 0.3F;
     metallic = within(material.metallic.value_or(is_mirror ? 1.0F : 0.0F), 0, 1);

@@ -6,6 +6,8 @@ namespace rastile::detail {
 
 /// A material's numbers as shading needs them: in linear light, within range, with nothing left to derive.
 struct LinearMaterial {
+    /// An sRGB 0.5, the specular colour that exporters give an ordinary surface.
+    static constexpr float ordinary_specular = 0.214F;
     LinearMaterial() = default;
     /// Refers to `material`, which must outlive it.
     explicit LinearMaterial(const Material& material);
@@ -13,6 +15,7 @@ struct LinearMaterial {
     const Material* source = nullptr;
     glm::vec3 color{}, specular{}, emissive{};
     float shininess = 0, roughness = 0, metallic = 0, opacity = 1;
+    float sheen = 1;  ///< The share of an ordinary dielectric's reflection that it has.
 
     bool is_mirror = false;       ///< A metal that is described by its specular colour alone.
     bool color_cuts_out = false;  ///< The colour map has holes.

@@ -53,7 +53,8 @@ HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, c
                                zero_unless(third + per_x >= as_float(blockers.d), right));
         lit += j == 0 ? row_lit * (1.0F - down) : j == 3 ? row_lit * down : row_lit;
     }
-    return lit / 9.0F;
+    // Where two walls meet, half the taps pass the outer one. Moving the soft edge outward stops that leak.
+    return saturate((lit - 3.5F) / 5.25F);
 }
 
 void aim_light(const PlacedLight& light, FragmentBatch& batch) {
