@@ -7,7 +7,8 @@ if(RASTILE_URL)
   include(FetchContent)
   # Laid out like a checkout with its own build, so that ccache can serve the objects.
   FetchContent_Declare(rastile GIT_REPOSITORY ${RASTILE_URL} GIT_TAG main
-    SOURCE_DIR ${PROJECT_BINARY_DIR}/rastile BINARY_DIR ${PROJECT_BINARY_DIR}/rastile/build/fetched)
+    SOURCE_DIR ${PROJECT_BINARY_DIR}/rastile BINARY_DIR ${PROJECT_BINARY_DIR}/rastile/build/fetched
+    PATCH_COMMAND ${CMAKE_COMMAND} -E make_directory build/fetched)
   FetchContent_MakeAvailable(rastile)
   foreach(target rastile_tests rastile_command rastile_python minimal)
     if(TARGET ${target})
