@@ -46,6 +46,7 @@ struct FramingOptions {
     glm::dvec2 viewport_size{1280, 720};  ///< In pixels. Only a given lens needs it.
     /// Keeps the scene in view, at one size, from every azimuth.
     bool turntable = false;
+    glm::dvec3 up{0, 1, 0};  ///< If it is not +Y, the two angles turn with it.
 };
 
 /// Right-handed, with Y up. It looks down its own −Z.

@@ -41,6 +41,7 @@ struct BatchRecord {
 };
 
 /// Runs a job of a batch: makes its folder, and reports a failure instead of throwing.
+/// A scene file's own turntable and data outputs are ignored.
 /// With `skip_existing`, a job whose outputs all exist is left alone.
 RASTILE_API BatchRecord run_batch_job(const Job& job, bool skip_existing, Renderer* renderer = nullptr);
 

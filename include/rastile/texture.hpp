@@ -20,6 +20,7 @@ class RASTILE_API Texture {
 public:
     /// No texture.
     Texture() = default;
+    /// In an `srgb` texture, a colour under zero alpha is replaced by the visible colours around it.
     explicit Texture(const Image& image, ColorSpace space = ColorSpace::srgb);
 
     explicit operator bool() const { return levels_ != nullptr; }

@@ -29,6 +29,11 @@ Json describe(const Comparison& result) {
     return json;
 }
 
+void check_png_name(const std::filesystem::path& path) {
+    if (path.has_extension() && path.extension() != ".png" && path.extension() != ".PNG")
+        throw Error(path.string() + ": the diff must be a .png file");
+}
+
 void print_result(const GoldenResult& result, bool quiet) {
     constexpr std::array labels{"ok", "updated", "FAILED", "BROKEN"};
     if (quiet && result.status == GoldenResult::Status::passed) return;
@@ -49,6 +54,7 @@ ExitStatus compare(const Arguments& arguments) {
     const auto mask = arguments.comparison.find("mask");
     refuse_to_overwrite(arguments.diff, {arguments.input, arguments.second_input,
                                          mask != arguments.comparison.end() ? mask->second : ""});
+    check_png_name(arguments.diff);
     const Comparison result =
         compare_files(arguments.input, arguments.second_input, make_compare_options(arguments.comparison));
     if (!arguments.diff.empty() && result.same_size()) write_png(arguments.diff, result.diff);
@@ -64,7 +70,11 @@ ExitStatus test(const Arguments& arguments) {
     for (const std::string& output : {arguments.junit, arguments.report}) {
         if (output.ends_with(".scene.json") || output.ends_with(".golden.png"))
             throw Error(output + ": a report cannot have the name of a test's input");
+        std::error_code left_to_the_write;
+        std::filesystem::create_directories(std::filesystem::path(output).parent_path(), left_to_the_write);
     }
+    if (std::filesystem::is_regular_file(arguments.input))
+        throw Error(arguments.input + ": give the folder, and pick this case with --only");
     const SuiteOptions options{
         arguments.only, arguments.update, arguments.comparison, arguments.render,
         [&](const GoldenResult& result) { print_result(result, is_on(arguments.render, "quiet")); }};
@@ -75,7 +85,9 @@ ExitStatus test(const Arguments& arguments) {
     if (std::ranges::any_of(results, [](const GoldenResult& result) { return !result.actual.empty(); })) {
         fmt::print("To approve the actual images, run again with --update.\n");
     }
-    fmt::print("{} passed, {} failed\n", passed, std::ssize(results) - passed);
+    const std::ptrdiff_t updated = std::ranges::count(results, GoldenResult::Status::updated, &GoldenResult::status);
+    fmt::print("{} passed, {} failed{}\n", passed, std::ssize(results) - passed,
+               updated > 0 ? fmt::format("; {} updated", updated) : "");
     return passed == std::ssize(results) ? success : failed;
 }
 

@@ -15,8 +15,9 @@ Scene load_if_given(const Arguments& arguments) {
     return arguments.input.empty() ? Scene{} : load_scene(arguments.input, make_load_options(arguments.render));
 }
 
-ModelTransform model_transform(const Arguments& arguments) {
-    glm::dmat4 matrix(1);
+ModelTransform model_transform(const Arguments& arguments, const Scene& scene) {
+    const bool is_placed = arguments.from == "model" && scene.instances.size() == 1;
+    glm::dmat4 matrix = is_placed ? scene.instances[0].model_to_world : glm::dmat4(1);
     if (arguments.model_matrix.empty()) return ModelTransform(matrix);
     if (arguments.from != "model") throw Error("--model-matrix needs --from model");
     const std::vector<double> numbers = parse_numbers("model-matrix", arguments.model_matrix, 16);
@@ -47,8 +48,8 @@ struct Counts {
 ExitStatus project(const Arguments& arguments) {
     const std::vector<double> numbers = parse_numbers("point", arguments.point, 3);
     const glm::dvec3 point(numbers[0], numbers[1], numbers[2]);
-    const ModelTransform model = model_transform(arguments);
     const Scene scene = load_if_given(arguments);
+    const ModelTransform model = model_transform(arguments, scene);
     Settings settings = merge_settings(scene.source.settings, arguments.render);
     const auto is_pose = [&](const SettingInfo& info) {
         return info.group == "Pose" && settings.contains(std::string(info.name));
@@ -82,7 +83,7 @@ ExitStatus project(const Arguments& arguments) {
                 {"clip", to_array(trace.clip)},
                 {"ndc", to_array(trace.ndc)},
                 {"screen", to_array(trace.screen)},
-                {"pixel", to_array(trace.pixel)},
+                {"pixel", std::isfinite(trace.screen.x + trace.screen.y) ? to_array(trace.pixel) : Json()},
                 {"visible", trace.visible}});
     return success;
 }

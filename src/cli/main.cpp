@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <csignal>
@@ -39,10 +39,10 @@ public:
             app_.parse(argc, argv);
         } catch (const CLI::Success& request) {
             return app_.exit(request);
+        } catch (const CLI::ExtrasError&) {
+            throw Error(explain_unexpected(app_.remaining(true).front()));
         } catch (const CLI::ParseError& error) {
-            throw Error(
-                fmt::format("{} (see rastile {}--help)", error.what(),
-                            app_.get_subcommands().empty() ? "" : app_.get_subcommands().front()->get_name() + " "));
+            throw Error(error.what() + help_hint());
         }
         if (chosen_ != nullptr) return chosen_(arguments_);
         fmt::print(stderr, "{}", app_.help());
@@ -51,6 +51,25 @@ public:
 
 private:
     using Command = cli::ExitStatus (*)(const cli::Arguments&);
+
+    std::string help_hint() const {
+        return fmt::format(" (see rastile {}--help)",
+                           app_.get_subcommands().empty() ? "" : app_.get_subcommands().front()->get_name() + " ");
+    }
+
+    std::string explain_unexpected(const std::string& word) const {
+        if (app_.get_subcommands().empty())
+            return fmt::format("'{}' is not a command; to draw a model, use rastile render MODEL{}", word, help_hint());
+        if (!word.starts_with("--"))
+            return fmt::format("'{}' was not expected; a list is one word, as in --eye 1,2,3{}", word, help_hint());
+        std::string hint;
+        for (const CLI::Option* option : app_.get_subcommands().front()->get_options()) {
+            // Most slips leave the start of the name right.
+            if (option->get_name().starts_with(word.substr(0, 6)))
+                hint += (hint.empty() ? "; did you mean " : " or ") + option->get_name();
+        }
+        return fmt::format("unknown flag {}{}{}{}", word, hint, hint.empty() ? "" : "?", help_hint());
+    }
 
     void add_rendering_commands() {
         CLI::App& render = add("render", cli::render, "Render a model or a scene file",
@@ -92,7 +111,9 @@ private:
         add_input(project)->description("A model or scene file, to use the camera that render would");
         project.add_option("--point", arguments_.point, "The point")->required()->type_name("X,Y,Z");
         add_choice(project, "--from", arguments_.from, {"model", "world", "ndc"}, "The point's space");
-        project.add_option("--model-matrix", arguments_.model_matrix, "Model to world, for --from model")
+        project
+            .add_option("--model-matrix", arguments_.model_matrix,
+                        "Model to world, for --from model (where INPUT's one model is placed)")
             ->type_name("M0,...,M15");
         add_choice(project, "--origin", arguments_.origin, {"top-left", "bottom-left"},
                    "Where screen coordinates start");
@@ -145,8 +166,8 @@ private:
     static void add_choice(CLI::App& command, const std::string& name, std::string& value,
                            const std::vector<std::string>& choices, const std::string& help) {
         command.add_option(name, value, fmt::format("{} ({})", help, value))
-            ->check(CLI::IsMember(choices))
-            ->type_name("");
+            ->check(CLI::IsMember(choices).description(""))
+            ->type_name(fmt::format("{}", fmt::join(choices, "|")));
     }
 
     /// Adds the settings whose names or groups are in `chosen`, or all of them.

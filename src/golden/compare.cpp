@@ -196,21 +196,30 @@ Comparison compare_data(const DataImage<T>& expected, const DataImage<T>& actual
 }
 
 /// The channels that count, with no colour under zero alpha.
-DataImage<std::uint8_t> visible_channels(const Image& image, int channels) {
-    DataImage<std::uint8_t> data{image.width, image.height, channels,
-                                 std::vector<std::uint8_t>(image.pixels.size() / 4 * channels)};
-    for (std::size_t pixel = 0; pixel < image.pixels.size() / 4; ++pixel) {
-        if (image.pixels[4 * pixel + 3] != 0)
-            std::copy_n(&image.pixels[4 * pixel], channels, &data.values[pixel * channels]);
+template <class T>
+DataImage<T> visible_channels(int width, int height, const std::vector<T>& rgba, int channels) {
+    DataImage<T> data{width, height, channels, std::vector<T>(rgba.size() / 4 * channels)};
+    for (std::size_t pixel = 0; pixel < rgba.size() / 4; ++pixel) {
+        if (rgba[4 * pixel + 3] != 0) std::copy_n(&rgba[4 * pixel], channels, &data.values[pixel * channels]);
     }
     return data;
+}
+
+Comparison compare_16_bit(const DataImage<float>& a, const DataImage<float>& b, const CompareOptions& options) {
+    int channels = 3;
+    for (const std::vector<float>* rgba : {&a.values, &b.values}) {
+        for (std::size_t alpha = 3; alpha < rgba->size(); alpha += 4) channels = (*rgba)[alpha] < 255 ? 4 : channels;
+    }
+    return compare_values(visible_channels(a.width, a.height, a.values, channels),
+                          visible_channels(b.width, b.height, b.values, channels), options, 255);
 }
 
 }  // namespace
 
 Comparison compare(const Image& expected, const Image& actual, const CompareOptions& options) {
     const int channels = is_opaque(expected) && is_opaque(actual) ? 3 : 4;
-    return compare_values(visible_channels(expected, channels), visible_channels(actual, channels), options, 255);
+    return compare_values(visible_channels(expected.width, expected.height, expected.pixels, channels),
+                          visible_channels(actual.width, actual.height, actual.pixels, channels), options, 255);
 }
 
 Comparison compare(const DataImage<float>& expected, const DataImage<float>& actual, const CompareOptions& options) {
@@ -235,6 +244,9 @@ Comparison compare_files(const fs::path& expected, const fs::path& actual, const
     };
     if (is_npy(first))
         return compare_data(decode(expected, first, decode_npy), decode(actual, second, decode_npy), options);
+    if (has_16_bits(first) && has_16_bits(second))
+        return compare_16_bit(decode(expected, first, decode_16_bit_image), decode(actual, second, decode_16_bit_image),
+                              options);
     return compare(decode(expected, first, decode_image), decode(actual, second, decode_image), options);
 }
 
@@ -246,6 +258,7 @@ std::string Comparison::summary() const {
         };
         return fmt::format("the sizes differ: expected {}, actual {}", text(expected_size), text(actual_size));
     }
+    if (compared_pixels == 0) return "nothing was compared: the mask is white everywhere";
     if (worst_difference == 0) return fmt::format("identical: 0 of {} pixels differ", compared_pixels);
     std::string text = fmt::format("{} of {} pixels differ", differing_pixels, compared_pixels);
     if (differing_pixels > 0) {

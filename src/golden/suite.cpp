@@ -40,6 +40,15 @@ std::vector<std::string> pick_cases(const std::vector<std::string>& names, const
     return picked;
 }
 
+/// From what a shell completes: "./chair", or "scenes/chair.scene.json".
+std::string case_name_of(const fs::path& path, const fs::path& folder) {
+    const fs::path below =
+        fs::absolute(path).lexically_normal().lexically_relative(fs::absolute(folder).lexically_normal());
+    std::string name = (below.empty() || *below.begin() == ".." ? path.lexically_normal() : below).generic_string();
+    if (name.ends_with(scene_suffix)) name.resize(name.size() - scene_suffix.size());
+    return name;
+}
+
 GoldenResult run_case(const fs::path& stem, const SuiteOptions& options, Renderer& renderer) {
     const Scene scene = load_scene(stem.string() + std::string(scene_suffix), make_load_options(options.render));
     Settings judging = options.comparison;
@@ -125,8 +134,11 @@ std::vector<GoldenResult> run_suite(const fs::path& folder, const SuiteOptions& 
                        "there are no test cases: no NAME.scene.json is below this folder"));
     std::vector<std::string> names = options.only.empty() ? all : std::vector<std::string>();
     for (const std::string& wanted : options.only) {
-        const std::vector<std::string> picked = pick_cases(all, wanted);
-        if (picked.empty() && !all.empty()) report(failure(wanted, Status::failed, "no test case has this name"));
+        std::vector<std::string> picked = pick_cases(all, wanted);
+        if (picked.empty() && !wanted.empty()) picked = pick_cases(all, case_name_of(wanted, folder));
+        if (picked.empty() && !all.empty())
+            report(
+                failure(wanted, Status::failed, fmt::format("no test case has this name; one is '{}'", all.front())));
         names.insert(names.end(), picked.begin(), picked.end());
     }
     std::ranges::sort(names);

@@ -13,6 +13,10 @@ using namespace detail;
 
 namespace {
 
+/// A batch writes only what it planned, and only below its own folder.
+constexpr auto settings_that_add_outputs =
+    std::to_array<std::string_view>({"turntable", "depth", "normals", "object-ids", "triangle-ids"});
+
 fs::path normal_form(const fs::path& path) {
     const fs::path normal = fs::absolute(path).lexically_normal();
     return normal.has_filename() ? normal : normal.parent_path();
@@ -43,6 +47,8 @@ bool all_outputs_exist(const Job& job) {
 
 std::vector<Job> plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings) {
     check_settings(settings);
+    if (const fs::path texture = make_load_options(settings).texture; !texture.empty())
+        read_image(texture);             // throws once, not for each input
     std::map<fs::path, fs::path> files;  // as given, by normal form
     fs::path root;
     for (const fs::path& input : inputs) {
@@ -85,7 +91,7 @@ BatchRecord run_batch_job(const Job& job, bool skip_existing, Renderer* renderer
             record.status = BatchRecord::Status::skipped;
         } else {
             create_folder(job.output.parent_path());
-            result = run_job(job, renderer);
+            result = run_job_without(settings_that_add_outputs, job, renderer);
         }
     } catch (const std::bad_alloc&) {
         record = {BatchRecord::Status::failed, job.input.string() + ": out of memory", {}};

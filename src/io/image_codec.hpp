@@ -11,6 +11,10 @@ namespace rastile::detail {
 /// Throws if the header claims a size past the limit. `what` names the image.
 void check_claimed_size(std::string_view bytes, std::string_view what);
 
+bool has_16_bits(std::string_view bytes);
+/// RGBA at all 16 bits, in levels of 255.
+DataImage<float> decode_16_bit_image(std::string_view bytes);
+
 bool is_opaque(const Image& image);
 
 /// A picture of data: near depths are bright, normals are (N + 1)/2, and each ID has a colour of its own.

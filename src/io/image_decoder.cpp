@@ -33,6 +33,25 @@ long long big_endian(std::string_view bytes) {
     return value;
 }
 
+/// Decodes to RGBA, with either of stb_image's readers.
+template <class Channel>
+std::unique_ptr<Channel, void (*)(void*)> decode_with(Channel* (*reader)(const stbi_uc*, int, int*, int*, int*, int),
+                                                      std::string_view bytes, int& width, int& height) {
+    detail::check_claimed_size(bytes, "the image");
+    int channels = 0;
+    std::unique_ptr<Channel, void (*)(void*)> pixels(
+        reader(data_of(bytes), size_of(bytes), &width, &height, &channels, 4), stbi_image_free);
+    if (pixels == nullptr) {
+        const std::string_view reason = stbi_failure_reason() != nullptr ? stbi_failure_reason() : "";
+        if (reason == "outofmem") throw std::bad_alloc();
+        if (reason != "unknown image type") detail::fail("the image is damaged ({})", reason);
+        detail::fail("this is {}, not a PNG, JPEG, TGA, BMP or GIF image",
+                     detail::describe_foreign_file(bytes).value_or("some other kind of file"));
+    }
+    detail::check_image_size(width, height, "the image");
+    return pixels;
+}
+
 }  // namespace
 
 void detail::check_claimed_size(std::string_view bytes, std::string_view what) {
@@ -47,21 +66,21 @@ void detail::check_claimed_size(std::string_view bytes, std::string_view what) {
 }
 
 Image decode_image(std::string_view bytes) {
-    detail::check_claimed_size(bytes, "the image");
-    int width = 0, height = 0, channels = 0;
-    const std::unique_ptr<stbi_uc, void (*)(void*)> pixels(
-        stbi_load_from_memory(data_of(bytes), size_of(bytes), &width, &height, &channels, 4), stbi_image_free);
-    if (pixels == nullptr) {
-        const std::string_view reason = stbi_failure_reason() != nullptr ? stbi_failure_reason() : "";
-        if (reason == "outofmem") throw std::bad_alloc();
-        if (reason != "unknown image type") detail::fail("the image is damaged ({})", reason);
-        detail::fail("this is {}, not a PNG, JPEG, TGA, BMP or GIF image",
-                     detail::describe_foreign_file(bytes).value_or("some other kind of file"));
-    }
-    detail::check_image_size(width, height, "the image");
     Image image;
-    image.width = width, image.height = height;
-    image.pixels.assign(pixels.get(), pixels.get() + std::size_t{4} * width * height);
+    const auto pixels = decode_with(stbi_load_from_memory, bytes, image.width, image.height);
+    image.pixels.assign(pixels.get(), pixels.get() + std::size_t{4} * image.width * image.height);
+    return image;
+}
+
+bool detail::has_16_bits(std::string_view bytes) {
+    return stbi_is_16_bit_from_memory(data_of(bytes), size_of(bytes)) != 0;
+}
+
+DataImage<float> detail::decode_16_bit_image(std::string_view bytes) {
+    DataImage<float> image{.channels = 4, .values = {}};
+    const auto pixels = decode_with(stbi_load_16_from_memory, bytes, image.width, image.height);
+    image.values.assign(pixels.get(), pixels.get() + std::size_t{4} * image.width * image.height);
+    for (float& value : image.values) value /= 257;
     return image;
 }
 

@@ -49,13 +49,15 @@ void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& rend
 
 }  // namespace
 
-JobResult run_job(const Job& job, Renderer* renderer, const std::function<void(int, int)>& progress) {
+JobResult detail::run_job_without(std::span<const std::string_view> scene_settings, const Job& job, Renderer* renderer,
+                                  const std::function<void(int, int)>& progress) {
     JobResult result;
     Stopwatch total(&result.total_ms), loading(&result.load_ms);
     // Wrong flags and names are caught before a long load.
     check_settings(job.settings);
     JobOutputs::check_names(job);
-    const Scene scene = load_scene(job.input, make_load_options(job.settings));
+    Scene scene = load_scene(job.input, make_load_options(job.settings));
+    for (const std::string_view name : scene_settings) scene.source.settings.erase(std::string(name));
     loading.switch_to(nullptr);
     result.warnings = scene.source.warnings;
     result.settings = merge_settings(scene.source.settings, job.settings);
@@ -67,6 +69,10 @@ JobResult run_job(const Job& job, Renderer* renderer, const std::function<void(i
                   progress, result);
     total.switch_to(nullptr);
     return result;
+}
+
+JobResult run_job(const Job& job, Renderer* renderer, const std::function<void(int, int)>& progress) {
+    return run_job_without({}, job, renderer, progress);
 }
 
 }  // namespace rastile

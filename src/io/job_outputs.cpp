@@ -76,7 +76,7 @@ void JobOutputs::check_against(const std::vector<fs::path>& inputs) const {
             if (name->has_parent_path() && !fs::is_directory(name->parent_path(), error))
                 fail("{}: cannot write it: its folder does not exist", name->string());
             if (fs::exists(*name, error) && std::ranges::any_of(inputs, is_this))
-                fail("{}: it is an input, and is not overwritten; choose another name with -o", name->string());
+                fail("{}: it is an input, and is not overwritten; write to another name or folder", name->string());
             if (std::any_of(names.begin(), name, is_this)) fail("{}: two outputs have this name", name->string());
         }
     }

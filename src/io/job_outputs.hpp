@@ -31,6 +31,10 @@ private:
     std::vector<Output> outputs_;
 };
 
+/// `run_job`, as if a scene file did not have these settings.
+JobResult run_job_without(std::span<const std::string_view> scene_settings, const Job& job, Renderer* renderer,
+                          const std::function<void(int, int)>& progress = {});
+
 /// A file's name without ".obj" or ".scene.json".
 std::string model_name(const fs::path& input);
 

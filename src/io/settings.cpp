@@ -181,7 +181,10 @@ void check_settings(const Settings& settings) {
     make_load_options(settings), make_renderer_options(settings), make_render_options(settings);
     read_lens(values), read_matrix_pose(values);
     for (const char* name : {"eye", "target", "up"}) values.vector(name);
-    for (const char* name : {"azimuth", "elevation", "near", "far"}) values.number(name);
+    for (const char* name : {"azimuth", "elevation"}) values.number(name);
+    const double near_plane = values.number("near").value_or(-unbounded),
+                 far_plane = values.number("far").value_or(unbounded);
+    if (near_plane >= far_plane) fail("the near plane ({}) must come before the far plane ({})", near_plane, far_plane);
     values.whole_number("turntable", 1, limits::frames), values.flag("quiet");
 }
 
@@ -243,12 +246,13 @@ CameraRig make_camera(const Scene& scene, const Settings& settings) {
 
     FramingOptions framing{.lens = read_lens(values),
                            .viewport_size = {viewport.width, viewport.height},
-                           .turntable = values.has("turntable")};
+                           .turntable = values.has("turntable"),
+                           .up = rig.axis};
     framing.azimuth = values.number("azimuth").value_or(framing.azimuth);
     framing.elevation = values.number("elevation").value_or(framing.elevation);
     if (const auto posed = read_matrix_pose(values)) {
         rig.camera = *posed;
-    } else if (values.has("eye") || values.has("target") || values.has("up")) {
+    } else if (values.has("eye") || values.has("target")) {
         // With no eye, the camera stands where it would frame the scene.
         framing.lens = framing.lens.value_or(Lens{});
         const auto eye = values.vector("eye");

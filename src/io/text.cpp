@@ -1,5 +1,7 @@
 #include "io/text.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numeric>
 #include <utility>
@@ -71,9 +73,12 @@ std::string printable(std::string_view text) {
     return shown;
 }
 
-std::string_view nearest_name(std::string_view name, std::span<const std::string_view> known) {
+std::string suggest_name(std::string_view name, std::span<const std::string_view> known) {
     const std::string lower = to_lower(name.substr(0, 64));
-    return *std::ranges::min_element(known, {}, [&](std::string_view other) { return edit_distance(lower, other); });
+    const auto distance = [&](std::string_view other) { return edit_distance(lower, other); };
+    const std::string_view nearest = *std::ranges::min_element(known, {}, distance);
+    return distance(nearest) <= 2 ? fmt::format("'{}'", nearest)
+                                  : fmt::format("'{}', of: {}", nearest, fmt::join(known, ", "));
 }
 
 bool append_number(std::string_view word, std::string& out) {
@@ -84,8 +89,8 @@ bool append_number(std::string_view word, std::string& out) {
     std::string plain = to_lower(word);
     const std::string_view body =
         std::string_view(plain).substr(plain.starts_with('-') || plain.starts_with('+') ? 1 : 0);
-    if (body.starts_with("nan") || body == "inf" || body == "infinity" || body.starts_with("1.#") ||
-        body.starts_with("1,#")) {
+    const bool is_nan = body == "nan" || body == "nanq" || body == "nans" || body.starts_with("nan(");
+    if (is_nan || body == "inf" || body == "infinity" || body.starts_with("1.#") || body.starts_with("1,#")) {
         out += " 1e999";
         return true;
     }

@@ -45,8 +45,8 @@ inline std::string_view take_word(std::string_view& text) {
 
 /// Safe to put in a message: valid UTF-8 with no control characters, and short.
 std::string printable(std::string_view text);
-/// The known name that is the fewest edits from `name`.
-std::string_view nearest_name(std::string_view name, std::span<const std::string_view> known);
+/// For a message: the known name that is the fewest edits from `name` and, unless that is a mere slip, them all.
+std::string suggest_name(std::string_view name, std::span<const std::string_view> known);
 
 inline const char* skip_digits(const char* at, const char* end) {
     while (at != end && is_digit(*at)) ++at;

@@ -17,4 +17,6 @@ glm::dvec3 CameraTransform::invert(const glm::dvec3& camera_position) const {
     return detail::transform_point(camera_to_world_, camera_position);
 }
 
+double CameraTransform::unit_length() const { return glm::length(glm::dvec3(camera_to_world_[2])); }
+
 }  // namespace rastile

@@ -42,7 +42,8 @@ glm::dvec3 Pipeline::unproject(const glm::dvec3& screen) const {
 }
 
 glm::dvec3 Pipeline::unproject(const glm::ivec2& pixel, double distance) const {
-    return camera.invert(projection.invert(viewport.invert({viewport.pixel_center(pixel), 0}), distance));
+    const glm::dvec2 ndc = viewport.invert({viewport.pixel_center(pixel), 0});
+    return camera.invert(projection.invert(ndc, distance / camera.unit_length()));
 }
 
 }  // namespace rastile

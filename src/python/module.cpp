@@ -62,7 +62,15 @@ Frame render(const Scene& scene, const Settings& overrides, bool depth, bool nor
     RenderOptions options = make_render_options(settings);
     options.depth = depth, options.normals = normals, options.object_ids = object_ids,
     options.triangle_ids = triangle_ids;
-    return Renderer(make_renderer_options(settings)).render(scene, make_camera(scene, settings).camera, options);
+    Frame frame = Renderer(make_renderer_options(settings)).render(scene, make_camera(scene, settings).camera, options);
+    frame.warnings.insert(frame.warnings.begin(), scene.source.warnings.begin(), scene.source.warnings.end());
+    return frame;
+}
+
+void save(const Frame& frame, const fs::path& path) {
+    if (path.has_extension() && path.extension() != ".png" && path.extension() != ".PNG")
+        throw Error(path.string() + ": a frame is saved as a .png file");
+    write_png(path, frame.color);
 }
 
 /// A getter for an array that views the frame's memory, and keeps the frame alive.
@@ -107,9 +115,15 @@ void bind_frame(py::module_& module) {
         .def_property_readonly("object_ids", data_view(&Frame::object_ids))
         .def_property_readonly("triangle_ids", data_view(&Frame::triangle_ids))
         .def_property_readonly("warnings", [](const Frame& frame) { return to_texts(frame.warnings); })
-        .def(
-            "save", [](const Frame& frame, const fs::path& path) { write_png(path, frame.color); }, py::arg("path"),
-            WithoutGil())
+        .def("__array__",
+             [](const py::object& frame, const py::args& arguments, const py::kwargs& keywords) {
+                 return py::module_::import("numpy").attr("asarray")(frame.attr("color"), *arguments, **keywords);
+             })
+        .def("__repr__",
+             [](const Frame& frame) {
+                 return py::str("<rastile.Frame {}x{}>").format(frame.color.width, frame.color.height);
+             })
+        .def("save", save, py::arg("path"), WithoutGil())
         .def("png",
              [](const Frame& frame) {
                  std::string png;

@@ -16,7 +16,8 @@ ViewedInstance::ViewedInstance(const DrawnInstance& instance, const Pipeline& pi
     }
 }
 
-BoxProjector::BoxProjector(const View& view) : size_(view.area.width, view.area.height) {
+BoxProjector::BoxProjector(const View& view)
+    : size_(view.area.width, view.area.height), line_lift_(line_lift(view.pipeline)) {
     const glm::dmat4& to_screen = view.pipeline.viewport.matrix();
     const PixelRect pixels = view.pipeline.viewport.pixels();
     scale_ = {to_screen[0][0], to_screen[1][1]};
@@ -57,8 +58,8 @@ ScreenBounds BoxProjector::project(const ViewedInstance& instance, const Box& bo
     if (!is_finite(least) || !is_finite(most)) return unknown;
     const glm::ivec2 first = glm::clamp(least - margin, glm::vec2(0), size_ - 1.0F),
                      last = glm::clamp(most + margin, glm::vec2(0), size_ - 1.0F);
-    const float nearest = std::max(0.0F, std::ranges::max(z));
-    return {PixelBox::of(first.x, first.y, last.x, last.y), nearest * (has_only_triangles ? 1.00001F : 1.001F) + 1e-9F,
+    const float nearest = std::max(0.0F, std::ranges::max(z)) * 1.00001F + 1e-9F;
+    return {PixelBox::of(first.x, first.y, last.x, last.y), has_only_triangles ? nearest : line_lift_.nearer(nearest),
             true};
 }
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "pipeline/depth_step.hpp"
 #include "raster/triangle_setup.hpp"
 #include "render/view.hpp"
 
@@ -35,6 +36,7 @@ private:
     glm::vec2 scale_, offset_;  // from NDC to the area's pixels
     glm::vec2 size_;
     float margin_;
+    DepthStep line_lift_;
 };
 
 }  // namespace rastile::detail

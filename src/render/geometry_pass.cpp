@@ -1,6 +1,7 @@
 #include "render/geometry_pass.hpp"
 
 #include "pipeline/batch_kernels.hpp"
+#include "pipeline/depth_step.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -8,8 +9,6 @@ namespace {
 constexpr int most_fan_triangles = 10;
 constexpr double line_width = 1.5 * subpixel_steps;
 constexpr int point_size = 2 * subpixel_steps;
-/// Lines and points come this share nearer, so that they show on the faces that they lie in.
-constexpr float depth_lift = 1.0F / 2048;
 
 MeshVertex blend(const Cluster& cluster, std::uint32_t word, const glm::vec3& weights) {
     MeshVertex result{};
@@ -111,11 +110,12 @@ GeometryPass::Fan GeometryPass::widen(const Pipeline& pipeline, std::uint32_t wo
                                      : glm::round(glm::dvec2(unit_or_zero({-run.y, run.x, 0})) * (line_width / 2));
     const glm::ivec2 along(is_point ? point_size / 2 : 0, 0);
     const std::array<glm::ivec2, 4> offsets{side - along, side + along, -side + along, -side - along};
+    const DepthStep lift = line_lift(pipeline);
     Fan quad{.count = 4};
     for (int i = 0; i < 4; ++i) {
         const int end = i == 1 || i == 2 ? 1 : 0;
         const ScreenVertex& vertex = ends.screen[end];
-        quad.screen[i] = {vertex.x + offsets[i].x, vertex.y + offsets[i].y, vertex.depth * (1 + depth_lift), 0};
+        quad.screen[i] = {vertex.x + offsets[i].x, vertex.y + offsets[i].y, lift.nearer(vertex.depth), 0};
         quad.weights[i] = ends.weights[end];
     }
     return quad;

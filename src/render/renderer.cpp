@@ -4,8 +4,9 @@
 
 #include "pipeline/dispatch.hpp"
 #include "render/empty_frame.hpp"
-#include "render/light_maps.hpp"
 #include "render/light_rig.hpp"
+#include "render/occlusion_pass.hpp"
+#include "render/shadow_pass.hpp"
 #include "scene/extent.hpp"
 #include "scene/fail.hpp"
 #include "scene/srgb.hpp"
@@ -154,10 +155,10 @@ private:
     }
 
     void draw_shadows(const ShadingContext& context, const View& view, Progress& progress) {
-        shadow_maps_.resize(std::max(shadow_maps_.size(), rig_.casters.size()));
+        shadows_.resize(std::max(shadows_.size(), rig_.casters.size()));
         for (std::size_t i = 0; i < rig_.casters.size(); ++i) {
-            draw_shadow_map(pass_, context, view, rig_.lights[rig_.casters[i]], progress, shadow_maps_[i]);
-            rig_.placed[rig_.casters[i]].shadow = &shadow_maps_[i];
+            const std::size_t light = rig_.casters[i];
+            rig_.placed[light].shadow = &shadows_[i].draw(pass_, context, view, rig_.lights[light], progress);
         }
     }
 
@@ -166,24 +167,27 @@ private:
         const ImageView area{target.pixels + visible.y * target.stride + std::ptrdiff_t{4} * visible.x, visible.width,
                              visible.height, target.stride};
         const bool wants_data = options.depth || options.normals || options.object_ids || options.triangle_ids;
+        const ShaderProgram& program = options.shader.internals();
+        const Translucency translucency = program.writes_alpha ? Translucency::ignored : Translucency::blend;
+        progress.begin_pass(pass_.tile_count());
         pass_.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
-            Tile* tile = pass_.draw_tile(worker, index, options.samples, Translucency::blend);
-            const bool serves_data = options.samples == 1 && (tile == nullptr || tile->layers.empty());
+            Tile* tile = pass_.draw_tile(worker, index, options.samples, translucency);
+            const bool serves_data =
+                options.samples == 1 && !program.writes_alpha && (tile == nullptr || tile->layers.empty());
             {
                 const Stopwatch stopwatch(pass_.timer(worker.stats.shading_ms));
-                worker.stats.fragments_shaded +=
-                    worker.shader.shade(context, options.shader.internals(), tile, pixels, area);
+                worker.stats.fragments_shaded += worker.shader.shade(context, program, tile, pixels, area);
             }
             if (wants_data && !serves_data) tile = pass_.draw_tile(worker, index, 1, Translucency::solid);
             if (wants_data && tile != nullptr)
-                worker.shader.write_data(context, pipeline.projection, *tile, {visible.x, visible.y}, frame);
+                worker.shader.write_data(context, pipeline, *tile, {visible.x, visible.y}, frame);
         });
     }
 
     VisibilityPass pass_;
     DrawList draws_;
     LightRig rig_;
-    std::vector<ShadowMap> shadow_maps_;
+    std::vector<ShadowPass> shadows_;  // one for each light that casts
     OcclusionMap occlusion_;
 };
 

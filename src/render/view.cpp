@@ -14,6 +14,13 @@ Camera with_fitted_planes(Camera camera, const WorldBox& box) {
     if (!camera.near_plane)
         camera.near_plane = std::min(std::max(nearest * 0.9, closest), camera.far_plane.value_or(2 * farthest) / 2);
     if (!camera.far_plane) camera.far_plane = std::max(farthest * 1.1, *camera.near_plane * 2);
+    if (is_parallel && !seen.empty()) {
+        // Parallel depth is spread evenly between the planes, so none of it is spent on empty space.
+        const double margin = glm::length(seen.high - seen.low) * 0.05;
+        const double near_plane = std::max(*camera.near_plane, -seen.high.z - margin),
+                     far_plane = std::min(*camera.far_plane, -seen.low.z + margin);
+        if (near_plane < far_plane) camera.near_plane = near_plane, camera.far_plane = far_plane;
+    }
     return camera;
 }
 

@@ -14,7 +14,8 @@ struct View {
     Cull cull = Cull::none;
 };
 
-/// `camera`, with any plane that it leaves out placed just outside `box`.
+/// `camera`, with any plane that it leaves out placed just outside `box`. A parallel camera's own planes
+/// move in too, which clips nothing more.
 Camera with_fitted_planes(Camera camera, const WorldBox& box);
 
 }  // namespace rastile::detail

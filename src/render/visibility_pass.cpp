@@ -16,6 +16,18 @@ int tiles_touched(const PixelBox& box) {
            ((box.bottom >> tile_bits) - (box.top >> tile_bits) + 1);
 }
 
+/// Zeroes the opacities that do not count as solid.
+void drop_faint_hits(Translucency translucency, const Tile& tile, Hits& hits) {
+    // The shadow filter spans 3×3 texels, and is dark once six are blocked.
+    static constexpr std::array<float, 9> stipple{0.1F, 1, 0.52F, 0.9F, 0.71F, 1, 1, 0.33F, 1};
+    if (translucency != Translucency::solid_if_dense && translucency != Translucency::stippled) return;
+    for (int i = 0; i < hits.count; ++i) {
+        const int x = tile.box.left + hits.offset[i] % tile_size, y = tile.box.top + hits.offset[i] / tile_size;
+        const float least = translucency == Translucency::stippled ? stipple[y % 3 * 3 + x % 3] : 0.5F;
+        if (hits.opacity[i] < least) hits.opacity[i] = 0;
+    }
+}
+
 }  // namespace
 
 VisibilityPass::VisibilityPass(Simd simd, int threads) : simd_(simd), workers_(threads) {
@@ -80,7 +92,6 @@ void VisibilityPass::bin_cluster(Worker& worker, const BoxProjector& projector, 
 }
 
 void VisibilityPass::for_each_tile(Progress& progress, FunctionRef<void(Worker&, int, const PixelRect&)> visit) {
-    progress.begin_pass(grid_.count());
     parallel_for(grid_.count(), 1, [&](std::size_t index) {
         visit(this_worker(), static_cast<int>(index), grid_.tile(static_cast<int>(index)));
         progress.advance();
@@ -135,10 +146,12 @@ void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Transluce
 
     const DrawnInstance& instance = opacity_context_.draws->instances[entry.instance];
     const LinearMaterial& material = instance.material(entry.cluster->part);
-    const float least_opacity = translucency == Translucency::solid_if_dense ? 0.5F : 0;
-    const auto opacity = [&](Hits& hits) { measure_opacity(opacity_context_, tile, material, least_opacity, hits); };
+    const auto opacity = [&](Hits& hits) {
+        measure_opacity(opacity_context_, tile, material, hits);
+        if (material.is_translucent()) drop_faint_hits(translucency, tile, hits);
+    };
     DrawCall call{worker.chosen, instance.first_draw + static_cast<std::int32_t>(entry.cluster->part), entry.instance};
-    if (!material.is_solid()) call.measure_opacity.emplace(opacity);
+    if (!material.is_solid() && translucency != Translucency::ignored) call.measure_opacity.emplace(opacity);
     call.blends = material.is_translucent() && translucency == Translucency::blend;
 
     const Stopwatch stopwatch(timer(worker.stats.raster_ms));

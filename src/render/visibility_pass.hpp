@@ -10,9 +10,11 @@ namespace rastile::detail {
 
 /// How a tile treats translucent surfaces.
 enum class Translucency {
-    blend,          ///< For colour.
-    solid,          ///< For data: the nearest surface counts, however faint.
-    solid_if_dense  ///< For shadows and occlusion: from an opacity of one half.
+    blend,           ///< For colour.
+    solid,           ///< For data: the nearest surface counts, however faint.
+    solid_if_dense,  ///< For occlusion: from an opacity of one half.
+    stippled,        ///< For shadows: solid in a share of the texels, which the shadow filter averages.
+    ignored          ///< For wireframes: everything is solid, even what is cut out.
 };
 
 /// What one thread owns.
@@ -40,7 +42,8 @@ public:
 
     /// Refers to its arguments until the next call.
     void bin(const DrawList& draws, const View& view, Filter filter);
-    /// Calls `visit(worker, index, pixels)` for every tile, on all threads.
+    int tile_count() const { return grid_.count(); }
+    /// Calls `visit(worker, index, pixels)` for every tile, on all threads. Each is a step of `progress`.
     void for_each_tile(Progress& progress, FunctionRef<void(Worker&, int, const PixelRect&)> visit);
     /// Rasterizes one tile, with at most the view's samples. Returns null if it is empty.
     Tile* draw_tile(Worker& worker, int index, int samples, Translucency translucency) const;

@@ -13,8 +13,13 @@ namespace {
 constexpr double framed_share = 0.88;    // of the viewport, along the side that the scene fills
 constexpr double framing_tangent = 0.3;  // half the view at distance 1: a mild perspective, like a 60 mm lens
 
-glm::dmat4 orientation(double azimuth, double elevation) {
-    return multiply(rotation({0, 1, 0}, azimuth), rotation({1, 0, 0}, -elevation));
+glm::dmat4 orientation(double azimuth, const FramingOptions& options) {
+    const glm::dvec3 up = unit_or_zero(options.up);
+    if (up == glm::dvec3(0)) fail("the up direction must not be zero");
+    const glm::dvec3 level = std::abs(up.x) < 0.9 ? glm::dvec3(1, 0, 0) : glm::dvec3(0, -up.x, 0);
+    const glm::dvec3 right = unit_or_zero(level - up * glm::dot(level, up));
+    const glm::dmat4 upright(glm::dmat3(right, up, glm::cross(right, up)));
+    return multiply(upright, multiply(rotation({0, 1, 0}, azimuth), rotation({1, 0, 0}, -options.elevation)));
 }
 
 /// Finds where a camera of known orientation must stand.
@@ -33,7 +38,7 @@ public:
         for (int view = 0; view < views; ++view) {
             // A turntable samples fixed azimuths, so its framing is the same wherever it starts.
             const double azimuth = options_.turntable ? 360.0 * view / views : options_.azimuth;
-            const glm::dvec3 world = transform_direction(orientation(azimuth, options_.elevation), direction);
+            const glm::dvec3 world = transform_direction(orientation(azimuth, options_), direction);
             const double distance = reach(scene_, world) - glm::dot(centre_, world);
             farthest = view == 0 ? distance : std::max(farthest, distance);
         }
@@ -113,8 +118,7 @@ Camera Camera::from_extrinsics(const glm::dmat3& rotation, const glm::dvec3& tra
 }
 
 Camera Camera::framing(const Scene& scene, const FramingOptions& options) {
-    Camera camera{.camera_to_world = orientation(options.azimuth, options.elevation),
-                  .lens = options.lens.value_or(Lens{})};
+    Camera camera{.camera_to_world = orientation(options.azimuth, options), .lens = options.lens.value_or(Lens{})};
     glm::dvec3 eye(0, 0, 5), centre(0);
     if (const std::optional<Bounds> bounds = scene.bounds()) {
         const Framer framer(scene, options, *bounds);

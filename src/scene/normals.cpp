@@ -78,30 +78,55 @@ Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangl
     return {normal, static_cast<float>(arc_cosine(cosine)), group, corner};
 }
 
+/// Merges wedges that face nearly the same way, of which only so many fit on a sphere.
+std::vector<Wedge> merge_alike(std::span<const Wedge> wedges) {
+    constexpr float alike_cosine = 0.985F;  // 10°
+    std::vector<Wedge> merged;
+    std::vector<glm::vec3> sums;
+    for (const Wedge& wedge : wedges) {
+        if (wedge.normal == glm::vec3(0)) continue;
+        const auto is_alike = [&](const Wedge& first) { return glm::dot(first.normal, wedge.normal) > alike_cosine; };
+        const std::size_t index = std::ranges::find_if(merged, is_alike) - merged.begin();
+        if (index == merged.size()) merged.push_back(wedge), sums.emplace_back(0);
+        sums[index] += wedge.normal * wedge.angle;
+    }
+    for (std::size_t i = 0; i < merged.size(); ++i)
+        merged[i].normal = unit_or_zero(sums[i]), merged[i].angle = glm::length(sums[i]);
+    return merged;
+}
+
+/// The mean of the normals that blend with `normal`, weighted by their angles. In a smoothing group, those that
+/// nearly oppose it are of faces wound the other way, and count reversed.
+glm::vec3 mean_around(const glm::vec3& normal, bool is_grouped, std::span<const Wedge> wedges) {
+    glm::vec3 sum(0);
+    for (const Wedge& wedge : wedges) {
+        const float cosine = glm::dot(normal, wedge.normal);
+        if (cosine > (is_grouped ? 0 : crease_cosine)) sum += wedge.normal * wedge.angle;
+        if (is_grouped && cosine < -crease_cosine) sum -= wedge.normal * wedge.angle;
+    }
+    return sum != glm::vec3(0) ? glm::vec3(unit_or_zero(sum)) : normal;
+}
+
 /// Writes the normals of the wedges of one smoothing group around one vertex.
 void smooth(std::span<const Wedge> wedges, Buffer<glm::vec3>& normals) {
+    const std::int32_t group = wedges.front().group;
+    if (group > 0) {
+        // Faces that are back to back, or wound the wrong way, cannot share a normal; each keeps to its own side.
+        glm::vec3 total(0);
+        for (const Wedge& wedge : wedges) total += wedge.normal * wedge.angle;
+        const auto agrees = [&](const Wedge& wedge) { return glm::dot(wedge.normal, total) >= 0; };
+        if (glm::dot(total, total) > 1e-6F && std::ranges::all_of(wedges, agrees)) {
+            const glm::vec3 mean = unit_or_zero(total);
+            for (const Wedge& wedge : wedges) normals[wedge.corner] = mean;
+            return;
+        }
+    }
     // Comparing every pair would take quadratic time at the centre of a huge fan.
     constexpr std::size_t most_pairwise = 64;
-    const std::int32_t group = wedges.front().group;
-    glm::vec3 total(0);
-    for (const Wedge& wedge : wedges) total += wedge.normal * wedge.angle;
-    const glm::vec3 mean = unit_or_zero(total);
+    const std::vector<Wedge> merged = wedges.size() > most_pairwise ? merge_alike(wedges) : std::vector<Wedge>();
     for (const Wedge& wedge : wedges) {
-        // Faces back to back cancel out; each then keeps to its own side.
-        const bool shares_mean = group > 0 && glm::dot(total, total) > 1e-6F;
-        const bool is_pairwise = group != 0 && wedges.size() <= most_pairwise;
-        glm::vec3 normal = wedge.normal;
-        if (shares_mean || (group != 0 && !is_pairwise && glm::dot(wedge.normal, mean) > crease_cosine)) {
-            normal = mean;
-        } else if (is_pairwise) {
-            const float least_cosine = group > 0 ? 0 : crease_cosine;
-            glm::vec3 sum(0);
-            for (const Wedge& other : wedges) {
-                if (glm::dot(wedge.normal, other.normal) > least_cosine) sum += other.normal * other.angle;
-            }
-            if (sum != glm::vec3(0)) normal = unit_or_zero(sum);
-        }
-        normals[wedge.corner] = normal;
+        normals[wedge.corner] =
+            group == 0 ? wedge.normal : mean_around(wedge.normal, group > 0, merged.empty() ? wedges : merged);
     }
 }
 

@@ -74,25 +74,45 @@ glm::vec3 box_weights(int index, int size) {
     return glm::vec3(half - index, half, index + 1) / static_cast<float>(size);
 }
 
-void halve(const LevelView& from, const LevelView& to) {
+/// Texel (`x`, `y`) of the level below `from`, at any size. With `by_alpha`, a colour counts as much as it shows.
+Texel box_filter(const LevelView& from, int x, int y, bool by_alpha) {
+    const glm::vec3 across = box_weights(x, from.width), up = box_weights(y, from.height);
+    glm::vec4 sum(0);
+    glm::vec3 shown(0);
+    for (int j = 0; j < 3 && up[j] > 0; ++j) {
+        for (int i = 0; i < 3 && across[i] > 0; ++i) {
+            const glm::vec4 texel = from.row(2 * y + j)[2 * x + i], share = texel * (across[i] * up[j]);
+            sum += share;
+            shown += glm::vec3(texel) * share.a;
+        }
+    }
+    return (by_alpha && sum.a > 0 ? glm::vec4(shown / sum.a, sum.a) : sum) + 0.5F;
+}
+
+void halve(const LevelView& from, const LevelView& to, bool by_alpha) {
     const bool even = from.width % 2 == 0 && from.height % 2 == 0;
     to.fill([&](int y, Texel* texels) {
         const Texel* lower = from.row(2 * y);
         const Texel* upper = from.row(2 * y + 1);
         for (int x = 0; x < to.width; ++x, lower += 2, upper += 2) {
-            if (even) {
+            if (even && !by_alpha) {
                 texels[x] =
                     (glm::uvec4(lower[0]) + glm::uvec4(lower[1]) + glm::uvec4(upper[0]) + glm::uvec4(upper[1]) + 2U) /
                     4U;
-                continue;
+            } else {
+                texels[x] = box_filter(from, x, y, by_alpha);
             }
-            const glm::vec3 across = box_weights(x, from.width), up = box_weights(y, from.height);
-            glm::vec4 sum(0.5F);
-            for (int j = 0; j < 3 && up[j] > 0; ++j) {
-                for (int i = 0; i < 3 && across[i] > 0; ++i)
-                    sum += glm::vec4(from.row(2 * y + j)[2 * x + i]) * (across[i] * up[j]);
-            }
-            texels[x] = sum;
+        }
+    });
+}
+
+/// Editors save black or white under zero alpha, which filtering would smear into a fringe. Such texels take the
+/// colour of the visible ones nearby, which the coarser level has gathered.
+void fill_holes(const LevelView& level, const LevelView& coarser) {
+    level.fill([&](int y, Texel* texels) {
+        const Texel* parents = coarser.row(std::min(y / 2, coarser.height - 1));
+        for (int x = 0; x < level.width; ++x) {
+            if (texels[x].a == 0) texels[x] = {glm::u16vec3(parents[std::min(x / 2, coarser.width - 1)]), 0};
         }
     });
 }
@@ -133,8 +153,12 @@ Texture::Texture(const Image& image, ColorSpace space) {
     auto chain = std::make_shared<MipChain>();
     lay_out_levels(image.width, image.height, *chain);
     decode(image, space, {*chain, 0});
-    for (std::size_t level = 1; level < chain->levels.size(); ++level) halve({*chain, level - 1}, {*chain, level});
     classify_alpha(image, *chain);
+    const bool hides_colors = space == ColorSpace::srgb && chain->has_holes;
+    for (std::size_t level = 1; level < chain->levels.size(); ++level)
+        halve({*chain, level - 1}, {*chain, level}, hides_colors);
+    for (std::size_t level = chain->levels.size() - 1; hides_colors && level > 0; --level)
+        fill_holes({*chain, level - 1}, {*chain, level});
     levels_ = std::move(chain);
 }
 

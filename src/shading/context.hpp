@@ -46,7 +46,7 @@ struct ShaderProgram {
     Needs needs;
     /// Fills in `batch.color`.
     std::function<void(const ShadingContext&, FragmentBatch&)> shade;
-    bool writes_alpha = false;  ///< It also fills in `batch.alpha`.
+    bool writes_alpha = false;  ///< It also fills in `batch.alpha`, which replaces the material's opacity.
     std::function<glm::vec3(const Vertex&)> vertex_hook{};
 };
 

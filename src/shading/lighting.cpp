@@ -33,7 +33,7 @@ HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, c
     const Float y = within(project_row(map.to_map, 1, point, 1.0F) * inverse_w, 1.0F, last);
     const Float depth = within(project_row(map.to_map, 2, point, 1.0F) * inverse_w, empty_depth / 2, 2.0F);
 
-    const Float step = abs(depth * map.depth_step_per_depth + map.depth_step), limit = step * steepest_slope;
+    const Float step = abs(depth * map.texel_step.per_depth + map.texel_step.base), limit = step * steepest_slope;
     const Float plane_offset = -dot(normal, point);
     const Float scale = -1.0F / project_row(map.plane_to_map, 2, normal, plane_offset);
     const Float per_x = within(project_row(map.plane_to_map, 0, normal, plane_offset) * scale, -limit, limit);
@@ -57,6 +57,13 @@ HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, c
     return saturate((lit - 3.5F) / 5.25F);
 }
 
+/// Whether the filter around a point stays inside a directional light's map.
+HWY_INLINE Mask is_inside(const ShadowMap& map, const Float3& point) {
+    const float half = static_cast<float>(map.size) / 2;
+    return (abs(project_row(map.to_map, 0, point, 1.0F) - half) < half - 8) &
+           (abs(project_row(map.to_map, 1, point, 1.0F) - half) < half - 8);
+}
+
 void aim_light(const PlacedLight& light, FragmentBatch& batch) {
     if (light.type == Light::Type::directional) {
         batch.light_direction.fill(light.direction);
@@ -77,16 +84,20 @@ void aim_light(const PlacedLight& light, FragmentBatch& batch) {
     }
 }
 
-void cast_shadow(const ViewRays& rays, const ShadowMap& map, const FragmentBatch& batch, Varying& visibility) {
+void cast_shadow(const ViewRays& rays, const ShadowMap& widest, const FragmentBatch& batch, Varying& visibility) {
     for (int i = 0, count = batch.count; i < count; i += lanes) {
-        const Float3 normal = load(batch.face_normal, i);
+        const Float3 normal = load(batch.face_normal, i), position = load(batch.position, i);
         // A face that is turned from the light is in its own shadow, and needs no look-up.
-        const Mask faces_light = dot(normal, load(batch.light_direction, i)) > -0.3F;
+        Mask waiting = dot(normal, load(batch.light_direction, i)) > -0.3F;
         Float share = 0.0F;
-        if (any(faces_light))
-            share =
-                light_visibility(map, load(batch.position, i), normal, pixel_size_at(rays, load(batch.distance, i)));
-        store(zero_unless(faces_light, share), visibility, i);
+        for (const ShadowMap* map = &widest; any(waiting); map = map->finer) {
+            const Mask here = map->finer != nullptr ? and_not(waiting, is_inside(*map->finer, position)) : waiting;
+            if (!any(here)) continue;
+            const Float pixel_size = pixel_size_at(rays, load(batch.distance, i));
+            share = select(here, light_visibility(*map, position, normal, pixel_size), share);
+            waiting = and_not(waiting, here);
+        }
+        store(share, visibility, i);
     }
 }
 

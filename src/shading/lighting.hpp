@@ -1,5 +1,6 @@
 #pragma once
 
+#include "pipeline/depth_step.hpp"
 #include "raster/tile.hpp"
 #include "shading/context.hpp"
 
@@ -14,8 +15,10 @@ struct ShadowMap {
     glm::mat4 to_map{1};
     glm::mat4 plane_to_map{1};  ///< Its inverse transpose.
     float texel_size = 0;       ///< In scene units, where w is 1.
-    /// One texel's width along the light changes the depth by `depth_step` + `depth_step_per_depth` × depth.
-    float depth_step = 0, depth_step_per_depth = 0;
+    DepthStep texel_step;       ///< Of one texel's width along the light.
+
+    /// A map of less of the scene, which takes over inside its own square.
+    const ShadowMap* finer = nullptr;
 };
 
 /// Sets the batch's `light_direction` and `light_color`.

@@ -112,8 +112,7 @@ void apply_material(const ShadingContext& context, const Needs& needs, FragmentB
     }
 }
 
-void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material,
-                     float least_opacity, Hits& hits) {
+void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material, Hits& hits) {
     const int total = hits.count;
     store(Int(hits.id[total - 1]), &hits.id[total]);
     store(Int(hits.offset[total - 1]), &hits.offset[total]);
@@ -128,10 +127,6 @@ void measure_opacity(const ShadingContext& context, const Tile& tile, const Line
         if (has_opacity_map)
             apply_alpha(context, material.source->opacity_map, material.opacity_cuts_out, uv, count,
                         &hits.opacity[first]);
-    }
-    for (int i = 0; least_opacity > 0 && i < total; i += lanes) {
-        const Float opacity = load(&hits.opacity[i]);
-        store(zero_unless(opacity >= least_opacity, opacity), &hits.opacity[i]);
     }
 }
 
@@ -174,9 +169,8 @@ void evaluate_surface(const ShadingContext& context, const Tile& tile, const Fra
     if (needs.lighting) look_up_occlusion(context, batch);
 }
 
-void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material,
-                     float least_opacity, Hits& hits) {
-    RASTILE_KERNEL(context.simd, measure_opacity)(context, tile, material, least_opacity, hits);
+void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material, Hits& hits) {
+    RASTILE_KERNEL(context.simd, measure_opacity)(context, tile, material, hits);
 }
 
 }  // namespace rastile::detail

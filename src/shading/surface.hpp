@@ -9,8 +9,7 @@ namespace rastile::detail {
 void evaluate_surface(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, Needs needs,
                       FragmentBatch& batch);
 
-/// Fills in `hits.opacity`. Anything less than `least_opacity` becomes 0.
-void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material,
-                     float least_opacity, Hits& hits);
+/// Fills in `hits.opacity`.
+void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material, Hits& hits);
 
 }  // namespace rastile::detail

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "pipeline/depth_step.hpp"
 #include "scene/srgb.hpp"
 #include "shaders/built_in.hpp"
 #include "shading/lighting.hpp"
@@ -91,8 +92,10 @@ void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels)
     }
 }
 
-void TileShader::write_data(const ShadingContext& context, const Projection& projection, Tile& tile,
+void TileShader::write_data(const ShadingContext& context, const Pipeline& pipeline, Tile& tile,
                             const glm::ivec2& corner, Frame& frame) {
+    const DepthStep lift = line_lift(pipeline);
+    const double scene_units = pipeline.camera.unit_length();
     const auto index_in = [&](const auto& image, int offset) {
         const std::size_t x = corner.x + tile.box.left + offset % tile_size,
                           y = corner.y + tile.box.top + offset / tile_size;
@@ -109,7 +112,8 @@ void TileShader::write_data(const ShadingContext& context, const Projection& pro
                 if (!image.values.empty()) image.values[index_in(image, offset)] = value();
             };
             const std::uint32_t primitive = tile.triangles[fragments.id[i]].setup->primitive;
-            write(frame.depth, [&] { return static_cast<float>(projection.distance(tile.depth[offset])); });
+            const float depth = on_surface ? tile.depth[offset] : lift.farther(tile.depth[offset]);
+            write(frame.depth, [&] { return static_cast<float>(pipeline.projection.distance(depth) * scene_units); });
             write(frame.object_ids, [&] { return instance.id ? *instance.id : instance.mesh->object_of(primitive); });
             write(frame.triangle_ids, [&] { return on_surface ? static_cast<std::int32_t>(primitive) : -1; });
             // Adding zero turns −0, whose sign could differ between CPUs, into 0.

@@ -16,7 +16,7 @@ public:
 
     /// Writes whichever data images `frame` has, from a tile of one sample a pixel. `corner` is where the
     /// rasterizer's pixel (0, 0) lies in them.
-    void write_data(const ShadingContext& context, const Projection& projection, Tile& tile, const glm::ivec2& corner,
+    void write_data(const ShadingContext& context, const Pipeline& pipeline, Tile& tile, const glm::ivec2& corner,
                     Frame& frame);
 
 private:

@@ -35,6 +35,15 @@ def test_a_batch_mirrors_the_tree_and_carries_on(run, assets):
     assert Path("out/b/x.png").read_bytes() == run("render", "b/x.obj", "--size", "32x32", "-o", "-", text=False).stdout
 
 
+def test_a_batch_writes_only_what_it_planned_and_refuses_a_wrong_call_once(run, assets):
+    scene = {"objects": [{"model": str(assets / "cube.obj")}], "render": {"turntable": 2, "depth": "z{frame}.npy"}}
+    Path("spin.scene.json").write_text(json.dumps(scene))
+    run("batch", ".", "--out-dir", "out", "--size", "8x8")
+    assert sorted(map(str, Path().rglob("*.*"))) == ["out/manifest.jsonl", "out/spin.png", "spin.scene.json"]
+    for flags in (["--near", "5", "--far", "1"], ["--texture", "gone.png"]):
+        assert run("batch", assets, "--out-dir", "out", *flags, status=2).stderr.count("error") == 1
+
+
 def test_a_killed_batch_resumes(run, assets):
     os.mkdir("in")
     for number in range(150):

@@ -35,6 +35,15 @@ def test_storage_does_not_matter_but_size_does(run):
     assert "is an input" in run("compare", "L.png", "other.png", "--diff", "./L.png", status=2).stderr
 
 
+def test_two_16_bit_images_compare_at_16_bits(run):
+    for name, value in (("a.png", 1000), ("b.png", 1020)):
+        Image.fromarray(np.full((8, 8), value, np.uint16)).save(name)
+    report = json.loads(run("compare", "a.png", "b.png", "--json", status=1).stdout)
+    assert report["worst_difference"] == pytest.approx(20 / 257, abs=1e-5)
+    run("compare", "a.png", "b.png", "--tolerance", "0.1")
+    assert ".png" in run("compare", "a.png", "b.png", "--diff", "d.jpg", status=2).stderr
+
+
 def test_arrays_compare_whatever_their_type_and_order(run):
     values = np.arange(-12, 12).reshape(2, 4, 3)
     np.save("a.npy", values.astype(np.int32))

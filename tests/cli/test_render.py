@@ -38,6 +38,8 @@ def test_help_and_version(run):
     "flags, cause",
     [
         ("--sise 5x5", "--sise"),
+        ("--shadow", "did you mean --shadows?"),
+        ("--eye 1 2 3", "'2' was not expected"),
         ("--size 5", "--size"),
         ("--size 20000x1", "limit"),
         ("--samples 2", "1|4|8"),
@@ -94,6 +96,12 @@ def test_svg_holds_the_clipped_polygon_edges(run, assets):
     }
     assert (0, 5, 5, 5) in lines(*FRONT, "--viewport", "-20,0,40,20")
     assert len(lines()) == 12 and len(lines("--cull", "back")) == 9
+
+
+def test_project_places_a_model_as_render_does(run, assets):
+    flags = "--up-axis z --from model --point 1,2,3".split()
+    assert json.loads(run("project", assets / "cube.obj", *flags).stdout)["world"] == [1, 3, -2]
+    assert json.loads(run("project", "--point", "0,0,0").stdout)["pixel"] is None
 
 
 def test_project_follows_a_point(run):

@@ -49,6 +49,7 @@ def test_from_a_missing_golden_image_to_an_approved_change(run, write_case):
     report = run("test", "cases", status=1).stdout
     assert "cases/deep/b.diff.png" in report and report.endswith("1 passed, 1 failed\n")
     run("test", "cases", "--only", "a")
+    run("test", "cases", "--only", "cases/a.scene.json", "--junit", "new/results.xml")
     run("test", "cases", "--only", "b", status=1)
     run("test", "cases", "--only", "nothing", status=1)
     run("test", "cases", "--tolerance", "3")

@@ -82,6 +82,9 @@ TEST_CASE("colours and placeholders") {
     CHECK(colour_of(load_text(textured_square, {{"t.png", green_png}}, {.texture = "t.png"})) == green);
     CHECK_ERROR(load_text(textured_square, {}, {.texture = "t.png"}), "t.png");
     CHECK(material_from("Pr 0.25\nPm 1").roughness == 0.25F);
+    CHECK(colour_of(with_material("Kd 200 100 50")) == glm::ivec3(200, 100, 50));
+    for (const char* statement : {"Kd 200 100 50", "d 50", "map_Kd -type wood.png"})
+        CHECK(with_material(statement).source.warnings.at(0).kind == "bad-material-value");
 }
 
 TEST_CASE("d wins over Tr, and Tr 1 alone is opaque") {
@@ -104,6 +107,16 @@ TEST_CASE("texture options do not swallow the name") {
         CHECK((map.texture && map.clamp && map.scale == glm::vec2(2, 3) && map.offset == glm::vec2(0.5, 0)));
     }
     CHECK(material_from("bump -bm 0.5 wood.png").normal_strength == 0.5F);
+    CHECK(colour_of(with_material("map_Kd -s 2 3 nanosuit.png", {{"nanosuit.png", green_png}})) == green);
+    CHECK(material_from("map_Kd -clamp wood.png").color_map.clamp);
+}
+
+TEST_CASE("an emissive map stays dark where it is transparent") {
+    const std::string half_lit = encode_png(image_of(2, 1, {{0, 0, 0, 0}, white}));
+    RenderOptions options = plain();
+    options.shader = "phong", options.filter = Filter::nearest;
+    const Image image = draw(with_material("Kd 0 0 0\nmap_Ke glow.png", {{"glow.png", half_lit}}), options).color;
+    CHECK((image.at(3, 8) == black && image.at(12, 8) == white));
 }
 
 TEST_CASE("textures are found by path, and then by base name in any case") {

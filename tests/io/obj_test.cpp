@@ -142,6 +142,21 @@ TEST_CASE("computed normals follow smoothing groups, or else the crease angle") 
     CHECK_NEAR(at_ridge(0.2, "s off", "s 0"), 1, 1e-3);
 }
 
+TEST_CASE("a crease stays sharp at the hub of a large fan") {
+    // A half disc that faces the camera, fanned from a corner that it shares with a wall at right angles.
+    std::string text = "v 0 0 0\nv 9 0 0\nv -9 0 0\nv 0 0 -9\nf 1 4 2\nf 1 3 4\n";
+    for (int i = 0; i <= 100; ++i) {
+        text += fmt::format("v {} {} 0\n", 9 * std::cos(i * M_PI / 100), 9 * std::sin(i * M_PI / 100));
+        if (i > 0) text += "f 1 -2 -1\n";
+    }
+    CHECK_NEAR(normal_at(load_text(text), 8, 7), glm::dvec3(0, 0, 1), 1e-4);
+}
+
+TEST_CASE("a face that is wound against its smoothing group keeps its own side") {
+    const Scene scene = load_text("v 0 0 0\nv 9 0 0\nv 0 9 0\nv -9 -9 0\ns 1\nf 1 3 2\nf 1 3 4\nf 1 4 2\n");
+    CHECK_NEAR(normal_at(scene, 9, 6), glm::dvec3(0, 0, 1), 1e-4);
+}
+
 TEST_CASE("of two faces back to back, the one that faces the camera shows") {
     const Files files{{"a.mtl", "newmtl red\nKd 1 0 0\nnewmtl white\nKd 1 1 1\n"}};
     const std::string corners = "mtllib a.mtl\nv -30 -31 -7\nv 33 -29 3\nv 41 5 9\nv 28 34 8\nv -32 30 -2\n";

@@ -52,6 +52,22 @@ def test_arrays_in_and_views_out():
     assert rastile.render(textured, size=(1, 1), shader="unlit", samples=1).color[0, 0, 1] == 77
 
 
+def test_colours_run_to_1_or_to_255():
+    for red in ([1, 0, 0], [255.0, 0, 0], np.array([255, 0, 0], np.uint8)):
+        scene = rastile.from_arrays(*TRIANGLE, colors=[red] * 3)
+        pixels = np.asarray(rastile.render(scene, size=(9, 9), shader="unlit", background=red[::-1], shadows=0))
+        assert list(pixels[5, 4]) == [255, 0, 0, 255] and list(pixels[0, 0]) == [0, 0, 255, 255]
+
+
+def test_warnings_reach_the_caller_once():
+    Path("lone.obj").write_text("mtllib gone.mtl\nv 0 0 0\n")
+    with pytest.warns(UserWarning, match="gone.mtl") as caught:
+        frames = rastile.render("lone.obj"), rastile.render(rastile.load("lone.obj"))
+    assert len(caught) == 2 and all("gone.mtl" in frame.warnings[0] for frame in frames)
+    with pytest.raises(ValueError, match=".png"):
+        frames[0].save("lone.obj")
+
+
 def test_errors_are_ordinary_exceptions():
     with pytest.raises(FileNotFoundError):
         rastile.load("gone.obj")

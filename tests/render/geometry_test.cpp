@@ -113,6 +113,25 @@ TEST_CASE("surfaces 0.1% apart never fight, from near 0.01 to far 100,000") {
     }
 }
 
+TEST_CASE("a parallel lens keeps its depth precise between distant planes") {
+    const Scene scene{
+        {square({.color = {1, 0, 0}}, moved({0, 0, -1.001})), square({.color = {1, 1, 1}}, moved({0, 0, -1}))}};
+    RenderOptions options = plain();
+    options.depth = true;
+    const Frame frame = draw(scene, options, {.lens = Orthographic{2}, .near_plane = 0.01, .far_plane = 1e5});
+    CHECK(frame.color == image_of(16, 16, {white}));
+    CHECK_NEAR(frame.depth.at(8, 8), 1, 1e-6);
+}
+
+TEST_CASE("depth is in scene units, also from a scaled camera") {
+    RenderOptions options = plain();
+    options.depth = true;
+    const Camera camera{moved({0, 0, 5}, glm::dvec3(2))};
+    const float depth = draw({{square()}}, options, camera).depth.at(8, 8);
+    CHECK_NEAR(depth, 5, 1e-5);
+    CHECK_NEAR(Pipeline(camera, {0, 0, 16, 16}).unproject({8, 8}, depth).z, 0, 1e-5);
+}
+
 TEST_CASE("a small triangle at a projected point covers that very pixel") {
     const Camera pose = Camera::look_at({2, 1, 4}, {0, 0.2, 0});
     const glm::dmat3 rotation = turned(170, {1, 0.1, 0.05});
@@ -190,6 +209,24 @@ TEST_CASE("lines and points are drawn, and hidden by nearer faces") {
     CHECK(rgb(image, 3, 8) == glm::ivec3(0, 0, 255));
     CHECK(rgb(image, 12, 7) == glm::ivec3(255, 0, 0));
     CHECK(rgb(image, 3, 3) + rgb(image, 4, 4) + rgb(image, 5, 4) == glm::ivec3(0, 510, 255));
+}
+
+TEST_CASE("a line shows whole on a slanted face that it lies in, keeps its depth, and is hidden just behind it") {
+    const std::vector<glm::vec3> ends{{-0.9, -0.2, 0}, {0.9, 0.3, 0}};
+    const std::vector<glm::uvec2> lines{{0, 1}};
+    const Mesh line({.positions = ends, .lines = lines, .materials = {{.color = {1, 1, 1}}}});
+    const Instance face = square({.color = {0, 0, 0}}, moved({}, glm::dvec3(3)));
+    RenderOptions options = plain(400, 300);
+    options.depth = true;
+    for (const Lens& lens : {Lens(), Lens(Orthographic{3})}) {
+        Camera camera = Camera::look_at({0, -3, 1.2}, {0, 0, 0});
+        camera.lens = lens, camera.far_plane = 2500;
+        const Frame alone = draw({{{line}}}, options, camera);
+        CHECK(draw({{face, {line}}}, options, camera).color == alone.color);
+        CHECK(draw({{face, {line, moved({0, 0, -0.05})}}}, options, camera).color == image_of(400, 300, {black}));
+        const PointTrace middle = Pipeline(camera, {0, 0, 400, 300}).project({0, 0.05, 0});
+        CHECK_NEAR(alone.depth.at(middle.pixel.x, middle.pixel.y), -middle.camera.z, 0.003);
+    }
 }
 
 TEST_CASE("an empty frame says why") {

@@ -82,6 +82,15 @@ TEST_CASE("a two-valued alpha cuts out, and a graded opacity map blends") {
                to_level(0.5 * 64 / 255), 0.51);
 }
 
+TEST_CASE("the colour under zero alpha leaves no fringe, magnified or minified") {
+    for (const int side : {5, 8, 90}) {
+        const Texture holes(image_of(side, side, {white, white, {0, 0, 0, 0}, white, white, white, {9, 0, 0, 0}}));
+        RenderOptions options = plain(24, 24);
+        options.samples = 4, options.background = white;
+        CHECK(draw({{square({.color = {1, 1, 1}, .color_map = {holes}})}}, options).color == image_of(24, 24, {white}));
+    }
+}
+
 TEST_CASE("each filter does its own arithmetic, in linear light") {
     const auto row = [](Filter filter, const TextureMap& map) {
         RenderOptions options = plain();

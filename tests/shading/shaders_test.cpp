@@ -85,6 +85,8 @@ TEST_CASE("edges and wireframes follow polygons, not diagonals") {
     CHECK(wire.at(2, 8) == white);
     CHECK(edged.at(8, 7) == white);
     CHECK(wire.at(8, 7) == black);
+    const Material cut_out{.color_map = solid(glm::u8vec4(0), ColorSpace::srgb)};
+    CHECK(draw({{square(cut_out, scene.instances[0].model_to_world)}}, lit("wireframe", {})).color == wire);
 }
 
 TEST_CASE("normal, specular and emissive maps show") {
@@ -154,6 +156,36 @@ TEST_CASE("a shadow starts at the foot of its caster, and a cut-out lets light t
         draw(shadow_scene(1, {.color_map = {Texture(image_of(2, 1, {{0, 0, 0, 0}, white}))}}), options).color;
     CHECK_NEAR(leaf.at(24, 32).r, to_level(0.1 + std::sqrt(0.2)), 0.6);
     CHECK_NEAR(leaf.at(40, 32).r, to_level(0.1), 0.6);
+}
+
+TEST_CASE("a translucent surface casts an even shadow, about as dark as it is opaque") {
+    RenderOptions options = lit("phong", {.from = {2, 0, 1}}, 0, 64);
+    options.shadows = true;
+    for (const float opacity : {0.05F, 0.2F, 0.4F, 0.6F, 0.8F, 0.95F}) {
+        const Image image = draw(shadow_scene(1, {.opacity = opacity}), options).color;
+        CHECK_NEAR(to_linear(image.at(32, 32).r / 255.0) / std::sqrt(0.2), 1 - opacity, 0.11);
+        for (int i = 20; i < 44; ++i) CHECK_NEAR(image.at(i, 63 - i).r, image.at(32, 32).r, 1);
+    }
+}
+
+TEST_CASE("a shadow stays sharp on a floor a thousand times as wide, also in a crop") {
+    Scene scene = shadow_scene(1);
+    scene.instances[0].model_to_world = moved({}, glm::dvec3(1000));
+    RenderOptions options = lit("phong", {.from = {2, 0, 1}}, 0.1F, 128);
+    options.shadows = true;
+    const Camera camera = Camera::look_at({0, -3, 1}, {0, 0, 0}, {0, 0, 1});  // the horizon is in view
+    const Image image = draw(scene, options, camera).color;
+    const auto level_at = [&](double x) {
+        const glm::ivec2 pixel = Pipeline(camera, {0, 0, 128, 128}).project({x, 0, 0}).pixel;
+        return image.at(pixel.x, pixel.y).r;
+    };
+    for (const double side : {-1, 1}) {
+        CHECK_NEAR(level_at(0.45 * side), to_level(0.1), 0.6);
+        CHECK_NEAR(level_at(0.55 * side), to_level(0.1 + std::sqrt(0.2)), 0.6);
+    }
+    options.height = 1, options.viewport = Viewport{0, -64, 128, 128};
+    const Image row = draw(scene, options, camera).color;
+    for (int x = 0; x < 128; ++x) CHECK(row.at(x, 0) == image.at(x, 64));
 }
 
 TEST_CASE("the ground shows only its shadow, also on a transparent background") {

@@ -18,6 +18,9 @@ public:
     glm::dvec3 apply(const glm::dvec3& world_position) const;
     glm::dvec3 invert(const glm::dvec3& camera_position) const;
 
+    /// The world's length of one unit along the view axis. It is 1 unless the camera is scaled.
+    double unit_length() const;
+
 private:
     glm::dmat4 camera_to_world_, world_to_camera_;
 };

@@ -135,8 +135,8 @@ void JsonNode::expect_keys(std::span<const std::string_view> known) const {
     for (const std::string& key : keys()) {
         if (std::ranges::find(known, key) != known.end()) continue;
         JsonNode(document_, &value_->at(key))
-            .fail(fmt::format("unknown key '{}'; the nearest known key is '{}'", printable(key),
-                              nearest_name(key, known)));
+            .fail(
+                fmt::format("unknown key '{}'; the nearest known key is {}", printable(key), suggest_name(key, known)));
     }
 }
 

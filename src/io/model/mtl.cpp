@@ -12,6 +12,9 @@
 namespace rastile::detail {
 namespace {
 
+/// A smaller `Kd` above 1 is an over-bright colour.
+constexpr float least_byte_color = 10;
+
 struct MapKeyword {
     std::string_view keyword;
     TextureMap Material::*slot;
@@ -20,8 +23,8 @@ struct MapKeyword {
 
 constexpr auto map_keywords = std::to_array<MapKeyword>({
     {"map_kd", &Material::color_map, TextureUse::color},
-    {"map_ks", &Material::specular_map, TextureUse::color},
-    {"map_ke", &Material::emissive_map, TextureUse::color},
+    {"map_ks", &Material::specular_map, TextureUse::opaque_color},
+    {"map_ke", &Material::emissive_map, TextureUse::opaque_color},
     {"map_ns", &Material::shininess_map, TextureUse::scalar},
     {"map_pr", &Material::roughness_map, TextureUse::scalar},
     {"map_pm", &Material::metallic_map, TextureUse::scalar},
@@ -56,7 +59,11 @@ void take_map_options(std::string_view& text, std::string& out) {
             take_numbers(rest, 3, values);
             continue;
         } else if (std::ranges::find(one_word, option) != one_word.end()) {
-            (values += ' ') += to_lower(take_word(rest));
+            std::string_view after = rest;
+            const std::string value = to_lower(take_word(after));
+            const bool is_bare_switch = option == "-clamp" && value != "on" && value != "off";
+            if (!is_bare_switch) rest = after;
+            (values += ' ') += is_bare_switch ? "on" : value;
             if (option != "-clamp" && option != "-imfchan") continue;
         } else {
             return;
@@ -102,11 +109,8 @@ private:
         const bool is_color = keyword[0] == 'K';
         const int count = take_numbers(rest, is_color ? 3 : 1, values);
         const bool has_bad_word = count < 3 && is_color && !strip_comment(trim(rest)).empty();
-        if (count == 0 || count == 2 || has_bad_word || values.find("1e999") != std::string::npos) {
-            return warn("bad-material-value",
-                        fmt::format("'{} {}' is not understood, and is ignored", keyword, printable(reader_.arguments)),
-                        reader_.line);
-        }
+        if (count == 0 || count == 2 || has_bad_word || values.find("1e999") != std::string::npos)
+            return warn_not_understood(keyword);
         plain_ += fmt::format("{}{}\n", keyword, is_color && count == 1 ? values + values + values : values);
         lines_[keyword] = reader_.line;
     }
@@ -123,7 +127,10 @@ private:
             take_map_options(after, trailing);
             if (strip_comment(trim(after)).empty()) options += trailing, name = name.substr(0, dash);
         }
-        if (strip_comment(trim(name)).empty() || trim(name) == ".") return;
+        if (strip_comment(trim(name)).empty() || trim(name) == ".") {
+            if (name.size() < reader_.arguments.size() && options.empty()) warn_not_understood(reader_.keyword);
+            return;
+        }
 
         tinyobj::texture_option_t parsed{};
         parsed.scale[0] = parsed.scale[1] = parsed.bump_multiplier = 1;
@@ -154,6 +161,10 @@ private:
         Material& material = materials_.back().material;
 
         if (lines_.contains("Kd")) material.color = color(values.diffuse);
+        if (std::max({material.color.r, material.color.g, material.color.b}) >= least_byte_color) {
+            material.color /= 255.0F;
+            warn("bad-material-value", "Kd runs from 0 to 1; this one is taken to run to 255", lines_["Kd"]);
+        }
         if (lines_.contains("Ns")) material.shininess = static_cast<float>(values.shininess);
         if (lines_.contains("Pr")) material.roughness = values.roughness;
         if (lines_.contains("Pm")) material.metallic = values.metallic;
@@ -167,8 +178,15 @@ private:
                              printable(material.name)),
                  lines_["Tr"]);
         }
+        if (material.opacity > 1) warn("bad-material-value", "d runs from 0 to 1; this one is taken as 1", lines_["d"]);
         plain_.clear();
         lines_.clear();
+    }
+
+    void warn_not_understood(std::string_view keyword) {
+        warn("bad-material-value",
+             fmt::format("'{} {}' is not understood, and is ignored", printable(keyword), printable(reader_.arguments)),
+             reader_.line);
     }
 
     void warn(std::string kind, std::string message, std::size_t line) {

@@ -9,8 +9,8 @@
 
 namespace rastile::detail {
 
-/// What a texture file is read as.
-enum class TextureUse { color, scalar, opacity, normal, bump };
+/// What a texture file is read as. The alpha of an `opaque_color` means nothing.
+enum class TextureUse { color, opaque_color, scalar, opacity, normal, bump };
 
 /// A texture that an MTL file names, not yet looked for.
 struct MtlMap {

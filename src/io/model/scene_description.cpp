@@ -82,7 +82,8 @@ std::vector<ObjectDescription> read_objects(const std::optional<JsonNode>& list)
 }
 
 Light read_light(const JsonNode& node) {
-    node.expect_keys(Keys{"type", "from", "position", "target", "angle", "softness", "color", "intensity"});
+    if (!node.find("type"))
+        node.expect_keys(Keys{"type", "from", "position", "target", "angle", "softness", "color", "intensity"});
     const auto required = [&](const std::string& key) {
         const auto found = node.find(key);
         if (!found) node.fail(fmt::format("this light needs a '{}'", key));
@@ -158,6 +159,10 @@ SceneDescription::SceneDescription(JsonNode file) : root(std::move(file)) {
     comparison = read_settings(root.find("compare"), comparison_setting_list());
     settings = read_settings(root.find("render"), render_settings());
     if (const auto render = root.find("render")) {
+        for (const char* name : data_settings) {
+            if (const auto output = render->find(name); output && !output->is_text())
+                output->fail("expected a file's name");
+        }
         for (const auto& setting : settings)
             at(render->find(setting.first).value_or(*render), [&] { check_settings({setting}); });
         at(*render, [&] { check_settings(settings); });

@@ -64,7 +64,11 @@ void decode(TextureCache::Entry& entry) {
         const bool reads_alpha = entry.use == TextureUse::opacity && entry.has_alpha && entry.channel == 0;
         for (Pixel& pixel : pixels_of(image)) pixel = Pixel(read_channel(pixel, reads_alpha ? 'm' : entry.channel));
     }
-    entry.texture = Texture(image, entry.use == TextureUse::color ? ColorSpace::srgb : ColorSpace::linear);
+    if (entry.use == TextureUse::opaque_color) {
+        for (Pixel& pixel : pixels_of(image)) pixel.a = 255;
+    }
+    const bool is_color = entry.use == TextureUse::color || entry.use == TextureUse::opaque_color;
+    entry.texture = Texture(image, is_color ? ColorSpace::srgb : ColorSpace::linear);
 }
 
 }  // namespace

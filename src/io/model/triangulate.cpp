@@ -25,7 +25,7 @@ class Blockers {
 public:
     Blockers(std::span<const glm::dvec2> points, std::vector<Index> corners)
         : points_(points), order_(std::move(corners)), nodes_(order_.size()), place_(points.size(), absent) {
-        build(0, order_.size());
+        build(0, order_.size(), 0);
     }
 
     void remove(Index corner) {
@@ -48,19 +48,20 @@ private:
     };
     static constexpr std::size_t absent = -1;
 
-    void build(std::size_t begin, std::size_t end) {
+    /// The axes take turns. Always splitting the longer side would let a sliver along a thin polygon meet every node.
+    void build(std::size_t begin, std::size_t end, int axis) {
         if (begin == end) return;
         const std::size_t middle = (begin + end) / 2;
         Node& node = nodes_[middle] = {points_[order_[begin]], points_[order_[begin]], end - begin};
         for (std::size_t i = begin; i < end; ++i)
             node.low = glm::min(node.low, points_[order_[i]]), node.high = glm::max(node.high, points_[order_[i]]);
-        const int axis = node.high.x - node.low.x >= node.high.y - node.low.y ? 0 : 1;
+        if (node.high[axis] == node.low[axis]) axis = 1 - axis;
         const std::span range = std::span(order_).subspan(begin, end - begin);
         std::ranges::nth_element(range, range.begin() + std::ssize(range) / 2, {},
                                  [&](Index corner) { return points_[corner][axis]; });
         place_[order_[middle]] = middle;
-        build(begin, middle);
-        build(middle + 1, end);
+        build(begin, middle, 1 - axis);
+        build(middle + 1, end, 1 - axis);
     }
 
     static bool overlaps(const Triangle& t, const glm::dvec2& low, const glm::dvec2& high) {

@@ -4,6 +4,7 @@ Keyword arguments are the command's flags, with underscores: `size=(640, 480)`, 
 """
 
 import os
+import warnings
 from typing import Union
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._batch import render_batch
 from ._core import Error, Frame, Scene
-from ._settings import Setting, to_settings
+from ._settings import Setting, to_settings, to_unit_colors
 
 __all__ = ["Error", "Frame", "Scene", "assert_golden", "from_arrays", "load", "render", "render_batch"]
 __version__ = _core.version
@@ -33,7 +34,9 @@ def load(
     """Loads an OBJ file or a scene file. Raises `OSError` if it is not there, and `Error` if it is unusable."""
     os.stat(path)
     settings = dict(zip(_LOADING, (up_axis, texture, strict, asset_root)))
-    return _core.load(path, to_settings({**settings, "threads": threads}))
+    scene = _core.load(path, to_settings({**settings, "threads": threads}))
+    _warn(scene.warnings)
+    return scene
 
 
 def from_arrays(
@@ -47,14 +50,15 @@ def from_arrays(
 ) -> Scene:
     """Makes a scene of one mesh, from (N, 3) vertices and (M, 3) indices.
 
-    `normals`, `uvs` and `colors` have a row for each vertex. Colours are sRGB: floats to 1, or integers to 255.
+    `normals`, `uvs` and `colors` have a row for each vertex. Colours are sRGB, to 1 or to 255.
     `texture` is a uint8 image.
     """
     indices = np.asarray(faces)
     if indices.dtype.kind not in "iu" or (indices.size > 0 and not 0 <= indices.min() <= indices.max() < 2**32):
         raise ValueError("faces must be integer indices of vertices, from 0")
-    if colors is not None and np.asarray(colors).dtype.kind in "iu":
-        colors = np.asarray(colors) / 255
+    if texture is not None and uvs is None:
+        raise ValueError("a texture needs uvs")
+    colors = None if colors is None else to_unit_colors(colors)
     return _core.from_arrays(vertices, indices, normals, uvs, colors, None if texture is None else _to_rgba(texture))
 
 
@@ -75,14 +79,20 @@ def render(
     flags = to_settings(settings)
     if "turntable" in flags:
         raise ValueError("render makes one frame; for a turntable, vary azimuth or use render_batch")
+    switches = depth, normals, object_ids, triangle_ids
+    if any(isinstance(switch, (str, os.PathLike)) for switch in switches):
+        raise TypeError("depth, normals, object_ids and triangle_ids are True or False; the frame has the arrays")
+    already_told = len(scene.warnings) if isinstance(scene, Scene) else 0
     if not isinstance(scene, Scene):
         os.stat(scene)
         scene = _core.load(scene, flags)
     elif misplaced := [name for name in _LOADING if settings.get(name) is not None]:
         raise TypeError(f"{misplaced[0]} applies while loading: give it to rastile.load")
-    frame = _core.render(scene, flags, depth, normals, object_ids, triangle_ids)
+    frame = _core.render(scene, flags, *switches)
     if flags.get("strict") == "true" and frame.warnings:
         raise Error(frame.warnings[0])
+    if flags.get("quiet") != "true":
+        _warn(frame.warnings[already_told:])
     return frame
 
 
@@ -94,12 +104,19 @@ def assert_golden(image: Frame | ArrayLike, stem: _Path, **settings: Setting) ->
     """
     __tracebackhide__ = True  # pytest then points at the caller
     rgba = image.color if isinstance(image, Frame) else _to_rgba(image)
-    passed, message = _core.check_golden(rgba, stem, to_settings(settings))
+    passed, message = _core.check_golden(rgba, os.fspath(stem).removesuffix(".golden.png"), to_settings(settings))
     if not passed:
         raise AssertionError(f"{message}\nTo approve it, run again with RASTILE_UPDATE_GOLDEN=1.")
 
 
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+
+
 def _to_rgba(image: ArrayLike) -> NDArray[np.uint8]:
+    if hasattr(image, "convert"):  # a Pillow image, whose array could hold palette indices
+        image = image.convert("RGBA")
     pixels = np.atleast_3d(np.asarray(image))
     if pixels.dtype != np.uint8 or pixels.ndim != 3 or pixels.shape[2] not in (1, 3, 4):
         raise ValueError("an image must be uint8, with the shape (H, W), (H, W, 3) or (H, W, 4)")

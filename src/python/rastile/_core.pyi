@@ -2,7 +2,7 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 _Path = str | PathLike[str]
 _Point = tuple[float, float, float]
@@ -31,6 +31,7 @@ class Frame:
     def triangle_ids(self) -> NDArray[np.int32] | None: ...
     @property
     def warnings(self) -> list[str]: ...
+    def __array__(self, dtype: DTypeLike = ...) -> NDArray[np.generic]: ...
     def save(self, path: _Path) -> None: ...
     def png(self) -> bytes: ...
 

@@ -5,18 +5,32 @@ from collections.abc import Mapping
 from typing import Union
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 Setting = Union[ArrayLike, "os.PathLike[str]", None]
+SWITCHES = ("shadows", "ao", "ground", "edges", "strict", "quiet", "ignore_antialiasing")
+
+
+def to_unit_colors(colors: ArrayLike) -> NDArray[np.float64]:
+    """Colours run to 255 if they are bytes or any is 2 or more, as in an OBJ file, and otherwise to 1."""
+    values = np.asarray(colors)
+    return values.astype(np.float64) / (255 if values.dtype == np.uint8 or np.any(values >= 2) else 1)
 
 
 def to_text(name: str, value: Setting) -> str:
     if isinstance(value, (str, os.PathLike)):
         return os.fspath(value)
-    if isinstance(value, (bool, np.bool_)):
+    if isinstance(value, (bool, np.bool_)) or (name in SWITCHES and isinstance(value, int)):
         return "true" if value else "false"
-    numbers = np.asarray(value, dtype=np.float64)
+    try:
+        numbers = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be text, a number or an array of numbers, not {value!r}") from None
+    if name == "background" and numbers.shape in ((3,), (4,)) and 0 <= numbers.min() <= numbers.max() <= 255:
+        return "#" + bytes(int(level) for level in np.rint(to_unit_colors(value) * 255)).hex()
     if name == "camera_to_world" and numbers.shape == (4, 4):
+        if not np.allclose(numbers[3], (0, 0, 0, 1)):
+            raise ValueError("a 4x4 camera_to_world has its position in the last column; transpose this one")
         numbers = numbers.T
     elif name == "extrinsics" and numbers.shape == (4, 4):
         numbers = numbers[:3]
