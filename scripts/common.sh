@@ -28,7 +28,7 @@ need_to_build() {
     need g++ cmake make ninja-build ccache libglm-dev libtinyobjloader-dev libstb-dev libdeflate-dev libhwy-dev \
         libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev doctest-dev
     # Builds in sibling folders, or in another clone, then share their objects.
-    if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=/; fi
+    if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root; fi
 }
 
 # quietly COMMAND...: shows the command's output only if it fails.

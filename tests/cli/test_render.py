@@ -38,7 +38,7 @@ def test_help_and_version(run):
     "flags, cause",
     [
         ("--sise 5x5", "--sise"),
-        ("--shadow", "did you mean --shadows?"),
+        ("--shadow", "or --shadows?"),
         ("--eye 1 2 3", "'2' was not expected"),
         ("--size 5", "--size"),
         ("--size 20000x1", "limit"),
