@@ -6,11 +6,12 @@ namespace rastile::detail {
 namespace {
 
 constexpr glm::ivec2 survey_size{192, 128};
+constexpr int least_map_size = 1024;
 
 /// About one texel for each pixel of the viewport's longer side.
 int shadow_map_size(const PixelRect& viewport) {
     const int side = std::max(viewport.width, viewport.height);
-    return side <= 1024 ? 1024 : side <= 2560 ? 2048 : 4096;
+    return side <= least_map_size ? least_map_size : side <= 2560 ? 2048 : 4096;
 }
 
 /// Looking along a directional light, from the scene's centre.
@@ -107,19 +108,19 @@ const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& co
     }
     // The floor goes on past the far plane.
     const LightSpace space(light, context.draws->box);
-    WorldBox covered = context.ground_height ? space.scene() : space.scene_in_view(view.pipeline);
+    const WorldBox covered = context.ground_height ? space.scene() : space.scene_in_view(view.pipeline);
     draw_map(pass, context, space.camera_over(covered, size), size, progress, maps_[0]);
 
     const ViewRays& rays = context.rays;
     const float finest_pixel = rays.pixel_size * (rays.is_parallel ? 1 : rays.near_plane);
     if (maps_[0].texel_size <= 3 * finest_pixel) return maps_[0];
     survey(pass, context, view, space.from_world, progress);
+    const int finer_size = std::max(size / 2, least_map_size);
     ShadowMap* finest = maps_.data();
     for (const double share : finer_shares) {
         const WorldBox box = box_around_nearest(share);
-        if (box.empty() || space.side_for(box) > space.side_for(covered) / 3) continue;
-        covered = box;
-        draw_map(pass, context, space.camera_over(covered, size), size, progress, finest[1]);
+        if (box.empty() || space.side_for(box) / finer_size > finest->texel_size / 3) continue;
+        draw_map(pass, context, space.camera_over(box, finer_size), finer_size, progress, finest[1]);
         finest->finer = finest + 1;
         ++finest;
     }
