@@ -13,17 +13,43 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
+HWY_INLINE bool is_covered(const Tile& tile, const PixelBox& box, float depth) {
+    const int corner = sample_offset(box.left - tile.box.left, box.top - tile.box.top, 0);
+    // One sample settles most boxes that show.
+    if (tile.depth[corner + sample_offset(box.width() / 2, box.height() / 2, 0)] <= depth) return false;
+    for (int sample = 0; sample < tile.pattern->count; ++sample) {
+        for (int column = 0; column < box.width(); column += lanes) {
+            const float* strip = &tile.depth[corner + sample_offset(column, 0, sample)];
+            Float farthest = load(strip);
+            for (int offset = tile_size; offset < box.height() * tile_size; offset += tile_size)
+                farthest = min(farthest, load(strip + offset));
+            if (any((farthest <= depth) & (lane_index() < box.width() - column))) return false;
+        }
+    }
+    return true;
+}
+
 class Rasterizer {
 public:
     Rasterizer(Tile& tile, const DrawCall& call)
         : tile_(tile), call_(call), hits_(tile.hits), pattern_(*tile.pattern) {}
 
     bool run() {
-        auto id = static_cast<std::int32_t>(tile_.triangles.size() - call_.triangles.size());
-        for (const SetupTriangle* triangle : call_.triangles) {
-            triangle->is_tiny() ? queue_tiny(*triangle, id) : draw_large(*triangle, id);
+        const auto first_id = static_cast<std::int32_t>(tile_.triangles.size() - call_.triangles.size());
+        // Large back faces go last, when front faces have hidden most of them.
+        std::array<std::int32_t, cluster_primitives> last;
+        std::size_t last_count = 0;
+        for (std::int32_t id = first_id; const SetupTriangle* triangle : call_.triangles) {
+            if (triangle->is_tiny()) {
+                queue_tiny(*triangle, id);
+            } else if (triangle->is_back_facing() && last_count < last.size()) {
+                last[last_count++] = id;
+            } else {
+                draw_large(*triangle, id);
+            }
             ++id;
         }
+        for (const std::int32_t id : std::span(last).first(last_count)) draw_large(*call_.triangles[id - first_id], id);
         if (tiny_count_ > 0) draw_tiny();
         flush();
         return drew_;
@@ -79,6 +105,7 @@ private:
     /// Edge functions are stepped in 32 bits, so a triangle with very long edges is walked in small cells.
     HWY_NOINLINE void draw_large(const SetupTriangle& triangle, std::int32_t id) {
         const PixelBox box = triangle.box.intersection(tile_.box);
+        if (is_covered(tile_, box, triangle.nearest())) return;
         if (triangle.is_compact()) return walk(triangle, box, id);
         std::int64_t longest = 0;
         for (const Edge& edge : Edge::all_of(triangle))
@@ -228,19 +255,7 @@ void clear_samples(Tile& tile) {
     }
 }
 
-bool is_hidden(const Tile& tile, const PixelBox& box, float depth) {
-    for (int sample = 0; sample < tile.pattern->count; ++sample) {
-        for (int column = 0; column < box.width(); column += lanes) {
-            const float* strip =
-                &tile.depth[sample_offset(box.left - tile.box.left + column, box.top - tile.box.top, sample)];
-            Float farthest = load(strip);
-            for (int offset = tile_size; offset < box.height() * tile_size; offset += tile_size)
-                farthest = min(farthest, load(strip + offset));
-            if (any((farthest <= depth) & (lane_index() < box.width() - column))) return false;
-        }
-    }
-    return true;
-}
+bool is_hidden(const Tile& tile, const PixelBox& box, float depth) { return is_covered(tile, box, depth); }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

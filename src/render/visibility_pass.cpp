@@ -150,6 +150,8 @@ void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Transluce
         measure_opacity(opacity_context_, tile, material, hits);
         if (material.is_translucent()) drop_faint_hits(translucency, tile, hits);
     };
+    // A sample that is already hidden needs no look at its alpha.
+    if (!material.is_solid()) std::ranges::sort(worker.chosen, std::ranges::greater(), &SetupTriangle::nearest);
     DrawCall call{worker.chosen, instance.first_draw + static_cast<std::int32_t>(entry.cluster->part), entry.instance};
     if (!material.is_solid() && translucency != Translucency::ignored) call.measure_opacity.emplace(opacity);
     call.blends = material.is_translucent() && translucency == Translucency::blend;
