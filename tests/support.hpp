@@ -112,6 +112,12 @@ inline RenderOptions plain(int width = 16, int height = 16) {
     return {.width = width, .height = height, .samples = 1, .background = black, .shader = "unlit"};
 }
 
+inline RenderOptions lit(const char* shader, const Light& light, float ambient = 0, int side = 16) {
+    RenderOptions options = plain(side, side);
+    options.shader = shader, options.lights = {light}, options.ambient = ambient;
+    return options;
+}
+
 inline Frame draw(const Scene& scene, const RenderOptions& options = plain(), const Camera& camera = front_camera()) {
     static Renderer renderer;
     return renderer.render(scene, camera, options);

@@ -255,8 +255,6 @@ void clear_samples(Tile& tile) {
     }
 }
 
-bool is_hidden(const Tile& tile, const PixelBox& box, float depth) { return is_covered(tile, box, depth); }
-
 }  // namespace rastile::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -266,7 +264,7 @@ namespace rastile::detail {
 void clear_samples(Tile& tile) { RASTILE_KERNEL(tile.simd, clear_samples)(tile); }
 bool rasterize(Tile& tile, const DrawCall& call) { return RASTILE_KERNEL(tile.simd, rasterize)(tile, call); }
 bool is_hidden(const Tile& tile, const PixelBox& box, float depth) {
-    return RASTILE_KERNEL(tile.simd, is_hidden)(tile, box, depth);
+    return RASTILE_KERNEL(tile.simd, is_covered)(tile, box, depth);
 }
 
 }  // namespace rastile::detail
