@@ -14,9 +14,9 @@ void draw_occlusion_map(VisibilityPass& pass, const ShadingContext& context, con
                  {whole.width, whole.height});
     map.area = {first.x, first.y, end.x - first.x, end.y - first.y};
     map.rays = ViewRays(pipeline);
-    map.radius = static_cast<float>(glm::length(context.draws->box.high - context.draws->box.low) * 0.05);
+    map.radius = static_cast<float>(glm::length(context.draws->box.high - context.draws->box.low) * 0.08);
     map.widest_radius =
-        std::clamp(static_cast<float>(std::max(whole.width, whole.height)) * 0.04F, 4.0F, occlusion_reach - 8.0F);
+        std::clamp(static_cast<float>(std::max(whole.width, whole.height)) * 0.075F, 4.0F, occlusion_reach - 8.0F);
     map.allocate();
 
     pass.bin(*context.draws, {pipeline, map.area, 1, view.cull}, context.filter);
