@@ -22,7 +22,7 @@ from chart import bar_chart
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "build" / "bench"
 RASTILE, LLVMPIPE = ROOT / "build/release/rastile", WORK / "llvmpipe"
-ROUNDS = 5
+ROUNDS = 9
 Word = str | Path | int
 
 

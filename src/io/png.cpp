@@ -1,6 +1,7 @@
 #include <libdeflate.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstdlib>
 #include <cstring>
 #include <memory>
@@ -11,6 +12,7 @@
 #include "rastile/write.hpp"
 #include "scene/buffer.hpp"
 #include "scene/fail.hpp"
+#include "scene/parallel.hpp"
 
 namespace {
 
@@ -49,28 +51,37 @@ namespace {
 #include <stb_image_write.h>
 
 namespace rastile {
-bool detail::is_opaque(const Image& image) {
-    std::uint32_t common = ~0U;
-    for (std::size_t i = 0; i < image.pixels.size() / 4; ++i) {
-        std::uint32_t pixel = 0;
-        std::memcpy(&pixel, &image.pixels[4 * i], 4);
-        common &= pixel;
-    }
-    return common >> 24 == 255;
-}
-
 namespace {
 
+constexpr std::size_t pixels_per_task = 1 << 17;
+
 detail::Buffer<std::uint8_t> without_alpha(const Image& image) {
-    // Each pixel is copied whole, and the next overwrites its alpha.
-    detail::Buffer<std::uint8_t> rgb(image.pixels.size() / 4 * 3 + 1);
-    std::uint8_t* out = rgb.data();
-    for (const std::uint8_t* in = image.pixels.data(), *end = in + image.pixels.size(); in != end; in += 4, out += 3)
-        std::memcpy(out, in, 4);
+    detail::Buffer<std::uint8_t> rgb(image.pixels.size() / 4 * 3);
+    detail::parallel_ranges(image.pixels.size() / 4, pixels_per_task, [&](std::size_t begin, std::size_t end) {
+        const std::uint8_t* in = &image.pixels[4 * begin];
+        std::uint8_t* out = &rgb[3 * begin];
+        // Each pixel but the last is copied whole, and the next overwrites its alpha.
+        for (std::size_t left = end - begin; left > 1; --left, in += 4, out += 3) std::memcpy(out, in, 4);
+        std::memcpy(out, in, 3);
+    });
     return rgb;
 }
 
 }  // namespace
+
+bool detail::is_opaque(const Image& image) {
+    std::atomic<std::uint32_t> common = ~0U;
+    parallel_ranges(image.pixels.size() / 4, pixels_per_task, [&](std::size_t begin, std::size_t end) {
+        std::uint32_t bits = ~0U;
+        for (std::size_t i = begin; i < end; ++i) {
+            std::uint32_t pixel = 0;
+            std::memcpy(&pixel, &image.pixels[4 * i], 4);
+            bits &= pixel;
+        }
+        common &= bits;
+    });
+    return common >> 24 == 255;
+}
 
 std::string encode_png(const Image& image) {
     detail::check_image_size(image.width, image.height, "the image");
