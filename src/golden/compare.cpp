@@ -205,7 +205,8 @@ DataImage<T> visible_channels(int width, int height, const std::vector<T>& rgba,
     return data;
 }
 
-Comparison compare_16_bit(const DataImage<float>& a, const DataImage<float>& b, const CompareOptions& options) {
+Comparison compare_16_bit(const DataImage<float>& a, const DataImage<float>& b, CompareOptions options) {
+    options.tolerance += 1e-4;  // for the rounding to levels, which is far less than a 16-bit step
     int channels = 3;
     for (const std::vector<float>* rgba : {&a.values, &b.values}) {
         for (std::size_t alpha = 3; alpha < rgba->size(); alpha += 4) channels = (*rgba)[alpha] < 255 ? 4 : channels;

@@ -1,3 +1,4 @@
+#include <cstdlib>
 #include <memory>
 
 #include "io/file_kind.hpp"
@@ -12,6 +13,10 @@
 #define STB_IMAGE_STATIC
 #define STB_IMAGE_IMPLEMENTATION
 #endif
+// Zeroed, so that what a damaged file leaves unwritten cannot show the heap.
+#define STBI_MALLOC(size) std::calloc(size, 1)
+#define STBI_REALLOC std::realloc
+#define STBI_FREE std::free
 #define STBI_ONLY_PNG
 #define STBI_ONLY_JPEG
 #define STBI_ONLY_TGA
@@ -33,14 +38,36 @@ long long big_endian(std::string_view bytes) {
     return value;
 }
 
+/// Feeds stb_image, and notices if it asks for more than there is.
+struct Feed {
+    std::string_view rest;
+    bool ran_out = false;
+
+    static constexpr stbi_io_callbacks callbacks{
+        [](void* self, char* out, int size) {
+            Feed& feed = *static_cast<Feed*>(self);
+            feed.ran_out |= feed.rest.empty() && size > 0;
+            const std::size_t count = feed.rest.copy(out, size);
+            feed.rest.remove_prefix(count);
+            return static_cast<int>(count);
+        },
+        [](void* self, int count) {
+            std::string_view& rest = static_cast<Feed*>(self)->rest;
+            rest.remove_prefix(std::min<std::size_t>(count, rest.size()));
+        },
+        [](void* self) { return static_cast<Feed*>(self)->rest.empty() ? 1 : 0; }};
+};
+
 /// Decodes to RGBA, with either of stb_image's readers.
 template <class Channel>
-std::unique_ptr<Channel, void (*)(void*)> decode_with(Channel* (*reader)(const stbi_uc*, int, int*, int*, int*, int),
+std::unique_ptr<Channel, void (*)(void*)> decode_with(Channel* (*reader)(const stbi_io_callbacks*, void*, int*, int*,
+                                                                         int*, int),
                                                       std::string_view bytes, int& width, int& height) {
     detail::check_claimed_size(bytes, "the image");
+    Feed feed{bytes};
     int channels = 0;
-    std::unique_ptr<Channel, void (*)(void*)> pixels(
-        reader(data_of(bytes), size_of(bytes), &width, &height, &channels, 4), stbi_image_free);
+    std::unique_ptr<Channel, void (*)(void*)> pixels(reader(&Feed::callbacks, &feed, &width, &height, &channels, 4),
+                                                     stbi_image_free);
     if (pixels == nullptr) {
         const std::string_view reason = stbi_failure_reason() != nullptr ? stbi_failure_reason() : "";
         if (reason == "outofmem") throw std::bad_alloc();
@@ -48,6 +75,9 @@ std::unique_ptr<Channel, void (*)(void*)> decode_with(Channel* (*reader)(const s
         detail::fail("this is {}, not a PNG, JPEG, TGA, BMP or GIF image",
                      detail::describe_foreign_file(bytes).value_or("some other kind of file"));
     }
+    // PNG and JPEG have end marks, and stb_image judges those itself.
+    if (feed.ran_out && !bytes.starts_with("\x89PNG") && !bytes.starts_with("\xFF\xD8"))
+        detail::fail("the image is damaged (cut short)");
     detail::check_image_size(width, height, "the image");
     return pixels;
 }
@@ -67,7 +97,7 @@ void detail::check_claimed_size(std::string_view bytes, std::string_view what) {
 
 Image decode_image(std::string_view bytes) {
     Image image;
-    const auto pixels = decode_with(stbi_load_from_memory, bytes, image.width, image.height);
+    const auto pixels = decode_with(stbi_load_from_callbacks, bytes, image.width, image.height);
     image.pixels.assign(pixels.get(), pixels.get() + std::size_t{4} * image.width * image.height);
     return image;
 }
@@ -78,7 +108,7 @@ bool detail::has_16_bits(std::string_view bytes) {
 
 DataImage<float> detail::decode_16_bit_image(std::string_view bytes) {
     DataImage<float> image{.channels = 4, .values = {}};
-    const auto pixels = decode_with(stbi_load_16_from_memory, bytes, image.width, image.height);
+    const auto pixels = decode_with(stbi_load_16_from_callbacks, bytes, image.width, image.height);
     image.values.assign(pixels.get(), pixels.get() + std::size_t{4} * image.width * image.height);
     for (float& value : image.values) value /= 257;
     return image;

@@ -101,6 +101,7 @@ std::optional<std::string_view> conflict(std::string_view a, std::string_view b)
     const auto *first = std::ranges::find(ways, a, &Way::name), *second = std::ranges::find(ways, b, &Way::name);
     if (first == ways.end() || second == ways.end() || first->chooses != second->chooses || first->way == second->way)
         return std::nullopt;
+    if ((a == "up" || b == "up") && first->way + second->way == 1) return std::nullopt;  // it suits angles too
     return first->chooses;
 }
 

@@ -7,6 +7,7 @@ namespace {
 
 constexpr glm::ivec2 survey_size{192, 128};
 constexpr int least_map_size = 1024;
+constexpr double unseen = std::numeric_limits<double>::infinity();
 
 /// About one texel for each pixel of the viewport's longer side.
 int shadow_map_size(const PixelRect& viewport) {
@@ -65,6 +66,15 @@ Camera spot_camera(const Light& light, const WorldBox& scene) {
     return with_fitted_planes(camera, scene);
 }
 
+double distance_to_ground(const Pipeline& camera, const glm::dvec2& ndc, const ShadingContext& context) {
+    if (!context.ground_height) return unseen;
+    const auto height_at = [&](double distance) {
+        return transform_direction(camera.camera.inverse_matrix(), camera.projection.invert(ndc, distance)).y;
+    };
+    const double gap = *context.ground_height - height_at(0), rise = height_at(1) - height_at(0);
+    return gap < 0 && rise < 0 ? gap / rise : unseen;
+}
+
 void describe_map(const Pipeline& light, const glm::dvec3& eye, ShadowMap& map) {
     const double half = map.size / 2.0;
     const glm::dmat4 ndc_to_texels = multiply(translation({half - 0.5, half - 0.5, 0}), scaling({half, -half, 1}));
@@ -118,7 +128,8 @@ const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& co
     const int finer_size = std::max(size / 2, least_map_size);
     ShadowMap* finest = maps_.data();
     for (const double share : finer_shares) {
-        const WorldBox box = box_around_nearest(share);
+        // The margin keeps the coarser map's blur from showing around the finer one's shadows.
+        const WorldBox box = box_around_nearest(share, 4.0 * finest->texel_size);
         if (box.empty() || space.side_for(box) / finer_size > finest->texel_size / 3) continue;
         draw_map(pass, context, space.camera_over(box, finer_size), finer_size, progress, finest[1]);
         finest->finer = finest + 1;
@@ -133,33 +144,37 @@ void ShadowPass::survey(VisibilityPass& pass, const ShadingContext& context, con
     pipeline.viewport = ViewportTransform({0, 0, survey_size.x, survey_size.y});
     const PixelRect area = pipeline.viewport.pixels();
     const glm::dmat4 camera_to_light = multiply(world_to_light, pipeline.camera.inverse_matrix());
-    seen_.assign(std::size_t{1} * area.width * area.height, {empty_depth, {}});
+    const WorldBox scene = transform_box(world_to_light, context.draws->box);
+    seen_.assign(std::size_t{1} * area.width * area.height, {unseen, {}});
     pass.bin(*context.draws, {pipeline, area, 1, view.cull}, context.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
-        const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::solid_if_dense);
-        for (int offset = 0; tile != nullptr && offset < tile_pixels; ++offset) {
-            const float depth = tile->depth[offset];
-            if (depth == empty_depth) continue;
+        const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
+        for (int offset = 0; offset < tile_pixels; ++offset) {
             const glm::ivec2 pixel(pixels.x + offset % tile_size, pixels.y + offset / tile_size);
             const glm::dvec2 ndc =
                 (2.0 * glm::dvec2(pixel) + 1.0) / glm::dvec2(area.width, -area.height) + glm::dvec2(-1, 1);
-            const glm::dvec3 point = pipeline.projection.invert(ndc, pipeline.projection.distance(depth));
-            seen_[pixel.y * area.width + pixel.x] = {depth, transform_point(camera_to_light, point)};
+            const bool is_drawn = tile != nullptr && tile->depth[offset] != empty_depth;
+            const double distance = is_drawn ? pipeline.projection.distance(tile->depth[offset])
+                                             : distance_to_ground(pipeline, ndc, context);
+            if (distance == unseen) continue;
+            const glm::dvec2 point = transform_point(camera_to_light, pipeline.projection.invert(ndc, distance));
+            if (point == glm::clamp(point, glm::dvec2(scene.low), glm::dvec2(scene.high)))
+                seen_[pixel.y * area.width + pixel.x] = {distance, point};
         }
     });
-    std::erase_if(seen_, [](const SeenPoint& point) { return point.depth == empty_depth; });
+    std::erase_if(seen_, [](const SeenPoint& point) { return point.distance == unseen; });
 }
 
-WorldBox ShadowPass::box_around_nearest(double share) {
+WorldBox ShadowPass::box_around_nearest(double share, double least_margin) {
     if (seen_.empty()) return {};
     const auto last = seen_.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(seen_.size()));
-    std::ranges::nth_element(seen_, last, std::ranges::greater(), &SeenPoint::depth);
+    std::ranges::nth_element(seen_, last, {}, &SeenPoint::distance);
     WorldBox box;
     for (const SeenPoint& point : seen_) {
-        if (point.depth >= last->depth) box.add({point.in_light_space, 0});
+        if (point.distance <= last->distance) box.add({point.in_light_space, 0});
     }
     // The survey's outermost samples fall a little short of the viewport's edges.
-    const glm::dvec3 margin = (box.high - box.low) * 0.03;
+    const glm::dvec3 margin = glm::max((box.high - box.low) * 0.03, least_margin);
     return {box.low - margin, box.high + margin};
 }
 

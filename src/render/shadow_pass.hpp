@@ -21,13 +21,13 @@ private:
     static constexpr std::array<double, 2> finer_shares{0.95, 0.7};
 
     struct SeenPoint {
-        float depth;  ///< `empty_depth` where there is none.
+        double distance;  ///< Infinite where there is none.
         glm::dvec2 in_light_space;
     };
 
     void survey(VisibilityPass& pass, const ShadingContext& context, const View& view, const glm::dmat4& world_to_light,
                 Progress& progress);
-    WorldBox box_around_nearest(double share);
+    WorldBox box_around_nearest(double share, double least_margin);
 
     std::array<ShadowMap, 1 + finer_shares.size()> maps_;
     std::vector<SeenPoint> seen_;

@@ -80,7 +80,7 @@ Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangl
 
 /// Merges wedges that face nearly the same way, of which only so many fit on a sphere.
 std::vector<Wedge> merge_alike(std::span<const Wedge> wedges) {
-    constexpr float alike_cosine = 0.985F;  // 10°
+    constexpr float alike_cosine = 0.996F;  // 5°
     std::vector<Wedge> merged;
     std::vector<glm::vec3> sums;
     for (const Wedge& wedge : wedges) {
@@ -122,7 +122,7 @@ void smooth(std::span<const Wedge> wedges, Buffer<glm::vec3>& normals) {
         }
     }
     // Comparing every pair would take quadratic time at the centre of a huge fan.
-    constexpr std::size_t most_pairwise = 64;
+    constexpr std::size_t most_pairwise = 512;
     const std::vector<Wedge> merged = wedges.size() > most_pairwise ? merge_alike(wedges) : std::vector<Wedge>();
     for (const Wedge& wedge : wedges) {
         normals[wedge.corner] =

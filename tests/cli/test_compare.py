@@ -40,7 +40,8 @@ def test_two_16_bit_images_compare_at_16_bits(run):
         Image.fromarray(np.full((8, 8), value, np.uint16)).save(name)
     report = json.loads(run("compare", "a.png", "b.png", "--json", status=1).stdout)
     assert report["worst_difference"] == pytest.approx(20 / 257, abs=1e-5)
-    run("compare", "a.png", "b.png", "--tolerance", "0.1")
+    Image.fromarray(np.full((8, 8), 1000 + 257, np.uint16)).save("b.png")
+    run("compare", "a.png", "b.png", "--tolerance", "1")
     assert ".png" in run("compare", "a.png", "b.png", "--diff", "d.jpg", status=2).stderr
 
 

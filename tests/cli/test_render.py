@@ -162,6 +162,20 @@ def test_textures_are_known_by_content(run, assets, kind, mode, expected):
     assert list(pixels("cube.png")[10, 20]) == [expected] * 3 + [255]
 
 
+@pytest.mark.parametrize("kind", ["PNG", "TGA", "BMP"])
+def test_a_texture_that_is_cut_short_is_refused(run, assets, kind):
+    Image.effect_noise((64, 64), 50).convert("RGB").save("texture.dat", kind)
+    os.truncate("texture.dat", 3000)
+    assert "damaged" in run("render", assets / "cube.obj", "--texture", "texture.dat", status=2).stderr
+
+
+def test_a_texture_that_is_not_drawn_is_still_an_input(run, assets):
+    Path("w.obj").write_text("mtllib w.mtl\nv 0 0 0\n")
+    Path("w.mtl").write_text("newmtl a\nmap_Ka w.png\nrefl other.png\n")
+    shutil.copy(assets / "leaf.png", "w.png")
+    assert "is an input" in run("render", "w.obj", status=2).stderr
+
+
 def test_an_input_is_never_overwritten(run, assets):
     for name in ("vase.obj", "vase.mtl", "vase.png", "leaf.png"):
         shutil.copy(assets / name, name)

@@ -83,7 +83,7 @@ TEST_CASE("colours and placeholders") {
     CHECK_ERROR(load_text(textured_square, {}, {.texture = "t.png"}), "t.png");
     CHECK(material_from("Pr 0.25\nPm 1").roughness == 0.25F);
     CHECK(colour_of(with_material("Kd 200 100 50")) == glm::ivec3(200, 100, 50));
-    for (const char* statement : {"Kd 200 100 50", "d 50", "map_Kd -type wood.png"})
+    for (const char* statement : {"Kd 200 100 50", "d 50", "Kd: 1 0 0", "map_Kd -type wood.png"})
         CHECK(with_material(statement).source.warnings.at(0).kind == "bad-material-value");
 }
 
@@ -179,7 +179,8 @@ TEST_CASE("the asset root holds against paths and links, and only regular files 
     CHECK(load("pipe.png", {}).source.warnings.at(0).message.ends_with("not a regular file"));
 
     for (const char* json : {R"({"objects": [{"model": "link.png"}]})", R"({"render": {"texture": "link.png"}})",
-                             R"({"render": {"depth": "../d.npy"}})", R"({"render": {"asset-root": ".."}})"}) {
+                             R"({"render": {"depth": "../d.npy"}})", R"({"render": {"depth": "d{frame}.npy"}})",
+                             R"({"render": {"asset-root": ".."}})"}) {
         folder.write("root/s.json", json);
         CHECK_ERROR(load_scene(folder / "root/s.json", {.asset_root = folder / "root"}), "outside the asset root");
     }

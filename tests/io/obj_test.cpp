@@ -145,8 +145,8 @@ TEST_CASE("computed normals follow smoothing groups, or else the crease angle") 
 TEST_CASE("a crease stays sharp at the hub of a large fan") {
     // A half disc that faces the camera, fanned from a corner that it shares with a wall at right angles.
     std::string text = "v 0 0 0\nv 9 0 0\nv -9 0 0\nv 0 0 -9\nf 1 4 2\nf 1 3 4\n";
-    for (int i = 0; i <= 100; ++i) {
-        text += fmt::format("v {} {} 0\n", 9 * std::cos(i * M_PI / 100), 9 * std::sin(i * M_PI / 100));
+    for (int i = 0; i <= 600; ++i) {
+        text += fmt::format("v {} {} 0\n", 9 * std::cos(i * M_PI / 600), 9 * std::sin(i * M_PI / 600));
         if (i > 0) text += "f 1 -2 -1\n";
     }
     CHECK_NEAR(normal_at(load_text(text), 8, 7), glm::dvec3(0, 0, 1), 1e-4);

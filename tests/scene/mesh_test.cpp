@@ -41,9 +41,10 @@ TEST_CASE("framing fills the picture without cropping, at any shape and scale") 
 TEST_CASE("framing about another up direction gives the picture of the scene stood upright") {
     Scene scene = load_scene(source_dir / "assets/cube.obj");
     scene.instances[0].model_to_world = moved({}, {1, 4, 2});
-    const Image upright = draw(scene, plain(60, 40), make_camera(scene, {}).camera).color;
+    const Image upright = draw(scene, plain(60, 40), make_camera(scene, {{"elevation", "10"}}).camera).color;
     scene.instances[0].model_to_world = turned(90, {1, 0, 0}) * scene.instances[0].model_to_world;
-    CHECK(draw(scene, plain(60, 40), make_camera(scene, {{"up", "0,0,1"}}).camera).color == upright);
+    CHECK(draw(scene, plain(60, 40), make_camera(scene, {{"up", "0,0,1"}, {"elevation", "10"}}).camera).color ==
+          upright);
 }
 
 }  // namespace rastile::test

@@ -113,6 +113,17 @@ TEST_CASE("the ground shows only its shadow, also on a transparent background") 
     CHECK(clear.at(8, 3).a == 0);
 }
 
+TEST_CASE("the ground's shadow stays sharp when another object is far away") {
+    const Scene walls{{square({}, moved({}, glm::dvec3(0.5))), square({}, moved({900, 0, 900}, glm::dvec3(0.5)))}};
+    Camera above = Camera::look_at({0, 5, 0}, {0, 0, 0});
+    above.lens = Orthographic{2};
+    RenderOptions options = lit("phong", {.from = {0, 1, -1}});
+    options.ground = true, options.background = white;
+    const Image image = draw(walls, options, above).color;
+    CHECK_NEAR(image.at(4, 12).r, to_level(0.35), 0.6);
+    CHECK((image.at(3, 12) == white && image.at(8, 7) == white));
+}
+
 TEST_CASE("ambient occlusion darkens a crease and leaves a plane alone") {
     RenderOptions options = lit("phong", {.intensity = 0}, 1, 256);
     options.ao = true;

@@ -29,6 +29,7 @@ public:
     bool is_on_disk() const { return reader_ == nullptr; }
     /// Narrows the root. One that was already set still holds.
     void confine(const fs::path& root);
+    bool is_confined() const { return !roots_.empty(); }
     bool allows(const fs::path& path) const;
 
     std::set<fs::path> found;

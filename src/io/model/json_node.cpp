@@ -14,8 +14,8 @@ using Json = nlohmann::json;
 
 namespace {
 
-/// Walks the text for what the parsed document cannot tell: repeated keys, depth before it costs anything, and the
-/// line of a place such as "objects[2].scale".
+/// Walks the text for what the parsed document cannot tell: repeated keys, depth and size before they cost memory, and
+/// the line of a place such as "objects[2].scale".
 class Scanner : public nlohmann::json_sax<Json> {
 public:
     explicit Scanner(const std::string& text, std::optional<std::string> wanted = {})
@@ -70,6 +70,9 @@ private:
 
     bool open(bool is_array) {
         if (!value()) return false;
+        const bool is_list_item = !is_array && !levels_.empty() && levels_.back().is_array;
+        if (is_list_item && ++list_items_ > limits::instances + limits::lights)
+            return stop(fmt::format("the scene is past the limit of {} objects", limits::instances));
         levels_.push_back({is_array, place_});
         return levels_.size() <= 2 * limits::scene_depth + 4 ||
                stop(fmt::format("the scene is nested past the limit of {} levels", limits::scene_depth));
@@ -87,6 +90,7 @@ private:
     std::optional<std::string> wanted_;
     std::string place_;
     std::vector<Level> levels_;
+    std::size_t list_items_ = 0;  // objects and lights
 };
 
 std::optional<std::string> place_of(const Json& parent, const Json* wanted) {

@@ -99,7 +99,9 @@ private:
         const auto* map = std::ranges::find(map_keywords, keyword, &MapKeyword::keyword);
         if (map != map_keywords.end()) return read_map(*map);
         if (keyword.starts_with("map_") || keyword == "disp" || keyword == "refl")
-            read_map({keyword, nullptr, TextureUse::color});
+            return read_map({keyword, nullptr, TextureUse::color});
+        // Exporters add many statements of their own, but these are slips, such as "Kd:" and "mapKd".
+        if (keyword.starts_with("kd") || keyword.starts_with("map")) warn_not_understood(reader_.keyword);
     }
 
     void read_value(std::string_view keyword) {
@@ -128,7 +130,7 @@ private:
             if (strip_comment(trim(after)).empty()) options += trailing, name = name.substr(0, dash);
         }
         if (strip_comment(trim(name)).empty() || trim(name) == ".") {
-            if (name.size() < reader_.arguments.size() && options.empty()) warn_not_understood(reader_.keyword);
+            if (name.size() < reader_.arguments.size()) warn_not_understood(reader_.keyword);
             return;
         }
 
@@ -139,12 +141,15 @@ private:
         const TextureMap placement{
             {}, {parsed.scale[0], parsed.scale[1]}, {parsed.origin_offset[0], parsed.origin_offset[1]}, parsed.clamp};
         MtlMaterial& material = materials_.back();
+        material.mentioned.push_back(to_utf8(trim(name)));
+        if (kind.slot == nullptr) return;
         // A normal map beats a bump map; otherwise the later statement wins.
         const auto is_normal_map = [](const MtlMap& map) { return map.use == TextureUse::normal; };
         if (kind.use == TextureUse::bump && !material.maps.empty() && std::ranges::any_of(material.maps, is_normal_map))
             return;
         std::erase_if(material.maps, [&](const MtlMap& map) { return map.slot == kind.slot; });
-        material.maps.push_back({kind.slot, kind.use, parsed.imfchan, to_utf8(trim(name)), reader_.line, placement});
+        material.maps.push_back(
+            {kind.slot, kind.use, parsed.imfchan, material.mentioned.back(), reader_.line, placement});
         if (kind.slot == &Material::normal_map)
             material.material.normal_strength = static_cast<float>(parsed.bump_multiplier);
     }

@@ -14,7 +14,7 @@ enum class TextureUse { color, opaque_color, scalar, opacity, normal, bump };
 
 /// A texture that an MTL file names, not yet looked for.
 struct MtlMap {
-    TextureMap Material::*slot = nullptr;  ///< Null for a kind of map that is not drawn.
+    TextureMap Material::*slot = nullptr;
     TextureUse use = TextureUse::color;
     char channel = 0;  ///< From `-imfchan`.
     std::string name;
@@ -26,6 +26,7 @@ struct MtlMaterial {
     Material material;  ///< Without its textures.
     std::vector<MtlMap> maps;
     std::filesystem::path file;
+    std::vector<std::string> mentioned{};  ///< Every map's name, drawn or not.
 };
 
 std::vector<MtlMaterial> parse_mtl(std::string bytes, const std::filesystem::path& file,

@@ -96,8 +96,8 @@ void ObjMaterials::read_library(const fs::path& path, std::size_t line) {
         if (!is_new && loose->second != nullptr && loose->second->material.name != kept.material.name)
             loose->second = nullptr;
         // Even a texture that is not drawn must be known as an input, so that no output replaces it.
-        for (const MtlMap& map : kept.maps) {
-            if (loader_.assets.is_on_disk()) loader_.assets.search(path.parent_path(), map.name);
+        for (const std::string& name : kept.mentioned) {
+            if (loader_.assets.is_on_disk()) loader_.assets.search(path.parent_path(), name);
         }
     }
 }
@@ -115,7 +115,7 @@ void ObjMaterials::request_textures(Used& used) {
     const fs::path library_folder = used.definition.file.parent_path();
     for (const MtlMap& map : used.definition.maps) {
         const TextureCache::Entry*& texture = used.textures.emplace_back();
-        if (map.slot == nullptr || (map.slot == &Material::color_map && loader_.forced_texture)) continue;
+        if (map.slot == &Material::color_map && loader_.forced_texture) continue;
         std::optional<fs::path> path = loader_.assets.search(library_folder, map.name);
         if (!path && library_folder != folder_) path = loader_.assets.search(folder_, map.name);
         if (path) {

@@ -174,6 +174,9 @@ void anchor_paths(Settings& settings, const std::optional<JsonNode>& node, const
         const fs::path path = folder / value;
         if (!assets.allows(path))
             node->find(name).value_or(*node).fail(fmt::format("'{}' is outside the asset root", printable(value)));
+        // The names that it becomes are not known here, and one of them could be a link.
+        if (assets.is_confined() && value.find("{frame}") != std::string::npos)
+            node->find(name).value_or(*node).fail("a name with {frame} could lead outside the asset root");
         value = path.string();
     }
 }

@@ -115,7 +115,8 @@ def _warn(messages: list[str]) -> None:
 
 
 def _to_rgba(image: ArrayLike) -> NDArray[np.uint8]:
-    if hasattr(image, "convert"):  # a Pillow image, whose array could hold palette indices
+    # These Pillow images hold no plain colours in their arrays.
+    if hasattr(image, "convert") and getattr(image, "mode", "") in ("1", "P", "PA", "LA", "CMYK", "YCbCr"):
         image = image.convert("RGBA")
     pixels = np.atleast_3d(np.asarray(image))
     if pixels.dtype != np.uint8 or pixels.ndim != 3 or pixels.shape[2] not in (1, 3, 4):

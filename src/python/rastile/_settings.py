@@ -14,7 +14,9 @@ SWITCHES = ("shadows", "ao", "ground", "edges", "strict", "quiet", "ignore_antia
 def to_unit_colors(colors: ArrayLike) -> NDArray[np.float64]:
     """Colours run to 255 if they are bytes or any is 2 or more, as in an OBJ file, and otherwise to 1."""
     values = np.asarray(colors)
-    return values.astype(np.float64) / (255 if values.dtype == np.uint8 or np.any(values >= 2) else 1)
+    if np.any(values > 255):
+        raise ValueError("colours run from 0 to 1, or to 255")
+    return np.clip(values.astype(np.float64) / (255 if values.dtype == np.uint8 or np.any(values >= 2) else 1), 0, 1)
 
 
 def to_text(name: str, value: Setting) -> str:
@@ -26,7 +28,7 @@ def to_text(name: str, value: Setting) -> str:
         numbers = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be text, a number or an array of numbers, not {value!r}") from None
-    if name == "background" and numbers.shape in ((3,), (4,)) and 0 <= numbers.min() <= numbers.max() <= 255:
+    if name == "background" and numbers.shape == (3,):
         return "#" + bytes(int(level) for level in np.rint(to_unit_colors(value) * 255)).hex()
     if name == "camera_to_world" and numbers.shape == (4, 4):
         if not np.allclose(numbers[3], (0, 0, 0, 1)):
