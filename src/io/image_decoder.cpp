@@ -43,19 +43,20 @@ struct Feed {
     std::string_view rest;
     bool ran_out = false;
 
-    static constexpr stbi_io_callbacks callbacks{
-        [](void* self, char* out, int size) {
-            Feed& feed = *static_cast<Feed*>(self);
-            feed.ran_out |= feed.rest.empty() && size > 0;
-            const std::size_t count = feed.rest.copy(out, size);
-            feed.rest.remove_prefix(count);
-            return static_cast<int>(count);
-        },
-        [](void* self, int count) {
-            std::string_view& rest = static_cast<Feed*>(self)->rest;
-            rest.remove_prefix(std::min<std::size_t>(count, rest.size()));
-        },
-        [](void* self) { return static_cast<Feed*>(self)->rest.empty() ? 1 : 0; }};
+    static int read(void* self, char* out, int size) {
+        Feed& feed = *static_cast<Feed*>(self);
+        feed.ran_out |= feed.rest.empty() && size > 0;
+        const std::size_t count = feed.rest.copy(out, size);
+        feed.rest.remove_prefix(count);
+        return static_cast<int>(count);
+    }
+    static void skip(void* self, int count) {
+        Feed& feed = *static_cast<Feed*>(self);
+        feed.rest.remove_prefix(std::min<std::size_t>(count, feed.rest.size()));
+    }
+    static int is_at_end(void* self) { return static_cast<Feed*>(self)->rest.empty() ? 1 : 0; }
+
+    static constexpr stbi_io_callbacks callbacks{read, skip, is_at_end};
 };
 
 /// Decodes to RGBA, with either of stb_image's readers.

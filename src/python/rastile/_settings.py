@@ -29,7 +29,7 @@ def to_text(name: str, value: Setting) -> str:
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be text, a number or an array of numbers, not {value!r}") from None
     if name == "background" and numbers.shape == (3,):
-        return "#" + bytes(int(level) for level in np.rint(to_unit_colors(value) * 255)).hex()
+        return "#" + bytes(int(level) for level in np.rint(to_unit_colors(np.asarray(value)) * 255)).hex()
     if name == "camera_to_world" and numbers.shape == (4, 4):
         if not np.allclose(numbers[3], (0, 0, 0, 1)):
             raise ValueError("a 4x4 camera_to_world has its position in the last column; transpose this one")
