@@ -92,7 +92,7 @@ void VisibilityPass::bin_cluster(Worker& worker, const BoxProjector& projector, 
 }
 
 void VisibilityPass::for_each_tile(Progress& progress, FunctionRef<void(Worker&, int, const PixelRect&)> visit) {
-    parallel_for(grid_.count(), 1, [&](std::size_t index) {
+    parallel_runs(grid_.count(), [&](std::size_t index) {
         visit(this_worker(), static_cast<int>(index), grid_.tile(static_cast<int>(index)));
         progress.advance();
     });
@@ -151,7 +151,8 @@ void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Transluce
         if (material.is_translucent()) drop_faint_hits(translucency, tile, hits);
     };
     // A sample that is already hidden needs no look at its alpha.
-    if (!material.is_solid()) std::ranges::sort(worker.chosen, std::ranges::greater(), &SetupTriangle::nearest);
+    const auto nearest = [](const SetupTriangle* triangle) { return triangle->nearest(); };
+    if (!material.is_solid()) std::ranges::sort(worker.chosen, std::ranges::greater(), nearest);
     DrawCall call{worker.chosen, instance.first_draw + static_cast<std::int32_t>(entry.cluster->part), entry.instance};
     if (!material.is_solid() && translucency != Translucency::ignored) call.measure_opacity.emplace(opacity);
     call.blends = material.is_translucent() && translucency == Translucency::blend;

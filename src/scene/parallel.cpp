@@ -10,25 +10,44 @@
 #include "scene/fail.hpp"
 
 namespace rastile::detail {
+namespace {
 
-void parallel_ranges(std::size_t count, std::size_t grain, FunctionRef<void(std::size_t, std::size_t)> body) {
-    const std::size_t ranges = (count + grain - 1) / grain;
+/// Up to `most_workers` threads each take the next `length(items left)` items, until none are left.
+template <class Length, class Body>
+void share_out(std::size_t count, std::size_t most_workers, const Length& length, const Body& body) {
     std::atomic<std::size_t> next{0};
     const auto take_ranges = [&](std::size_t /*worker*/) {
         try {
-            for (std::size_t range = next++; range < ranges; range = next++) {
-                body(range * grain, std::min(count, (range + 1) * grain));
+            for (std::size_t begin = next; begin < count; begin = next) {
+                const std::size_t end = std::min(count, begin + length(count - begin));
+                if (next.compare_exchange_weak(begin, end)) body(begin, end);
             }
         } catch (...) {
-            next = ranges;
+            next = count;
             throw;
         }
     };
-    const std::size_t workers = std::min<std::size_t>(ranges, worker_count());
+    const std::size_t workers = std::min<std::size_t>(most_workers, worker_count());
     if (workers <= 1) return take_ranges(0);
     // A context of its own, so that cancelling a caller's tasks cannot make this loop return half done.
     tbb::task_group_context context(tbb::task_group_context::isolated);
     tbb::parallel_for(std::size_t{0}, workers, take_ranges, tbb::simple_partitioner(), context);
+}
+
+}  // namespace
+
+void parallel_ranges(std::size_t count, std::size_t grain, FunctionRef<void(std::size_t, std::size_t)> body) {
+    const auto length = [&](std::size_t /*left*/) { return grain; };
+    share_out(count, (count + grain - 1) / grain, length, body);
+}
+
+void parallel_runs(std::size_t count, FunctionRef<void(std::size_t)> body) {
+    constexpr std::size_t longest_run = 16, runs_per_worker = 8;
+    const std::size_t runs = runs_per_worker * worker_count();
+    const auto length = [&](std::size_t left) { return std::min(left / runs + 1, longest_run); };
+    share_out(count, count, length, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t index = begin; index < end; ++index) body(index);
+    });
 }
 
 void parallel_invoke(FunctionRef<void()> first, FunctionRef<void()> second) {

@@ -38,6 +38,10 @@ void parallel_for(std::size_t count, std::size_t grain, const Body& body) {
     });
 }
 
+/// Calls `body(index)` for every index below `count`, for items that share memory with their neighbours. A thread takes
+/// a run of them, and the runs shrink to single items toward the end, so that all threads finish together.
+void parallel_runs(std::size_t count, FunctionRef<void(std::size_t)> body);
+
 /// Runs both, side by side if a thread is free.
 void parallel_invoke(FunctionRef<void()> first, FunctionRef<void()> second);
 
