@@ -130,9 +130,9 @@ HWY_INLINE bool any(Mask a) { return !hn::AllFalse(FloatTag(), a.raw); }
 HWY_INLINE bool all(Mask a) { return hn::AllTrue(FloatTag(), a.raw); }
 /// Bit n is lane n.
 HWY_INLINE unsigned lane_bits(Mask a) {
-    std::array<std::uint8_t, 8> bytes{};
-    hn::StoreMaskBits(FloatTag(), a.raw, bytes.data());
-    return lanes > 8 ? bytes[0] | bytes[1] << 8 : bytes[0];
+    std::uint64_t bits = 0;
+    hn::StoreMaskBits(FloatTag(), a.raw, reinterpret_cast<std::uint8_t*>(&bits));
+    return static_cast<unsigned>(bits);
 }
 HWY_INLINE Float select(Mask mask, Float yes, Float no) { return hn::IfThenElse(mask.raw, yes.raw, no.raw); }
 HWY_INLINE Int select(Mask mask, Int yes, Int no) {

@@ -1,4 +1,4 @@
-// Coverage and the depth test. Tiny triangles take one lane each; the others take a row of samples at a time.
+// Coverage and the depth test. Tiny triangles take one lane each; the others take a block of samples at a time.
 #include "raster/edge.hpp"
 #include "raster/tile.hpp"
 
@@ -139,22 +139,22 @@ private:
         const int corner = sample_offset(box.left - tile_.box.left, box.top - tile_.box.top, 0);
         for (; strips.is_open(); strips.next()) {
             EdgeRow row = strips.enter();
-            Int y = strips.first_row * subpixel_steps;
+            Int y = strips.first_y();
             float* depths = &tile_.depth[corner + sample_offset(strips.column, strips.first_row, 0)];
             std::int32_t* ids = &tile_.id[depths - tile_.depth.data()];
-            for (int rows = strips.row_count; rows > 0;
-                 --rows, row += strips.step_down, y += subpixel_steps, depths += tile_size, ids += tile_size) {
+            for (int rows = strips.row_count; rows > 0; rows -= block_height) {
                 HWY_UNROLL(8)
                 for (int sample = 0; sample < Samples; ++sample) {
                     const int offset = sample * tile_pixels;
-                    const Mask inside = strips.inside(row, sample);
-                    const Float depth = strips.depth(y, sample), old_depth = load(depths + offset);
+                    const Mask inside = strips.inside(row, y, sample);
+                    const Float depth = strips.depth(y, sample), old_depth = load_block(depths + offset);
                     const Mask wins = inside & (depth > old_depth);
                     won = won | wins;
                     tied = tied | (inside & (depth == old_depth));
-                    store(select(wins, depth, old_depth), depths + offset);
-                    store(select(wins, id, load(ids + offset)), ids + offset);
+                    store_block(select(wins, depth, old_depth), depths + offset);
+                    store_block(select(wins, id, load_block(ids + offset)), ids + offset);
                 }
+                row += strips.step_down, y += block_height * subpixel_steps, depths += block_step, ids += block_step;
             }
         }
         drew_ |= any(won);
@@ -167,18 +167,18 @@ private:
         for (Strips<1> strips(triangle, box, pattern_, sample); strips.is_open(); strips.next()) {
             EdgeRow row = strips.enter();
             const int first = corner + sample_offset(strips.column, strips.first_row, 0);
-            Int y = strips.first_row * subpixel_steps, offset = first;
+            Int y = strips.first_y(), offset = first;
             const float* depths = &tile_.depth[first];
             Hits& hits = hits_;
             int count = hits_.count;
-            for (int rows = strips.row_count; rows > 0;
-                 --rows, row += strips.step_down, y += subpixel_steps, depths += tile_size, offset += tile_size) {
+            for (int rows = strips.row_count; rows > 0; rows -= block_height) {
                 const Float depth = strips.depth(y, 0);
-                const Packer shown(strips.inside(row, 0) & (depth >= load(depths)));
-                shown.write_indices(offset, &hits.offset[count]);
+                const Packer shown(strips.inside(row, y, 0) & (depth >= load_block(depths)));
+                write_offsets(shown, offset, &hits.offset[count]);
                 shown.write(depth, &hits.depth[count]);
                 store(id, &hits.id[count]);
                 count += shown.count;
+                row += strips.step_down, y += block_height * subpixel_steps, depths += block_step, offset += block_step;
             }
             hits_.count = count;
             if (count >= Hits::flush_count) flush();

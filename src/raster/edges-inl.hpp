@@ -6,7 +6,7 @@
 #define RASTILE_EDGES_INL
 #endif
 
-#include "pipeline/lanes-inl.hpp"
+#include "raster/blocks-inl.hpp"
 #include "raster/edge.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -78,16 +78,18 @@ struct BoxEdge {
 
     /// Narrows [`top`, `bottom`) to the rows in which the strip at `column` can be inside, erring on the wide side.
     HWY_INLINE void narrow(int column, float& top, float& bottom) const {
-        const std::int64_t best = first + std::int64_t{per_column} * (per_column > 0 ? column + lanes : column - 1);
+        const std::int64_t best =
+            first + std::int64_t{per_column} * (per_column > 0 ? column + block_width : column - 1);
         const float crossing = static_cast<float>(-best) / static_cast<float>(per_row != 0 ? per_row : 1);
         top = std::max(top, per_row > 0 ? crossing - 1 : 0);
         bottom = std::min(bottom, per_row < 0 ? crossing + 2 : bottom);
     }
 
-    HWY_INLINE Int at(Int column, int row) const { return column * per_column + Int(row) * per_row + first; }
+    HWY_INLINE Int at(Int column, Int row) const { return column * per_column + row * per_row + first; }
+    HWY_INLINE Int per_block() const { return Int(per_row) * block_height; }
 };
 
-/// Walks one triangle's box in strips that are one vector wide, for `Samples` samples from `first_sample` on.
+/// Walks one triangle's box in strips that are one block wide, for `Samples` samples from `first_sample` on.
 template <int Samples>
 class Strips {
 public:
@@ -95,9 +97,9 @@ public:
         : Strips(t, Edge::all_of(t), box, &pattern.x[first_sample], &pattern.y[first_sample]) {}
 
     HWY_INLINE bool is_open() const { return column < width_; }
-    HWY_INLINE void next() { column += lanes; }
+    HWY_INLINE void next() { column += block_width; }
 
-    /// Prepares the current strip, and returns its first row.
+    /// Prepares the current strip, and returns its first block.
     HWY_INLINE EdgeRow enter() {
         // A triangle fills at most half of its box, so in a tall one it pays to find each strip's rows.
         if (height_ > 12) {
@@ -106,18 +108,21 @@ public:
             first_row = static_cast<int>(std::min(top, static_cast<float>(height_ - 1)));
             row_count = static_cast<int>(std::max(bottom, 0.0F)) - first_row;
         }
-        const Int columns = lane_index() + column;
+        const Int columns = column_in_block() + column, rows = row_in_block() + first_row;
         excluded_ = Int(width_ - 1) - columns;
         for (int sample = 0; sample < Samples; ++sample)
             column_depth_[sample] = plane_.column(shift_left<subpixel_bits>(columns) + x_[sample]);
-        return {edges_[0].at(columns, first_row), edges_[1].at(columns, first_row), edges_[2].at(columns, first_row)};
+        return {edges_[0].at(columns, rows), edges_[1].at(columns, rows), edges_[2].at(columns, rows)};
     }
 
-    HWY_INLINE Mask inside(EdgeRow row, int sample) const {
+    /// The `y` of the current strip's first block.
+    HWY_INLINE Int first_y() const { return shift_left<subpixel_bits>(row_in_block() + first_row); }
+
+    HWY_INLINE Mask inside(EdgeRow row, Int y, int sample) const {
         if (sample > 0) row += to_sample_[sample];
-        return row.inside(excluded_);
+        return row.inside(block_height == 1 ? excluded_ : excluded_ | (Int((height_ - 1) * subpixel_steps) - y));
     }
-    /// `y` is the row's distance from the box's top, in subpixel steps.
+    /// `y` is each lane's distance from the box's top, in subpixel steps.
     HWY_INLINE Float depth(Int y, int sample) const { return plane_.at(column_depth_[sample], y + y_[sample]); }
 
     int column = 0, first_row = 0, row_count;
@@ -134,7 +139,7 @@ private:
                   {edges[2], box, sample_x, sample_y, t.is_compact()}}},
           plane_(t.z0, t.z1, t.z2, t.dx1, t.dy1, t.dx2, t.dy2, t.inverse_area) {
         if (edges_[0].excludes_box || edges_[1].excludes_box || edges_[2].excludes_box) width_ = 0;
-        step_down = {edges_[0].per_row, edges_[1].per_row, edges_[2].per_row};
+        step_down = {edges_[0].per_block(), edges_[1].per_block(), edges_[2].per_block()};
         for (int sample = 0; sample < Samples; ++sample) {
             to_sample_[sample] = {edges_[0].to_sample[sample], edges_[1].to_sample[sample],
                                   edges_[2].to_sample[sample]};

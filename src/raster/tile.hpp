@@ -61,7 +61,8 @@ struct DrawCall {
 };
 
 struct Tile {
-    static constexpr int buffer_size = max_samples * tile_pixels + max_lanes;
+    /// A vector may reach one row below a box, and past its right side.
+    static constexpr int buffer_size = max_samples * tile_pixels + tile_size + max_lanes;
 
     Simd simd = Simd::automatic;
     PixelBox box;

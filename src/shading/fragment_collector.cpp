@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "shading/fragment_collector.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pipeline/lanes-inl.hpp"
+#include "raster/blocks-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
@@ -15,11 +15,12 @@ public:
     SampleReader(const Tile& tile, FragmentCollector& collector, FragmentCollector::Consumer consume)
         : tile_(tile), collector_(collector), consume_(consume) {}
 
+    /// In strips from top to bottom: a block is then next to the one before it, and tends to show the same triangles.
     template <int Samples>
     void read() {
         const int width = tile_.box.width(), height = tile_.box.height();
-        for (int y = 0; y < height; ++y) {
-            for (int x = 0; x < width; x += lanes) read_pixels<Samples>(sample_offset(x, y, 0));
+        for (int x = 0; x < width; x += block_width) {
+            for (int y = 0; y < height; y += block_height) read_pixels<Samples>(sample_offset(x, y, 0));
         }
     }
 
@@ -30,7 +31,7 @@ private:
         Mask one_triangle = uniform_mask(true);
         HWY_UNROLL(8)
         for (int sample = 0; sample < Samples; ++sample) {
-            ids[sample] = load(&tile_.id[offset + sample * tile_pixels]);
+            ids[sample] = load_block(&tile_.id[offset + sample * tile_pixels]);
             one_triangle = one_triangle & (ids[sample] == ids[0]);
         }
         const Int pixel = offset;
@@ -66,13 +67,13 @@ private:
         FragmentList& list = collector_.list_for(draw, lanes, consume_);
         const int count = list.count;
         if (all(chosen)) {
-            store(pixel + lane_index(), &list.pixel[count]), store(id, &list.id[count]),
+            store(pixel + offset_in_block(), &list.pixel[count]), store(id, &list.id[count]),
                 store(weight, &list.weight[count]);
             list.count = count + lanes;
             return;
         }
         const Packer packer(chosen);
-        packer.write_indices(pixel, &list.pixel[count]);
+        write_offsets(packer, pixel, &list.pixel[count]);
         packer.write(id, &list.id[count]);
         packer.write(weight, &list.weight[count]);
         list.count = count + packer.count;
