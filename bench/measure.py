@@ -78,14 +78,25 @@ def measure_pictures() -> None:
         print(f"| {name} | {10 * np.log10(255**2 / np.mean((a - b) ** 2)):.1f} dB | {wrong:.4%} |", flush=True)
 
 
-def measure_llvmpipe() -> None:
+def race_llvmpipe(*flags: Word) -> dict[str, tuple[float, float, float]]:
     table("Scene", "llvmpipe, ms", "Rastile, ms", "Ratio")
     times = {}
     for name in scenes.SCENES:
-        times[name] = in_turn(partial(frame_ms, LLVMPIPE, *scene(name)), ours(*scene(name)))[0]
+        times[name] = in_turn(partial(frame_ms, LLVMPIPE, *scene(name)), ours(*scene(name), *flags))[0]
         row(name, times[name])
     print(f"| geometric mean | | | {geometric_mean(ratio for _, _, ratio in times.values()):.2f}× |")
-    (WORK / "chart.svg").write_text(bar_chart(times))
+    return times
+
+
+def measure_llvmpipe() -> None:
+    (WORK / "chart.svg").write_text(bar_chart(race_llvmpipe()))
+
+
+def measure_avx2() -> None:
+    if "avx2" not in Path("/proc/cpuinfo").read_text().split():
+        print("\nThis CPU has no AVX2.")
+        return
+    race_llvmpipe("--simd", "avx2")
 
 
 def measure_f3d() -> None:
@@ -163,7 +174,7 @@ def measure_batch() -> None:
 
 
 def main() -> None:
-    with_peers = {"pictures": measure_pictures, "llvmpipe": measure_llvmpipe, "f3d": measure_f3d}
+    with_peers = {"pictures": measure_pictures, "llvmpipe": measure_llvmpipe, "avx2": measure_avx2, "f3d": measure_f3d}
     alone = {"threads": measure_threads, "effects": measure_effects, "scaling": measure_scaling, "batch": measure_batch}
     measures = {**with_peers, **alone}
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
