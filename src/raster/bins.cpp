@@ -11,10 +11,14 @@ void Bins::reset(const TileGrid& grid) {
 }
 
 void Bins::push(int tile, const BinEntry& entry) {
-    Node* node = nodes_.reserve(1);
-    nodes_.keep(1);
-    *node = {entry, heads_[tile]};
-    heads_[tile] = node;
+    Node*& head = heads_[tile];
+    if (head == nullptr || head->count == head->entries.size()) {
+        Node* node = nodes_.reserve(1);
+        nodes_.keep(1);
+        node->next = head, node->count = 0;
+        head = node;
+    }
+    head->entries[head->count++] = entry;
 }
 
 template <class Visit>
@@ -41,10 +45,10 @@ void Bins::add_triangles(const Cluster& cluster, std::uint32_t instance, std::sp
         for_each_tile(triangle.box, [&](int tile, const PixelBox& part) {
             const auto misses = [&](const Edge& edge) { return edge.excludes(part); };
             if (!triangle.is_compact() && std::ranges::any_of(Edge::all_of(triangle), misses)) return;
-            if (heads_[tile] == nullptr || heads_[tile]->entry.triangles != group) {
+            if (heads_[tile] == nullptr || heads_[tile]->last().triangles != group) {
                 return push(tile, {&cluster, group, bit, part, triangle.nearest(), instance});
             }
-            BinEntry& entry = heads_[tile]->entry;
+            BinEntry& entry = heads_[tile]->last();
             entry.chosen |= bit;
             entry.box = entry.box.hull(part);
             entry.nearest = std::max(entry.nearest, triangle.nearest());

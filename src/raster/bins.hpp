@@ -37,13 +37,19 @@ public:
 
     template <class Visit>
     void for_each_entry(int tile, const Visit& visit) const {
-        for (const Node* node = heads_[tile]; node != nullptr; node = node->next) visit(node->entry);
+        for (const Node* node = heads_[tile]; node != nullptr; node = node->next) {
+            for (const BinEntry& entry : std::span(node->entries).first(node->count)) visit(entry);
+        }
     }
 
 private:
+    /// Holds several entries, since another core reads the list, and each link costs it a cache miss.
     struct Node {
-        BinEntry entry;
         const Node* next;
+        std::size_t count;
+        std::array<BinEntry, 6> entries;
+
+        BinEntry& last() { return entries[count - 1]; }
     };
 
     void push(int tile, const BinEntry& entry);
