@@ -6,8 +6,9 @@
 
 namespace rastile::detail {
 
-/// Small enough for a batch's arrays to stay in the first-level cache between the passes over them.
-inline constexpr int fragment_capacity = 192;
+/// Large enough to repay each pass's set-up, and for prefetched texels to arrive before they are filtered. Not a power
+/// of two, at which a batch's arrays would compete for the same cache sets.
+inline constexpr int fragment_capacity = 576;
 
 /// A whole pixel. A fragment's weight is its share of that, from sample coverage and transparency.
 inline constexpr int full_weight = 1 << 15;

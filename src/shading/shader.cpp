@@ -80,13 +80,19 @@ std::shared_ptr<const ShaderProgram> Shader::from_batch(BatchFunction function) 
     const auto shade = [function = std::move(function)](const ShadingContext& context, FragmentBatch& batch) {
         illuminate(context, context.lights.empty() ? PlacedLight{.direction = {0, 1, 0}} : context.lights.front(),
                    batch);
-        std::array<Fragment, fragment_capacity> fragments;
-        std::array<glm::vec3, fragment_capacity> colors{};
-        for (int i = 0; i < batch.count; ++i) fragments[i] = fragment_at(context, batch, i);
-        function(std::span(fragments).first(batch.count), colors.data());
-        Varying3& out = batch.color;
-        for (int i = 0; i < fragment_capacity; ++i)
-            out.x[i] = colors[i].x, out.y[i] = colors[i].y, out.z[i] = colors[i].z;
+        // `Fragment`s are large, so a few at a time keep the stack small and in the cache.
+        constexpr int group = 64;
+        static_assert(fragment_capacity % group == 0);
+        std::array<Fragment, group> fragments;
+        for (int first = 0; first < batch.count; first += group) {
+            const int count = std::min(batch.count - first, group);
+            for (int i = 0; i < count; ++i) fragments[i] = fragment_at(context, batch, first + i);
+            std::array<glm::vec3, group> colors{};
+            function(std::span(fragments).first(count), colors.data());
+            Varying3& out = batch.color;
+            for (int i = 0; i < group; ++i)
+                out.x[first + i] = colors[i].x, out.y[first + i] = colors[i].y, out.z[first + i] = colors[i].z;
+        }
     };
     const Needs needs{.position = true, .view = true, .normal = true, .uv = true, .base_color = true, .lighting = true};
     return std::make_shared<ShaderProgram>(ShaderProgram{needs, shade});
