@@ -16,6 +16,14 @@ int tiles_touched(const PixelBox& box) {
            ((box.bottom >> tile_bits) - (box.top >> tile_bits) + 1);
 }
 
+/// A large mesh does not fit the cache, so a cluster's vertices are fetched while the one before it is drawn.
+void prefetch_vertices(const BinEntry& entry) {
+    constexpr int per_cache_line = 64 / sizeof(MeshVertex);
+    if (entry.triangles != nullptr) return;
+    for (int i = 0; i < entry.cluster->vertex_count; i += per_cache_line)
+        __builtin_prefetch(entry.cluster->vertices + i);
+}
+
 /// Zeroes the opacities that do not count as solid.
 void drop_faint_hits(Translucency translucency, const Tile& tile, Hits& hits) {
     // The shadow filter spans 3×3 texels, and is dark once six are blocked.
@@ -119,10 +127,12 @@ Tile* VisibilityPass::draw_tile(Worker& worker, int index, int samples, Transluc
     worker.rasterizer.begin(grid_.tile(index), samples);
     worker.in_tile.clear();
     Tile& tile = worker.rasterizer.internals();
-    for (const auto& [order, entry] : worker.queue) {
+    for (std::size_t i = 0; i < worker.queue.size(); ++i) {
+        const BinEntry* entry = worker.queue[i].second;
         if (is_hidden(tile, entry->box, entry->nearest)) {
             ++worker.stats.clusters_hidden;
         } else {
+            if (i + 1 < worker.queue.size()) prefetch_vertices(*worker.queue[i + 1].second);
             draw_entry(worker, *entry, translucency);
         }
     }
