@@ -29,10 +29,10 @@ namespace {
     return nullptr;
 }
 
-[[maybe_unused]] void* allocate_rows(std::size_t bytes) {
-    void* block = std::malloc(bytes);
-    if (block != nullptr) rastile::detail::prefer_huge_pages(block, bytes);
-    return block;
+[[maybe_unused]] void* allocate_rows(std::size_t bytes) try {
+    return rastile::detail::allocate_block(bytes);
+} catch (const std::bad_alloc&) {
+    return nullptr;
 }
 
 }  // namespace

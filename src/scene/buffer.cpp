@@ -20,6 +20,9 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_
 }
 
 void* allocate_block(std::size_t bytes) {
+    // A nearly full last page is worth completing, or it would fault in small pieces.
+    const std::size_t missing = (huge_page - bytes % huge_page) % huge_page;
+    if (missing <= bytes / 4) bytes += missing;
     void* block = nullptr;
     if (posix_memalign(&block, bytes >= huge_page ? huge_page : cache_line, bytes) != 0) throw std::bad_alloc();
     prefer_huge_pages(block, bytes);

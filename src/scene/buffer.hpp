@@ -9,6 +9,7 @@
 namespace rastile::detail {
 
 /// Aligned to a cache line. Large blocks ask for huge pages, which spare most page faults and TLB misses.
+/// The block comes from the C heap, so C code may `free` it.
 void* allocate_block(std::size_t bytes);
 void free_block(void* block) noexcept;
 /// For memory from elsewhere, before it is first written.
