@@ -184,15 +184,6 @@ public:
     }
     HWY_INLINE void write(Float value, float* to) const { write(as_bits(value), reinterpret_cast<std::int32_t*>(to)); }
 
-    /// Writes `first` plus each chosen lane's index, which is cheaper than moving values.
-    HWY_INLINE void write_indices(Int first, std::int32_t* to) const {
-#if HWY_TARGET == HWY_AVX2
-        store(first + order_, to);
-#else
-        write(first + lane_index(), to);
-#endif
-    }
-
     int count;
 
 private:

@@ -21,12 +21,6 @@ HWY_INLINE Int column_in_block() { return lane_index() & (block_width - 1); }
 HWY_INLINE Int row_in_block() { return shift_right<3>(lane_index()); }
 HWY_INLINE Int offset_in_block() { return shift_left<tile_bits>(row_in_block()) + column_in_block(); }
 
-/// Writes the chosen lanes' offsets in the tile, for a block whose top-left sample is at `corner`.
-HWY_INLINE void write_offsets(const Packer& chosen, Int corner, std::int32_t* to) {
-    if constexpr (block_height == 1) return chosen.write_indices(corner, to);
-    chosen.write(corner + offset_in_block(), to);
-}
-
 template <class Number>
 HWY_INLINE auto load_block(const Number* corner) -> decltype(load(corner)) {
 #if HWY_MAX_BYTES > 32

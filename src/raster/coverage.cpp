@@ -167,14 +167,14 @@ private:
         for (Strips<1> strips(triangle, box, pattern_, sample); strips.is_open(); strips.next()) {
             EdgeRow row = strips.enter();
             const int first = corner + sample_offset(strips.column, strips.first_row, 0);
-            Int y = strips.first_y(), offset = first;
+            Int y = strips.first_y(), offset = first + offset_in_block();
             const float* depths = &tile_.depth[first];
             Hits& hits = hits_;
             int count = hits_.count;
             for (int rows = strips.row_count; rows > 0; rows -= block_height) {
                 const Float depth = strips.depth(y, 0);
                 const Packer shown(strips.inside(row, y, 0) & (depth >= load_block(depths)));
-                write_offsets(shown, offset, &hits.offset[count]);
+                shown.write(offset, &hits.offset[count]);
                 shown.write(depth, &hits.depth[count]);
                 store(id, &hits.id[count]);
                 count += shown.count;

@@ -3,6 +3,7 @@
 #include <bit>
 #include <numeric>
 
+#include "scene/buffer.hpp"
 #include "shading/surface.hpp"
 
 namespace rastile::detail {
@@ -18,7 +19,7 @@ int tiles_touched(const PixelBox& box) {
 
 /// A large mesh does not fit the cache, so a cluster's vertices are fetched while the one before it is drawn.
 void prefetch_vertices(const BinEntry& entry) {
-    constexpr int per_cache_line = 64 / sizeof(MeshVertex);
+    constexpr int per_cache_line = cache_line / sizeof(MeshVertex);
     if (entry.triangles != nullptr) return;
     for (int i = 0; i < entry.cluster->vertex_count; i += per_cache_line)
         __builtin_prefetch(entry.cluster->vertices + i);
@@ -161,8 +162,7 @@ void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Transluce
         if (material.is_translucent()) drop_faint_hits(translucency, tile, hits);
     };
     // A sample that is already hidden needs no look at its alpha.
-    const auto nearest = [](const SetupTriangle* triangle) { return triangle->nearest(); };
-    if (!material.is_solid()) std::ranges::sort(worker.chosen, std::ranges::greater(), nearest);
+    if (!material.is_solid()) std::ranges::sort(worker.chosen, std::ranges::greater(), &SetupTriangle::nearest);
     DrawCall call{worker.chosen, instance.first_draw + static_cast<std::int32_t>(entry.cluster->part), entry.instance};
     if (!material.is_solid() && translucency != Translucency::ignored) call.measure_opacity.emplace(opacity);
     call.blends = material.is_translucent() && translucency == Translucency::blend;

@@ -8,6 +8,8 @@
 
 namespace rastile::detail {
 
+inline constexpr std::size_t cache_line = 64;
+
 /// Aligned to a cache line. Large blocks ask for huge pages, which spare most page faults and TLB misses.
 /// The block comes from the C heap, so C code may `free` it.
 void* allocate_block(std::size_t bytes);

@@ -34,7 +34,7 @@ private:
             ids[sample] = load_block(&tile_.id[offset + sample * tile_pixels]);
             one_triangle = one_triangle & (ids[sample] == ids[0]);
         }
-        const Int pixel = offset;
+        const Int pixel = offset + offset_in_block();
         if (Samples == 1 || all(one_triangle)) return emit(ids[0] > no_triangle, pixel, ids[0], full_weight);
 
         // Each triangle is emitted at the first sample that it covers, with the weight of them all.
@@ -48,7 +48,6 @@ private:
         }
     }
 
-    /// `pixel` is the first lane's.
     HWY_INLINE void emit(Mask chosen, Int pixel, Int id, Int weight) {
         if (!any(chosen)) return;
         if (has_one_draw_) return append(tile_.triangles[0].draw, chosen, pixel, id, weight);
@@ -67,13 +66,12 @@ private:
         FragmentList& list = collector_.list_for(draw, lanes, consume_);
         const int count = list.count;
         if (all(chosen)) {
-            store(pixel + offset_in_block(), &list.pixel[count]), store(id, &list.id[count]),
-                store(weight, &list.weight[count]);
+            store(pixel, &list.pixel[count]), store(id, &list.id[count]), store(weight, &list.weight[count]);
             list.count = count + lanes;
             return;
         }
         const Packer packer(chosen);
-        write_offsets(packer, pixel, &list.pixel[count]);
+        packer.write(pixel, &list.pixel[count]);
         packer.write(id, &list.id[count]);
         packer.write(weight, &list.weight[count]);
         list.count = count + packer.count;
