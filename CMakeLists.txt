@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(rastile VERSION 1.0.0 LANGUAGES CXX DESCRIPTION "A software rasterizer that gives the same bytes everywhere")
+project(rastile VERSION 1.1.0 LANGUAGES CXX DESCRIPTION "A software rasterizer that gives the same bytes everywhere")
 
 # Inside another project, only the library is built, and nothing global is touched.
 option(RASTILE_BUILD_COMMAND "Build the rastile command" ${PROJECT_IS_TOP_LEVEL})
@@ -34,10 +34,11 @@ endfunction()
 
 # The objects are a target of their own so that the tests can reach what the library does not export.
 add_library(rastile_objects OBJECT)
-rastile_add_sources(rastile_objects geometry src/scene/*.cpp src/pipeline/*.cpp src/raster/*.cpp)
+rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/scene/*.cpp src/pipeline/*.cpp src/raster/*.cpp)
 rastile_add_sources(rastile_objects shading src/shading/*.cpp shaders/*.cpp src/render/*.cpp)
-rastile_add_sources(rastile_objects models src/io/model/*.cpp)
-rastile_add_sources(rastile_objects files src/io/*.cpp src/golden/*.cpp)
+rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp)
+rastile_add_sources(rastile_objects models src/model/*.cpp src/model/obj/*.cpp src/model/scene_file/*.cpp)
+rastile_add_sources(rastile_objects jobs src/job/*.cpp src/golden/*.cpp)
 rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR})

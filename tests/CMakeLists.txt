@@ -8,7 +8,7 @@ target_link_libraries(rastile_tests PRIVATE rastile_objects doctest::doctest)
 target_compile_definitions(rastile_tests PRIVATE RASTILE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 # The time goes into the library, so optimising the tests' own code would only slow the build.
 target_compile_options(rastile_tests PRIVATE $<$<CONFIG:Release>:-O1>)
-foreach(folder scene pipeline raster shading render io golden fuzz)
+foreach(folder scene pipeline raster shading render model golden fuzz)
   add_test(NAME unit/${folder} COMMAND rastile_tests --source-file=*tests/${folder}/*)
   set_tests_properties(unit/${folder} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
 endforeach()

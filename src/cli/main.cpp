@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <fmt/ranges.h>
 
 #ifdef __GLIBC__
 #include <malloc.h>

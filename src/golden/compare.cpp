@@ -4,12 +4,12 @@
 #include <cmath>
 #include <numeric>
 
-#include "io/files.hpp"
-#include "io/image_codec.hpp"
-#include "io/npy.hpp"
-#include "io/setting_values.hpp"
-#include "scene/fail.hpp"
-#include "scene/parallel.hpp"
+#include "files/files.hpp"
+#include "image/image_codec.hpp"
+#include "image/npy.hpp"
+#include "job/setting_values.hpp"
+#include "base/fail.hpp"
+#include "base/parallel.hpp"
 
 namespace rastile {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "io/text.hpp"
+#include "files/text.hpp"
 
 namespace rastile::detail {
 

@@ -2,9 +2,9 @@
 
 #include "golden/markup.hpp"
 #include "golden/report_page.hpp"
-#include "io/files.hpp"
+#include "files/files.hpp"
 #include "rastile/golden.hpp"
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 
 namespace rastile {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "io/diagnostics.hpp"
-#include "io/files.hpp"
+#include "base/diagnostics.hpp"
+#include "files/files.hpp"
 #include "rastile/golden.hpp"
 #include "rastile/write.hpp"
 #include "render/progress.hpp"

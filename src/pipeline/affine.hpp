@@ -1,7 +1,7 @@
 #pragma once
 
-#include "scene/fail.hpp"
-#include "scene/portable_math.hpp"
+#include "base/fail.hpp"
+#include "base/portable_math.hpp"
 
 namespace rastile::detail {
 

@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "pipeline/batch_kernels.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pipeline/quads-inl.hpp"
+#include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "pipeline/batch_kernels.hpp"
-#include "scene/portable_math.hpp"
+#include "base/portable_math.hpp"
 
 namespace rastile {
 namespace {

@@ -1,7 +1,7 @@
 #include "rastile/pipeline/model_to_clip.hpp"
 
 #include "pipeline/batch_kernels.hpp"
-#include "scene/portable_math.hpp"
+#include "base/portable_math.hpp"
 
 namespace rastile {
 

@@ -1,8 +1,8 @@
 #include "rastile/pipeline/projection.hpp"
 
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 #include "scene/lens.hpp"
-#include "scene/portable_math.hpp"
+#include "base/portable_math.hpp"
 
 namespace rastile {
 

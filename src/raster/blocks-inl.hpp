@@ -7,7 +7,7 @@
 #define RASTILE_BLOCKS_INL
 #endif
 
-#include "pipeline/lanes-inl.hpp"
+#include "simd/lanes-inl.hpp"
 #include "raster/tile.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "raster/coverage.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pipeline/quads-inl.hpp"
+#include "simd/quads-inl.hpp"
 #include "raster/edges-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <initializer_list>
 
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -1,8 +1,8 @@
 #include "rastile/pipeline/tile_rasterizer.hpp"
 
-#include "pipeline/dispatch.hpp"
+#include "simd/dispatch.hpp"
 #include "raster/tile.hpp"
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 
 namespace rastile {
 

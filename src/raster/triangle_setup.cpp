@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "raster/triangle_setup.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pipeline/quads-inl.hpp"
+#include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -1,6 +1,6 @@
 #include "render/empty_frame.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "scene/extent.hpp"
 

@@ -1,8 +1,8 @@
 #include "render/light_rig.hpp"
 
 #include "rastile/limits.hpp"
-#include "scene/fail.hpp"
-#include "scene/srgb.hpp"
+#include "base/fail.hpp"
+#include "base/srgb.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -2,14 +2,14 @@
 
 #include <map>
 
-#include "pipeline/dispatch.hpp"
+#include "simd/dispatch.hpp"
 #include "render/empty_frame.hpp"
 #include "render/light_rig.hpp"
 #include "render/occlusion_pass.hpp"
 #include "render/shadow_pass.hpp"
 #include "scene/extent.hpp"
-#include "scene/fail.hpp"
-#include "scene/srgb.hpp"
+#include "base/fail.hpp"
+#include "base/srgb.hpp"
 
 namespace rastile {
 

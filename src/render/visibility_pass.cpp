@@ -3,7 +3,7 @@
 #include <bit>
 #include <numeric>
 
-#include "scene/buffer.hpp"
+#include "base/buffer.hpp"
 #include "shading/surface.hpp"
 
 namespace rastile::detail {

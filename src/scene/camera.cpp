@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "scene/extent.hpp"
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 #include "scene/lens.hpp"
 
 namespace rastile {

@@ -6,10 +6,10 @@
 #include <span>
 
 #include "rastile/mesh.hpp"
-#include "scene/buffer.hpp"
+#include "base/buffer.hpp"
 #include "scene/linear_material.hpp"
-#include "scene/parallel.hpp"
-#include "scene/portable_math.hpp"
+#include "base/parallel.hpp"
+#include "base/portable_math.hpp"
 
 namespace rastile::detail {
 

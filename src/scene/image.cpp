@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 
 namespace rastile {
 

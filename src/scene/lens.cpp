@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "scene/fail.hpp"
-#include "scene/portable_math.hpp"
+#include "base/fail.hpp"
+#include "base/portable_math.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "scene/mip_chain.hpp"
-#include "scene/srgb.hpp"
+#include "base/srgb.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -4,9 +4,9 @@
 #include <mutex>
 
 #include "rastile/limits.hpp"
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 #include "scene/normals.hpp"
-#include "scene/srgb.hpp"
+#include "base/srgb.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "rastile/texture.hpp"
-#include "scene/buffer.hpp"
+#include "base/buffer.hpp"
 
 namespace rastile::detail {
 

@@ -5,8 +5,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "scene/parallel.hpp"
-#include "scene/portable_math.hpp"
+#include "base/parallel.hpp"
+#include "base/portable_math.hpp"
 
 namespace rastile::detail {
 namespace {

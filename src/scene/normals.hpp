@@ -1,7 +1,7 @@
 #pragma once
 
 #include "rastile/mesh.hpp"
-#include "scene/buffer.hpp"
+#include "base/buffer.hpp"
 
 namespace rastile::detail {
 

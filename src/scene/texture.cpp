@@ -4,10 +4,10 @@
 #include <atomic>
 #include <glm/vec4.hpp>
 
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 #include "scene/mip_chain.hpp"
-#include "scene/parallel.hpp"
-#include "scene/srgb.hpp"
+#include "base/parallel.hpp"
+#include "base/srgb.hpp"
 
 namespace rastile {
 namespace detail {

@@ -4,7 +4,7 @@
 
 #include "rastile/limits.hpp"
 #include "scene/extent.hpp"
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 
 namespace rastile::detail {
 

@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "shading/interpolation.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pipeline/quads-inl.hpp"
+#include "simd/quads-inl.hpp"
 #include "shading/view_rays-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

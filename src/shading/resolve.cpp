@@ -1,12 +1,12 @@
 #include "shading/resolve.hpp"
 
-#include "scene/srgb.hpp"
+#include "base/srgb.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/resolve.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pipeline/quads-inl.hpp"
+#include "simd/quads-inl.hpp"
 #include "shading/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

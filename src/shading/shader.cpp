@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "scene/fail.hpp"
+#include "base/fail.hpp"
 #include "shaders/built_in.hpp"
 #include "shading/lighting.hpp"
 #include "shading/texture_sampling.hpp"

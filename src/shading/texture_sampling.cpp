@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "shading/texture_sampling.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pipeline/quads-inl.hpp"
+#include "simd/quads-inl.hpp"
 #include "shading/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "pipeline/depth_step.hpp"
-#include "scene/srgb.hpp"
+#include "base/srgb.hpp"
 #include "shaders/built_in.hpp"
 #include "shading/lighting.hpp"
 #include "shading/surface.hpp"

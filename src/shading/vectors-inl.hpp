@@ -8,7 +8,7 @@
 
 #include <glm/mat3x3.hpp>
 
-#include "pipeline/lanes-inl.hpp"
+#include "simd/lanes-inl.hpp"
 #include "shading/fragment_batch.hpp"
 
 HWY_BEFORE_NAMESPACE();

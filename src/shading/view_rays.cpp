@@ -1,6 +1,6 @@
 #include "shading/view_rays.hpp"
 
-#include "scene/portable_math.hpp"
+#include "base/portable_math.hpp"
 
 namespace rastile::detail {
 

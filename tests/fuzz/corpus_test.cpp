@@ -1,5 +1,5 @@
 #include "fuzz_targets.hpp"
-#include "io/files.hpp"
+#include "files/files.hpp"
 #include "support.hpp"
 
 namespace rastile::test {

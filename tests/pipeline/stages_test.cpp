@@ -1,4 +1,4 @@
-#include "scene/portable_math.hpp"
+#include "base/portable_math.hpp"
 #include "support.hpp"
 
 namespace rastile::test {

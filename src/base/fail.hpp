@@ -1,0 +1,17 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include "rastile/error.hpp"
+
+namespace rastile::detail {
+
+template <class... Arguments>
+[[noreturn]] void fail(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    throw Error(fmt::format(format, std::forward<Arguments>(arguments)...));
+}
+
+/// Throws unless both sides are within the limits. `what` names the image.
+void check_image_size(long long width, long long height, std::string_view what);
+
+}  // namespace rastile::detail

@@ -1,0 +1,38 @@
+#include "base/srgb.hpp"
+
+#include <algorithm>
+
+#include "base/portable_math.hpp"
+
+namespace rastile::detail {
+
+double srgb_to_linear(double encoded) {
+    if (!(encoded > 0)) return 0;
+    if (encoded == 1) return 1;
+    return encoded <= 0.04045 ? encoded / 12.92 : power((std::min(encoded, 1e6) + 0.055) / 1.055, 2.4);
+}
+
+glm::vec3 srgb_to_linear(const glm::vec3& encoded) {
+    return {srgb_to_linear(encoded.r), srgb_to_linear(encoded.g), srgb_to_linear(encoded.b)};
+}
+
+const SrgbTables& srgb_tables() {
+    static const SrgbTables tables = [] {
+        SrgbTables made{};
+        for (int byte = 0; byte < 256; ++byte) {
+            made.decode[byte] = static_cast<std::uint16_t>(std::lround(srgb_to_linear(byte / 255.0) * 65535));
+        }
+        made.encode.fill(255);
+        long begin = 0;
+        for (int byte = 0; byte < 255; ++byte) {
+            // The entry that holds the halfway point rounds up, so that a grey of 0.5 comes out as 128.
+            const long end = std::lround(srgb_to_linear((byte + 0.5) / 255) * linear_white);
+            std::fill(made.encode.begin() + begin, made.encode.begin() + end, static_cast<std::uint8_t>(byte));
+            begin = end;
+        }
+        return made;
+    }();
+    return tables;
+}
+
+}  // namespace rastile::detail

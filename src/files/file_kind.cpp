@@ -1,0 +1,55 @@
+#include "files/file_kind.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "files/text.hpp"
+
+namespace rastile::detail {
+
+std::optional<std::string_view> describe_foreign_file(std::string_view start) {
+    using namespace std::string_view_literals;
+    constexpr std::string_view compiled = "a compiler's object file";
+    constexpr auto signatures = std::to_array<std::pair<std::string_view, std::string_view>>({
+        {"version https://git-lfs", "a Git LFS pointer (run `git lfs pull` to get the real file)"},
+        {"/annex/objects/", "a git-annex pointer"},
+        {"\x64\x86", compiled},
+        {"\x4C\x01", compiled},
+        {"\x64\xAA", compiled},
+        {"\0\0\xFF\xFF"sv, compiled},
+        {"\177ELF", compiled},
+        {"\xCF\xFA\xED\xFE", compiled},
+        {"PK\3\4", "a ZIP archive"},
+        {"\x1F\x8B", "a gzip archive"},
+        {"Rar!", "a RAR archive"},
+        {"7z\xBC\xAF", "a 7-Zip archive"},
+        {"\x89PNG", "a PNG image"},
+        {"\xFF\xD8\xFF", "a JPEG image"},
+        {"GIF8", "a GIF image"},
+        {"DDS ", "a DDS texture"},
+        {"II*\0"sv, "a TIFF image"},
+        {"MM\0*"sv, "a TIFF image"},
+        {"RIFF", "a WebP or other RIFF file"},
+        {"%PDF", "a PDF document"},
+        {"glTF", "a binary glTF model"},
+        {"Kaydara FBX", "an FBX model"},
+        {"BLENDER", "a Blender file"},
+        {"ply\n", "a PLY model"},
+        {"ply\r", "a PLY model"},
+        {"solid ", "an STL model"},
+        {"{\\rtf", "a rich text (RTF) document"},
+    });
+    for (const auto& [signature, description] : signatures) {
+        if (start.starts_with(signature)) return description;
+    }
+    const std::string text = to_lower(decode_text(std::string(start.substr(0, 4096))));
+    const std::size_t first = text.find_first_not_of(" \t\r\n");
+    if (first == std::string::npos) return start.size() <= 4096 ? std::optional("an empty file"sv) : std::nullopt;
+    if (text[first] == '<') return text.find("html") != std::string::npos ? "an HTML page" : "an XML or HTML document";
+    const auto is_control = [](unsigned char c) { return c > 0 && c < 0x20 && (c < '\t' || c > '\r'); };
+    if (std::ranges::count_if(text, is_control) > static_cast<std::ptrdiff_t>(4 + text.size() / 50))
+        return "binary data";
+    return std::nullopt;
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,199 @@
+#include "files/json_node.hpp"
+
+#include <nlohmann/json.hpp>
+#include <set>
+#include <sstream>
+
+#include "files/text.hpp"
+#include "rastile/limits.hpp"
+#include "base/fail.hpp"
+
+namespace rastile::detail {
+
+using Json = nlohmann::json;
+
+namespace {
+
+/// Walks the text for what the parsed document cannot tell: repeated keys, depth and size before they cost memory, and
+/// the line of a place such as "objects[2].scale".
+class Scanner : public nlohmann::json_sax<Json> {
+public:
+    explicit Scanner(const std::string& text, std::optional<std::string> wanted = {})
+        : text_(text), stream_(text), wanted_(std::move(wanted)) {
+        Json::sax_parse(stream_, this, Json::input_format_t::json, true, true);
+    }
+
+    bool null() override { return value(); }
+    bool boolean(bool /*unused*/) override { return value(); }
+    bool number_integer(number_integer_t /*unused*/) override { return value(); }
+    bool number_unsigned(number_unsigned_t /*unused*/) override { return value(); }
+    bool number_float(number_float_t /*unused*/, const string_t& /*unused*/) override { return value(); }
+    bool string(string_t& /*unused*/) override { return value(); }
+    bool binary(binary_t& /*unused*/) override { return value(); }
+    bool start_object(std::size_t /*unused*/) override { return open(false); }
+    bool start_array(std::size_t /*unused*/) override { return open(true); }
+    bool end_object() override { return levels_.pop_back(), true; }
+    bool end_array() override { return levels_.pop_back(), true; }
+
+    bool key(string_t& name) override {
+        if (!levels_.back().keys.insert(name).second)
+            return stop(fmt::format("the key '{}' is given twice", printable(name)));
+        if (wanted_) place_ = levels_.back().place + (levels_.size() > 1 ? "." : "") + name;
+        return place_ != wanted_ || stop("");
+    }
+
+    bool parse_error(std::size_t /*position*/, const std::string& /*token*/,
+                     const nlohmann::detail::exception& error) override {
+        // The library's message starts with its own error code and position.
+        const std::string_view message = error.what();
+        const std::size_t cause = message.find(" - ");
+        return stop("this is not valid JSON: " +
+                    printable(message.substr(cause != std::string_view::npos ? cause + 3 : message.find("] ") + 2)));
+    }
+
+    std::size_t line = 1;
+    std::string problem;
+
+private:
+    struct Level {
+        bool is_array;
+        std::string place;
+        std::size_t items = 0;
+        std::set<std::string> keys{};
+    };
+
+    bool value() {
+        if (wanted_ && !levels_.empty() && levels_.back().is_array)
+            place_ = fmt::format("{}[{}]", levels_.back().place, levels_.back().items++);
+        return place_ != wanted_ || stop("");
+    }
+
+    bool open(bool is_array) {
+        if (!value()) return false;
+        const bool is_list_item = !is_array && !levels_.empty() && levels_.back().is_array;
+        if (is_list_item && ++list_items_ > limits::instances + limits::lights)
+            return stop(fmt::format("the scene is past the limit of {} objects", limits::instances));
+        levels_.push_back({is_array, place_});
+        return levels_.size() <= 2 * limits::scene_depth + 4 ||
+               stop(fmt::format("the scene is nested past the limit of {} levels", limits::scene_depth));
+    }
+
+    bool stop(std::string cause) {
+        const std::streamoff read = stream_.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in);
+        line += std::count(text_.begin(), text_.begin() + std::max<std::streamoff>(read - 1, 0), '\n');
+        problem = std::move(cause);
+        return false;
+    }
+
+    const std::string& text_;
+    std::istringstream stream_;
+    std::optional<std::string> wanted_;
+    std::string place_;
+    std::vector<Level> levels_;
+    std::size_t list_items_ = 0;  // objects and lights
+};
+
+std::optional<std::string> place_of(const Json& parent, const Json* wanted) {
+    if (&parent == wanted) return "";
+    if (!parent.is_structured()) return std::nullopt;
+    for (const auto& child : parent.items()) {
+        if (const auto rest = place_of(child.value(), wanted))
+            return (parent.is_array() ? "[" + child.key() + "]" : "." + child.key()) + *rest;
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
+struct JsonNode::Document {
+    std::string file, text;
+    Json root;
+};
+
+JsonNode JsonNode::parse(std::string bytes, std::string file) {
+    std::string text = to_utf8(decode_text(std::move(bytes)));
+    remove_stray_characters(text);
+    if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
+    const Scanner scanner(text);
+    if (!scanner.problem.empty()) detail::fail("{}:{}: {}", file, scanner.line, scanner.problem);
+    Json root = Json::parse(text, nullptr, true, true);
+    const auto document = std::make_shared<const Document>(Document{std::move(file), std::move(text), std::move(root)});
+    return {document, &document->root};
+}
+
+void JsonNode::fail(std::string_view cause) const {
+    std::string place = place_of(document_->root, value_).value_or("");
+    if (place.starts_with('.')) place.erase(0, 1);
+    detail::fail("{}:{}: {}{}{}", document_->file, Scanner(document_->text, place).line, printable(place),
+                 place.empty() ? "" : ": ", cause);
+}
+
+std::vector<std::string> JsonNode::keys() const {
+    if (!value_->is_object()) fail(fmt::format("expected an object, found {}", value_->type_name()));
+    std::vector<std::string> names;
+    for (const auto& member : value_->items()) names.push_back(member.key());
+    return names;
+}
+
+void JsonNode::expect_keys(std::span<const std::string_view> known) const {
+    for (const std::string& key : keys()) {
+        if (std::ranges::find(known, key) != known.end()) continue;
+        JsonNode(document_, &value_->at(key))
+            .fail(
+                fmt::format("unknown key '{}'; the nearest known key is {}", printable(key), suggest_name(key, known)));
+    }
+}
+
+std::optional<JsonNode> JsonNode::find(const std::string& key) const {
+    const auto member = value_->find(key);
+    return member == value_->end() ? std::nullopt : std::optional(JsonNode(document_, &*member));
+}
+
+std::vector<JsonNode> JsonNode::items() const {
+    if (!value_->is_array()) fail(fmt::format("expected an array, found {}", value_->type_name()));
+    std::vector<JsonNode> nodes;
+    for (const Json& item : *value_) nodes.push_back({document_, &item});
+    return nodes;
+}
+
+bool JsonNode::is_number() const { return value_->is_number(); }
+bool JsonNode::is_text() const { return value_->is_string(); }
+
+double JsonNode::number() const {
+    if (!is_number()) fail(fmt::format("expected a number, found {}", value_->type_name()));
+    return value_->get<double>();
+}
+
+double JsonNode::number_between(double least, double most) const {
+    if (!(number() >= least && number() <= most))
+        fail(fmt::format("expected a number from {} to {}, found {}", least, most, number()));
+    return number();
+}
+
+std::string JsonNode::text() const {
+    if (!is_text()) fail(fmt::format("expected a string, found {}", value_->type_name()));
+    return value_->get<std::string>();
+}
+
+std::vector<double> JsonNode::numbers(std::size_t count) const {
+    if (!value_->is_array() || value_->size() != count) fail(fmt::format("expected an array of {} numbers", count));
+    std::vector<double> values;
+    for (const JsonNode& item : items()) values.push_back(item.number());
+    return values;
+}
+
+glm::dvec3 JsonNode::vector() const {
+    const std::vector<double> values = numbers(3);
+    return {values[0], values[1], values[2]};
+}
+
+std::string JsonNode::flag_text() const {
+    if (is_text()) return text();
+    if (value_->is_boolean()) return value_->get<bool>() ? "true" : "false";
+    if (!value_->is_array()) return fmt::format("{}", number());
+    std::string joined;
+    for (const JsonNode& item : items()) joined += fmt::format("{}{}", joined.empty() ? "" : ",", item.number());
+    return joined;
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,140 @@
+#include "files/text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+#include <fmt/ranges.h>
+
+namespace rastile::detail {
+namespace {
+
+constexpr std::size_t npos = std::string_view::npos;
+
+bool is_plain_number(std::string_view word) {
+    return !word.empty() && skip_plain_number(word.data(), word.data() + word.size()) == word.data() + word.size();
+}
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+    std::vector<std::size_t> row(b.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (const char letter : a) {
+        std::size_t diagonal = row[0]++;
+        for (std::size_t j = 0; j < b.size(); ++j) {
+            const std::size_t best = std::min({diagonal + (letter != b[j] ? 1 : 0), row[j] + 1, row[j + 1] + 1});
+            diagonal = std::exchange(row[j + 1], best);
+        }
+    }
+    return row.back();
+}
+
+}  // namespace
+
+std::string to_lower(std::string_view text) {
+    std::string lower(text);
+    for (std::size_t i = 0; i < lower.size(); ++i) {
+        const auto byte = static_cast<unsigned char>(lower[i]);
+        const bool is_latin_capital = i > 0 && lower[i - 1] == '\xC3' && byte >= 0x80 && byte <= 0x9E && byte != 0x97;
+        if ((byte >= 'A' && byte <= 'Z') || is_latin_capital) lower[i] = static_cast<char>(byte + 32);
+    }
+    return lower;
+}
+
+std::string_view unquote(std::string_view text) {
+    const bool is_quoted =
+        text.size() >= 2 && (text.front() == '"' || text.front() == '\'') && text.back() == text.front();
+    return is_quoted ? text.substr(1, text.size() - 2) : text;
+}
+
+std::string_view strip_comment(std::string_view text) {
+    for (std::size_t at = text.find('#'); at != npos; at = text.find('#', at + 1)) {
+        if (at == 0 || is_blank(text[at - 1])) return trim(text.substr(0, at));
+    }
+    return text;
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+    std::vector<std::string_view> parts;
+    for (std::size_t end = text.find(separator); end != npos; end = text.find(separator)) {
+        parts.push_back(text.substr(0, end));
+        text.remove_prefix(end + 1);
+    }
+    parts.push_back(text);
+    return parts;
+}
+
+std::string printable(std::string_view text) {
+    constexpr std::size_t longest = 160;
+    std::size_t length = std::min(text.size(), longest);
+    while (length < text.size() && length > longest - 3 && (text[length] & 0xC0) == 0x80) --length;
+    std::string shown = to_utf8(text.substr(0, length)) + (length < text.size() ? "…" : "");
+    std::ranges::replace_if(
+        shown, [](unsigned char c) { return c < 0x20 || c == 0x7F; }, '?');
+    return shown;
+}
+
+std::string suggest_name(std::string_view name, std::span<const std::string_view> known) {
+    const std::string lower = to_lower(name.substr(0, 64));
+    const auto distance = [&](std::string_view other) { return edit_distance(lower, other); };
+    const std::string_view nearest = *std::ranges::min_element(known, {}, distance);
+    return distance(nearest) <= 2 ? fmt::format("'{}'", nearest)
+                                  : fmt::format("'{}', of: {}", nearest, fmt::join(known, ", "));
+}
+
+bool append_number(std::string_view word, std::string& out) {
+    if (is_plain_number(word)) {
+        (out += ' ') += word;
+        return true;
+    }
+    std::string plain = to_lower(word);
+    const std::string_view body =
+        std::string_view(plain).substr(plain.starts_with('-') || plain.starts_with('+') ? 1 : 0);
+    const bool is_nan = body == "nan" || body == "nanq" || body == "nans" || body.starts_with("nan(");
+    if (is_nan || body == "inf" || body == "infinity" || body.starts_with("1.#") || body.starts_with("1,#")) {
+        out += " 1e999";
+        return true;
+    }
+    plain.erase(std::min(plain.find('#'), plain.size()));
+    if (plain.ends_with(',') || plain.ends_with(';')) plain.pop_back();
+    std::ranges::replace(plain, ',', '.');
+    std::ranges::replace(plain, 'd', 'e');
+    if (!is_plain_number(plain)) return false;
+    (out += ' ') += plain;
+    return true;
+}
+
+std::string_view StatementReader::take_line() {
+    if (rest_.size() <= after_line_feed_) after_line_feed_ = rest_.size() - std::min(rest_.find('\n'), rest_.size());
+    const std::size_t to_line_feed = rest_.size() - after_line_feed_;
+    const std::size_t length =
+        has_carriage_returns_ ? std::min(rest_.substr(0, to_line_feed).find('\r'), to_line_feed) : to_line_feed;
+    const std::string_view text = rest_.substr(0, length);
+    rest_.remove_prefix(length);
+    // Converting Windows text twice leaves CR CR LF.
+    rest_.remove_prefix(rest_.starts_with("\r\r\n") ? 3
+                        : rest_.starts_with("\r\n") ? 2
+                                                    : std::min<std::size_t>(rest_.size(), 1));
+    ++lines_read;
+    return trim(text);
+}
+
+bool StatementReader::next() {
+    std::string_view text;
+    while (text.empty() && !rest_.empty()) text = take_line();
+    line = lines_read;
+    // A comment can end in a Windows path, and is not continued.
+    const auto is_continued = [](std::string_view part) {
+        return part.ends_with('\\') && strip_comment(part).size() == part.size();
+    };
+    if (is_continued(text)) {
+        joined_.clear();
+        for (; is_continued(text); text = take_line()) (joined_ += text.substr(0, text.size() - 1)) += ' ';
+        text = joined_ += text;
+    }
+    keyword = take_word(text);
+    arguments = trim(text);
+    return !keyword.empty() || !rest_.empty();
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,114 @@
+#include "job/setting_values.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "files/text.hpp"
+#include "base/fail.hpp"
+
+namespace rastile::detail {
+
+std::optional<double> parse_number(std::string_view text) {
+    text = trim(text);
+    if (text.starts_with('+')) text.remove_prefix(1);
+    double value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    return error == std::errc() && end == text.data() + text.size() && std::isfinite(value) ? std::optional(value)
+                                                                                            : std::nullopt;
+}
+
+std::optional<glm::u8vec4> parse_color(std::string_view text) {
+    if (!text.starts_with('#')) return std::nullopt;
+    std::string digits(text.substr(1));
+    if (digits.size() == 3) digits = {digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]};
+    if (digits.size() == 6) digits += "ff";
+    std::uint32_t packed = 0;
+    if (digits.size() != 8 || std::from_chars(digits.data(), digits.data() + 8, packed, 16).ptr != digits.data() + 8)
+        return std::nullopt;
+    return glm::u8vec4(packed >> 24, packed >> 16 & 255, packed >> 8 & 255, packed & 255);
+}
+
+SettingValues::SettingValues(const Settings& settings, std::span<const SettingInfo> known)
+    : settings_(settings), known_(known) {
+    for (const auto& [name, value] : settings) {
+        if (std::ranges::find(known, name, &SettingInfo::name) != known.end()) continue;
+        std::vector<std::string_view> names(known.size());
+        std::ranges::transform(known, names.begin(), &SettingInfo::name);
+        fail("unknown setting '{}'; the nearest known one is {}", printable(name), suggest_name(name, names));
+    }
+}
+
+std::string_view SettingValues::form(const std::string& name) const {
+    return std::ranges::find(known_, name, &SettingInfo::name)->value;
+}
+
+void SettingValues::reject(const std::string& name, std::string_view expected) const {
+    fail("--{} takes {}, not '{}'", name, expected.empty() ? form(name) : expected, printable(settings_.at(name)));
+}
+
+std::optional<std::string> SettingValues::text(const std::string& name) const {
+    if (!has(name)) return std::nullopt;
+    const std::string& value = settings_.at(name);
+    if (value.empty() || value.find('\0') != std::string::npos) reject(name);
+    return value;
+}
+
+std::optional<bool> SettingValues::flag(const std::string& name) const {
+    if (!has(name)) return std::nullopt;
+    if (settings_.at(name) != "true" && settings_.at(name) != "false") reject(name, "true or false");
+    return settings_.at(name) == "true";
+}
+
+std::optional<double> SettingValues::number(const std::string& name) const {
+    if (!has(name)) return std::nullopt;
+    const std::optional<double> value = parse_number(settings_.at(name));
+    if (!value) reject(name, "a number");
+    return value;
+}
+
+std::optional<double> SettingValues::number_between(const std::string& name, double least, double most) const {
+    const std::optional<double> value = number(name);
+    if (value && (*value < least || *value > most))
+        reject(name, std::isinf(most) ? fmt::format("a number of {} or more", least)
+                                      : fmt::format("a number from {} to {}", least, most));
+    return value;
+}
+
+std::optional<int> SettingValues::whole_number(const std::string& name, int least, int most) const {
+    if (!has(name)) return std::nullopt;
+    const double value = parse_number(settings_.at(name)).value_or(0.5);
+    if (value < least || value > most || value != std::floor(value))
+        reject(name, fmt::format("a whole number from {} to {}", least, most));
+    return static_cast<int>(value);
+}
+
+std::optional<std::vector<double>> SettingValues::numbers(const std::string& name, std::size_t count) const {
+    if (!has(name)) return std::nullopt;
+    return parse_numbers(name, settings_.at(name), count);
+}
+
+std::optional<glm::dvec3> SettingValues::vector(const std::string& name) const {
+    const auto values = numbers(name, 3);
+    return values ? std::optional(glm::dvec3((*values)[0], (*values)[1], (*values)[2])) : std::nullopt;
+}
+
+std::size_t SettingValues::choice_index(const std::string& name) const {
+    const std::vector<std::string_view> choices = split(form(name), '|');
+    const auto found = std::ranges::find(choices, to_lower(settings_.at(name)));
+    if (found == choices.end()) reject(name);
+    return found - choices.begin();
+}
+
+}  // namespace rastile::detail
+
+std::vector<double> rastile::parse_numbers(std::string_view name, std::string_view text, std::size_t count) {
+    std::vector<double> values;
+    const std::vector<std::string_view> parts = detail::split(text, ',');
+    for (const std::string_view part : parts) {
+        if (const std::optional<double> value = detail::parse_number(part)) values.push_back(*value);
+    }
+    if (values.size() != count || parts.size() != count)
+        detail::fail("--{} takes {} numbers with commas between them, not '{}'", name, count, detail::printable(text));
+    return values;
+}

@@ -1,0 +1,122 @@
+#include "model/assets.hpp"
+
+#include <algorithm>
+
+#include "files/text.hpp"
+#include "base/fail.hpp"
+
+namespace rastile::detail {
+namespace {
+
+std::string with_slashes(std::string_view name) {
+    std::string path(name);
+    std::ranges::replace(path, '\\', '/');
+    return path;
+}
+
+/// A `#` may be part of a name, or start a comment.
+std::array<std::string_view, 2> spellings(std::string_view written) {
+    return {unquote(written), unquote(strip_comment(written))};
+}
+
+bool is_plausible(std::string_view name) {
+    return !name.empty() && name.size() < 4096 && name.find('\0') == std::string_view::npos;
+}
+
+}  // namespace
+
+Assets::Assets(const FileReader* reader, const fs::path& root) : reader_(reader) {
+    if (!root.empty()) confine(root);
+}
+
+void Assets::confine(const fs::path& root) {
+    std::error_code error;
+    if (is_on_disk() && !fs::is_directory(root, error)) fail("{}: the asset root is not a folder", root.string());
+    roots_.push_back(root);
+}
+
+bool Assets::allows(const fs::path& path) const {
+    return std::ranges::all_of(roots_, [&](const fs::path& root) {
+        if (is_on_disk()) return is_inside(path, root);
+        const fs::path relative = path.lexically_normal().lexically_relative(root.lexically_normal());
+        return !relative.empty() && *relative.begin() != "..";
+    });
+}
+
+std::optional<fs::path> Assets::accept(const fs::path& path) {
+    if (!allows(path)) return std::nullopt;
+    if (is_on_disk()) {
+        std::error_code error;
+        return fs::is_regular_file(path, error) ? std::optional(*found.insert(path).first) : std::nullopt;
+    }
+    const auto [entry, is_new] = from_reader_.try_emplace(path.lexically_normal());
+    if (is_new && *reader_) entry->second = (*reader_)(entry->first.generic_string());
+    return entry->second ? std::optional(entry->first) : std::nullopt;
+}
+
+std::optional<fs::path> Assets::find(const fs::path& folder, std::string_view written) {
+    for (const std::string_view name : spellings(written)) {
+        if (!is_plausible(name)) continue;
+        if (auto path = is_on_disk() ? accept(folder / name) : std::nullopt) return path;
+        if (auto path = accept(folder / with_slashes(name))) return path;
+    }
+    return std::nullopt;
+}
+
+std::optional<fs::path> Assets::search(const fs::path& folder, std::string_view written) {
+    if (auto path = find(folder, written)) return path;
+    for (const std::string_view name : spellings(written)) {
+        if (!is_plausible(name)) continue;
+        const fs::path whole = with_slashes(name), base = whole.filename();
+        for (const fs::path& relative : {whole.relative_path(), base, "textures" / base, "../textures" / base}) {
+            if (auto path = in_any_case(folder, relative)) return path;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<fs::path> Assets::in_any_case(fs::path folder, const fs::path& relative) {
+    if (auto path = accept(folder / relative)) return path;
+    if (!is_on_disk()) return accept(folder / to_lower(relative.string()));
+    for (const fs::path& step : relative) {
+        if (step == ".." || step == ".") {
+            folder /= step;
+            continue;
+        }
+        const fs::path listed = folder.empty() ? "." : folder;
+        if (!allows(listed)) return std::nullopt;
+        const auto [listing, is_new] = listings_.try_emplace(folder);
+        std::error_code error;
+        for (auto entry = is_new ? fs::directory_iterator(listed, error) : fs::directory_iterator();
+             entry != fs::directory_iterator(); entry.increment(error)) {
+            // Of names that differ only in case, the least is taken, whatever order the folder lists them in.
+            const fs::path name = entry->path().filename();
+            fs::path& chosen = listing->second[to_lower(to_utf8(name.string()))];
+            if (chosen.empty() || name < chosen) chosen = name;
+        }
+        const auto match = listing->second.find(to_lower(step.string()));
+        if (match == listing->second.end()) return std::nullopt;
+        folder /= match->second;
+    }
+    return accept(folder);
+}
+
+std::string_view Assets::explain_missing(const fs::path& folder, std::string_view written) const {
+    const fs::path path = folder / with_slashes(unquote(written));
+    std::error_code error;
+    if (!is_plausible(written)) return "was not found";
+    if (!allows(path)) return "is outside the asset root";
+    return is_on_disk() && fs::exists(path, error) ? "is not a regular file" : "was not found";
+}
+
+std::string Assets::read(const fs::path& path) const {
+    return is_on_disk() ? read_file(path) : from_reader_.at(path).value_or("");
+}
+
+fs::path Assets::identity(const fs::path& path) const {
+    std::error_code error;
+    const fs::path canonical = is_on_disk() ? fs::canonical(path, error) : path;
+    return error ? path : canonical;
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "model/loader.hpp"
+#include "model/obj/obj_names.hpp"
+
+namespace rastile::detail {
+
+/// Finds the materials that an OBJ file uses, and their textures.
+class ObjMaterials {
+public:
+    /// Reads the MTL and texture files. `file` is the OBJ's name, for messages.
+    ObjMaterials(const ObjNames& names, const std::string& file, const fs::path& folder, Loader& loader);
+
+    /// One for each of `ObjNames::materials`, once the loader's textures are decoded.
+    std::vector<Material> finish(const std::vector<bool>& has_vertex_colors, bool has_uvs);
+
+private:
+    struct Used {
+        MtlMaterial definition;
+        std::vector<const TextureCache::Entry*> textures;  ///< For each of its maps; null if there is none.
+    };
+
+    void read_libraries(const ObjNames::Mention& mention);
+    void read_library(const fs::path& path, std::size_t line);
+    const MtlMaterial* look_up(const std::string& name) const;
+    void request_textures(Used& used);
+    void attach_textures(Used& used);
+
+    const std::string& file_;
+    const fs::path& folder_;
+    Loader& loader_;
+    std::set<fs::path> libraries_;
+    bool lacks_library_ = false;
+    std::deque<MtlMaterial> defined_;
+    std::unordered_map<std::string, const MtlMaterial*> by_name_, by_loose_name_;
+    std::vector<Used> used_;
+};
+
+}  // namespace rastile::detail

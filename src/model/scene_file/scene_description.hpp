@@ -1,0 +1,40 @@
+// A scene file as it is written, before any model is loaded.
+#pragma once
+
+#include "files/json_node.hpp"
+#include "rastile/scene.hpp"
+
+namespace rastile::detail {
+
+inline constexpr int scene_format_version = 1;
+
+/// The members that a "material" key gives.
+struct MaterialOverride {
+    std::optional<glm::vec3> color, specular, emissive;
+    std::optional<float> shininess, opacity, roughness, metallic;
+    std::optional<JsonNode> texture;
+
+    /// All but the texture.
+    void apply_to(Material& material) const;
+};
+
+struct ObjectDescription {
+    JsonNode node;
+    std::optional<JsonNode> model{};
+    std::optional<std::int32_t> id{};
+    glm::dmat4 to_parent{1};
+    std::optional<MaterialOverride> material{};
+    std::vector<ObjectDescription> children{};
+};
+
+struct SceneDescription {
+    /// Throws for anything that the format does not allow.
+    explicit SceneDescription(JsonNode file);
+
+    JsonNode root;
+    std::vector<ObjectDescription> objects;
+    std::vector<Light> lights;
+    Settings settings, comparison;
+};
+
+}  // namespace rastile::detail
