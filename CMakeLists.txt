@@ -32,6 +32,12 @@ function(rastile_set_options target)
     -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${RASTILE_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
+# The command needs this too, and a shared library does not export it.
+add_library(rastile_platform OBJECT src/base/platform.cpp)
+rastile_set_options(rastile_platform)
+target_include_directories(rastile_platform PUBLIC src)
+target_link_libraries(rastile_platform PUBLIC Iconv::Iconv)
+
 # The objects are a target of their own so that the tests can reach what the library does not export.
 add_library(rastile_objects OBJECT)
 rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/scene/*.cpp src/pipeline/*.cpp src/raster/*.cpp)
@@ -49,15 +55,22 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
   # Highway's NEON vectors ignore `{}`, and GCC cannot tell that the kernels read only those that they have set.
   target_compile_options(rastile_objects PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 endif()
+# From Highway 1.0.4 on, HWY_NEON also needs AES, and the target that every AArch64 has goes by another name.
+if(hwy_VERSION VERSION_LESS 1.0.4)
+  set(neon NEON)
+else()
+  set(neon NEON_WITHOUT_AES)
+endif()
 # Highway's targets are narrowed to those of rastile::Simd, with the one-lane fallback on every compiler.
 target_compile_definitions(rastile_objects PRIVATE RASTILE_VERSION="${PROJECT_VERSION}" HWY_BROKEN_EMU128=1
-  HWY_COMPILE_ALL_ATTAINABLE "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_SCALAR)")
+  RASTILE_NEON=HWY_${neon} RASTILE_CHOOSE_NEON=HWY_CHOOSE_${neon}
+  HWY_COMPILE_ALL_ATTAINABLE "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_${neon}|HWY_SCALAR)")
 
 file(READ src/golden/report.html report_page)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/golden/report.html)
 configure_file(src/golden/report_page.hpp.in generated/golden/report_page.hpp @ONLY)
 
-add_library(rastile $<TARGET_OBJECTS:rastile_objects>)
+add_library(rastile $<TARGET_OBJECTS:rastile_objects> $<TARGET_OBJECTS:rastile_platform>)
 add_library(rastile::rastile ALIAS rastile)
 target_compile_features(rastile PUBLIC cxx_std_20)
 target_include_directories(rastile PUBLIC
@@ -75,7 +88,7 @@ if(RASTILE_BUILD_COMMAND)
   add_executable(rastile::command ALIAS rastile_command)
   rastile_set_options(rastile_command)
   set_target_properties(rastile_command PROPERTIES OUTPUT_NAME rastile EXPORT_NAME command)
-  target_link_libraries(rastile_command PRIVATE rastile CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
+  target_link_libraries(rastile_command PRIVATE rastile rastile_platform CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
 endif()
 
 if(RASTILE_BUILD_PYTHON)

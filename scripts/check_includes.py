@@ -6,14 +6,23 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-LAYERS = {"scene": 0, "pipeline": 1, "raster": 2, "shading": 3, "shaders": 3, "render": 4, "io": 5, "golden": 6}
+ORDER = "base simd scene pipeline raster shading render files image model job golden".split()
+LAYERS = {**{folder: place for place, folder in enumerate(ORDER)}, "shaders": ORDER.index("shading")}
+PLATFORM = "src/base/platform.cpp"
+SYSTEM_HEADER = re.compile(
+    r"^#include <(sys/\w+|unistd|fcntl|pthread|poll|fnmatch|iconv|malloc|dlfcn)\.h>", re.MULTILINE
+)
 
 
 def faults(path: Path) -> list[str]:
     parts = path.relative_to(ROOT).parts
     own = LAYERS.get(parts[1] if parts[0] == "src" else parts[0], -1)
-    included = re.findall(r'^#include "(\w+)/', path.read_text(), re.MULTILINE)
-    return [f"{path.relative_to(ROOT)} includes from {folder}/" for folder in included if LAYERS.get(folder, -1) > own]
+    text, name = path.read_text().replace('#include "base/platform.hpp"', ""), str(path.relative_to(ROOT))
+    included = re.findall(r'^#include "(\w+)/', text, re.MULTILINE)
+    found = [f"{name} includes from {folder}/" for folder in included if LAYERS.get(folder, -1) > own]
+    if name != PLATFORM and SYSTEM_HEADER.search(text):
+        found.append(f"{name} calls the operating system, which only {PLATFORM} may")
+    return found
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ need() {
 
 need_to_build() {
     need g++ cmake make ninja-build ccache libglm-dev libtinyobjloader-dev libstb-dev libdeflate-dev libhwy-dev \
-        libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev doctest-dev
+        libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev zlib1g-dev doctest-dev
     # Builds in sibling folders, or in another clone, then share their objects.
     if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root; fi
 }
@@ -42,6 +42,15 @@ configure() { quietly cmake -S "$root" -B "$root/build/$1" -G Ninja "${@:2}"; }
 
 # build NAME [TARGET...]
 build() { ninja -C "$root/build/$1" -j "$(nproc)" "${@:2}" >&2; }
+
+# Builds the command, the tests, the examples and the Python module.
+build_everything() {
+    need_to_build
+    need python3-dev pybind11-dev python3-pytest python3-numpy python3-pil python3-skimage python3-jsonschema \
+        python3-distributed python3-opencv python3-selenium chromium chromium-driver
+    configure release -DRASTILE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$python"
+    build release
+}
 
 # Builds the command, as build/release/rastile.
 build_command() {

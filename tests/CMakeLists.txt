@@ -1,19 +1,21 @@
 find_package(doctest REQUIRED)
 
+string(REGEX MATCH sanitize sanitized "${CMAKE_CXX_FLAGS}")
 add_executable(rastile_tests main.cpp)
 rastile_add_sources(rastile_tests tests */*_test.cpp)
 rastile_set_options(rastile_tests)
 target_include_directories(rastile_tests PRIVATE .)
-target_link_libraries(rastile_tests PRIVATE rastile_objects doctest::doctest)
-target_compile_definitions(rastile_tests PRIVATE RASTILE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_link_libraries(rastile_tests PRIVATE rastile_objects rastile_platform doctest::doctest)
+target_compile_definitions(rastile_tests PRIVATE RASTILE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  RASTILE_SANITIZED=$<BOOL:${sanitized}>)
 # The time goes into the library, so optimising the tests' own code would only slow the build.
-target_compile_options(rastile_tests PRIVATE $<$<CONFIG:Release>:-O1>)
-foreach(folder scene pipeline raster shading render model golden fuzz)
+target_compile_options(rastile_tests PRIVATE $<$<CONFIG:Release>:-O0>)
+foreach(folder base scene pipeline raster shading render model golden fuzz)
   add_test(NAME unit/${folder} COMMAND rastile_tests --source-file=*tests/${folder}/*)
   set_tests_properties(unit/${folder} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
 endforeach()
 
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_CXX_FLAGS MATCHES "sanitize")
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT sanitized)
   add_executable(steady_state render/steady_state.cpp)
   rastile_set_options(steady_state)
   target_link_libraries(steady_state PRIVATE rastile)

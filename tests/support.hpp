@@ -44,13 +44,17 @@ namespace fs = std::filesystem;
 using Files = std::map<std::string, std::string>;
 
 inline const fs::path source_dir = RASTILE_SOURCE_DIR;
+inline constexpr bool is_sanitized = RASTILE_SANITIZED;
 inline constexpr glm::u8vec4 black{0, 0, 0, 255}, white{255, 255, 255, 255};
 
-inline double gap(double a, double b) { return std::abs(a - b); }
+/// NaN is infinitely far from everything.
+inline double gap(double a, double b) {
+    return std::isnan(a - b) ? std::numeric_limits<double>::infinity() : std::abs(a - b);
+}
 template <glm::length_t N, class A, class B>
 double gap(const glm::vec<N, A>& a, const glm::vec<N, B>& b) {
     double worst = 0;
-    for (int i = 0; i < N; ++i) worst = gap(a[i], b[i]) <= worst ? worst : gap(a[i], b[i]);
+    for (int i = 0; i < N; ++i) worst = std::max(worst, gap(a[i], b[i]));
     return worst;
 }
 

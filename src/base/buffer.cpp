@@ -1,29 +1,21 @@
 #include "base/buffer.hpp"
 
-#include <sys/mman.h>
-
 #include <cstdlib>
-#include <memory>
+
+#include "base/platform.hpp"
 
 namespace rastile::detail {
 
-namespace {
-constexpr std::size_t huge_page = std::size_t{2} << 20;
-}  // namespace
+using platform::huge_page;
 
-void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-    if (std::align(huge_page, huge_page, block, bytes) != nullptr)
-        madvise(block, bytes / huge_page * huge_page, MADV_HUGEPAGE);
-#endif
-}
+void prefer_huge_pages(void* block, std::size_t bytes) { platform::advise_page_size(block, bytes, true); }
 
 void* allocate_block(std::size_t bytes) {
     // A nearly full last page is worth completing, or it would fault in small pieces.
     const std::size_t missing = (huge_page - bytes % huge_page) % huge_page;
     if (missing <= bytes / 4) bytes += missing;
-    void* block = nullptr;
-    if (posix_memalign(&block, bytes >= huge_page ? huge_page : cache_line, bytes) != 0) throw std::bad_alloc();
+    void* block = platform::allocate_aligned(bytes >= huge_page ? huge_page : cache_line, bytes);
+    if (block == nullptr) throw std::bad_alloc();
     prefer_huge_pages(block, bytes);
     return block;
 }

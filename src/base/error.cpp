@@ -1,7 +1,7 @@
 #include "rastile/error.hpp"
 
-#include "rastile/limits.hpp"
 #include "base/fail.hpp"
+#include "rastile/limits.hpp"
 
 namespace rastile {
 
@@ -19,6 +19,12 @@ void detail::check_image_size(long long width, long long height, std::string_vie
     if (width > limits::image_side || height > limits::image_side) {
         fail("{} is {}x{}, past the limit of {} pixels a side", what, width, height, limits::image_side);
     }
+}
+
+void detail::check_pixels(const Image& image, std::string_view what) {
+    check_image_size(image.width, image.height, what);
+    if (image.pixels.size() != std::size_t{4} * image.width * image.height)
+        fail("{}'s pixels do not match its size", what);
 }
 
 }  // namespace rastile

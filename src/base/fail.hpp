@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "rastile/error.hpp"
+#include "rastile/image.hpp"
 
 namespace rastile::detail {
 
@@ -13,5 +14,8 @@ template <class... Arguments>
 
 /// Throws unless both sides are within the limits. `what` names the image.
 void check_image_size(long long width, long long height, std::string_view what);
+
+/// Also throws unless it has as many pixels as its size says.
+void check_pixels(const Image& image, std::string_view what);
 
 }  // namespace rastile::detail

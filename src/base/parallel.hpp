@@ -45,22 +45,24 @@ void parallel_runs(std::size_t count, FunctionRef<void(std::size_t)> body);
 /// Runs both, side by side if a thread is free.
 void parallel_invoke(FunctionRef<void()> first, FunctionRef<void()> second);
 
-/// The number of threads in the current pool, and this thread's place among them.
+/// The number of threads in the current pool, and this thread's place among those in the innermost loop.
 int worker_count();
 int worker_index();
 
 /// A oneTBB arena. The functions above use the pool whose `run` they are called in, or else every core.
 class ThreadPool {
 public:
-    /// 0 asks for every core. A pool never has more threads than oneTBB allows the process.
+    /// 0 asks for every core within the process's quota. A pool never has more threads than oneTBB allows, and in
+    /// a forked child it works alone.
     explicit ThreadPool(int threads);
     ~ThreadPool();
 
-    int size() const;
+    int size() const { return size_; }
     void run(FunctionRef<void()> work);
 
 private:
     struct Arena;
+    int size_;
     std::unique_ptr<Arena> arena_;
 };
 

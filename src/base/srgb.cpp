@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/lazy.hpp"
 #include "base/portable_math.hpp"
 
 namespace rastile::detail {
@@ -17,7 +18,8 @@ glm::vec3 srgb_to_linear(const glm::vec3& encoded) {
 }
 
 const SrgbTables& srgb_tables() {
-    static const SrgbTables tables = [] {
+    static constinit Lazy<SrgbTables> tables;
+    return tables.get([] {
         SrgbTables made{};
         for (int byte = 0; byte < 256; ++byte) {
             made.decode[byte] = static_cast<std::uint16_t>(std::lround(srgb_to_linear(byte / 255.0) * 65535));
@@ -31,8 +33,7 @@ const SrgbTables& srgb_tables() {
             begin = end;
         }
         return made;
-    }();
-    return tables;
+    });
 }
 
 }  // namespace rastile::detail

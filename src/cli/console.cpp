@@ -1,7 +1,8 @@
 #include "console.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
+
+#include "base/platform.hpp"
 
 namespace rastile::cli {
 
@@ -45,7 +46,7 @@ void refuse_to_overwrite(const std::filesystem::path& output, const std::vector<
     }
 }
 
-ProgressBar::ProgressBar(bool quiet) : enabled_(!quiet && isatty(STDERR_FILENO) != 0) {}
+ProgressBar::ProgressBar(bool quiet) : enabled_(!quiet && platform::is_terminal(platform::standard_error)) {}
 
 void ProgressBar::show(std::size_t done, std::size_t total) {
     constexpr std::size_t width = 30;

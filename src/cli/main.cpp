@@ -1,13 +1,8 @@
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
-#include <csignal>
-#include <fmt/ranges.h>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
+#include "base/platform.hpp"
 #include "commands.hpp"
 #include "rastile/compare.hpp"
 
@@ -199,13 +194,7 @@ private:
 }  // namespace
 
 int main(int argc, char** argv) {
-    // A file that grows past its limit should be an error like any other, not a signal.
-    std::signal(SIGXFSZ, SIG_IGN);
-#ifdef __GLIBC__
-    // Keeps freed memory for the next chunk or model, instead of returning it and faulting it in again.
-    mallopt(M_MMAP_THRESHOLD, 4 << 20);
-    mallopt(M_TRIM_THRESHOLD, 32 << 20);
-#endif
+    platform::tune_process();
     try {
         const int status = CommandLine().run(argc, argv);
         if (std::fflush(stdout) != 0) throw Error("cannot write to standard output");

@@ -5,44 +5,42 @@
 #include <string_view>
 #include <vector>
 
+#include "base/platform.hpp"
+
 namespace rastile::detail {
 
 namespace fs = std::filesystem;
 
-/// Reads a regular file, or a pipe where that is allowed. Errors name the file.
+/// Reads a regular file or, where pipes are allowed, a pipe or "-" for standard input. Errors name the file.
 class InputFile {
 public:
     explicit InputFile(const fs::path& path, bool may_be_pipe = false);
-    InputFile(const InputFile&) = delete;
-    InputFile& operator=(const InputFile&) = delete;
-    ~InputFile();
 
-    /// Appends up to `count` bytes, and returns false if there were none left.
-    bool append_to(std::string& bytes, std::size_t count);
-    /// Appends the rest. Throws if the result would be past the limit for files that are read whole.
-    void append_rest_to(std::string& bytes);
+    /// Returns how many bytes came: fewer than `count` only at the end.
+    std::size_t read(char* to, std::size_t count);
+    /// 0 for a pipe.
+    std::size_t size() const { return file_.size(); }
+    std::string name() const { return name_.string(); }
 
 private:
-    fs::path path_;
-    int descriptor_ = -1;
-    std::size_t size_ = 0;
+    fs::path name_;
+    platform::File file_;
 };
 
+/// Throws if it is past the limit for files that are read whole.
 std::string read_file(const fs::path& path);
 
-/// A file that is written under a temporary name. Unless it is committed, nothing changes.
+/// A file that is written aside. Unless it is committed, nothing changes.
 class StagedFile {
 public:
-    /// "-" is standard output. That, a device or a pipe is written at once.
+    /// "-" is standard output. That, any other open descriptor, a device or a pipe is written at once.
     StagedFile(const fs::path& path, std::string_view bytes);
-    StagedFile(const StagedFile&) = delete;
-    StagedFile& operator=(const StagedFile&) = delete;
-    ~StagedFile();
 
     void commit();
 
 private:
-    fs::path path_, temporary_;
+    fs::path replaced_;
+    platform::File file_;
 };
 
 void write_file(const fs::path& path, std::string_view bytes);

@@ -4,9 +4,9 @@
 #include <set>
 #include <sstream>
 
+#include "base/fail.hpp"
 #include "files/text.hpp"
 #include "rastile/limits.hpp"
-#include "base/fail.hpp"
 
 namespace rastile::detail {
 

@@ -2,19 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <numeric>
 #include <utility>
-#include <fmt/ranges.h>
 
 namespace rastile::detail {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
-
-bool is_plain_number(std::string_view word) {
-    return !word.empty() && skip_plain_number(word.data(), word.data() + word.size()) == word.data() + word.size();
-}
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
     std::vector<std::size_t> row(b.size() + 1);
@@ -80,28 +76,6 @@ std::string suggest_name(std::string_view name, std::span<const std::string_view
     const std::string_view nearest = *std::ranges::min_element(known, {}, distance);
     return distance(nearest) <= 2 ? fmt::format("'{}'", nearest)
                                   : fmt::format("'{}', of: {}", nearest, fmt::join(known, ", "));
-}
-
-bool append_number(std::string_view word, std::string& out) {
-    if (is_plain_number(word)) {
-        (out += ' ') += word;
-        return true;
-    }
-    std::string plain = to_lower(word);
-    const std::string_view body =
-        std::string_view(plain).substr(plain.starts_with('-') || plain.starts_with('+') ? 1 : 0);
-    const bool is_nan = body == "nan" || body == "nanq" || body == "nans" || body.starts_with("nan(");
-    if (is_nan || body == "inf" || body == "infinity" || body.starts_with("1.#") || body.starts_with("1,#")) {
-        out += " 1e999";
-        return true;
-    }
-    plain.erase(std::min(plain.find('#'), plain.size()));
-    if (plain.ends_with(',') || plain.ends_with(';')) plain.pop_back();
-    std::ranges::replace(plain, ',', '.');
-    std::ranges::replace(plain, 'd', 'e');
-    if (!is_plain_number(plain)) return false;
-    (out += ' ') += plain;
-    return true;
 }
 
 std::string_view StatementReader::take_line() {

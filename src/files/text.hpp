@@ -53,25 +53,6 @@ inline const char* skip_digits(const char* at, const char* end) {
     return at;
 }
 
-/// Moves past an optional sign, digits with at most one point, and an optional short exponent; null if not there.
-inline const char* skip_plain_number(const char* at, const char* end) {
-    const auto skip_sign = [&] { at += at != end && (*at == '-' || *at == '+') ? 1 : 0; };
-    skip_sign();
-    const char* const mantissa = at;
-    at = skip_digits(at, end);
-    const bool has_point = at != end && *at == '.';
-    if (has_point) at = skip_digits(at + 1, end);
-    if (at - mantissa == (has_point ? 1 : 0)) return nullptr;
-    if (at == end || (*at != 'e' && *at != 'E')) return at;
-    ++at, skip_sign();
-    const char* const exponent_end = skip_digits(at, end);
-    return exponent_end != at && exponent_end - at <= 8 ? exponent_end : nullptr;
-}
-
-/// Appends a number in the plain spelling that tinyobjloader reads, from any that exporters write: with a decimal
-/// comma, a Fortran exponent, or as NaN or infinity, which both become infinity. Returns false if it is no number.
-bool append_number(std::string_view word, std::string& out);
-
 /// Reads the statements of OBJ and MTL text: any line ending, with continued lines joined.
 class StatementReader {
 public:
@@ -80,6 +61,13 @@ public:
 
     /// Moves to the next line that is not blank. Returns false at the end.
     bool next();
+
+    /// What has not been read, and a way past a line of it that the caller has read itself.
+    std::string_view rest() const { return rest_; }
+    void skip_line(std::size_t length) {
+        rest_.remove_prefix(length);
+        line = ++lines_read;
+    }
 
     std::string_view keyword, arguments;
     std::size_t line = 0;  ///< Where the statement starts, from 1.

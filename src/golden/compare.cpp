@@ -4,12 +4,13 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/parallel.hpp"
+#include "base/standard_floats.hpp"
 #include "files/files.hpp"
 #include "image/image_codec.hpp"
 #include "image/npy.hpp"
 #include "job/setting_values.hpp"
-#include "base/fail.hpp"
-#include "base/parallel.hpp"
 
 namespace rastile {
 
@@ -23,6 +24,21 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 double difference(double a, double b) {
     if (a == b || (std::isnan(a) && std::isnan(b))) return 0;
     return std::isnan(a - b) ? infinity : std::abs(a - b);
+}
+
+double difference(const ExactNumber& a, const ExactNumber& b) {
+    return a.rest == b.rest ? difference(a.rounded, b.rounded) : difference(a.rounded - b.rounded, b.rest - a.rest);
+}
+
+double approximately(double value) { return value; }
+double approximately(const ExactNumber& value) { return value.rounded; }
+
+void check_options(const CompareOptions& options) {
+    if (!(options.tolerance >= 0)) fail("the tolerance must be 0 or more, not {}", options.tolerance);
+    for (const std::optional<double>& limit : {options.max_percent, options.min_psnr, options.min_ssim}) {
+        if (limit && std::isnan(*limit)) fail("a limit of the comparison is NaN");
+    }
+    if (options.mask) check_pixels(*options.mask, "the mask");
 }
 
 /// The mean structural similarity (Wang, Bovik, Sheikh and Simoncelli, 2004) over all whole windows.
@@ -39,7 +55,7 @@ double structural_similarity(const DataImage<T>& a, const DataImage<T>& b, doubl
             std::ranges::fill(sums, glm::dvec4(0));
             for (int y = static_cast<int>(row), end = y + side; y < end; ++y) {
                 for (int x = 0; x < a.width; ++x) {
-                    const double p = a.at(x, y, channel), q = b.at(x, y, channel);
+                    const double p = approximately(a.at(x, y, channel)), q = approximately(b.at(x, y, channel));
                     if (std::isfinite(p + q)) sums[x] += glm::dvec4(p, q, p * p + q * q, p * q);
                 }
             }
@@ -116,7 +132,7 @@ private:
         glm::dvec2 range(infinity, -infinity);
         for (int j = std::max(y - 1, 0); j <= std::min(y + 1, image.height - 1); ++j) {
             for (int i = std::max(x - 1, 0); i <= std::min(x + 1, image.width - 1); ++i) {
-                const double value = image.at(i, j, channel);
+                const double value = approximately(image.at(i, j, channel));
                 if (i != x || j != y) range = {std::min(range.x, value), std::max(range.y, value)};
             }
         }
@@ -129,7 +145,7 @@ private:
         bool is_blend = false;
         for (int channel = 0; channel < expected_.channels; ++channel) {
             const glm::dvec2 a = range_around(expected_, x, y, channel), b = range_around(actual_, x, y, channel);
-            const double p = expected_.at(x, y, channel), q = actual_.at(x, y, channel),
+            const double p = approximately(expected_.at(x, y, channel)), q = approximately(actual_.at(x, y, channel)),
                          slack = options_.tolerance + peak_ / 32;
             const auto fits = [&](double value, const glm::dvec2& range, double own) {
                 return value >= std::min(range.x, own) - slack && value <= std::max(range.y, own) + slack;
@@ -147,8 +163,8 @@ private:
         const int colors = std::min(expected_.channels, 3);
         double level = 0;
         for (int channel = 0; channel < colors; ++channel)
-            level += std::abs(static_cast<double>(expected_.at(x, y, channel))) / (colors * peak_);
-        const bool is_clear = expected_.channels == 4 && expected_.at(x, y, 3) == 0;
+            level += std::abs(approximately(expected_.at(x, y, channel))) / (colors * peak_);
+        const bool is_clear = expected_.channels == 4 && approximately(expected_.at(x, y, 3)) == 0;
         return {glm::u8vec3(static_cast<std::uint8_t>(level < 1 && !is_clear ? 175 + 80 * level : 255)), 255};
     }
 
@@ -171,12 +187,12 @@ bool passes(const Comparison& result, const CompareOptions& options) {
 template <class T>
 Comparison compare_values(const DataImage<T>& expected, DataImage<T> actual, const CompareOptions& options,
                           double peak) {
+    check_options(options);
     Comparison result;
     result.expected_size = {expected.width, expected.height, expected.channels};
     result.actual_size = {actual.width, actual.height, actual.channels};
     if (!result.same_size()) return result;
-    const std::size_t count = std::size_t{1} * expected.width * expected.height * expected.channels;
-    if (count == 0 || expected.values.size() != count || actual.values.size() != count)
+    if (!has_its_size(expected) || !has_its_size(actual))
         fail("an image to compare is empty, or its pixels do not match its size");
     Comparer(expected, std::move(actual), options, peak).measure(result);
     result.passed = passes(result, options);
@@ -185,14 +201,14 @@ Comparison compare_values(const DataImage<T>& expected, DataImage<T> actual, con
 
 template <class T>
 Comparison compare_data(const DataImage<T>& expected, const DataImage<T>& actual, const CompareOptions& options) {
-    const auto widen = [](const DataImage<T>& data) {
-        return DataImage<double>{data.width, data.height, data.channels, {data.values.begin(), data.values.end()}};
-    };
     double least = infinity, most = -infinity;
-    for (const double value : expected.values) {
-        if (std::isfinite(value)) least = std::min(least, value), most = std::max(most, value);
+    for (const T& exact : expected.values) {
+        const double value = approximately(exact);
+        if (!std::isfinite(value)) continue;
+        least = std::min(least, value);
+        most = std::max(most, value);
     }
-    return compare_values(widen(expected), widen(actual), options, most > least ? most - least : 1);
+    return compare_values(expected, actual, options, most > least ? most - least : 1);
 }
 
 /// The channels that count, with no colour under zero alpha.
@@ -218,21 +234,25 @@ Comparison compare_16_bit(const DataImage<float>& a, const DataImage<float>& b, 
 }  // namespace
 
 Comparison compare(const Image& expected, const Image& actual, const CompareOptions& options) {
+    const StandardFloats floats;
     const int channels = is_opaque(expected) && is_opaque(actual) ? 3 : 4;
     return compare_values(visible_channels(expected.width, expected.height, expected.pixels, channels),
                           visible_channels(actual.width, actual.height, actual.pixels, channels), options, 255);
 }
 
 Comparison compare(const DataImage<float>& expected, const DataImage<float>& actual, const CompareOptions& options) {
+    const StandardFloats floats;
     return compare_data(expected, actual, options);
 }
 
 Comparison compare(const DataImage<std::int32_t>& expected, const DataImage<std::int32_t>& actual,
                    const CompareOptions& options) {
+    const StandardFloats floats;
     return compare_data(expected, actual, options);
 }
 
 Comparison compare_files(const fs::path& expected, const fs::path& actual, const CompareOptions& options) {
+    const StandardFloats floats;
     const std::string first = read_file(expected), second = read_file(actual);
     if (is_npy(first) != is_npy(second))
         fail("{} and {}: a .npy array cannot be compared with an image", expected.string(), actual.string());
@@ -245,13 +265,14 @@ Comparison compare_files(const fs::path& expected, const fs::path& actual, const
     };
     if (is_npy(first))
         return compare_data(decode(expected, first, decode_npy), decode(actual, second, decode_npy), options);
-    if (has_16_bits(first) && has_16_bits(second))
+    if (has_16_bits(first) || has_16_bits(second))
         return compare_16_bit(decode(expected, first, decode_16_bit_image), decode(actual, second, decode_16_bit_image),
                               options);
     return compare(decode(expected, first, decode_image), decode(actual, second, decode_image), options);
 }
 
 std::string Comparison::summary() const {
+    const StandardFloats floats;
     if (!same_size()) {
         const auto text = [&](const glm::ivec3& size) {
             return fmt::format("{}x{}{}", size.x, size.y,
@@ -271,9 +292,8 @@ std::string Comparison::summary() const {
                               worst_pixel.x, worst_pixel.y, psnr, ssim);
 }
 
-std::span<const SettingInfo> compare_settings() { return comparison_setting_list(); }
-
 CompareOptions make_compare_options(const Settings& settings) {
+    const StandardFloats floats;
     const SettingValues values(settings, compare_settings());
     CompareOptions options{.tolerance = values.number_between("tolerance", 0, infinity).value_or(0),
                            .min_psnr = values.number("min-psnr"),

@@ -9,7 +9,13 @@ namespace rastile::detail {
 
 std::string escape_markup(std::string_view text) {
     std::string escaped;
-    for (const char c : to_utf8(text)) {
+    std::string valid = to_utf8(text);
+    // These two are not characters, and XML refuses them.
+    for (const std::string_view code : {"\xEF\xBF\xBE", "\xEF\xBF\xBF"}) {
+        for (std::size_t at = 0; (at = valid.find(code, at)) != std::string::npos;)
+            valid.replace(at, code.size(), "\uFFFD");
+    }
+    for (const char c : valid) {
         if (std::string_view("<>&\"'\n\t").find(c) != std::string_view::npos) {
             escaped += "&#" + std::to_string(int{c}) + ';';
         } else {

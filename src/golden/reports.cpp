@@ -1,10 +1,10 @@
 #include <algorithm>
 
+#include "base/fail.hpp"
+#include "files/files.hpp"
 #include "golden/markup.hpp"
 #include "golden/report_page.hpp"
-#include "files/files.hpp"
 #include "rastile/golden.hpp"
-#include "base/fail.hpp"
 
 namespace rastile {
 

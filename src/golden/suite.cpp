@@ -1,13 +1,11 @@
-#include <fnmatch.h>
-
 #include <algorithm>
-#include <cstdlib>
 
 #include "base/diagnostics.hpp"
+#include "base/standard_floats.hpp"
+#include "base/stopwatch.hpp"
 #include "files/files.hpp"
 #include "rastile/golden.hpp"
 #include "rastile/write.hpp"
-#include "render/progress.hpp"
 
 namespace rastile {
 
@@ -32,7 +30,7 @@ std::vector<std::string> pick_cases(const std::vector<std::string>& names, const
     std::vector<std::string> picked;
     std::ranges::copy_if(names, std::back_inserter(picked), [&](const std::string& name) {
         const auto matches = [&](const std::string& text) {
-            return text == wanted || fnmatch(wanted.c_str(), text.c_str(), 0) == 0;
+            return text == wanted || platform::matches_pattern(wanted, text);
         };
         return matches(name) || matches(fs::path(name).filename()) ||
                name.starts_with(wanted.ends_with('/') ? wanted : wanted + '/');
@@ -50,6 +48,7 @@ std::string case_name_of(const fs::path& path, const fs::path& folder) {
 }
 
 GoldenResult run_case(const fs::path& stem, const SuiteOptions& options, Renderer& renderer) {
+    const StandardFloats floats;
     const Scene scene = load_scene(stem.string() + std::string(scene_suffix), make_load_options(options.render));
     Settings judging = options.comparison;
     judging.insert(scene.source.comparison.begin(), scene.source.comparison.end());
@@ -114,8 +113,8 @@ GoldenResult check_golden(const Image& image, const fs::path& stem, const Compar
 }
 
 bool golden_update_requested() {
-    const char* value = std::getenv("RASTILE_UPDATE_GOLDEN");
-    return value != nullptr && *value != '\0' && std::string_view(value) != "0";
+    const std::string value = platform::environment_variable("RASTILE_UPDATE_GOLDEN").value_or("");
+    return !value.empty() && value != "0";
 }
 
 std::vector<GoldenResult> run_suite(const fs::path& folder, const SuiteOptions& options) {

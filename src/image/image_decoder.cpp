@@ -1,12 +1,12 @@
 #include <cstdlib>
 #include <memory>
 
+#include "base/fail.hpp"
 #include "files/file_kind.hpp"
 #include "files/files.hpp"
 #include "image/image_codec.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/load.hpp"
-#include "base/fail.hpp"
 
 // Static, so that a host's own copy cannot clash with it. Static analysis sees only the declarations.
 #ifndef __clang_analyzer__

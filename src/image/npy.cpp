@@ -5,10 +5,10 @@
 #include <bit>
 #include <charconv>
 
+#include "base/fail.hpp"
 #include "files/files.hpp"
 #include "files/text.hpp"
 #include "rastile/write.hpp"
-#include "base/fail.hpp"
 
 namespace rastile {
 namespace detail {
@@ -19,8 +19,7 @@ using namespace std::string_view_literals;
 template <class T>
 std::string encode(const DataImage<T>& data, std::string_view type) {
     if (data.values.empty()) fail("the data image is empty: ask for it in the render options");
-    if (data.values.size() != std::size_t{1} * data.width * data.height * data.channels)
-        fail("the data image's values do not match its size");
+    if (!has_its_size(data)) fail("the data image's values do not match its size");
     const std::string channels = data.channels > 1 ? fmt::format(", {}", data.channels) : "";
     // The header is padded so that the values start at byte 128.
     const std::string header = fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}, {}{}), }}", type,
@@ -44,13 +43,17 @@ std::uint64_t read_unsigned(std::string_view bytes, bool big_endian) {
     return value;
 }
 
-double read_number(std::string_view bytes, char kind, bool big_endian) {
+ExactNumber read_number(std::string_view bytes, char kind, bool big_endian) {
     const std::uint64_t bits = read_unsigned(bytes, big_endian);
+    if (kind == 'f' && bytes.size() == 4) return {std::bit_cast<float>(static_cast<std::uint32_t>(bits))};
+    if (kind == 'f') return {std::bit_cast<double>(bits)};
     const std::size_t unused = 64 - 8 * bytes.size();
-    if (kind == 'f')
-        return bytes.size() == 4 ? std::bit_cast<float>(static_cast<std::uint32_t>(bits)) : std::bit_cast<double>(bits);
-    return kind == 'i' ? static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused)
-                       : static_cast<double>(bits);
+    const auto exactly = [](auto whole) {
+        // Each half fits a double, and Dekker's sum finds what adding them loses.
+        const double high = static_cast<double>(whole >> 32) * 0x1p32, low = static_cast<double>(whole & 0xFFFFFFFF);
+        return ExactNumber{high + low, low - ((high + low) - high)};
+    };
+    return kind == 'i' ? exactly(static_cast<std::int64_t>(bits << unused) >> unused) : exactly(bits);
 }
 
 }  // namespace
@@ -60,7 +63,7 @@ std::string encode_npy(const DataImage<std::int32_t>& data) { return encode(data
 
 bool is_npy(std::string_view bytes) { return bytes.starts_with("\x93NUMPY"); }
 
-DataImage<double> decode_npy(std::string_view bytes) {
+DataImage<ExactNumber> decode_npy(std::string_view bytes) {
     if (bytes.size() < 12) fail("the .npy file is cut short");
     const std::size_t length_size = bytes[6] == 1 ? 2 : 4;
     const std::string_view header = bytes.substr(8 + length_size, read_unsigned(bytes.substr(8, length_size), false));
@@ -82,7 +85,7 @@ DataImage<double> decode_npy(std::string_view bytes) {
     if (channels == 0 || bytes.size() / item / channels < height * width) fail("the .npy file is cut short");
 
     const bool by_columns = header_value(header, "fortran_order", ':', ',').find("True") != std::string_view::npos;
-    DataImage<double> data{shape[1], shape[0], shape[2], std::vector<double>(height * width * channels)};
+    DataImage<ExactNumber> data{shape[1], shape[0], shape[2], std::vector<ExactNumber>(height * width * channels)};
     for (std::size_t i = 0; i < data.values.size(); ++i) {
         const std::size_t from =
             by_columns ? (i % channels * width + i / channels % width) * height + i / channels / width : i;

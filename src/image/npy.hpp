@@ -6,11 +6,22 @@
 
 namespace rastile::detail {
 
+template <class T>
+bool has_its_size(const DataImage<T>& data) {
+    return data.width > 0 && data.height > 0 && data.channels > 0 && data.values.size() % data.channels == 0 &&
+           data.values.size() / data.channels == std::size_t{1} * data.width * data.height;
+}
+
 std::string encode_npy(const DataImage<float>& data);
 std::string encode_npy(const DataImage<std::int32_t>& data);
 
 bool is_npy(std::string_view bytes);
+
+/// Holds any float or 64-bit integer exactly, as the sum of two doubles.
+struct ExactNumber {
+    double rounded = 0, rest = 0;
+};
 /// Reads an array of numbers with up to three dimensions.
-DataImage<double> decode_npy(std::string_view bytes);
+DataImage<ExactNumber> decode_npy(std::string_view bytes);
 
 }  // namespace rastile::detail

@@ -6,13 +6,13 @@
 #include <cstring>
 #include <memory>
 
-#include "image/deflate.hpp"
-#include "files/files.hpp"
-#include "image/image_codec.hpp"
-#include "rastile/write.hpp"
 #include "base/buffer.hpp"
 #include "base/fail.hpp"
 #include "base/parallel.hpp"
+#include "files/files.hpp"
+#include "image/deflate.hpp"
+#include "image/image_codec.hpp"
+#include "rastile/write.hpp"
 
 namespace {
 
@@ -84,9 +84,7 @@ bool detail::is_opaque(const Image& image) {
 }
 
 std::string encode_png(const Image& image) {
-    detail::check_image_size(image.width, image.height, "the image");
-    if (image.pixels.size() != std::size_t{4} * image.width * image.height)
-        detail::fail("the image's pixels do not match its size");
+    detail::check_pixels(image, "the image");
     // Trying every filter on every row costs more than all the rest. "Up" suits rendered pictures.
     [[maybe_unused]] static const int filter = stbi_write_force_png_filter = 2;
 

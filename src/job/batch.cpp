@@ -1,11 +1,10 @@
-#include <map>
 #include <nlohmann/json.hpp>
-#include <set>
 
+#include "base/fail.hpp"
+#include "base/standard_floats.hpp"
+#include "files/text.hpp"
 #include "job/job_outputs.hpp"
 #include "job/setting_values.hpp"
-#include "files/text.hpp"
-#include "base/fail.hpp"
 
 namespace rastile {
 
@@ -17,73 +16,18 @@ namespace {
 constexpr auto settings_that_add_outputs =
     std::to_array<std::string_view>({"turntable", "depth", "normals", "object-ids", "triangle-ids"});
 
-fs::path normal_form(const fs::path& path) {
-    const fs::path normal = fs::absolute(path).lexically_normal();
-    return normal.has_filename() ? normal : normal.parent_path();
-}
-
-fs::path common_folder(const fs::path& a, const fs::path& b) {
-    fs::path common;
-    for (auto i = a.begin(), j = b.begin(); i != a.end() && j != b.end() && *i == *j; ++i, ++j) common /= *i;
-    return common;
-}
-
-bool is_model(const fs::path& path) {
-    // macOS leaves a "._" file of its own beside each file in an archive.
-    const std::string name = to_lower(path.filename().string());
-    return (name.ends_with(".obj") || name.ends_with(".scene.json")) && !name.starts_with("._");
-}
-
 bool all_outputs_exist(const Job& job) {
     const JobOutputs outputs(job, job.settings);
     for (int frame = 0; frame < outputs.frames; ++frame) {
-        if (!std::ranges::all_of(outputs.paths(frame), [](const fs::path& path) { return fs::is_regular_file(path); }))
-            return false;
+        if (!std::ranges::all_of(outputs.paths(frame), is_complete_output)) return false;
     }
     return true;
 }
 
 }  // namespace
 
-std::vector<Job> plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings) {
-    check_settings(settings);
-    if (const fs::path texture = make_load_options(settings).texture; !texture.empty())
-        read_image(texture);             // throws once, not for each input
-    std::map<fs::path, fs::path> files;  // as given, by normal form
-    fs::path root;
-    for (const fs::path& input : inputs) {
-        std::error_code error;
-        if (!fs::exists(input, error)) fail("{}: no such file or folder", input.string());
-        const bool is_folder = fs::is_directory(input, error);
-        const fs::path folder = is_folder ? normal_form(input) : normal_form(input).parent_path();
-        root = root.empty() ? folder : common_folder(root, folder);
-        if (!is_folder) files.try_emplace(normal_form(input), input);
-        for (const fs::path& path : is_folder ? files_below(input) : std::vector<fs::path>()) {
-            if (is_model(path)) files.try_emplace(normal_form(path), path);
-        }
-    }
-
-    // chair.obj and chair.scene.json would both give chair.png, so such files keep their whole names.
-    std::map<fs::path, int> uses;
-    const auto short_name = [&](const fs::path& file) {
-        return file.lexically_relative(root).parent_path() / model_name(file);
-    };
-    for (const auto& [file, given] : files) ++uses[short_name(file)];
-    std::vector<Job> jobs;
-    for (const auto& [file, given] : files) {
-        const fs::path name = uses[short_name(file)] > 1 ? file.lexically_relative(root) : short_name(file);
-        const std::string stem = (out_dir / name).string() + (settings.contains("turntable") ? "-{frame}" : "");
-        Job& job = jobs.emplace_back(Job{given, stem + ".png", settings});
-        for (const char* setting : data_settings) {
-            if (settings.contains(setting))
-                job.settings[setting] = stem + "." + fs::path(settings.at(setting)).filename().string();
-        }
-        JobOutputs::check_names(job);
-    }
-    return jobs;
-}
-
 BatchRecord run_batch_job(const Job& job, bool skip_existing, Renderer* renderer) {
+    const StandardFloats floats;
     BatchRecord record;
     JobResult result;
     try {

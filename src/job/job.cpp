@@ -3,10 +3,11 @@
 #include <future>
 
 #include "base/diagnostics.hpp"
+#include "base/parallel.hpp"
+#include "base/standard_floats.hpp"
+#include "base/stopwatch.hpp"
 #include "job/job_outputs.hpp"
 #include "rastile/write.hpp"
-#include "render/progress.hpp"
-#include "base/parallel.hpp"
 
 namespace rastile {
 
@@ -51,6 +52,7 @@ void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& rend
 
 JobResult detail::run_job_without(std::span<const std::string_view> scene_settings, const Job& job, Renderer* renderer,
                                   const std::function<void(int, int)>& progress) {
+    const StandardFloats floats;
     JobResult result;
     Stopwatch total(&result.total_ms), loading(&result.load_ms);
     // Wrong flags and names are caught before a long load.

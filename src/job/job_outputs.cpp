@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <list>
 
+#include "base/fail.hpp"
+#include "files/text.hpp"
 #include "image/image_codec.hpp"
 #include "image/npy.hpp"
 #include "job/setting_values.hpp"
-#include "files/text.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
-#include "base/fail.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -25,8 +25,17 @@ std::string encode_data(const DataImage<T>& data, const fs::path& path) {
 
 }  // namespace
 
+bool is_complete_output(const fs::path& path) try {
+    const std::string bytes = read_file(path);
+    if (is_npy(bytes)) return !decode_npy(bytes).values.empty();
+    return bytes.starts_with("\x89PNG") && bytes.ends_with("IEND\xAE\x42\x60\x82");
+} catch (const Error&) {
+    return false;
+}
+
 std::string model_name(const fs::path& input) {
     const fs::path stem = input.stem();
+    if (extension_of(input) == ".gz") return model_name(stem);
     return (extension_of(input) == ".json" && extension_of(stem) == ".scene" ? stem.stem() : stem).string();
 }
 

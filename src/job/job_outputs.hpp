@@ -35,7 +35,10 @@ private:
 JobResult run_job_without(std::span<const std::string_view> scene_settings, const Job& job, Renderer* renderer,
                           const std::function<void(int, int)>& progress = {});
 
-/// A file's name without ".obj" or ".scene.json".
+/// Whether a file that a job wrote is there, and ends as its format must. A power cut can leave less.
+bool is_complete_output(const fs::path& path);
+
+/// A file's name without its extension, which may be ".scene.json" or end in ".gz".
 std::string model_name(const fs::path& input);
 
 }  // namespace rastile::detail

@@ -1,33 +1,12 @@
 #include "job/setting_values.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
-#include "files/text.hpp"
 #include "base/fail.hpp"
+#include "files/text.hpp"
 
 namespace rastile::detail {
-
-std::optional<double> parse_number(std::string_view text) {
-    text = trim(text);
-    if (text.starts_with('+')) text.remove_prefix(1);
-    double value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    return error == std::errc() && end == text.data() + text.size() && std::isfinite(value) ? std::optional(value)
-                                                                                            : std::nullopt;
-}
-
-std::optional<glm::u8vec4> parse_color(std::string_view text) {
-    if (!text.starts_with('#')) return std::nullopt;
-    std::string digits(text.substr(1));
-    if (digits.size() == 3) digits = {digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]};
-    if (digits.size() == 6) digits += "ff";
-    std::uint32_t packed = 0;
-    if (digits.size() != 8 || std::from_chars(digits.data(), digits.data() + 8, packed, 16).ptr != digits.data() + 8)
-        return std::nullopt;
-    return glm::u8vec4(packed >> 24, packed >> 16 & 255, packed >> 8 & 255, packed & 255);
-}
 
 SettingValues::SettingValues(const Settings& settings, std::span<const SettingInfo> known)
     : settings_(settings), known_(known) {

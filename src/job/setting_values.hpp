@@ -2,6 +2,9 @@
 
 #include <glm/vec3.hpp>
 
+#include <array>
+
+#include "files/numbers.hpp"
 #include "rastile/image.hpp"
 #include "rastile/settings.hpp"
 
@@ -40,15 +43,7 @@ private:
     std::span<const SettingInfo> known_;
 };
 
-/// A finite number, whatever the locale.
-std::optional<double> parse_number(std::string_view text);
-/// "#rgb", "#rrggbb" or "#rrggbbaa".
-std::optional<glm::u8vec4> parse_color(std::string_view text);
-
 /// The settings that name data files, in the order of `Frame`.
 inline constexpr std::array<const char*, 4> data_settings{"depth", "normals", "object-ids", "triangle-ids"};
-
-/// The keys of a scene file's "compare", which are also flags of `rastile compare`.
-std::span<const SettingInfo> comparison_setting_list();
 
 }  // namespace rastile::detail

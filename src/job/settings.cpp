@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cstring>
 
-#include "job/setting_values.hpp"
-#include "files/text.hpp"
-#include "rastile/limits.hpp"
-#include "rastile/pipeline/pipeline.hpp"
 #include "base/fail.hpp"
 #include "base/portable_math.hpp"
+#include "base/standard_floats.hpp"
+#include "files/text.hpp"
+#include "job/flags.hpp"
+#include "job/setting_values.hpp"
+#include "rastile/limits.hpp"
+#include "rastile/pipeline/pipeline.hpp"
 
 namespace rastile {
 
@@ -18,95 +20,8 @@ namespace {
 
 constexpr double unbounded = std::numeric_limits<double>::infinity();
 
-// Choices are listed in the order of their enums.
-constexpr auto all_settings = std::to_array<SettingInfo>({
-    {"size", "Image", "WxH", "Image size (1280x720)"},
-    {"samples", "Image", "1|4|8", "Samples a pixel (4)"},
-    {"background", "Image", "'#rrggbb'|transparent", "Background ('#4a505a')"},
-    {"eye", "Pose", "X,Y,Z", "Where the camera is"},
-    {"target", "Pose", "X,Y,Z", "What it looks at (the scene's centre)"},
-    {"up", "Pose", "X,Y,Z", "Which way is up (0,1,0)"},
-    {"azimuth", "Pose", "DEGREES", "Around the framed scene: 0 is from +Z, 90 from +X (35)"},
-    {"elevation", "Pose", "DEGREES", "Above the framed scene (22)"},
-    {"camera-to-world", "Pose", "M0,...,M15", "The camera's x axis, y axis, z axis and position"},
-    {"extrinsics", "Pose", "R0,...,T2", "OpenCV's [R|t], 12 numbers, row by row"},
-    {"fov", "Lens", "DEGREES", "Vertical field of view (45, or fitted when framing)"},
-    {"canvas", "Lens", "W,H", "Size of the image plane at distance 1"},
-    {"focal-length", "Lens", "MM", "Focal length, for --sensor"},
-    {"sensor", "Lens", "W,H", "Sensor size in mm (36,24)"},
-    {"ortho", "Lens", "HEIGHT", "Parallel projection, this many scene units high"},
-    {"intrinsics", "Lens", "FX,FY,CX,CY", "OpenCV's pinhole camera, in pixels"},
-    {"near", "Lens", "DISTANCE", "Near plane (fitted)"},
-    {"far", "Lens", "DISTANCE", "Far plane (fitted)"},
-    {"viewport", "Viewport", "X,Y,W,H", "Viewport in pixels; may hang off the image"},
-    {"viewport-ndc", "Viewport", "CX,CY,SIZE,ASPECT", "Viewport where the image spans -1..1 in x"},
-    {"up-axis", "Model", "y|z", "The model's up axis (y)"},
-    {"texture", "Model", "FILE", "Colour texture for the whole model"},
-    {"cull", "Model", "none|back|front", "Faces to leave out (none)"},
-    {"strict", "Model", "", "Make warnings errors"},
-    {"asset-root", "Model", "DIR", "Read referenced files only inside DIR"},
-    {"shader", "Look", "pbr|phong|unlit|flat|normals|uv|wireframe", "Shader (pbr)"},
-    {"light", "Look", "X,Y,Z", "One white light from this direction (studio lights)"},
-    {"ambient", "Look", "A", "Ambient light (0.3 for pbr, else 0.15)"},
-    {"shadows", "Look", "", "Cast shadows"},
-    {"ao", "Look", "", "Ambient occlusion"},
-    {"ground", "Look", "", "A floor that shows only the shadow"},
-    {"edges", "Look", "", "Draw the polygons' edges"},
-    {"filter", "Look", "nearest|bilinear|trilinear|anisotropic", "Texture filter (trilinear)"},
-    {"depth", "Data", "FILE", "Distance along the view axis, as .npy or .png"},
-    {"normals", "Data", "FILE", "World-space normals, as .npy or .png"},
-    {"object-ids", "Data", "FILE", "Object IDs, as .npy or .png"},
-    {"triangle-ids", "Data", "FILE", "Triangle IDs, as .npy or .png"},
-    {"turntable", "Frames", "N", "N frames around the scene; put {frame} in output names"},
-    {"threads", "Machine", "N", "Threads (every core)"},
-    {"simd", "Machine", "auto|avx512|avx2|sse4|neon|scalar", "Instruction set (auto)"},
-    {"stats", "Machine", "", "Print each stage's time and counts"},
-    {"quiet", "Machine", "", "Print no warnings or progress"},
-});
-
-constexpr auto comparison_settings = std::to_array<SettingInfo>({
-    {"tolerance", "Comparison", "LEVELS", "Difference allowed in each channel: levels of 255, or a number for .npy"},
-    {"max-pixels", "Comparison", "N|P%", "Pixels that may differ by more (0)"},
-    {"min-psnr", "Comparison", "DB", "Least peak signal-to-noise ratio"},
-    {"min-ssim", "Comparison", "S", "Least structural similarity, up to 1"},
-    {"ignore-antialiasing", "Comparison", "", "Ignore changes in how edges are smoothed"},
-    {"mask", "Comparison", "FILE", "Ignore the pixels that are white in this image"},
-});
-
-/// Settings that choose the same thing in different ways contradict each other.
-struct Way {
-    std::string_view name, chooses;
-    int way;
-};
-constexpr auto ways = std::to_array<Way>({
-    {"eye", "pose", 0},
-    {"target", "pose", 0},
-    {"up", "pose", 0},
-    {"azimuth", "pose", 1},
-    {"elevation", "pose", 1},
-    {"camera-to-world", "pose", 2},
-    {"extrinsics", "pose", 3},
-    {"fov", "lens", 0},
-    {"canvas", "lens", 1},
-    {"focal-length", "lens", 2},
-    {"sensor", "lens", 2},
-    {"ortho", "lens", 3},
-    {"intrinsics", "lens", 4},
-    {"viewport", "viewport", 0},
-    {"viewport-ndc", "viewport", 1},
-});
-
-/// What both choose, if they contradict each other.
-std::optional<std::string_view> conflict(std::string_view a, std::string_view b) {
-    const auto *first = std::ranges::find(ways, a, &Way::name), *second = std::ranges::find(ways, b, &Way::name);
-    if (first == ways.end() || second == ways.end() || first->chooses != second->chooses || first->way == second->way)
-        return std::nullopt;
-    if ((a == "up" || b == "up") && first->way + second->way == 1) return std::nullopt;  // it suits angles too
-    return first->chooses;
-}
-
 SettingValues read(const Settings& settings) {
-    const SettingValues values(settings, all_settings);
+    const SettingValues values(settings, render_settings());
     for (const auto& [a, value] : settings) {
         for (const auto& [b, other] : settings) {
             if (const auto chosen = conflict(a, b))
@@ -174,10 +89,8 @@ std::optional<Camera> read_matrix_pose(const SettingValues& values) {
 
 }  // namespace
 
-std::span<const SettingInfo> render_settings() { return all_settings; }
-std::span<const SettingInfo> detail::comparison_setting_list() { return comparison_settings; }
-
 void check_settings(const Settings& settings) {
+    const StandardFloats floats;
     const SettingValues values = read(settings);
     make_load_options(settings), make_renderer_options(settings), make_render_options(settings);
     read_lens(values), read_matrix_pose(values);
@@ -203,11 +116,13 @@ LoadOptions make_load_options(const Settings& settings) {
 }
 
 RendererOptions make_renderer_options(const Settings& settings) {
+    const StandardFloats floats;
     const SettingValues values = read(settings);
     return {values.whole_number("threads", 0, 4096).value_or(0), values.choice<Simd>("simd").value_or(Simd::automatic)};
 }
 
 RenderOptions make_render_options(const Settings& settings) {
+    const StandardFloats floats;
     const SettingValues values = read(settings);
     const glm::ivec2 size = read_size(values);
     RenderOptions options{.width = size.x, .height = size.y, .viewport = read_viewport(values)};
@@ -236,6 +151,7 @@ RenderOptions make_render_options(const Settings& settings) {
 }
 
 CameraRig make_camera(const Scene& scene, const Settings& settings) {
+    const StandardFloats floats;
     const SettingValues values = read(settings);
     if (values.has("sensor") && !values.has("focal-length")) fail("--sensor needs --focal-length");
     const glm::dvec2 size = read_size(values);
@@ -245,6 +161,7 @@ CameraRig make_camera(const Scene& scene, const Settings& settings) {
                   .pivot = values.vector("target").value_or((bounds.min + bounds.max) / 2.0),
                   .axis = values.vector("up").value_or(glm::dvec3(0, 1, 0))};
 
+    if (unit_or_zero(rig.axis) == glm::dvec3(0)) fail("the up direction must not be zero");
     FramingOptions framing{.lens = read_lens(values),
                            .viewport_size = {viewport.width, viewport.height},
                            .turntable = values.has("turntable"),

@@ -1,10 +1,11 @@
 #include <algorithm>
 #include <array>
 
+#include "base/fail.hpp"
+#include "base/standard_floats.hpp"
 #include "pipeline/batch_kernels.hpp"
 #include "rastile/write.hpp"
 #include "render/cluster_bounds.hpp"
-#include "base/fail.hpp"
 
 namespace rastile {
 
@@ -96,6 +97,7 @@ std::vector<Segment> visible_edges(const Scene& scene, const Camera& camera, con
 }  // namespace
 
 std::string encode_svg(const Scene& scene, const Camera& camera, const RenderOptions& options) {
+    const StandardFloats floats;
     check_image_size(options.width, options.height, "the image size");
     std::string svg = fmt::format(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{1}\" viewBox=\"0 0 {0} {1}\">\n"

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "files/text.hpp"
 #include "base/fail.hpp"
+#include "files/text.hpp"
 
 namespace rastile::detail {
 namespace {

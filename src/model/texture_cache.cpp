@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "image/image_codec.hpp"
 #include "base/parallel.hpp"
 #include "base/portable_math.hpp"
+#include "image/image_codec.hpp"
 
 namespace rastile::detail {
 namespace {

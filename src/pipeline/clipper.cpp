@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#include "pipeline/batch_kernels.hpp"
 #include "base/portable_math.hpp"
+#include "base/standard_floats.hpp"
+#include "pipeline/batch_kernels.hpp"
 
 namespace rastile {
 namespace {
@@ -67,15 +68,20 @@ void finish(const glm::vec2& band, std::size_t least_count, Polygon& polygon) {
 }  // namespace
 
 Clipper Clipper::for_viewport(const glm::dvec2& size) {
+    const StandardFloats floats;
     // Within this many pixels of the centre, a float still holds every subpixel step.
     constexpr double reach = 32000;
     const glm::dvec2 sides = glm::max(size, 1e-3);
     return Clipper(glm::max(sides, reach) / (sides / 2.0));
 }
 
-void Clipper::classify(VertexBatch& batch, Simd simd) const { compute_outcodes(simd, guard_band_, batch); }
+void Clipper::classify(VertexBatch& batch, Simd simd) const {
+    const StandardFloats floats;
+    compute_outcodes(simd, guard_band_, batch);
+}
 
 Polygon Clipper::clip_triangle(const glm::vec4& a, const glm::vec4& b, const glm::vec4& c) const {
+    const StandardFloats floats;
     Polygon polygon{{{{a, {1, 0, 0}}, {b, {0, 1, 0}}, {c, {0, 0, 1}}}}, 3};
     if (!is_finite(a) || !is_finite(b) || !is_finite(c)) return {};
     for (const Plane& plane : planes(guard_band_)) clip_against(plane, polygon);
@@ -84,6 +90,7 @@ Polygon Clipper::clip_triangle(const glm::vec4& a, const glm::vec4& b, const glm
 }
 
 Polygon Clipper::clip_line(const glm::vec4& a, const glm::vec4& b) const {
+    const StandardFloats floats;
     Polygon line{{{{a, {1, 0, 0}}, {b, {0, 1, 0}}}}, 2};
     Vertex& from = line.vertices[0];
     Vertex& to = line.vertices[1];

@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/standard_floats.hpp"
+
 namespace rastile {
 namespace {
 
 /// A default gives way to the other plane if that one is given.
 double near_of(const Camera& camera) {
+    const detail::StandardFloats floats;
     return camera.near_plane.value_or(std::min(0.1, camera.far_plane.value_or(1) / 2));
 }
 double far_of(const Camera& camera) { return camera.far_plane.value_or(std::max(1000.0, near_of(camera) * 2)); }
@@ -23,6 +26,7 @@ Pipeline::Pipeline(const Camera& view, const Viewport& rectangle, ScreenConventi
       far_plane_(view.far_plane) {}
 
 PointTrace Pipeline::project(const glm::dvec3& world_position) const {
+    const detail::StandardFloats floats;
     PointTrace trace{.world = world_position};
     trace.camera = camera.apply(trace.world);
     trace.clip = projection.apply(trace.camera);
@@ -38,10 +42,12 @@ PointTrace Pipeline::project(const glm::dvec3& world_position) const {
 }
 
 glm::dvec3 Pipeline::unproject(const glm::dvec3& screen) const {
+    const detail::StandardFloats floats;
     return camera.invert(projection.invert(viewport.invert(screen), projection.distance(1 - screen.z)));
 }
 
 glm::dvec3 Pipeline::unproject(const glm::ivec2& pixel, double distance) const {
+    const detail::StandardFloats floats;
     const glm::dvec2 ndc = viewport.invert({viewport.pixel_center(pixel), 0});
     return camera.invert(projection.invert(ndc, distance / camera.unit_length()));
 }

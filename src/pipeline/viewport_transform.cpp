@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/standard_floats.hpp"
 #include "pipeline/affine.hpp"
 #include "pipeline/batch_kernels.hpp"
 #include "rastile/limits.hpp"
@@ -31,6 +32,7 @@ void check(const Viewport& viewport, const Window& window) {
 }  // namespace
 
 Viewport Viewport::from_ndc(const glm::dvec2& centre, double size, double aspect, const glm::ivec2& image_size) {
+    const detail::StandardFloats floats;
     // Decimal fractions leave noise, which must not move a viewport that was meant to lie on whole pixels.
     const auto tidy = [](double pixels) { return std::round(pixels * (1 << 20)) / (1 << 20); };
     const double unit = image_size.x / 2.0;
@@ -42,6 +44,7 @@ ViewportTransform::ViewportTransform(const Viewport& viewport, ScreenConvention 
     : viewport_(viewport),
       centre_offset_(convention.pixel_center == ScreenConvention::PixelCenter::half ? 0.5 : 0),
       window_to_screen_(1) {
+    const detail::StandardFloats floats;
     check(viewport, window);
     const glm::dvec2 corner(viewport.x, viewport.y), size(viewport.width, viewport.height);
     const glm::dvec2 scale = size / glm::dvec2(window.right - window.left, window.top - window.bottom);
@@ -62,19 +65,25 @@ ViewportTransform::ViewportTransform(const Viewport& viewport, ScreenConvention 
     snap_offset_ = (top_down_offset + inset) * double{subpixel_steps};
 }
 
-glm::dmat4 ViewportTransform::inverse_matrix() const { return detail::checked_inverse(window_to_screen_, "viewport"); }
+glm::dmat4 ViewportTransform::inverse_matrix() const {
+    const detail::StandardFloats floats;
+    return detail::checked_inverse(window_to_screen_, "viewport");
+}
 
 glm::dvec3 ViewportTransform::apply(const glm::dvec3& ndc) const {
+    const detail::StandardFloats floats;
     // Axis by axis, so that an infinite coordinate does not spoil the others.
     const glm::dmat4& m = window_to_screen_;
     return ndc * glm::dvec3(m[0][0], m[1][1], m[2][2]) + glm::dvec3(m[3]);
 }
 
 glm::dvec3 ViewportTransform::invert(const glm::dvec3& screen) const {
+    const detail::StandardFloats floats;
     return detail::transform_point(inverse_matrix(), screen);
 }
 
 glm::ivec2 ViewportTransform::pixel_at(const glm::dvec2& screen) const {
+    const detail::StandardFloats floats;
     const glm::dvec2 whole = glm::floor(screen + (0.5 - centre_offset_));
     return {to_pixel(whole.x), to_pixel(whole.y)};
 }
@@ -82,6 +91,7 @@ glm::ivec2 ViewportTransform::pixel_at(const glm::dvec2& screen) const {
 glm::dvec2 ViewportTransform::pixel_center(const glm::ivec2& pixel) const { return glm::dvec2(pixel) + centre_offset_; }
 
 PixelRect ViewportTransform::pixels() const {
+    const detail::StandardFloats floats;
     const auto first_centre_from = [](double edge) { return to_pixel(std::ceil(edge - 0.5)); };
     const int x = first_centre_from(viewport_.x), y = first_centre_from(viewport_.y);
     return {x, y, first_centre_from(viewport_.x + viewport_.width) - x,
@@ -89,6 +99,7 @@ PixelRect ViewportTransform::pixels() const {
 }
 
 void ViewportTransform::snap(const VertexBatch& ndc, ScreenBatch& screen, Simd simd) const {
+    const detail::StandardFloats floats;
     detail::snap_to_subpixels(simd, snap_scale_, snap_offset_, ndc, screen);
 }
 

@@ -171,6 +171,10 @@ void bind_batches(py::module_& module) {
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
+    const auto numpy = py::module_::import("numpy").attr("__version__").cast<std::string>();
+    if (std::stoi(numpy) >= RASTILE_NUMPY_END)
+        throw py::import_error("NumPy " + numpy +
+                               " is too new for the pybind11 that built rastile; update that and rebuild");
     module.attr("version") = version();
     static const py::handle error_type = py::exception<Error>(module, "Error", PyExc_ValueError).release();
     py::register_local_exception_translator([](std::exception_ptr thrown) {

@@ -7,8 +7,8 @@
 #define RASTILE_BLOCKS_INL
 #endif
 
-#include "simd/lanes-inl.hpp"
 #include "raster/tile.hpp"
+#include "simd/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -6,8 +6,8 @@
 #define HWY_TARGET_INCLUDE "raster/coverage.cpp"
 #include <hwy/foreach_target.h>
 
-#include "simd/quads-inl.hpp"
 #include "raster/edges-inl.hpp"
+#include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -1,8 +1,9 @@
 #include "rastile/pipeline/tile_rasterizer.hpp"
 
-#include "simd/dispatch.hpp"
-#include "raster/tile.hpp"
 #include "base/fail.hpp"
+#include "base/standard_floats.hpp"
+#include "raster/tile.hpp"
+#include "simd/dispatch.hpp"
 
 namespace rastile {
 
@@ -63,6 +64,7 @@ bool TileRasterizer::draw(const DrawCall& call) {
 }
 
 void TileRasterizer::draw(const ScreenBatch& vertices, std::span<const glm::uvec3> triangles, Cull cull) {
+    const StandardFloats floats;
     const SetupRules rules{.scissor = tile_->box, .sample_margin = tile_->pattern->margin, .cull = cull};
     while (!triangles.empty()) {
         const std::size_t count = std::min<std::size_t>(triangles.size(), cluster_primitives);

@@ -1,8 +1,8 @@
 #include "render/light_rig.hpp"
 
-#include "rastile/limits.hpp"
 #include "base/fail.hpp"
 #include "base/srgb.hpp"
+#include "rastile/limits.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -24,6 +24,7 @@ PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t i
     if (!is_finite(placed.position) || !is_finite(placed.color) || light.intensity < 0) {
         fail("light {} needs a finite position and an intensity of 0 or more", index);
     }
+    if (light.type == Light::Type::directional) placed.color = glm::min(placed.color, brightest_light);
     if (light.type == Light::Type::point) return placed;
     placed.direction = unit_or_zero(light.type == Light::Type::spot ? light.position - light.target : light.from);
     if (placed.direction == glm::vec3(0)) fail("light {} has no direction", index);

@@ -1,15 +1,17 @@
 #include "rastile/renderer.hpp"
 
+#include <atomic>
 #include <map>
 
-#include "simd/dispatch.hpp"
+#include "base/fail.hpp"
+#include "base/srgb.hpp"
+#include "base/standard_floats.hpp"
 #include "render/empty_frame.hpp"
 #include "render/light_rig.hpp"
 #include "render/occlusion_pass.hpp"
 #include "render/shadow_pass.hpp"
 #include "scene/extent.hpp"
-#include "base/fail.hpp"
-#include "base/srgb.hpp"
+#include "simd/dispatch.hpp"
 
 namespace rastile {
 
@@ -80,6 +82,21 @@ public:
     explicit Implementation(const RendererOptions& options)
         : simd(resolve_simd(options.simd)), pool(options.threads), pass_(simd, pool.size()) {}
 
+    /// Held for a whole frame. A second one, from a callback or another thread, would wreck the first.
+    class Turn {
+    public:
+        explicit Turn(Implementation& renderer) : is_drawing_(renderer.is_drawing_) {
+            if (is_drawing_.exchange(true)) fail("this Renderer is already drawing a frame; use another one");
+        }
+        Turn(const Turn&) = delete;
+        Turn& operator=(const Turn&) = delete;
+        ~Turn() { is_drawing_ = false; }
+
+    private:
+        std::atomic<bool>& is_drawing_;
+        StandardFloats floats_;
+    };
+
     void render(const Scene& scene, const Camera& camera, const RenderOptions& options, const ImageView& target,
                 bool fills_outside, Frame& frame) {
         SamplePattern::standard(options.samples);
@@ -138,17 +155,18 @@ private:
 
     ShadingContext make_context(const Scene& scene, const View& view, const RenderOptions& options) const {
         const glm::vec4 background = glm::vec4(options.background) / 255.0F;
-        ShadingContext context{.simd = simd,
-                               .draws = &draws_,
-                               .filter = options.filter,
-                               .rays = ViewRays(view.pipeline),
-                               .eye = view.pipeline.camera.invert({0, 0, 0}),
-                               .origin = {view.area.x, view.area.y},
-                               .lights = rig_.placed,
-                               .ambient = options.ambient,
-                               .surfaces_receive_shadows = options.shadows,
-                               .edges = options.edges,
-                               .background = {srgb_to_linear(glm::vec3(background)), background.a}};
+        ShadingContext context{
+            .simd = simd,
+            .draws = &draws_,
+            .filter = options.filter,
+            .rays = ViewRays(view.pipeline),
+            .eye = view.pipeline.camera.invert({0, 0, 0}),
+            .origin = {view.area.x, view.area.y},
+            .lights = rig_.placed,
+            .ambient = options.ambient ? std::optional(std::min(*options.ambient, brightest_light)) : std::nullopt,
+            .surfaces_receive_shadows = options.shadows,
+            .edges = options.edges,
+            .background = {srgb_to_linear(glm::vec3(background)), background.a}};
         if (options.ground && !draws_.box.empty())
             context.ground_height = static_cast<float>(-reach(scene, {0, -1, 0}) - context.eye.y);
         return context;
@@ -184,6 +202,7 @@ private:
         });
     }
 
+    std::atomic<bool> is_drawing_ = false;
     VisibilityPass pass_;
     DrawList draws_;
     LightRig rig_;
@@ -203,6 +222,7 @@ Frame Renderer::render(const Scene& scene, const Camera& camera, const RenderOpt
 }
 
 void Renderer::render(const Scene& scene, const Camera& camera, const RenderOptions& options, Frame& frame) {
+    const Implementation::Turn turn(*implementation_);
     check_image_size(options.width, options.height, "the image size");
     resize_large(frame.color.pixels, std::size_t{4} * options.width * options.height);
     frame.color.width = options.width;
@@ -212,6 +232,7 @@ void Renderer::render(const Scene& scene, const Camera& camera, const RenderOpti
 
 Frame Renderer::render_into(const ImageView& target, const Scene& scene, const Camera& camera,
                             const RenderOptions& options) {
+    const Implementation::Turn turn(*implementation_);
     check_image_size(target.width, target.height, "the target");
     if (target.pixels == nullptr || std::abs(target.stride) < std::ptrdiff_t{4} * target.width)
         fail("the target needs pixels, and a stride of at least 4 bytes for each");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/stopwatch.hpp"
 #include "raster/bins.hpp"
 #include "render/cluster_bounds.hpp"
 #include "render/geometry_pass.hpp"

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#include "scene/extent.hpp"
 #include "base/fail.hpp"
+#include "base/standard_floats.hpp"
+#include "scene/extent.hpp"
 #include "scene/lens.hpp"
 
 namespace rastile {
@@ -99,6 +100,7 @@ private:
 using namespace detail;
 
 Camera Camera::look_at(const glm::dvec3& eye, const glm::dvec3& target, const glm::dvec3& up) {
+    const StandardFloats floats;
     const glm::dvec3 back = unit_or_zero(eye - target);
     if (back == glm::dvec3(0)) fail("the eye and the target must be two different, finite points");
     if (unit_or_zero(up) == glm::dvec3(0)) fail("the up direction must not be zero");
@@ -111,6 +113,7 @@ Camera Camera::look_at(const glm::dvec3& eye, const glm::dvec3& target, const gl
 }
 
 Camera Camera::from_extrinsics(const glm::dmat3& rotation, const glm::dvec3& translation) {
+    const StandardFloats floats;
     glm::dmat4 world_to_opencv(rotation);
     world_to_opencv[3] = {translation, 1};
     if (linear_determinant(world_to_opencv) == 0) fail("the extrinsics' rotation cannot be inverted");
@@ -118,6 +121,7 @@ Camera Camera::from_extrinsics(const glm::dmat3& rotation, const glm::dvec3& tra
 }
 
 Camera Camera::framing(const Scene& scene, const FramingOptions& options) {
+    const StandardFloats floats;
     Camera camera{.camera_to_world = orientation(options.azimuth, options), .lens = options.lens.value_or(Lens{})};
     glm::dvec3 eye(0, 0, 5), centre(0);
     if (const std::optional<Bounds> bounds = scene.bounds()) {
@@ -136,6 +140,9 @@ Camera Camera::framing(const Scene& scene, const FramingOptions& options) {
 }
 
 Camera Camera::orbited(const glm::dvec3& pivot, const glm::dvec3& axis, double degrees) const {
+    const StandardFloats floats;
+    if (unit_or_zero(axis) == glm::dvec3(0)) fail("the axis to orbit about must not be zero");
+    if (!is_finite(glm::dvec4(pivot, degrees))) fail("the pivot and the angle to orbit by must be finite");
     Camera moved = *this;
     if (degrees == 0) return moved;
     const glm::dmat4 turn = multiply(translation(pivot), multiply(rotation(axis, degrees), translation(-pivot)));

@@ -5,11 +5,11 @@
 #include <limits>
 #include <span>
 
-#include "rastile/mesh.hpp"
 #include "base/buffer.hpp"
-#include "scene/linear_material.hpp"
 #include "base/parallel.hpp"
 #include "base/portable_math.hpp"
+#include "rastile/mesh.hpp"
+#include "scene/linear_material.hpp"
 
 namespace rastile::detail {
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/standard_floats.hpp"
+
 namespace rastile {
 namespace detail {
 namespace {
@@ -52,6 +54,7 @@ WorldBox loose_box(const Instance& instance) {
 }  // namespace detail
 
 std::optional<Bounds> Scene::bounds() const {
+    const detail::StandardFloats floats;
     Bounds box;
     for (int axis = 0; axis < 3; ++axis) {
         const glm::dvec3 direction = glm::dmat3(1)[axis];

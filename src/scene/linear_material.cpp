@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scene/mip_chain.hpp"
 #include "base/srgb.hpp"
+#include "scene/mip_chain.hpp"
 
 namespace rastile::detail {
 namespace {

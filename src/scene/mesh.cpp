@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/standard_floats.hpp"
 #include "scene/clustered_mesh.hpp"
 #include "scene/mesh_source.hpp"
 
@@ -192,6 +193,7 @@ std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t ma
 }  // namespace detail
 
 Mesh::Mesh(const MeshData& data) {
+    const detail::StandardFloats floats;
     std::vector<Material> materials = data.materials;
     if (materials.empty()) materials.push_back(data.colors.empty() ? Material{} : Material{.color = glm::vec3(1)});
     const auto mesh = detail::cluster_mesh(data, materials.size());

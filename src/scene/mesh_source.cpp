@@ -3,10 +3,10 @@
 #include <atomic>
 #include <mutex>
 
-#include "rastile/limits.hpp"
 #include "base/fail.hpp"
-#include "scene/normals.hpp"
 #include "base/srgb.hpp"
+#include "rastile/limits.hpp"
+#include "scene/normals.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -3,8 +3,8 @@
 #include <glm/ext/vector_uint4_sized.hpp>
 #include <vector>
 
-#include "rastile/texture.hpp"
 #include "base/buffer.hpp"
+#include "rastile/texture.hpp"
 
 namespace rastile::detail {
 

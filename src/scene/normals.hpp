@@ -1,7 +1,7 @@
 #pragma once
 
-#include "rastile/mesh.hpp"
 #include "base/buffer.hpp"
+#include "rastile/mesh.hpp"
 
 namespace rastile::detail {
 

@@ -5,9 +5,10 @@
 #include <glm/vec4.hpp>
 
 #include "base/fail.hpp"
-#include "scene/mip_chain.hpp"
 #include "base/parallel.hpp"
 #include "base/srgb.hpp"
+#include "base/standard_floats.hpp"
+#include "scene/mip_chain.hpp"
 
 namespace rastile {
 namespace detail {
@@ -146,10 +147,9 @@ void classify_alpha(const Image& image, MipChain& chain) {
 }  // namespace detail
 
 Texture::Texture(const Image& image, ColorSpace space) {
+    const StandardFloats floats;
     using namespace detail;
-    check_image_size(image.width, image.height, "the texture");
-    if (image.pixels.size() != std::size_t{4} * image.width * image.height)
-        fail("the texture's pixels do not match its size");
+    check_pixels(image, "the texture");
     auto chain = std::make_shared<MipChain>();
     lay_out_levels(image.width, image.height, *chain);
     decode(image, space, {*chain, 0});

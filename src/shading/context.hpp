@@ -12,6 +12,9 @@ namespace rastile::detail {
 struct OcclusionMap;
 struct ShadowMap;
 
+/// Light that arrives is held to this, which is white on any surface, so that no product of it can overflow.
+inline constexpr float brightest_light = 1e15F;
+
 /// A light in the space of `FragmentBatch::position`.
 struct PlacedLight {
     Light::Type type = Light::Type::directional;

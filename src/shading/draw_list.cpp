@@ -2,9 +2,9 @@
 
 #include <mutex>
 
+#include "base/fail.hpp"
 #include "rastile/limits.hpp"
 #include "scene/extent.hpp"
-#include "base/fail.hpp"
 
 namespace rastile::detail {
 

@@ -6,8 +6,8 @@
 #define HWY_TARGET_INCLUDE "shading/interpolation.cpp"
 #include <hwy/foreach_target.h>
 
-#include "simd/quads-inl.hpp"
 #include "shading/view_rays-inl.hpp"
+#include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -8,8 +8,8 @@
 #define HWY_TARGET_INCLUDE "shading/lighting.cpp"
 #include <hwy/foreach_target.h>
 
-#include "simd/quads-inl.hpp"
 #include "shading/view_rays-inl.hpp"
+#include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
@@ -80,7 +80,7 @@ void aim_light(const PlacedLight& light, FragmentBatch& batch) {
             strength *= t * t * (3.0F - t * 2.0F);
         }
         store(direction, batch.light_direction.vary(), i);
-        store(Float3(light.color) * strength, batch.light_color.vary(), i);
+        store(min(Float3(light.color) * strength, brightest_light), batch.light_color.vary(), i);
     }
 }
 

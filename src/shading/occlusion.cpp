@@ -2,12 +2,14 @@
 // texel in a 4×4 pattern, and a blur of the same size that keeps to one surface.
 #include "shading/occlusion.hpp"
 
+#include "base/lazy.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/occlusion.cpp"
 #include <hwy/foreach_target.h>
 
-#include "simd/quads-inl.hpp"
 #include "shading/view_rays-inl.hpp"
+#include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
@@ -122,7 +124,8 @@ void store_distances(const ShadingContext& context, const Tile* tile, const Pixe
 }
 
 void estimate_row(OcclusionMap& map, int y) {
-    static const Spirals spirals = make_spirals();
+    static constinit Lazy<Spirals> once;
+    const Spirals& spirals = once.get(make_spirals);
     for (int x = 0; x < map.area.width; x += lanes) store(openness_at(map, spirals, x, y), &map.noisy[map.index(x, y)]);
     for (int x = 0; x < map.area.width; x += lanes)
         store(blur(map, map.noisy, map.index(x, y), 1), &map.blurred[map.index(x, y)]);

@@ -49,13 +49,16 @@ public:
 
     void bend_normals(const TextureMap& map, float strength) {
         sample(map);
+        // A negative scale mirrors the map, and its slopes with it.
+        const glm::vec2 flip(map.scale.x < 0 ? -1 : 1, map.scale.y < 0 ? -1 : 1);
         for (int i = 0; i < batch_.count; i += lanes) {
             // The byte 128 is the middle of a normal map, so that its "flat" colour is exactly flat.
             const Float3 local = (load_color(texels_, i) - Float3(128.0F * 257)) * (1 / (127.0F * 257));
             const Float3 normal = load(batch_.normal, i);
             const Float3 tangent = along_surface(load(batch_.tangent, i), normal),
                          bitangent = along_surface(load(batch_.bitangent, i), normal);
-            store(normalize((tangent * local.x + bitangent * local.y) * strength + normal * max(local.z, 0.01F)),
+            store(normalize((tangent * (local.x * flip.x) + bitangent * (local.y * flip.y)) * strength +
+                            normal * max(local.z, 0.01F)),
                   batch_.normal, i);
         }
     }

@@ -2,8 +2,8 @@
 
 #include <cstring>
 
-#include "pipeline/depth_step.hpp"
 #include "base/srgb.hpp"
+#include "pipeline/depth_step.hpp"
 #include "shaders/built_in.hpp"
 #include "shading/lighting.hpp"
 #include "shading/surface.hpp"
@@ -67,9 +67,8 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
 
 void TileShader::shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
                                  const FragmentList& fragments) {
-    static const ShaderProgram for_lines_and_points = unlit_shader();
     const bool on_surface = is_surface(context, tile.triangles[fragments.id[0]]);
-    const ShaderProgram& chosen = on_surface ? program : for_lines_and_points;
+    const ShaderProgram& chosen = on_surface ? program : for_lines_and_points_;
     const bool draws_edges = context.edges && on_surface && !chosen.needs.edge_distance;
     Needs needs = chosen.needs;
     needs.edge_distance |= draws_edges;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rastile/renderer.hpp"
+#include "shaders/built_in.hpp"
 #include "shading/fragment_collector.hpp"
 #include "shading/resolve.hpp"
 
@@ -24,6 +25,7 @@ private:
                          const FragmentList& fragments);
     void resolve(const ShadingContext& context, const PixelRect& pixels);
 
+    const ShaderProgram for_lines_and_points_ = unlit_shader();
     FragmentCollector collector_;
     FragmentBatch batch_;
     TileColor color_;

@@ -8,8 +8,8 @@
 
 #include <glm/mat3x3.hpp>
 
-#include "simd/lanes-inl.hpp"
 #include "shading/fragment_batch.hpp"
+#include "simd/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
@@ -26,6 +26,7 @@ HWY_INLINE Float3 operator+(const Float3& a, const Float3& b) { return {a.x + b.
 HWY_INLINE Float3 operator-(const Float3& a, const Float3& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
 HWY_INLINE Float3 operator*(const Float3& a, const Float3& b) { return {a.x * b.x, a.y * b.y, a.z * b.z}; }
 HWY_INLINE Float3 operator*(const Float3& a, Float b) { return {a.x * b, a.y * b, a.z * b}; }
+HWY_INLINE Float3 min(const Float3& a, Float b) { return {min(a.x, b), min(a.y, b), min(a.z, b)}; }
 HWY_INLINE Float dot(const Float3& a, const Float3& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
 HWY_INLINE Float3 cross(const Float3& a, const Float3& b) {
     return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};

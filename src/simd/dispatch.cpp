@@ -2,6 +2,7 @@
 
 #include <hwy/targets.h>
 
+#include <atomic>
 #include <bit>
 
 #include "base/fail.hpp"
@@ -21,19 +22,21 @@ std::int64_t targets_of_this_cpu() {
                         __builtin_cpu_supports("avx512bw");
     return (sse4 ? HWY_SSE4 : 0) | (avx2 ? HWY_AVX2 : 0) | (avx512 ? HWY_AVX3 : 0);
 #else
-    return HWY_ARCH_ARM_A64 ? HWY_NEON : 0;
+    return HWY_ARCH_ARM_A64 ? RASTILE_NEON : 0;
 #endif
 }
 
+static_assert(!HWY_ARCH_ARM_A64 || (HWY_TARGETS & RASTILE_NEON) != 0, "this Highway would leave NEON out");
+
 /// Bit n is set if `Simd(n)` can run.
 unsigned supported_mask() {
-    static const unsigned mask = [] {
-        const std::int64_t usable = targets_of_this_cpu() & HWY_TARGETS;
-        const auto bit = [](Simd simd, bool present) { return present ? 1U << static_cast<int>(simd) : 0; };
-        return bit(Simd::avx512, usable & HWY_AVX3) | bit(Simd::avx2, usable & HWY_AVX2) |
-               bit(Simd::sse4, usable & HWY_SSE4) | bit(Simd::neon, usable & HWY_NEON) | bit(Simd::scalar, true);
-    }();
-    return mask;
+    static std::atomic<unsigned> known = 0;
+    if (const unsigned mask = known.load(std::memory_order_relaxed)) return mask;
+    const std::int64_t usable = targets_of_this_cpu() & HWY_TARGETS;
+    const auto bit = [](Simd simd, bool present) { return present ? 1U << static_cast<int>(simd) : 0; };
+    return known = bit(Simd::avx512, usable & HWY_AVX3) | bit(Simd::avx2, usable & HWY_AVX2) |
+                   bit(Simd::sse4, usable & HWY_SSE4) | bit(Simd::neon, usable & RASTILE_NEON) |
+                   bit(Simd::scalar, true);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ Simd resolve_simd(Simd simd);
 }  // namespace rastile::detail
 
 /// The copy of `kernel` for `simd`. For use in `rastile::detail`, after <hwy/highway.h>.
-#define RASTILE_KERNEL(simd, kernel)                                                                                 \
-    (std::array<decltype(HWY_CHOOSE_FALLBACK(kernel)), 6>{                                                           \
-        nullptr, HWY_CHOOSE_AVX3(kernel), HWY_CHOOSE_AVX2(kernel), HWY_CHOOSE_SSE4(kernel), HWY_CHOOSE_NEON(kernel), \
-        HWY_CHOOSE_FALLBACK(kernel)}[static_cast<std::size_t>(resolve_simd(simd))])
+#define RASTILE_KERNEL(simd, kernel)                                                        \
+    (std::array<decltype(HWY_CHOOSE_FALLBACK(kernel)), 6>{                                  \
+        nullptr, HWY_CHOOSE_AVX3(kernel), HWY_CHOOSE_AVX2(kernel), HWY_CHOOSE_SSE4(kernel), \
+        RASTILE_CHOOSE_NEON(kernel), HWY_CHOOSE_FALLBACK(kernel)}[static_cast<std::size_t>(resolve_simd(simd))])

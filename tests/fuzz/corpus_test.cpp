@@ -1,5 +1,5 @@
-#include "fuzz_targets.hpp"
 #include "files/files.hpp"
+#include "fuzz_targets.hpp"
 #include "support.hpp"
 
 namespace rastile::test {

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -85,6 +87,12 @@ def test_the_shared_library_exports_only_the_api():
     ] == []
 
 
+def test_a_host_with_aligned_glm_types_does_not_compile():
+    flags = ["-DGLM_FORCE_DEFAULT_ALIGNED_GENTYPES", "-DGLM_FORCE_INTRINSICS", f"-I{ROOT}/include", "-fsyntax-only"]
+    done = subprocess.run(["g++", "-std=c++20", *flags, ROOT / "examples/minimal.cpp"], capture_output=True, text=True)
+    assert done.returncode != 0 and "GLM's default types" in done.stderr
+
+
 def test_fetch_content(repository, check_picture):
     build_host(f"-DRASTILE_URL={repository}", "-DCMAKE_BUILD_TYPE=Release")
     check_picture("host/build/host_minimal")
@@ -117,6 +125,9 @@ def test_the_debian_package_installs_and_renders(check_picture):
 def test_pip_builds_a_wheel_from_git_and_installs_it(repository, check_picture):
     call(sys.executable, "-m", "venv", "--system-site-packages", "venv")
     call("venv/bin/pip", "wheel", "--no-build-isolation", "--no-index", "--no-deps", f"git+{repository}")
+    metadata = zipfile.ZipFile(*Path().glob("rastile-*.whl"))
+    (name,) = [name for name in metadata.namelist() if name.endswith("METADATA")]
+    assert re.search(r"Requires-Dist: numpy.*<[23]", metadata.read(name).decode())
     call("venv/bin/pip", "install", "--no-index", *Path().glob("rastile-*.whl"))
     check_picture("venv/bin/python", "-c", "import sys, rastile; rastile.render(sys.argv[1]).save(sys.argv[2])")
     assert (

@@ -1,13 +1,13 @@
-// As for OBJ, a pass in front checks and respells each statement, and tinyobjloader reads the values.
+// A pass in front checks and respells each statement, and tinyobjloader reads the values.
 #include "model/obj/mtl.hpp"
 
 #include <map>
-#include <set>
+#include <sstream>
 
 #include "base/diagnostics.hpp"
-#include "model/obj/tinyobj.hpp"
-#include "files/text.hpp"
 #include "base/portable_math.hpp"
+#include "files/numbers.hpp"
+#include "model/obj/tinyobj.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -37,10 +37,15 @@ constexpr auto map_keywords = std::to_array<MapKeyword>({
     {"map_bump", &Material::normal_map, TextureUse::bump},
 });
 
-/// Copies up to `most` numbers from the start of `text`. Returns how many there were.
+/// Copies up to `most` finite numbers from the start of `text`. Returns how many there were.
 int take_numbers(std::string_view& text, int most, std::string& out) {
     int count = 0;
-    for (std::string_view rest = text; count < most && append_number(take_word(rest), out); ++count) text = rest;
+    for (std::string_view rest = text; count < most; ++count, text = rest) {
+        const std::optional<double> number = read_exported_number(take_word(rest));
+        if (!number || !std::isfinite(*number)) break;
+        // For an exponent or an eighth decimal, tinyobjloader would call libm's pow, which differs between systems.
+        out += fmt::format(" {:.7f}", *number);
+    }
     return count;
 }
 
@@ -111,8 +116,7 @@ private:
         const bool is_color = keyword[0] == 'K';
         const int count = take_numbers(rest, is_color ? 3 : 1, values);
         const bool has_bad_word = count < 3 && is_color && !strip_comment(trim(rest)).empty();
-        if (count == 0 || count == 2 || has_bad_word || values.find("1e999") != std::string::npos)
-            return warn_not_understood(keyword);
+        if (count == 0 || count == 2 || has_bad_word) return warn_not_understood(keyword);
         plain_ += fmt::format("{}{}\n", keyword, is_color && count == 1 ? values + values + values : values);
         lines_[keyword] = reader_.line;
     }
@@ -158,8 +162,9 @@ private:
         if (materials_.empty()) return;
         std::map<std::string, int> names;
         std::vector<tinyobj::material_t> parsed;
-        TextStream stream(plain_);
-        tinyobj::LoadMtl(&names, &parsed, &stream, nullptr, nullptr);
+        std::istringstream stream(plain_);
+        std::string complaints;
+        tinyobj::LoadMtl(&names, &parsed, &stream, &complaints, &complaints);
         const tinyobj::material_t& values = parsed.back();
         const auto color = [](const double* rgb) { return glm::vec3(rgb[0], rgb[1], rgb[2]); };
 

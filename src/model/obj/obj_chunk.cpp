@@ -1,13 +1,13 @@
-// tinyobjloader reads the geometry. The pass in front of it checks every statement and respells it in the one form
-// that tinyobjloader reads correctly; what its callbacks cannot carry goes past it in a list of notes.
+// Plain `v`, `vt`, `vn` and `f` lines, which are nearly all of a file, are read in one pass over their characters.
+// Every other statement is checked word by word, and tinyobjloader reads its indices.
 #include "model/obj/obj_chunk.hpp"
 
 #include <charconv>
-#include <deque>
+#include <sstream>
 
 #include "base/diagnostics.hpp"
+#include "files/numbers.hpp"
 #include "model/obj/tinyobj.hpp"
-#include "files/text.hpp"
 #include "rastile/limits.hpp"
 
 namespace rastile::detail {
@@ -25,35 +25,137 @@ std::ptrdiff_t skip_index(const char*& at, const char* end) {
     return at == start ? -1 : at - significant;
 }
 
-class Normalizer {
+const char* skip_blanks(const char* at) {
+    while (is_blank(*at)) ++at;
+    return at;
+}
+
+/// Just past the line's ending if only blanks come before it, and otherwise null.
+const char* skip_line_ending(const char* at) {
+    at = skip_blanks(at);
+    if (*at == '\r') ++at;
+    return *at == '\n' ? at + 1 : nullptr;
+}
+
+/// Reads an index of up to `longest_index` digits that does not start with 0. Null if there is none.
+const char* read_plain_index(const char* at, int& index) {
+    const bool is_negative = *at == '-';
+    if (is_negative) ++at;
+    if (*at < '1' || *at > '9') return nullptr;
+    const char* const start = at;
+    unsigned value = 0;
+    for (; is_digit(*at); ++at) value = value * 10 + (*at - '0');
+    index = static_cast<int>(is_negative ? 0 - value : value);
+    return at - start <= longest_index ? at : nullptr;
+}
+
+/// One of v, v/vt, v//vn and v/vt/vn.
+const char* read_plain_corner(const char* at, ObjIndices& corner) {
+    at = read_plain_index(at, corner.x);
+    if (at == nullptr || *at != '/') return at;
+    if (*++at != '/') at = read_plain_index(at, corner.y);
+    return at == nullptr || *at != '/' ? at : read_plain_index(at + 1, corner.z);
+}
+
+class ChunkParser {
 public:
-    Normalizer(std::string_view text, ObjChunk& chunk) : reader_(text), chunk_(chunk) {
-        plain.reserve(text.size() + 64);
-    }
+    ChunkParser(const std::string& text, ObjChunk& chunk) : reader_(text), chunk_(chunk) {}
 
     void run() {
         try {
-            while (reader_.next()) read_statement();
+            for (read_plain_lines(); reader_.next(); read_plain_lines()) read_statement();
         } catch (const Error& error) {
             chunk_.error = Warning{.kind = {}, .message = error.what(), .file = {}, .line = reader_.line};
         }
         chunk_.line_count = reader_.lines_read;
     }
 
-    std::string plain;
-    /// For each `vn` in `plain`: whether it is really the colour of the vertex before it.
-    std::vector<bool> is_color;
-
 private:
-    void read_statement() {
+    /// The numbers of a `v` line: a position, and perhaps a colour.
+    using Numbers = std::array<double, 6>;
+
+    void read_plain_lines() {
+        while (!reader_.rest().empty()) {
+            const char* const start = reader_.rest().data();
+            const char* const end = *start == 'v'   ? read_plain_vertex(start + 1)
+                                    : *start == 'f' ? read_plain_face(start + 1)
+                                                    : nullptr;
+            if (end == nullptr) return;
+            reader_.skip_line(end - start);
+        }
+    }
+
+    /// These two return where the next line starts. If the line is not plain, they keep nothing and return null.
+    const char* read_plain_vertex(const char* at) {
+        const char kind = *at == 't' || *at == 'n' ? *at++ : 'v';
+        Numbers numbers{};
+        std::size_t count = 0;
+        const char* end = nullptr;
+        while ((end = skip_line_ending(at)) == nullptr) {
+            if (!is_blank(*at) || count == numbers.size()) return nullptr;
+            at = read_plain_number(skip_blanks(at), numbers[count++]);
+            if (at == nullptr) return nullptr;
+        }
+        if (count < (kind == 't' ? 1 : 3)) return nullptr;
+        add_vertex(kind, numbers, count);
+        return end;
+    }
+
+    const char* read_plain_face(const char* at) {
+        const std::size_t first = chunk_.corners.size();
+        const char* end = nullptr;
+        while (at != nullptr && (end = skip_line_ending(at)) == nullptr)
+            at = is_blank(*at) ? read_plain_corner(skip_blanks(at), chunk_.corners.emplace_back(0)) : nullptr;
+        const std::size_t count = chunk_.corners.size() - first;
+        if (end == nullptr || count < 3 || count > limits::polygon_corners) {
+            chunk_.corners.resize(first);
+            return nullptr;
+        }
+        add_element(Primitive::triangle, count, count - 2, reader_.lines_read + 1);
+        return end;
+    }
+
+    void add_vertex(char kind, const Numbers& numbers, std::size_t count) {
+        if (kind == 't') return void(chunk_.uvs.emplace_back(numbers[0], numbers[1]));
+        if (kind == 'n') return void(chunk_.normals.emplace_back(numbers[0], numbers[1], numbers[2]));
+        chunk_.positions.emplace_back(numbers[0], numbers[1], numbers[2]);
+        // Three more numbers are a colour. Fewer are a weight, which only curves use.
+        if (count < numbers.size()) return;
+        chunk_.colors.resize(chunk_.positions.size(), ObjChunk::no_color);
+        const glm::vec3 color(numbers[3], numbers[4], numbers[5]);
+        if (is_finite(color)) chunk_.colors.back() = glm::max(color, 0.0F);
+    }
+
+    /// Its corners are the last of the chunk's.
+    void add_element(Primitive kind, std::size_t corner_count, std::size_t primitive_count, std::size_t line) {
+        int signs = 0, uv_offsets = 0, normal_offsets = 0;
+        for (const ObjIndices& corner : std::span(chunk_.corners).last(corner_count)) {
+            signs |= corner.x | corner.y | corner.z;
+            uv_offsets |= corner.y ^ corner.x;
+            normal_offsets |= corner.z ^ corner.x;
+        }
+        const bool is_relative = signs < 0;
+        if (is_relative || uv_offsets != 0) chunk_.follows_position.y = false;
+        if (is_relative || normal_offsets != 0) chunk_.follows_position.z = false;
+        if (is_relative)
+            chunk_.relative_bases.emplace_back(chunk_.positions.size(), chunk_.uvs.size(), chunk_.normals.size());
+        ObjElement& element = chunk_.elements.emplace_back();
+        element.line = static_cast<std::uint32_t>(line);
+        element.corner_count = corner_count;
+        element.kind = static_cast<unsigned>(kind);
+        element.is_relative = is_relative;
+        chunk_.primitive_counts[static_cast<int>(kind)] += primitive_count;
+    }
+
+    [[gnu::noinline]] void read_statement() {
         std::string_view keyword = reader_.keyword;
         std::string lower;
         if (keyword.empty() || keyword[0] == '#') return keyword == "#MRGB" ? read_polypaint() : void();
         if (keyword.size() > 2 || keyword[0] < 'a' || keyword.back() < 'a') keyword = lower = to_lower(keyword);
-        if (keyword == "v") return read_position();
+        if (keyword == "v") return read_vertex('v', 3, 6);
         if (keyword == "f" || keyword == "fo") return read_element(Primitive::triangle, 3);
-        if (keyword == "vt") return copy_numbers("vt", 1, 2);
-        if (keyword == "vn") return is_color.push_back(false), copy_numbers("vn", 3, 3);
+        if (keyword == "vt") return read_vertex('t', 1, 2);
+        if (keyword == "vn") return read_vertex('n', 3, 3);
         if (keyword == "l") return read_element(Primitive::line, 2);
         if (keyword == "p") return read_element(Primitive::point, 1);
         if (keyword == "usemtl") return add_directive(ObjDirective::Kind::material);
@@ -69,55 +171,20 @@ private:
         }
     }
 
-    /// Copies up to `most` numbers from the arguments, and returns how many there were.
-    int take_numbers(int most) {
-        int count = 0;
-        for (; count < most; ++count) {
+    void read_vertex(char kind, std::size_t least, std::size_t most) {
+        Numbers numbers{};
+        std::size_t count = 0;
+        while (count < most) {
             const std::string_view word = take_word(reader_.arguments);
-            if (word.empty() || word[0] == '#') return reader_.arguments = {}, count;
-            const std::size_t start = plain.size();
-            if (!append_number(word, plain)) fail("'{}' is not a number", printable(word));
-            if (plain.size() - start != word.size() + 1 && plain.compare(start, 6, " 1e999") != 0 &&
-                word.find('#') != std::string_view::npos)
-                reader_.arguments = {};
+            if (word.empty() || word[0] == '#') break;
+            const std::optional<double> number = read_exported_number(word);
+            if (!number) fail("'{}' is not a number", printable(word));
+            numbers[count++] = *number;
+            // In "1.#INF", the sign starts no comment.
+            if (std::isfinite(*number) && word.find('#') != std::string_view::npos) break;
         }
-        return count;
-    }
-
-    /// Nearly every statement is already plain, and is copied whole. Returns whether this one was.
-    bool copy_if_plain(std::string_view keyword, int least, int most) {
-        const char *at = reader_.arguments.data(), *const end = at + reader_.arguments.size();
-        int count = 0;
-        for (; at != end; ++count) {
-            at = skip_plain_number(at, end);
-            if (at == nullptr || count == most || (at != end && *at != ' ')) return false;
-            while (at != end && *at == ' ') ++at;
-        }
-        if (count >= least) copy_statement(keyword, std::exchange(reader_.arguments, {}));
-        return count >= least;
-    }
-
-    void copy_statement(std::string_view keyword, std::string_view arguments) {
-        (((plain += keyword) += ' ') += arguments) += '\n';
-    }
-
-    void copy_numbers(std::string_view keyword, int least, int most) {
-        if (copy_if_plain(keyword, least, most)) return;
-        plain += keyword;
-        const int count = take_numbers(most);
-        if (count < least) fail("'{}' needs {} numbers, but has {}", keyword, least, count);
-        plain += '\n';
-    }
-
-    void read_position() {
-        copy_numbers("v", 3, 3);
-        if (reader_.arguments.empty()) return;
-        // Three more numbers are a colour. Fewer are a weight, which only curves use.
-        const std::size_t start = plain.size();
-        plain += "vn";
-        if (take_numbers(3) < 3) return plain.resize(start);
-        plain += '\n';
-        is_color.push_back(true);
+        if (count < least) fail("'{}' needs {} numbers, but has {}", to_lower(reader_.keyword), least, count);
+        add_vertex(kind, numbers, count);
     }
 
     void read_element(Primitive kind, std::size_t least_corners) {
@@ -133,12 +200,19 @@ private:
             return warn("short-element", fmt::format("'{}' needs {} vertices, but has {}; it is skipped",
                                                      reader_.keyword, least_corners, count));
         }
-        copy_statement("f", corners);
-        ObjElement element{};
-        element.line = static_cast<std::uint32_t>(reader_.line), element.corner_count = count,
-        element.kind = static_cast<unsigned>(kind);
-        chunk_.elements.push_back(element);
-        chunk_.primitive_counts[static_cast<int>(kind)] += count + 1 - least_corners;
+        tinyobj::callback_t callbacks;
+        callbacks.index_cb = [](void* target, tinyobj::index_t* indices, int size) {
+            for (const tinyobj::index_t& index : std::span(indices, size)) {
+                static_cast<ObjChunk*>(target)->corners.emplace_back(index.vertex_index, index.texcoord_index,
+                                                                     index.normal_index);
+            }
+        };
+        statement_.clear();
+        statement_.str("f " + std::string(corners));
+        const std::size_t first = chunk_.corners.size();
+        tinyobj::LoadObjWithCallback(statement_, callbacks, &chunk_);
+        if (chunk_.corners.size() - first != count) fail("'{}' is not a list of indices", printable(corners));
+        add_element(kind, count, count + 1 - least_corners, reader_.line);
     }
 
     /// Moves past one of v, v/vt, v//vn and v/vt/vn.
@@ -182,43 +256,7 @@ private:
 
     StatementReader reader_;
     ObjChunk& chunk_;
-};
-
-/// Takes what tinyobjloader reads.
-struct Receiver {
-    ObjChunk& chunk;
-    std::vector<bool>::const_iterator is_color;
-    std::size_t element = 0;
-
-    static Receiver& of(void* user_data) { return *static_cast<Receiver*>(user_data); }
-
-    static void position(void* self, double x, double y, double z, double /*w*/) {
-        of(self).chunk.positions.emplace_back(x, y, z);
-    }
-    static void uv(void* self, double u, double v, double /*w*/) { of(self).chunk.uvs.emplace_back(u, v); }
-
-    static void normal_or_color(void* self, double x, double y, double z) {
-        ObjChunk& chunk = of(self).chunk;
-        if (!*of(self).is_color++) return void(chunk.normals.emplace_back(x, y, z));
-        chunk.colors.resize(chunk.positions.size(), ObjChunk::no_color);
-        const glm::vec3 color(x, y, z);
-        if (is_finite(color)) chunk.colors.back() = glm::max(color, 0.0F);
-    }
-
-    static void corners(void* self, tinyobj::index_t* indices, int count) {
-        ObjChunk& chunk = of(self).chunk;
-        bool is_relative = false;
-        for (const tinyobj::index_t& index : std::span(indices, count)) {
-            const ObjIndices& corner =
-                chunk.corners.emplace_back(index.vertex_index, index.texcoord_index, index.normal_index);
-            is_relative |= (corner.x | corner.y | corner.z) < 0;
-            chunk.follows_position = chunk.follows_position && glm::bvec3(true, corner.y == corner.x && !is_relative,
-                                                                          corner.z == corner.x && !is_relative);
-        }
-        chunk.elements[of(self).element++].is_relative = is_relative;
-        if (is_relative)
-            chunk.relative_bases.emplace_back(chunk.positions.size(), chunk.uvs.size(), chunk.normals.size());
-    }
+    std::istringstream statement_;
 };
 
 }  // namespace
@@ -227,22 +265,13 @@ struct Receiver {
 [[gnu::flatten]] ObjChunk parse_obj_chunk(std::string text) {
     ObjChunk chunk;
     remove_stray_characters(text);
-    Normalizer normalizer(text, chunk);
-    normalizer.run();
-    if (chunk.error) return chunk;
-
-    tinyobj::callback_t callbacks;
-    callbacks.vertex_cb = Receiver::position;
-    callbacks.texcoord_cb = Receiver::uv;
-    callbacks.normal_cb = Receiver::normal_or_color;
-    callbacks.index_cb = Receiver::corners;
-    Receiver receiver{chunk, normalizer.is_color.cbegin()};
-    chunk.corners.reserve(chunk.primitive_counts.x + 2 * chunk.elements.size());
-    TextStream stream(normalizer.plain);
-    tinyobj::LoadObjWithCallback(stream, callbacks, &receiver);
+    ChunkParser(text, chunk).run();
     // Every chunk is held until the last is read.
-    chunk.positions.shrink_to_fit(), chunk.uvs.shrink_to_fit(), chunk.normals.shrink_to_fit(),
-        chunk.elements.shrink_to_fit();
+    chunk.positions.shrink_to_fit();
+    chunk.uvs.shrink_to_fit();
+    chunk.normals.shrink_to_fit();
+    chunk.elements.shrink_to_fit();
+    chunk.corners.shrink_to_fit();
     return chunk;
 }
 

@@ -42,8 +42,8 @@ void replace_placeholders(Material& material, bool has_vertex_colors) {
 
 }  // namespace
 
-ObjMaterials::ObjMaterials(const ObjNames& names, const std::string& file, const fs::path& folder, Loader& loader)
-    : file_(file), folder_(folder), loader_(loader) {
+ObjMaterials::ObjMaterials(const ObjNames& names, const std::string& file, const fs::path& path, Loader& loader)
+    : file_(file), path_(path), folder_(path.parent_path()), loader_(loader) {
     std::set<std::string_view> seen;
     for (const ObjNames::Mention& mention : names.libraries) {
         if (seen.insert(mention.text).second) read_libraries(mention);

@@ -11,7 +11,7 @@ namespace rastile::detail {
 class ObjMaterials {
 public:
     /// Reads the MTL and texture files. `file` is the OBJ's name, for messages.
-    ObjMaterials(const ObjNames& names, const std::string& file, const fs::path& folder, Loader& loader);
+    ObjMaterials(const ObjNames& names, const std::string& file, const fs::path& path, Loader& loader);
 
     /// One for each of `ObjNames::materials`, once the loader's textures are decoded.
     std::vector<Material> finish(const std::vector<bool>& has_vertex_colors, bool has_uvs);
@@ -29,7 +29,7 @@ private:
     void attach_textures(Used& used);
 
     const std::string& file_;
-    const fs::path& folder_;
+    const fs::path path_, folder_;
     Loader& loader_;
     std::set<fs::path> libraries_;
     bool lacks_library_ = false;

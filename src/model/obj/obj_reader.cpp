@@ -3,7 +3,6 @@
 #include <mutex>
 
 #include "base/diagnostics.hpp"
-#include "files/file_kind.hpp"
 #include "files/text.hpp"
 #include "rastile/limits.hpp"
 
@@ -27,65 +26,27 @@ std::size_t last_statement_end(std::string_view text, std::size_t start) {
 
 }  // namespace
 
-TextSource::TextSource(std::string input_name, std::string_view bytes) : name(std::move(input_name)), memory_(bytes) {
-    inspect_start();
-}
-
-TextSource::TextSource(const fs::path& path, bool may_be_pipe)
-    : name(path.string()), file_(std::in_place, path, may_be_pipe) {
-    inspect_start();
-}
-
-void TextSource::inspect_start() {
-    read_block();
-    if (const auto kind = describe_foreign_file(pending_))
-        fail("{}: this is {}, not an OBJ model or a scene file", name, *kind);
-    if (!is_wide_text(pending_)) {
-        pending_ = decode_text(std::move(pending_));
-        return;
-    }
-    decoded_ = decode_text(read_all());
-    memory_ = decoded_;
-    read_block();
-}
-
-bool TextSource::read_block() {
-    if (file_) return file_->append_to(pending_, block_size);
-    const std::string_view block = memory_.substr(0, block_size);
-    pending_ += block;
-    memory_.remove_prefix(block.size());
-    return !block.empty();
-}
-
-bool TextSource::is_json() const {
-    std::string_view rest = pending_;
-    const auto skip_to = [&](std::size_t at) { rest.remove_prefix(std::min(at, rest.size())); };
-    while (skip_to(rest.find_first_not_of(" \t\r\n")), rest.starts_with("//")) skip_to(rest.find('\n'));
-    return rest.starts_with('{') || to_lower(name).ends_with(".json");
-}
-
-std::string TextSource::read_all() {
-    if (file_) file_->append_rest_to(pending_);
-    file_.reset();
-    pending_ += std::exchange(memory_, {});
-    return std::exchange(pending_, {});
-}
-
-std::string TextSource::next_chunk() {
-    for (std::size_t searched = 0;;) {
-        if (pending_.size() - searched < block_size / 2 && !read_block()) return std::exchange(pending_, {});
-        if (const std::size_t end = last_statement_end(pending_, searched)) {
-            std::string chunk = std::exchange(pending_, pending_.substr(end));
-            chunk.resize(end);
-            return chunk;
-        }
-        if (pending_.size() > limits::line_bytes)
-            fail("{}: a line is past the limit of {} bytes", name, limits::line_bytes);
-        searched = pending_.size() - 1;
+ObjText::ObjText(ByteSource& source) : source_(&source) {
+    if (is_wide_text(source.peek(block_size))) {
+        narrowed_ = decode_text(source.take_rest());
+        source_ = &narrowed_source_.emplace(source.name(), narrowed_);
+    } else if (source.peek(3) == "\xEF\xBB\xBF") {
+        source.take(3);
     }
 }
 
-std::deque<ObjChunk> parse_obj(TextSource& source, std::vector<Warning>& warnings) {
+std::string ObjText::next_chunk() {
+    for (std::size_t size = block_size, searched = 0;; searched = size - 1, size *= 2) {
+        const std::string_view text = source_->peek(size);
+        const std::size_t end = text.size() < size ? text.size() : last_statement_end(text, searched);
+        if (end > 0 || text.empty()) return std::string(source_->take(end));
+        if (size >= limits::line_bytes)
+            fail("{}: a line is past the limit of {} bytes", source_->name(), limits::line_bytes);
+    }
+}
+
+std::deque<ObjChunk> parse_obj(ByteSource& source, std::vector<Warning>& warnings) {
+    ObjText reader(source);
     std::deque<ObjChunk> chunks;
     std::mutex mutex;
     bool stopped = false;
@@ -93,7 +54,7 @@ std::deque<ObjChunk> parse_obj(TextSource& source, std::vector<Warning>& warning
     parallel_for(worker_count(), 1, [&](std::size_t /*worker*/) {
         for (std::unique_lock lock(mutex); !stopped;) {
             stopped = true;  // stays so if anything throws
-            std::string text = source.next_chunk();
+            std::string text = reader.next_chunk();
             if (text.empty()) return;
             ObjChunk& chunk = chunks.emplace_back();
             stopped = false;
@@ -106,11 +67,11 @@ std::deque<ObjChunk> parse_obj(TextSource& source, std::vector<Warning>& warning
         }
     });
     if (std::max(primitives, vertices) > limits::mesh_primitives)
-        fail("{}: it is past the limit of {} primitives or vertices", source.name, limits::mesh_primitives);
+        fail("{}: it is past the limit of {} primitives or vertices", source.name(), limits::mesh_primitives);
 
     std::size_t lines_before = 0;
     const auto placed = [&](Warning warning) {
-        warning.file = source.name, warning.line += lines_before;
+        warning.file = source.name(), warning.line += lines_before;
         return warning;
     };
     for (ObjChunk& chunk : chunks) {

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 
-#include "job/setting_values.hpp"
-#include "rastile/limits.hpp"
-#include "rastile/pipeline/model_transform.hpp"
 #include "base/fail.hpp"
 #include "base/portable_math.hpp"
+#include "files/numbers.hpp"
+#include "rastile/compare.hpp"
+#include "rastile/limits.hpp"
+#include "rastile/pipeline/model_transform.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -135,6 +136,12 @@ void check_version(const JsonNode& root) {
 
 }  // namespace
 
+bool names_a_path(const SettingInfo& setting, std::string_view value) {
+    const std::vector<std::string_view> forms = split(setting.value, '|');
+    if (forms.back() != "FILE" && forms.back() != "DIR") return false;
+    return forms.size() == 1 || (!value.starts_with('#') && std::ranges::find(forms, value) == forms.end());
+}
+
 void MaterialOverride::apply_to(Material& material) const {
     material.color = color.value_or(material.color);
     material.specular = specular.value_or(material.specular);
@@ -156,12 +163,13 @@ SceneDescription::SceneDescription(JsonNode file) : root(std::move(file)) {
         if (lights.size() > limits::lights)
             list->fail(fmt::format("the scene is past the limit of {} lights", limits::lights));
     }
-    comparison = read_settings(root.find("compare"), comparison_setting_list());
+    comparison = read_settings(root.find("compare"), compare_settings());
     settings = read_settings(root.find("render"), render_settings());
     if (const auto render = root.find("render")) {
-        for (const char* name : data_settings) {
-            if (const auto output = render->find(name); output && !output->is_text())
-                output->fail("expected a file's name");
+        for (const SettingInfo& info : render_settings()) {
+            const auto value = render->find(std::string(info.name));
+            if (value && info.group == "Data" && info.value == "FILE" && !value->is_text())
+                value->fail("expected a file's name");
         }
         for (const auto& setting : settings)
             at(render->find(setting.first).value_or(*render), [&] { check_settings({setting}); });

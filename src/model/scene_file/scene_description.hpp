@@ -2,11 +2,14 @@
 #pragma once
 
 #include "files/json_node.hpp"
-#include "rastile/scene.hpp"
+#include "rastile/settings.hpp"
 
 namespace rastile::detail {
 
 inline constexpr int scene_format_version = 1;
+
+/// Whether a setting's value is a file or folder, and not one of its keywords or a colour.
+bool names_a_path(const SettingInfo& setting, std::string_view value);
 
 /// The members that a "material" key gives.
 struct MaterialOverride {

@@ -1,11 +1,15 @@
 // Turns a scene file into instances in three steps: read it and the files that it includes, and count what they
 // would make; load each model once; and place the instances. Nothing large is allocated before the count passes.
-#include "model/loader.hpp"
-#include "model/scene_file/scene_description.hpp"
-#include "job/setting_values.hpp"
-#include "files/text.hpp"
-#include "rastile/limits.hpp"
 #include "base/fail.hpp"
+#include "base/portable_math.hpp"
+#include "files/file_kind.hpp"
+#include "files/text.hpp"
+#include "model/readers.hpp"
+#include "model/scene_file/scene_description.hpp"
+#include "rastile/compare.hpp"
+#include "rastile/limits.hpp"
+#include "rastile/settings.hpp"
+#include "scene/clustered_mesh.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -16,27 +20,28 @@ struct Extent {
     int depth = 0;
 };
 
-/// An OBJ file, or an included scene file.
+/// A model file, or an included scene file.
 struct Model {
     fs::path path;
     std::optional<SceneDescription> scene{};
-    std::optional<Mesh> mesh{};
+    Scene loaded{};
     Extent extent{};
     bool is_being_read = false;
 };
 
 class SceneBuilder {
 public:
-    SceneBuilder(Loader& loader, UpAxis up_axis) : loader_(loader), upright_(upright(up_axis)) {}
+    explicit SceneBuilder(Loader& loader) : loader_(loader) {}
 
     std::vector<Instance> build(SceneDescription description, const fs::path& path) {
         Model& top = models_[loader_.assets.identity(path)] = {path, std::move(description)};
         read_includes(top, 0);
-        for (auto& [identity, model] : models_) {
-            if (!model.scene)
-                model.mesh = with_source(model.path, [&, folder = model.path.parent_path()](TextSource& source) {
-                    return loader_.load_obj(source, folder);
-                });
+        for (auto& entry : models_) {
+            Model& model = entry.second;
+            if (model.scene) continue;
+            with_source(model.path, [&](ByteSource& source) {
+                model.loaded = reader_for(source).read(source, model.path, loader_);
+            });
         }
         place(top, {}, true);
         return std::move(instances_);
@@ -50,11 +55,10 @@ private:
         std::vector<std::pair<const MaterialOverride*, Texture>> overrides{};  ///< Outermost first.
     };
 
-    template <class Use>
-    std::invoke_result_t<Use, TextSource&> with_source(const fs::path& path, const Use& use) const {
+    void with_source(const fs::path& path, FunctionRef<void(ByteSource&)> use) const {
         const std::string bytes = loader_.assets.is_on_disk() ? "" : loader_.assets.read(path);
-        TextSource source = loader_.assets.is_on_disk() ? TextSource(path, false) : TextSource(path.string(), bytes);
-        return use(source);
+        ByteSource source = loader_.assets.is_on_disk() ? ByteSource(path, false) : ByteSource(path.string(), bytes);
+        use(source);
     }
 
     fs::path locate(const JsonNode& name, const fs::path& folder) {
@@ -79,8 +83,9 @@ private:
             const auto [entry, is_new] = models_.try_emplace(loader_.assets.identity(path), Model{path});
             known = &entry->second;
             if (is_new) {
-                with_source(path, [&](TextSource& source) {
-                    if (source.is_json()) known->scene.emplace(JsonNode::parse(source.read_all(), source.name));
+                with_source(path, [&](ByteSource& source) {
+                    if (reader_for(source).read == read_scene_file)
+                        known->scene.emplace(JsonNode::parse(source.take_rest(), source.name()));
                 });
                 read_includes(*known, depth);
             }
@@ -115,9 +120,8 @@ private:
         if (model.scene) {
             for (const ObjectDescription& object : model.scene->objects)
                 place(object, model.path.parent_path(), placement, numbers_objects);
-        } else if (model.mesh) {
-            add_instance(*model.mesh, placement);
         }
+        for (const Instance& instance : model.loaded.instances) add_instance(instance, placement);
     }
 
     void place(const ObjectDescription& object, const fs::path& folder, Placement placement, bool numbers_objects) {
@@ -138,9 +142,10 @@ private:
         for (const ObjectDescription& child : object.children) place(child, folder, placement, numbers_objects);
     }
 
-    void add_instance(const Mesh& mesh, const Placement& placement) {
+    void add_instance(const Instance& loaded, const Placement& placement) {
+        const Mesh& mesh = loaded.mesh;
         Instance& instance =
-            instances_.emplace_back(Instance{mesh, multiply(placement.to_world, upright_), placement.id});
+            instances_.emplace_back(Instance{mesh, multiply(placement.to_world, loaded.model_to_world), placement.id});
         if (!placement.overrides.empty()) instance.materials = mesh.materials();
         for (Material& material : instance.materials) {
             for (const auto& [values, texture] : placement.overrides) {
@@ -153,7 +158,6 @@ private:
     }
 
     Loader& loader_;
-    glm::dmat4 upright_;
     std::map<fs::path, Model> models_;
     std::map<std::pair<fs::path, std::string>, Model*> by_name_;
     std::map<const ObjectDescription*, const Model*> model_of_;
@@ -164,12 +168,10 @@ private:
 };
 
 /// Makes the paths in a scene file's settings relative to the current folder, and keeps them inside the asset root.
-void anchor_paths(Settings& settings, const std::optional<JsonNode>& node, const fs::path& folder,
-                  const Assets& assets) {
+void anchor_paths(Settings& settings, std::span<const SettingInfo> known, const std::optional<JsonNode>& node,
+                  const fs::path& folder, const Assets& assets) {
     for (auto& [name, value] : settings) {
-        const bool is_path = name == "texture" || name == "mask" || name == "asset-root" ||
-                             std::ranges::find(data_settings, name) != data_settings.end();
-        if (!is_path || !node) continue;
+        if (!node || !names_a_path(*std::ranges::find(known, name, &SettingInfo::name), value)) continue;
         std::ranges::replace(value, '\\', '/');
         const fs::path path = folder / value;
         if (!assets.allows(path))
@@ -183,20 +185,35 @@ void anchor_paths(Settings& settings, const std::optional<JsonNode>& node, const
 
 }  // namespace
 
-Scene load_scene_file(TextSource& source, const fs::path& path, Loader& loader, LoadOptions& options) {
-    SceneDescription description(JsonNode::parse(source.read_all(), source.name));
-    anchor_paths(description.settings, description.root.find("render"), path.parent_path(), loader.assets);
-    anchor_paths(description.comparison, description.root.find("compare"), path.parent_path(), loader.assets);
+bool is_scene_file(ByteSource& source) {
+    const std::string_view start = source.peek(file_kind_bytes);
+    if (describe_foreign_file(start)) return false;
+    const std::string text = decode_text(std::string(source.peek(16 * file_kind_bytes)));
+    std::string_view rest = text;
+    for (;;) {
+        rest.remove_prefix(std::min(rest.find_first_not_of(" \t\r\n"), rest.size()));
+        if (!rest.starts_with("//")) break;
+        rest.remove_prefix(std::min(rest.find('\n'), rest.size()));
+    }
+    return rest.starts_with('{') || to_lower(source.name()).ends_with(".json");
+}
+
+Scene read_scene_file(ByteSource& source, const fs::path& path, Loader& loader) {
+    SceneDescription description(JsonNode::parse(source.take_rest(), source.name()));
+    const fs::path folder = path.parent_path();
+    anchor_paths(description.settings, render_settings(), description.root.find("render"), folder, loader.assets);
+    anchor_paths(description.comparison, compare_settings(), description.root.find("compare"), folder, loader.assets);
     const LoadOptions own = make_load_options(description.settings);
+    LoadOptions& options = loader.options;
     if (!options.strict) options.strict = own.strict;
+    if (!options.up_axis) options.up_axis = own.up_axis;
     if (!own.asset_root.empty() && options.asset_root.empty()) loader.assets.confine(own.asset_root);
     if (!own.texture.empty() && !loader.forced_texture) loader.forced_texture = loader.require_texture(own.texture);
 
     Scene scene{.lights = description.lights};
     scene.source.settings = description.settings;
     scene.source.comparison = description.comparison;
-    scene.instances = SceneBuilder(loader, options.up_axis.value_or(own.up_axis.value_or(UpAxis::y)))
-                          .build(std::move(description), path);
+    scene.instances = SceneBuilder(loader).build(std::move(description), path);
     return scene;
 }
 

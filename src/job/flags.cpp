@@ -1,0 +1,98 @@
+// Each flag is declared here, once. Help, scene keys and the checks follow at run time; scripts/generate.py makes the
+// schema, Python's keywords, the completions and the manual page from the same table.
+#include "job/flags.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "rastile/compare.hpp"
+
+namespace rastile {
+namespace {
+
+struct Flag {
+    SettingInfo info;
+    /// Flags that choose the same thing in different ways contradict each other.
+    std::string_view chooses{};
+    int way = 0;
+};
+
+// Choices are listed in the order of their enums.
+constexpr auto render_flags = std::to_array<Flag>({
+    {{"size", "Image", "WxH", "Image size (1280x720)"}},
+    {{"samples", "Image", "1|4|8", "Samples a pixel (4)"}},
+    {{"background", "Image", "'#rrggbb'|transparent", "Background ('#4a505a')"}},
+    {{"eye", "Pose", "X,Y,Z", "Where the camera is"}, "pose", 0},
+    {{"target", "Pose", "X,Y,Z", "What it looks at (the scene's centre)"}, "pose", 0},
+    {{"up", "Pose", "X,Y,Z", "Which way is up (0,1,0)"}, "pose", 0},
+    {{"azimuth", "Pose", "DEGREES", "Around the framed scene: 0 is from +Z, 90 from +X (35)"}, "pose", 1},
+    {{"elevation", "Pose", "DEGREES", "Above the framed scene (22)"}, "pose", 1},
+    {{"camera-to-world", "Pose", "M0,...,M15", "The camera's x axis, y axis, z axis and position"}, "pose", 2},
+    {{"extrinsics", "Pose", "R0,...,T2", "OpenCV's [R|t], 12 numbers, row by row"}, "pose", 3},
+    {{"fov", "Lens", "DEGREES", "Vertical field of view (45, or fitted when framing)"}, "lens", 0},
+    {{"canvas", "Lens", "W,H", "Size of the image plane at distance 1"}, "lens", 1},
+    {{"focal-length", "Lens", "MM", "Focal length, for --sensor"}, "lens", 2},
+    {{"sensor", "Lens", "W,H", "Sensor size in mm (36,24)"}, "lens", 2},
+    {{"ortho", "Lens", "HEIGHT", "Parallel projection, this many scene units high"}, "lens", 3},
+    {{"intrinsics", "Lens", "FX,FY,CX,CY", "OpenCV's pinhole camera, in pixels"}, "lens", 4},
+    {{"near", "Lens", "DISTANCE", "Near plane (fitted)"}},
+    {{"far", "Lens", "DISTANCE", "Far plane (fitted)"}},
+    {{"viewport", "Viewport", "X,Y,W,H", "Viewport in pixels; may hang off the image"}, "viewport", 0},
+    {{"viewport-ndc", "Viewport", "CX,CY,SIZE,ASPECT", "Viewport where the image spans -1..1 in x"}, "viewport", 1},
+    {{"up-axis", "Model", "y|z", "The model's up axis (y)"}},
+    {{"texture", "Model", "FILE", "Colour texture for the whole model"}},
+    {{"cull", "Model", "none|back|front", "Faces to leave out (none)"}},
+    {{"strict", "Model", "", "Make warnings errors"}},
+    {{"asset-root", "Model", "DIR", "Read referenced files only inside DIR"}},
+    {{"shader", "Look", "pbr|phong|unlit|flat|normals|uv|wireframe", "Shader (pbr)"}},
+    {{"light", "Look", "X,Y,Z", "One white light from this direction (studio lights)"}},
+    {{"ambient", "Look", "A", "Ambient light (0.3 for pbr, else 0.15)"}},
+    {{"shadows", "Look", "", "Cast shadows"}},
+    {{"ao", "Look", "", "Ambient occlusion"}},
+    {{"ground", "Look", "", "A floor that shows only the shadow"}},
+    {{"edges", "Look", "", "Draw the polygons' edges"}},
+    {{"filter", "Look", "nearest|bilinear|trilinear|anisotropic", "Texture filter (trilinear)"}},
+    {{"depth", "Data", "FILE", "Distance along the view axis, as .npy or .png"}},
+    {{"normals", "Data", "FILE", "World-space normals, as .npy or .png"}},
+    {{"object-ids", "Data", "FILE", "Object IDs, as .npy or .png"}},
+    {{"triangle-ids", "Data", "FILE", "Triangle IDs, as .npy or .png"}},
+    {{"turntable", "Frames", "N", "N frames around the scene; put {frame} in output names"}},
+    {{"threads", "Machine", "N", "Threads (every core)"}},
+    {{"simd", "Machine", "auto|avx512|avx2|sse4|neon|scalar", "Instruction set (auto)"}},
+    {{"stats", "Machine", "", "Print each stage's time and counts"}},
+    {{"quiet", "Machine", "", "Print no warnings or progress"}},
+});
+
+constexpr auto comparison_settings = std::to_array<SettingInfo>({
+    {"tolerance", "Comparison", "LEVELS", "Difference allowed in each channel: levels of 255, or a number for .npy"},
+    {"max-pixels", "Comparison", "N|P%", "Pixels that may differ by more (0)"},
+    {"min-psnr", "Comparison", "DB", "Least peak signal-to-noise ratio"},
+    {"min-ssim", "Comparison", "S", "Least structural similarity, up to 1"},
+    {"ignore-antialiasing", "Comparison", "", "Ignore changes in how edges are smoothed"},
+    {"mask", "Comparison", "FILE", "Ignore the pixels that are white in this image"},
+});
+
+constexpr auto render_infos = [] {
+    std::array<SettingInfo, render_flags.size()> infos;
+    std::ranges::transform(render_flags, infos.begin(), &Flag::info);
+    return infos;
+}();
+
+Flag flag_named(std::string_view name) {
+    const auto* found = std::ranges::find(render_flags, name, [](const Flag& flag) { return flag.info.name; });
+    return found != render_flags.end() ? *found : Flag{};
+}
+
+}  // namespace
+
+std::span<const SettingInfo> render_settings() { return render_infos; }
+std::span<const SettingInfo> compare_settings() { return comparison_settings; }
+
+std::optional<std::string_view> detail::conflict(std::string_view a, std::string_view b) {
+    const Flag first = flag_named(a), second = flag_named(b);
+    if (first.chooses.empty() || first.chooses != second.chooses || first.way == second.way) return std::nullopt;
+    if ((a == "up" || b == "up") && first.way + second.way == 1) return std::nullopt;  // it suits angles too
+    return first.chooses;
+}
+
+}  // namespace rastile

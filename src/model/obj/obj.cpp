@@ -1,0 +1,64 @@
+#include "base/fail.hpp"
+#include "files/file_kind.hpp"
+#include "files/text.hpp"
+#include "model/obj/obj_geometry.hpp"
+#include "model/obj/obj_materials.hpp"
+#include "model/obj/obj_reader.hpp"
+#include "model/readers.hpp"
+
+namespace rastile::detail {
+namespace {
+
+/// Reads only the `mtllib` statements, so it is quick, and a fault elsewhere cannot stop it.
+void find_libraries(ByteSource& source, const fs::path& path, Loader& loader) {
+    ObjNames names({});
+    ObjText text(source);
+    for (std::string chunk; !(chunk = text.next_chunk()).empty();) {
+        // No number holds this letter.
+        if (chunk.find('b') == std::string::npos && chunk.find('B') == std::string::npos) continue;
+        remove_stray_characters(chunk);
+        for (StatementReader reader(chunk); reader.next();) {
+            if (to_lower(reader.keyword) == "mtllib") names.libraries.push_back({std::string(reader.arguments), 0});
+        }
+    }
+    const ObjMaterials materials(names, source.name(), path, loader);
+}
+
+void check_has_vertices(const std::deque<ObjChunk>& chunks, const std::string& file, const Loader& loader) {
+    const auto is_empty = [](const ObjChunk& chunk) { return chunk.positions.empty() && chunk.elements.empty(); };
+    if (!std::ranges::all_of(chunks, is_empty)) return;
+    if (!loader.warnings.empty() && loader.warnings.back().message.starts_with("'newmtl'"))
+        fail("{}: this is a material library, not an OBJ model", file);
+    fail("{}: it has no vertices, so it is empty or not an OBJ model", file);
+}
+
+}  // namespace
+
+bool is_obj(ByteSource& source) { return !describe_foreign_file(source.peek(file_kind_bytes)); }
+
+Scene read_obj(ByteSource& source, const fs::path& path, Loader& loader) {
+    if (loader.finds_files_only) {
+        find_libraries(source, path, loader);
+        return {};
+    }
+    std::deque<ObjChunk> chunks = parse_obj(source, loader.warnings);
+    check_has_vertices(chunks, source.name(), loader);
+    const ObjNames names(chunks);
+    ObjMaterials materials(names, source.name(), path, loader);
+
+    // The textures are decoded while the geometry is prepared.
+    std::shared_ptr<ClusteredMesh> mesh;
+    std::vector<bool> has_colors;
+    bool has_uvs = false;
+    const auto prepare_geometry = [&] {
+        const ObjGeometry geometry(chunks, names, source.name(), loader.warnings);
+        mesh = cluster_mesh(geometry.mesh_data(), names.materials.size());
+        has_colors = geometry.material_has_colors;
+        has_uvs = geometry.has_uvs();
+    };
+    parallel_invoke(prepare_geometry, [&] { loader.textures.decode_pending(); });
+    mesh->set_materials(materials.finish(has_colors, has_uvs));
+    return {{{Mesh(std::move(mesh)), upright(loader.options.up_axis.value_or(UpAxis::y))}}};
+}
+
+}  // namespace rastile::detail
