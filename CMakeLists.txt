@@ -49,6 +49,7 @@ rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR})
 target_link_libraries(rastile_objects PUBLIC glm::glm ${rastile_private_libraries} PRIVATE nlohmann_json::nlohmann_json)
+target_compile_definitions(rastile_objects PUBLIC ${rastile_features})
 # Kernels view records as 32-bit words.
 target_compile_options(rastile_objects PRIVATE -fno-strict-aliasing)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")

@@ -17,7 +17,7 @@ install(EXPORT rastile-targets NAMESPACE rastile:: DESTINATION ${package_dir})
 configure_file(cmake/rastile-config.cmake.in rastile-config.cmake @ONLY)
 write_basic_package_version_file(rastile-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/rastile-config.cmake ${PROJECT_BINARY_DIR}/rastile-config-version.cmake
-  cmake/rastile-find-deflate.cmake cmake/rastile-golden-tests.cmake DESTINATION ${package_dir})
+  cmake/rastile-find-library.cmake cmake/rastile-golden-tests.cmake DESTINATION ${package_dir})
 
 # The paths are relative to the .pc file, so `cmake --install --prefix` works.
 file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
@@ -25,6 +25,7 @@ if(BUILD_SHARED_LIBS)
   set(pc_requires Requires.private)
 else()
   set(pc_requires Requires)
+  set(pc_plain_flags ${rastile_plain_flags})
 endif()
 configure_file(cmake/rastile.pc.in rastile.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/rastile.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

@@ -44,7 +44,7 @@ void light_by_environment(const ShadingContext& context, FragmentBatch& batch, L
         const Float3 diffuse = load(batch.base_color, i) * (1.0F - metallic);
         const Float3 dielectric =
             has_specular_map ? load(batch.specular, i) * (dielectric_reflectance / LinearMaterial::ordinary_specular)
-                             : Float3(dielectric_reflectance * batch.material->sheen);
+                             : Float3(dielectric_reflectance * batch.material->gloss);
         const Float3 reflectance = mix(dielectric, load(metal_color, i), metallic);
         store(diffuse, lobes.diffuse, i), store(reflectance, lobes.reflectance, i);
         // A surface that reflects less than any real one does so at every angle.

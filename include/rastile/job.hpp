@@ -19,6 +19,7 @@ struct JobResult {
     Settings settings;  ///< The job's, merged with the scene file's.
     FrameStats stats;   ///< Of the last frame.
     double load_ms = 0, total_ms = 0;
+    std::vector<Warning> notes{};
 };
 
 /// Loads, renders and writes. It never overwrites a file that it read, and replaces a frame's files only once all

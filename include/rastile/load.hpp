@@ -11,17 +11,33 @@ namespace rastile {
 
 enum class UpAxis { y, z };
 
+/// Which triangles are searched for faces that overlap in one plane, so that one of them wins it all.
+enum class Coplanar {
+    automatic,  ///< The largest, which adds little to loading.
+    all,
+    off
+};
+
 /// What is set here overrides the same setting in a scene file.
 struct LoadOptions {
-    std::optional<UpAxis> up_axis{};  ///< Of the OBJ files; `y` if absent. The world's is always Y.
+    std::optional<UpAxis> up_axis{};  ///< Of the models; `y` if absent. The world's is always Y.
     std::filesystem::path texture{};  ///< Becomes the colour map of every material.
     std::optional<bool> strict{};     ///< Throws instead of warning.
     /// If given, no file that the input refers to is read unless it lies below this folder, symbolic links resolved.
     std::filesystem::path asset_root{};
     int threads = 0;  ///< 0 uses every core.
+
+    std::optional<AlphaMode> alpha{};  ///< For every material. In glTF, `automatic` is the file's own mode.
+    std::optional<ColorSpace> material_colors{};  ///< How MTL colours are read; `srgb` if absent.
+    std::optional<bool> vertex_colors{}, double_sided{};
+    std::optional<Coplanar> coplanar{};
+    std::string scene{}, variant{};  ///< Of a glTF file: a name, or a number from 0.
+    /// Decodes an opaque texture only once a frame reads it. If it is damaged, that frame throws.
+    bool defer_textures = false;
 };
 
-/// Loads an OBJ file or a scene file, told apart by content, with the materials and textures that it names.
+/// Loads glTF, OBJ, STL, PLY or a scene file, known by content and also inside gzip, with the files that it names.
+/// "-" is standard input.
 /// Faults that can be worked around go to `Scene::source.warnings`. Others throw, naming the file and line.
 RASTILE_API Scene load_scene(const std::filesystem::path& path, const LoadOptions& options = {});
 
@@ -33,7 +49,7 @@ using FileReader = std::function<std::optional<std::string>(const std::string& p
 RASTILE_API Scene load_scene_from_memory(std::string_view bytes, const FileReader& read_file = {},
                                          const LoadOptions& options = {});
 
-/// Reads PNG, JPEG, TGA, BMP or GIF, known by content, at 8 bits a channel.
+/// Reads an image in any format that a texture can have, known by content, at 8 bits a channel.
 RASTILE_API Image read_image(const std::filesystem::path& path);
 RASTILE_API Image decode_image(std::string_view bytes);
 

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
+#include <glm/vec4.hpp>
 #include <memory>
 #include <span>
 #include <variant>
@@ -45,6 +47,14 @@ struct MeshData {
 
     /// If empty, one default material, which is white if there are `colors`.
     std::vector<Material> materials{};
+
+    // One for each position, if given.
+    std::span<const float> alphas{};  ///< See `AlphaMode`.
+    /// For normal maps, with w as in glTF: the bitangent is w × normal × tangent. Otherwise they follow the UVs.
+    std::span<const glm::vec4> tangents{};
+    std::array<std::span<const glm::vec2>, 3> more_uvs{};
+
+    bool lights_points = false;  ///< Points are lit by their `normals`. Otherwise they keep their base colour.
 };
 
 /// Geometry prepared for drawing. It never changes, and copies share their memory.
@@ -58,6 +68,9 @@ public:
     std::size_t line_count() const;
     std::size_t point_count() const;
     const std::vector<Material>& materials() const;
+    /// The geometry again, in the order given. A position that nothing draws is NaN.
+    std::vector<glm::dvec3> positions() const;
+    std::vector<glm::uvec3> triangles() const;
 
     explicit Mesh(std::shared_ptr<const detail::ClusteredMesh> internals) : mesh_(std::move(internals)) {}
     const detail::ClusteredMesh& internals() const { return *mesh_; }

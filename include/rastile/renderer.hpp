@@ -64,6 +64,7 @@ struct Frame {
     DataImage<std::int32_t> triangle_ids;  ///< Position in the mesh's data; −1 where there is no triangle.
     FrameStats stats;
     std::vector<Warning> warnings;  ///< If nothing was drawn: why.
+    std::vector<Warning> notes{};   ///< Advice.
 };
 
 struct RendererOptions {

@@ -53,6 +53,7 @@ struct SceneSource {
     std::vector<Warning> warnings;
     Settings settings;    ///< A scene file's "render" key.
     Settings comparison;  ///< A scene file's "compare" key.
+    std::vector<Warning> notes{};  ///< Guesses and advice. Unlike warnings, they never fail a strict load.
 };
 
 /// Plain data. Any number of renderers may draw it at once, so long as nothing changes it meanwhile.

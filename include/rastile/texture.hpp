@@ -6,7 +6,7 @@
 
 namespace rastile {
 namespace detail {
-struct MipChain;
+class MipChain;
 }
 
 /// How a texture's bytes are read: `srgb` for colours; `linear` for data such as normals and roughness.
@@ -24,6 +24,8 @@ public:
     explicit Texture(const Image& image, ColorSpace space = ColorSpace::srgb);
 
     explicit operator bool() const { return levels_ != nullptr; }
+
+    explicit Texture(std::shared_ptr<const detail::MipChain> internals) : levels_(std::move(internals)) {}
     const detail::MipChain* internals() const { return levels_.get(); }
 
 private:

@@ -20,6 +20,12 @@ void* allocate_block(std::size_t bytes) {
     return block;
 }
 
+void* allocate_sparse_block(std::size_t bytes) {
+    void* block = allocate_block(bytes);
+    platform::advise_page_size(block, bytes, false);
+    return block;
+}
+
 void free_block(void* block) noexcept { std::free(block); }
 
 }  // namespace rastile::detail

@@ -13,6 +13,8 @@ inline constexpr std::size_t cache_line = 64;
 /// Aligned to a cache line. Large blocks ask for huge pages, which spare most page faults and TLB misses.
 /// The block comes from the C heap, so C code may `free` it.
 void* allocate_block(std::size_t bytes);
+/// For memory of which little may be written. It costs only the small pages that are.
+void* allocate_sparse_block(std::size_t bytes);
 void free_block(void* block) noexcept;
 /// For memory from elsewhere, before it is first written.
 void prefer_huge_pages(void* block, std::size_t bytes);

@@ -12,6 +12,16 @@ template <class... Arguments>
     throw Error(fmt::format(format, std::forward<Arguments>(arguments)...));
 }
 
+/// Calls `work`, and puts `name` in front of any `Error` from it.
+template <class Work>
+auto naming(std::string_view name, const Work& work) {
+    try {
+        return work();
+    } catch (const Error& error) {
+        fail("{}: {}", name, error.what());
+    }
+}
+
 /// Throws unless both sides are within the limits. `what` names the image.
 void check_image_size(long long width, long long height, std::string_view what);
 

@@ -17,6 +17,26 @@ glm::vec3 srgb_to_linear(const glm::vec3& encoded) {
     return {srgb_to_linear(encoded.r), srgb_to_linear(encoded.g), srgb_to_linear(encoded.b)};
 }
 
+double linear_to_srgb(double linear) {
+    if (!(linear > 0)) return 0;
+    if (linear == 1) return 1;
+    return linear <= 0.0031308 ? linear * 12.92 : 1.055 * power(std::min(linear, 1e30), 1 / 2.4) - 0.055;
+}
+
+glm::vec3 linear_to_srgb(const glm::vec3& linear) {
+    return {linear_to_srgb(linear.r), linear_to_srgb(linear.g), linear_to_srgb(linear.b)};
+}
+
+const std::vector<std::uint16_t>& wide_srgb_table() {
+    static constinit Lazy<std::vector<std::uint16_t>> table;
+    return table.get([] {
+        std::vector<std::uint16_t> made(65536);
+        for (int value = 0; value < 65536; ++value)
+            made[value] = static_cast<std::uint16_t>(std::lround(srgb_to_linear(value / 65535.0) * 65535));
+        return made;
+    });
+}
+
 const SrgbTables& srgb_tables() {
     static constinit Lazy<SrgbTables> tables;
     return tables.get([] {

@@ -15,6 +15,11 @@ void print_warnings(const std::vector<Warning>& warnings, const Settings& settin
     for (const Warning& warning : warnings) fmt::print(stderr, "rastile: warning: {}\n", warning.text());
 }
 
+void print_notes(const std::vector<Warning>& notes, const Settings& settings) {
+    if (is_on(settings, "quiet")) return;
+    for (const Warning& note : notes) fmt::print(stderr, "rastile: note: {}\n", note.text());
+}
+
 void print_stats(const FrameStats& stats) {
     const auto time = [](std::string_view stage, double ms, std::string_view note = "") {
         fmt::print(stderr, "{:<22}{:10.2f} ms{}\n", stage, ms, note);

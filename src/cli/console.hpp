@@ -9,6 +9,7 @@ namespace rastile::cli {
 
 bool is_on(const Settings& settings, const std::string& name);
 void print_warnings(const std::vector<Warning>& warnings, const Settings& settings);
+void print_notes(const std::vector<Warning>& notes, const Settings& settings);
 void print_stats(const FrameStats& stats);
 /// Throws if `output` is one of `inputs`.
 void refuse_to_overwrite(const std::filesystem::path& output, const std::vector<std::filesystem::path>& inputs);

@@ -13,6 +13,7 @@ ExitStatus render(const Arguments& arguments) {
                                      [&](int done, int total) { bar.show(done, total); });
     bar.clear();
     print_warnings(result.warnings, result.settings);
+    print_notes(result.notes, result.settings);
     if (arguments.output.empty() && !is_on(result.settings, "quiet")) {
         const std::size_t others = result.outputs.size() - 1;
         fmt::print(stderr, "rastile: wrote {}{}\n", result.outputs.front().string(),

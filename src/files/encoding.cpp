@@ -95,10 +95,13 @@ std::string decode_text(std::string bytes) {
     return bytes;
 }
 
+bool is_utf8(std::string_view text) {
+    while (!text.empty() && utf8_length(text) > 0) text.remove_prefix(utf8_length(text));
+    return text.empty();
+}
+
 std::string to_utf8(std::string_view text) {
-    std::string_view rest = text;
-    while (!rest.empty() && utf8_length(rest) > 0) rest.remove_prefix(utf8_length(rest));
-    if (rest.empty()) return std::string(text);
+    if (is_utf8(text)) return std::string(text);
     // Windows-1252 is Latin-1, but for these 32 codes.
     constexpr std::u16string_view from_0x80 = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
     static_assert(from_0x80.size() == 32);
@@ -124,13 +127,16 @@ void remove_stray_characters(std::string& text) {
                                                                                          {"\u2212", "-"}}};
     std::string clean;
     for (std::string_view rest = text; !rest.empty();) {
-        const auto* found =
-            rest[0] >= ' ' && rest[0] <= '~'
-                ? replacements.end()
-                : std::ranges::find_if(replacements, [&](const auto& entry) { return rest.starts_with(entry.first); });
-        const bool is_replaced = found != replacements.end();
-        clean += is_replaced ? found->second : rest.substr(0, 1);
-        rest.remove_prefix(is_replaced ? found->first.size() : 1);
+        std::string_view line = rest.substr(0, std::min(rest.find_first_of("\r\n"), rest.size() - 1) + 1);
+        rest.remove_prefix(line.size());
+        // In another code page, the longer of these sequences are parts of a name.
+        const auto* last = is_utf8(line) ? replacements.end() : replacements.begin() + 3;
+        while (!line.empty()) {
+            const auto starts_line = [&](const auto& entry) { return line.starts_with(entry.first); };
+            const auto* found = line[0] >= ' ' && line[0] <= '~' ? last : std::find_if(replacements.begin(), last, starts_line);
+            clean += found != last ? found->second : line.substr(0, 1);
+            line.remove_prefix(found != last ? found->first.size() : 1);
+        }
     }
     text = std::move(clean);
 }

@@ -99,9 +99,17 @@ bool StatementReader::next() {
     line = lines_read;
     // A comment can end in a Windows path, and is not continued.
     const auto is_continued = [](std::string_view part) {
-        return part.ends_with('\\') && strip_comment(part).size() == part.size();
+        if (!part.ends_with('\\') || strip_comment(part).size() < part.size()) return false;
+        // In Shift JIS, GBK and Big5, a backslash can be the second byte of a character.
+        return part.size() < 2 || static_cast<unsigned char>(part[part.size() - 2]) < 0x80 || is_utf8(part);
     };
-    if (is_continued(text)) {
+    // Numbers go on over lines. A name that ends in a backslash just ends so, unless a blank sets it apart.
+    const auto ends_in_name = [&] {
+        std::string_view words = text;
+        const std::string first = to_lower(take_word(words));
+        return (first == "o" || first == "g" || first == "usemtl" || first == "newmtl") && !is_blank(text[text.size() - 2]);
+    };
+    if (is_continued(text) && !ends_in_name()) {
         joined_.clear();
         for (; is_continued(text); text = take_line()) (joined_ += text.substr(0, text.size() - 1)) += ' ';
         text = joined_ += text;

@@ -13,6 +13,7 @@ namespace rastile::detail {
 bool is_wide_text(std::string_view start);
 /// UTF-8 without a byte-order mark, from any Unicode encoding. Text in a code page is left as it is.
 std::string decode_text(std::string bytes);
+bool is_utf8(std::string_view text);
 /// `text` if it is valid UTF-8, and otherwise read as Windows-1252.
 std::string to_utf8(std::string_view text);
 /// Removes NULs, end-of-file marks and invisible characters, and turns unusual spaces and minus signs into ASCII.

@@ -8,9 +8,11 @@
 #include "base/parallel.hpp"
 #include "base/standard_floats.hpp"
 #include "files/files.hpp"
-#include "image/image_codec.hpp"
+#include "image/encoders.hpp"
 #include "image/npy.hpp"
 #include "job/setting_values.hpp"
+#include "image/decoders.hpp"
+#include "base/srgb.hpp"
 
 namespace rastile {
 
@@ -221,7 +223,30 @@ DataImage<T> visible_channels(int width, int height, const std::vector<T>& rgba,
     return data;
 }
 
-Comparison compare_16_bit(const DataImage<float>& a, const DataImage<float>& b, CompareOptions options) {
+/// RGBA with every bit that the file has, in levels of 255.
+DataImage<float> levels_of(std::string_view bytes) {
+    const Pixels pixels = decode_pixels(bytes);
+    const PixelFormat& format = pixels.format;
+    DataImage<float> levels{format.width, format.height, 4, {}};
+    levels.values.reserve(4 * format.pixel_count());
+    pixels.for_each_row([&](int /*y*/, const std::uint8_t* row) {
+        for (int i = 0; i < 4 * format.width; ++i) levels.values.push_back(static_cast<float>(format.read(row, i / 4, i % 4)) / 257);
+    });
+    return levels;
+}
+
+/// The sRGB curve goes on past white, so that bright values count too.
+DataImage<float> levels_of_exr(std::string_view bytes) {
+    DataImage<float> levels = decode_exr(bytes);
+    for (std::size_t i = 0; i < levels.values.size(); ++i) {
+        float& value = levels.values[i];
+        if (std::isfinite(value)) value = static_cast<float>(255 * (i % 4 == 3 || value < 0 ? value : linear_to_srgb(value)));
+    }
+    return levels;
+}
+
+Comparison compare_levels(const DataImage<float>& a, const DataImage<float>& b, CompareOptions options) {
+    check_options(options);
     options.tolerance += 1e-4;  // for the rounding to levels, which is far less than a 16-bit step
     int channels = 3;
     for (const std::vector<float>* rgba : {&a.values, &b.values}) {
@@ -256,19 +281,13 @@ Comparison compare_files(const fs::path& expected, const fs::path& actual, const
     const std::string first = read_file(expected), second = read_file(actual);
     if (is_npy(first) != is_npy(second))
         fail("{} and {}: a .npy array cannot be compared with an image", expected.string(), actual.string());
-    const auto decode = [](const fs::path& path, const std::string& bytes, auto decoder) {
-        try {
-            return decoder(bytes);
-        } catch (const Error& error) {
-            fail("{}: {}", path.string(), error.what());
-        }
+    const auto compare_as = [&](auto decode, auto judge) {
+        const auto a = naming(expected.string(), [&] { return decode(first); });
+        return judge(a, naming(actual.string(), [&] { return decode(second); }), options);
     };
-    if (is_npy(first))
-        return compare_data(decode(expected, first, decode_npy), decode(actual, second, decode_npy), options);
-    if (has_16_bits(first) || has_16_bits(second))
-        return compare_16_bit(decode(expected, first, decode_16_bit_image), decode(actual, second, decode_16_bit_image),
-                              options);
-    return compare(decode(expected, first, decode_image), decode(actual, second, decode_image), options);
+    if (is_npy(first)) return compare_as(decode_npy, compare_data<ExactNumber>);
+    if (is_exr(first) && is_exr(second)) return compare_as(levels_of_exr, compare_levels);
+    return compare_as(levels_of, compare_levels);
 }
 
 std::string Comparison::summary() const {

@@ -3,7 +3,7 @@
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
 
-#include "image/image_codec.hpp"
+#include "image/encoders.hpp"
 
 namespace rastile::detail {
 namespace {

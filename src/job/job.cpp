@@ -32,6 +32,7 @@ void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& rend
         if (has_pixels) renderer.render(scene, camera, options, frame);
         if (is_strict) fail_on_warnings(frame.warnings);
         for (const Warning& warning : frame.warnings) add_warning(result.warnings, warning);
+        if (number == 0) result.notes.insert(result.notes.end(), frame.notes.begin(), frame.notes.end());
         result.stats = frame.stats;
         std::string svg = outputs.is_svg ? encode_svg(scene, camera, options) : "";
 
@@ -62,6 +63,9 @@ JobResult detail::run_job_without(std::span<const std::string_view> scene_settin
     for (const std::string_view name : scene_settings) scene.source.settings.erase(std::string(name));
     loading.switch_to(nullptr);
     result.warnings = scene.source.warnings;
+    result.notes = scene.source.notes;
+    // So many files are Blender's that only `info` brings this up.
+    std::erase_if(result.notes, [](const Warning& note) { return note.kind == "linear-colors"; });
     result.settings = merge_settings(scene.source.settings, job.settings);
 
     const JobOutputs outputs(job, result.settings);

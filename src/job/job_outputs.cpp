@@ -5,7 +5,7 @@
 
 #include "base/fail.hpp"
 #include "files/text.hpp"
-#include "image/image_codec.hpp"
+#include "image/encoders.hpp"
 #include "image/npy.hpp"
 #include "job/setting_values.hpp"
 #include "rastile/limits.hpp"

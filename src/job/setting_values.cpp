@@ -74,7 +74,10 @@ std::optional<glm::dvec3> SettingValues::vector(const std::string& name) const {
 
 std::size_t SettingValues::choice_index(const std::string& name) const {
     const std::vector<std::string_view> choices = split(form(name), '|');
-    const auto found = std::ranges::find(choices, to_lower(settings_.at(name)));
+    std::string value = to_lower(settings_.at(name));
+    // JSON and Python would rather say true or false.
+    if (form(name) == "on|off") value = value == "true" ? "on" : value == "false" ? "off" : value;
+    const auto found = std::ranges::find(choices, value);
     if (found == choices.end()) reject(name);
     return found - choices.begin();
 }

@@ -111,8 +111,16 @@ Settings merge_settings(Settings base, const Settings& overrides) {
 
 LoadOptions make_load_options(const Settings& settings) {
     const SettingValues values = read(settings);
-    return {values.choice<UpAxis>("up-axis"), values.text("texture").value_or(""), values.flag("strict"),
-            values.text("asset-root").value_or(""), make_renderer_options(settings).threads};
+    LoadOptions options{.up_axis = values.choice<UpAxis>("up-axis"),
+                        .texture = values.text("texture").value_or(""),
+                        .strict = values.flag("strict"),
+                        .asset_root = values.text("asset-root").value_or(""),
+                        .threads = make_renderer_options(settings).threads,
+                        .alpha = values.choice<AlphaMode>("alpha"),
+                        .material_colors = values.choice<ColorSpace>("material-colors"),
+                        .coplanar = values.choice<Coplanar>("coplanar")};
+    if (const auto is_off = values.choice<bool>("vertex-colors")) options.vertex_colors = !*is_off;
+    return options;
 }
 
 RendererOptions make_renderer_options(const Settings& settings) {

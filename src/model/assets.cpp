@@ -4,6 +4,7 @@
 
 #include "base/fail.hpp"
 #include "files/text.hpp"
+#include "files/names.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -21,6 +22,11 @@ std::array<std::string_view, 2> spellings(std::string_view written) {
 
 bool is_plausible(std::string_view name) {
     return !name.empty() && name.size() < 4096 && name.find('\0') == std::string_view::npos;
+}
+
+bool is_usual_folder(std::string_view folded_name) {
+    constexpr auto parts = std::to_array<std::string_view>({"tex", "map", "mat", "image", "img", "asset", "source", "media", ".fbm"});
+    return std::ranges::any_of(parts, [&](std::string_view part) { return folded_name.find(part) != std::string_view::npos; });
 }
 
 }  // namespace
@@ -57,22 +63,51 @@ std::optional<fs::path> Assets::accept(const fs::path& path) {
 std::optional<fs::path> Assets::find(const fs::path& folder, std::string_view written) {
     for (const std::string_view name : spellings(written)) {
         if (!is_plausible(name)) continue;
+        if (auto path = is_on_disk() ? accept(folder / to_utf8(name)) : std::nullopt) return path;
+        if (auto path = accept(folder / with_slashes(to_utf8(name)))) return path;
         if (auto path = is_on_disk() ? accept(folder / name) : std::nullopt) return path;
-        if (auto path = accept(folder / with_slashes(name))) return path;
     }
     return std::nullopt;
 }
 
 std::optional<fs::path> Assets::search(const fs::path& folder, std::string_view written) {
     if (auto path = find(folder, written)) return path;
+    std::vector<fs::path> names;
     for (const std::string_view name : spellings(written)) {
         if (!is_plausible(name)) continue;
-        const fs::path whole = with_slashes(name), base = whole.filename();
-        for (const fs::path& relative : {whole.relative_path(), base, "textures" / base, "../textures" / base}) {
+        // Only once it is decoded can a backslash be told from the second byte of a character.
+        for (const std::string& reading : readings_of(name)) names.emplace_back(with_slashes(reading));
+        if (is_plausible(percent_decoded(name))) names.emplace_back(with_slashes(to_utf8(percent_decoded(name))));
+    }
+    names.erase(std::unique(names.begin(), names.end()), names.end());
+    for (const fs::path& whole : names) {
+        const fs::path base = whole.filename();
+        for (const fs::path& relative : {whole.relative_path(), base, "textures" / base, "../textures" / base,
+                                         "../materials/textures" / base, ".." / base}) {
             if (auto path = in_any_case(folder, relative)) return path;
         }
     }
+    for (const fs::path& whole : is_on_disk() ? names : std::vector<fs::path>()) {
+        if (auto path = in_usual_folders(folder, whole.filename(), 3)) return path;
+        if (auto path = in_usual_folders(folder / "..", whole.filename(), 2)) return path;
+    }
     return std::nullopt;
+}
+
+const std::map<std::string, fs::path>& Assets::listing(const fs::path& folder) {
+    const auto [known, is_new] = listings_.try_emplace(folder);
+    const fs::path listed = folder.empty() ? "." : folder;
+    if (!is_new || !allows(listed)) return known->second;
+    std::error_code error;
+    for (fs::directory_iterator entry(listed, error), end; entry != end; entry.increment(error)) {
+        const std::string name = entry->path().filename().string();
+        for (const std::string& reading : is_utf8(name) ? std::vector{name} : readings_of(name)) {
+            // Of names that fold alike, the least is taken, whatever order the folder lists them in.
+            fs::path& chosen = known->second[folded(reading)];
+            if (chosen.empty() || name < chosen) chosen = name;
+        }
+    }
+    return known->second;
 }
 
 std::optional<fs::path> Assets::in_any_case(fs::path folder, const fs::path& relative) {
@@ -83,22 +118,24 @@ std::optional<fs::path> Assets::in_any_case(fs::path folder, const fs::path& rel
             folder /= step;
             continue;
         }
-        const fs::path listed = folder.empty() ? "." : folder;
-        if (!allows(listed)) return std::nullopt;
-        const auto [listing, is_new] = listings_.try_emplace(folder);
-        std::error_code error;
-        for (auto entry = is_new ? fs::directory_iterator(listed, error) : fs::directory_iterator();
-             entry != fs::directory_iterator(); entry.increment(error)) {
-            // Of names that differ only in case, the least is taken, whatever order the folder lists them in.
-            const fs::path name = entry->path().filename();
-            fs::path& chosen = listing->second[to_lower(to_utf8(name.string()))];
-            if (chosen.empty() || name < chosen) chosen = name;
-        }
-        const auto match = listing->second.find(to_lower(step.string()));
-        if (match == listing->second.end()) return std::nullopt;
+        const std::map<std::string, fs::path>& entries = listing(folder);
+        const auto match = entries.find(folded(step.string()));
+        if (match == entries.end()) return std::nullopt;
         folder /= match->second;
     }
     return accept(folder);
+}
+
+std::optional<fs::path> Assets::in_usual_folders(const fs::path& folder, const fs::path& base, int depth) {
+    for (const auto& [key, name] : listing(folder)) {
+        std::error_code error;
+        if (!is_usual_folder(key) || !fs::is_directory(folder / name, error)) continue;
+        // Beside this model's folder, one that merely has such a word in its name is another model's.
+        if (folder.filename() == ".." && key.size() > std::string_view("sourceimages").size()) continue;
+        if (auto path = in_any_case(folder / name, base)) return path;
+        if (auto path = depth > 1 ? in_usual_folders(folder / name, base, depth - 1) : std::nullopt) return path;
+    }
+    return std::nullopt;
 }
 
 std::string_view Assets::explain_missing(const fs::path& folder, std::string_view written) const {

@@ -16,7 +16,8 @@ public:
 
     /// Finds a file by its name as written in a file in `folder`. Only regular files are found.
     std::optional<fs::path> find(const fs::path& folder, std::string_view written);
-    /// The same, but goes on to look for its base name in any letter case, in `folder` and in "textures".
+    /// The same, but goes on to guess: in any code page, letter case and Unicode form, and by its base name in the
+    /// folders where textures are usually kept.
     std::optional<fs::path> search(const fs::path& folder, std::string_view written);
     /// Why it was not found, as words to follow its name. It does not tell whether a file outside the root exists.
     std::string_view explain_missing(const fs::path& folder, std::string_view written) const;
@@ -38,10 +39,14 @@ private:
     std::optional<fs::path> accept(const fs::path& path);
     std::optional<fs::path> in_any_case(fs::path folder, const fs::path& relative);
 
+    /// A folder's entries by their folded names. Empty if it is outside the root.
+    const std::map<std::string, fs::path>& listing(const fs::path& folder);
+    std::optional<fs::path> in_usual_folders(const fs::path& folder, const fs::path& base, int depth);
+
     const FileReader* reader_;
     std::vector<fs::path> roots_;
     std::map<fs::path, std::optional<std::string>> from_reader_;
-    std::map<fs::path, std::map<std::string, fs::path>> listings_;  // by folder, then by lower-case name
+    std::map<fs::path, std::map<std::string, fs::path>> listings_;
 };
 
 }  // namespace rastile::detail

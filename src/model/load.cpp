@@ -2,23 +2,10 @@
 
 #include "base/diagnostics.hpp"
 #include "base/parallel.hpp"
-#include "base/portable_math.hpp"
 #include "model/readers.hpp"
 
 namespace rastile {
 namespace detail {
-
-Texture Loader::require_texture(const fs::path& path) {
-    if (!assets.is_on_disk() && !assets.find({}, path.string())) fail("{}: the texture was not found", path.string());
-    const TextureCache::Entry& entry =
-        textures.request(assets, assets.is_on_disk() ? path : path.lexically_normal(), TextureUse::color);
-    textures.decode_pending();
-    if (!entry.texture) throw Error(entry.error);
-    if (assets.is_on_disk()) assets.found.insert(path);
-    return entry.texture;
-}
-
-glm::dmat4 upright(UpAxis axis) { return axis == UpAxis::z ? rotation({1, 0, 0}, -90) : glm::dmat4(1); }
 
 std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& options) {
     Loader loader{options, Assets(nullptr, options.asset_root), true};
@@ -46,7 +33,9 @@ Scene load(ByteSource& source, const fs::path& path, const FileReader* reader, c
     if (loader.options.strict.value_or(false)) fail_on_warnings(loader.warnings);
     scene.source.files.assign(loader.assets.found.begin(), loader.assets.found.end());
     scene.source.textures = loader.textures.decoded_files();
+    for (Warning& flaw : loader.textures.flaws()) add_warning(loader.notes, std::move(flaw));
     scene.source.warnings = std::move(loader.warnings);
+    scene.source.notes = std::move(loader.notes);
     return scene;
 }
 

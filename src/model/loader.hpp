@@ -2,6 +2,7 @@
 
 #include "files/byte_source.hpp"
 #include "model/texture_cache.hpp"
+#include "scene/clustered_mesh.hpp"
 
 namespace rastile::detail {
 
@@ -11,12 +12,40 @@ struct Loader {
     Assets assets;
     /// Readers only look for the files that a model names, and return an empty scene.
     bool finds_files_only = false;
+    /// A model is one part of a scene, so it may well be invisible or lie on its side.
+    bool is_in_scene_file = false;
     TextureCache textures{};
     std::vector<Warning> warnings{};
+    std::vector<Warning> notes{};
     Texture forced_texture{};  ///< From `LoadOptions::texture`.
 
+    /// Where a file is named.
+    struct Mention {
+        std::string name;  ///< As written.
+        std::string file;
+        std::size_t line = 0;
+        bool is_optional = false;  ///< Its use is itself a guess, so a fault with it is only a note.
+    };
+
+    /// Looks in each folder in turn. It notes a guess, and warns if the texture is missing.
+    std::optional<fs::path> find_texture(std::initializer_list<fs::path> folders, const Mention& mention);
+    void note_guess(const Mention& mention, const fs::path& found);
+    /// Warns once for each kind, and names the other files that it concerns.
+    void warn_about_file(std::string kind, std::string message, const Mention& mention);
+    /// Null if there is no entry, or after a warning.
+    Texture texture_of(const TextureCache::Entry* entry, const Mention& mention);
+    void decode_textures() { textures.decode_pending(options.defer_textures && !options.strict.value_or(false)); }
     /// A texture that the user asked for by name. Throws if it cannot be read.
     Texture require_texture(const fs::path& path);
+
+    /// Applies the options that concern every material.
+    void adjust(Material& material) const;
+    ClusterOptions cluster_options() const { return {.coplanar = options.coplanar.value_or(Coplanar::automatic)}; }
+    /// The scene of a file that holds one mesh, with advice on its framing. `line_of` takes a primitive.
+    Scene scene_of(std::shared_ptr<ClusteredMesh> mesh, const std::string& file,
+                   const std::function<std::size_t(std::uint32_t)>& line_of = {});
+
+    std::map<std::string, std::vector<std::string>> warned_files{};  ///< By kind.
 };
 
 /// Takes a model with this axis up into the world.

@@ -3,32 +3,31 @@
 #include <map>
 
 #include "model/assets.hpp"
-#include "model/obj/mtl.hpp"
+#include "model/texture_reader.hpp"
 
 namespace rastile::detail {
 
-/// Decodes each texture of a load once, however many materials and models name it.
+/// Opens each texture of a load once, however many materials and models name it.
 class TextureCache {
 public:
-    struct Entry {
-        fs::path path;
-        TextureUse use = TextureUse::color;
-        char channel = 0;
-        std::string bytes;  ///< Until it is decoded.
-        Texture texture;
-        bool has_alpha = false;
+    struct Entry : OpenedTexture {
+        TextureRequest request;
         std::string error;  ///< Why there is no texture.
     };
 
-    /// Reads the file, if it is new. Throws if it is past the limit. The entry is complete after `decode_pending`.
-    const Entry& request(const Assets& assets, const fs::path& path, TextureUse use, char channel = 0);
-    /// On all threads.
-    void decode_pending();
+    /// The entry is complete after `decode_pending`. The request names a file that `assets` found, or has the bytes.
+    const Entry& request(const Assets& assets, TextureRequest request);
+    /// On all threads. Throws if an image is past the limit.
+    void decode_pending(bool defers);
+
     std::vector<fs::path> decoded_files() const;
+    /// A note for each texture that has a fault, but could be read.
+    std::vector<Warning> flaws() const;
 
 private:
-    std::map<std::tuple<fs::path, TextureUse, char>, Entry> entries_;
+    std::map<std::tuple<fs::path, TextureUse, char, bool>, Entry> entries_;
     std::vector<Entry*> pending_;
+    TextureBudget budget_;
 };
 
 }  // namespace rastile::detail

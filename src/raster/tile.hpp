@@ -60,6 +60,9 @@ struct DrawCall {
     bool blends = false;
 };
 
+/// Textures that lacked texels. What was drawn with them must be drawn again, once they are loaded.
+using MissingTextures = std::vector<const MipChain*>;
+
 struct Tile {
     /// A vector may reach one row below a box, and past its right side.
     static constexpr int buffer_size = max_samples * tile_pixels + tile_size + max_lanes;
@@ -72,6 +75,7 @@ struct Tile {
     Buffer<TileTriangle> triangles;
     Buffer<Layer> layers;
     Hits hits;
+    mutable MissingTextures missing;
 
     /// For triangles that the tile set up itself.
     Arena<SetupTriangle> own_triangles;

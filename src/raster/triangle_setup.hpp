@@ -44,6 +44,7 @@ struct alignas(64) SetupTriangle {
     static constexpr std::uint32_t back_facing_bit = 1U << 31;
     static constexpr std::uint32_t compact_bit = 1U << 30;  ///< Its edge functions fit in 32 bits everywhere.
     static constexpr std::uint32_t tiny_bit = 1U << 29;     ///< Compact, with a box of at most `tiny_side` a side.
+    static constexpr std::uint32_t flag_bits = back_facing_bit | compact_bit | tiny_bit;
     static constexpr int tiny_side = 4;
     static constexpr int edges_word = 0, box_word = 4, depths_word = 8, source_word = 12;
 

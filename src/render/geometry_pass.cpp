@@ -2,27 +2,55 @@
 
 #include "pipeline/batch_kernels.hpp"
 #include "pipeline/depth_step.hpp"
+#include "scene/coplanar.hpp"
 
 namespace rastile::detail {
 namespace {
 
 constexpr int most_fan_triangles = 10;
 constexpr double line_width = 1.5 * subpixel_steps;
-constexpr int point_size = 2 * subpixel_steps;
 
 MeshVertex blend(const Cluster& cluster, std::uint32_t word, const glm::vec3& weights) {
     MeshVertex result{};
     glm::vec3 normal(0), color(0);
+    float alpha = 0.5F;
     for (int corner = 0; corner < 3; ++corner) {
         const MeshVertex& vertex = cluster.vertices[corners::vertex(word, corner)];
         result.position += vertex.position * weights[corner];
         result.uv += vertex.uv * weights[corner];
         normal += vertex.unpack_normal() * weights[corner];
         color += vertex.unpack_color() * weights[corner];
+        alpha += static_cast<float>(vertex.alpha) * weights[corner];
     }
     result.pack_normal(glm::clamp(normal, -1.0F, 1.0F));
     result.pack_color(color);
+    result.alpha = static_cast<std::uint16_t>(within(alpha, 0, 0xFFFF));
     return result;
+}
+
+ExtraVertex blend_extras(const Cluster& cluster, std::uint32_t word, const glm::vec3& weights) {
+    ExtraVertex result{};
+    glm::vec4 tangent(0);
+    for (int corner = 0; corner < 3; ++corner) {
+        const ExtraVertex& extra = ExtraVertex::of(cluster.vertices, corners::vertex(word, corner));
+        tangent += extra.unpack_tangent() * weights[corner];
+        for (std::size_t set = 0; set < extra.uvs.size(); ++set) result.uvs[set] += extra.uvs[set] * weights[corner];
+    }
+    result.pack_tangent(glm::clamp(tangent, -1.0F, 1.0F));
+    return result;
+}
+
+/// Moves faces that share a plane with others away from the eye, by more than snapping and rounding can move them.
+void sink(std::span<SetupTriangle> triangles, int layer, bool is_parallel) {
+    constexpr float snapping_error = 2, rounding_error = 1e-5F;
+    for (SetupTriangle& t : triangles) {
+        const glm::vec2 first(t.dx1, t.dy1), second(t.dx2, t.dy2);
+        const glm::vec2 slope = glm::abs(second * (t.z1 - t.z0) - first * (t.z2 - t.z0)) * t.inverse_area;
+        const float step = (slope.x + slope.y) * snapping_error + (is_parallel ? 1 : t.z0) * rounding_error;
+        const int steps = layer - 1 + (t.is_back_facing() ? layer_count - 1 : 0);
+        const float drop = std::min(step * static_cast<float>(steps), t.z0);
+        for (float* depth : {&t.z0, &t.z1, &t.z2}) *depth -= drop;
+    }
 }
 
 /// Flags the edge between two points of a triangle as a diagonal, unless both lie on one edge of its polygon.
@@ -35,31 +63,33 @@ std::uint32_t edge_flag(std::uint32_t word, const glm::dvec3& from, const glm::d
 
 }  // namespace
 
-std::span<const SetupTriangle> GeometryPass::run(const Pipeline& pipeline, const ModelToClip& to_clip,
-                                                 const Cluster& cluster, const SetupRules& rules,
+std::span<const SetupTriangle> GeometryPass::run(const View& view, const ViewedCluster& viewed, const SetupRules& rules,
                                                  TriangleStore& store) {
+    const Pipeline& pipeline = view.pipeline;
+    const Cluster& cluster = viewed.cluster;
     const Primitive kind = primitive_of(cluster.part);
     const auto to_clip_space = [&] {
         load_positions(simd_, {cluster.vertices, cluster.vertex_count}, batch_);
-        to_clip.apply(batch_, simd_);
+        viewed.to_clip.apply(batch_, simd_);
     };
     SetupTriangle* const out = store.triangles.reserve(cluster.primitive_count * most_fan_triangles + 1);
     SetupTriangle* end = out;
 
     // Set-up reads these only after the vertex stages, which is time enough for them to arrive.
-    for (int i = 0; i < cluster.primitive_count; i += 16)
-        __builtin_prefetch(cluster.corners + i), __builtin_prefetch(cluster.ids + i);
+    for (int i = 0; i < cluster.primitive_count; i += 16) {
+        __builtin_prefetch(cluster.corners + i);
+        __builtin_prefetch(cluster.ids + i);
+    }
     to_clip_space();
-    if (kind != Primitive::triangle) {
-        SetupRules unculled = rules;
-        unculled.cull = Cull::none;
+    if (kind == Primitive::line) {
         for (int i = 0; i < cluster.primitive_count; ++i)
-            end += set_up_fan(widen(pipeline, cluster.corners[i], kind), cluster, i, unculled, store, end);
+            end += set_up_fan(widen(pipeline, cluster.corners[i]), viewed, i, rules, store, end);
         return {out, end};
     }
     pipeline.clipper.classify(batch_, simd_);
     PerspectiveDivide::apply(batch_, simd_);
     pipeline.viewport.snap(batch_, screen_, simd_);
+    if (kind == Primitive::point) return {out, out + set_up_points(view, cluster, rules, out)};
     SetupResult result;
     set_up_triangles(simd_, {&screen_, cluster.vertices, {cluster.corners, cluster.primitive_count}, cluster.ids},
                      rules, out, result);
@@ -68,9 +98,10 @@ std::span<const SetupTriangle> GeometryPass::run(const Pipeline& pipeline, const
     // The divide worked in place. Clipping is rare enough to earn a second transform rather than a copy every time.
     if (result.needing_clip > 0) to_clip_space();
     for (const int i : std::span(result.to_clip).first(result.needing_clip)) {
-        end += set_up_fan(clip_triangle(pipeline, cluster.corners[i]), cluster, i, rules, store, end);
+        end += set_up_fan(clip_triangle(pipeline, cluster.corners[i]), viewed, i, rules, store, end);
     }
     clipped_count += result.needing_clip;
+    if (cluster.layer > 0) sink({out, end}, cluster.layer, pipeline.projection.is_parallel());
     return {out, end};
 }
 
@@ -81,8 +112,10 @@ GeometryPass::Fan GeometryPass::project(const Pipeline& pipeline, const Clipper:
     for (int i = 0; i < fan.count; ++i) polygon_batch_.push_back(polygon.vertices[i].clip_position);
     PerspectiveDivide::apply(polygon_batch_, simd_);
     pipeline.viewport.snap(polygon_batch_, polygon_screen_, simd_);
-    for (int i = 0; i < fan.count; ++i)
-        fan.screen[i] = polygon_screen_[i], fan.weights[i] = polygon.vertices[i].weights;
+    for (int i = 0; i < fan.count; ++i) {
+        fan.screen[i] = polygon_screen_[i];
+        fan.weights[i] = polygon.vertices[i].weights;
+    }
     return fan;
 }
 
@@ -99,17 +132,46 @@ GeometryPass::Fan GeometryPass::clip_triangle(const Pipeline& pipeline, std::uin
     return fan;
 }
 
-/// A line becomes a strip of fixed width on the screen, and a point a square.
-GeometryPass::Fan GeometryPass::widen(const Pipeline& pipeline, std::uint32_t word, Primitive kind) {
+/// A point becomes a square of two triangles, all of whose corners are its one vertex.
+int GeometryPass::set_up_points(const View& view, const Cluster& cluster, const SetupRules& rules, SetupTriangle* out) {
+    constexpr int points_per_list = batch_capacity / 4;
+    const int half = static_cast<int>(view.point_size * half_pixel);
+    const DepthStep lift = line_lift(view.pipeline);
+    SetupTriangle* next = out;
+    for (int first = 0; first < cluster.primitive_count; first += points_per_list) {
+        std::array<std::uint32_t, cluster_primitives> words, numbers;
+        std::size_t count = 0;
+        for (int i = first; i < std::min<int>(first + points_per_list, cluster.primitive_count); ++i) {
+            const ScreenVertex& point = screen_[corners::vertex(cluster.corners[i], 0)];
+            if (point.outcode != 0) continue;
+            const auto base = static_cast<std::uint32_t>(2 * count);
+            const float depth = lift.nearer(point.depth);
+            for (std::uint32_t k = 0; k < 4; ++k)
+                polygon_screen_[base + k] = {point.x + (k == 1 || k == 2 ? half : -half), point.y + (k < 2 ? half : -half), depth, 0};
+            for (std::uint32_t k = 1; k <= 2; ++k) {
+                words[count] = corners::pack(base, base + k, base + k + 1);
+                numbers[count++] = i;
+            }
+        }
+        SetupResult result;
+        set_up_triangles(simd_, {&polygon_screen_, nullptr, {words.data(), count}, numbers.data()}, rules, next, result);
+        for (SetupTriangle* const end = next + result.kept; next != end; ++next) {
+            next->vertices = cluster.vertices + corners::vertex(cluster.corners[next->primitive], 0);
+            next->corners &= SetupTriangle::flag_bits;
+            next->primitive = cluster.ids[next->primitive];
+        }
+    }
+    return static_cast<int>(next - out);
+}
+
+/// A line becomes a strip of fixed width on the screen.
+GeometryPass::Fan GeometryPass::widen(const Pipeline& pipeline, std::uint32_t word) {
     const Fan ends = project(
         pipeline, pipeline.clipper.clip_line(batch_[corners::vertex(word, 0)], batch_[corners::vertex(word, 1)]));
     if (ends.count == 0) return ends;
     const glm::dvec3 run(ends.screen[1].x - ends.screen[0].x, ends.screen[1].y - ends.screen[0].y, 0);
-    const bool is_point = kind == Primitive::point;
-    const glm::ivec2 side = is_point ? glm::dvec2(0, point_size / 2)
-                                     : glm::round(glm::dvec2(unit_or_zero({-run.y, run.x, 0})) * (line_width / 2));
-    const glm::ivec2 along(is_point ? point_size / 2 : 0, 0);
-    const std::array<glm::ivec2, 4> offsets{side - along, side + along, -side + along, -side - along};
+    const glm::ivec2 side = glm::round(glm::dvec2(unit_or_zero({-run.y, run.x, 0})) * (line_width / 2));
+    const std::array<glm::ivec2, 4> offsets{side, side, -side, -side};
     const DepthStep lift = line_lift(pipeline);
     Fan quad{.count = 4};
     for (int i = 0; i < 4; ++i) {
@@ -121,9 +183,10 @@ GeometryPass::Fan GeometryPass::widen(const Pipeline& pipeline, std::uint32_t wo
     return quad;
 }
 
-int GeometryPass::set_up_fan(const Fan& fan, const Cluster& cluster, int index, const SetupRules& rules,
+int GeometryPass::set_up_fan(const Fan& fan, const ViewedCluster& viewed, int index, const SetupRules& rules,
                              TriangleStore& store, SetupTriangle* out) {
     if (fan.count < 3) return 0;
+    const Cluster& cluster = viewed.cluster;
     const std::uint32_t word = cluster.corners[index];
     std::array<std::uint32_t, most_fan_triangles> words{}, ids{};
     const std::size_t count = fan.count - 2;
@@ -135,12 +198,14 @@ int GeometryPass::set_up_fan(const Fan& fan, const Cluster& cluster, int index, 
     }
     ids.fill(cluster.ids[index]);
     std::copy_n(fan.screen.begin(), fan.count, polygon_screen_.begin());
-    MeshVertex* vertices = store.vertices.reserve(fan.count);
+    const int extras = viewed.has_extras ? fan.count : 0;
+    MeshVertex* vertices = store.vertices.reserve(extras + fan.count) + extras;
     SetupResult result;
     set_up_triangles(simd_, {&polygon_screen_, vertices, {words.data(), count}, ids.data()}, rules, out, result);
     if (result.kept == 0) return 0;
     for (int i = 0; i < fan.count; ++i) vertices[i] = blend(cluster, word, fan.weights[i]);
-    store.vertices.keep(fan.count);
+    for (int i = 0; i < extras; ++i) ExtraVertex::of(vertices, i) = blend_extras(cluster, word, fan.weights[i]);
+    store.vertices.keep(extras + fan.count);
     return result.kept;
 }
 

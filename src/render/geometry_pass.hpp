@@ -10,7 +10,17 @@ struct TriangleStore {
     Arena<SetupTriangle> triangles;
     Arena<MeshVertex> vertices;
 
-    void clear() { triangles.clear(), vertices.clear(); }
+    void clear() {
+        triangles.clear();
+        vertices.clear();
+    }
+};
+
+/// A cluster, as one view sees it.
+struct ViewedCluster {
+    const Cluster& cluster;
+    const ModelToClip& to_clip;
+    bool has_extras;
 };
 
 /// One thread's means to take clusters through the stages, from model space to set-up triangles.
@@ -19,7 +29,7 @@ public:
     explicit GeometryPass(Simd simd) : simd_(simd) {}
 
     /// The result is reserved in `store`. It stays valid if the caller keeps it, and otherwise until the next call.
-    std::span<const SetupTriangle> run(const Pipeline& pipeline, const ModelToClip& to_clip, const Cluster& cluster,
+    std::span<const SetupTriangle> run(const View& view, const ViewedCluster& viewed,
                                        const SetupRules& rules, TriangleStore& store);
 
     std::size_t clipped_count = 0;
@@ -34,8 +44,9 @@ private:
 
     Fan project(const Pipeline& pipeline, const Clipper::Polygon& polygon);
     Fan clip_triangle(const Pipeline& pipeline, std::uint32_t word);
-    Fan widen(const Pipeline& pipeline, std::uint32_t word, Primitive kind);
-    int set_up_fan(const Fan& fan, const Cluster& cluster, int index, const SetupRules& rules, TriangleStore& store,
+    Fan widen(const Pipeline& pipeline, std::uint32_t word);
+    int set_up_points(const View& view, const Cluster& cluster, const SetupRules& rules, SetupTriangle* out);
+    int set_up_fan(const Fan& fan, const ViewedCluster& viewed, int index, const SetupRules& rules, TriangleStore& store,
                    SetupTriangle* out);
 
     Simd simd_;

@@ -33,7 +33,10 @@ Scene posed(const Scene& scene, const std::function<glm::vec3(const Vertex&)>& h
     std::map<const ClusteredMesh*, Mesh> moved;
     for (Instance& instance : result.instances) {
         const ClusteredMesh* key = &instance.mesh.internals();
-        if (!moved.contains(key)) moved.emplace(key, move_vertices(instance.mesh, move));
+        const auto move_cluster = [&](const Cluster& cluster, MeshVertex* vertices) {
+            move({vertices, cluster.vertex_count}, key->origin);
+        };
+        if (!moved.contains(key)) moved.emplace(key, Mesh(move_vertices(instance.mesh, move_cluster)));
         instance.mesh = moved.at(key);
     }
     return result;
@@ -197,7 +200,7 @@ private:
                 worker.stats.fragments_shaded += worker.shader.shade(context, program, tile, pixels, area);
             }
             if (wants_data && !serves_data) tile = pass_.draw_tile(worker, index, 1, Translucency::solid);
-            if (wants_data && tile != nullptr)
+            if (wants_data && tile != nullptr && tile->missing.empty())
                 worker.shader.write_data(context, pipeline, *tile, {visible.x, visible.y}, frame);
         });
     }

@@ -94,7 +94,7 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
     const Pipeline pipeline(light, {0, 0, static_cast<double>(size), static_cast<double>(size)});
     describe_map(pipeline, context.eye, map);
 
-    pass.bin(*context.draws, {pipeline, {0, 0, size, size}}, context.filter);
+    pass.bin(*context.draws, {.pipeline = pipeline, .area = {0, 0, size, size}, .sees_every_back = true}, context.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
         for (int y = 0; y < tile_size; ++y) {
@@ -156,6 +156,7 @@ void ShadowPass::survey(VisibilityPass& pass, const ShadingContext& context, con
             const bool is_drawn = tile != nullptr && tile->depth[offset] != empty_depth;
             const double distance = is_drawn ? pipeline.projection.distance(tile->depth[offset])
                                              : distance_to_ground(pipeline, ndc, context);
+            seen_[pixel.y * area.width + pixel.x].distance = unseen;
             if (distance == unseen) continue;
             const glm::dvec2 point = transform_point(camera_to_light, pipeline.projection.invert(ndc, distance));
             if (point == glm::clamp(point, glm::dvec2(scene.low), glm::dvec2(scene.high)))

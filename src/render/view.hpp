@@ -12,6 +12,14 @@ struct View {
     PixelRect area;  ///< The part of the viewport to draw, from the viewport's own corner.
     int samples = 1;
     Cull cull = Cull::none;
+    float point_size = 2;
+    bool sees_every_back = false;  ///< Even that of a single-sided material, as a light must.
+
+    /// The faces of a part that it leaves out.
+    Cull cull_for(std::uint32_t part, const LinearMaterial& material) const {
+        if (primitive_of(part) != Primitive::triangle) return Cull::none;
+        return cull == Cull::none && !material.source->double_sided && !sees_every_back ? Cull::back : cull;
+    }
 };
 
 /// `camera`, with any plane that it leaves out placed just outside `box`. A parallel camera's own planes

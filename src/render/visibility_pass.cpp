@@ -4,7 +4,8 @@
 #include <numeric>
 
 #include "base/buffer.hpp"
-#include "shading/surface.hpp"
+#include "shading/opacity.hpp"
+#include "scene/mip_chain.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -43,12 +44,13 @@ VisibilityPass::VisibilityPass(Simd simd, int threads) : simd_(simd), workers_(t
     for (std::unique_ptr<Worker>& worker : workers_) worker = std::make_unique<Worker>(simd);
 }
 
-SetupRules VisibilityPass::rules_for(std::uint32_t instance, const PixelBox& scissor, int samples) const {
-    return {{view_->area.x, view_->area.y},
-            scissor,
-            SamplePattern::standard(samples).margin,
-            view_->cull,
-            viewed_[instance].mirrored};
+std::span<const SetupTriangle> VisibilityPass::set_up(Worker& worker, std::uint32_t instance, const Cluster& cluster,
+                                                      const PixelBox& scissor, int samples, TriangleStore& store) const {
+    const DrawnInstance& drawn = opacity_context_.draws->at(instance);
+    const ViewedInstance& viewed = viewed_[instance];
+    const SetupRules rules{{view_->area.x, view_->area.y}, scissor, SamplePattern::standard(samples).margin,
+                           view_->cull_for(cluster.part, drawn.material(cluster.part)), viewed.mirrored};
+    return worker.geometry.run(*view_, {cluster, viewed.to_clip, drawn.mesh->has.extras()}, rules, store);
 }
 
 void VisibilityPass::bin(const DrawList& draws, const View& view, Filter filter) {
@@ -94,17 +96,45 @@ void VisibilityPass::bin_cluster(Worker& worker, const BoxProjector& projector, 
     if (bounds.is_known && tiles_touched(bounds.box) <= most_tiles_for_late_setup) {
         return worker.bins.add_cluster(cluster, instance, bounds.box, bounds.nearest);
     }
-    const auto triangles = worker.geometry.run(view_->pipeline, viewed.to_clip, cluster,
-                                               rules_for(instance, grid_.box(), view_->samples), worker.binned);
+    const auto triangles = set_up(worker, instance, cluster, grid_.box(), view_->samples, worker.binned);
     worker.binned.triangles.keep(triangles.size());
     worker.bins.add_triangles(cluster, instance, triangles);
 }
 
 void VisibilityPass::for_each_tile(Progress& progress, FunctionRef<void(Worker&, int, const PixelRect&)> visit) {
-    parallel_runs(grid_.count(), [&](std::size_t index) {
-        visit(this_worker(), static_cast<int>(index), grid_.tile(static_cast<int>(index)));
-        progress.advance();
-    });
+    pending_tiles_.resize(grid_.count());
+    std::iota(pending_tiles_.begin(), pending_tiles_.end(), 0);
+    for (const std::unique_ptr<Worker>& worker : workers_) worker->missing.clear();
+    while (!pending_tiles_.empty()) {
+        parallel_runs(pending_tiles_.size(), [&](std::size_t place) {
+            Worker& worker = this_worker();
+            MissingTextures& missing = worker.rasterizer.internals().missing;
+            const FrameStats before = worker.stats;
+            missing.clear();
+            visit(worker, pending_tiles_[place], grid_.tile(pending_tiles_[place]));
+            if (missing.empty()) {
+                pending_tiles_[place] = -1;
+                return progress.advance();
+            }
+            worker.stats = before;
+            worker.missing.insert(worker.missing.end(), missing.begin(), missing.end());
+            progress.advance(0);
+        });
+        std::erase(pending_tiles_, -1);
+        load_missing_textures();
+    }
+}
+
+void VisibilityPass::load_missing_textures() {
+    MissingTextures textures;
+    for (const std::unique_ptr<Worker>& worker : workers_) {
+        textures.insert(textures.end(), worker->missing.begin(), worker->missing.end());
+        worker->missing.clear();
+    }
+    // The largest first, so that no thread is left with it at the end.
+    std::ranges::sort(textures, std::greater(), [](const MipChain* texture) { return std::pair(texture->pixel_count(), texture); });
+    textures.erase(std::unique(textures.begin(), textures.end()), textures.end());
+    parallel_for(textures.size(), 1, [&](std::size_t index) { textures[index]->load_wanted(); });
 }
 
 /// Front to back, with translucent clusters last, so that as much as possible is hidden by the time it comes up.
@@ -145,9 +175,7 @@ void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Transluce
     worker.chosen.clear();
     if (entry.triangles == nullptr) {
         const Stopwatch stopwatch(timer(worker.stats.geometry_ms));
-        const SetupRules rules = rules_for(entry.instance, tile.box, tile.pattern->count);
-        const auto triangles = worker.geometry.run(view_->pipeline, viewed_[entry.instance].to_clip, *entry.cluster,
-                                                   rules, worker.in_tile);
+        const auto triangles = set_up(worker, entry.instance, *entry.cluster, tile.box, tile.pattern->count, worker.in_tile);
         worker.chosen.resize(triangles.size());
         std::iota(worker.chosen.begin(), worker.chosen.end(), triangles.data());
     }
@@ -158,7 +186,7 @@ void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Transluce
     const DrawnInstance& instance = opacity_context_.draws->instances[entry.instance];
     const LinearMaterial& material = instance.material(entry.cluster->part);
     const auto opacity = [&](Hits& hits) {
-        measure_opacity(opacity_context_, tile, material, hits);
+        measure_opacity(opacity_context_, tile, instance.mesh->has, material, hits);
         if (material.is_translucent()) drop_faint_hits(translucency, tile, hits);
     };
     // A sample that is already hidden needs no look at its alpha.

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <limits>
 #include <span>
 
 #include "base/buffer.hpp"
@@ -10,6 +9,8 @@
 #include "base/portable_math.hpp"
 #include "rastile/mesh.hpp"
 #include "scene/linear_material.hpp"
+#include "scene/box_tree.hpp"
+#include "rastile/load.hpp"
 
 namespace rastile::detail {
 
@@ -24,7 +25,8 @@ struct MeshVertex {
     glm::vec3 position;
     std::uint32_t color;  ///< The square roots of linear red, green and blue, in 10 bits each.
     glm::vec2 uv;
-    std::array<std::int16_t, 4> normal;
+    std::array<std::int16_t, 3> normal;
+    std::uint16_t alpha;
 
     glm::vec3 unpack_normal() const { return glm::vec3(normal[0], normal[1], normal[2]) / normal_scale; }
     glm::vec3 unpack_color() const;
@@ -34,6 +36,25 @@ struct MeshVertex {
     void pack_color(const glm::vec3& linear);
 };
 static_assert(sizeof(MeshVertex) == 32);
+
+/// What only some meshes have. A cluster keeps these just before its vertices, in reverse order, so that whatever
+/// points to a vertex finds them too, and other meshes pay nothing.
+struct ExtraVertex {
+    std::array<std::int16_t, 4> tangent;  ///< On the scale of a normal.
+    std::array<glm::vec2, 3> uvs;
+
+    static const ExtraVertex& of(const MeshVertex* vertices, std::size_t index) {
+        return *(reinterpret_cast<const ExtraVertex*>(vertices) - 1 - index);
+    }
+    static ExtraVertex& of(MeshVertex* vertices, std::size_t index) {
+        return *(reinterpret_cast<ExtraVertex*>(vertices) - 1 - index);
+    }
+    glm::vec4 unpack_tangent() const {
+        return glm::vec4(tangent[0], tangent[1], tangent[2], tangent[3]) / MeshVertex::normal_scale;
+    }
+    void pack_tangent(const glm::vec4& direction);
+};
+static_assert(sizeof(ExtraVertex) == sizeof(MeshVertex));
 
 /// A primitive's three corners in one word, 10 bits each: a vertex of the cluster, and `diagonal_bit`.
 namespace corners {
@@ -49,25 +70,6 @@ constexpr std::uint32_t vertex(std::uint32_t word, int corner) { return word >> 
 constexpr bool faces_diagonal(std::uint32_t word, int corner) { return (word >> corner * bits & diagonal_bit) != 0; }
 }  // namespace corners
 
-template <class Vector>
-struct BoxOf {
-    Vector low{std::numeric_limits<typename Vector::value_type>::infinity()};
-    Vector high = -low;
-
-    bool empty() const { return !(low.x <= high.x); }
-    Vector centre() const { return (low + high) / Vector(2); }
-    Vector corner(int index) const {
-        return {index & 1 ? high.x : low.x, index & 2 ? high.y : low.y, index & 4 ? high.z : low.z};
-    }
-    void add(const Vector& point) { add({point, point}); }
-    void add(const BoxOf& other) {
-        low = glm::min(low, other.low);
-        high = glm::max(high, other.high);
-    }
-};
-using Box = BoxOf<glm::vec3>;
-using WorldBox = BoxOf<glm::dvec3>;
-
 enum class Primitive : std::uint8_t { triangle, line, point };
 
 /// Primitives of one kind and one material.
@@ -76,7 +78,10 @@ struct Cluster {
     const MeshVertex* vertices = nullptr;
     const std::uint32_t* corners = nullptr;
     const std::uint32_t* ids = nullptr;  ///< Each primitive's position in the `MeshData`.
-    std::uint16_t vertex_count = 0, primitive_count = 0;
+    const std::uint32_t* sources = nullptr;  ///< Each vertex's position there.
+    std::uint16_t vertex_count = 0;
+    std::uint8_t primitive_count = 0;
+    std::uint8_t layer = 0;  ///< See coplanar.hpp.
     std::uint32_t part = 0;  ///< See `make_part`.
 };
 
@@ -88,11 +93,17 @@ constexpr std::uint32_t make_part(std::uint32_t material, Primitive kind) {
 constexpr std::uint32_t material_of(std::uint32_t part) { return part / parts_per_material; }
 constexpr Primitive primitive_of(std::uint32_t part) { return static_cast<Primitive>(part % parts_per_material); }
 
+struct MeshFeatures {
+    bool colors = false, alphas = false, tangents = false, more_uvs = false, lit_points = false;
+
+    bool extras() const { return tangents || more_uvs; }
+};
+
 struct ClusteredMesh {
     /// What the clusters point into.
     struct Storage {
         Buffer<MeshVertex> vertices;
-        Buffer<std::uint32_t> corners, ids;
+        Buffer<std::uint32_t> corners, ids, sources;
     };
     /// The object ID of all primitives from `first` up to the next run.
     struct ObjectRun {
@@ -103,26 +114,43 @@ struct ClusteredMesh {
     glm::dvec3 origin{0};  ///< Vertices are relative to this point of model space.
     Box box;
     std::vector<Cluster> clusters;
+    BoxTree tree;  ///< Over `clusters`.
     std::vector<Storage> storage;
     std::vector<ObjectRun> object_runs;
     std::vector<Material> materials;
     std::vector<LinearMaterial> linear_materials;
     std::size_t vertex_count = 0;
     std::array<std::size_t, 3> primitive_counts{};  ///< By `Primitive`.
-    bool has_colors = false;
+    MeshFeatures has{};
+    /// A primitive that lies so far from the rest that it spoils the framing.
+    std::optional<std::uint32_t> stray;
 
-    /// For a moved copy: the mesh that owns its corners, IDs and material descriptions.
+    /// For a moved copy: the mesh that owns its corners and IDs, and perhaps its material descriptions.
     std::shared_ptr<const Mesh> original;
 
     std::size_t primitive_count() const { return primitive_counts[0] + primitive_counts[1] + primitive_counts[2]; }
     std::int32_t object_of(std::uint32_t primitive) const;
     void set_materials(std::vector<Material> list);
+    /// Makes `box` and `tree` from the clusters.
+    void fit_boxes();
+    /// Takes over a mesh of the same origin and materials. Its primitives and vertices are numbered after these.
+    void append(ClusteredMesh&& other);
+};
+
+struct ClusterOptions {
+    Coplanar coplanar = Coplanar::automatic;
+    bool colors_are_linear = false;
+    /// It is drawn as a specification says, and may be posed: no normal is turned round and no triangle left out.
+    bool is_literal = false;
+    bool is_machined = false;  ///< Computed normals suit a CAD part.
+    std::optional<glm::dvec3> origin{};
 };
 
 /// Prepares all but the materials. Throws if `data` is inconsistent.
-std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t material_count);
+std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t material_count,
+                                            const ClusterOptions& options = {});
 
-/// A copy of `mesh` after `move` has changed each cluster's vertices. It gets them with the mesh's origin.
-Mesh move_vertices(const Mesh& mesh, FunctionRef<void(std::span<MeshVertex>, const glm::dvec3&)> move);
+/// A copy of `mesh` after `move` has changed each cluster's vertices, which are relative to the mesh's origin.
+std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh, FunctionRef<void(const Cluster&, MeshVertex*)> move);
 
 }  // namespace rastile::detail

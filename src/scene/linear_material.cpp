@@ -5,18 +5,24 @@
 
 #include "base/srgb.hpp"
 #include "scene/mip_chain.hpp"
+#include "base/fail.hpp"
 
 namespace rastile::detail {
 namespace {
 
-/// NaN gives `low`.
-float within(float value, float low, float high) { return value > low ? std::min(value, high) : low; }
-
 float brightest(const glm::vec3& color) { return std::max({color.r, color.g, color.b}); }
+
+AlphaUse use_of(AlphaMode mode, float cutoff, const AlphaProfile& alpha) {
+    if (mode == AlphaMode::opaque) return AlphaUse::none;
+    if (mode == AlphaMode::blend || (mode == AlphaMode::automatic && alpha.is_graded))
+        return alpha.least < 255 ? AlphaUse::blends : AlphaUse::none;
+    if (!(static_cast<float>(alpha.least) < cutoff * 255)) return AlphaUse::none;
+    return mode == AlphaMode::automatic && alpha.thin_level ? AlphaUse::fades_when_thin : AlphaUse::cuts;
+}
 
 }  // namespace
 
-LinearMaterial::LinearMaterial(const Material& material)
+LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     : source(&material),
       color(srgb_to_linear(material.color)),
       specular(srgb_to_linear(material.specular)),
@@ -28,16 +34,31 @@ LinearMaterial::LinearMaterial(const Material& material)
     const float lobe_roughness = std::sqrt(std::sqrt(2 / (shininess + 2)));
     roughness = within(material.roughness.value_or(brightest(specular) > 0 ? lobe_roughness : 0.7F), 0, 1);
     if (!material.roughness && !material.roughness_map.texture)
-        sheen = within(brightest(specular) / ordinary_specular, 0.2F, 1);
+        gloss = within(brightest(specular) / ordinary_specular, 0.2F, 1);
     is_mirror =
         !material.metallic && !material.color_map.texture && brightest(color) < 0.01F && brightest(specular) > 0.3F;
     metallic = within(material.metallic.value_or(is_mirror ? 1.0F : 0.0F), 0, 1);
 
-    const MipChain* color_texture = material.color_map.texture.internals();
+    transmits = material.transmission.factor > 0 && !material.unlit;
+    for_each_map(material, [&](const TextureMap& map) {
+        if (map.uv_set > 3 || map.channel > 3) fail("a map of material '{}' has a UV set or channel above 3", material.name);
+        has_maps |= map.texture && &map != &material.color_map && &map != &material.opacity_map && &map != &material.normal_map;
+    });
+
+    const AlphaMode mode = material.alpha_mode;
     const MipChain* opacity_texture = material.opacity_map.texture.internals();
-    color_cuts_out = color_texture && color_texture != opacity_texture && color_texture->has_holes;
-    opacity_blends = opacity_texture && opacity_texture->has_graded_alpha;
-    opacity_cuts_out = opacity_texture && !opacity_blends && opacity_texture->has_holes;
+    color_texture = material.color_map.texture.internals();
+    const bool is_shared = color_texture != nullptr && color_texture == opacity_texture;
+    if (opacity_texture != nullptr) {
+        const AlphaProfile& alpha = opacity_texture->alpha();
+        const AlphaMode own_mode = alpha.is_graded ? AlphaMode::blend : mode == AlphaMode::automatic ? mode : AlphaMode::cutout;
+        opacity_alpha = use_of(is_shared && mode >= AlphaMode::blend ? mode : own_mode, 0.5F, alpha);
+    }
+    reads_color_alpha = color_texture != nullptr && !is_shared && color_texture->alpha().least < 255;
+    AlphaProfile alpha = reads_color_alpha ? color_texture->alpha() : AlphaProfile();
+    if (has_vertex_alphas) alpha = {.least = 0, .is_graded = true};
+    color_alpha = use_of(mode, material.alpha_cutoff, alpha);
+    if (color_texture != nullptr && mode == AlphaMode::opaque) color_texture = &color_texture->opaque();
 }
 
 }  // namespace rastile::detail

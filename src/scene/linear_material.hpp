@@ -1,8 +1,32 @@
 #pragma once
 
+#include <algorithm>
+
 #include "rastile/material.hpp"
 
 namespace rastile::detail {
+
+/// What one source of alpha does.
+enum class AlphaUse : std::uint8_t {
+    none,
+    cuts,
+    fades_when_thin,  ///< Cuts, but blends from `AlphaProfile::thin_level` on.
+    blends
+};
+
+/// Calls `visit` with each of a material's maps.
+template <class AnyMaterial, class Visit>
+void for_each_map(AnyMaterial& m, const Visit& visit) {
+    for (auto* map : {&m.color_map, &m.specular_map, &m.emissive_map, &m.shininess_map, &m.roughness_map, &m.metallic_map,
+                      &m.opacity_map, &m.normal_map, &m.occlusion_map, &m.reflection.map, &m.reflection.color_map,
+                      &m.clearcoat.map, &m.clearcoat.roughness_map, &m.clearcoat.normal_map, &m.sheen.color_map,
+                      &m.sheen.roughness_map, &m.transmission.map, &m.transmission.thickness_map, &m.iridescence.map,
+                      &m.iridescence.thickness_map, &m.anisotropy.map})
+        visit(*map);
+}
+
+/// NaN gives `low`.
+inline float within(float value, float low, float high) { return value > low ? std::min(value, high) : low; }
 
 /// A material's numbers as shading needs them: in linear light, within range, with nothing left to derive.
 struct LinearMaterial {
@@ -10,20 +34,24 @@ struct LinearMaterial {
     static constexpr float ordinary_specular = 0.214F;
     LinearMaterial() = default;
     /// Refers to `material`, which must outlive it.
-    explicit LinearMaterial(const Material& material);
+    LinearMaterial(const Material& material, bool has_vertex_alphas);
 
     const Material* source = nullptr;
     glm::vec3 color{}, specular{}, emissive{};
     float shininess = 0, roughness = 0, metallic = 0, opacity = 1;
-    float sheen = 1;  ///< The share of an ordinary dielectric's reflection that it has.
+    float gloss = 1;  ///< The share of an ordinary dielectric's reflection that it has.
 
-    bool is_mirror = false;       ///< A metal that is described by its specular colour alone.
-    bool color_cuts_out = false;  ///< The colour map has holes.
-    bool opacity_cuts_out = false;
-    bool opacity_blends = false;  ///< The opacity map is graded.
+    const MipChain* color_texture = nullptr;  ///< The colour map's, or its opaque twin.
 
-    bool is_translucent() const { return opacity < 1 || opacity_blends; }
-    bool is_solid() const { return !is_translucent() && !color_cuts_out && !opacity_cuts_out; }
+    bool is_mirror = false;  ///< A metal that is described by its specular colour alone.
+    bool has_maps = false;   ///< Other than for colour, opacity and normals.
+    bool transmits = false;
+    AlphaUse color_alpha = AlphaUse::none;  ///< Of the colour map and the vertices together.
+    AlphaUse opacity_alpha = AlphaUse::none;
+    bool reads_color_alpha = false;  ///< The colour map counts in `color_alpha`.
+
+    bool is_translucent() const { return opacity < 1 || std::max(color_alpha, opacity_alpha) > AlphaUse::cuts; }
+    bool is_solid() const { return opacity == 1 && std::max(color_alpha, opacity_alpha) == AlphaUse::none; }
 };
 
 }  // namespace rastile::detail

@@ -2,78 +2,43 @@
 #include "rastile/mesh.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <bit>
 
 #include "base/standard_floats.hpp"
 #include "scene/clustered_mesh.hpp"
 #include "scene/mesh_source.hpp"
+#include "scene/spatial_order.hpp"
 
 namespace rastile {
 namespace detail {
 namespace {
 
-constexpr int cell_bits = 10;
 constexpr std::uint32_t left_out = 0xFFFFFFFF;
 
-struct Placed {
-    std::uint32_t cell;  ///< The Morton code of the primitive's centre.
-    std::uint32_t primitive;
-};
-
-std::uint32_t spread_bits(std::uint32_t bits) {
-    bits = (bits | bits << 16) & 0x030000FF;
-    bits = (bits | bits << 8) & 0x0300F00F;
-    bits = (bits | bits << 4) & 0x030C30C3;
-    return (bits | bits << 2) & 0x09249249;
-}
-
-/// One stable pass of a radix sort, on all threads. Leaves the result in `items`.
-template <class Key>
-void sort_by(Buffer<Placed>& items, Buffer<Placed>& spare, std::size_t key_count, const Key& key) {
-    const std::size_t slices = std::min<std::size_t>(worker_count(), 1 + items.size() / 32768);
-    const std::size_t grain = items.size() / slices + 1;
-    std::vector<std::uint32_t> places(slices * key_count);
-    parallel_ranges(items.size(), grain, [&](std::size_t begin, std::size_t end) {
-        std::uint32_t* counts = &places[begin / grain * key_count];
-        for (std::size_t i = begin; i < end; ++i) ++counts[key(items[i])];
-    });
-    std::uint32_t total = 0;
-    for (std::size_t value = 0; value < key_count; ++value) {
-        for (std::size_t slice = 0; slice < slices; ++slice)
-            total += std::exchange(places[slice * key_count + value], total);
-    }
-    parallel_ranges(items.size(), grain, [&](std::size_t begin, std::size_t end) {
-        std::uint32_t* next = &places[begin / grain * key_count];
-        for (std::size_t i = begin; i < end; ++i) spare[next[key(items[i])]++] = items[i];
-    });
-    items.swap(spare);
-}
-
-/// The finite primitives, by part and then by place.
+/// The primitives that are drawn, by group and then by place.
 Buffer<Placed> spatial_order(const MeshSource& source) {
-    const glm::dvec3 low = source.box.low, size = glm::dvec3(source.box.high) - low;
-    const double last_cell = (1 << cell_bits) - 1;
-    const double scale = last_cell / std::max({size.x, size.y, size.z, 1e-300});
-    Buffer<Placed> order(source.primitive_count());
+    const MortonGrid grid(source.box);
+    Buffer<Placed> order(source.primitive_count()), spare;
     parallel_for(order.size(), 16384, [&](std::size_t primitive) {
         const glm::uvec3 indices = source.position_indices(primitive);
         glm::dvec3 sum(0);
         for (int k = 0; k < 3; ++k) sum += source.positions[indices[k]];
-        order[primitive] = {left_out, static_cast<std::uint32_t>(primitive)};
-        if (!is_finite(sum)) return;
-        const glm::uvec3 cell = glm::clamp((sum * (1.0 / 3) - low) * scale, 0.0, last_cell);
-        order[primitive].cell = spread_bits(cell.x) | spread_bits(cell.y) << 1 | spread_bits(cell.z) << 2;
+        const bool is_drawn = is_finite(sum) && !source.is_left_out(primitive);
+        order[primitive] = {is_drawn ? grid.cell_of(sum * (1.0 / 3)) : left_out, static_cast<std::uint32_t>(primitive)};
     });
     std::erase_if(order, [](const Placed& item) { return item.cell == left_out; });
-    Buffer<Placed> spare(order.size());
-    for (int shift = 0; shift < 3 * cell_bits; shift += cell_bits) {
-        sort_by(order, spare, 1 << cell_bits,
-                [&](const Placed& item) { return item.cell >> shift & ((1 << cell_bits) - 1); });
-    }
-    if (source.has_one_part()) return order;
-    sort_by(order, spare, source.part_count(), [&](const Placed& item) { return source.part(item.primitive); });
+    sort_by_cell(order, spare);
+    if (source.has_one_group()) return order;
+    sort_by(order, spare, source.group_count(), [&](const Placed& item) { return source.group(item.index); });
     return order;
 }
+
+/// Corner words for a cluster whose vertex n is its point n.
+constexpr auto point_corners = [] {
+    std::array<std::uint32_t, cluster_primitives> words{};
+    for (std::uint32_t i = 0; i < words.size(); ++i) words[i] = corners::pack(i, i, i);
+    return words;
+}();
 
 /// Cuts a stretch of the sorted primitives into clusters.
 class ClusterBuilder {
@@ -81,19 +46,24 @@ public:
     ClusterBuilder(const MeshSource& source, ClusteredMesh::Storage& storage) : source_(source), storage_(storage) {}
 
     std::vector<Cluster> build(std::span<const Placed> items) {
-        storage_.corners.reserve(items.size());
+        const bool is_cloud = source_.is_cloud();
+        storage_.corners.reserve(is_cloud ? 0 : items.size());
         storage_.ids.reserve(items.size());
+        vertices_.reserve(items.size());
         std::vector<Cluster> clusters;
         while (!items.empty()) {
             clusters.push_back(take(items.first(natural_length(items))));
             items = items.subspan(clusters.back().primitive_count);
         }
         storage_.vertices.assign(vertices_.begin(), vertices_.end());
+        storage_.sources.assign(sources_.begin(), sources_.end());
+        const std::size_t records = source_.has.extras() ? 2 : 1;
         std::size_t vertex = 0, primitive = 0;
         for (Cluster& cluster : clusters) {
-            cluster.vertices = &storage_.vertices[vertex];
-            cluster.corners = &storage_.corners[primitive];
+            cluster.vertices = &storage_.vertices[records * vertex + (records - 1) * cluster.vertex_count];
             cluster.ids = &storage_.ids[primitive];
+            cluster.corners = is_cloud ? point_corners.data() : &storage_.corners[primitive];
+            cluster.sources = is_cloud ? cluster.ids : &storage_.sources[vertex];
             vertex += cluster.vertex_count;
             primitive += cluster.primitive_count;
         }
@@ -101,13 +71,13 @@ public:
     }
 
 private:
-    /// Ends a cluster where its part ends, or else at the curve's longest jump, which keeps its box small.
+    /// Ends a cluster where its group ends, or else at the curve's longest jump, which keeps its box small.
     std::size_t natural_length(std::span<const Placed> items) const {
-        const std::uint32_t part = source_.part(items[0].primitive);
+        const std::uint32_t group = source_.group(items[0].index);
         const auto window = items.first(std::min<std::size_t>(items.size(), cluster_primitives + 1));
-        const auto part_end = std::ranges::partition_point(
-            window, [&](const Placed& item) { return source_.part(item.primitive) == part; });
-        if (part_end - window.begin() <= cluster_primitives) return part_end - window.begin();
+        const auto group_end = std::ranges::partition_point(
+            window, [&](const Placed& item) { return source_.group(item.index) == group; });
+        if (group_end - window.begin() <= cluster_primitives) return group_end - window.begin();
         std::size_t best = cluster_primitives / 2;
         const auto jump = [&](std::size_t at) { return items[at - 1].cell ^ items[at].cell; };
         for (std::size_t at = best + 1; at <= cluster_primitives; ++at) {
@@ -118,21 +88,36 @@ private:
 
     /// Takes as many of `items` as the cluster has vertices for.
     Cluster take(std::span<const Placed> items) {
-        Cluster cluster{.box = {}, .part = source_.part(items[0].primitive)};
+        Cluster cluster{.box = {}, .layer = source_.layer(items[0].index), .part = source_.part(items[0].index)};
         slots_.fill(empty_slot);
         for (const Placed& item : items) {
             if (cluster.vertex_count + 3 > cluster_vertices) break;
-            const unsigned diagonals = source_.diagonals(item.primitive);
-            std::array<std::uint32_t, 3> corner{};
-            for (int k = 0; k < 3; ++k) {
-                corner[k] = vertex_for(source_.corner(item.primitive, k), cluster) |
-                            (diagonals >> k & 1 ? corners::diagonal_bit : 0);
+            if (source_.is_cloud()) {
+                known_[cluster.vertex_count++] = source_.corners(item.index)[0];
+            } else {
+                add_corners(item.index, cluster);
             }
-            storage_.corners.push_back(corners::pack(corner[0], corner[1], corner[2]));
-            storage_.ids.push_back(item.primitive);
+            storage_.ids.push_back(item.index);
             ++cluster.primitive_count;
         }
+        const auto known = std::span(known_).first(cluster.vertex_count);
+        for (auto corner = known.rbegin(); source_.has.extras() && corner != known.rend(); ++corner)
+            vertices_.push_back(std::bit_cast<MeshVertex>(source_.extra(corner->position)));
+        for (const MeshSource::Corner& corner : known) {
+            vertices_.push_back(source_.vertex(corner));
+            cluster.box.add(vertices_.back().position);
+            if (!source_.is_cloud()) sources_.push_back(corner.position);
+        }
         return cluster;
+    }
+
+    void add_corners(std::uint32_t primitive, Cluster& cluster) {
+        const unsigned diagonals = source_.diagonals(primitive);
+        const std::array<MeshSource::Corner, 3> given = source_.corners(primitive);
+        std::array<std::uint32_t, 3> corner{};
+        for (int k = 0; k < 3; ++k)
+            corner[k] = vertex_for(given[k], cluster) | (diagonals >> k & 1 ? corners::diagonal_bit : 0);
+        storage_.corners.push_back(corners::pack(corner[0], corner[1], corner[2]));
     }
 
     /// Corners are merged within a cluster only, so the table is small enough to stay in the first-level cache.
@@ -142,8 +127,6 @@ private:
             if (known_[slots_[slot]] == corner) return slots_[slot];
         }
         known_[cluster.vertex_count] = corner;
-        vertices_.push_back(source_.vertex(corner));
-        cluster.box.add(vertices_.back().position);
         return slots_[slot] = cluster.vertex_count++;
     }
 
@@ -152,6 +135,7 @@ private:
     const MeshSource& source_;
     ClusteredMesh::Storage& storage_;
     std::vector<MeshVertex> vertices_;
+    std::vector<std::uint32_t> sources_;
     std::array<std::uint16_t, 1 << slot_bits> slots_{};
     std::array<MeshSource::Corner, cluster_vertices> known_{};
 };
@@ -167,20 +151,22 @@ void build_clusters(const MeshSource& source, ClusteredMesh& mesh) {
     });
     for (const std::vector<Cluster>& clusters : stretches)
         mesh.clusters.insert(mesh.clusters.end(), clusters.begin(), clusters.end());
-    for (const Cluster& cluster : mesh.clusters) {
-        mesh.box.add(cluster.box);
+    for (const Cluster& cluster : mesh.clusters)
         mesh.primitive_counts[static_cast<std::size_t>(primitive_of(cluster.part))] += cluster.primitive_count;
-    }
+    mesh.primitive_counts[0] += source.left_out_count;
+    mesh.fit_boxes();
 }
 
 }  // namespace
 
-std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t material_count) {
-    const MeshSource source(data, material_count);
+std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t material_count,
+                                            const ClusterOptions& options) {
+    const MeshSource source(data, material_count, options);
     auto mesh = std::make_shared<ClusteredMesh>();
     mesh->origin = source.origin;
     mesh->vertex_count = source.positions.size();
-    mesh->has_colors = !data.colors.empty();
+    mesh->has = source.has;
+    mesh->stray = source.find_stray();
 
     for (std::uint32_t i = 0; i < data.object_ids.size(); ++i) {
         if (i == 0 || data.object_ids[i] != data.object_ids[i - 1])
@@ -205,6 +191,34 @@ std::size_t Mesh::vertex_count() const { return mesh_->vertex_count; }
 std::size_t Mesh::triangle_count() const { return mesh_->primitive_counts[0]; }
 std::size_t Mesh::line_count() const { return mesh_->primitive_counts[1]; }
 std::size_t Mesh::point_count() const { return mesh_->primitive_counts[2]; }
-const std::vector<Material>& Mesh::materials() const { return mesh_->materials; }
+
+const std::vector<Material>& Mesh::materials() const {
+    return mesh_->materials.empty() && mesh_->original ? mesh_->original->materials() : mesh_->materials;
+}
+
+std::vector<glm::dvec3> Mesh::positions() const {
+    const detail::StandardFloats floats;
+    std::vector<glm::dvec3> result(vertex_count(), glm::dvec3(std::numeric_limits<double>::quiet_NaN()));
+    for (const detail::Cluster& cluster : mesh_->clusters) {
+        for (int i = 0; i < cluster.vertex_count; ++i)
+            result[cluster.sources[i]] = mesh_->origin + glm::dvec3(cluster.vertices[i].position);
+    }
+    return result;
+}
+
+std::vector<glm::uvec3> Mesh::triangles() const {
+    using namespace detail;
+    std::vector<glm::uvec3> result;
+    for (const Cluster& cluster : mesh_->clusters) {
+        if (primitive_of(cluster.part) != Primitive::triangle) continue;
+        for (int i = 0; i < cluster.primitive_count; ++i) {
+            // One that was left out comes back with no area.
+            const glm::uvec3 nothing(mesh_->clusters[0].sources[0]);
+            result.resize(std::max<std::size_t>({result.size(), triangle_count(), cluster.ids[i] + 1U}), nothing);
+            for (int k = 0; k < 3; ++k) result[cluster.ids[i]][k] = cluster.sources[corners::vertex(cluster.corners[i], k)];
+        }
+    }
+    return result;
+}
 
 }  // namespace rastile

@@ -24,8 +24,13 @@ void check_index(std::uint32_t index, std::size_t count, std::size_t primitive, 
 
 }  // namespace
 
-MeshSource::MeshSource(const MeshData& data, std::size_t material_count)
-    : data_(data), material_count_(material_count) {
+MeshSource::MeshSource(const MeshData& data, std::size_t material_count, const ClusterOptions& options)
+    : has{!data.colors.empty(), !data.alphas.empty(), !data.tangents.empty(),
+          !std::ranges::all_of(data.more_uvs, [](auto uvs) { return uvs.empty(); }),
+          data.lights_points && !data.normals.empty() && data.normal_indices.empty()},
+      data_(data),
+      material_count_(material_count),
+      options_(options) {
     std::visit(
         [&](auto given) {
             check_lengths(given.size());
@@ -37,9 +42,16 @@ MeshSource::MeshSource(const MeshData& data, std::size_t material_count)
     packed_colors_.resize(data.colors.size());
     parallel_for(data.colors.size(), items_per_task, [&](std::size_t index) {
         MeshVertex vertex{};
-        vertex.pack_color(srgb_to_linear(data.colors[index]));
+        vertex.pack_color(options.colors_are_linear ? data.colors[index] : srgb_to_linear(data.colors[index]));
         packed_colors_[index] = vertex.color;
     });
+    is_cloud_ = primitive_count() == data.points.size() &&
+                std::ranges::all_of(data.points, [next = 0U](std::uint32_t point) mutable { return point == next++; });
+    for (std::size_t triangle = 0; triangle < areas_.size(); ++triangle) left_out_count += is_left_out(triangle) ? 1 : 0;
+    // Where faces differ in nothing that shows, neither does their fight.
+    const bool faces_differ = material_count > 1 || has.colors || !data.uvs.empty() || !data.object_ids.empty();
+    if (options.coplanar == Coplanar::all || (options.coplanar == Coplanar::automatic && faces_differ))
+        layers_ = layer_coplanar_faces({positions, data.triangles, areas_, data.material_indices, box}, options.coplanar);
 }
 
 void MeshSource::check_lengths(std::size_t position_count) const {
@@ -49,6 +61,9 @@ void MeshSource::check_lengths(std::size_t position_count) const {
     if (data_.normal_indices.empty()) check_length(data_.normals.size(), position_count, "normals", "positions");
     if (data_.uv_indices.empty()) check_length(data_.uvs.size(), position_count, "UVs", "positions");
     check_length(data_.colors.size(), position_count, "colours", "positions");
+    check_length(data_.alphas.size(), position_count, "alphas", "positions");
+    check_length(data_.tangents.size(), position_count, "tangents", "positions");
+    for (const std::span<const glm::vec2> uvs : data_.more_uvs) check_length(uvs.size(), position_count, "further UVs", "positions");
     check_length(data_.normal_indices.size(), data_.triangles.size(), "normal indices", "triangles");
     check_length(data_.uv_indices.size(), data_.triangles.size(), "UV indices", "triangles");
     check_length(data_.smoothing_groups.size(), data_.triangles.size(), "smoothing groups", "triangles");
@@ -82,22 +97,27 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
     };
     WorldBox used;
     std::mutex mutex;
+    areas_.resize(data_.triangles.size());
     parallel_ranges(primitive_count(), items_per_task, [&](std::size_t begin, std::size_t end) {
         WorldBox local;
         for (std::size_t primitive = begin; primitive < end; ++primitive) {
             const glm::uvec3 indices = position_indices(primitive);
-            if (!fits_float(given[indices.x]) || !fits_float(given[indices.y]) || !fits_float(given[indices.z]))
-                continue;
-            for (int k = 0; k < 3; ++k) local.add(glm::dvec3(given[indices[k]]));
+            const glm::dvec3 a = given[indices.x], b = given[indices.y], c = given[indices.z];
+            const bool is_usable = fits_float(given[indices.x]) && fits_float(given[indices.y]) && fits_float(given[indices.z]);
+            if (primitive < areas_.size()) {
+                const double area = glm::length(glm::cross(b - a, c - a));
+                areas_[primitive] = !is_usable ? -1 : area > 0 ? static_cast<float>(std::clamp(area, 1e-37, 1e37)) : 0;
+                if (area == 0 && !options_.is_literal) continue;
+            }
+            if (is_usable) local.add({glm::min(glm::min(a, b), c), glm::max(glm::max(a, b), c)});
         }
         const std::lock_guard lock(mutex);
         used.add(local);
     });
-    if (!used.empty()) {
-        // A model near the origin keeps its exact floats. One far from it, as surveys are, is re-centred.
-        if (glm::length(used.centre()) > 8 * glm::length(used.high - used.low)) origin = used.centre();
-        box = {used.low - origin, used.high - origin};
-    }
+    // A model near the origin keeps its exact floats. One far from it, as surveys are, is re-centred.
+    if (!used.empty() && glm::length(used.centre()) > 8 * glm::length(used.high - used.low)) origin = used.centre();
+    origin = options_.origin.value_or(origin);
+    if (!used.empty()) box = {used.low - origin, used.high - origin};
     positions.resize(given.size());
     parallel_for(given.size(), items_per_task, [&](std::size_t index) {
         const glm::dvec3 moved = glm::dvec3(given[index]) - origin;
@@ -110,15 +130,67 @@ void MeshSource::prepare_normals() {
     unit_normals_.resize(data_.normals.size());
     parallel_for(unit_normals_.size(), items_per_task,
                  [&](std::size_t i) { unit_normals_[i] = unit_or_zero(data_.normals[i]); });
-    std::atomic<bool> any_missing = false;
-    parallel_ranges(data_.triangles.size(), items_per_task, [&](std::size_t begin, std::size_t end) {
-        for (std::size_t triangle = begin; triangle < end && !any_missing; ++triangle) {
-            for (int k = 0; k < 3; ++k) {
-                if (given_normal(triangle, k) == glm::vec3(0)) any_missing = true;
-            }
+    std::atomic<bool> any_missing = data_.normals.empty() && !data_.triangles.empty();
+    is_reversed_.resize(data_.normals.empty() ? 0 : data_.triangles.size());
+    parallel_for(is_reversed_.size(), items_per_task, [&](std::size_t triangle) {
+        const glm::uvec3& indices = data_.triangles[triangle];
+        const glm::vec3 front = glm::cross(positions[indices.y] - positions[indices.x], positions[indices.z] - positions[indices.x]);
+        // Normals that merely graze the face, as they do around folds in a scan, are left alone.
+        constexpr float opposing_cosine = -0.5F;
+        bool all_oppose = !options_.is_literal && areas_[triangle] > 0;
+        for (int k = 0; k < 3; ++k) {
+            const glm::vec3 normal = given_normal(triangle, k);
+            if (normal == glm::vec3(0) && !any_missing) any_missing = true;
+            all_oppose = all_oppose && glm::dot(normal, front) < 0;
         }
+        const auto sum = [&] { return given_normal(triangle, 0) + given_normal(triangle, 1) + given_normal(triangle, 2); };
+        is_reversed_[triangle] = all_oppose && glm::dot(sum(), front) < opposing_cosine * glm::length(sum()) * areas_[triangle];
     });
-    if (any_missing) computed_normals_ = compute_corner_normals(positions, data_.triangles, data_.smoothing_groups);
+    if (any_missing)
+        computed_normals_ = compute_corner_normals(positions, data_.triangles, data_.smoothing_groups, options_.is_machined);
+}
+
+bool MeshSource::is_left_out(std::size_t primitive) const {
+    if (primitive >= areas_.size() || areas_[primitive] != 0 || options_.is_literal) return false;
+    Box grown = box;
+    for (int k = 0; k < 3; ++k) grown.add(positions[data_.triangles[primitive][k]]);
+    return grown.low != box.low || grown.high != box.high;
+}
+
+std::optional<std::uint32_t> MeshSource::find_stray() const {
+    // The bulk is where nine in ten of a sample lie. What is several times as far, and has next to no area, is stray.
+    constexpr std::size_t most_samples = 256;
+    constexpr float far_factor = 6, most_stray_area = 0.01F;
+    std::array<std::vector<float>, 3> samples;
+    const auto corner_of = [&](std::size_t triangle, int k) { return positions[data_.triangles[triangle][k]]; };
+    for (std::size_t triangle = 0; triangle < areas_.size(); triangle += areas_.size() / most_samples + 1) {
+        for (int i = 0; areas_[triangle] > 0 && i < 9; ++i) samples[i % 3].push_back(corner_of(triangle, i / 3)[i % 3]);
+    }
+    if (samples[0].empty()) return std::nullopt;
+    Box bulk;
+    for (int axis = 0; axis < 3; ++axis) {
+        std::vector<float>& values = samples[axis];
+        std::ranges::sort(values);
+        bulk.low[axis] = values[values.size() / 10];
+        bulk.high[axis] = values[values.size() - 1 - values.size() / 10];
+    }
+    const float far = far_factor * glm::length(bulk.high - bulk.low);
+    if (!(glm::length(box.high - box.low) > far)) return std::nullopt;
+
+    double all_area = 0, stray_area = 0;
+    std::optional<std::uint32_t> farthest;
+    float farthest_distance = 0;
+    for (std::uint32_t triangle = 0; triangle < areas_.size(); ++triangle) {
+        if (areas_[triangle] <= 0) continue;
+        float distance = 0;
+        for (int k = 0; k < 3; ++k) distance = std::max(distance, glm::length(corner_of(triangle, k) - bulk.centre()));
+        all_area += areas_[triangle];
+        if (distance <= far) continue;
+        stray_area += areas_[triangle];
+        if (distance > farthest_distance) farthest = triangle;
+        farthest_distance = std::max(farthest_distance, distance);
+    }
+    return stray_area < most_stray_area * all_area ? farthest : std::nullopt;
 }
 
 glm::vec3 MeshSource::given_normal(std::size_t triangle, int corner) const {
@@ -135,20 +207,36 @@ std::uint32_t MeshSource::part(std::size_t primitive) const {
     return make_part(data_.material_indices.empty() ? 0 : data_.material_indices[primitive], kind);
 }
 
-glm::uvec3 MeshSource::position_indices(std::size_t primitive) const {
-    if (primitive < data_.triangles.size()) return data_.triangles[primitive];
-    const std::size_t line = primitive - data_.triangles.size();
-    if (line < data_.lines.size()) return {data_.lines[line], data_.lines[line].y};
-    return glm::uvec3(data_.points[line - data_.lines.size()]);
+std::array<MeshSource::Corner, 3> MeshSource::corners(std::size_t primitive) const {
+    const glm::uvec3 indices = position_indices(primitive);
+    std::array<Corner, 3> result{};
+    for (int k = 0; k < 3; ++k) {
+        const std::uint32_t position = indices[k];
+        if (primitive >= data_.triangles.size()) {
+            result[k] = {position, data_.uv_indices.empty() ? position : no_index,
+                         has.lit_points ? unit_normals_[position] : glm::vec3(0)};
+            continue;
+        }
+        const glm::vec3 normal = given_normal(primitive, k);
+        result[k] = {position, data_.uv_indices.empty() ? position : data_.uv_indices[primitive][k],
+                     normal == glm::vec3(0)         ? computed_normals_[3 * primitive + k]
+                     : is_reversed_[primitive] != 0 ? -normal
+                                                    : normal};
+    }
+    return result;
 }
 
-MeshSource::Corner MeshSource::corner(std::size_t primitive, int index) const {
-    const std::uint32_t position = position_indices(primitive)[index];
-    if (primitive >= data_.triangles.size())
-        return {position, data_.uv_indices.empty() ? position : no_index, glm::vec3(0)};
-    const glm::vec3 normal = given_normal(primitive, index);
-    return {position, data_.uv_indices.empty() ? position : data_.uv_indices[primitive][index],
-            normal != glm::vec3(0) ? normal : computed_normals_[3 * primitive + index]};
+ExtraVertex MeshSource::extra(std::uint32_t position) const {
+    ExtraVertex extra{};
+    if (has.tangents) {
+        const glm::vec4& tangent = data_.tangents[position];
+        extra.pack_tangent({unit_or_zero(tangent), tangent.w < 0 ? -1 : 1});
+    }
+    for (std::size_t set = 0; set < extra.uvs.size(); ++set) {
+        if (!data_.more_uvs[set].empty() && is_finite(data_.more_uvs[set][position]))
+            extra.uvs[set] = data_.more_uvs[set][position];
+    }
+    return extra;
 }
 
 MeshVertex MeshSource::vertex(const Corner& corner) const {
@@ -157,7 +245,10 @@ MeshVertex MeshSource::vertex(const Corner& corner) const {
     MeshVertex vertex{positions[corner.position],
                       packed_colors_.empty() ? white : packed_colors_[corner.position],
                       has_uv ? data_.uvs[corner.uv] : glm::vec2(0),
-                      {}};
+                      {},
+                      0xFFFF};
+    if (has.alphas && !(data_.alphas[corner.position] >= 1))
+        vertex.alpha = static_cast<std::uint16_t>(std::lround(std::max(0.0F, data_.alphas[corner.position]) * 0xFFFF));
     vertex.pack_normal(corner.normal);
     return vertex;
 }

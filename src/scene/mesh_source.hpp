@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scene/clustered_mesh.hpp"
+#include "scene/coplanar.hpp"
 
 namespace rastile::detail {
 
@@ -16,16 +17,33 @@ public:
     };
 
     /// Throws if `data` is inconsistent. Refers to it afterwards.
-    MeshSource(const MeshData& data, std::size_t material_count);
+    MeshSource(const MeshData& data, std::size_t material_count, const ClusterOptions& options);
 
     std::size_t primitive_count() const { return data_.triangles.size() + data_.lines.size() + data_.points.size(); }
-    std::size_t part_count() const { return material_count_ * parts_per_material; }
     std::uint32_t part(std::size_t primitive) const;
-    bool has_one_part() const { return data_.material_indices.empty() && primitive_count() == data_.triangles.size(); }
+    std::uint8_t layer(std::size_t primitive) const { return primitive < layers_.size() ? layers_[primitive] : 0; }
+    /// Only primitives of one group share a cluster.
+    std::uint32_t group(std::size_t primitive) const { return part(primitive) * layer_count + layer(primitive); }
+    std::size_t group_count() const { return material_count_ * parts_per_material * layer_count; }
+    bool has_one_group() const {
+        return data_.material_indices.empty() && layers_.empty() && (is_cloud_ || primitive_count() == data_.triangles.size());
+    }
+    /// It has only points, and point n lies on position n.
+    bool is_cloud() const { return is_cloud_; }
+    /// A triangle of no area that reaches beyond all else would only spoil the framing.
+    bool is_left_out(std::size_t primitive) const;
+    std::optional<std::uint32_t> find_stray() const;
+
     /// A line repeats its second index, and a point its only one.
-    glm::uvec3 position_indices(std::size_t primitive) const;
-    Corner corner(std::size_t primitive, int index) const;
+    glm::uvec3 position_indices(std::size_t primitive) const {
+        if (primitive < data_.triangles.size()) return data_.triangles[primitive];
+        const std::size_t line = primitive - data_.triangles.size();
+        if (line < data_.lines.size()) return {data_.lines[line], data_.lines[line].y};
+        return glm::uvec3(data_.points[line - data_.lines.size()]);
+    }
+    std::array<Corner, 3> corners(std::size_t primitive) const;
     MeshVertex vertex(const Corner& corner) const;
+    ExtraVertex extra(std::uint32_t position) const;
     unsigned diagonals(std::size_t primitive) const {
         return primitive < data_.diagonals.size() ? data_.diagonals[primitive] : 0;
     }
@@ -33,6 +51,8 @@ public:
     glm::dvec3 origin{0};
     Buffer<glm::vec3> positions;  ///< Relative to `origin`.
     Box box;                      ///< Of the finite positions in use.
+    MeshFeatures has;
+    std::size_t left_out_count = 0;
 
 private:
     void check_lengths(std::size_t position_count) const;
@@ -44,6 +64,10 @@ private:
 
     const MeshData& data_;
     std::size_t material_count_;
+    ClusterOptions options_;
+    bool is_cloud_ = false;
+    Buffer<float> areas_;  // of the triangles, doubled
+    Buffer<std::uint8_t> layers_, is_reversed_;
     Buffer<glm::vec3> unit_normals_, computed_normals_;
     Buffer<std::uint32_t> packed_colors_;
 };

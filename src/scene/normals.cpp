@@ -1,37 +1,18 @@
 #include "scene/normals.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <numbers>
 #include <numeric>
 
 #include "base/parallel.hpp"
 #include "base/portable_math.hpp"
+#include "scene/welder.hpp"
 
 namespace rastile::detail {
 namespace {
 
-constexpr float crease_cosine = 0.6427876F;  // 50°
-
-/// For each position, the first one equal to it. Files converted from STL repeat theirs for every face.
-std::vector<std::uint32_t> weld(std::span<const glm::vec3> positions) {
-    std::vector<std::uint32_t> table(std::bit_ceil(2 * positions.size() + 1), no_index), first(positions.size());
-    for (std::uint32_t index = 0; index < positions.size(); ++index) {
-        std::uint64_t hash = 0;
-        for (int axis = 0; axis < 3; ++axis) {
-            hash = (std::rotl(hash, 29) ^ std::bit_cast<std::uint32_t>(positions[index][axis] + 0.0F)) *
-                   0x9E3779B97F4A7C15;
-        }
-        first[index] = index;
-        if (!is_finite(positions[index])) continue;
-        std::size_t slot = (hash >> 32) & (table.size() - 1);
-        while (table[slot] != no_index && positions[table[slot]] != positions[index])
-            slot = (slot + 1) & (table.size() - 1);
-        if (table[slot] == no_index) table[slot] = index;
-        first[index] = table[slot];
-    }
-    return first;
-}
+constexpr float ordinary_crease = 0.6427876F;  // the cosine of 50°
+constexpr float machined_crease = 0.8191520F;  // of 35°
 
 /// The corners (3 × triangle + corner) that meet at each welded position.
 struct Adjacency {
@@ -40,7 +21,8 @@ struct Adjacency {
 
     Adjacency(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles)
         : begin(positions.size() + 2), corners(3 * triangles.size()) {
-        const std::vector<std::uint32_t> welded = weld(positions);
+        Buffer<std::uint32_t> welded(positions.size());
+        Welder(positions.size()).add(positions, welded.data());
         const auto vertex_at = [&](std::uint32_t corner) {
             return welded[triangles[corner / 3][static_cast<int>(corner % 3)]];
         };
@@ -67,7 +49,7 @@ double arc_cosine(double cosine) {
 }
 
 Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangle, std::uint32_t corner,
-                 std::int32_t group) {
+                 std::int32_t group, bool weighs_area) {
     const auto point = [&](std::uint32_t step) {
         return glm::dvec3(positions[triangle[static_cast<int>((corner + step) % 3)]]);
     };
@@ -75,7 +57,8 @@ Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangl
     const glm::dvec3 normal = unit_or_zero(glm::cross(next, previous));
     if (normal == glm::dvec3(0)) return {normal, 0, group, corner};
     const double cosine = glm::dot(next, previous) / std::sqrt(glm::dot(next, next) * glm::dot(previous, previous));
-    return {normal, static_cast<float>(arc_cosine(cosine)), group, corner};
+    const double area = weighs_area ? std::min(glm::dot(glm::cross(next, previous), normal), 1e30) : 1;
+    return {normal, static_cast<float>(arc_cosine(cosine) * area), group, corner};
 }
 
 /// Merges wedges that face nearly the same way, of which only so many fit on a sphere.
@@ -97,7 +80,7 @@ std::vector<Wedge> merge_alike(std::span<const Wedge> wedges) {
 
 /// The mean of the normals that blend with `normal`, weighted by their angles. In a smoothing group, those that
 /// nearly oppose it are of faces wound the other way, and count reversed.
-glm::vec3 mean_around(const glm::vec3& normal, bool is_grouped, std::span<const Wedge> wedges) {
+glm::vec3 mean_around(const glm::vec3& normal, bool is_grouped, float crease_cosine, std::span<const Wedge> wedges) {
     glm::vec3 sum(0);
     for (const Wedge& wedge : wedges) {
         const float cosine = glm::dot(normal, wedge.normal);
@@ -108,7 +91,7 @@ glm::vec3 mean_around(const glm::vec3& normal, bool is_grouped, std::span<const 
 }
 
 /// Writes the normals of the wedges of one smoothing group around one vertex.
-void smooth(std::span<const Wedge> wedges, Buffer<glm::vec3>& normals) {
+void smooth(std::span<const Wedge> wedges, float crease_cosine, Buffer<glm::vec3>& normals) {
     const std::int32_t group = wedges.front().group;
     if (group > 0) {
         // Faces that are back to back, or wound the wrong way, cannot share a normal; each keeps to its own side.
@@ -124,16 +107,23 @@ void smooth(std::span<const Wedge> wedges, Buffer<glm::vec3>& normals) {
     // Comparing every pair would take quadratic time at the centre of a huge fan.
     constexpr std::size_t most_pairwise = 512;
     const std::vector<Wedge> merged = wedges.size() > most_pairwise ? merge_alike(wedges) : std::vector<Wedge>();
+    const auto joins_all = [&](const Wedge& a) {
+        return std::ranges::all_of(wedges, [&](const Wedge& b) { return glm::dot(a.normal, b.normal) > crease_cosine; });
+    };
+    // Away from creases, every corner gets the same mean.
+    const bool is_smooth = group < 0 && merged.empty() && std::ranges::all_of(wedges, joins_all);
     for (const Wedge& wedge : wedges) {
-        normals[wedge.corner] =
-            group == 0 ? wedge.normal : mean_around(wedge.normal, group > 0, merged.empty() ? wedges : merged);
+        normals[wedge.corner] = group == 0 ? wedge.normal
+                                : is_smooth && &wedge != wedges.data()
+                                    ? normals[wedges.front().corner]
+                                    : mean_around(wedge.normal, group > 0, crease_cosine, merged.empty() ? wedges : merged);
     }
 }
 
 }  // namespace
 
 Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles,
-                                         std::span<const std::int32_t> smoothing_groups) {
+                                         std::span<const std::int32_t> smoothing_groups, bool is_machined) {
     const Adjacency adjacency(positions, triangles);
     Buffer<glm::vec3> normals(3 * triangles.size());
     parallel_ranges(positions.size(), 4096, [&](std::size_t first, std::size_t last) {
@@ -143,13 +133,13 @@ Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, s
             for (std::uint32_t i = adjacency.begin[vertex]; i < adjacency.begin[vertex + 1]; ++i) {
                 const std::uint32_t corner = adjacency.corners[i];
                 const std::int32_t group = smoothing_groups.empty() ? -1 : std::max(smoothing_groups[corner / 3], -1);
-                wedges.push_back(make_wedge(positions, triangles[corner / 3], corner, group));
+                wedges.push_back(make_wedge(positions, triangles[corner / 3], corner, group, is_machined));
             }
-            std::ranges::sort(wedges, {}, [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });
+            if (!smoothing_groups.empty()) std::ranges::sort(wedges, {}, [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });
             for (auto begin = wedges.begin(); begin != wedges.end();) {
                 const auto end =
                     std::find_if(begin, wedges.end(), [&](const Wedge& wedge) { return wedge.group != begin->group; });
-                smooth({begin, end}, normals);
+                smooth({begin, end}, is_machined ? machined_crease : ordinary_crease, normals);
                 begin = end;
             }
         }

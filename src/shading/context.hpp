@@ -9,6 +9,7 @@
 
 namespace rastile::detail {
 
+struct EnvironmentLighting;
 struct OcclusionMap;
 struct ShadowMap;
 
@@ -41,6 +42,7 @@ struct ShadingContext {
     const OcclusionMap* occlusion = nullptr;
     std::optional<float> ground_height{};  ///< Relative to the eye.
     bool edges = false;
+    const EnvironmentLighting* environment = nullptr;
     glm::vec4 background{0};  ///< Linear, with straight alpha.
 };
 

@@ -52,12 +52,13 @@ void DrawList::place(const Instance& instance, DrawnInstance& drawn, LinearMater
     drawn.mesh = &mesh;
     drawn.model = ModelTransform(multiply(instance.model_to_world, translation(mesh.origin)));
     drawn.normal_matrix = drawn.model.normal_matrix();
+    drawn.mirrors = drawn.model.mirrors();
     drawn.turns_normals = drawn.normal_matrix != glm::mat3(1);
     const WorldBox world = loose_box(instance);
     const double size = world.empty() ? 1 : glm::length(world.high - world.low);
     drawn.edge_matrix = glm::dmat3(instance.model_to_world) / (size > 0 ? size : 1);
 
-    for (std::size_t i = 0; i < instance.materials.size(); ++i) overrides[i] = LinearMaterial(instance.materials[i]);
+    for (std::size_t i = 0; i < instance.materials.size(); ++i) overrides[i] = LinearMaterial(instance.materials[i], mesh.has.alphas);
     drawn.materials = mesh.linear_materials;
     if (!instance.materials.empty()) drawn.materials = {overrides, instance.materials.size()};
 }

@@ -13,6 +13,8 @@ struct DrawnInstance {
     glm::mat3 normal_matrix{1};
     /// Takes edges to world axes, scaled so that the mesh is about 1 across and their products cannot underflow.
     glm::mat3 edge_matrix{1};
+    float scale = 1;  ///< The world's length of one of the mesh's units, on average.
+    bool mirrors = false;
     bool turns_normals = false;  ///< `normal_matrix` is not the identity.
 
     std::span<const LinearMaterial> materials;  ///< One for each of the mesh's, or one for all.
@@ -30,6 +32,8 @@ class DrawList {
 public:
     /// Refers to `scene` until the next call. Throws if an instance is unusable or the scene past a limit.
     void prepare(const Scene& scene);
+
+    const DrawnInstance& at(std::uint32_t index) const { return instances[index]; }
 
     std::vector<DrawnInstance> instances;
     std::size_t cluster_count = 0, primitive_count = 0;

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "raster/triangle_setup.hpp"
+#include "raster/tile.hpp"
 
 namespace rastile::detail {
 
@@ -44,8 +44,9 @@ struct MaybeUniform {
         index_mask = same;
     }
     void fill(const glm::vec3& value) {
-        std::fill_n(values.x.begin(), max_lanes, value.x), std::fill_n(values.y.begin(), max_lanes, value.y),
-            std::fill_n(values.z.begin(), max_lanes, value.z);
+        std::fill_n(values.x.begin(), max_lanes, value.x);
+        std::fill_n(values.y.begin(), max_lanes, value.y);
+        std::fill_n(values.z.begin(), max_lanes, value.z);
         index_mask = same;
     }
     /// For a kernel that is about to write every fragment's value.
@@ -64,7 +65,10 @@ struct Needs {
     bool base_color = false;
     bool material = false;                        ///< Specular, emissive, shininess, roughness and metallic.
     bool lighting = false;                        ///< `occlusion`, and whatever `illuminate` reads.
-    bool vertex_color = false, tangents = false;  ///< Set for the material's sake, not by shaders.
+    bool environment = false;  ///< Under an environment: whatever its material model reads.
+    // Set for the material's sake, not by shaders.
+    bool vertex_color = false, tangents = false, curvature = false;
+    unsigned more_uvs = 0;  ///< Bit n stands for `FragmentBatch::more_uvs[n]`.
 };
 
 struct TextureCoordinates {
@@ -77,16 +81,24 @@ struct FragmentBatch {
     const std::int32_t* pixel = nullptr;
     glm::ivec2 tile_origin{0};  ///< In the viewport's pixels.
     const LinearMaterial* material = nullptr;
+    MissingTextures* missing = nullptr;
+    float model_scale = 1;      ///< The world's length of one of the model's units.
+    bool has_more_uvs = false;
+    bool has_tangents = false;  ///< They are the mesh's own, and do not follow a map's placement.
 
     Varying3 position;  ///< From the eye, which keeps floats precise far from the world's origin.
     Varying distance;   ///< Along the view axis.
     Varying3 view;      ///< Toward the eye.
     Varying3 normal, face_normal, tangent, bitangent;
+    Varying3 smooth_normal;  ///< Before the normal map, for a clear coat.
+    Varying curvature;       ///< The squared change of that normal over a pixel.
     TextureCoordinates uv;
+    std::array<TextureCoordinates, 3> more_uvs;
     Varying edge_distance;  ///< To the nearest edge of the polygon, in pixels.
 
     Input3 base_color, specular, emissive;
     Input shininess, roughness, metallic, occlusion;
+    Input baked_occlusion;  ///< From the material's map.
 
     Input3 light_direction, light_color;  ///< Of the light last given to `illuminate`.
 

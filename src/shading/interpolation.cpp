@@ -37,10 +37,12 @@ struct Coordinate {
     Float to1_q, to2_q, per_x_q, per_y_q;
 };
 
-HWY_INLINE Float3 unpack_normal(const Quad& half) {
-    return {to_float(shift_right<16>(shift_left<16>(half.c))), to_float(shift_right<16>(half.c)),
-            to_float(shift_right<16>(shift_left<16>(half.d)))};
+HWY_INLINE Float3 unpack_direction(Int xy, Int z) {
+    return {to_float(shift_right<16>(shift_left<16>(xy))), to_float(shift_right<16>(xy)),
+            to_float(shift_right<16>(shift_left<16>(z)))};
 }
+
+HWY_INLINE Float3 unpack_normal(const Quad& half) { return unpack_direction(half.c, half.d); }
 
 HWY_INLINE Float3 unpack_position(const Quad& half) { return {as_float(half.a), as_float(half.b), as_float(half.c)}; }
 
@@ -93,12 +95,34 @@ struct Triangles {
         constexpr int word = offsetof(MeshVertex, uv) / 4;
         const Quad a = load_quads(vertices[0], word), b = load_quads(vertices[1], word),
                    c = load_quads(vertices[2], word);
-        if (needs_uv)
-            u = coordinate(as_float(a.a), as_float(b.a), as_float(c.a)),
+        if (needs_uv) {
+            u = coordinate(as_float(a.a), as_float(b.a), as_float(c.a));
             v = coordinate(as_float(a.b), as_float(b.b), as_float(c.b));
+        }
         if (needs_normal)
             normal_q.set(unpack_normal(a) * (q.base * facing()), unpack_normal(b) * (q1 * facing()),
                          unpack_normal(c) * (q2 * facing()));
+    }
+
+    /// The 16 bytes from `word` on, of each corner's `ExtraVertex`.
+    HWY_INLINE static std::array<Quad, 3> fetch_extras(const Tile& tile, const std::int32_t* lane_ids, int word) {
+        std::array<Quad, 3> quads;
+        for (int corner = 0; corner < 3; ++corner) {
+            LanePointers<const ExtraVertex> extras;
+            for (int lane = 0; lane < lanes; ++lane) {
+                const SetupTriangle& setup = *tile.triangles[lane_ids[lane]].setup;
+                extras[lane] = &ExtraVertex::of(setup.vertices, corners::vertex(setup.corners, corner));
+            }
+            quads[corner] = load_quads(extras, word);
+        }
+        return quads;
+    }
+
+    /// `set` is from 1 to 3.
+    HWY_NOINLINE void fetch_further_uv(const Tile& tile, const std::int32_t* lane_ids, int set) {
+        const auto [a, b, c] = fetch_extras(tile, lane_ids, 2 * set - 2);
+        u = coordinate(as_float(a.c), as_float(b.c), as_float(c.c));
+        v = coordinate(as_float(a.d), as_float(b.d), as_float(c.d));
     }
 
     HWY_INLINE Coordinate coordinate(Float at0, Float at1, Float at2) const {
@@ -172,13 +196,25 @@ HWY_INLINE void store_tangents(const Triangles& t, FragmentBatch& batch, int i) 
     store((t.edge2 * t.u.to1 - t.edge1 * t.u.to2) * sign, batch.bitangent, i);
 }
 
+/// Where the attributes of fragments `i` on are taken.
+HWY_INLINE Weights centre_of(const Tile& tile, const FragmentList& fragments, const Triangles& triangles, int i) {
+    const Int pixel = load(&fragments.pixel[i]);
+    return triangles.screen_weights(shift_left<subpixel_bits>(column_of(pixel) + tile.box.left) + half_pixel,
+                                    shift_left<subpixel_bits>(row_of(pixel) + tile.box.top) + half_pixel);
+}
+
+/// The squared length of the unit normal's change to the next pixel on the right, plus that to the one below.
+HWY_INLINE Float curvature_of(const Triangles& t, const Float3& normal) {
+    const Float3 across = cross(normal, t.normal_q.change(t.per_x)), down = cross(normal, t.normal_q.change(t.per_y));
+    const Float scale = float{subpixel_steps} / at_least(dot(normal, normal), 1e-15F);
+    return (dot(across, across) * scale + dot(down, down) * scale) * scale;
+}
+
 void interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
-                            const Needs needs, FragmentBatch& batch) {
-    const DrawnInstance& instance = context.draws->instances[tile.triangles[fragments.id[0]].instance];
+                            const DrawnInstance& instance, const Needs needs, FragmentBatch& batch) {
     const ViewRays rays = context.rays;
-    const Int centre_x = tile.box.left * subpixel_steps + half_pixel,
-              centre_y = tile.box.top * subpixel_steps + half_pixel;
-    const bool multisampled = tile.pattern->count > 1, needs_edges = needs.face_normal || needs.tangents;
+    const bool derives_tangents = needs.tangents && !batch.has_tangents;
+    const bool multisampled = tile.pattern->count > 1, needs_edges = needs.face_normal || derives_tangents;
     Triangles triangles{};
     for (int i = 0, count = fragments.count; i < count; i += lanes) {
         if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
@@ -187,9 +223,7 @@ void interpolate_attributes(const ShadingContext& context, const Tile& tile, con
             if (needs_edges || needs.vertex_color)
                 triangles.fetch_position_and_color(instance, needs_edges, needs.vertex_color);
         }
-        const Int pixel = load(&fragments.pixel[i]);
-        const Weights centre = triangles.screen_weights(shift_left<subpixel_bits>(column_of(pixel)) + centre_x,
-                                                        shift_left<subpixel_bits>(row_of(pixel)) + centre_y);
+        const Weights centre = centre_of(tile, fragments, triangles, i);
         const Weights at = multisampled ? limit_extrapolation(centre) : centre;
         const Float w = triangles.w_at(at);
 
@@ -198,7 +232,8 @@ void interpolate_attributes(const ShadingContext& context, const Tile& tile, con
         if (needs.uv) triangles.store_uv(at, w, batch.uv, i);
         if (needs.vertex_color) store(triangles.color_q.at(at) * w, batch.base_color.vary(), i);
         if (needs.face_normal) store(cross(triangles.edge1, triangles.edge2), batch.face_normal, i);
-        if (needs.tangents) store_tangents(triangles, batch, i);
+        if (needs.curvature) store(curvature_of(triangles, triangles.normal_q.at(at)), batch.curvature, i);
+        if (derives_tangents) store_tangents(triangles, batch, i);
         if (needs.edge_distance) store(edge_distance(triangles, centre), batch.edge_distance, i);
         if (needs.position)
             store(rays.is_parallel ? distance_at_depth(rays, triangles.depth.at(at)) : w * rays.near_plane,
@@ -206,6 +241,37 @@ void interpolate_attributes(const ShadingContext& context, const Tile& tile, con
     }
     for (int i = 0, count = fragments.count; needs.normal && instance.turns_normals && i < count; i += lanes) {
         store(transform(instance.normal_matrix, load(batch.normal, i)), batch.normal, i);
+    }
+}
+
+/// The mesh's own tangents, or one of its further UV sets if `set` is not 0.
+void interpolate_extras(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+                        const DrawnInstance& instance, int set, FragmentBatch& batch) {
+    Triangles triangles{};
+    Attribute<Float3> tangent_q{};
+    Float handedness = 1.0F;
+    for (int i = 0; i < fragments.count; i += lanes) {
+        if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
+            triangles.fetch(tile, context.rays, &fragments.id[i]);
+            if (set > 0) {
+                triangles.fetch_further_uv(tile, &fragments.id[i], set);
+            } else {
+                const auto [a, b, c] = Triangles::fetch_extras(tile, &fragments.id[i], 0);
+                tangent_q.set(unpack_direction(a.a, a.b) * triangles.q.base, unpack_direction(b.a, b.b) * triangles.q1,
+                              unpack_direction(c.a, c.b) * triangles.q2);
+                handedness = select((a.b < 0) ^ uniform_mask(instance.mirrors), Float(-1.0F), Float(1.0F));
+            }
+        }
+        const Weights centre = centre_of(tile, fragments, triangles, i);
+        const Weights at = tile.pattern->count > 1 ? limit_extrapolation(centre) : centre;
+        if (set > 0) {
+            triangles.store_uv(at, triangles.w_at(at), batch.more_uvs[set - 1], i);
+            continue;
+        }
+        // On a back face, the normal is already reversed, and these two follow it.
+        const Float3 tangent = normalize(transform(instance.edge_matrix, tangent_q.at(at)));
+        store(tangent * triangles.facing(), batch.tangent, i);
+        store(cross(load(batch.normal, i), tangent) * handedness, batch.bitangent, i);
     }
 }
 
@@ -236,33 +302,62 @@ void follow_rays(const ViewRays rays, const Needs needs, FragmentBatch& batch) {
 
 }  // namespace
 
-void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs& needs,
-                 FragmentBatch& batch) {
+void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+                 const DrawnInstance& instance, const Needs& needs, FragmentBatch& batch) {
     if (needs.uv || needs.normal || needs.vertex_color || needs.face_normal || needs.edge_distance || needs.position) {
-        interpolate_attributes(context, tile, fragments, needs, batch);
+        interpolate_attributes(context, tile, fragments, instance, needs, batch);
     }
     if (needs.view || needs.position || needs.face_normal) follow_rays(context.rays, needs, batch);
     if (needs.normal) normalize_all(batch.normal, batch.count);
     if (needs.view) normalize_all(batch.view, batch.count, -1);
+    for (unsigned sets = needs.more_uvs << 1 | (needs.tangents && batch.has_tangents ? 1 : 0); sets != 0; sets &= sets - 1)
+        interpolate_extras(context, tile, fragments, instance, std::countr_zero(sets), batch);
 }
 
-void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets,
-                    const std::int32_t* ids, int count, TextureCoordinates& uv) {
+/// Calls `visit(triangles, weights, i)` for each vector of samples, after `fetch(triangles, i)` for new triangles.
+template <class Fetch, class Visit>
+HWY_INLINE void at_samples(const ShadingContext& context, const Tile& tile, const SampleList& samples,
+                           const Fetch& fetch, const Visit& visit) {
     const Int corner_x = tile.box.left * subpixel_steps, corner_y = tile.box.top * subpixel_steps;
     const SamplePattern& pattern = *tile.pattern;
     Triangles triangles{};
-    for (int i = 0; i < count; i += lanes) {
-        if (i == 0 || !all(load(ids + i) == triangles.ids)) {
-            triangles.fetch(tile, context.rays, ids + i);
-            triangles.fetch_uv_and_normal(true, false);
+    for (int i = 0, count = samples.count; i < count; i += lanes) {
+        if (i == 0 || !all(load(samples.ids + i) == triangles.ids)) {
+            triangles.fetch(tile, context.rays, samples.ids + i);
+            fetch(triangles, i);
         }
-        const Int offset = load(offsets + i), sample = shift_right<2 * tile_bits>(offset);
+        const Int offset = load(samples.offsets + i), sample = shift_right<2 * tile_bits>(offset);
         const Int x = corner_x + (pattern.count == 1 ? half_pixel : gather(pattern.x.data(), sample));
         const Int y = corner_y + (pattern.count == 1 ? half_pixel : gather(pattern.y.data(), sample));
-        const Weights at = triangles.screen_weights(shift_left<subpixel_bits>(column_of(offset)) + x,
-                                                    shift_left<subpixel_bits>(row_of(offset)) + y);
-        triangles.store_uv(at, triangles.w_at(at), uv, i);
+        visit(triangles,
+              triangles.screen_weights(shift_left<subpixel_bits>(column_of(offset)) + x,
+                                       shift_left<subpixel_bits>(row_of(offset)) + y),
+              i);
     }
+}
+
+void interpolate_uv(const ShadingContext& context, const Tile& tile, const SampleList& samples, int set,
+                    TextureCoordinates& uv) {
+    at_samples(
+        context, tile, samples,
+        [&](Triangles& triangles, int i) HWY_ATTR {
+            set == 0 ? triangles.fetch_uv_and_normal(true, false) : triangles.fetch_further_uv(tile, samples.ids + i, set);
+        },
+        [&](const Triangles& triangles, const Weights& at, int i) HWY_ATTR { triangles.store_uv(at, triangles.w_at(at), uv, i); });
+}
+
+void interpolate_alpha(const ShadingContext& context, const Tile& tile, const SampleList& samples, Varying& alpha) {
+    at_samples(
+        context, tile, samples,
+        [](Triangles& triangles, int /*i*/) HWY_ATTR {
+            std::array<Float, 3> at;
+            for (int k = 0; k < 3; ++k)
+                at[k] = to_float(high_half(load_quads(triangles.vertices[k], offsetof(MeshVertex, uv) / 4).d)) / 65535.0F;
+            triangles.u = triangles.coordinate(at[0], at[1], at[2]);
+        },
+        [&](const Triangles& t, const Weights& at, int i) HWY_ATTR {
+            store(saturate(t.u.base + (t.u.to1_q * at.b1 + t.u.to2_q * at.b2) * t.w_at(at)), alpha, i);
+        });
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
@@ -271,14 +366,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, const Needs& needs,
-                 FragmentBatch& batch) {
-    RASTILE_KERNEL(context.simd, interpolate)(context, tile, fragments, needs, batch);
+void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+                 const DrawnInstance& instance, const Needs& needs, FragmentBatch& batch) {
+    RASTILE_KERNEL(context.simd, interpolate)(context, tile, fragments, instance, needs, batch);
 }
 
-void interpolate_uv(const ShadingContext& context, const Tile& tile, const std::int32_t* offsets,
-                    const std::int32_t* ids, int count, TextureCoordinates& uv) {
-    RASTILE_KERNEL(context.simd, interpolate_uv)(context, tile, offsets, ids, count, uv);
+void interpolate_uv(const ShadingContext& context, const Tile& tile, const SampleList& samples, int set,
+                    TextureCoordinates& uv) {
+    RASTILE_KERNEL(context.simd, interpolate_uv)(context, tile, samples, set, uv);
+}
+
+void interpolate_alpha(const ShadingContext& context, const Tile& tile, const SampleList& samples, Varying& alpha) {
+    RASTILE_KERNEL(context.simd, interpolate_alpha)(context, tile, samples, alpha);
 }
 
 }  // namespace rastile::detail

@@ -6,6 +6,7 @@
 #include "shaders/built_in.hpp"
 #include "shading/lighting.hpp"
 #include "shading/texture_sampling.hpp"
+#include "scene/mip_chain.hpp"
 
 namespace rastile {
 
@@ -51,7 +52,12 @@ glm::vec4 Fragment::sample(const Texture& texture, const glm::vec2& at) const {
     coordinates.u[0] = at.x, coordinates.du_dx[0] = uv_dx.x, coordinates.du_dy[0] = uv_dy.x;
     coordinates.v[0] = at.y, coordinates.dv_dx[0] = uv_dx.y, coordinates.dv_dy[0] = uv_dy.y;
     TexelBatch texels;
-    sample_texture(Simd::scalar, {texture}, filter, coordinates, 1, texels);
+    // A user's shader cannot be run twice, so this waits for what is missing.
+    for (MissingTextures missing;; missing.clear()) {
+        sample_texture(Simd::scalar, {*texture.internals(), {}, filter, coordinates, 1}, texels, missing);
+        if (missing.empty()) break;
+        texture.internals()->load_all();
+    }
     const glm::uvec2 words(texels.red_green[0], texels.blue_alpha[0]);
     return glm::vec4(words.x & 0xFFFF, words.x >> 16, words.y & 0xFFFF, words.y >> 16) * TexelBatch::to_unit;
 }

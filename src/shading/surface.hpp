@@ -9,7 +9,4 @@ namespace rastile::detail {
 void evaluate_surface(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, Needs needs,
                       FragmentBatch& batch);
 
-/// Fills in `hits.opacity`.
-void measure_opacity(const ShadingContext& context, const Tile& tile, const LinearMaterial& material, Hits& hits);
-
 }  // namespace rastile::detail

@@ -15,7 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
-constexpr int fraction_bits = 16;
+constexpr int fraction_bits = TexelBatch::detail_bits;
 constexpr float fixed_one = 1 << fraction_bits;
 constexpr float most_anisotropic_taps = 16;
 
@@ -49,15 +49,18 @@ struct Level {
 
     HWY_INLINE void fetch(const MipChain& chain, Int index) {
         const Quad level =
-            load_quads(pointers_at(chain.levels.data(), min(index, static_cast<int>(chain.levels.size()) - 1)));
-        width = as_float(level.a) * fixed_one, height = as_float(level.b) * fixed_one, first = level.c,
+            load_quads(pointers_at(chain.levels().data(), min(index, static_cast<int>(chain.levels().size()) - 1)));
+        width = as_float(level.a) * fixed_one;
+        height = as_float(level.b) * fixed_one;
+        first = level.c;
         stride = level.d;
     }
 
     /// `u` and `v` are from 0 to 1. Texel centres lie half a texel in, and the border adds a whole one.
-    HWY_INLINE void locate(const Texel* texels, Float u, Float v, bool clamp, Footprints& out, int i) const {
+    HWY_INLINE void locate(const Texel* texels, Float u, Float v, glm::bvec2 clamp, Footprints& out, int i) const {
         Float x = u * width + fixed_one / 2, y = v * height + fixed_one / 2;
-        if (clamp) x = min(max(x, fixed_one), width), y = min(max(y, fixed_one), height);
+        if (clamp.x) x = min(max(x, fixed_one), width);
+        if (clamp.y) y = min(max(y, fixed_one), height);
         const Int fixed_x = truncate(x), fixed_y = truncate(y);
         const Int lower = first + shift_right<fraction_bits>(fixed_y) * stride + shift_right<fraction_bits>(fixed_x);
         store(lower, &out.lower[i]), store(lower + stride, &out.upper[i]);
@@ -90,17 +93,18 @@ HWY_INLINE PackedTexel bilinear(const Texel* texels, const Footprints& at, int i
 
 class Sampler {
 public:
-    Sampler(const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count)
-        : map_(map),
-          chain_(*map.texture.internals()),
-          filter_(filter),
-          uv_(uv),
-          count_(count),
-          texels_per_uv_(map.scale * glm::vec2(chain_.levels[0].width, chain_.levels[0].height)) {}
+    Sampler(const TextureLookup& lookup, TexelBatch& out)
+        : map_(lookup.placement), chain_(lookup.texture), filter_(lookup.filter), uv_(lookup.uv), count_(lookup.count), out_(out) {
+        if (map_.rotation == 0) return;
+        const auto cosine = static_cast<float>(cos_degrees(map_.rotation)), sine = static_cast<float>(sin_degrees(map_.rotation));
+        per_u_ = glm::vec2(cosine, sine) * map_.scale.x;
+        per_v_ = glm::vec2(-sine, cosine) * map_.scale.y;
+    }
 
+    /// Returns false if texels are missing.
     template <bool AlphaOnly>
-    void sample(TexelBatch& out) {
-        if (filter_ == Filter::anisotropic) return sample_along_footprint(out);
+    bool sample() {
+        if (filter_ == Filter::anisotropic) return sample_along_footprint();
         for (int i = 0, count = count_; i < count; i += lanes) {
             Int detail = 0;
             if (filter_ == Filter::trilinear)
@@ -108,19 +112,26 @@ public:
                     at_least(squared_step(uv_.du_dx, uv_.dv_dx, i), squared_step(uv_.du_dy, uv_.dv_dy, i)));
             place(load(uv_.u, i), load(uv_.v, i), detail, i);
         }
-        locate();
-        filter<AlphaOnly>(out);
+        if (!locate()) return false;
+        filter<AlphaOnly>(out_);
+        return true;
     }
 
 private:
     /// Brings a coordinate into 0..1.
-    HWY_INLINE static Float wrap(Float coordinate, bool clamp) {
-        return saturate(clamp ? coordinate : coordinate - floor(coordinate));
+    HWY_INLINE static Float wrap(Float coordinate, Wrap mode) {
+        if (mode == Wrap::repeat) return saturate(coordinate - floor(coordinate));
+        if (mode == Wrap::clamp) return saturate(coordinate);
+        return saturate(1.0F - abs(coordinate - floor(coordinate * 0.5F) * 2.0F - 1.0F));
     }
 
     /// The squared length, in texels of level 0, of a step of one pixel.
     HWY_INLINE Float squared_step(const Varying& du, const Varying& dv, int i) const {
-        const Float x = load(du, i) * texels_per_uv_.x, y = load(dv, i) * texels_per_uv_.y;
+        Float x = load(du, i) * (per_u_.x * size_.x), y = load(dv, i) * (per_v_.y * size_.y);
+        if (is_turned_) {
+            x += load(dv, i) * (per_v_.x * size_.x);
+            y += load(du, i) * (per_u_.y * size_.y);
+        }
         return x * x + y * y;
     }
 
@@ -131,24 +142,33 @@ private:
     }
 
     HWY_INLINE void place(Float u, Float v, Int detail, int i) {
-        if (is_transformed_) u = u * map_.scale.x + map_.offset.x, v = v * map_.scale.y + map_.offset.y;
-        u = wrap(u, map_.clamp), v = wrap(v, map_.clamp);
-        if (filter_ == Filter::nearest)
-            u = texel_centre(u, chain_.levels[0].width), v = texel_centre(v, chain_.levels[0].height);
-        store(u, u_, i), store(v, v_, i), store(detail, &detail_[i]);
+        if (is_transformed_) {
+            const Float x = u * per_u_.x + v * per_v_.x + map_.offset.x;
+            v = u * per_u_.y + v * per_v_.y + map_.offset.y;
+            u = x;
+        }
+        u = wrap(u, wrap_u_);
+        v = wrap(v, wrap_v_);
+        if (filter_ == Filter::nearest || map_.pixelated) {
+            u = select(detail == 0, texel_centre(u, size_.x), u);
+            v = select(detail == 0, texel_centre(v, size_.y), v);
+        }
+        store(u, u_, i);
+        store(v, v_, i);
+        store(detail, &out_.detail[i]);
     }
 
     HWY_INLINE static Float texel_centre(Float coordinate, float size) {
         return (min(floor(coordinate * size), size - 1) + 0.5F) / size;
     }
 
-    void locate() {
-        const Texel* texels = chain_.texels.data();
-        const bool clamp = map_.clamp;
+    bool locate() {
+        const Texel* texels = chain_.texels();
+        const glm::bvec2 clamp(wrap_u_ != Wrap::repeat, wrap_v_ != Wrap::repeat);
         Int level = -1;
         Level fine{}, coarse{};
         for (int i = 0, count = count_; i < count; i += lanes) {
-            const Int detail = load(&detail_[i]);
+            const Int detail = load(&out_.detail[i]);
             if (!all(shift_right<fraction_bits>(detail) == level)) {
                 level = shift_right<fraction_bits>(detail);
                 fine.fetch(chain_, level), coarse.fetch(chain_, level + 1);
@@ -157,14 +177,33 @@ private:
             // Where the texture is magnified, the second level has no weight.
             if (!all(detail == 0)) coarse.locate(texels, load(u_, i), load(v_, i), clamp, coarse_, i);
         }
+        return chain_.is_complete() || has_or_wants_footprints();
+    }
+
+    bool has_or_wants_footprints() const {
+        const std::int32_t complete_end = chain_.complete_end();
+        bool has_all = true;
+        for (int i = 0; i < count_; i += lanes) {
+            // Finer levels lie later in the array.
+            const Mask is_beyond = (load(&fine_.upper[i]) + 2 > complete_end) & (lane_index() < count_ - i);
+            for (unsigned rest = lane_bits(is_beyond); rest != 0; rest &= rest - 1) {
+                const int at = i + std::countr_zero(rest);
+                has_all &= chain_.has_or_wants(fine_.lower[at]);
+                has_all &= chain_.has_or_wants(fine_.upper[at]);
+                if (out_.detail[at] == 0) continue;
+                has_all &= chain_.has_or_wants(coarse_.lower[at]);
+                has_all &= chain_.has_or_wants(coarse_.upper[at]);
+            }
+        }
+        return has_all;
     }
 
     template <bool AlphaOnly>
     void filter(TexelBatch& out) const {
-        const Texel* texels = chain_.texels.data();
+        const Texel* texels = chain_.texels();
         for (int i = 0, count = count_; i < count; i += lanes) {
             PackedTexel texel = bilinear(texels, fine_, i);
-            const Int detail = load(&detail_[i]);
+            const Int detail = load(&out_.detail[i]);
             if (!all(detail == 0)) {
                 const Int blend = fraction_twice(detail);
                 const PackedTexel coarse = bilinear(texels, coarse_, i);
@@ -177,11 +216,13 @@ private:
     }
 
     /// Anisotropic filtering: the running mean of trilinear taps along the longer side of the pixel's footprint.
-    void sample_along_footprint(TexelBatch& out) {
-        TexelBatch tap;
+    bool sample_along_footprint() {
+        TexelBatch &out = out_, tap;
+        bool has_all = true;
         Varying taps;
         for (float index = 0; locate_tap(index, taps); ++index) {
-            locate();
+            has_all &= locate();
+            if (!has_all) continue;
             filter<false>(index == 0 ? out : tap);
             for (int i = 0; index > 0 && i < count_; i += lanes) {
                 const Int share =
@@ -190,6 +231,7 @@ private:
                 store(mix_halves(load(&out.blue_alpha[i]), load(&tap.blue_alpha[i]), share), &out.blue_alpha[i]);
             }
         }
+        return has_all;
     }
 
     /// Returns whether any fragment has this tap.
@@ -216,21 +258,21 @@ private:
     const Filter filter_;
     const TextureCoordinates& uv_;
     const int count_;
-    const glm::vec2 texels_per_uv_;
-    const bool is_transformed_ = map_.scale != glm::vec2(1) || map_.offset != glm::vec2(0);
+    TexelBatch& out_;
+    const glm::vec2 size_{chain_.levels()[0].width, chain_.levels()[0].height};
+    const Wrap wrap_u_ = map_.clamp ? Wrap::clamp : map_.wrap_u, wrap_v_ = map_.clamp ? Wrap::clamp : map_.wrap_v;
+    const bool is_turned_ = map_.rotation != 0;
+    const bool is_transformed_ = is_turned_ || map_.scale != glm::vec2(1) || map_.offset != glm::vec2(0);
+    glm::vec2 per_u_{map_.scale.x, 0}, per_v_{0, map_.scale.y};
     Varying u_, v_;
-    alignas(64) std::array<std::int32_t, fragment_capacity> detail_;
     Footprints fine_, coarse_;
 };
 
 }  // namespace
 
-void sample_texture(const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels) {
-    Sampler(map, filter, uv, count).sample<false>(texels);
-}
-
-void sample_alpha(const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count, TexelBatch& texels) {
-    Sampler(map, filter, uv, count).sample<true>(texels);
+bool try_to_sample(const TextureLookup& lookup, TexelBatch& texels) {
+    Sampler sampler(lookup, texels);
+    return lookup.wants_only_alpha ? sampler.sample<true>() : sampler.sample<false>();
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
@@ -239,14 +281,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void sample_texture(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count,
-                    TexelBatch& texels) {
-    RASTILE_KERNEL(simd, sample_texture)(map, filter, uv, count, texels);
-}
-
-void sample_alpha(Simd simd, const TextureMap& map, Filter filter, const TextureCoordinates& uv, int count,
-                  TexelBatch& texels) {
-    RASTILE_KERNEL(simd, sample_alpha)(map, filter, uv, count, texels);
+void sample_texture(Simd simd, const TextureLookup& lookup, TexelBatch& texels, MissingTextures& missing) {
+    if (RASTILE_KERNEL(simd, try_to_sample)(lookup, texels)) return;
+    texels.red_green.fill(0);
+    texels.blue_alpha.fill(0);
+    if (missing.empty() || missing.back() != &lookup.texture) missing.push_back(&lookup.texture);
 }
 
 }  // namespace rastile::detail

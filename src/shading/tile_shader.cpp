@@ -67,14 +67,19 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
 
 void TileShader::shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
                                  const FragmentList& fragments) {
-    const bool on_surface = is_surface(context, tile.triangles[fragments.id[0]]);
-    const ShaderProgram& chosen = on_surface ? program : for_lines_and_points_;
+    const DrawnInstance& instance = context.draws->at(tile.triangles[fragments.id[0]].instance);
+    const std::uint32_t part = instance.part_of(fragments.draw);
+    const bool on_surface = primitive_of(part) == Primitive::triangle;
+    const bool has_normals = on_surface || (primitive_of(part) == Primitive::point && instance.mesh->has.lit_points && !program.writes_alpha);
+    const bool is_unlit = instance.material(part).source->unlit && program.needs.material;
+    const ShaderProgram& chosen = has_normals && !is_unlit ? program : unlit_;
     const bool draws_edges = context.edges && on_surface && !chosen.needs.edge_distance;
     Needs needs = chosen.needs;
     needs.edge_distance |= draws_edges;
     evaluate_surface(context, tile, fragments, needs, batch_);
     batch_.alpha.fill(1);
-    chosen.shade(context, batch_);
+    // A user's shader never sees stand-ins for missing texels.
+    if (tile.missing.empty() || chosen.needs.environment) chosen.shade(context, batch_);
     if (draws_edges) overlay_edges(context.simd, batch_);
 }
 

@@ -25,7 +25,7 @@ private:
                          const FragmentList& fragments);
     void resolve(const ShadingContext& context, const PixelRect& pixels);
 
-    const ShaderProgram for_lines_and_points_ = unlit_shader();
+    const ShaderProgram unlit_ = unlit_shader();
     FragmentCollector collector_;
     FragmentBatch batch_;
     TileColor color_;

@@ -64,7 +64,7 @@ TEST_CASE("a missing or broken library or texture is one warning, and the model 
     const Scene no_texture = with_material("Kd 0 0 0\nmap_Kd gone.png\nmap_Ks gone2.png\n");
     CHECK(colour_of(no_texture) == default_grey);
     REQUIRE(no_texture.source.warnings.size() == 1);
-    CHECK(no_texture.source.warnings[0].text() == "a.mtl:3: texture 'gone.png' was not found (2 times)");
+    CHECK(no_texture.source.warnings[0].text() == "a.mtl:3: texture 'gone.png' was not found; likewise 'gone2.png' (2 times)");
     CHECK(
         with_material("map_Kd wood.png", {{"wood.png", "<html>"}}).source.warnings.at(0).message.find("an HTML page") !=
         std::string::npos);
@@ -154,7 +154,7 @@ TEST_CASE("an image header that claims a huge size is refused") {
     std::string png = green_png;
     png.replace(16, 8, "\0\1\0\0\0\1\0\0"s);
     CHECK_ERROR(with_material("map_Kd wood.png", {{"wood.png", png}}),
-                "wood.png: the texture is 65536x65536, past the limit");
+                "wood.png: the image is 65536x65536, past the limit");
     CHECK_ERROR(decode_image("GIF89a\xFF\xFF\xFF\xFF\0\0\0"s), "past the limit");
 }
 

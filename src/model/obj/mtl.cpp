@@ -8,6 +8,7 @@
 #include "base/portable_math.hpp"
 #include "files/numbers.hpp"
 #include "model/obj/tinyobj.hpp"
+#include "base/srgb.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -30,9 +31,9 @@ constexpr auto map_keywords = std::to_array<MapKeyword>({
     {"map_pm", &Material::metallic_map, TextureUse::scalar},
     {"map_d", &Material::opacity_map, TextureUse::opacity},
     {"map_opacity", &Material::opacity_map, TextureUse::opacity},
-    {"norm", &Material::normal_map, TextureUse::normal},
-    {"map_kn", &Material::normal_map, TextureUse::normal},
-    {"map_normal", &Material::normal_map, TextureUse::normal},
+    {"norm", &Material::normal_map, TextureUse::data},
+    {"map_kn", &Material::normal_map, TextureUse::data},
+    {"map_normal", &Material::normal_map, TextureUse::data},
     {"bump", &Material::normal_map, TextureUse::bump},
     {"map_bump", &Material::normal_map, TextureUse::bump},
 });
@@ -88,6 +89,7 @@ public:
             if (keyword == "newmtl") {
                 finish_material();
                 materials_.push_back({.material = {.name = to_utf8(reader_.arguments)}, .maps = {}, .file = file_});
+                materials_.back().written_name = reader_.arguments;
             } else if (!materials_.empty()) {
                 read_statement(keyword);
             }
@@ -101,12 +103,24 @@ private:
         constexpr std::array<std::string_view, 8> numeric{"Kd", "Ks", "Ke", "Ns", "d", "Tr", "Pr", "Pm"};
         const auto* value = std::ranges::find(numeric, keyword, to_lower);
         if (value != numeric.end()) return read_value(*value);
+        if (keyword == "pc" || keyword == "pcr" || keyword == "ps" || keyword == "ni") return read_term(keyword);
         const auto* map = std::ranges::find(map_keywords, keyword, &MapKeyword::keyword);
         if (map != map_keywords.end()) return read_map(*map);
         if (keyword.starts_with("map_") || keyword == "disp" || keyword == "refl")
             return read_map({keyword, nullptr, TextureUse::color});
         // Exporters add many statements of their own, but these are slips, such as "Kd:" and "mapKd".
         if (keyword.starts_with("kd") || keyword.starts_with("map")) warn_not_understood(reader_.keyword);
+    }
+
+    /// These show only under an environment, so a faulty one is no reason to refuse a model.
+    void read_term(std::string_view keyword) {
+        const auto value = static_cast<float>(read_exported_number(take_word(reader_.arguments)).value_or(-1));
+        if (!(value >= 0 && value < 10)) return;
+        Material& material = materials_.back().material;
+        if (keyword == "pc") material.clearcoat.factor = value;
+        if (keyword == "pcr") material.clearcoat.roughness = value;
+        if (keyword == "ps") material.sheen = {linear_to_srgb(glm::vec3(value)), 0.5F};
+        if (keyword == "ni" && value > 1) material.ior = value;  // 1 is the exporters' placeholder
     }
 
     void read_value(std::string_view keyword) {
@@ -145,10 +159,12 @@ private:
         const TextureMap placement{
             {}, {parsed.scale[0], parsed.scale[1]}, {parsed.origin_offset[0], parsed.origin_offset[1]}, parsed.clamp};
         MtlMaterial& material = materials_.back();
-        material.mentioned.push_back(to_utf8(trim(name)));
+        material.mentioned.emplace_back(trim(name));
+        if (kind.keyword == "map_ka")
+            material.ambient_map = {&Material::color_map, kind.use, 0, material.mentioned.back(), reader_.line, placement};
         if (kind.slot == nullptr) return;
         // A normal map beats a bump map; otherwise the later statement wins.
-        const auto is_normal_map = [](const MtlMap& map) { return map.use == TextureUse::normal; };
+        const auto is_normal_map = [](const MtlMap& map) { return map.use == TextureUse::data; };
         if (kind.use == TextureUse::bump && !material.maps.empty() && std::ranges::any_of(material.maps, is_normal_map))
             return;
         std::erase_if(material.maps, [&](const MtlMap& map) { return map.slot == kind.slot; });
@@ -189,6 +205,7 @@ private:
                  lines_["Tr"]);
         }
         if (material.opacity > 1) warn("bad-material-value", "d runs from 0 to 1; this one is taken as 1", lines_["d"]);
+        materials_.back().opacity_line = lines_["d"];
         plain_.clear();
         lines_.clear();
     }

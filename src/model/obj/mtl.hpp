@@ -6,18 +6,16 @@
 
 #include "rastile/error.hpp"
 #include "rastile/material.hpp"
+#include "model/texture_reader.hpp"
 
 namespace rastile::detail {
-
-/// What a texture file is read as. The alpha of an `opaque_color` means nothing.
-enum class TextureUse { color, opaque_color, scalar, opacity, normal, bump };
 
 /// A texture that an MTL file names, not yet looked for.
 struct MtlMap {
     TextureMap Material::*slot = nullptr;
     TextureUse use = TextureUse::color;
     char channel = 0;  ///< From `-imfchan`.
-    std::string name;
+    std::string name;  ///< As written, in any code page.
     std::size_t line = 0;
     TextureMap placement;
 };
@@ -27,6 +25,9 @@ struct MtlMaterial {
     std::vector<MtlMap> maps;
     std::filesystem::path file;
     std::vector<std::string> mentioned{};  ///< Every map's name, drawn or not.
+    std::string written_name{};
+    std::optional<MtlMap> ambient_map{};  ///< From `map_Ka`.
+    std::size_t opacity_line = 0;
 };
 
 std::vector<MtlMaterial> parse_mtl(std::string bytes, const std::filesystem::path& file,

@@ -21,6 +21,7 @@ void find_libraries(ByteSource& source, const fs::path& path, Loader& loader) {
             if (to_lower(reader.keyword) == "mtllib") names.libraries.push_back({std::string(reader.arguments), 0});
         }
     }
+    names.materials.back().text = "any";  // a library of the model's own name may stand in
     const ObjMaterials materials(names, source.name(), path, loader);
 }
 
@@ -43,6 +44,9 @@ Scene read_obj(ByteSource& source, const fs::path& path, Loader& loader) {
     }
     std::deque<ObjChunk> chunks = parse_obj(source, loader.warnings);
     check_has_vertices(chunks, source.name(), loader);
+    for (ObjChunk& chunk : chunks) {
+        if (!loader.options.vertex_colors.value_or(true)) chunk.colors = chunk.polypaint = {};
+    }
     const ObjNames names(chunks);
     ObjMaterials materials(names, source.name(), path, loader);
 
@@ -50,15 +54,17 @@ Scene read_obj(ByteSource& source, const fs::path& path, Loader& loader) {
     std::shared_ptr<ClusteredMesh> mesh;
     std::vector<bool> has_colors;
     bool has_uvs = false;
+    std::size_t stray_line = 0;
     const auto prepare_geometry = [&] {
         const ObjGeometry geometry(chunks, names, source.name(), loader.warnings);
-        mesh = cluster_mesh(geometry.mesh_data(), names.materials.size());
+        mesh = cluster_mesh(geometry.mesh_data(), names.materials.size(), loader.cluster_options());
         has_colors = geometry.material_has_colors;
         has_uvs = geometry.has_uvs();
+        if (mesh->stray) stray_line = geometry.line_of(*mesh->stray);
     };
-    parallel_invoke(prepare_geometry, [&] { loader.textures.decode_pending(); });
+    parallel_invoke([&] { loader.decode_textures(); }, prepare_geometry);
     mesh->set_materials(materials.finish(has_colors, has_uvs));
-    return {{{Mesh(std::move(mesh)), upright(loader.options.up_axis.value_or(UpAxis::y))}}};
+    return loader.scene_of(std::move(mesh), source.name(), [&](std::uint32_t /*stray*/) { return stray_line; });
 }
 
 }  // namespace rastile::detail

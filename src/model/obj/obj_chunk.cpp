@@ -246,7 +246,7 @@ private:
     }
 
     void add_directive(ObjDirective::Kind kind) {
-        chunk_.directives.push_back({kind, to_utf8(reader_.arguments), reader_.line, chunk_.elements.size()});
+        chunk_.directives.push_back({kind, std::string(reader_.arguments), reader_.line, chunk_.elements.size()});
     }
 
     void warn(std::string kind, std::string message) {

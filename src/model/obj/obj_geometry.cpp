@@ -78,6 +78,7 @@ private:
     void add(Primitive kind) {
         const std::size_t count = corners_.size(), first_line = whole_.triangles_.size(),
                           first_point = first_line + whole_.lines_.size();
+        if (kind == Primitive::triangle && count == 3) return add_triangle({0, 1, 2});
         if (kind == Primitive::triangle) {
             triangulate(points_, cuts_);
             for (const glm::uvec3& cut : cuts_) add_triangle(cut);
@@ -101,6 +102,7 @@ private:
             return to != from + 1 && to + count != from + 1;
         };
         whole_.triangles_[index] = field(0);
+        whole_.text_lines_[index] = static_cast<std::uint32_t>(line_);
         whole_.diagonals_[index] =
             is_diagonal(cut.y, cut.z) | is_diagonal(cut.z, cut.x) << 1 | is_diagonal(cut.x, cut.y) << 2;
         if (!whole_.uv_indices_.empty()) whole_.uv_indices_[index] = field(1);
@@ -156,7 +158,11 @@ ObjGeometry::ObjGeometry(std::deque<ObjChunk>& chunks, const ObjNames& names, co
     const auto needs_indices = [&](std::size_t count, bool follows) {
         return count > 0 && !(follows && count == positions_.size());
     };
-    triangles_.resize(counts.x), diagonals_.resize(counts.x), lines_.resize(counts.y), points_.resize(counts.z);
+    triangles_.resize(counts.x);
+    diagonals_.resize(counts.x);
+    text_lines_.resize(counts.x);
+    lines_.resize(counts.y);
+    points_.resize(counts.z);
     if (needs_indices(uvs_.size(), follows_position.y)) uv_indices_.resize(counts.x);
     if (needs_indices(normals_.size(), follows_position.z)) normal_indices_.resize(counts.x);
     if (names.has_smoothing) smoothing_groups_.resize(counts.x);

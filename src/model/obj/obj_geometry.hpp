@@ -14,6 +14,7 @@ public:
     /// A view of it, with no materials yet.
     MeshData mesh_data() const;
     bool has_uvs() const { return !uvs_.empty(); }
+    std::size_t line_of(std::size_t triangle) const { return text_lines_[triangle]; }
 
     /// For each of `ObjNames::materials`: whether it is used on vertices that have colours.
     std::vector<bool> material_has_colors;
@@ -31,7 +32,7 @@ private:
     Buffer<glm::vec3> normals_, colors_;
     Buffer<glm::uvec3> triangles_, uv_indices_, normal_indices_;
     Buffer<glm::uvec2> lines_;
-    Buffer<std::uint32_t> points_, material_indices_;
+    Buffer<std::uint32_t> points_, material_indices_, text_lines_;
     Buffer<std::int32_t> smoothing_groups_, object_ids_;
     Buffer<std::uint8_t> diagonals_;
 };

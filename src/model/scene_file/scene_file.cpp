@@ -149,7 +149,10 @@ private:
         if (!placement.overrides.empty()) instance.materials = mesh.materials();
         for (Material& material : instance.materials) {
             for (const auto& [values, texture] : placement.overrides) {
-                if (texture) material.color_map = {texture}, material.color = glm::vec3(1);
+                if (texture) {
+                    material.color_map = {texture};
+                    material.color = glm::vec3(1);
+                }
                 values->apply_to(material);
             }
         }
@@ -205,8 +208,12 @@ Scene read_scene_file(ByteSource& source, const fs::path& path, Loader& loader) 
     anchor_paths(description.comparison, compare_settings(), description.root.find("compare"), folder, loader.assets);
     const LoadOptions own = make_load_options(description.settings);
     LoadOptions& options = loader.options;
-    if (!options.strict) options.strict = own.strict;
-    if (!options.up_axis) options.up_axis = own.up_axis;
+    const auto inherit = [&](auto... members) { ((options.*members = options.*members ? options.*members : own.*members), ...); };
+    inherit(&LoadOptions::strict, &LoadOptions::up_axis, &LoadOptions::alpha, &LoadOptions::material_colors,
+            &LoadOptions::vertex_colors, &LoadOptions::double_sided, &LoadOptions::coplanar);
+    if (options.scene.empty()) options.scene = own.scene;
+    if (options.variant.empty()) options.variant = own.variant;
+    loader.is_in_scene_file = true;
     if (!own.asset_root.empty() && options.asset_root.empty()) loader.assets.confine(own.asset_root);
     if (!own.texture.empty() && !loader.forced_texture) loader.forced_texture = loader.require_texture(own.texture);
 

@@ -1,0 +1,54 @@
+#include "files/names.hpp"
+
+#include <utf8proc.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstdlib>
+#include <memory>
+
+#include "base/platform.hpp"
+#include "files/text.hpp"
+
+namespace rastile::detail {
+namespace {
+
+bool is_ascii(std::string_view text) {
+    return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
+}
+
+}  // namespace
+
+std::vector<std::string> readings_of(std::string_view name) {
+    std::vector<std::string> readings{to_utf8(name)};
+    if (is_ascii(name)) return readings;
+    // Windows's code pages, and the two in which ZIP tools leave names.
+    for (const char* code_page : {"GB18030", "CP932", "CP949", "BIG5", "CP1251", "CP1250", "CP1253", "CP1254", "CP1255",
+                                  "CP1256", "CP1257", "CP874", "CP437", "CP866"}) {
+        if (auto reading = platform::from_code_page(code_page, name)) readings.push_back(std::move(*reading));
+    }
+    return readings;
+}
+
+std::string folded(std::string_view name) {
+    if (is_ascii(name)) return to_lower(name);
+    std::string text = to_utf8(name);
+    remove_stray_characters(text);
+    const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> result(
+        utf8proc_NFKC_Casefold(reinterpret_cast<const utf8proc_uint8_t*>(text.c_str())), std::free);
+    return result != nullptr ? reinterpret_cast<const char*>(result.get()) : text;
+}
+
+std::string percent_decoded(std::string_view text) {
+    std::string decoded;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        unsigned char byte = 0;
+        const char* digits = text.data() + i + 1;
+        const bool is_escape = text[i] == '%' && i + 2 < text.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+        decoded += is_escape ? static_cast<char>(byte) : text[i];
+        i += is_escape ? 2 : 0;
+    }
+    return decoded;
+}
+
+}  // namespace rastile::detail

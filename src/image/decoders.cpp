@@ -1,0 +1,75 @@
+#include "image/decoders.hpp"
+
+#include "base/srgb.hpp"
+#include "base/standard_floats.hpp"
+#include "files/files.hpp"
+#include "rastile/limits.hpp"
+#include "rastile/load.hpp"
+
+namespace rastile {
+namespace detail {
+namespace {
+
+/// As sRGB with straight alpha, cut off at white.
+Pixels to_wide_pixels(const DataImage<float>& linear) {
+    Pixels pixels({linear.width, linear.height, 4, true});
+    parallel_for(pixels.format.pixel_count(), 4096, [&](std::size_t index) {
+        const float* rgba = &linear.values[4 * index];
+        const double alpha = rgba[3] > 0 ? std::min(rgba[3], 1.0F) : 0;
+        for (std::size_t channel = 0; channel < 4; ++channel) {
+            const double level = channel == 3 ? alpha : linear_to_srgb(rgba[channel] / (alpha > 0 ? alpha : 1));
+            const auto value = static_cast<std::uint16_t>(std::lround(std::min(level, 1.0) * 65535));
+            std::memcpy(&pixels.bytes[8 * index + 2 * channel], &value, 2);
+        }
+    });
+    return pixels;
+}
+
+}  // namespace
+
+void check_decodable_size(long long width, long long height) {
+    constexpr long long longest = 1 << 20, most_pixels = 1LL * limits::image_side * limits::image_side;
+    if (width < 1 || height < 1) fail("the image is damaged (it has no size)");
+    if (std::max(width, height) <= longest && width * height <= most_pixels) return;
+    throw ImageTooLarge(fmt::format("the image is {}x{}, past the limit of {} pixels", width, height, most_pixels));
+}
+
+Pixels decode_pixels(std::string_view bytes, std::string* flaw) {
+    if (is_webp(bytes)) return decode_webp(bytes);
+    if (is_tiff(bytes)) return decode_tiff(bytes);
+    if (is_exr(bytes)) return to_wide_pixels(decode_exr(bytes));
+    if (is_radiance(bytes)) return to_wide_pixels(decode_radiance(bytes));
+    if (std::optional<Pixels> pixels = is_png(bytes) ? decode_png(bytes, flaw) : std::nullopt) return std::move(*pixels);
+    return decode_with_stb(bytes);
+}
+
+std::optional<PixelFormat> streamed_format(std::string_view bytes) {
+    return is_png(bytes) ? png_format(bytes) : is_jpeg(bytes) ? jpeg_format(bytes) : std::nullopt;
+}
+
+bool stream_pixels(std::string_view bytes, RowSink sink, std::string* flaw) {
+    return is_png(bytes) ? stream_png(bytes, sink, flaw) : stream_jpeg(bytes, sink, flaw);
+}
+
+}  // namespace detail
+
+Image decode_image(std::string_view bytes) {
+    const detail::StandardFloats floats;
+    const detail::Pixels pixels = detail::decode_pixels(bytes);
+    const detail::PixelFormat format = pixels.format;
+    Image image(format.width, format.height);
+    std::uint8_t* out = image.pixels.data();
+    pixels.for_each_row([&](int /*y*/, const std::uint8_t* row) {
+        for (int x = 0; x < format.width; ++x) {
+            for (int channel = 0; channel < 4; ++channel) *out++ = format.read(row, x, channel) >> 8;
+        }
+    });
+    return image;
+}
+
+Image read_image(const std::filesystem::path& path) {
+    const std::string bytes = detail::read_file(path);
+    return detail::naming(path.string(), [&] { return decode_image(bytes); });
+}
+
+}  // namespace rastile

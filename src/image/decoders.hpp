@@ -1,0 +1,56 @@
+// One file for each image format. Every function here throws if the image is damaged or past the limits.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "base/fail.hpp"
+#include "scene/pixels.hpp"
+
+namespace rastile::detail {
+
+/// Thrown for an image that claims to be too large, which is never worked around.
+class ImageTooLarge : public Error {
+public:
+    using Error::Error;
+};
+
+/// A long, narrow image may pass `limits::image_side`, and is then reduced as a texture.
+void check_decodable_size(long long width, long long height);
+
+/// Any format, known by content. A fault that did not stop the decoding is described in `flaw`.
+Pixels decode_pixels(std::string_view bytes, std::string* flaw = nullptr);
+
+/// Whether it is a PNG or JPEG whose rows can be decoded one at a time, and if so, their format.
+std::optional<PixelFormat> streamed_format(std::string_view bytes);
+/// For those. Returns false, perhaps after some rows, if it meets something unusual that `decode_pixels` must judge.
+bool stream_pixels(std::string_view bytes, RowSink sink, std::string* flaw = nullptr);
+
+/// PNG, JPEG, TGA, BMP or GIF. It is slow, but takes many files that are not quite valid.
+Pixels decode_with_stb(std::string_view bytes);
+
+bool is_png(std::string_view bytes);
+/// Nothing for an interlaced or unusual file.
+std::optional<PixelFormat> png_format(std::string_view bytes);
+std::optional<Pixels> decode_png(std::string_view bytes, std::string* flaw);
+bool stream_png(std::string_view bytes, RowSink sink, std::string* flaw);
+
+bool is_jpeg(std::string_view bytes);
+/// Nothing for a CMYK or unusual file.
+std::optional<PixelFormat> jpeg_format(std::string_view bytes);
+bool stream_jpeg(std::string_view bytes, RowSink sink, std::string* flaw);
+
+bool is_webp(std::string_view bytes);
+Pixels decode_webp(std::string_view bytes);
+
+bool is_tiff(std::string_view bytes);
+Pixels decode_tiff(std::string_view bytes);
+
+/// These give linear RGBA, with colour premultiplied by alpha.
+bool is_exr(std::string_view bytes);
+DataImage<float> decode_exr(std::string_view bytes);
+bool is_radiance(std::string_view bytes);
+DataImage<float> decode_radiance(std::string_view bytes);
+
+}  // namespace rastile::detail

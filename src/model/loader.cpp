@@ -1,0 +1,89 @@
+#include "model/loader.hpp"
+
+#include "base/diagnostics.hpp"
+#include "files/text.hpp"
+
+namespace rastile::detail {
+namespace {
+
+/// It rests on the plane z = 0, and y = 0 cuts through its middle.
+bool seems_to_have_z_up(const ClusteredMesh& mesh) {
+    if (mesh.box.empty()) return false;
+    const glm::dvec3 low = mesh.origin + glm::dvec3(mesh.box.low), size = mesh.box.high - mesh.box.low;
+    const bool is_flat = size.z < 0.02 * std::max(size.x, size.y);
+    return !is_flat && std::abs(low.z) < 0.02 * size.z && low.y < -0.2 * size.y && low.y > -0.8 * size.y;
+}
+
+}  // namespace
+
+glm::dmat4 upright(UpAxis axis) { return axis == UpAxis::z ? rotation({1, 0, 0}, -90) : glm::dmat4(1); }
+
+std::optional<fs::path> Loader::find_texture(std::initializer_list<fs::path> folders, const Mention& mention) {
+    for (const fs::path& folder : folders) {
+        if (auto path = assets.find(folder, mention.name)) return path;
+        if (auto path = assets.search(folder, mention.name)) {
+            note_guess(mention, *path);
+            return path;
+        }
+    }
+    const std::string_view reason = assets.explain_missing(*folders.begin(), mention.name);
+    warn_about_file("missing-texture", fmt::format("texture '{}' {}", printable(mention.name), reason), mention);
+    return std::nullopt;
+}
+
+void Loader::note_guess(const Mention& mention, const fs::path& found) {
+    const std::string message = fmt::format("'{}' is taken to mean {}", printable(mention.name), found.lexically_normal().string());
+    add_warning(notes, {"guessed-file", message, mention.file, mention.line});
+}
+
+void Loader::warn_about_file(std::string kind, std::string message, const Mention& mention) {
+    constexpr std::size_t most_named = 20;
+    std::vector<Warning>& list = mention.is_optional ? notes : warnings;
+    std::vector<std::string>& names = warned_files[mention.is_optional ? "optional " + kind : kind];
+    add_warning(list, {kind, std::move(message), mention.file, mention.line});
+    if (names.size() > most_named || std::ranges::count(names, mention.name) > 0) return;
+    names.push_back(mention.name);
+    if (names.size() == 1) return;
+    std::string& text = std::ranges::find(list, kind, &Warning::kind)->message;
+    text += names.size() > most_named ? " and more"
+                                      : fmt::format("{} '{}'", names.size() == 2 ? "; likewise" : ",", printable(mention.name));
+}
+
+Texture Loader::texture_of(const TextureCache::Entry* entry, const Mention& mention) {
+    if (entry != nullptr && !entry->texture) warn_about_file("unreadable-texture", entry->error, mention);
+    return entry != nullptr ? entry->texture : Texture();
+}
+
+Texture Loader::require_texture(const fs::path& path) {
+    if (!assets.is_on_disk() && !assets.find({}, path.string())) fail("{}: the texture was not found", path.string());
+    if (assets.is_on_disk()) assets.found.insert(path);
+    if (finds_files_only) return {};
+    const TextureCache::Entry& entry =
+        textures.request(assets, {.path = assets.is_on_disk() ? path : path.lexically_normal(), .rounds_like_stb = true});
+    decode_textures();
+    if (!entry.texture) throw Error(entry.error);
+    return entry.texture;
+}
+
+void Loader::adjust(Material& material) const {
+    if (options.alpha.value_or(AlphaMode::automatic) != AlphaMode::automatic) material.alpha_mode = *options.alpha;
+    material.double_sided |= options.double_sided.value_or(false);
+    if (!forced_texture) return;
+    material.color_map = {forced_texture};
+    if (material.color.r == material.color.g && material.color.g == material.color.b) material.color = glm::vec3(1);
+}
+
+Scene Loader::scene_of(std::shared_ptr<ClusteredMesh> mesh, const std::string& file,
+                       const std::function<std::size_t(std::uint32_t)>& line_of) {
+    if (mesh->stray) {
+        const std::string which = line_of ? "this face" : fmt::format("triangle {}", *mesh->stray);
+        add_warning(notes, {"stray-geometry",
+                            which + " lies far from the rest, which is framed small; remove it, or give --eye and --target",
+                            file, line_of ? line_of(*mesh->stray) : 0});
+    }
+    if (!options.up_axis && !is_in_scene_file && seems_to_have_z_up(*mesh))
+        add_warning(notes, {"z-up", "the model seems to have Z up; if it lies on its side, give --up-axis z", file});
+    return {{{Mesh(std::move(mesh)), upright(options.up_axis.value_or(UpAxis::y))}}};
+}
+
+}  // namespace rastile::detail

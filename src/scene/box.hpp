@@ -1,0 +1,28 @@
+#pragma once
+
+#include <glm/common.hpp>
+#include <glm/vec3.hpp>
+#include <limits>
+
+namespace rastile::detail {
+
+template <class Vector>
+struct BoxOf {
+    Vector low{std::numeric_limits<typename Vector::value_type>::infinity()};
+    Vector high = -low;
+
+    bool empty() const { return !(low.x <= high.x); }
+    Vector centre() const { return (low + high) / Vector(2); }
+    Vector corner(int index) const {
+        return {index & 1 ? high.x : low.x, index & 2 ? high.y : low.y, index & 4 ? high.z : low.z};
+    }
+    void add(const Vector& point) { add({point, point}); }
+    void add(const BoxOf& other) {
+        low = glm::min(low, other.low);
+        high = glm::max(high, other.high);
+    }
+};
+using Box = BoxOf<glm::vec3>;
+using WorldBox = BoxOf<glm::dvec3>;
+
+}  // namespace rastile::detail
