@@ -140,6 +140,18 @@ void tune_process() {
     // Keeps freed memory for the next chunk or model, instead of returning it and faulting it in again.
     mallopt(M_MMAP_THRESHOLD, 4 << 20);
     mallopt(M_TRIM_THRESHOLD, 32 << 20);
+
+    // Faulting in small pages is a third of a short job, so the start of the heap gets huge ones. All threads must
+    // then share that heap, which only a few can do without waiting for each other.
+    constexpr int heap_bytes = 48 << 20, most_cores = 4;
+    if (sysconf(_SC_NPROCESSORS_ONLN) > most_cores) return;
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_TRIM_THRESHOLD, 2 * heap_bytes);
+    mallopt(M_TOP_PAD, heap_bytes);
+    void* volatile block = std::malloc(1 << 20);
+    if (block != nullptr) advise_page_size(block, heap_bytes, true);
+    std::free(block);
+    mallopt(M_TOP_PAD, 1 << 17);
 #endif
 }
 

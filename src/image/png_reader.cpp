@@ -97,9 +97,14 @@ private:
     bool is_plain() const { return depth_ == 8 && type_ != indexed && transparency_.empty(); }
     std::size_t inflated_size() const { return (row_size_ + 1) * format_.height; }
 
-    /// The filter's number stands before the row.
-    bool unfilter(std::uint8_t* row, const std::uint8_t* above) const {
-        return unfilter_png_row(row[-1], row, above, row_size_, std::max<std::size_t>(stored_channels_ * depth_ / 8, 1));
+    /// Of the band of rows from `y` on.
+    int band_rows(int y) const { return std::min(png_band_rows, format_.height - y); }
+
+    bool unfilter_band(int y, std::uint8_t* first, const std::uint8_t* above, RowSink sink) const {
+        if (!unfilter_png_rows(first, band_rows(y), above, row_size_, std::max<std::size_t>(stored_channels_ * depth_ / 8, 1)))
+            return false;
+        for (int i = 0; i < band_rows(y); ++i) sink(y + i, first + i * (row_size_ + 1));
+        return true;
     }
 
     bool inflate_at_once(Pixels& stored, RowSink sink) {
@@ -129,10 +134,9 @@ private:
 
         const std::vector<std::uint8_t> zeros(row_size_ + png_row_slack);
         std::uint32_t checksum = 1;
-        for (int y = 0; y < format_.height; ++y) {
-            if (flaw_ != nullptr) checksum = libdeflate_adler32(checksum, stored.row(y) - 1, stored.stride);
-            if (!unfilter(stored.row(y), y > 0 ? stored.row(y - 1) : zeros.data())) return false;
-            sink(y, stored.row(y));
+        for (int y = 0; y < format_.height; y += png_band_rows) {
+            if (flaw_ != nullptr) checksum = libdeflate_adler32(checksum, stored.row(y) - 1, band_rows(y) * stored.stride);
+            if (!unfilter_band(y, stored.row(y), y > 0 ? stored.row(y - 1) : zeros.data(), sink)) return false;
         }
         if (flaw_ != nullptr && (packed.size() < used + 4 || checksum != read_big_endian<std::uint32_t>(&packed[used])))
             *flaw_ = "the checksum of its pixels is wrong";
@@ -143,12 +147,13 @@ private:
         z_stream stream{};
         if (inflateInit(&stream) != Z_OK) throw std::bad_alloc();
         const std::unique_ptr<z_stream, int (*)(z_stream*)> closer(&stream, inflateEnd);
-        std::vector<std::uint8_t> row(row_size_ + 1 + png_row_slack), above = row;
+        const std::size_t stride = row_size_ + 1;
+        std::vector<std::uint8_t> band(png_band_rows * stride + png_row_slack), previous = band;
         auto next_part = packed_.begin();
         int status = Z_OK;
-        const auto fill_row = [&] {
-            stream.next_out = row.data();
-            stream.avail_out = static_cast<uInt>(row_size_ + 1);
+        const auto fill = [&](int rows) {
+            stream.next_out = band.data();
+            stream.avail_out = static_cast<uInt>(rows * stride);
             while (stream.avail_out > 0 && status == Z_OK) {
                 for (; stream.avail_in == 0 && next_part != packed_.end(); ++next_part) {
                     stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(next_part->data()));
@@ -158,11 +163,10 @@ private:
             }
             return stream.avail_out == 0;
         };
-        for (int y = 0; y < format_.height; ++y, row.swap(above)) {
-            if (!fill_row() || !unfilter(&row[1], &above[1])) return false;
-            sink(y, &row[1]);
+        for (int y = 0; y < format_.height; y += png_band_rows, band.swap(previous)) {
+            if (!fill(band_rows(y)) || !unfilter_band(y, &band[1], &previous[(png_band_rows - 1) * stride + 1], sink)) return false;
         }
-        fill_row();
+        fill(1);  // reaches the checksum
         if (flaw_ != nullptr && status != Z_STREAM_END) *flaw_ = "the checksum of its pixels is wrong";
         return true;
     }

@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t square_of(std::size_t side) { return side * side; }
 
 /// Up to this, every level is built at once.
-constexpr std::size_t tiny_image = square_of(256);
+constexpr std::size_t tiny_image = square_of(512);
 /// Up to this, stb_image is quick enough for a whole JPEG.
 constexpr std::size_t small_jpeg = square_of(1024);
 /// Up to this, the decoded pixels are held, so that no level costs a second decoding.

@@ -259,19 +259,32 @@ private:
     std::istringstream statement_;
 };
 
+void compact_corners(ObjChunk& chunk) {
+    if (chunk.corners.empty()) return chunk.corners.shrink_to_fit();
+    const ObjIndices pattern(1, chunk.corners[0].y != 0, chunk.corners[0].z != 0);
+    if (std::ranges::all_of(chunk.corners, [&](const ObjIndices& corner) { return corner == pattern * corner.x; })) {
+        chunk.corner_pattern = pattern;
+        chunk.plain_corners.resize(chunk.corners.size());
+        std::ranges::transform(chunk.corners, chunk.plain_corners.begin(), [](const ObjIndices& corner) { return corner.x; });
+        chunk.corners.clear();
+    }
+    chunk.corners.shrink_to_fit();
+}
+
 }  // namespace
 
 // Flattened, because the compiler otherwise leaves calls in the loops over characters.
 [[gnu::flatten]] ObjChunk parse_obj_chunk(std::string text) {
     ObjChunk chunk;
     remove_stray_characters(text);
+    chunk.corners.reserve(text.size() / 8);
     ChunkParser(text, chunk).run();
     // Every chunk is held until the last is read.
     chunk.positions.shrink_to_fit();
     chunk.uvs.shrink_to_fit();
     chunk.normals.shrink_to_fit();
     chunk.elements.shrink_to_fit();
-    chunk.corners.shrink_to_fit();
+    compact_corners(chunk);
     return chunk;
 }
 

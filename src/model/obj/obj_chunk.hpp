@@ -39,22 +39,27 @@ struct ObjChunk {
     /// A vertex with no colour, in `colors`.
     static constexpr glm::vec3 no_color{-1};
 
-    std::vector<glm::dvec3> positions;
-    std::vector<glm::vec2> uvs;
-    std::vector<glm::vec3> normals;
-    std::vector<glm::vec3> colors;     ///< Runs up to the last position that has one.
-    std::vector<glm::vec3> polypaint;  ///< From ZBrush's #MRGB comments.
+    std::vector<glm::dvec3> positions{};
+    std::vector<glm::vec2> uvs{};
+    std::vector<glm::vec3> normals{};
+    std::vector<glm::vec3> colors{};     ///< Runs up to the last position that has one.
+    std::vector<glm::vec3> polypaint{};  ///< From ZBrush's #MRGB comments.
 
-    std::vector<ObjElement> elements;
-    std::vector<ObjIndices> corners;         ///< As written: from 1, negative, or 0 for none.
-    std::vector<ObjIndices> relative_bases;  ///< How many of each the chunk had read by then.
-    std::vector<ObjDirective> directives;
+    std::vector<ObjElement> elements{};
+    std::vector<ObjIndices> corners{};  ///< As written: from 1, negative, or 0 for none.
+    /// In most files, each corner is one number times a pattern such as (1, 0, 1). These then replace `corners`.
+    std::vector<int> plain_corners{};
+    ObjIndices corner_pattern{0};
+    std::vector<ObjIndices> relative_bases{};  ///< How many of each the chunk had read by then.
+    std::vector<ObjDirective> directives{};
     glm::vec<3, std::size_t> primitive_counts{0};  ///< By `Primitive`, once polygons are cut up.
     glm::bvec3 follows_position{true};             ///< For each of the three indices: it always equals the first.
 
     std::size_t line_count = 0;
-    std::vector<Warning> warnings;  ///< Without the file's name.
-    std::optional<Warning> error;
+    std::vector<Warning> warnings{};  ///< Without the file's name.
+    std::optional<Warning> error{};
+
+    ObjIndices corner(std::size_t index) const { return corners.empty() ? corner_pattern * plain_corners[index] : corners[index]; }
 };
 
 /// `text` holds whole statements.

@@ -25,35 +25,37 @@ public:
           totals_(whole.positions_.size(), whole.uvs_.size(), whole.normals_.size()) {}
 
     void read(std::span<const ObjNames::Run> runs) {
-        const ObjIndices* written = chunk_.corners.data();
+        std::size_t first_corner = 0;
         const ObjIndices* base = chunk_.relative_bases.data();
         for (std::size_t index = 0; index < chunk_.elements.size(); ++index) {
             if (runs.size() > 1 && runs[1].first_element == index) runs = runs.subspan(1);
             const ObjElement& element = chunk_.elements[index];
             line_ = start_.lines_of_text + element.line;
             state_ = runs.front().state;
-            if (!resolve({written, element.corner_count},
+            if (!resolve(first_corner, element.corner_count,
                          element.is_relative ? start_.vertices + *base++ : ObjIndices(0)))
                 return;
-            written += element.corner_count;
+            first_corner += element.corner_count;
             add(static_cast<Primitive>(element.kind));
         }
     }
 
 private:
-    bool resolve(std::span<const ObjIndices> written, const ObjIndices& before) {
-        corners_.clear(), points_.clear();
-        for (const ObjIndices& corner : written) {
-            glm::uvec3& resolved = corners_.emplace_back(no_index);
+    bool resolve(std::size_t first_corner, std::size_t count, const ObjIndices& before) {
+        corners_.resize(count);
+        points_.resize(count);
+        for (std::size_t i = 0; i < count; ++i) {
+            const ObjIndices corner = chunk_.corner(first_corner + i);
+            glm::uvec3& resolved = corners_[i] = glm::uvec3(no_index);
             for (int field = 0; field < 3; ++field) {
                 const int index = corner[field] < 0 ? before[field] + corner[field] : corner[field] - 1;
                 if (index >= 0 && index < totals_[field]) {
                     resolved[field] = index;
                 } else if (field == 0) {
-                    const std::string count =
+                    const std::string known =
                         corner.x < 0 ? fmt::format("{} before this line", before.x) : fmt::format("{}", totals_.x);
                     chunk_.error =
-                        note("", fmt::format("vertex index {} is out of range: the file has {}", corner.x, count));
+                        note("", fmt::format("vertex index {} is out of range: the file has {}", corner.x, known));
                     return false;
                 } else if (corner[field] != 0) {
                     warn("missing-attribute", [&] {
@@ -62,7 +64,7 @@ private:
                     });
                 }
             }
-            points_.push_back(whole_.positions_[resolved.x]);
+            points_[i] = whole_.positions_[resolved.x];
         }
         const auto unusable =
             std::ranges::find_if(points_, [](const glm::dvec3& point) { return !is_finite(glm::vec3(point)); });
@@ -173,7 +175,7 @@ ObjGeometry::ObjGeometry(std::deque<ObjChunk>& chunks, const ObjNames& names, co
         ObjChunk& chunk = chunks[index];
         chunk.warnings.clear();
         ElementReader(*this, chunk, starts[index]).read(names.runs[index]);
-        chunk.corners = std::vector<ObjIndices>(), chunk.elements = std::vector<ObjElement>();
+        chunk = {.warnings = std::move(chunk.warnings), .error = std::move(chunk.error)};
     });
     for (ObjChunk& chunk : chunks) {
         if (chunk.error) fail("{}:{}: {}", file, chunk.error->line, chunk.error->message);
