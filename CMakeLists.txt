@@ -44,6 +44,7 @@ rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/s
 rastile_add_sources(rastile_objects shading src/shading/*.cpp shaders/*.cpp src/render/*.cpp)
 rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp)
 rastile_add_sources(rastile_objects models src/model/*.cpp src/model/obj/*.cpp src/model/scene_file/*.cpp)
+rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp)
 rastile_add_sources(rastile_objects jobs src/job/*.cpp src/golden/*.cpp)
 rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)

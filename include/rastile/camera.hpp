@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <glm/mat3x3.hpp>
 #include <glm/mat4x4.hpp>
 #include <optional>
@@ -47,6 +48,7 @@ struct FramingOptions {
     /// Keeps the scene in view, at one size, from every azimuth.
     bool turntable = false;
     glm::dvec3 up{0, 1, 0};  ///< If it is not +Y, the two angles turn with it.
+    double fill = 0.88;  ///< The share of the viewport that the scene takes, along the side that it fills.
 };
 
 /// Right-handed, with Y up. It looks down its own −Z.
@@ -56,6 +58,8 @@ struct RASTILE_API Camera {
     /// Distances to the clipping planes. One that is absent is fitted to the scene in each frame.
     std::optional<double> near_plane{};
     std::optional<double> far_plane{};
+    /// OpenCV's k1, k2, p1, p2, k3, k4, k5 and k6. Unless all are 0, the lens must be `Intrinsics`.
+    std::array<double, 8> distortion{};
 
     /// Throws if `eye` is `target`. If `up` lies along the view, −Z or +Z serves instead.
     static Camera look_at(const glm::dvec3& eye, const glm::dvec3& target, const glm::dvec3& up = {0, 1, 0});

@@ -7,10 +7,13 @@ namespace rastile {
 
 struct Job {
     std::filesystem::path input;
-    /// A PNG or SVG file, or "-" for a PNG on standard output. If empty, the input's name with ".png", in the
-    /// current folder. On a turntable, "{frame}" in it becomes the frame's number.
+    /// A .png, .jpg, .webp, .exr or .svg file, or "-" for a PNG on standard output. If empty, the input's name with
+    /// ".png", in the current folder. With several frames, "{frame}" in it becomes the frame's number, or else it is one
+    /// animated .webp.
     std::filesystem::path output{};
     Settings settings{};  ///< These override a scene file's own.
+    /// Follows each frame, like `RenderOptions::progress`.
+    std::function<bool(double)> progress{};
 };
 
 struct JobResult {
@@ -27,9 +30,17 @@ struct JobResult {
 RASTILE_API JobResult run_job(const Job& job, Renderer* renderer = nullptr,
                               const std::function<void(int, int)>& progress = {});
 
-/// One job for each file in `inputs`, and for each .obj and .scene.json file below each folder there, in order of
+struct BatchPlan {
+    std::vector<Job> jobs;
+    std::vector<std::filesystem::path> passed_over;  ///< Models in formats that are not read.
+};
+
+/// One job for each file in `inputs`, and for each model and .scene.json file below each folder there, in order of
 /// their names. Outputs mirror the tree below the inputs' common folder, inside `out_dir`. The name that a data
-/// setting gives becomes a suffix: with "depth.npy", chair.obj gets chair.depth.npy.
+/// setting gives becomes a suffix: with "depth.npy", chair.obj gets chair.depth.npy. `format` is "png", "jpg" or "webp".
+RASTILE_API BatchPlan plan_batch(const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& out_dir,
+                                 const Settings& settings, std::string_view format);
+/// The jobs alone, for PNG.
 RASTILE_API std::vector<Job> plan_batch(const std::vector<std::filesystem::path>& inputs,
                                         const std::filesystem::path& out_dir, const Settings& settings = {});
 
@@ -41,9 +52,44 @@ struct BatchRecord {
     std::string json;  ///< Its line of the manifest.
 };
 
+/// When a job whose outputs all exist is left alone.
+struct Resume {
+    enum class Skip {
+        nothing,
+        unchanged,  ///< If its files, its settings and Rastile's version are those of `earlier`.
+        existing
+    };
+
+    Skip skip = Skip::nothing;
+    std::string earlier{};  ///< From `Manifest::earlier`. A skipped job keeps its warnings.
+};
+
 /// Runs a job of a batch: makes its folder, and reports a failure instead of throwing.
-/// A scene file's own turntable and data outputs are ignored.
-/// With `skip_existing`, a job whose outputs all exist is left alone.
+/// A scene file's own frames and data outputs are ignored.
+RASTILE_API BatchRecord run_batch_job(const Job& job, const Resume& resume, Renderer* renderer = nullptr);
+/// The same. With `skip_existing`, a job whose outputs all exist is left alone.
 RASTILE_API BatchRecord run_batch_job(const Job& job, bool skip_existing, Renderer* renderer = nullptr);
+/// The record of a job that did not come back, as when its process was killed.
+RASTILE_API BatchRecord failed_batch_job(const Job& job, const std::string& error);
+
+/// A batch's records, a line of JSON for each. Whenever the batch is stopped, the file knows all that was done.
+class RASTILE_API Manifest {
+public:
+    /// `path` may be "-" for standard output; if it is empty, manifest.jsonl in `out_dir`.
+    Manifest(const std::filesystem::path& path, const std::filesystem::path& out_dir, Resume::Skip skip);
+    Manifest(const Manifest&) = delete;
+    Manifest& operator=(const Manifest&) = delete;
+    ~Manifest();
+
+    /// The job's line from an earlier run; empty if there is none.
+    std::string earlier(const Job& job) const;
+    void add(const std::string& line);
+    /// Drops the lines that newer ones have replaced.
+    void finish();
+
+private:
+    class Implementation;
+    std::unique_ptr<Implementation> implementation_;
+};
 
 }  // namespace rastile

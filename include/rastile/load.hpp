@@ -53,4 +53,7 @@ RASTILE_API Scene load_scene_from_memory(std::string_view bytes, const FileReade
 RASTILE_API Image read_image(const std::filesystem::path& path);
 RASTILE_API Image decode_image(std::string_view bytes);
 
+/// Reads an equirectangular .hdr or .exr picture.
+RASTILE_API Environment load_environment(const std::filesystem::path& path);
+
 }  // namespace rastile

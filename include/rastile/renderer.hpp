@@ -12,6 +12,12 @@
 
 namespace rastile {
 
+/// How `pbr` brings bright light within white.
+enum class ToneMap {
+    neutral,  ///< Under an environment, Khronos's PBR Neutral.
+    none
+};
+
 struct RenderOptions {
     int width = 1280, height = 720;
     int samples = 4;  ///< 1, 4 or 8.
@@ -24,7 +30,7 @@ struct RenderOptions {
     std::optional<std::vector<Light>> lights{};  ///< Replaces the scene's lights.
     std::optional<float> ambient{};              ///< If absent, a level that suits the shader.
     Filter filter = Filter::trilinear;
-    bool shadows = false;  ///< From directional and spot lights.
+    bool shadows = false;  ///< From directional and spot lights. Under an environment, also from it and point lights.
     bool ao = false;       ///< Ambient occlusion.
     bool ground = false;   ///< A floor under the scene that shows only its shadow.
     bool edges = false;    ///< The polygons' edges, over the surface.
@@ -37,6 +43,21 @@ struct RenderOptions {
     /// Gets the share done, from 0 to 1, on any of the renderer's threads but one call at a time.
     /// Returning false makes `render` throw `Cancelled`, and leaves the picture unfinished.
     std::function<bool(double)> progress{};
+
+    bool color = true;         ///< Without it, the frame has only data, and nothing is shaded.
+    bool float_color = false;  ///< Also fills in `Frame::float_color`.
+    float point_size = 2;      ///< In pixels, from 1 to 64.
+
+    /// Replaces the scene's. Under one, `pbr` follows glTF's material model, and there are no studio lights.
+    std::optional<Environment> environment{};
+    float environment_rotation = 0;  ///< Degrees about +Y, counter-clockwise from above.
+    float environment_intensity = 1;
+    float exposure = 0;  ///< In stops, for `pbr` and the environment behind it.
+    ToneMap tone_map = ToneMap::neutral;
+
+    // These replace `background` inside the viewport.
+    bool environment_background = false;
+    std::shared_ptr<const Image> background_image{};  ///< Scaled to cover the viewport, and never tone mapped.
 };
 
 /// Times are for information, and differ from run to run.
@@ -65,6 +86,7 @@ struct Frame {
     FrameStats stats;
     std::vector<Warning> warnings;  ///< If nothing was drawn: why.
     std::vector<Warning> notes{};   ///< Advice.
+    DataImage<float> float_color{};  ///< Linear RGBA, with colour premultiplied by alpha.
 };
 
 struct RendererOptions {

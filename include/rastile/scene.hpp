@@ -7,10 +7,15 @@
 #include <string>
 #include <vector>
 
+#include "rastile/camera.hpp"
+#include "rastile/environment.hpp"
 #include "rastile/error.hpp"
 #include "rastile/mesh.hpp"
 
 namespace rastile {
+namespace detail {
+struct Rigging;
+}
 
 /// A mesh placed in the world. Changing it between frames prepares nothing again.
 struct Instance {
@@ -20,6 +25,7 @@ struct Instance {
     std::optional<std::int32_t> id{};
     /// Replaces the mesh's materials: one for each of them, or one for all.
     std::vector<Material> materials{};
+    bool visible = true;
 };
 
 /// At intensity 1, a white light shows a matte surface that faces it in its base colour.
@@ -35,6 +41,17 @@ struct Light {
     double softness = 0.2;         ///< Spot: the share of `angle` over which it fades out.
     glm::vec3 color{1};            ///< sRGB.
     float intensity = 1;
+    std::optional<double> range{};  ///< Point and spot: the distance at which it has faded to nothing.
+};
+
+struct NamedCamera {
+    std::string name;
+    Camera camera;
+};
+
+struct Animation {
+    std::string name;
+    double seconds = 0;
 };
 
 /// An axis-aligned box.
@@ -54,16 +71,30 @@ struct SceneSource {
     Settings settings;    ///< A scene file's "render" key.
     Settings comparison;  ///< A scene file's "compare" key.
     std::vector<Warning> notes{};  ///< Guesses and advice. Unlike warnings, they never fail a strict load.
+    std::string format{};  ///< "glTF", "OBJ", "STL", "PLY" or "scene".
+    /// The names in a glTF file.
+    std::vector<std::string> scenes{}, variants{}, extensions{};
 };
 
 /// Plain data. Any number of renderers may draw it at once, so long as nothing changes it meanwhile.
 struct RASTILE_API Scene {
     std::vector<Instance> instances{};
-    std::vector<Light> lights{};  ///< If empty, studio lights follow the camera.
+    std::vector<Light> lights{};  ///< If empty, and with no environment, studio lights follow the camera.
     SceneSource source{};
+    Environment environment{};  ///< The studio, if any model is glTF.
+    std::vector<NamedCamera> cameras{};
+    std::vector<Animation> animations{};
+    std::vector<std::shared_ptr<const detail::Rigging>> internals{};
 
     /// The smallest box around all that is drawn, in world space; none if there is nothing.
     std::optional<Bounds> bounds() const;
+
+    /// Appends the instances, lights, cameras and animations of `model`. Animations of one name become one.
+    /// Without an `id`, the instances keep their own.
+    void add(const Scene& model, const glm::dmat4& model_to_world = glm::dmat4(1), std::optional<std::int32_t> id = {});
+    /// Sets whatever the files animate to a moment of one of `animations`, held at its ends. Nothing is loaded or
+    /// clustered again. It finds instances, lights and cameras by their places in the lists, so only append to those.
+    void pose(std::size_t animation, double seconds);
 };
 
 }  // namespace rastile

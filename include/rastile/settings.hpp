@@ -25,7 +25,13 @@ RASTILE_API Settings merge_settings(Settings base, const Settings& overrides);
 
 RASTILE_API LoadOptions make_load_options(const Settings& settings);
 RASTILE_API RendererOptions make_renderer_options(const Settings& settings);
+/// Reads the environment and the background that they name. The last few are kept, so that later calls share them.
 RASTILE_API RenderOptions make_render_options(const Settings& settings);
+
+/// Loads a file as the command does: with `make_load_options`, posed, and a lone STL file stood up.
+RASTILE_API Scene load_scene_with(const std::filesystem::path& path, const Settings& settings);
+/// Poses `scene` as "animation" and "time" say, if they do.
+RASTILE_API void pose_scene(Scene& scene, const Settings& settings);
 
 /// Reads `text` as exactly `count` numbers with commas between them. An error names the flag `name`.
 RASTILE_API std::vector<double> parse_numbers(std::string_view name, std::string_view text, std::size_t count);

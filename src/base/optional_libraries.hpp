@@ -5,8 +5,12 @@
 
 namespace rastile::detail {
 
+inline std::string want_of(std::string_view format, std::string_view package) {
+    return fmt::format("this build has no support for {}; install {} and build Rastile again", format, package);
+}
+
 [[noreturn]] inline void fail_for_want_of(std::string_view format, std::string_view package) {
-    fail("this build has no support for {}; install {} and build Rastile again", format, package);
+    throw Error(want_of(format, package));
 }
 
 }  // namespace rastile::detail

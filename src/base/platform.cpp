@@ -7,7 +7,9 @@
 #include <pthread.h>
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -17,10 +19,18 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <memory>
+#include <system_error>
+#include <utility>
+#include <vector>
 
 #ifdef __GLIBC__
 #include <malloc.h>
+#endif
+#ifdef __linux__
+#include <sched.h>
+#include <sys/prctl.h>
 #endif
 
 namespace rastile::platform {
@@ -120,6 +130,14 @@ std::optional<int> cpu_quota(const fs::path& root) {
     return std::nullopt;
 }
 
+int usable_cores() {
+    auto cores = static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
+#ifdef __linux__
+    if (cpu_set_t allowed; sched_getaffinity(0, sizeof(allowed), &allowed) == 0) cores = CPU_COUNT(&allowed);
+#endif
+    return std::max(std::min(cores, cpu_quota().value_or(cores)), 1);
+}
+
 unsigned fork_depth() {
     if (!is_watching_forks) {
         pthread_atfork(nullptr, nullptr, [] { ++forks_seen; });
@@ -204,8 +222,8 @@ int File::open_to_read(const fs::path& path, bool may_be_pipe) {
     return 0;
 }
 
-int File::open_to_write(const fs::path& path) {
-    descriptor_ = open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+int File::open_to_write(const fs::path& path, bool appends) {
+    descriptor_ = open(path.c_str(), O_WRONLY | O_CREAT | (appends ? O_APPEND : O_TRUNC) | O_CLOEXEC, 0666);
     return descriptor_ < 0 ? errno : 0;
 }
 
@@ -274,6 +292,66 @@ int File::write(std::string_view bytes) const {
         bytes.remove_prefix(std::max<ssize_t>(written, 0));
     }
     return 0;
+}
+
+ChildProcess::ChildProcess(const std::function<std::string(std::size_t)>& answer) {
+    std::array<int, 2> ends{};
+    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()) != 0) throw std::system_error(errno, std::generic_category(), "cannot start a worker");
+    std::fflush(nullptr);
+    [[maybe_unused]] const pid_t parent = getpid();
+    process_ = fork();
+    const int error = errno;
+    socket_ = ends[process_ == 0 ? 1 : 0];
+    close(ends[process_ == 0 ? 0 : 1]);
+    if (process_ > 0) return;
+    if (process_ < 0) {
+        close(socket_);
+        throw std::system_error(error, std::generic_category(), "cannot start a worker");
+    }
+#ifdef __linux__
+    // A killed parent must not leave it writing files.
+    if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() != parent) _exit(1);
+#endif
+    try {
+        File channel;
+        channel.duplicate(socket_);
+        for (std::size_t request = 0; recv(socket_, &request, sizeof(request), MSG_WAITALL) == sizeof(request);)
+            channel.write(answer(request) + '\n');
+    } catch (...) {
+        _exit(1);  // it must never return into its parent's code
+    }
+    _exit(0);
+}
+
+void ChildProcess::ask(std::size_t request) const { send(socket_, &request, sizeof(request), MSG_NOSIGNAL); }
+
+std::optional<std::string> ChildProcess::receive() const {
+    std::string line;
+    for (std::array<char, 4096> block{}; !line.ends_with('\n');) {
+        const ssize_t got = recv(socket_, block.data(), block.size(), 0);
+        if (got == 0 || (got < 0 && errno != EINTR)) return std::nullopt;
+        line.append(block.data(), std::max<ssize_t>(got, 0));
+    }
+    line.pop_back();
+    return line;
+}
+
+std::string ChildProcess::stop() {
+    if (process_ < 0) return {};
+    close(socket_);
+    kill(process_, SIGKILL);
+    int status = 0;
+    while (waitpid(process_, &status, 0) < 0 && errno == EINTR) continue;
+    process_ = -1;
+    if (!WIFSIGNALED(status)) return "it stopped unexpectedly";
+    return WTERMSIG(status) == SIGKILL ? "it was killed, perhaps for want of memory" : std::string("it crashed: ") + strsignal(WTERMSIG(status));
+}
+
+std::optional<std::size_t> ChildProcess::wait_for_any(std::span<const ChildProcess* const> children, double seconds) {
+    std::vector<pollfd> waiting;
+    for (const ChildProcess* child : children) waiting.push_back({child->socket_, POLLIN, 0});
+    if (poll(waiting.data(), waiting.size(), static_cast<int>(std::clamp(seconds * 1000 + 1, 0.0, 1e6))) <= 0) return std::nullopt;
+    return std::ranges::find_if(waiting, [](const pollfd& entry) { return entry.revents != 0; }) - waiting.begin();
 }
 
 }  // namespace rastile::platform

@@ -5,7 +5,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -24,6 +26,8 @@ void advise_page_size(void* block, std::size_t bytes, bool huge);
 
 /// The cores that this process may keep busy under its container's quota, if it has one.
 std::optional<int> cpu_quota(const std::filesystem::path& root = "/");
+/// The cores that it may run on, within that quota.
+int usable_cores();
 /// How many forks lie between this process and the one that first asked.
 unsigned fork_depth();
 std::optional<std::string> environment_variable(const char* name);
@@ -54,8 +58,8 @@ public:
 
     /// Gives ENODEV unless it is a regular file, or a pipe where that is allowed.
     int open_to_read(const std::filesystem::path& path, bool may_be_pipe);
-    /// Creates or empties the file.
-    int open_to_write(const std::filesystem::path& path);
+    /// Creates the file if need be. Unless it `appends`, it empties it.
+    int open_to_write(const std::filesystem::path& path, bool appends);
     /// Shares a descriptor that is already open.
     int duplicate(int descriptor);
     /// Makes a file that `publish` will put in the place of `path`. Where the system allows it, it has no name until
@@ -69,11 +73,34 @@ public:
     int write(std::string_view bytes) const;
     /// 0 for a pipe.
     std::uint64_t size() const { return size_; }
+    bool is_terminal() const { return platform::is_terminal(descriptor_); }
 
 private:
     int descriptor_ = -1;
     std::uint64_t size_ = 0;
     std::filesystem::path temporary_;  // its name until it is published, if it needs one
+};
+
+/// A forked copy of this process that answers requests, one at a time. Whatever befalls it, this process lives on.
+class ChildProcess {
+public:
+    /// Only a process with a single thread may make one. The child calls `answer`, whose result must be one line.
+    explicit ChildProcess(const std::function<std::string(std::size_t)>& answer);
+    ChildProcess(const ChildProcess&) = delete;
+    ChildProcess& operator=(const ChildProcess&) = delete;
+    ~ChildProcess() { stop(); }
+
+    void ask(std::size_t request) const;
+    /// Waits for the answer. Nothing if the child has died.
+    std::optional<std::string> receive() const;
+    /// Ends the child, and says how it ended.
+    std::string stop();
+
+    /// The place of a child that has answered or died, or nothing after `seconds`.
+    static std::optional<std::size_t> wait_for_any(std::span<const ChildProcess* const> children, double seconds);
+
+private:
+    int process_ = -1, socket_ = -1;
 };
 
 }  // namespace rastile::platform

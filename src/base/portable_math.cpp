@@ -20,6 +20,18 @@ double sin_degrees(double degrees) {
 double cos_degrees(double degrees) { return sin_degrees(90 - std::abs(std::remainder(degrees, 360.0))); }
 double tan_degrees(double degrees) { return sin_degrees(degrees) / cos_degrees(degrees); }
 
+double atan2_degrees(double y, double x) {
+    if (x == 0 && y == 0) return 0;
+    // Halving the angle twice brings its tangent below 0.2, where the series converges quickly.
+    double t = std::min(std::abs(x), std::abs(y)) / std::max(std::abs(x), std::abs(y));
+    for (int halving = 0; halving < 2; ++halving) t /= 1 + std::sqrt(1 + t * t);
+    double series = 0;
+    for (int n = 23; n > 0; n -= 2) series = 1.0 / n - series * t * t;
+    double degrees = 4 * t * series * (180 / std::numbers::pi);
+    if (std::abs(y) > std::abs(x)) degrees = 90 - degrees;
+    return std::copysign(x < 0 ? 180 - degrees : degrees, y);
+}
+
 double power(double base, double exponent) {
     // ln(m) = 2 artanh((m − 1)/(m + 1)) for the mantissa m, and then the series of exp.
     int binade = 0;

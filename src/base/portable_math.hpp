@@ -2,11 +2,13 @@
 // +, −, ×, ÷ and square roots, which IEEE 754 fixes, so everything that reaches a pixel goes through them.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
 #include <glm/mat3x3.hpp>
 #include <glm/mat4x4.hpp>
+#include <numbers>
 
 namespace rastile::detail {
 
@@ -14,6 +16,14 @@ namespace rastile::detail {
 double sin_degrees(double degrees);
 double cos_degrees(double degrees);
 double tan_degrees(double degrees);
+/// From −180 to 180, and 0 at the origin.
+double atan2_degrees(double y, double x);
+/// In radians. Abramowitz and Stegun, formula 4.4.45; good to 7e-5.
+inline double arc_cosine(double cosine) {
+    const double x = std::min(std::abs(cosine), 1.0);
+    const double angle = std::sqrt(1 - x) * (1.5707288 + x * (-0.2121144 + x * (0.0742610 - 0.0187293 * x)));
+    return cosine < 0 ? std::numbers::pi - angle : angle;
+}
 /// `base` must be positive and finite.
 double power(double base, double exponent);
 

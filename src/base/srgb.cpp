@@ -14,7 +14,18 @@ double srgb_to_linear(double encoded) {
 }
 
 glm::vec3 srgb_to_linear(const glm::vec3& encoded) {
-    return {srgb_to_linear(encoded.r), srgb_to_linear(encoded.g), srgb_to_linear(encoded.b)};
+    // Most colours began as bytes, and looking those up gives the same result much sooner.
+    static constinit Lazy<std::array<float, 256>> once;
+    const std::array<float, 256>& of_byte = once.get([] {
+        std::array<float, 256> table{};
+        for (int byte = 0; byte < 256; ++byte) table[byte] = static_cast<float>(srgb_to_linear(static_cast<float>(byte) / 255));
+        return table;
+    });
+    const auto decode = [&](float value) {
+        const int byte = value > 0 && value <= 1 ? static_cast<int>(value * 510 + 1) / 2 : 0;
+        return static_cast<float>(byte) / 255 == value ? of_byte[byte] : static_cast<float>(srgb_to_linear(value));
+    };
+    return {decode(encoded.r), decode(encoded.g), decode(encoded.b)};
 }
 
 double linear_to_srgb(double linear) {

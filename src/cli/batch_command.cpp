@@ -1,18 +1,20 @@
+// Jobs run in worker processes, so one that exhausts memory, crashes or overruns its time takes no other with it.
 #include <fmt/format.h>
 
-#include <atomic>
-#include <fstream>
-#include <future>
-#include <mutex>
+#include <iostream>
+#include <list>
 
+#include "base/platform.hpp"
 #include "commands.hpp"
 #include "console.hpp"
+#include "json_output.hpp"
 #include "rastile/job.hpp"
 
 namespace rastile::cli {
 namespace {
 
 namespace fs = std::filesystem;
+using Clock = std::chrono::steady_clock;
 
 /// Small files get a core each, which wastes the least. Large ones get all cores, one file at a time, which bounds
 /// the memory.
@@ -20,86 +22,139 @@ constexpr std::uintmax_t large_file_bytes = 16 << 20;
 
 class BatchRun {
 public:
-    BatchRun(const Arguments& arguments, const fs::path& manifest, std::size_t total)
+    BatchRun(const Arguments& arguments, std::size_t total)
         : arguments_(arguments),
-          manifest_path_(manifest),
-          manifest_(manifest),
+          skip_(arguments.skip_unchanged ? Resume::Skip::unchanged : arguments.skip_existing ? Resume::Skip::existing : Resume::Skip::nothing),
+          manifest_(arguments.manifest, arguments.out_dir, skip_),
           bar_(is_on(arguments.render, "quiet")),
-          total_(total) {
-        check_manifest();
-    }
+          total_(total) {}
 
-    /// Runs `jobs` on `workers` threads, each with a renderer of `threads_each`.
-    void run(const std::vector<Job>& jobs, int workers, int threads_each) {
-        std::atomic<std::size_t> next = 0;
-        const auto work = [&] {
-            Renderer renderer({threads_each, make_renderer_options(arguments_.render).simd});
-            for (std::size_t index = next++; index < jobs.size(); index = next++) {
-                Job job = jobs[index];
-                job.settings["threads"] = std::to_string(threads_each);
-                record(run_batch_job(job, arguments_.skip_existing, &renderer));
-            }
+    /// Runs `jobs` in `processes` workers, each with `threads_each`.
+    void run(const std::vector<Job>& jobs, int processes, int threads_each) {
+        std::optional<Renderer> renderer;  // each worker makes its own
+        const std::function<std::string(std::size_t)> answer = [&](std::size_t index) {
+            Job job = jobs[index];
+            job.settings["threads"] = std::to_string(threads_each);
+            if (!renderer) renderer.emplace(make_renderer_options(job.settings));
+            return run_batch_job(job, Resume{skip_, manifest_.earlier(job)}, &*renderer).json;
         };
-        std::vector<std::future<void>> running(workers);
-        for (std::future<void>& worker : running) worker = std::async(std::launch::async, work);
-        for (std::future<void>& worker : running) worker.get();
+        std::list<Worker> workers;
+        for (std::size_t next = 0; next < jobs.size() || !workers.empty();) {
+            if (next < jobs.size() && std::ssize(workers) < processes) {
+                workers.emplace_back(answer).start(next++);
+                continue;
+            }
+            const auto [worker, has_news] = wait(workers);
+            const std::optional<std::string> line = has_news ? worker->process.receive() : std::nullopt;
+            const Job& job = jobs[worker->job];
+            const std::string fate = line ? "" : worker->process.stop();
+            const std::string cause = has_news ? fate : fmt::format("it passed the time limit of {} s", arguments_.time_limit);
+            record(line ? *line : failed_batch_job(job, job.input.string() + ": " + cause).json);
+            line && next < jobs.size() ? worker->start(next++) : void(workers.erase(worker));
+        }
     }
 
-    ExitStatus finish() {
+    ExitStatus finish(const std::vector<fs::path>& passed_over) {
         bar_.clear();
-        fmt::print("{} rendered, {} skipped, {} failed; see {}\n", counts_[0], counts_[1], counts_[2],
-                   manifest_path_.string());
-        return counts_[2] == 0 ? success : failed;
+        manifest_.finish();
+        const bool is_piped = arguments_.manifest == "-";
+        const fs::path manifest = arguments_.manifest.empty() ? fs::path(arguments_.out_dir) / "manifest.jsonl" : fs::path(arguments_.manifest);
+        fmt::print(is_piped ? stderr : stdout, "{} rendered, {} skipped, {} failed{}{}\n", counts_["ok"], counts_["skipped"], counts_["failed"],
+                   passed_over.empty() ? "" : "; " + describe_passed_over(passed_over), is_piped ? "" : "; see " + manifest.string());
+        return counts_["failed"] == 0 ? success : failed;
+    }
+
+    static std::string describe_passed_over(const std::vector<fs::path>& files) {
+        return fmt::format("{} passed over, in formats that are not read, such as {}", files.size(), files.front().string());
     }
 
 private:
-    void record(const BatchRecord& result) {
-        const std::lock_guard lock(mutex_);
-        // Each line is flushed, so the manifest is true even after a kill.
-        manifest_ << result.json << '\n' << std::flush;
-        check_manifest();
-        ++counts_.at(static_cast<std::size_t>(result.status));
-        if (result.status == BatchRecord::Status::failed) {
-            bar_.clear();
-            fmt::print(stderr, "rastile: error: {}\n", result.error);
+    struct Worker {
+        explicit Worker(const std::function<std::string(std::size_t)>& answer) : process(answer) {}
+
+        void start(std::size_t index) {
+            job = index;
+            started = Clock::now();
+            process.ask(index);
         }
-        bar_.show(counts_[0] + counts_[1] + counts_[2], total_);
+
+        platform::ChildProcess process;
+        std::size_t job = 0;
+        Clock::time_point started;
+    };
+
+    /// A worker that has answered or died, or else one whose time is up.
+    std::pair<std::list<Worker>::iterator, bool> wait(std::list<Worker>& workers) const {
+        std::vector<const platform::ChildProcess*> processes;
+        for (const Worker& worker : workers) processes.push_back(&worker.process);
+        const auto oldest = std::ranges::min_element(workers, {}, &Worker::started);
+        for (;;) {
+            const double left = arguments_.time_limit - std::chrono::duration<double>(Clock::now() - oldest->started).count();
+            if (left <= 0) return {oldest, platform::ChildProcess::wait_for_any(std::array{&std::as_const(oldest->process)}, -1).has_value()};
+            if (const auto place = platform::ChildProcess::wait_for_any(processes, left))
+                return {std::next(workers.begin(), static_cast<std::ptrdiff_t>(*place)), true};
+        }
     }
 
-    void check_manifest() const {
-        if (!manifest_) throw Error(manifest_path_.string() + ": cannot write the manifest");
+    void record(const std::string& line) {
+        manifest_.add(line);
+        const Json fields = Json::parse(line);
+        ++counts_[fields.value("status", "")];
+        if (fields.contains("error")) {
+            bar_.clear();
+            fmt::print(stderr, "rastile: error: {}\n", fields.value("error", ""));
+        }
+        bar_.show(++done_, total_);
     }
 
     const Arguments& arguments_;
-    fs::path manifest_path_;
-    std::ofstream manifest_;
+    Resume::Skip skip_;
+    Manifest manifest_;
     ProgressBar bar_;
-    std::size_t total_;
-    std::array<std::size_t, 3> counts_{};  // by status
-    std::mutex mutex_;
+    std::size_t done_ = 0, total_;
+    std::map<std::string, std::size_t> counts_;  // by status
 };
+
+/// "-" stands for the names on standard input, one to a line or ended by zero bytes.
+std::vector<fs::path> list_inputs(const std::vector<std::string>& words) {
+    std::vector<fs::path> inputs;
+    for (const std::string& word : words) {
+        if (word != "-") {
+            inputs.emplace_back(word);
+            continue;
+        }
+        const std::string list(std::istreambuf_iterator<char>(std::cin), {});
+        const std::string_view endings = list.find('\0') != std::string::npos ? std::string_view("\0", 1) : "\r\n";
+        for (std::size_t begin = 0, end = 0; begin < list.size(); begin = end + 1) {
+            end = std::min(list.find_first_of(endings, begin), list.size());
+            if (end > begin) inputs.emplace_back(list.substr(begin, end - begin));
+        }
+    }
+    return inputs;
+}
 
 }  // namespace
 
 ExitStatus batch(const Arguments& arguments) {
-    const std::vector<Job> jobs =
-        plan_batch({arguments.inputs.begin(), arguments.inputs.end()}, arguments.out_dir, arguments.render);
-    if (jobs.empty()) throw Error("no .obj or .scene.json file was found");
-    const int threads = Renderer(make_renderer_options(arguments.render)).threads();
-    const fs::path manifest =
-        arguments.manifest.empty() ? fs::path(arguments.out_dir) / "manifest.jsonl" : fs::path(arguments.manifest);
+    const int asked = make_renderer_options(arguments.render).threads;
+    const int threads = asked > 0 ? std::min(asked, platform::usable_cores()) : platform::usable_cores();
+    // This process must keep to one thread, or its workers could not start theirs.
+    const Settings serial = merge_settings(arguments.render, {{"threads", "1"}});
+    Renderer{make_renderer_options(serial)};  // throws if this CPU lacks the instruction set
+    const BatchPlan plan = plan_batch(list_inputs(arguments.inputs), arguments.out_dir, serial, arguments.format);
+    if (plan.jobs.empty())
+        throw Error("no model or .scene.json file was found" + (plan.passed_over.empty() ? "" : "; " + BatchRun::describe_passed_over(plan.passed_over)));
     std::vector<Job> small, large;
-    for (const Job& job : jobs) {
-        refuse_to_overwrite(manifest, {job.input});
+    for (const Job& job : plan.jobs) {
+        refuse_to_overwrite(arguments.manifest, {job.input});
         std::error_code error;
         const bool is_large = fs::file_size(job.input, error) >= large_file_bytes && !error;
-        (is_large || std::ssize(jobs) < threads ? large : small).push_back(job);
+        (is_large || std::ssize(plan.jobs) < threads ? large : small).push_back(job);
     }
-    fs::create_directories(arguments.out_dir);
-    BatchRun run(arguments, manifest, jobs.size());
+    BatchRun run(arguments, plan.jobs.size());
     run.run(small, threads, 1);
     run.run(large, 1, threads);
-    return run.finish();
+    return run.finish(plan.passed_over);
 }
 
 }  // namespace rastile::cli

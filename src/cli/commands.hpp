@@ -1,6 +1,6 @@
 #pragma once
 
-#include <functional>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,9 +17,10 @@ struct Arguments {
     std::vector<std::string> inputs, only;
     Settings render, comparison;
     std::string point, from = "world", model_matrix, origin = "top-left", pixel_center = "half";
-    std::string diff, junit, report, out_dir, manifest;
+    std::string diff, junit, report, out_dir, manifest, format = "png";
+    double time_limit = std::numeric_limits<double>::infinity();
     int frames = 30;
-    bool json = false, update = false, skip_existing = false;
+    bool json = false, update = false, skip_existing = false, skip_unchanged = false, unused = false;
 };
 
 ExitStatus render(const Arguments& arguments);

@@ -54,16 +54,23 @@ void refuse_to_overwrite(const std::filesystem::path& output, const std::vector<
 ProgressBar::ProgressBar(bool quiet) : enabled_(!quiet && platform::is_terminal(platform::standard_error)) {}
 
 void ProgressBar::show(std::size_t done, std::size_t total) {
-    constexpr std::size_t width = 30;
+    if (total > 1) draw(static_cast<double>(done) / static_cast<double>(total), fmt::format("{}/{}", done, total));
+}
+
+void ProgressBar::show_share(double share) {
+    if (enabled_ && Clock::now() - start_ > std::chrono::milliseconds(300)) draw(share, fmt::format("{:.0f}%", 100 * share));
+}
+
+void ProgressBar::draw(double share, const std::string& label) {
+    constexpr int width = 30;
     const Clock::time_point now = Clock::now();
-    if (!enabled_ || total < 2 || (showing_ && done < total && now - last_shown_ < std::chrono::milliseconds(100)))
-        return;
+    if (!enabled_ || (showing_ && share < 1 && now - last_shown_ < std::chrono::milliseconds(100))) return;
     std::string left;
-    if (done > 0) {
-        const auto seconds = std::chrono::ceil<std::chrono::seconds>((now - start_) / done * (total - done)).count();
+    if (share > 0) {
+        const auto seconds = std::chrono::ceil<std::chrono::seconds>((now - start_) * (1 / share - 1)).count();
         left = fmt::format(", {}:{:02} left", seconds / 60, seconds % 60);
     }
-    fmt::print(stderr, "\r[{:<{}}] {}/{}{}\x1B[K", std::string(width * done / total, '#'), width, done, total, left);
+    fmt::print(stderr, "\r[{:<{}}] {}{}\x1B[K", std::string(static_cast<std::size_t>(width * share), '#'), width, label, left);
     showing_ = true;
     last_shown_ = now;
 }

@@ -23,11 +23,15 @@ public:
     ~ProgressBar() { clear(); }
 
     void show(std::size_t done, std::size_t total);
+    /// For a single piece of work, once it has proved to be long.
+    void show_share(double share);
     /// Makes room for a message.
     void clear();
 
 private:
     using Clock = std::chrono::steady_clock;
+    void draw(double share, const std::string& label);
+
     bool enabled_, showing_ = false;
     Clock::time_point start_ = Clock::now(), last_shown_;
 };

@@ -12,7 +12,7 @@ namespace {
 
 Scene load_if_given(const Arguments& arguments) {
     check_settings(arguments.render);
-    return arguments.input.empty() ? Scene{} : load_scene(arguments.input, make_load_options(arguments.render));
+    return arguments.input.empty() ? Scene{} : load_scene_with(arguments.input, arguments.render);
 }
 
 ModelTransform model_transform(const Arguments& arguments, const Scene& scene) {
@@ -33,8 +33,10 @@ struct Counts {
         std::set<const std::vector<Material>*> seen;
         for (const Instance& instance : scene.instances) {
             const Mesh& mesh = instance.mesh;
-            triangles += mesh.triangle_count(), vertices += mesh.vertex_count(), lines += mesh.line_count(),
-                points += mesh.point_count();
+            triangles += mesh.triangle_count();
+            vertices += mesh.vertex_count();
+            lines += mesh.line_count();
+            points += mesh.point_count();
             if (!seen.insert(&mesh.materials()).second) continue;
             materials += std::ranges::count_if(mesh.materials(),
                                                [](const Material& material) { return !material.name.empty(); });
@@ -42,6 +44,31 @@ struct Counts {
         }
     }
 };
+
+Json describe_warnings(const std::vector<Warning>& warnings) {
+    Json list = Json::array();
+    for (const Warning& warning : warnings)
+        list.push_back({{"kind", warning.kind}, {"message", warning.message}, {"file", warning.file}, {"line", warning.line}, {"count", warning.count}});
+    return list;
+}
+
+void print_details(const Scene& scene) {
+    const auto print = [](std::string_view label, std::string text) {
+        std::ranges::replace_if(text, [](unsigned char c) { return c < ' '; }, '?');
+        fmt::print("{:<11}{}\n", label, text);
+    };
+    const SceneSource& source = scene.source;
+    print("format", source.format);
+    for (std::size_t i = 0; i < source.scenes.size(); ++i) print("scene", fmt::format("{} {}", i, source.scenes[i]));
+    for (std::size_t i = 0; i < scene.cameras.size(); ++i) print("camera", fmt::format("{} {}", i, scene.cameras[i].name));
+    for (std::size_t i = 0; i < scene.animations.size(); ++i)
+        print("animation", fmt::format("{} {} ({:.4g} s)", i, scene.animations[i].name, scene.animations[i].seconds));
+    for (std::size_t i = 0; i < source.variants.size(); ++i) print("variant", fmt::format("{} {}", i, source.variants[i]));
+    for (const std::string& extension : source.extensions) print("extension", extension);
+    for (const std::filesystem::path& texture : source.textures) print("texture", texture.string());
+    for (const Warning& warning : source.warnings) print("warning", warning.text());
+    for (const Warning& note : source.notes) print("note", note.text());
+}
 
 }  // namespace
 
@@ -105,21 +132,20 @@ ExitStatus info(const Arguments& arguments) {
         if (bounds)
             fmt::print("{:<11}{:.9g}, {:.9g}, {:.9g} to {:.9g}, {:.9g}, {:.9g}\n", "bounds", bounds->min.x,
                        bounds->min.y, bounds->min.z, bounds->max.x, bounds->max.y, bounds->max.z);
-        for (const std::filesystem::path& texture : scene.source.textures)
-            fmt::print("{:<11}{}\n", "texture", texture.string());
-        for (const Warning& warning : scene.source.warnings) fmt::print("{:<11}{}\n", "warning", warning.text());
+        print_details(scene);
         return success;
     }
     report["bounds"] = bounds ? Json{{"min", to_array(bounds->min)}, {"max", to_array(bounds->max)}} : Json();
-    report["textures"] = report["warnings"] = Json::array();
+    report["format"] = scene.source.format;
+    report["scenes"] = scene.source.scenes;
+    for (const char* list : {"cameras", "animations", "textures"}) report[list] = Json::array();
+    for (const NamedCamera& camera : scene.cameras) report["cameras"].push_back(camera.name);
+    for (const Animation& animation : scene.animations) report["animations"].push_back({{"name", animation.name}, {"seconds", animation.seconds}});
+    report["variants"] = scene.source.variants;
+    report["extensions"] = scene.source.extensions;
     for (const std::filesystem::path& texture : scene.source.textures) report["textures"].push_back(texture.string());
-    for (const Warning& warning : scene.source.warnings) {
-        report["warnings"].push_back({{"kind", warning.kind},
-                                      {"message", warning.message},
-                                      {"file", warning.file},
-                                      {"line", warning.line},
-                                      {"count", warning.count}});
-    }
+    report["warnings"] = describe_warnings(scene.source.warnings);
+    report["notes"] = describe_warnings(scene.source.notes);
     print_json(report);
     return success;
 }

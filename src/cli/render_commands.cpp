@@ -9,12 +9,20 @@ namespace rastile::cli {
 
 ExitStatus render(const Arguments& arguments) {
     ProgressBar bar(is_on(arguments.render, "quiet"));
-    const JobResult result = run_job({arguments.input, arguments.output, arguments.render}, nullptr,
-                                     [&](int done, int total) { bar.show(done, total); });
+    bool has_frames = arguments.render.contains("turntable") || arguments.render.contains("fps");
+    const auto within_frame = [&](double share) {
+        if (!has_frames) bar.show_share(share);
+        return true;
+    };
+    const auto between_frames = [&](int done, int total) {
+        has_frames = total > 1;
+        bar.show(done, total);
+    };
+    const JobResult result = run_job({arguments.input, arguments.output, arguments.render, within_frame}, nullptr, between_frames);
     bar.clear();
     print_warnings(result.warnings, result.settings);
     print_notes(result.notes, result.settings);
-    if (arguments.output.empty() && !is_on(result.settings, "quiet")) {
+    if (arguments.output.empty() && result.outputs.front() != "-" && !is_on(result.settings, "quiet")) {
         const std::size_t others = result.outputs.size() - 1;
         fmt::print(stderr, "rastile: wrote {}{}\n", result.outputs.front().string(),
                    others > 0 ? fmt::format(" and {} more", others) : "");
@@ -29,8 +37,7 @@ ExitStatus render(const Arguments& arguments) {
 
 ExitStatus bench(const Arguments& arguments) {
     constexpr double degrees_per_frame = 0.02;
-    check_settings(arguments.render);
-    const Scene scene = load_scene(arguments.input, make_load_options(arguments.render));
+    Scene scene = load_scene_with(arguments.input, arguments.render);
     const Settings settings = merge_settings(scene.source.settings, arguments.render);
     const CameraRig rig = make_camera(scene, settings);
     const RenderOptions options = make_render_options(settings);
@@ -43,6 +50,7 @@ ExitStatus bench(const Arguments& arguments) {
     std::vector<double> times;
     for (int number = 1; number <= arguments.frames; ++number) {
         const auto start = std::chrono::steady_clock::now();
+        if (settings.contains("fps")) pose_scene(scene, {{"time", fmt::format("{}", number / std::stod(settings.at("fps")))}, {"animation", settings.contains("animation") ? settings.at("animation") : "0"}});
         renderer.render(scene, rig.turned(degrees_per_frame * number), options, frame);
         times.push_back(std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count());
     }

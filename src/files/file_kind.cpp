@@ -7,7 +7,47 @@
 
 namespace rastile::detail {
 
+namespace {
+
+struct ForeignModel {
+    std::string_view extensions;  ///< Each between spaces.
+    std::string_view start, somewhere;
+    std::string_view description;
+};
+
+constexpr std::string_view fbx_model = "an FBX model (convert it with `assimp export IN OUT.glb`, or in Blender)";
+constexpr std::string_view usd_model = "a USD model (import it in Blender, and export glTF)";
+constexpr std::string_view model_3mf = "a 3MF model (convert it with `assimp export IN OUT.glb`, or export STL from a slicer)";
+
+constexpr auto foreign_models = std::to_array<ForeignModel>({
+    {" .fbx ", "Kaydara FBX", "", fbx_model},
+    {"", "; FBX", "", fbx_model},
+    {" .dae ", "", "<COLLADA", "a COLLADA model (convert it with `assimp export IN OUT.glb`)"},
+    {" .usd .usda .usdc .usdz ", "PXR-USDC", "", usd_model},
+    {"", "#usda", "", usd_model},
+    {"", "PK\3\4", ".usd", usd_model},
+    {" .3mf ", "PK\3\4", "3D/", model_3mf},
+    {" .step .stp ", "ISO-10303-21", "", "a STEP model (open it in FreeCAD, and export STL or glTF)"},
+    {" .blend ", "BLENDER", "", "a Blender file (open it in Blender, and export glTF)"},
+    {" .3ds ", "MM", "==", "a 3DS model (convert it with `assimp export IN OUT.glb`)"},
+});
+
+}  // namespace
+
+std::optional<std::string_view> describe_foreign_model(const std::filesystem::path& path) {
+    const std::string extension = " " + to_lower(path.extension().string()) + " ";
+    for (const ForeignModel& model : foreign_models) {
+        if (model.extensions.find(extension) != std::string_view::npos) return model.description;
+    }
+    return std::nullopt;
+}
+
 std::optional<std::string_view> describe_foreign_file(std::string_view start) {
+    for (const ForeignModel& model : foreign_models) {
+        if (start.starts_with(model.start) && start.substr(0, file_kind_bytes).find(model.somewhere) != std::string_view::npos)
+            return model.description;
+    }
+
     using namespace std::string_view_literals;
     constexpr std::string_view compiled = "a compiler's object file";
     constexpr auto signatures = std::to_array<std::pair<std::string_view, std::string_view>>({
@@ -33,8 +73,6 @@ std::optional<std::string_view> describe_foreign_file(std::string_view start) {
         {"RIFF", "a WebP or other RIFF file"},
         {"%PDF", "a PDF document"},
         {"glTF", "a binary glTF model"},
-        {"Kaydara FBX", "an FBX model"},
-        {"BLENDER", "a Blender file"},
         {"ply\n", "a PLY model"},
         {"ply\r", "a PLY model"},
         {"solid ", "an STL model"},
@@ -46,7 +84,7 @@ std::optional<std::string_view> describe_foreign_file(std::string_view start) {
     const std::string text = to_lower(decode_text(std::string(start.substr(0, 4096))));
     const std::size_t first = text.find_first_not_of(" \t\r\n");
     if (first == std::string::npos) return start.size() <= 4096 ? std::optional("an empty file"sv) : std::nullopt;
-    if (text[first] == '<') return text.find("html") != std::string::npos ? "an HTML page" : "an XML or HTML document";
+    if (text[first] == '<') return text.find("<html") != std::string::npos || text.find("doctype html") != std::string::npos ? "an HTML page" : "an XML or HTML document";
     const auto is_control = [](unsigned char c) { return c > 0 && c < 0x20 && (c < '\t' || c > '\r'); };
     if (std::ranges::count_if(text, is_control) > static_cast<std::ptrdiff_t>(4 + text.size() / 50))
         return "binary data";

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string_view>
+#include <filesystem>
 
 namespace rastile::detail {
 
@@ -10,5 +11,8 @@ inline constexpr std::size_t file_kind_bytes = 8192;
 
 /// What a file that starts with these bytes is, if it is a kind that people mistake for a model or a texture.
 std::optional<std::string_view> describe_foreign_file(std::string_view start);
+
+/// The same by its name, for model formats that are not read. It says how to convert them.
+std::optional<std::string_view> describe_foreign_model(const std::filesystem::path& path);
 
 }  // namespace rastile::detail

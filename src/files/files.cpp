@@ -21,6 +21,8 @@ fs::path resolved(const fs::path& path) {
     return error ? fs::path() : result;
 }
 
+std::optional<int> descriptor_of(const fs::path& path) { return path == "-" ? platform::standard_output : platform::descriptor_named(path); }
+
 }  // namespace
 
 InputFile::InputFile(const fs::path& path, bool may_be_pipe)
@@ -55,24 +57,33 @@ std::string read_file(const fs::path& path) {
     }
 }
 
-StagedFile::StagedFile(const fs::path& path, std::string_view bytes) {
+bool is_stream(const fs::path& path) {
     std::error_code ignored;
     const fs::file_status status = fs::status(path, ignored);
-    const std::optional<int> descriptor = path == "-" ? platform::standard_output : platform::descriptor_named(path);
-    const fs::path name = path == "-" ? "standard output" : path;
-    int error = 0;
-    if (descriptor) {
-        if (platform::is_terminal(*descriptor) && bytes.find('\0') != std::string_view::npos)
-            fail("{}: it is a terminal, which cannot show these bytes; redirect it to a file or a pipe", name.string());
-        error = file_.duplicate(*descriptor);
-    } else if (fs::exists(status) && !fs::is_regular_file(status)) {
-        error = file_.open_to_write(path);
-    } else {
-        replaced_ = fs::exists(status) ? resolved(path) : path;  // through a symbolic link, not over it
-        error = file_.open_to_replace(replaced_);
+    return descriptor_of(path) || (fs::exists(status) && !fs::is_regular_file(status));
+}
+
+LogFile::LogFile(const fs::path& path, bool appends) : name_(path == "-" ? "standard output" : path) {
+    const std::optional<int> descriptor = descriptor_of(path);
+    if (const int error = descriptor ? file_.duplicate(*descriptor) : file_.open_to_write(path, appends)) fail_on("write it", name_, error);
+}
+
+void LogFile::write(std::string_view bytes) const {
+    if (bytes.find('\0') != std::string_view::npos && file_.is_terminal())
+        fail("{}: it is a terminal, which cannot show these bytes; redirect it to a file or a pipe", name_.string());
+    if (const int error = file_.write(bytes)) fail_on("write it", name_, error);
+}
+
+StagedFile::StagedFile(const fs::path& path, std::string_view bytes) {
+    if (is_stream(path)) {
+        LogFile(path).write(bytes);
+        return;
     }
+    std::error_code ignored;
+    replaced_ = fs::exists(path, ignored) ? resolved(path) : path;  // through a symbolic link, not over it
+    int error = file_.open_to_replace(replaced_);
     if (error == 0) error = file_.write(bytes);
-    if (error != 0) fail_on("write it", name, error);
+    if (error != 0) fail_on("write it", path, error);
 }
 
 void StagedFile::commit() {

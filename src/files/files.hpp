@@ -43,6 +43,22 @@ private:
     platform::File file_;
 };
 
+/// A file or stream that gets each write at once.
+class LogFile {
+public:
+    /// Unless it `appends`, a file is emptied first.
+    explicit LogFile(const fs::path& path, bool appends = false);
+
+    void write(std::string_view bytes) const;
+
+private:
+    fs::path name_;
+    platform::File file_;
+};
+
+/// Whether it is "-", another open descriptor, a device or a pipe.
+bool is_stream(const fs::path& path);
+
 void write_file(const fs::path& path, std::string_view bytes);
 void create_folder(const fs::path& path);
 /// All but folders, at any depth, in order of their names. Links to folders are not followed.

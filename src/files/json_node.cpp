@@ -93,11 +93,11 @@ private:
     std::size_t list_items_ = 0;  // objects and lights
 };
 
-std::optional<std::string> place_of(const Json& parent, const Json* wanted) {
+std::optional<std::string> place_of(const Json& parent, const Json* wanted, int depth = 0) {
     if (&parent == wanted) return "";
-    if (!parent.is_structured()) return std::nullopt;
+    if (!parent.is_structured() || depth > 4 * limits::scene_depth) return std::nullopt;
     for (const auto& child : parent.items()) {
-        if (const auto rest = place_of(child.value(), wanted))
+        if (const auto rest = place_of(child.value(), wanted, depth + 1))
             return (parent.is_array() ? "[" + child.key() + "]" : "." + child.key()) + *rest;
     }
     return std::nullopt;
@@ -117,6 +117,14 @@ JsonNode JsonNode::parse(std::string bytes, std::string file) {
     const Scanner scanner(text);
     if (!scanner.problem.empty()) detail::fail("{}:{}: {}", file, scanner.line, scanner.problem);
     Json root = Json::parse(text, nullptr, true, true);
+    const auto document = std::make_shared<const Document>(Document{std::move(file), std::move(text), std::move(root)});
+    return {document, &document->root};
+}
+
+JsonNode JsonNode::parse_exactly(std::string text, std::string file) {
+    Json root = Json::parse(text, nullptr, false);
+    // The lenient reader either copes, or finds the line.
+    if (root.is_discarded()) return parse(std::move(text), std::move(file));
     const auto document = std::make_shared<const Document>(Document{std::move(file), std::move(text), std::move(root)});
     return {document, &document->root};
 }
@@ -145,6 +153,7 @@ void JsonNode::expect_keys(std::span<const std::string_view> known) const {
 }
 
 std::optional<JsonNode> JsonNode::find(const std::string& key) const {
+    if (!value_->is_object()) fail(fmt::format("expected an object, found {}", value_->type_name()));
     const auto member = value_->find(key);
     return member == value_->end() ? std::nullopt : std::optional(JsonNode(document_, &*member));
 }
@@ -154,6 +163,44 @@ std::vector<JsonNode> JsonNode::items() const {
     std::vector<JsonNode> nodes;
     for (const Json& item : *value_) nodes.push_back({document_, &item});
     return nodes;
+}
+
+JsonNode JsonNode::at(const std::string& key) const {
+    std::optional<JsonNode> member = find(key);
+    if (!member) fail(fmt::format("'{}' is missing", key));
+    return std::move(*member);
+}
+
+std::vector<JsonNode> JsonNode::items(const std::string& key) const {
+    const std::optional<JsonNode> member = find(key);
+    return member ? member->items() : std::vector<JsonNode>();
+}
+
+std::size_t JsonNode::whole_number(std::size_t most) const {
+    if (!(number() >= 0 && number() <= static_cast<double>(most)) || number() != std::floor(number()))
+        fail(fmt::format("expected a whole number from 0 to {}, found {}", most, number()));
+    return static_cast<std::size_t>(number());
+}
+
+std::size_t JsonNode::whole_number(const std::string& key, std::size_t otherwise, std::size_t most) const {
+    const std::optional<JsonNode> member = find(key);
+    return member ? member->whole_number(most) : otherwise;
+}
+
+std::size_t JsonNode::index(std::size_t count, std::string_view what) const {
+    if (!(number() >= 0 && number() < static_cast<double>(count)))
+        fail(fmt::format("there is no {} {}: the file has {}", what, number(), count));
+    return whole_number(count);
+}
+
+bool JsonNode::boolean() const {
+    if (!value_->is_boolean()) fail(fmt::format("expected true or false, found {}", value_->type_name()));
+    return value_->get<bool>();
+}
+
+std::string JsonNode::text(const std::string& key, std::string_view otherwise) const {
+    const std::optional<JsonNode> member = find(key);
+    return member ? member->text() : std::string(otherwise);
 }
 
 bool JsonNode::is_number() const { return value_->is_number(); }

@@ -16,21 +16,35 @@ public:
     /// The root of a document, in any encoding, with comments allowed. Repeated keys are an error.
     static JsonNode parse(std::string bytes, std::string file);
 
+    /// The same for a document that a program wrote: its strings are left as they are, and it may be large.
+    static JsonNode parse_exactly(std::string text, std::string file);
+
     [[noreturn]] void fail(std::string_view cause) const;
 
     /// Throws unless this is an object with only these keys.
     void expect_keys(std::span<const std::string_view> known) const;
     std::optional<JsonNode> find(const std::string& key) const;
+    /// Throws if the key is not there.
+    JsonNode at(const std::string& key) const;
     std::vector<std::string> keys() const;
     std::vector<JsonNode> items() const;
+    /// None if the key is not there.
+    std::vector<JsonNode> items(const std::string& key) const;
 
     bool is_number() const;
     bool is_text() const;
     double number() const;
     double number_between(double least, double most) const;
+    std::size_t whole_number(std::size_t most) const;
+    /// A place in a list of `count` of `what`.
+    std::size_t index(std::size_t count, std::string_view what) const;
+    bool boolean() const;
     std::string text() const;
     std::vector<double> numbers(std::size_t count) const;
     glm::dvec3 vector() const;
+    /// These read a member, or give `otherwise` if it is not there.
+    std::size_t whole_number(const std::string& key, std::size_t otherwise, std::size_t most) const;
+    std::string text(const std::string& key, std::string_view otherwise = {}) const;
     /// As it would be written after a flag: an array becomes "1,2,3".
     std::string flag_text() const;
 

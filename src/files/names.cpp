@@ -9,6 +9,7 @@
 
 #include "base/platform.hpp"
 #include "files/text.hpp"
+#include "base/fail.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -37,6 +38,19 @@ std::string folded(std::string_view name) {
     const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> result(
         utf8proc_NFKC_Casefold(reinterpret_cast<const utf8proc_uint8_t*>(text.c_str())), std::free);
     return result != nullptr ? reinterpret_cast<const char*>(result.get()) : text;
+}
+
+std::size_t choose_by_name(std::span<const std::string> names, std::string_view wanted, std::string_view what) {
+    if (const auto named = std::ranges::find(names, wanted); named != names.end()) return named - names.begin();
+    std::size_t number = 0;
+    const auto [end, error] = std::from_chars(wanted.data(), wanted.data() + wanted.size(), number);
+    if (error == std::errc() && end == wanted.data() + wanted.size() && number < names.size()) return number;
+    constexpr std::size_t most_listed = 30;
+    std::string known;
+    for (std::size_t i = 0; i < std::min(names.size(), most_listed); ++i)
+        known += fmt::format("{}{}{}", i > 0 ? ", " : "", i, names[i].empty() ? "" : " '" + printable(names[i]) + "'");
+    fail("there is no {} '{}': the model has {}{}", what, printable(wanted), names.empty() ? "none" : known,
+         names.size() > most_listed ? " and more" : "");
 }
 
 std::string percent_decoded(std::string_view text) {

@@ -9,6 +9,5 @@ namespace rastile::detail {
 std::string escape_markup(std::string_view text);
 /// One word of a POSIX shell command.
 std::string shell_word(std::string_view text);
-std::string to_base64(std::string_view bytes);
 
 }  // namespace rastile::detail

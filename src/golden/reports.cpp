@@ -5,6 +5,7 @@
 #include "golden/markup.hpp"
 #include "golden/report_page.hpp"
 #include "rastile/golden.hpp"
+#include "files/base64.hpp"
 
 namespace rastile {
 

@@ -5,12 +5,11 @@
 #include "files/files.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/load.hpp"
+#include "files/file_kind.hpp"
 
 namespace rastile {
 namespace detail {
-namespace {
 
-/// As sRGB with straight alpha, cut off at white.
 Pixels to_wide_pixels(const DataImage<float>& linear) {
     Pixels pixels({linear.width, linear.height, 4, true});
     parallel_for(pixels.format.pixel_count(), 4096, [&](std::size_t index) {
@@ -24,8 +23,6 @@ Pixels to_wide_pixels(const DataImage<float>& linear) {
     });
     return pixels;
 }
-
-}  // namespace
 
 void check_decodable_size(long long width, long long height) {
     constexpr long long longest = 1 << 20, most_pixels = 1LL * limits::image_side * limits::image_side;
@@ -65,6 +62,17 @@ Image decode_image(std::string_view bytes) {
         }
     });
     return image;
+}
+
+Environment load_environment(const std::filesystem::path& path) {
+    using namespace detail;
+    const StandardFloats floats;
+    const std::string bytes = read_file(path);
+    return naming(path.string(), [&] {
+        if (!is_exr(bytes) && !is_radiance(bytes))
+            fail("this is {}, not an .hdr or .exr picture", describe_foreign_file(bytes).value_or("some other kind of file"));
+        return Environment(is_exr(bytes) ? decode_exr(bytes) : decode_radiance(bytes));
+    });
 }
 
 Image read_image(const std::filesystem::path& path) {

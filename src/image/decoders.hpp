@@ -52,5 +52,7 @@ bool is_exr(std::string_view bytes);
 DataImage<float> decode_exr(std::string_view bytes);
 bool is_radiance(std::string_view bytes);
 DataImage<float> decode_radiance(std::string_view bytes);
+/// Those as sRGB with straight alpha, cut off at white.
+Pixels to_wide_pixels(const DataImage<float>& linear);
 
 }  // namespace rastile::detail

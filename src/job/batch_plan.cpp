@@ -9,6 +9,7 @@
 #include "job/job_outputs.hpp"
 #include "job/setting_values.hpp"
 #include "model/readers.hpp"
+#include "files/file_kind.hpp"
 
 namespace rastile {
 
@@ -34,7 +35,7 @@ bool is_model(const fs::path& path) {
 
 class BatchPlanner {
 public:
-    BatchPlanner(const fs::path& out_dir, const Settings& settings) : out_dir_(out_dir), settings_(settings) {}
+    BatchPlanner(const fs::path& out_dir, const Settings& settings, std::string_view format) : out_dir_(out_dir), settings_(settings), format_(format) {}
 
     void add(const fs::path& input) {
         std::error_code error;
@@ -45,15 +46,15 @@ public:
         if (!is_folder) inputs_.try_emplace(normal_form(input), Input{input});
         for (const fs::path& path : is_folder ? files_below(input) : std::vector<fs::path>()) {
             if (is_model(path)) inputs_.try_emplace(normal_form(path), Input{path});
+            if (describe_foreign_model(path)) passed_over_.insert(path);
         }
     }
 
-    std::vector<Job> finish() {
+    BatchPlan finish() {
         while (settle_names()) continue;
-        std::vector<Job> jobs;
-        jobs.reserve(inputs_.size());
-        for (const auto& [file, input] : inputs_) jobs.push_back(job_for(file, input));
-        return jobs;
+        BatchPlan plan{{}, {passed_over_.begin(), passed_over_.end()}};
+        for (const auto& [file, input] : inputs_) plan.jobs.push_back(job_for(file, input));
+        return plan;
     }
 
 private:
@@ -71,8 +72,9 @@ private:
     Job job_for(const fs::path& file, const Input& input) const {
         const fs::path below = file.lexically_relative(root_);
         const fs::path name = input.keeps_extension ? below : below.parent_path() / model_name(file);
-        const std::string stem = (out_dir_ / name).string() + (settings_.contains("turntable") ? "-{frame}" : "");
-        Job job{input.given, stem + ".png", settings_};
+        const bool has_frames = settings_.contains("turntable") || settings_.contains("fps");
+        const std::string plain = (out_dir_ / name).string(), stem = plain + (has_frames ? "-{frame}" : "");
+        Job job{input.given, (format_ == "webp" ? plain : stem) + "." + format_, settings_};
         for (const char* setting : data_settings) {
             if (settings_.contains(setting))
                 job.settings[setting] = stem + "." + fs::path(settings_.at(setting)).filename().string();
@@ -88,7 +90,7 @@ private:
             const JobOutputs outputs(job, job.settings);
             for (int frame = 0; frame < outputs.frames; ++frame) {
                 for (const fs::path& output : outputs.paths(frame)) {
-                    if (frame == 0 || is_read(output)) claims[output].insert(&input);
+                    if (frame == 0 || frame + 1 == outputs.frames || is_read(output)) claims[output].insert(&input);
                 }
             }
         }
@@ -140,21 +142,31 @@ private:
 
     const fs::path& out_dir_;
     const Settings& settings_;
+    std::string format_;
     fs::path root_;
+    std::set<fs::path> passed_over_;
     std::map<fs::path, Input> inputs_;  // by normal form
     std::optional<std::set<fs::path>> read_files_;
 };
 
 }  // namespace
 
-std::vector<Job> plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings) {
+BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings, std::string_view format) {
+    if (format != "png" && format != "jpg" && format != "webp") fail("--format takes png|jpg|webp, not '{}'", printable(format));
     check_settings(settings);
-    // A texture that cannot be read is reported once, not for each input.
+    // A file that the settings name and that cannot be read is reported once, not for each input.
     const LoadOptions options = make_load_options(settings);
-    if (!options.texture.empty()) Loader{options, Assets(nullptr, {})}.require_texture(options.texture);
-    BatchPlanner planner(out_dir, settings);
+    ThreadPool(options.threads).run([&] {
+        if (!options.texture.empty()) Loader{options, Assets(nullptr, {})}.require_texture(options.texture);
+        make_render_options(settings);
+    });
+    BatchPlanner planner(out_dir, settings, format);
     for (const fs::path& input : inputs) planner.add(input);
     return planner.finish();
+}
+
+std::vector<Job> plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings) {
+    return plan_batch(inputs, out_dir, settings, "png").jobs;
 }
 
 }  // namespace rastile

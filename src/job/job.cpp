@@ -1,5 +1,6 @@
 #include "rastile/job.hpp"
 
+#include <cmath>
 #include <future>
 
 #include "base/diagnostics.hpp"
@@ -8,6 +9,8 @@
 #include "base/stopwatch.hpp"
 #include "job/job_outputs.hpp"
 #include "rastile/write.hpp"
+#include "job/setting_readers.hpp"
+#include "rastile/limits.hpp"
 
 namespace rastile {
 
@@ -15,12 +18,32 @@ using namespace detail;
 
 namespace {
 
-void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& renderer,
-                   const std::function<void(int, int)>& progress, JobResult& result) {
-    const CameraRig rig = make_camera(scene, result.settings);
-    const RenderOptions options = make_render_options(result.settings);
-    const bool is_strict = make_load_options(result.settings).strict.value_or(false);
-    const bool has_pixels = !outputs.is_svg || outputs.paths(0).size() > 1;
+/// The animation that the frames run through, if any. A turntable plays only one that is asked for by name.
+std::optional<std::size_t> played_animation(const Scene& scene, const SettingValues& values) {
+    if (!values.has("fps") || (values.has("turntable") && !values.has("animation"))) return std::nullopt;
+    return chosen_animation(scene, values);
+}
+
+int frame_count(double seconds, double frames_per_second) {
+    // The keys' times are floats, which must not add a frame to a whole number of them.
+    const double frames = std::max(std::ceil(seconds * frames_per_second * (1 - 1e-6)), 1.0);
+    if (frames > limits::frames) fail("the animation is past the limit of {} frames", limits::frames);
+    return static_cast<int>(frames);
+}
+
+void render_frames(Scene& scene, const Job& job, Renderer& renderer, const std::function<void(int, int)>& progress, JobResult& result) {
+    const SettingValues values = read_settings(result.settings);
+    const std::optional<std::size_t> animation = naming(job.input.string(), [&] { return played_animation(scene, values); });
+    JobOutputs outputs(job, result.settings, animation ? frame_count(scene.animations[*animation].seconds, values.number("fps").value_or(1)) : 1);
+    std::vector<fs::path> inputs = files_read_by(result.settings);
+    inputs.insert(inputs.end(), scene.source.files.begin(), scene.source.files.end());
+    outputs.check_against(inputs);
+
+    CameraRig rig = make_camera(scene, result.settings);
+    RenderOptions options = make_render_options(result.settings);
+    options.progress = job.progress;
+    outputs.adapt(options);
+    const bool is_strict = values.is_on("strict"), has_pixels = !outputs.is_svg || outputs.paths(0).size() > 1;
 
     // Each frame is encoded and written while the next is drawn.
     std::array<Frame, 2> frames;
@@ -28,7 +51,9 @@ void render_frames(const Scene& scene, const JobOutputs& outputs, Renderer& rend
     std::future<void> writing;
     for (int number = 0; number < outputs.frames; ++number) {
         Frame& frame = frames[number % 2];
-        const Camera camera = rig.turned(360.0 * number / outputs.frames);
+        if (animation) scene.pose(*animation, number / outputs.frames_per_second);
+        if (animation && values.has("camera")) rig = make_camera(scene, result.settings);
+        const Camera camera = rig.turned(values.has("turntable") ? 360.0 * number / outputs.frames : 0);
         if (has_pixels) renderer.render(scene, camera, options, frame);
         if (is_strict) fail_on_warnings(frame.warnings);
         for (const Warning& warning : frame.warnings) add_warning(result.warnings, warning);
@@ -59,20 +84,15 @@ JobResult detail::run_job_without(std::span<const std::string_view> scene_settin
     // Wrong flags and names are caught before a long load.
     check_settings(job.settings);
     JobOutputs::check_names(job);
-    Scene scene = load_scene(job.input, make_load_options(job.settings));
+    Scene scene = load_scene_with(job.input, job.settings);
     for (const std::string_view name : scene_settings) scene.source.settings.erase(std::string(name));
     loading.switch_to(nullptr);
     result.warnings = scene.source.warnings;
     result.notes = scene.source.notes;
-    // So many files are Blender's that only `info` brings this up.
-    std::erase_if(result.notes, [](const Warning& note) { return note.kind == "linear-colors"; });
     result.settings = merge_settings(scene.source.settings, job.settings);
 
-    const JobOutputs outputs(job, result.settings);
-    outputs.check_against(scene.source.files);
     std::optional<Renderer> own;
-    render_frames(scene, outputs, renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)),
-                  progress, result);
+    render_frames(scene, job, renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)), progress, result);
     total.switch_to(nullptr);
     return result;
 }

@@ -5,16 +5,17 @@
 
 #include "base/fail.hpp"
 #include "files/text.hpp"
-#include "image/encoders.hpp"
 #include "image/npy.hpp"
-#include "job/setting_values.hpp"
+#include "job/setting_readers.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
+#include "model/scene_file/scene_description.hpp"
 
 namespace rastile::detail {
 namespace {
 
 constexpr std::string_view frame_mark = "{frame}";
+constexpr double usual_frames_per_second = 25;
 
 std::string extension_of(const fs::path& path) { return to_lower(path.extension().string()); }
 
@@ -28,7 +29,7 @@ std::string encode_data(const DataImage<T>& data, const fs::path& path) {
 bool is_complete_output(const fs::path& path) try {
     const std::string bytes = read_file(path);
     if (is_npy(bytes)) return !decode_npy(bytes).values.empty();
-    return bytes.starts_with("\x89PNG") && bytes.ends_with("IEND\xAE\x42\x60\x82");
+    return is_whole_image(bytes);
 } catch (const Error&) {
     return false;
 }
@@ -39,44 +40,75 @@ std::string model_name(const fs::path& input) {
     return (extension_of(input) == ".json" && extension_of(stem) == ".scene" ? stem.stem() : stem).string();
 }
 
-JobOutputs::JobOutputs(const Job& job, const Settings& settings) {
+std::vector<fs::path> files_read_by(const Settings& settings) {
+    std::vector<fs::path> files;
+    for (const SettingInfo& info : render_settings()) {
+        const auto setting = settings.find(std::string(info.name));
+        if (setting != settings.end() && info.group != "Data" && info.value != "DIR" && names_a_path(info, setting->second))
+            files.emplace_back(setting->second);
+    }
+    return files;
+}
+
+JobOutputs::JobOutputs(const Job& job, const Settings& settings, int animation_frames) {
     const SettingValues values(settings, render_settings());
-    frames = values.whole_number("turntable", 1, limits::frames).value_or(1);
-    const std::string own_name = model_name(job.input) + (values.has("turntable") ? "-{frame}.png" : ".png");
-    outputs_.push_back({"", job.output.empty() ? own_name : job.output.string()});
-    const std::string extension = extension_of(outputs_[0].pattern);
-    is_svg = extension == ".svg";
-    if (!is_svg && extension != ".png" && !extension.empty())
-        fail("{}: the output must be a .png or .svg file", outputs_[0].pattern);
+    frames = values.whole_number("turntable", 1, limits::frames).value_or(animation_frames);
+    frames_per_second = values.number("fps").value_or(usual_frames_per_second);
+    image_options_ = read_image_options(values);
+    depth_scale_ = values.number("depth-scale");
+    const bool has_frames = values.has("turntable") || values.has("fps");
+    if (!values.is_on("no-color")) add_picture(job, has_frames);
 
     for (const char* setting : data_settings) {
         const auto name = values.text(setting);
         if (!name) continue;
-        if (extension_of(*name) != ".npy" && extension_of(*name) != ".png")
-            values.reject(setting, "a .npy or .png file");
+        if (extension_of(*name) != ".npy" && extension_of(*name) != ".png") values.reject(setting, "a .npy or .png file");
         outputs_.push_back({setting, *name});
     }
     for (const Output& output : outputs_) {
-        if (frames > 1 && output.pattern.find(frame_mark) == std::string::npos) {
-            fail("{}: with --turntable, each output's name needs {}, as in turn-{}.png", output.pattern, frame_mark,
-                 frame_mark);
+        if (frames > 1 && is_written(output, 0) && output.pattern.find(frame_mark) == std::string::npos) {
+            fail("{}: with --{}, each output's name needs {}, as in turn-{}.png, unless it is one .webp picture", output.pattern,
+                 values.has("turntable") ? "turntable" : "fps", frame_mark, frame_mark);
         }
     }
 }
 
+void JobOutputs::add_picture(const Job& job, bool has_frames) {
+    const std::string own_name = job.input == "-" ? "-" : model_name(job.input) + (has_frames ? "-{frame}.png" : ".png");
+    const std::string name = job.output.empty() ? own_name : job.output.string();
+    outputs_.push_back({"", name});
+    is_svg = extension_of(name) == ".svg";
+    if (!is_svg && !image_format_of(name)) fail("{}: the output must be a .png, .jpg, .webp, .exr or .svg file", name);
+    format_ = image_format_of(name).value_or(format_);
+    is_animated = has_frames && format_ == ImageFormat::webp && name.find(frame_mark) == std::string::npos;
+    if (image_options_.bit_depth == 16 && (format_ == ImageFormat::jpeg || format_ == ImageFormat::webp))
+        fail("{}: --bit-depth 16 needs a .png output", name);
+}
+
+void JobOutputs::adapt(RenderOptions& options) const {
+    if (is_svg) options.color = false;
+    if (format_ != ImageFormat::exr) return;
+    options.float_color = true;
+    options.tone_map = ToneMap::none;
+}
+
+fs::path JobOutputs::path_of(const Output& output, int frame) const {
+    const std::string number = fmt::format("{:0{}}", frame, frames > 10000 ? 6 : 4);
+    std::string name = output.pattern;
+    for (std::size_t at = 0; (at = name.find(frame_mark, at)) != std::string::npos;) name.replace(at, frame_mark.size(), number);
+    return name;
+}
+
 std::vector<fs::path> JobOutputs::paths(int frame) const {
     std::vector<fs::path> result;
-    const std::string number = fmt::format("{:0{}}", frame, frames > 10000 ? 6 : 4);
     for (const Output& output : outputs_) {
-        std::string name = output.pattern;
-        for (std::size_t at = 0; (at = name.find(frame_mark, at)) != std::string::npos;)
-            name.replace(at, frame_mark.size(), number);
-        result.emplace_back(name);
+        if (is_written(output, frame)) result.push_back(path_of(output, frame));
     }
     return result;
 }
 
 void JobOutputs::check_against(const std::vector<fs::path>& inputs) const {
+    if (outputs_.empty()) fail("--no-color leaves nothing to write; give --depth, --normals, --object-ids or --triangle-ids");
     for (int frame = 0; frame < frames; ++frame) {
         const std::vector<fs::path> names = paths(frame);
         for (auto name = names.begin(); name != names.end(); ++name) {
@@ -91,17 +123,21 @@ void JobOutputs::check_against(const std::vector<fs::path>& inputs) const {
     }
 }
 
-void JobOutputs::write(int frame_number, const Frame& frame, const std::string& svg) const {
-    const std::vector<fs::path> names = paths(frame_number);
-    std::list<StagedFile> staged;
+std::string JobOutputs::encode(const Output& output, const Frame& frame, const std::string& svg) {
+    const std::string& name = output.pattern;
+    if (output.setting.empty()) return is_svg ? svg : animation_ ? animation_->finish() : encode_image(format_, frame, image_options_);
+    if (output.setting == "depth" && depth_scale_ && extension_of(name) == ".png") return encode_depth_png(frame.depth, *depth_scale_);
+    if (output.setting.ends_with("-ids")) return encode_data(output.setting == "object-ids" ? frame.object_ids : frame.triangle_ids, name);
+    return encode_data(output.setting == "depth" ? frame.depth : frame.normals, name);
+}
+
+void JobOutputs::write(int frame_number, const Frame& frame, const std::string& svg) {
+    if (is_animated && !animation_) animation_.emplace(frame.color.width, frame.color.height, frames_per_second, image_options_.quality);
+    if (animation_) animation_->add(frame.color);
     // The picture is committed last, so whoever sees it can rely on the data too.
-    staged.emplace_front(names[0], is_svg ? svg : encode_png(frame.color));
-    for (std::size_t i = 1; i < names.size(); ++i) {
-        const std::string& setting = outputs_[i].setting;
-        const bool is_ids = setting.ends_with("-ids");
-        staged.emplace_front(
-            names[i], is_ids ? encode_data(setting == "object-ids" ? frame.object_ids : frame.triangle_ids, names[i])
-                             : encode_data(setting == "depth" ? frame.depth : frame.normals, names[i]));
+    std::list<StagedFile> staged;
+    for (const Output& output : outputs_) {
+        if (is_written(output, frame_number)) staged.emplace_front(path_of(output, frame_number), encode(output, frame, svg));
     }
     for (StagedFile& file : staged) file.commit();
 }

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "files/files.hpp"
+#include "image/encoders.hpp"
+#include "image/formats.hpp"
 #include "rastile/job.hpp"
 
 namespace rastile::detail {
@@ -9,31 +11,48 @@ namespace rastile::detail {
 class JobOutputs {
 public:
     /// Throws if a name is unusable. `settings` are the job's, or those merged with the scene file's.
-    JobOutputs(const Job& job, const Settings& settings);
+    /// `animation_frames` counts with "fps", once the scene is known.
+    JobOutputs(const Job& job, const Settings& settings, int animation_frames = 1);
 
     static void check_names(const Job& job) { [[maybe_unused]] const JobOutputs outputs(job, job.settings); }
 
-    /// The picture's, and then the data files'.
+    /// The picture's, and then the data files'. An animated picture counts for the last frame.
     std::vector<fs::path> paths(int frame) const;
     /// Throws if an output would replace an input or another output, or its folder is missing.
     void check_against(const std::vector<fs::path>& inputs) const;
-    /// `svg` is the picture if `is_svg`.
-    void write(int frame_number, const Frame& frame, const std::string& svg) const;
+    /// Asks for what the picture's format needs.
+    void adapt(RenderOptions& options) const;
+    /// Frames must come in order. `svg` is the picture if `is_svg`.
+    void write(int frame_number, const Frame& frame, const std::string& svg);
 
     int frames = 1;
-    bool is_svg = false;
+    double frames_per_second;
+    bool is_svg = false, is_animated = false;
 
 private:
     struct Output {
         std::string setting;  ///< Empty for the picture.
         std::string pattern;
     };
+
+    void add_picture(const Job& job, bool has_frames);
+    bool is_written(const Output& output, int frame) const { return !is_animated || !output.setting.empty() || frame + 1 == frames; }
+    fs::path path_of(const Output& output, int frame) const;
+    std::string encode(const Output& output, const Frame& frame, const std::string& svg);
+
     std::vector<Output> outputs_;
+    ImageFormat format_ = ImageFormat::png;
+    ImageOptions image_options_;
+    std::optional<double> depth_scale_;
+    std::optional<WebpAnimation> animation_;
 };
 
 /// `run_job`, as if a scene file did not have these settings.
 JobResult run_job_without(std::span<const std::string_view> scene_settings, const Job& job, Renderer* renderer,
                           const std::function<void(int, int)>& progress = {});
+
+/// The files that settings name as inputs.
+std::vector<fs::path> files_read_by(const Settings& settings);
 
 /// Whether a file that a job wrote is there, and ends as its format must. A power cut can leave less.
 bool is_complete_output(const fs::path& path);

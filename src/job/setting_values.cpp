@@ -67,6 +67,16 @@ std::optional<std::vector<double>> SettingValues::numbers(const std::string& nam
     return parse_numbers(name, settings_.at(name), count);
 }
 
+std::vector<double> SettingValues::list(const std::string& name) const {
+    std::vector<double> values;
+    for (const std::string_view part : has(name) ? split(settings_.at(name), ',') : std::vector<std::string_view>()) {
+        const std::optional<double> value = parse_number(part);
+        if (!value) reject(name);
+        values.push_back(*value);
+    }
+    return values;
+}
+
 std::optional<glm::dvec3> SettingValues::vector(const std::string& name) const {
     const auto values = numbers(name, 3);
     return values ? std::optional(glm::dvec3((*values)[0], (*values)[1], (*values)[2])) : std::nullopt;

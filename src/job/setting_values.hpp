@@ -19,11 +19,14 @@ public:
     bool has(const std::string& name) const { return settings_.contains(name); }
     std::optional<std::string> text(const std::string& name) const;
     std::optional<bool> flag(const std::string& name) const;
+    bool is_on(const std::string& name) const { return flag(name).value_or(false); }
     std::optional<double> number(const std::string& name) const;
     std::optional<double> number_between(const std::string& name, double least, double most) const;
     std::optional<int> whole_number(const std::string& name, int least, int most) const;
     /// Exactly `count` numbers, with commas between them.
     std::optional<std::vector<double>> numbers(const std::string& name, std::size_t count) const;
+    /// As many as there are.
+    std::vector<double> list(const std::string& name) const;
     std::optional<glm::dvec3> vector(const std::string& name) const;
 
     /// The value's place among the choices that its `SettingInfo` lists, as in "none|back|front".

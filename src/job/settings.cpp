@@ -1,16 +1,18 @@
 #include "rastile/settings.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 #include "base/fail.hpp"
 #include "base/portable_math.hpp"
 #include "base/standard_floats.hpp"
 #include "files/text.hpp"
 #include "job/flags.hpp"
-#include "job/setting_values.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/pipeline/pipeline.hpp"
+#include "files/names.hpp"
+#include "job/recent_files.hpp"
+#include "job/setting_readers.hpp"
+#include "model/loader.hpp"
 
 namespace rastile {
 
@@ -20,30 +22,85 @@ namespace {
 
 constexpr double unbounded = std::numeric_limits<double>::infinity();
 
-SettingValues read(const Settings& settings) {
+std::optional<glm::u8vec4> background_color(const std::string& text) {
+    if (text == "transparent") return glm::u8vec4(0);
+    return parse_color(text == "white" ? "#fff" : text == "black" ? "#000" : text);
+}
+
+/// All but the files that they name.
+RenderOptions read_render_options(const SettingValues& values) {
+    const glm::ivec2 size = read_size(values);
+    RenderOptions options{.width = size.x, .height = size.y, .viewport = read_viewport(values)};
+    if (const auto index = values.choice<int>("samples")) options.samples = std::max(4 * *index, 1);
+    if (const auto text = values.text("background")) {
+        options.background = background_color(*text).value_or(options.background);
+        options.environment_background = *text == "environment";
+        const bool may_be_file = !text->starts_with('#') && text->find_first_of("./") != std::string::npos;
+        if (!background_color(*text) && !options.environment_background && !may_be_file) values.reject("background");
+    }
+    if (const auto from = values.vector("light")) {
+        if (unit_or_zero(*from) == glm::dvec3(0)) values.reject("light", "a direction that is not zero");
+        options.lights = {{.from = *from}};
+    }
+    if (values.choice<int>("shader")) options.shader = to_lower(values.text("shader").value_or("")).c_str();
+    options.ambient = values.number_between("ambient", 0, unbounded);
+    options.cull = values.choice<Cull>("cull").value_or(options.cull);
+    options.filter = values.choice<Filter>("filter").value_or(options.filter);
+    options.tone_map = values.choice<ToneMap>("tone-map").value_or(options.tone_map);
+
+    const auto read_float = [&](const char* name, double least, double most, float& value) {
+        value = static_cast<float>(values.number_between(name, least, most).value_or(value));
+    };
+    read_float("point-size", 1, 64, options.point_size);
+    read_float("environment-rotation", -1e6, 1e6, options.environment_rotation);
+    read_float("environment-intensity", 0, 1e6, options.environment_intensity);
+    read_float("exposure", -30, 30, options.exposure);
+
+    options.shadows = values.is_on("shadows");
+    options.ao = values.is_on("ao");
+    options.ground = values.is_on("ground");
+    options.edges = values.is_on("edges");
+    options.detailed_stats = values.is_on("stats");
+    options.color = !values.is_on("no-color");
+    options.float_color = read_image_options(values).bit_depth == 16;
+    options.depth = values.text("depth").has_value();
+    options.normals = values.text("normals").has_value();
+    options.object_ids = values.text("object-ids").has_value();
+    options.triangle_ids = values.text("triangle-ids").has_value();
+    return options;
+}
+
+bool has_pose(const Settings& settings) {
+    return std::ranges::any_of(std::array{"eye", "target", "camera-to-world", "extrinsics", "up"},
+                               [&](const char* name) { return settings.contains(name); });
+}
+
+}  // namespace
+
+SettingValues detail::read_settings(const Settings& settings) {
     const SettingValues values(settings, render_settings());
-    for (const auto& [a, value] : settings) {
-        for (const auto& [b, other] : settings) {
-            if (const auto chosen = conflict(a, b))
-                fail("--{} and --{} contradict each other: both choose the {}", a, b, *chosen);
+    for (auto a = settings.begin(); a != settings.end(); ++a) {
+        for (auto b = std::next(a); b != settings.end(); ++b) {
+            if (const auto chosen = conflict(a->first, b->first))
+                fail("--{} and --{} contradict each other: both choose the {}", a->first, b->first, *chosen);
         }
     }
     return values;
 }
 
-glm::ivec2 read_size(const SettingValues& values) {
+glm::ivec2 detail::read_size(const SettingValues& values) {
     std::string text = to_lower(values.text("size").value_or("1280x720"));
     std::ranges::replace(text, ',', 'x');
     const std::vector<std::string_view> parts = split(text, 'x');
     const glm::dvec2 size(parse_number(parts.front()).value_or(0), parse_number(parts.back()).value_or(0));
-    if (parts.size() != 2 || size != glm::floor(size) || size.x < 1 || size.y < 1)
+    if (parts.size() > 2 || size != glm::floor(size) || size.x < 1 || size.y < 1)
         values.reject("size", "WxH, each 1 or more, as in 800x600");
     if (std::max(size.x, size.y) > limits::image_side)
         fail("--size {} is past the limit of {} pixels a side", printable(text), limits::image_side);
     return size;
 }
 
-std::optional<Viewport> read_viewport(const SettingValues& values) {
+std::optional<Viewport> detail::read_viewport(const SettingValues& values) {
     std::optional<Viewport> viewport;
     if (const auto v = values.numbers("viewport", 4)) viewport = {(*v)[0], (*v)[1], (*v)[2], (*v)[3]};
     if (const auto v = values.numbers("viewport-ndc", 4))
@@ -52,54 +109,28 @@ std::optional<Viewport> read_viewport(const SettingValues& values) {
     return viewport;
 }
 
-std::optional<Lens> read_lens(const SettingValues& values) {
-    const auto positive = [&](const std::string& name, const std::vector<double>& numbers) {
-        if (std::ranges::min(numbers) <= 0)
-            values.reject(name, numbers.size() > 1 ? "positive numbers" : "a positive number");
-        return numbers;
-    };
-    if (const auto degrees = values.number("fov")) {
-        if (*degrees <= 0 || *degrees >= 180) values.reject("fov", "an angle between 0 and 180 degrees");
-        return FieldOfView{*degrees};
-    }
-    if (const auto height = values.number("ortho")) return Orthographic{positive("ortho", {*height})[0]};
-    if (const auto size = values.numbers("canvas", 2)) return Canvas{positive("canvas", *size)[0], (*size)[1]};
-    if (const auto k = values.numbers("intrinsics", 4)) return Intrinsics{(*k)[0], (*k)[1], (*k)[2], (*k)[3]};
-    const std::vector<double> sensor =
-        positive("sensor", values.numbers("sensor", 2).value_or(std::vector<double>{36, 24}));
-    if (const auto focal = values.number("focal-length"))
-        return Canvas{sensor[0] / positive("focal-length", {*focal})[0], sensor[1] / *focal};
-    return std::nullopt;
+ImageOptions detail::read_image_options(const SettingValues& values) {
+    return {values.whole_number("quality", 1, 100).value_or(ImageOptions().quality), values.choice<bool>("bit-depth").value_or(false) ? 16 : 8};
 }
 
-/// A pose that is given as a matrix.
-std::optional<Camera> read_matrix_pose(const SettingValues& values) {
-    if (const auto numbers = values.numbers("camera-to-world", 16)) {
-        Camera camera;
-        for (int i = 0; i < 16; ++i) camera.camera_to_world[i / 4][i % 4] = (*numbers)[i];
-        CameraTransform{camera.camera_to_world};  // throws if it is unusable
-        return camera;
-    }
-    const auto rows = values.numbers("extrinsics", 12);
-    if (!rows) return std::nullopt;
-    glm::dmat4 pose(1);
-    for (int i = 0; i < 12; ++i) pose[i % 4][i / 4] = (*rows)[i];
-    return Camera::from_extrinsics(glm::dmat3(pose), pose[3]);
+std::size_t detail::chosen_animation(const Scene& scene, const SettingValues& values) {
+    std::vector<std::string> names(scene.animations.size());
+    std::ranges::transform(scene.animations, names.begin(), &Animation::name);
+    return choose_by_name(names, values.text("animation").value_or("0"), "animation");
 }
-
-}  // namespace
 
 void check_settings(const Settings& settings) {
     const StandardFloats floats;
-    const SettingValues values = read(settings);
-    make_load_options(settings), make_renderer_options(settings), make_render_options(settings);
-    read_lens(values), read_matrix_pose(values);
-    for (const char* name : {"eye", "target", "up"}) values.vector(name);
-    for (const char* name : {"azimuth", "elevation"}) values.number(name);
-    const double near_plane = values.number("near").value_or(-unbounded),
-                 far_plane = values.number("far").value_or(unbounded);
-    if (near_plane >= far_plane) fail("the near plane ({}) must come before the far plane ({})", near_plane, far_plane);
-    values.whole_number("turntable", 1, limits::frames), values.flag("quiet");
+    const SettingValues values = read_settings(settings);
+    make_load_options(settings);
+    read_render_options(values);
+    check_camera_settings(values);
+    values.whole_number("turntable", 1, limits::frames);
+    values.number_between("fps", 1e-3, 1000);
+    values.number_between("depth-scale", 1e-12, 1e12);
+    values.number("time");
+    values.flag("quiet");
+    for (const char* name : {"environment", "animation", "camera"}) values.text(name);
 }
 
 Settings merge_settings(Settings base, const Settings& overrides) {
@@ -110,7 +141,7 @@ Settings merge_settings(Settings base, const Settings& overrides) {
 }
 
 LoadOptions make_load_options(const Settings& settings) {
-    const SettingValues values = read(settings);
+    const SettingValues values = read_settings(settings);
     LoadOptions options{.up_axis = values.choice<UpAxis>("up-axis"),
                         .texture = values.text("texture").value_or(""),
                         .strict = values.flag("strict"),
@@ -118,80 +149,57 @@ LoadOptions make_load_options(const Settings& settings) {
                         .threads = make_renderer_options(settings).threads,
                         .alpha = values.choice<AlphaMode>("alpha"),
                         .material_colors = values.choice<ColorSpace>("material-colors"),
-                        .coplanar = values.choice<Coplanar>("coplanar")};
+                        .double_sided = values.flag("double-sided"),
+                        .coplanar = values.choice<Coplanar>("coplanar"),
+                        .scene = values.text("scene").value_or(""),
+                        .variant = values.text("variant").value_or(""),
+                        .defer_textures = values.is_on("no-color")};
     if (const auto is_off = values.choice<bool>("vertex-colors")) options.vertex_colors = !*is_off;
     return options;
 }
 
 RendererOptions make_renderer_options(const Settings& settings) {
     const StandardFloats floats;
-    const SettingValues values = read(settings);
+    const SettingValues values = read_settings(settings);
     return {values.whole_number("threads", 0, 4096).value_or(0), values.choice<Simd>("simd").value_or(Simd::automatic)};
 }
 
 RenderOptions make_render_options(const Settings& settings) {
     const StandardFloats floats;
-    const SettingValues values = read(settings);
-    const glm::ivec2 size = read_size(values);
-    RenderOptions options{.width = size.x, .height = size.y, .viewport = read_viewport(values)};
-    if (const auto index = values.choice<int>("samples")) options.samples = std::max(4 * *index, 1);
-    if (const auto text = values.text("background")) {
-        const auto color = *text == "transparent" ? glm::u8vec4(0) : parse_color(*text);
-        if (!color) values.reject("background");
-        options.background = *color;
+    const SettingValues values = read_settings(settings);
+    RenderOptions options = read_render_options(values);
+    if (!options.color) return options;
+    if (const auto name = values.text("environment")) {
+        static constinit RecentFiles<Environment> environments;
+        options.environment = *name == "none"     ? Environment()
+                              : *name == "studio" ? Environment::studio()
+                              : *name == "white"  ? Environment::white()
+                                                  : *environments.get(*name, load_environment);
     }
-    if (const auto from = values.vector("light")) {
-        if (unit_or_zero(*from) == glm::dvec3(0)) values.reject("light", "a direction that is not zero");
-        options.lights = {{.from = *from}};
+    if (const auto name = values.text("background"); name && !background_color(*name) && !options.environment_background) {
+        static constinit RecentFiles<Image> backgrounds;
+        options.background_image = backgrounds.get(*name, read_image);
     }
-    if (values.choice<int>("shader")) options.shader = to_lower(settings.at("shader")).c_str();
-    options.ambient = values.number_between("ambient", 0, unbounded);
-    options.cull = values.choice<Cull>("cull").value_or(options.cull);
-    options.filter = values.choice<Filter>("filter").value_or(options.filter);
-    const auto is_on = [&](const char* name) { return values.flag(name).value_or(false); };
-    options.shadows = is_on("shadows"), options.ao = is_on("ao"), options.ground = is_on("ground"),
-    options.edges = is_on("edges");
-    options.detailed_stats = is_on("stats");
-    const auto is_named = [&](const char* name) { return values.text(name).has_value(); };
-    options.depth = is_named("depth"), options.normals = is_named("normals");
-    options.object_ids = is_named("object-ids"), options.triangle_ids = is_named("triangle-ids");
     return options;
 }
 
-CameraRig make_camera(const Scene& scene, const Settings& settings) {
-    const StandardFloats floats;
-    const SettingValues values = read(settings);
-    if (values.has("sensor") && !values.has("focal-length")) fail("--sensor needs --focal-length");
-    const glm::dvec2 size = read_size(values);
-    const Viewport viewport = read_viewport(values).value_or(Viewport{0, 0, size.x, size.y});
-    const Bounds bounds = scene.bounds().value_or(Bounds{});
-    CameraRig rig{.camera = {},
-                  .pivot = values.vector("target").value_or((bounds.min + bounds.max) / 2.0),
-                  .axis = values.vector("up").value_or(glm::dvec3(0, 1, 0))};
+Scene load_scene_with(const fs::path& path, const Settings& settings) {
+    check_settings(settings);
+    Scene scene = load_scene(path, make_load_options(settings));
+    if (scene.source.format == "STL" && !has_pose(settings) && !settings.contains("up-axis"))
+        scene.instances.front().model_to_world = upright(UpAxis::z);
+    if (has_pose(settings)) std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "z-up"; });
+    // So many files are Blender's that only `info` brings this up.
+    std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "linear-colors"; });
+    naming(path.string(), [&] { pose_scene(scene, merge_settings(scene.source.settings, settings)); });
+    return scene;
+}
 
-    if (unit_or_zero(rig.axis) == glm::dvec3(0)) fail("the up direction must not be zero");
-    FramingOptions framing{.lens = read_lens(values),
-                           .viewport_size = {viewport.width, viewport.height},
-                           .turntable = values.has("turntable"),
-                           .up = rig.axis};
-    framing.azimuth = values.number("azimuth").value_or(framing.azimuth);
-    framing.elevation = values.number("elevation").value_or(framing.elevation);
-    if (const auto posed = read_matrix_pose(values)) {
-        rig.camera = *posed;
-    } else if (values.has("eye") || values.has("target")) {
-        // With no eye, the camera stands where it would frame the scene.
-        framing.lens = framing.lens.value_or(Lens{});
-        const auto eye = values.vector("eye");
-        rig.camera = Camera::look_at(eye ? *eye : glm::dvec3(Camera::framing(scene, framing).camera_to_world[3]),
-                                     rig.pivot, rig.axis);
-    } else {
-        rig.camera = Camera::framing(scene, framing);
-    }
-    if (framing.lens) rig.camera.lens = *framing.lens;
-    rig.camera.near_plane = values.number("near");
-    rig.camera.far_plane = values.number("far");
-    Pipeline{rig.camera, viewport};  // throws if the planes or the lens are unusable
-    return rig;
+void pose_scene(Scene& scene, const Settings& settings) {
+    const SettingValues values = read_settings(settings);
+    // A model that does not move is the same at any time.
+    if (values.has("animation") || (values.has("time") && !scene.animations.empty()))
+        scene.pose(chosen_animation(scene, values), values.number("time").value_or(0));
 }
 
 }  // namespace rastile

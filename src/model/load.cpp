@@ -28,7 +28,9 @@ Scene load(ByteSource& source, const fs::path& path, const FileReader* reader, c
     Scene scene;
     ThreadPool(options.threads).run([&] {
         if (!options.texture.empty()) loader.forced_texture = loader.require_texture(options.texture);
-        scene = reader_for(source).read(source, path, loader);
+        const ModelReader& model_reader = reader_for(source);
+        scene = model_reader.read(source, path, loader);
+        scene.source.format = model_reader.format;
     });
     if (loader.options.strict.value_or(false)) fail_on_warnings(loader.warnings);
     scene.source.files.assign(loader.assets.found.begin(), loader.assets.found.end());

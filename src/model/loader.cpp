@@ -65,11 +65,15 @@ Texture Loader::require_texture(const fs::path& path) {
     return entry.texture;
 }
 
-void Loader::adjust(Material& material) const {
-    if (options.alpha.value_or(AlphaMode::automatic) != AlphaMode::automatic) material.alpha_mode = *options.alpha;
-    material.double_sided |= options.double_sided.value_or(false);
-    if (!forced_texture) return;
-    material.color_map = {forced_texture};
+MaterialRules Loader::material_rules() const {
+    return {options.alpha == AlphaMode::automatic ? std::nullopt : options.alpha, options.double_sided.value_or(false), forced_texture};
+}
+
+void MaterialRules::apply_to(Material& material) const {
+    material.alpha_mode = alpha.value_or(material.alpha_mode);
+    material.double_sided |= double_sided;
+    if (!texture) return;
+    material.color_map = {texture};
     if (material.color.r == material.color.g && material.color.g == material.color.b) material.color = glm::vec3(1);
 }
 

@@ -6,6 +6,15 @@
 
 namespace rastile::detail {
 
+/// The options that concern every material.
+struct MaterialRules {
+    std::optional<AlphaMode> alpha;
+    bool double_sided = false;
+    Texture texture;
+
+    void apply_to(Material& material) const;
+};
+
 /// What the readers of one load share.
 struct Loader {
     LoadOptions options;
@@ -38,8 +47,7 @@ struct Loader {
     /// A texture that the user asked for by name. Throws if it cannot be read.
     Texture require_texture(const fs::path& path);
 
-    /// Applies the options that concern every material.
-    void adjust(Material& material) const;
+    MaterialRules material_rules() const;
     ClusterOptions cluster_options() const { return {.coplanar = options.coplanar.value_or(Coplanar::automatic)}; }
     /// The scene of a file that holds one mesh, with advice on its framing. `line_of` takes a primitive.
     Scene scene_of(std::shared_ptr<ClusteredMesh> mesh, const std::string& file,

@@ -21,6 +21,15 @@ const ModelReader& reader_for(ByteSource& source);
 /// By its name, which may also end in ".gz". Null if it is no model's.
 const ModelReader* reader_for_name(const fs::path& path);
 
+bool is_gltf(ByteSource& source);
+Scene read_gltf(ByteSource& source, const fs::path& path, Loader& loader);
+
+bool is_ply(ByteSource& source);
+Scene read_ply(ByteSource& source, const fs::path& path, Loader& loader);
+
+bool is_stl(ByteSource& source);
+Scene read_stl(ByteSource& source, const fs::path& path, Loader& loader);
+
 bool is_scene_file(ByteSource& source);
 Scene read_scene_file(ByteSource& source, const fs::path& path, Loader& loader);
 

@@ -11,7 +11,6 @@ namespace rastile {
 namespace detail {
 namespace {
 
-constexpr double framed_share = 0.88;    // of the viewport, along the side that the scene fills
 constexpr double framing_tangent = 0.3;  // half the view at distance 1: a mild perspective, like a 60 mm lens
 
 glm::dmat4 orientation(double azimuth, const FramingOptions& options) {
@@ -59,8 +58,8 @@ public:
     /// In camera axes, from the scene's centre.
     glm::dvec3 eye(const ImageWindow& window) const {
         if (window.is_parallel) return {middle(0), middle(1), reach_along({0, 0, 1}) + size_};
-        const glm::dvec2 x = apex(0, window.centre.x, window.half_size.x * framed_share);
-        const glm::dvec2 y = apex(1, window.centre.y, window.half_size.y * framed_share);
+        const glm::dvec2 x = apex(0, window.centre.x, window.half_size.x * options_.fill);
+        const glm::dvec2 y = apex(1, window.centre.y, window.half_size.y * options_.fill);
         const double distance = std::max({x.y, y.y, reach_along({0, 0, 1}) + size_ / 100});
         return {x.x - window.centre.x * (distance - x.y), y.x - window.centre.y * (distance - y.y), distance};
     }
@@ -68,7 +67,7 @@ public:
     /// A canvas of the scene's own shape, which `overscan` then fits into any viewport.
     Canvas snug_canvas() const {
         const glm::dvec2 extent = glm::max(glm::dvec2(span(0), span(1)), size_ / 1000);
-        const glm::dvec2 rough = extent * (framing_tangent * framed_share / std::max(extent.x, extent.y));
+        const glm::dvec2 rough = extent * (framing_tangent * options_.fill / std::max(extent.x, extent.y));
         const int longer = extent.x >= extent.y ? 0 : 1, shorter = 1 - longer;
         const double distance = apex(longer, 0, rough[longer]).y;
         // Perspective changes the shape: narrow the shorter side until it touches from the same distance.
@@ -79,7 +78,7 @@ public:
         }
         glm::dvec2 half = rough;
         half[shorter] = loose;
-        return {2 * half.x / framed_share, 2 * half.y / framed_share, Canvas::Fit::overscan};
+        return {2 * half.x / options_.fill, 2 * half.y / options_.fill, Canvas::Fit::overscan};
     }
 
     const glm::dvec3& centre() const { return centre_; }
@@ -123,6 +122,7 @@ Camera Camera::from_extrinsics(const glm::dmat3& rotation, const glm::dvec3& tra
 Camera Camera::framing(const Scene& scene, const FramingOptions& options) {
     const StandardFloats floats;
     Camera camera{.camera_to_world = orientation(options.azimuth, options), .lens = options.lens.value_or(Lens{})};
+    if (!(options.fill > 0 && options.fill <= 1)) fail("the share to fill must lie between 0 and 1");
     glm::dvec3 eye(0, 0, 5), centre(0);
     if (const std::optional<Bounds> bounds = scene.bounds()) {
         const Framer framer(scene, options, *bounds);

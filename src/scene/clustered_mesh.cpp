@@ -51,6 +51,7 @@ void ClusteredMesh::append(ClusteredMesh&& other) {
     std::ranges::move(other.storage, std::back_inserter(storage));
     clusters.insert(clusters.end(), other.clusters.begin(), other.clusters.end());
     vertex_count += other.vertex_count;
+    has.alphas |= other.has.alphas;
     for (std::size_t kind = 0; kind < 3; ++kind) primitive_counts[kind] += other.primitive_counts[kind];
 }
 

@@ -140,8 +140,8 @@ struct ClusteredMesh {
 struct ClusterOptions {
     Coplanar coplanar = Coplanar::automatic;
     bool colors_are_linear = false;
-    /// It is drawn as a specification says, and may be posed: no normal is turned round and no triangle left out.
-    bool is_literal = false;
+    bool keeps_normals = false;    ///< Even those that face against their triangle.
+    bool keeps_triangles = false;  ///< Even those of no area, which a pose may open.
     bool is_machined = false;  ///< Computed normals suit a CAD part.
     std::optional<glm::dvec3> origin{};
 };

@@ -23,7 +23,7 @@ double reach(const Scene& scene, const glm::dvec3& direction) {
         const glm::dmat4& matrix = instance.model_to_world;
         const glm::dvec3 local = multiply(glm::transpose(matrix), glm::dvec4(direction, 0));
         const double base = glm::dot(transform_point(matrix, mesh.origin), direction);
-        if (mesh.box.empty() || base + reach(mesh.box, local) <= best) continue;
+        if (!instance.visible || mesh.box.empty() || base + reach(mesh.box, local) <= best) continue;
         const auto visit = [&](const Cluster& cluster) {
             if (base + reach(cluster.box, local) <= best) return;
             for (const MeshVertex& vertex : std::span(cluster.vertices, cluster.vertex_count)) {

@@ -107,7 +107,7 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
             if (primitive < areas_.size()) {
                 const double area = glm::length(glm::cross(b - a, c - a));
                 areas_[primitive] = !is_usable ? -1 : area > 0 ? static_cast<float>(std::clamp(area, 1e-37, 1e37)) : 0;
-                if (area == 0 && !options_.is_literal) continue;
+                if (area == 0 && !options_.keeps_triangles) continue;
             }
             if (is_usable) local.add({glm::min(glm::min(a, b), c), glm::max(glm::max(a, b), c)});
         }
@@ -137,7 +137,7 @@ void MeshSource::prepare_normals() {
         const glm::vec3 front = glm::cross(positions[indices.y] - positions[indices.x], positions[indices.z] - positions[indices.x]);
         // Normals that merely graze the face, as they do around folds in a scan, are left alone.
         constexpr float opposing_cosine = -0.5F;
-        bool all_oppose = !options_.is_literal && areas_[triangle] > 0;
+        bool all_oppose = !options_.keeps_normals && areas_[triangle] > 0;
         for (int k = 0; k < 3; ++k) {
             const glm::vec3 normal = given_normal(triangle, k);
             if (normal == glm::vec3(0) && !any_missing) any_missing = true;
@@ -151,7 +151,7 @@ void MeshSource::prepare_normals() {
 }
 
 bool MeshSource::is_left_out(std::size_t primitive) const {
-    if (primitive >= areas_.size() || areas_[primitive] != 0 || options_.is_literal) return false;
+    if (primitive >= areas_.size() || areas_[primitive] != 0 || options_.keeps_triangles) return false;
     Box grown = box;
     for (int k = 0; k < 3; ++k) grown.add(positions[data_.triangles[primitive][k]]);
     return grown.low != box.low || grown.high != box.high;

@@ -1,7 +1,6 @@
 #include "scene/normals.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <numeric>
 
 #include "base/parallel.hpp"
@@ -40,13 +39,6 @@ struct Wedge {
     std::int32_t group;
     std::uint32_t corner;
 };
-
-/// Abramowitz and Stegun, formula 4.4.45; good to 7e-5.
-double arc_cosine(double cosine) {
-    const double x = std::min(std::abs(cosine), 1.0);
-    const double angle = std::sqrt(1 - x) * (1.5707288 + x * (-0.2121144 + x * (0.0742610 - 0.0187293 * x)));
-    return cosine < 0 ? std::numbers::pi - angle : angle;
-}
 
 Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangle, std::uint32_t corner,
                  std::int32_t group, bool weighs_area) {

@@ -187,7 +187,7 @@ std::vector<Material> ObjMaterials::finish(const std::vector<bool>& has_vertex_c
         attach_textures(used, has_uvs);
         Material& material = materials.emplace_back(std::move(used.definition.material));
         material.alpha_mode = AlphaMode::automatic;
-        loader_.adjust(material);
+        loader_.material_rules().apply_to(material);
         if (material.color_map.texture && !has_uvs) {
             add_warning(loader_.warnings,
                         {"missing-uvs", "the model has a texture but no texture coordinates (vt)", file_});

@@ -155,7 +155,6 @@ void MaterialOverride::apply_to(Material& material) const {
 SceneDescription::SceneDescription(JsonNode file) : root(std::move(file)) {
     // The version comes first: a newer file's unknown keys are no fault of its own.
     check_version(root);
-    if (root.find("asset")) root.fail("this is a glTF model, not a scene file");
     root.expect_keys(Keys{"$schema", "version", "objects", "lights", "render", "compare"});
     objects = read_objects(root.find("objects"));
     if (const auto list = root.find("lights")) {

@@ -33,7 +33,10 @@ class SceneBuilder {
 public:
     explicit SceneBuilder(Loader& loader) : loader_(loader) {}
 
-    std::vector<Instance> build(SceneDescription description, const fs::path& path) {
+    Scene build(SceneDescription description, const fs::path& path) {
+        scene_.lights = description.lights;
+        scene_.source.settings = description.settings;
+        scene_.source.comparison = description.comparison;
         Model& top = models_[loader_.assets.identity(path)] = {path, std::move(description)};
         read_includes(top, 0);
         for (auto& entry : models_) {
@@ -44,7 +47,7 @@ public:
             });
         }
         place(top, {}, true);
-        return std::move(instances_);
+        return std::move(scene_);
     }
 
 private:
@@ -121,7 +124,9 @@ private:
             for (const ObjectDescription& object : model.scene->objects)
                 place(object, model.path.parent_path(), placement, numbers_objects);
         }
-        for (const Instance& instance : model.loaded.instances) add_instance(instance, placement);
+        const std::size_t first = scene_.instances.size();
+        scene_.add(model.loaded, placement.to_world, placement.id);
+        for (Instance& instance : std::span(scene_.instances).subspan(first)) override_materials(instance, placement);
     }
 
     void place(const ObjectDescription& object, const fs::path& folder, Placement placement, bool numbers_objects) {
@@ -135,6 +140,10 @@ private:
             placement.overrides.emplace_back(&*object.material, texture->second);
         }
         if (object.model) place(*model_of_.at(&object), placement, false);
+        if (scene_.instances.size() > limits::instances)
+            object.node.fail(fmt::format("the scene is past the limit of {} objects", limits::instances));
+        if (scene_.lights.size() > limits::lights)
+            object.node.fail(fmt::format("the scene is past the limit of {} lights", limits::lights));
         if (primitives_ > limits::scene_primitives)
             object.node.fail(fmt::format("the scene is past the limit of {} primitives", limits::scene_primitives));
         if (materials_ > limits::instances)
@@ -142,10 +151,8 @@ private:
         for (const ObjectDescription& child : object.children) place(child, folder, placement, numbers_objects);
     }
 
-    void add_instance(const Instance& loaded, const Placement& placement) {
-        const Mesh& mesh = loaded.mesh;
-        Instance& instance =
-            instances_.emplace_back(Instance{mesh, multiply(placement.to_world, loaded.model_to_world), placement.id});
+    void override_materials(Instance& instance, const Placement& placement) {
+        const Mesh& mesh = instance.mesh;
         if (!placement.overrides.empty()) instance.materials = mesh.materials();
         for (Material& material : instance.materials) {
             for (const auto& [values, texture] : placement.overrides) {
@@ -165,14 +172,14 @@ private:
     std::map<std::pair<fs::path, std::string>, Model*> by_name_;
     std::map<const ObjectDescription*, const Model*> model_of_;
     std::map<const ObjectDescription*, Texture> textures_;
-    std::vector<Instance> instances_;
+    Scene scene_;
     std::int32_t position_ = 0;
     std::size_t primitives_ = 0, materials_ = 0;
 };
 
 /// Makes the paths in a scene file's settings relative to the current folder, and keeps them inside the asset root.
 void anchor_paths(Settings& settings, std::span<const SettingInfo> known, const std::optional<JsonNode>& node,
-                  const fs::path& folder, const Assets& assets) {
+                  const fs::path& folder, Assets& assets) {
     for (auto& [name, value] : settings) {
         if (!node || !names_a_path(*std::ranges::find(known, name, &SettingInfo::name), value)) continue;
         std::ranges::replace(value, '\\', '/');
@@ -182,7 +189,11 @@ void anchor_paths(Settings& settings, std::span<const SettingInfo> known, const 
         // The names that it becomes are not known here, and one of them could be a link.
         if (assets.is_confined() && value.find("{frame}") != std::string::npos)
             node->find(name).value_or(*node).fail("a name with {frame} could lead outside the asset root");
-        value = path.string();
+        const bool is_read = name == "environment" || name == "background";
+        if (is_read && !assets.is_on_disk()) node->at(name).fail("a scene in memory cannot name a file here");
+        if (is_read) assets.found.insert(path);
+        // A bare name could be taken for a keyword.
+        value = (is_read && !path.has_parent_path() ? "." / path : path).string();
     }
 }
 
@@ -217,11 +228,7 @@ Scene read_scene_file(ByteSource& source, const fs::path& path, Loader& loader) 
     if (!own.asset_root.empty() && options.asset_root.empty()) loader.assets.confine(own.asset_root);
     if (!own.texture.empty() && !loader.forced_texture) loader.forced_texture = loader.require_texture(own.texture);
 
-    Scene scene{.lights = description.lights};
-    scene.source.settings = description.settings;
-    scene.source.comparison = description.comparison;
-    scene.instances = SceneBuilder(loader).build(std::move(description), path);
-    return scene;
+    return SceneBuilder(loader).build(std::move(description), path);
 }
 
 }  // namespace rastile::detail

@@ -1,0 +1,19 @@
+// The parts of `render`'s settings that more than one file reads.
+#pragma once
+
+#include "job/setting_values.hpp"
+#include "rastile/write.hpp"
+
+namespace rastile::detail {
+
+/// Throws if a name is unknown, or two settings contradict each other.
+SettingValues read_settings(const Settings& settings);
+
+glm::ivec2 read_size(const SettingValues& values);
+std::optional<Viewport> read_viewport(const SettingValues& values);
+ImageOptions read_image_options(const SettingValues& values);
+void check_camera_settings(const SettingValues& values);
+/// The first, unless one is named. Throws if there is no such animation.
+std::size_t chosen_animation(const Scene& scene, const SettingValues& values);
+
+}  // namespace rastile::detail

@@ -1,0 +1,129 @@
+// The interpolation is that of the glTF 2.0 specification, appendix C.
+#include "model/gltf/animation.hpp"
+
+#include <charconv>
+
+#include "base/fail.hpp"
+#include "files/text.hpp"
+
+namespace rastile::detail::gltf {
+namespace {
+
+using Target = Track::Target;
+using Interpolation = Track::Interpolation;
+
+std::optional<Target> node_target(std::string_view path) {
+    if (path == "translation") return Target::translation;
+    if (path == "rotation") return Target::rotation;
+    if (path == "scale") return Target::scale;
+    if (path == "weights") return Target::weights;
+    return path == "extensions/KHR_node_visibility/visible" ? std::optional(Target::visible) : std::nullopt;
+}
+
+/// Returns false if the channel animates nothing that is known.
+bool read_target(const Document& document, const JsonNode& json, Track& track) {
+    const std::optional<JsonNode> pointer = extension(json, "KHR_animation_pointer");
+    std::optional<Target> target;
+    if (pointer) {
+        track.pointer = pointer->at("pointer").text();
+        constexpr std::string_view nodes = "/nodes/";
+        if (!track.pointer.starts_with(nodes)) return true;
+        const char* end = track.pointer.data() + track.pointer.size();
+        const char* rest = std::from_chars(track.pointer.data() + nodes.size(), end, track.node).ptr;
+        if (rest == end || track.node >= document.nodes.size()) pointer->fail("it points to no property of a node");
+        target = node_target({rest + 1, end});
+    } else if (const std::optional<JsonNode> node = json.find("node")) {
+        track.node = document.nodes.index(*node);
+        target = node_target(json.at("path").text());
+    }
+    track.target = target.value_or(Target::pointer);
+    return target.has_value();
+}
+
+class ClipReader {
+public:
+    explicit ClipReader(Buffers& buffers) : buffers_(buffers), arrays_(buffers.document.accessors.size()) {}
+
+    Clip read(const JsonNode& json) {
+        Clip clip{{json.text("name")}, {}};
+        const List samplers{json.items("samplers"), "sampler"};
+        for (const JsonNode& channel : json.items("channels")) {
+            Track track;
+            if (!read_target(buffers_.document, channel.at("target"), track)) continue;
+            read_sampler(samplers[channel.at("sampler")], track);
+            clip.description.seconds = std::max<double>(clip.description.seconds, track.times->back());
+            clip.tracks.push_back(std::move(track));
+        }
+        return clip;
+    }
+
+private:
+    void read_sampler(const JsonNode& sampler, Track& track) {
+        const std::string name = sampler.text("interpolation", "LINEAR");
+        if (name != "LINEAR" && name != "STEP" && name != "CUBICSPLINE") sampler.at("interpolation").fail("expected LINEAR, STEP or CUBICSPLINE");
+        track.interpolation = name == "STEP" ? Interpolation::step : name == "LINEAR" ? Interpolation::linear : Interpolation::cubic;
+        track.times = numbers(sampler.at("input"), 1);
+        track.values = numbers(sampler.at("output"), 4);
+        const std::vector<float>& times = *track.times;
+        if (times.empty() || !std::ranges::is_sorted(times)) sampler.at("input").fail("the times must be there, and must not fall");
+
+        const std::size_t keys = times.size() * (track.interpolation == Interpolation::cubic ? 3 : 1), width = track.values->size() / keys;
+        const std::size_t expected = track.target == Target::rotation ? 4 : track.target < Target::weights ? 3 : std::max<std::size_t>(width, 1);
+        if (track.values->size() != expected * keys)
+            sampler.at("output").fail(fmt::format("it has {} numbers, which does not suit {} keys", track.values->size(), times.size()));
+    }
+
+    std::shared_ptr<const std::vector<float>> numbers(const JsonNode& reference, int most_components) {
+        const Accessor accessor(buffers_, reference, 1, most_components);
+        auto& array = arrays_[buffers_.document.accessors.index(reference)];
+        if (array) return array;
+        array = std::make_shared<const std::vector<float>>(accessor.all());
+        if (!std::ranges::all_of(*array, [](float value) { return std::isfinite(value); })) accessor.node.fail("it holds a number that is not finite");
+        return array;
+    }
+
+    Buffers& buffers_;
+    std::vector<std::shared_ptr<const std::vector<float>>> arrays_;  // by accessor, since tracks share them
+};
+
+/// The weights of two unit quaternions, along the shorter arc.
+glm::dvec2 spherical_weights(const float* from, const float* to, double t) {
+    double cosine = 0;
+    for (int k = 0; k < 4; ++k) cosine += double{from[k]} * to[k];
+    const double sign = cosine < 0 ? -1 : 1, sine = std::sqrt(std::max(1 - cosine * cosine, 0.0));
+    if (sine < 1e-2) return {1 - t, t * sign};
+    const double degrees = atan2_degrees(sine, std::abs(cosine));
+    return {sin_degrees(degrees * (1 - t)) / sine, sin_degrees(degrees * t) / sine * sign};
+}
+
+}  // namespace
+
+void Track::sample(double seconds, std::vector<float>& value) const {
+    // A cubic key is a tangent in, a value and a tangent out.
+    const std::size_t parts = interpolation == Interpolation::cubic ? 3 : 1, width = values->size() / times->size() / parts;
+    // The keys are floats, so the time is too: a step at 0.1 must have been taken at 0.1.
+    const std::size_t next = std::ranges::upper_bound(*times, static_cast<float>(std::clamp(seconds, -1e30, 1e30))) - times->begin();
+    const float* from = &(*values)[((std::max<std::size_t>(next, 1) - 1) * parts + parts / 2) * width];
+    value.assign(from, from + width);
+    if (next == 0 || next == times->size() || interpolation == Interpolation::step) return;
+
+    const float* to = from + parts * width;
+    const double span = double{(*times)[next]} - (*times)[next - 1], t = std::clamp((seconds - (*times)[next - 1]) / span, 0.0, 1.0);
+    if (interpolation == Interpolation::linear) {
+        const glm::dvec2 weights = target == Target::rotation ? spherical_weights(from, to, t) : glm::dvec2(1 - t, t);
+        for (std::size_t k = 0; k < width; ++k) value[k] = static_cast<float>(from[k] * weights.x + to[k] * weights.y);
+        return;
+    }
+    const double eased = t * t * (3 - 2 * t), leaving = span * t * (1 - t) * (1 - t), arriving = span * t * t * (t - 1);
+    for (std::size_t k = 0; k < width; ++k)
+        value[k] = static_cast<float>(from[k] * (1 - eased) + to[k] * eased + from[width + k] * leaving + from[2 * width + k] * arriving);
+}
+
+std::vector<Clip> read_clips(Buffers& buffers) {
+    ClipReader reader(buffers);
+    std::vector<Clip> clips;
+    for (const JsonNode& json : buffers.document.animations.items) clips.push_back(reader.read(json));
+    return clips;
+}
+
+}  // namespace rastile::detail::gltf

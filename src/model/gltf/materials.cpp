@@ -1,0 +1,154 @@
+#include "model/gltf/materials.hpp"
+
+#include "base/fail.hpp"
+#include "base/srgb.hpp"
+#include "files/text.hpp"
+
+namespace rastile::detail::gltf {
+namespace {
+
+enum Channel : std::uint8_t { red, green, blue, alpha };
+
+class MaterialReader {
+public:
+    MaterialReader(const Document& document, TextureFinder find_texture, bool keeps_all_alpha)
+        : document_(document), find_texture_(find_texture), keeps_all_alpha_(keeps_all_alpha) {}
+
+    Material read(const Property& json) {
+        const auto name = json.find("name"), double_sided = json.find("doubleSided");
+        m_.name = name ? name->text() : "";
+        m_.double_sided = double_sided && double_sided->boolean();
+        m_.unlit = static_cast<bool>(json.extension("KHR_materials_unlit"));
+        read_alpha_mode(json);
+        const Property glossy = json.extension("KHR_materials_pbrSpecularGlossiness");
+        glossy && !m_.unlit ? read_specular_glossiness(glossy) : read_metallic_roughness(json["pbrMetallicRoughness"]);
+
+        m_.normal_map = data(json["normalTexture"]);
+        m_.normal_strength = json["normalTexture"].number("scale", 1);
+        m_.occlusion_map = data(json["occlusionTexture"], red);
+        m_.occlusion_strength = json["occlusionTexture"].number("strength", 1);
+        const float strength = json.extension("KHR_materials_emissive_strength").number("emissiveStrength", 1);
+        m_.emissive = linear_to_srgb(json.vector("emissiveFactor", glm::vec3(0)) * strength);
+        m_.emissive_map = color(json["emissiveTexture"]);
+        read_terms(json);
+        return std::move(m_);
+    }
+
+private:
+    void read_alpha_mode(const Property& json) {
+        const auto mode = json.find("alphaMode");
+        const std::string name = mode ? mode->text() : "OPAQUE";
+        if (mode && name != "OPAQUE" && name != "MASK" && name != "BLEND") mode->fail("expected OPAQUE, MASK or BLEND");
+        m_.alpha_mode = name == "MASK" ? AlphaMode::cutout : name == "BLEND" ? AlphaMode::blend : AlphaMode::opaque;
+        m_.alpha_cutoff = json.number("alphaCutoff", 0.5F);
+    }
+
+    void read_base_color(const glm::vec4& factor, const Property& texture) {
+        m_.color = linear_to_srgb(glm::vec3(factor));
+        m_.color_map = map(texture, m_.alpha_mode == AlphaMode::opaque && !keeps_all_alpha_ ? TextureUse::opaque_color : TextureUse::color);
+        if (m_.alpha_mode == AlphaMode::blend) m_.opacity = factor.a;
+        // Scaling alpha down is the same as raising the cut-off.
+        if (m_.alpha_mode == AlphaMode::cutout) m_.alpha_cutoff /= std::max(factor.a, 1e-9F);
+    }
+
+    void read_metallic_roughness(const Property& json) {
+        read_base_color(json.vector("baseColorFactor", glm::vec4(1)), json["baseColorTexture"]);
+        m_.metallic = json.number("metallicFactor", 1);
+        m_.roughness = json.number("roughnessFactor", 1);
+        m_.roughness_map = data(json["metallicRoughnessTexture"], green);
+        m_.metallic_map = data(json["metallicRoughnessTexture"], blue);
+    }
+
+    void read_specular_glossiness(const Property& json) {
+        read_base_color(json.vector("diffuseFactor", glm::vec4(1)), json["diffuseTexture"]);
+        m_.specular_glossiness = true;
+        m_.metallic = 0;
+        m_.roughness = 1 - json.number("glossinessFactor", 1);
+        m_.specular = linear_to_srgb(json.vector("specularFactor", glm::vec3(1)));
+        m_.specular_map = color(json["specularGlossinessTexture"]);
+        m_.roughness_map = data(json["specularGlossinessTexture"], alpha);
+    }
+
+    void read_terms(const Property& json) {
+        m_.ior = json.extension("KHR_materials_ior").number("ior", m_.ior);
+        if (const Property term = json.extension("KHR_materials_specular")) {
+            m_.reflection = {term.number("specularFactor", 1), linear_to_srgb(term.vector("specularColorFactor", glm::vec3(1))),
+                             data(term["specularTexture"], alpha), color(term["specularColorTexture"])};
+        }
+        if (const Property term = json.extension("KHR_materials_clearcoat")) {
+            m_.clearcoat = {term.number("clearcoatFactor", 0), term.number("clearcoatRoughnessFactor", 0),
+                            term["clearcoatNormalTexture"].number("scale", 1), data(term["clearcoatTexture"], red),
+                            data(term["clearcoatRoughnessTexture"], green), data(term["clearcoatNormalTexture"])};
+        }
+        if (const Property term = json.extension("KHR_materials_sheen")) {
+            m_.sheen = {linear_to_srgb(term.vector("sheenColorFactor", glm::vec3(0))), term.number("sheenRoughnessFactor", 0),
+                        color(term["sheenColorTexture"]), data(term["sheenRoughnessTexture"], alpha)};
+        }
+        if (const Property term = json.extension("KHR_materials_transmission")) {
+            const Property volume = json.extension("KHR_materials_volume");
+            m_.transmission = {term.number("transmissionFactor", 0), volume.number("thicknessFactor", 0),
+                               linear_to_srgb(volume.vector("attenuationColor", glm::vec3(1))),
+                               volume.number("attenuationDistance", m_.transmission.attenuation_distance),
+                               json.extension("KHR_materials_dispersion").number("dispersion", 0),
+                               data(term["transmissionTexture"], red), data(volume["thicknessTexture"], green)};
+        }
+        if (const Property term = json.extension("KHR_materials_iridescence")) {
+            const Iridescence usual;
+            m_.iridescence = {term.number("iridescenceFactor", 0), term.number("iridescenceIor", usual.ior),
+                              term.number("iridescenceThicknessMinimum", usual.least_thickness),
+                              term.number("iridescenceThicknessMaximum", usual.thickness), data(term["iridescenceTexture"], red),
+                              data(term["iridescenceThicknessTexture"], green)};
+        }
+        if (const Property term = json.extension("KHR_materials_anisotropy")) {
+            m_.anisotropy = {term.number("anisotropyStrength", 0), static_cast<float>(term.number("anisotropyRotation", 0) * degrees_per_radian),
+                             data(term["anisotropyTexture"])};
+        }
+    }
+
+    TextureMap color(const Property& info) const { return map(info, TextureUse::opaque_color); }
+    TextureMap data(const Property& info, Channel channel = red) const {
+        TextureMap result = map(info, TextureUse::data);
+        result.channel = channel;
+        return result;
+    }
+
+    TextureMap map(const Property& info, TextureUse use) const {
+        const std::optional<JsonNode> reference = info.find("index");
+        if (!reference) return {};
+        TextureMap result{find_texture_(document_.textures.index(*reference), use)};
+        const Property transform = info.extension("KHR_texture_transform");
+        if (const auto set = transform.find("texCoord") ? transform.find("texCoord") : info.find("texCoord"))
+            result.uv_set = static_cast<std::uint8_t>(set->whole_number(3));
+        // glTF's v runs down and ours up, so the transform is mirrored about v = ½.
+        result.scale = transform.vector("scale", glm::vec2(1));
+        result.rotation = static_cast<float>(transform.number("rotation", 0) * degrees_per_radian);
+        const glm::dvec2 offset = transform.vector("offset", glm::vec2(0));
+        result.offset = {offset.x + sin_degrees(result.rotation) * result.scale.y, 1 - offset.y - cos_degrees(result.rotation) * result.scale.y};
+
+        if (const auto sampler = document_.textures[*reference].find("sampler")) {
+            constexpr std::size_t nearest = 9728, clamp = 33071, mirror = 33648;
+            const auto code = [&](const char* key) { return document_.samplers[*sampler].whole_number(key, 0, 1 << 16); };
+            const auto wrap = [&](const char* key) { return code(key) == clamp ? Wrap::clamp : code(key) == mirror ? Wrap::mirror : Wrap::repeat; };
+            result.wrap_u = wrap("wrapS");
+            result.wrap_v = wrap("wrapT");
+            result.pixelated = code("magFilter") == nearest;
+        }
+        return result;
+    }
+
+    const Document& document_;
+    TextureFinder find_texture_;
+    bool keeps_all_alpha_;
+    Material m_;
+};
+
+}  // namespace
+
+Material read_material(const Document& document, std::optional<std::size_t> index, const Overrides& overrides,
+                       TextureFinder find_texture, bool keeps_all_alpha) {
+    const Property json(index ? std::optional(document.materials[*index]) : std::nullopt,
+                        index ? fmt::format("/materials/{}", *index) : "", overrides);
+    return MaterialReader(document, find_texture, keeps_all_alpha).read(json);
+}
+
+}  // namespace rastile::detail::gltf

@@ -1,0 +1,85 @@
+#include <numbers>
+
+#include "base/optional_libraries.hpp"
+#include "files/bytes.hpp"
+#include "model/gltf/buffers.hpp"
+#include "rastile/limits.hpp"
+
+#if RASTILE_HAS_MESHOPT
+#include <meshoptimizer.h>
+#endif
+
+namespace rastile::detail::gltf {
+
+#if RASTILE_HAS_MESHOPT
+
+// The library's own filters may round differently from one CPU to the next, so these follow the extension's text.
+namespace {
+
+template <class Component>
+void unfilter_octahedral(char* element) {
+    auto stored = read_little_endian<std::array<Component, 4>>(element);
+    const double one = std::max<double>(stored[2], 1);
+    glm::dvec3 unit(stored[0] / one, stored[1] / one, 0);
+    unit.z = 1 - std::abs(unit.x) - std::abs(unit.y);
+    for (int axis = 0; axis < 2; ++axis) unit[axis] -= std::copysign(std::min(unit.z, 0.0), unit[axis]);
+    unit = unit_or_zero(unit) * double{std::numeric_limits<Component>::max()};
+    for (int axis = 0; axis < 3; ++axis) stored[axis] = static_cast<Component>(std::lround(unit[axis]));
+    std::memcpy(element, stored.data(), sizeof(stored));
+}
+
+void unfilter_quaternion(char* element) {
+    auto stored = read_little_endian<std::array<std::int16_t, 4>>(element);
+    const int largest = stored[3] & 3;
+    const glm::dvec3 others = glm::dvec3(stored[0], stored[1], stored[2]) / ((stored[3] | 3) * std::numbers::sqrt2);
+    const glm::dvec4 unit(std::sqrt(std::max(1 - glm::dot(others, others), 0.0)), glm::clamp(others, -1.0, 1.0));
+    for (int k = 0; k < 4; ++k) stored[(largest + k) % 4] = static_cast<std::int16_t>(std::lround(unit[k] * 32767));
+    std::memcpy(element, stored.data(), sizeof(stored));
+}
+
+void unfilter_exponential(char* element) {
+    const auto stored = read_little_endian<std::int32_t>(element);
+    const float value = std::ldexp(static_cast<float>(stored << 8 >> 8), stored >> 24);
+    std::memcpy(element, &value, sizeof(value));
+}
+
+}  // namespace
+
+std::string decode_meshopt(const JsonNode& compression, std::string_view packed) {
+    constexpr std::size_t greatest_ratio = 128;  // twice what its codecs can reach
+    const std::size_t count = compression.at("count").whole_number(limits::file_bytes);
+    const std::size_t stride = compression.at("byteStride").whole_number(256);
+    const std::string mode = compression.at("mode").text(), filter = compression.text("filter", "NONE");
+    // The library asserts these.
+    const bool is_index = stride == 2 || stride == 4;
+    const bool fits_mode = mode == "ATTRIBUTES" ? stride > 0 && stride % 4 == 0 : is_index && (mode == "INDICES" || (mode == "TRIANGLES" && count % 3 == 0));
+    const bool fits_filter = filter == "NONE" || (filter == "OCTAHEDRAL" && (stride == 4 || stride == 8)) ||
+                             (filter == "QUATERNION" && stride == 8) || (filter == "EXPONENTIAL" && stride % 4 == 0);
+    if (!fits_mode || !fits_filter) compression.fail("its mode, filter, count and stride do not go together");
+    if (count * stride > std::min(greatest_ratio * packed.size(), limits::file_bytes))
+        compression.fail(fmt::format("{} bytes cannot hold {} elements", packed.size(), count));
+
+    std::string bytes(count * stride, '\0');
+    using Decoder = int (*)(void*, std::size_t, std::size_t, const unsigned char*, std::size_t);
+    const Decoder decode = mode == "ATTRIBUTES" ? Decoder{meshopt_decodeVertexBuffer} : mode == "TRIANGLES" ? Decoder{meshopt_decodeIndexBuffer} : Decoder{meshopt_decodeIndexSequence};
+    if (decode(bytes.data(), count, stride, reinterpret_cast<const unsigned char*>(packed.data()), packed.size()) != 0)
+        compression.fail("the compressed data is damaged");
+    for (std::size_t offset = 0; offset < bytes.size(); offset += filter == "EXPONENTIAL" ? 4 : stride) {
+        if (filter == "NONE") break;
+        char* element = &bytes[offset];
+        if (filter == "EXPONENTIAL") unfilter_exponential(element);
+        if (filter == "QUATERNION") unfilter_quaternion(element);
+        if (filter == "OCTAHEDRAL") stride == 4 ? unfilter_octahedral<std::int8_t>(element) : unfilter_octahedral<std::int16_t>(element);
+    }
+    return bytes;
+}
+
+#else
+
+std::string decode_meshopt(const JsonNode& compression, std::string_view /*packed*/) {
+    compression.fail(want_of("EXT_meshopt_compression", "libmeshoptimizer-dev"));
+}
+
+#endif
+
+}  // namespace rastile::detail::gltf

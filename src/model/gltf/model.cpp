@@ -1,0 +1,69 @@
+#include "model/gltf/model.hpp"
+
+namespace rastile::detail::gltf {
+namespace {
+
+void apply(const Track& track, const std::vector<float>& value, NodeState& node) {
+    if (track.target < Track::Target::weights) node.matrix.reset();
+    if (track.target == Track::Target::translation) node.translation = {value[0], value[1], value[2]};
+    if (track.target == Track::Target::rotation) node.rotation = {value[0], value[1], value[2], value[3]};
+    if (track.target == Track::Target::scale) node.scale = {value[0], value[1], value[2]};
+    if (track.target == Track::Target::weights) node.weights = value;
+    if (track.target == Track::Target::visible) node.visible = value[0] != 0;
+}
+
+}  // namespace
+
+Material Model::material(std::optional<std::size_t> index, const Overrides& overrides) const {
+    const auto find_texture = [&](std::size_t texture, TextureUse use) { return textures.at({texture, use}); };
+    Material result = read_material(document, index, overrides, find_texture, rules.alpha.has_value());
+    rules.apply_to(result);
+    return result;
+}
+
+void Model::pose(std::optional<std::size_t> animation, double seconds, const PosedParts& parts) const {
+    std::vector<NodeState> nodes = tree.rest;
+    Overrides overrides;
+    std::vector<float> value;
+    for (const Track& track : animation ? std::span(clips[*animation].tracks) : std::span<const Track>()) {
+        track.sample(seconds, value);
+        track.target == Track::Target::pointer ? void(overrides[track.pointer] = value) : apply(track, value, nodes[track.node]);
+    }
+    std::vector<glm::dmat4> to_world(nodes.size());
+    for (const std::size_t node : tree.order) {
+        const std::optional<std::size_t> parent = tree.parents[node];
+        to_world[node] = parent ? multiply(to_world[*parent], nodes[node].to_parent()) : nodes[node].to_parent();
+        if (parent && !nodes[*parent].visible) nodes[node].visible = false;
+        if (!is_finite(to_world[node])) document.nodes[node].fail("its transform is too large to be finite");
+    }
+
+    auto instance = parts.instances.begin();
+    for (const Drawn& item : drawn) {
+        const NodeState& node = nodes[item.node];
+        std::vector<glm::dmat4> joints;
+        for (std::size_t i = 0; item.skin != nullptr && i < item.skin->joints.size(); ++i)
+            joints.push_back(multiply(to_world[item.skin->joints[i]], item.skin->inverse_binds[i]));
+        const bool is_morphed = !item.mesh->geometry.targets.empty() && std::ranges::count(node.weights, 0.0F) < std::ssize(node.weights);
+        Mesh mesh(item.mesh->clusters);
+        if (node.visible && (is_morphed || item.skin != nullptr)) mesh = item.mesh->geometry.deformed(mesh, node.weights, joints);
+        std::vector<Material> materials;
+        for (std::size_t i = 0; item.mesh->has_animated_material && !overrides.empty() && i < item.mesh->materials.size(); ++i)
+            materials.push_back(material(item.mesh->materials[i], overrides));
+        for (const glm::dmat4& copy : item.copies) {
+            instance->mesh = mesh;
+            // A skin places its mesh in the world by itself.
+            instance->model_to_world = item.skin != nullptr ? copy : multiply(to_world[item.node], copy);
+            if (item.mesh->has_animated_material) instance->materials = materials;
+            if (uses_visibility) instance->visible = node.visible;
+            if (!is_finite(instance++->model_to_world)) document.nodes[item.node].fail("the transform of an instance is not finite");
+        }
+    }
+    const auto place = [&](const Attached& item) { return item.node ? to_world[*item.node] : glm::dmat4(1); };
+    for (std::size_t i = 0; i < lights.size(); ++i) {
+        parts.lights[i] = read_light(document, lights[i].index, overrides, place(lights[i]));
+        if (!nodes[lights[i].node.value_or(0)].visible) parts.lights[i].intensity = 0;
+    }
+    for (std::size_t i = 0; i < cameras.size(); ++i) parts.cameras[i].camera = read_camera(document, cameras[i].index, overrides, place(cameras[i]));
+}
+
+}  // namespace rastile::detail::gltf

@@ -1,0 +1,151 @@
+#include "model/gltf/nodes.hpp"
+
+#include "base/fail.hpp"
+#include "base/srgb.hpp"
+#include "rastile/limits.hpp"
+
+namespace rastile::detail::gltf {
+namespace {
+
+NodeState read_node(const Document& document, const JsonNode& json) {
+    NodeState state;
+    if (const auto translation = json.find("translation")) state.translation = translation->vector();
+    if (const auto scale = json.find("scale")) state.scale = scale->vector();
+    if (const auto rotation = json.find("rotation")) {
+        const std::vector<double> numbers = rotation->numbers(4);
+        state.rotation = {numbers[0], numbers[1], numbers[2], numbers[3]};
+    }
+    if (const auto given = json.find("matrix")) {
+        const std::vector<double> numbers = given->numbers(16);
+        glm::dmat4& matrix = state.matrix.emplace(1);
+        for (int i = 0; i < 16; ++i) {
+            if (i % 4 < 3) matrix[i / 4][i % 4] = numbers[i];
+        }
+    }
+    const std::optional<JsonNode> mesh = json.find("mesh");
+    for (const JsonNode& weight : (mesh && !json.find("weights") ? document.meshes[*mesh] : json).items("weights"))
+        state.weights.push_back(static_cast<float>(weight.number()));
+    const std::optional<JsonNode> visibility = extension(json, "KHR_node_visibility");
+    if (const auto visible = visibility ? visibility->find("visible") : std::nullopt) state.visible = visible->boolean();
+    return state;
+}
+
+/// The node's place and direction, without its scale.
+glm::dmat4 rigid(const glm::dmat4& matrix) {
+    glm::dvec3 back = unit_or_zero(matrix[2]), right = unit_or_zero(glm::cross(glm::dvec3(matrix[1]), back));
+    if (right == glm::dvec3(0)) return translation(matrix[3]);
+    return {{right, 0}, {glm::cross(back, right), 0}, {back, 0}, matrix[3]};
+}
+
+}  // namespace
+
+glm::dmat4 NodeState::to_parent() const {
+    if (matrix) return *matrix;
+    const double squared_length = glm::dot(rotation, rotation), twice = squared_length > 0 ? 2 / squared_length : 0;
+    const glm::dvec3 axis = rotation;
+    glm::dmat4 result(1);
+    for (int column = 0; column < 3; ++column) {
+        const glm::dvec3 basis = result[column], swept = glm::cross(axis, basis);
+        result[column] = {(basis + (swept * rotation.w + glm::cross(axis, swept)) * twice) * scale[column], 0};
+    }
+    result[3] = {translation, 1};
+    return result;
+}
+
+NodeTree::NodeTree(const Document& document) : parents(document.nodes.size()) {
+    const List& nodes = document.nodes;
+    if (nodes.size() > limits::instances) document.root.at("nodes").fail(fmt::format("it is past the limit of {} nodes", limits::instances));
+    std::vector<std::vector<std::size_t>> children(nodes.size());
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+        rest.push_back(read_node(document, nodes[node]));
+        for (const JsonNode& reference : nodes[node].items("children")) {
+            const std::size_t child = children[node].emplace_back(nodes.index(reference));
+            if (std::exchange(parents[child], node)) reference.fail(fmt::format("node {} has two parents, or is in a cycle", child));
+        }
+    }
+    std::vector<std::size_t> waiting;
+    for (std::size_t node = nodes.size(); node-- > 0;) {
+        if (!parents[node]) waiting.push_back(node);
+    }
+    std::vector<bool> is_reached(nodes.size());
+    while (!waiting.empty()) {
+        const std::size_t node = order.emplace_back(waiting.back());
+        is_reached[node] = true;
+        waiting.pop_back();
+        waiting.insert(waiting.end(), children[node].rbegin(), children[node].rend());
+    }
+    if (order.size() < nodes.size())
+        nodes[std::find(is_reached.begin(), is_reached.end(), false) - is_reached.begin()].fail("this node is in a cycle, or below one");
+}
+
+std::vector<std::size_t> NodeTree::nodes_of(const Document& document, std::optional<std::size_t> scene) const {
+    if (!scene) return order;
+    std::vector<bool> is_shown(order.size());
+    for (const JsonNode& root : document.scenes[*scene].items("nodes")) is_shown[document.nodes.index(root)] = true;
+    std::vector<std::size_t> shown;
+    for (const std::size_t node : order) {
+        if (is_shown[node] || is_shown[parents[node].value_or(node)]) is_shown[shown.emplace_back(node)] = true;
+    }
+    return shown;
+}
+
+Skin::Skin(Buffers& buffers, const JsonNode& json) {
+    for (const JsonNode& joint : json.at("joints").items()) joints.push_back(buffers.document.nodes.index(joint));
+    inverse_binds.resize(joints.size(), glm::dmat4(1));
+    const std::optional<JsonNode> reference = json.find("inverseBindMatrices");
+    if (!reference) return;
+    const Accessor matrices(buffers, *reference, 16, 16);
+    if (matrices.count < joints.size()) reference->fail(fmt::format("it has {} matrices for {} joints", matrices.count, joints.size()));
+    for (std::size_t i = 0; i < joints.size(); ++i) inverse_binds[i] = matrices.matrix(i);
+}
+
+std::vector<glm::dmat4> read_copies(Buffers& buffers, const JsonNode& node) {
+    const std::optional<JsonNode> instancing = extension(node, "EXT_mesh_gpu_instancing");
+    std::vector<NodeState> states;
+    const auto read = [&](const std::string& name, int components, auto member) {
+        const std::optional<JsonNode> reference = instancing ? instancing->at("attributes").find(name) : std::nullopt;
+        if (!reference) return;
+        const Accessor values(buffers, *reference, components, components);
+        if (values.count > limits::instances) reference->fail(fmt::format("it is past the limit of {} instances", limits::instances));
+        if (!states.empty() && states.size() != values.count) reference->fail("its count differs from that of the other attributes");
+        states.resize(values.count);
+        for (std::size_t i = 0; i < values.count; ++i) states[i].*member = values.vector(i);
+    };
+    read("TRANSLATION", 3, &NodeState::translation);
+    read("ROTATION", 4, &NodeState::rotation);
+    read("SCALE", 3, &NodeState::scale);
+    std::vector<glm::dmat4> copies(std::max<std::size_t>(states.size(), 1), glm::dmat4(1));
+    std::ranges::transform(states, copies.begin(), &NodeState::to_parent);
+    return copies;
+}
+
+Light read_light(const Document& document, std::size_t index, const Overrides& overrides, const glm::dmat4& to_world) {
+    const Property json(document.lights[index], fmt::format("/extensions/KHR_lights_punctual/lights/{}", index), overrides);
+    const JsonNode type = document.lights[index].at("type");
+    if (type.text() != "directional" && type.text() != "point" && type.text() != "spot") type.fail("expected directional, point or spot");
+    const glm::dmat4 pose = rigid(to_world);
+    const double outer = std::clamp(json["spot"].number("outerConeAngle").value_or(std::numbers::pi / 4) * degrees_per_radian, 0.01, 89.9);
+    const double inner = std::clamp(json["spot"].number("innerConeAngle", 0) * degrees_per_radian, 0.0, outer);
+    const double range = json.number("range").value_or(0);
+    return {.type = type.text() == "point" ? Light::Type::point : type.text() == "spot" ? Light::Type::spot : Light::Type::directional,
+            .from = pose[2],
+            .position = pose[3],
+            .target = pose[3] - pose[2],
+            .angle = outer,
+            .softness = 1 - inner / outer,
+            .color = linear_to_srgb(json.vector("color", glm::vec3(1))),
+            .intensity = std::max(json.number("intensity", 1), 0.0F) / std::numbers::pi_v<float>,
+            .range = range > 0 ? std::optional(range) : std::nullopt};
+}
+
+Camera read_camera(const Document& document, std::size_t index, const Overrides& overrides, const glm::dmat4& to_world) {
+    const Property json(document.cameras[index], fmt::format("/cameras/{}", index), overrides);
+    const bool is_parallel = document.cameras[index].text("type") == "orthographic";
+    const Property lens = json[is_parallel ? "orthographic" : "perspective"];
+    return {rigid(to_world),
+            is_parallel ? Lens(Orthographic{2 * std::abs(lens.number("ymag").value_or(1))})
+                        : Lens(FieldOfView{lens.number("yfov").value_or(1) * degrees_per_radian}),
+            lens.number("znear"), lens.number("zfar")};
+}
+
+}  // namespace rastile::detail::gltf

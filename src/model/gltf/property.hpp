@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+
+#include "files/json_node.hpp"
+
+namespace rastile::detail::gltf {
+
+/// What KHR_animation_pointer has set at one moment, by JSON pointer.
+using Overrides = std::map<std::string, std::vector<float>>;
+
+/// An object of the document that may be absent, and whose numbers may be animated. So one function can read a
+/// material, a light or a camera, both at rest and in every pose.
+class Property {
+public:
+    Property(std::optional<JsonNode> node, std::string pointer, const Overrides& overrides)
+        : node_(std::move(node)), pointer_(std::move(pointer)), overrides_(overrides) {}
+
+    explicit operator bool() const { return node_.has_value(); }
+    std::optional<JsonNode> find(const std::string& key) const { return node_ ? node_->find(key) : std::nullopt; }
+    Property operator[](const std::string& key) const { return {find(key), pointer_ + "/" + key, overrides_}; }
+    Property extension(const std::string& name) const { return (*this)["extensions"][name]; }
+
+    template <int N>
+    glm::vec<N, float> vector(const std::string& key, glm::vec<N, float> otherwise) const {
+        const std::vector<double> values = numbers(key, N);
+        for (std::size_t k = 0; k < values.size(); ++k) otherwise[static_cast<int>(k)] = static_cast<float>(values[k]);
+        return otherwise;
+    }
+    std::optional<double> number(const std::string& key) const {
+        const std::vector<double> values = numbers(key, 1);
+        return values.empty() ? std::nullopt : std::optional(values[0]);
+    }
+    float number(const std::string& key, float otherwise) const { return static_cast<float>(number(key).value_or(otherwise)); }
+
+private:
+    std::vector<double> numbers(const std::string& key, std::size_t count) const {
+        const auto animated = overrides_.empty() ? overrides_.end() : overrides_.find(pointer_ + "/" + key);
+        if (animated != overrides_.end() && animated->second.size() == count) return {animated->second.begin(), animated->second.end()};
+        const std::optional<JsonNode> value = find(key);
+        if (!value) return {};
+        return count == 1 ? std::vector{value->number()} : value->numbers(count);
+    }
+
+    std::optional<JsonNode> node_;
+    std::string pointer_;
+    const Overrides& overrides_;
+};
+
+inline constexpr double degrees_per_radian = 57.295779513082321;
+
+}  // namespace rastile::detail::gltf

@@ -1,0 +1,188 @@
+// Facet normals are so often zero or wrong that they are never read.
+#include "base/diagnostics.hpp"
+#include "files/bytes.hpp"
+#include "files/file_kind.hpp"
+#include "model/plain_mesh.hpp"
+#include "model/readers.hpp"
+#include "model/words.hpp"
+#include "rastile/limits.hpp"
+#include "scene/welder.hpp"
+
+namespace rastile::detail {
+namespace {
+
+constexpr std::size_t stl_header_bytes = 84, facet_bytes = 50;
+
+std::size_t claimed_facets(std::string_view start) { return read_little_endian<std::uint32_t>(&start[80]); }
+
+bool has_binary_start(std::string_view start) {
+    const auto is_binary = [](unsigned char c) { return c < '\t'; };
+    return start.size() >= stl_header_bytes && std::ranges::any_of(start.substr(80, 4 + 2 * facet_bytes), is_binary);
+}
+
+/// Many binary files start with "solid" too, so the size decides.
+bool has_binary_size(ByteSource& source) {
+    if (!has_binary_start(source.peek(file_kind_bytes))) return false;
+    const std::size_t facets = claimed_facets(source.peek(stl_header_bytes));
+    return source.bytes_left() == stl_header_bytes + facet_bytes * facets;
+}
+
+bool starts_with_solid(std::string_view start) {
+    return to_lower(WordReader(decode_text(std::string(start)), "").next()).starts_with("solid");
+}
+
+/// Two conventions share a facet's spare 16 bits. Materialise's header names a default colour, and a clear top bit
+/// marks a facet's own, red first. For VisCAM and SolidView, a set top bit does, blue first.
+std::vector<glm::vec4> facet_colors(std::string_view header, std::span<const std::uint16_t> words) {
+    const std::size_t mark = header.substr(0, 76).find("COLOR=");
+    const bool is_materialise = mark != std::string_view::npos;
+    const auto is_own = [&](std::uint16_t word) { return (word >> 15 == 0) == is_materialise; };
+    const bool has_own = std::ranges::any_of(words, [&](std::uint16_t word) { return is_own(word) && word != 0; });
+    if (!has_own && !is_materialise) return {};
+    glm::vec4 fallback(Material().color, 1);
+    for (int k = 0; is_materialise && k < 3; ++k) fallback[k] = static_cast<float>(static_cast<std::uint8_t>(header[mark + 6 + k])) / 255;
+    std::vector<glm::vec4> colors(words.size(), fallback);
+    for (std::size_t i = 0; has_own && i < words.size(); ++i) {
+        const glm::vec3 fields = glm::vec3(words[i] & 31, words[i] >> 5 & 31, words[i] >> 10 & 31) / 31.0F;
+        if (is_own(words[i])) colors[i] = {is_materialise ? fields : glm::vec3(fields.z, fields.y, fields.x), 1};
+    }
+    return colors;
+}
+
+PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, bool reads_colors) {
+    const std::string header(source.take(stl_header_bytes));
+    const std::size_t present = source.bytes_left() / facet_bytes;
+    // Some writers never go back to fill the count in.
+    const std::size_t count = claimed_facets(header) == 0 ? present : claimed_facets(header);
+    if (count > present) {
+        fail("{}: byte 80: it claims {} triangles, but is cut short after {}", source.name(), count, present);
+    }
+    if (count > limits::mesh_primitives) fail("{}: it is past the limit of {} primitives", source.name(), limits::mesh_primitives);
+
+    constexpr std::size_t block_facets = 2048;
+    PlainMesh<glm::vec3> mesh;
+    mesh.triangles.resize(count);
+    Buffer<std::uint16_t> words(count);
+    Buffer<glm::vec3> corners(3 * block_facets);
+    Welder welder(count / 2 + 16);
+    for (std::size_t first = 0; first < count; first += block_facets) {
+        const std::size_t length = std::min(block_facets, count - first);
+        const std::string_view block = source.take(length * facet_bytes);
+        if (block.size() < length * facet_bytes) fail("{}: byte {}: the file is cut short", source.name(), source.position());
+        for (std::size_t i = 0; i < length; ++i) {
+            std::memcpy(&corners[3 * i], &block[i * facet_bytes + sizeof(glm::vec3)], 3 * sizeof(glm::vec3));
+            words[first + i] = read_little_endian<std::uint16_t>(&block[i * facet_bytes + 48]);
+        }
+        welder.add({corners.data(), 3 * length}, &mesh.triangles[first].x);
+    }
+    mesh.positions = std::move(welder.distinct);
+    const std::vector<glm::vec4> colors = reads_colors ? facet_colors(header, words) : std::vector<glm::vec4>();
+    if (std::ranges::adjacent_find(colors, std::not_equal_to()) != colors.end()) {
+        mesh.color_faces(colors);
+    } else if (!colors.empty()) {
+        mesh.colors.assign(mesh.positions.size(), colors[0]);
+    }
+    return mesh;
+}
+
+class AsciiStl {
+public:
+    explicit AsciiStl(ByteSource& source) : words_(decode_text(source.take_rest()), source.name()) {}
+
+    PlainMesh<glm::dvec3> read() {
+        for (std::string word; !(word = to_lower(words_.next())).empty();) {
+            if (word == "vertex") {
+                for (int axis = 0; axis < 3; ++axis) (axis == 0 ? loop_.emplace_back() : loop_.back())[axis] = words_.number();
+            } else if (word == "facet") {
+                if (is_in_facet_) words_.fail("this facet starts before the last one ends");
+                is_in_facet_ = true;
+            } else if (word == "normal") {
+                skip_until("outer");
+            } else if (word == "endfacet") {
+                end_facet();
+            } else if (word.starts_with("solid") || word.starts_with("endsolid") || word == "color") {
+                solid_ += word.starts_with("solid") ? 1 : 0;
+                skip_until(word.starts_with("solid") ? "facet normal" : "\n");
+            } else if (word != "outer" && word != "loop" && word != "endloop" && word != "end") {
+                words_.fail(fmt::format("'{}' is not a word of STL", printable(word)));
+            }
+        }
+        if (is_in_facet_ || !loop_.empty()) words_.fail("the file ends inside a facet");
+        return weld();
+    }
+
+private:
+    /// To the end of the line, or to `mark` in a file that is all on one line.
+    void skip_until(std::string_view mark) {
+        const std::string_view rest = words_.rest_of_line(256);
+        words_.skip(std::min(to_lower(rest).find(mark), rest.size()));
+    }
+
+    void end_facet() {
+        if (loop_.size() < 3) words_.fail(fmt::format("a facet needs 3 vertices, but this has {}", loop_.size()));
+        for (std::size_t i = 2; i < loop_.size(); ++i) {
+            corners_.insert(corners_.end(), {loop_[0], loop_[i - 1], loop_[i]});
+            mesh_.object_ids.push_back(std::max(solid_, 0));
+        }
+        loop_.clear();
+        is_in_facet_ = false;
+    }
+
+    /// Positions are welded as floats from the first one, which keeps the precision of a part far from the origin.
+    PlainMesh<glm::dvec3> weld() {
+        if (corners_.empty()) return {};
+        const glm::dvec3 origin = is_finite(corners_[0]) ? corners_[0] : glm::dvec3(0);
+        Buffer<glm::vec3> relative(corners_.size());
+        std::ranges::transform(corners_, relative.begin(), [&](const glm::dvec3& corner) { return corner - origin; });
+        Welder welder(corners_.size() / 6);
+        mesh_.triangles.resize(corners_.size() / 3);
+        welder.add(relative, &mesh_.triangles[0].x);
+        mesh_.positions.resize(welder.distinct.size());
+        for (std::size_t i = 0; i < corners_.size(); ++i) mesh_.positions[mesh_.triangles[i / 3][static_cast<int>(i % 3)]] = corners_[i];
+        if (solid_ <= 0) mesh_.object_ids.clear();
+        return std::move(mesh_);
+    }
+
+    WordReader words_;
+    PlainMesh<glm::dvec3> mesh_;
+    std::vector<glm::dvec3> loop_, corners_;
+    std::int32_t solid_ = -1;
+    bool is_in_facet_ = false;
+};
+
+}  // namespace
+
+bool is_stl(ByteSource& source) {
+    if (has_binary_size(source)) return true;
+    const std::string_view start = source.peek(file_kind_bytes);
+    if (starts_with_solid(start)) return true;
+    // Only its name can tell that a damaged binary file is STL.
+    const ModelReader* named = reader_for_name(source.name());
+    return named != nullptr && named->read == read_stl && has_binary_start(start) && !is_wide_text(start) &&
+           describe_foreign_file(start).value_or("binary data") == "binary data";
+}
+
+Scene read_stl(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
+    if (loader.finds_files_only) return {};
+    const auto cluster = [&](const auto& arrays) {
+        ClusterOptions options = loader.cluster_options();
+        options.is_machined = true;
+        std::shared_ptr<ClusteredMesh> mesh = cluster_mesh(arrays.data(), 1, options);
+        if (const std::size_t lost = arrays.triangles.size() - mesh->primitive_count())
+            add_warning(loader.warnings, {"non-finite-vertex", "a facet is not finite, and is skipped", source.name(), 0, lost});
+        return mesh;
+    };
+    const std::string start(source.peek(file_kind_bytes));
+    const bool is_text = starts_with_solid(start) && (is_wide_text(start) || !has_binary_start(start) ||
+                                                      to_lower(start).find("endsolid") != std::string::npos);
+    std::shared_ptr<ClusteredMesh> mesh = is_text && !has_binary_size(source)
+                                              ? cluster(AsciiStl(source).read())
+                                              : cluster(read_binary_stl(source, loader.options.vertex_colors.value_or(true)));
+    mesh->set_materials({plain_material(*mesh, loader)});
+    Scene scene = loader.scene_of(std::move(mesh), source.name());
+    // Z is up in nearly every STL file, which is no news.
+    std::erase_if(loader.notes, [&](const Warning& note) { return note.kind == "z-up" && note.file == source.name(); });
+    return scene;
+}
+
+}  // namespace rastile::detail
