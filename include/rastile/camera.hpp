@@ -48,7 +48,7 @@ struct FramingOptions {
     /// Keeps the scene in view, at one size, from every azimuth.
     bool turntable = false;
     glm::dvec3 up{0, 1, 0};  ///< If it is not +Y, the two angles turn with it.
-    double fill = 0.88;  ///< The share of the viewport that the scene takes, along the side that it fills.
+    double fill = 0.88;      ///< The share of the viewport that the scene takes, along the side that it fills.
 };
 
 /// Right-handed, with Y up. It looks down its own −Z.

@@ -15,7 +15,8 @@ class RASTILE_API Environment {
 public:
     /// No environment.
     Environment() = default;
-    /// From an equirectangular picture of linear RGB or RGBA. Its top row is +Y, its centre +X, and +Z lies right of that.
+    /// From an equirectangular picture of linear RGB or RGBA. Its top row is +Y, its centre +X, and +Z lies right of
+    /// that.
     explicit Environment(DataImage<float> radiance);
 
     /// Soft boxes in a pale room, which show shape and true colour from every side.

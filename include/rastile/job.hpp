@@ -8,8 +8,8 @@ namespace rastile {
 struct Job {
     std::filesystem::path input;
     /// A .png, .jpg, .webp, .exr or .svg file, or "-" for a PNG on standard output. If empty, the input's name with
-    /// ".png", in the current folder. With several frames, "{frame}" in it becomes the frame's number, or else it is one
-    /// animated .webp.
+    /// ".png", in the current folder. With several frames, "{frame}" in it becomes the frame's number, or else it is
+    /// one animated .webp.
     std::filesystem::path output{};
     Settings settings{};  ///< These override a scene file's own.
     /// Follows each frame, like `RenderOptions::progress`.
@@ -37,7 +37,8 @@ struct BatchPlan {
 
 /// One job for each file in `inputs`, and for each model and .scene.json file below each folder there, in order of
 /// their names. Outputs mirror the tree below the inputs' common folder, inside `out_dir`. The name that a data
-/// setting gives becomes a suffix: with "depth.npy", chair.obj gets chair.depth.npy. `format` is "png", "jpg" or "webp".
+/// setting gives becomes a suffix: with "depth.npy", chair.obj gets chair.depth.npy. `format` is "png", "jpg" or
+/// "webp".
 RASTILE_API BatchPlan plan_batch(const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& out_dir,
                                  const Settings& settings, std::string_view format);
 /// The jobs alone, for PNG.

@@ -27,7 +27,7 @@ struct LoadOptions {
     std::filesystem::path asset_root{};
     int threads = 0;  ///< 0 uses every core.
 
-    std::optional<AlphaMode> alpha{};  ///< For every material. In glTF, `automatic` is the file's own mode.
+    std::optional<AlphaMode> alpha{};             ///< For every material. In glTF, `automatic` is the file's own mode.
     std::optional<ColorSpace> material_colors{};  ///< How MTL colours are read; `srgb` if absent.
     std::optional<bool> vertex_colors{}, double_sided{};
     std::optional<Coplanar> coplanar{};

@@ -84,8 +84,8 @@ struct Frame {
     DataImage<std::int32_t> object_ids;    ///< See `Instance::id`; −1 where nothing is drawn.
     DataImage<std::int32_t> triangle_ids;  ///< Position in the mesh's data; −1 where there is no triangle.
     FrameStats stats;
-    std::vector<Warning> warnings;  ///< If nothing was drawn: why.
-    std::vector<Warning> notes{};   ///< Advice.
+    std::vector<Warning> warnings;   ///< If nothing was drawn: why.
+    std::vector<Warning> notes{};    ///< Advice.
     DataImage<float> float_color{};  ///< Linear RGBA, with colour premultiplied by alpha.
 };
 

@@ -68,10 +68,10 @@ struct SceneSource {
     std::vector<std::filesystem::path> files;     ///< Every file read.
     std::vector<std::filesystem::path> textures;  ///< Those that are textures.
     std::vector<Warning> warnings;
-    Settings settings;    ///< A scene file's "render" key.
-    Settings comparison;  ///< A scene file's "compare" key.
+    Settings settings;             ///< A scene file's "render" key.
+    Settings comparison;           ///< A scene file's "compare" key.
     std::vector<Warning> notes{};  ///< Guesses and advice. Unlike warnings, they never fail a strict load.
-    std::string format{};  ///< "glTF", "OBJ", "STL", "PLY" or "scene".
+    std::string format{};          ///< "glTF", "OBJ", "STL", "PLY" or "scene".
     /// The names in a glTF file.
     std::vector<std::string> scenes{}, variants{}, extensions{};
 };

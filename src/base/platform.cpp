@@ -296,7 +296,8 @@ int File::write(std::string_view bytes) const {
 
 ChildProcess::ChildProcess(const std::function<std::string(std::size_t)>& answer) {
     std::array<int, 2> ends{};
-    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()) != 0) throw std::system_error(errno, std::generic_category(), "cannot start a worker");
+    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()) != 0)
+        throw std::system_error(errno, std::generic_category(), "cannot start a worker");
     std::fflush(nullptr);
     [[maybe_unused]] const pid_t parent = getpid();
     process_ = fork();
@@ -344,13 +345,15 @@ std::string ChildProcess::stop() {
     while (waitpid(process_, &status, 0) < 0 && errno == EINTR) continue;
     process_ = -1;
     if (!WIFSIGNALED(status)) return "it stopped unexpectedly";
-    return WTERMSIG(status) == SIGKILL ? "it was killed, perhaps for want of memory" : std::string("it crashed: ") + strsignal(WTERMSIG(status));
+    return WTERMSIG(status) == SIGKILL ? "it was killed, perhaps for want of memory"
+                                       : std::string("it crashed: ") + strsignal(WTERMSIG(status));
 }
 
 std::optional<std::size_t> ChildProcess::wait_for_any(std::span<const ChildProcess* const> children, double seconds) {
     std::vector<pollfd> waiting;
     for (const ChildProcess* child : children) waiting.push_back({child->socket_, POLLIN, 0});
-    if (poll(waiting.data(), waiting.size(), static_cast<int>(std::clamp(seconds * 1000 + 1, 0.0, 1e6))) <= 0) return std::nullopt;
+    if (poll(waiting.data(), waiting.size(), static_cast<int>(std::clamp(seconds * 1000 + 1, 0.0, 1e6))) <= 0)
+        return std::nullopt;
     return std::ranges::find_if(waiting, [](const pollfd& entry) { return entry.revents != 0; }) - waiting.begin();
 }
 

@@ -18,7 +18,8 @@ glm::vec3 srgb_to_linear(const glm::vec3& encoded) {
     static constinit Lazy<std::array<float, 256>> once;
     const std::array<float, 256>& of_byte = once.get([] {
         std::array<float, 256> table{};
-        for (int byte = 0; byte < 256; ++byte) table[byte] = static_cast<float>(srgb_to_linear(static_cast<float>(byte) / 255));
+        for (int byte = 0; byte < 256; ++byte)
+            table[byte] = static_cast<float>(srgb_to_linear(static_cast<float>(byte) / 255));
         return table;
     });
     const auto decode = [&](float value) {

@@ -24,7 +24,9 @@ class BatchRun {
 public:
     BatchRun(const Arguments& arguments, std::size_t total)
         : arguments_(arguments),
-          skip_(arguments.skip_unchanged ? Resume::Skip::unchanged : arguments.skip_existing ? Resume::Skip::existing : Resume::Skip::nothing),
+          skip_(arguments.skip_unchanged  ? Resume::Skip::unchanged
+                : arguments.skip_existing ? Resume::Skip::existing
+                                          : Resume::Skip::nothing),
           manifest_(arguments.manifest, arguments.out_dir, skip_),
           bar_(is_on(arguments.render, "quiet")),
           total_(total) {}
@@ -48,9 +50,10 @@ public:
             const std::optional<std::string> line = has_news ? worker->process.receive() : std::nullopt;
             const Job& job = jobs[worker->job];
             const std::string fate = line ? "" : worker->process.stop();
-            const std::string cause = has_news ? fate : fmt::format("it passed the time limit of {} s", arguments_.time_limit);
+            const std::string cause =
+                has_news ? fate : fmt::format("it passed the time limit of {} s", arguments_.time_limit);
             record(line ? *line : failed_batch_job(job, job.input.string() + ": " + cause).json);
-            line && next < jobs.size() ? worker->start(next++) : void(workers.erase(worker));
+            line&& next < jobs.size() ? worker->start(next++) : void(workers.erase(worker));
         }
     }
 
@@ -58,14 +61,18 @@ public:
         bar_.clear();
         manifest_.finish();
         const bool is_piped = arguments_.manifest == "-";
-        const fs::path manifest = arguments_.manifest.empty() ? fs::path(arguments_.out_dir) / "manifest.jsonl" : fs::path(arguments_.manifest);
-        fmt::print(is_piped ? stderr : stdout, "{} rendered, {} skipped, {} failed{}{}\n", counts_["ok"], counts_["skipped"], counts_["failed"],
-                   passed_over.empty() ? "" : "; " + describe_passed_over(passed_over), is_piped ? "" : "; see " + manifest.string());
+        const fs::path manifest = arguments_.manifest.empty() ? fs::path(arguments_.out_dir) / "manifest.jsonl"
+                                                              : fs::path(arguments_.manifest);
+        fmt::print(is_piped ? stderr : stdout, "{} rendered, {} skipped, {} failed{}{}\n", counts_["ok"],
+                   counts_["skipped"], counts_["failed"],
+                   passed_over.empty() ? "" : "; " + describe_passed_over(passed_over),
+                   is_piped ? "" : "; see " + manifest.string());
         return counts_["failed"] == 0 ? success : failed;
     }
 
     static std::string describe_passed_over(const std::vector<fs::path>& files) {
-        return fmt::format("{} passed over, in formats that are not read, such as {}", files.size(), files.front().string());
+        return fmt::format("{} passed over, in formats that are not read, such as {}", files.size(),
+                           files.front().string());
     }
 
 private:
@@ -89,8 +96,12 @@ private:
         for (const Worker& worker : workers) processes.push_back(&worker.process);
         const auto oldest = std::ranges::min_element(workers, {}, &Worker::started);
         for (;;) {
-            const double left = arguments_.time_limit - std::chrono::duration<double>(Clock::now() - oldest->started).count();
-            if (left <= 0) return {oldest, platform::ChildProcess::wait_for_any(std::array{&std::as_const(oldest->process)}, -1).has_value()};
+            const double left =
+                arguments_.time_limit - std::chrono::duration<double>(Clock::now() - oldest->started).count();
+            if (left <= 0)
+                return {
+                    oldest,
+                    platform::ChildProcess::wait_for_any(std::array{&std::as_const(oldest->process)}, -1).has_value()};
             if (const auto place = platform::ChildProcess::wait_for_any(processes, left))
                 return {std::next(workers.begin(), static_cast<std::ptrdiff_t>(*place)), true};
         }
@@ -143,7 +154,8 @@ ExitStatus batch(const Arguments& arguments) {
     Renderer{make_renderer_options(serial)};  // throws if this CPU lacks the instruction set
     const BatchPlan plan = plan_batch(list_inputs(arguments.inputs), arguments.out_dir, serial, arguments.format);
     if (plan.jobs.empty())
-        throw Error("no model or .scene.json file was found" + (plan.passed_over.empty() ? "" : "; " + BatchRun::describe_passed_over(plan.passed_over)));
+        throw Error("no model or .scene.json file was found" +
+                    (plan.passed_over.empty() ? "" : "; " + BatchRun::describe_passed_over(plan.passed_over)));
     std::vector<Job> small, large;
     for (const Job& job : plan.jobs) {
         refuse_to_overwrite(arguments.manifest, {job.input});

@@ -58,7 +58,8 @@ void ProgressBar::show(std::size_t done, std::size_t total) {
 }
 
 void ProgressBar::show_share(double share) {
-    if (enabled_ && Clock::now() - start_ > std::chrono::milliseconds(300)) draw(share, fmt::format("{:.0f}%", 100 * share));
+    if (enabled_ && Clock::now() - start_ > std::chrono::milliseconds(300))
+        draw(share, fmt::format("{:.0f}%", 100 * share));
 }
 
 void ProgressBar::draw(double share, const std::string& label) {
@@ -70,7 +71,8 @@ void ProgressBar::draw(double share, const std::string& label) {
         const auto seconds = std::chrono::ceil<std::chrono::seconds>((now - start_) * (1 / share - 1)).count();
         left = fmt::format(", {}:{:02} left", seconds / 60, seconds % 60);
     }
-    fmt::print(stderr, "\r[{:<{}}] {}{}\x1B[K", std::string(static_cast<std::size_t>(width * share), '#'), width, label, left);
+    fmt::print(stderr, "\r[{:<{}}] {}{}\x1B[K", std::string(static_cast<std::size_t>(width * share), '#'), width, label,
+               left);
     showing_ = true;
     last_shown_ = now;
 }

@@ -48,22 +48,29 @@ struct Counts {
 Json describe_warnings(const std::vector<Warning>& warnings) {
     Json list = Json::array();
     for (const Warning& warning : warnings)
-        list.push_back({{"kind", warning.kind}, {"message", warning.message}, {"file", warning.file}, {"line", warning.line}, {"count", warning.count}});
+        list.push_back({{"kind", warning.kind},
+                        {"message", warning.message},
+                        {"file", warning.file},
+                        {"line", warning.line},
+                        {"count", warning.count}});
     return list;
 }
 
 void print_details(const Scene& scene) {
     const auto print = [](std::string_view label, std::string text) {
-        std::ranges::replace_if(text, [](unsigned char c) { return c < ' '; }, '?');
+        std::ranges::replace_if(
+            text, [](unsigned char c) { return c < ' '; }, '?');
         fmt::print("{:<11}{}\n", label, text);
     };
     const SceneSource& source = scene.source;
     print("format", source.format);
     for (std::size_t i = 0; i < source.scenes.size(); ++i) print("scene", fmt::format("{} {}", i, source.scenes[i]));
-    for (std::size_t i = 0; i < scene.cameras.size(); ++i) print("camera", fmt::format("{} {}", i, scene.cameras[i].name));
+    for (std::size_t i = 0; i < scene.cameras.size(); ++i)
+        print("camera", fmt::format("{} {}", i, scene.cameras[i].name));
     for (std::size_t i = 0; i < scene.animations.size(); ++i)
         print("animation", fmt::format("{} {} ({:.4g} s)", i, scene.animations[i].name, scene.animations[i].seconds));
-    for (std::size_t i = 0; i < source.variants.size(); ++i) print("variant", fmt::format("{} {}", i, source.variants[i]));
+    for (std::size_t i = 0; i < source.variants.size(); ++i)
+        print("variant", fmt::format("{} {}", i, source.variants[i]));
     for (const std::string& extension : source.extensions) print("extension", extension);
     for (const std::filesystem::path& texture : source.textures) print("texture", texture.string());
     for (const Warning& warning : source.warnings) print("warning", warning.text());
@@ -140,7 +147,8 @@ ExitStatus info(const Arguments& arguments) {
     report["scenes"] = scene.source.scenes;
     for (const char* list : {"cameras", "animations", "textures"}) report[list] = Json::array();
     for (const NamedCamera& camera : scene.cameras) report["cameras"].push_back(camera.name);
-    for (const Animation& animation : scene.animations) report["animations"].push_back({{"name", animation.name}, {"seconds", animation.seconds}});
+    for (const Animation& animation : scene.animations)
+        report["animations"].push_back({{"name", animation.name}, {"seconds", animation.seconds}});
     report["variants"] = scene.source.variants;
     report["extensions"] = scene.source.extensions;
     for (const std::filesystem::path& texture : scene.source.textures) report["textures"].push_back(texture.string());

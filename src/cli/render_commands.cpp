@@ -18,7 +18,8 @@ ExitStatus render(const Arguments& arguments) {
         has_frames = total > 1;
         bar.show(done, total);
     };
-    const JobResult result = run_job({arguments.input, arguments.output, arguments.render, within_frame}, nullptr, between_frames);
+    const JobResult result =
+        run_job({arguments.input, arguments.output, arguments.render, within_frame}, nullptr, between_frames);
     bar.clear();
     print_warnings(result.warnings, result.settings);
     print_notes(result.notes, result.settings);
@@ -50,7 +51,9 @@ ExitStatus bench(const Arguments& arguments) {
     std::vector<double> times;
     for (int number = 1; number <= arguments.frames; ++number) {
         const auto start = std::chrono::steady_clock::now();
-        if (settings.contains("fps")) pose_scene(scene, {{"time", fmt::format("{}", number / std::stod(settings.at("fps")))}, {"animation", settings.contains("animation") ? settings.at("animation") : "0"}});
+        if (settings.contains("fps"))
+            pose_scene(scene, {{"time", fmt::format("{}", number / std::stod(settings.at("fps")))},
+                               {"animation", settings.contains("animation") ? settings.at("animation") : "0"}});
         renderer.render(scene, rig.turned(degrees_per_frame * number), options, frame);
         times.push_back(std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count());
     }

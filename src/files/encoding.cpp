@@ -133,7 +133,8 @@ void remove_stray_characters(std::string& text) {
         const auto* last = is_utf8(line) ? replacements.end() : replacements.begin() + 3;
         while (!line.empty()) {
             const auto starts_line = [&](const auto& entry) { return line.starts_with(entry.first); };
-            const auto* found = line[0] >= ' ' && line[0] <= '~' ? last : std::find_if(replacements.begin(), last, starts_line);
+            const auto* found =
+                line[0] >= ' ' && line[0] <= '~' ? last : std::find_if(replacements.begin(), last, starts_line);
             clean += found != last ? found->second : line.substr(0, 1);
             line.remove_prefix(found != last ? found->first.size() : 1);
         }

@@ -17,7 +17,8 @@ struct ForeignModel {
 
 constexpr std::string_view fbx_model = "an FBX model (convert it with `assimp export IN OUT.glb`, or in Blender)";
 constexpr std::string_view usd_model = "a USD model (import it in Blender, and export glTF)";
-constexpr std::string_view model_3mf = "a 3MF model (convert it with `assimp export IN OUT.glb`, or export STL from a slicer)";
+constexpr std::string_view model_3mf =
+    "a 3MF model (convert it with `assimp export IN OUT.glb`, or export STL from a slicer)";
 
 constexpr auto foreign_models = std::to_array<ForeignModel>({
     {" .fbx ", "Kaydara FBX", "", fbx_model},
@@ -44,7 +45,8 @@ std::optional<std::string_view> describe_foreign_model(const std::filesystem::pa
 
 std::optional<std::string_view> describe_foreign_file(std::string_view start) {
     for (const ForeignModel& model : foreign_models) {
-        if (start.starts_with(model.start) && start.substr(0, file_kind_bytes).find(model.somewhere) != std::string_view::npos)
+        if (start.starts_with(model.start) &&
+            start.substr(0, file_kind_bytes).find(model.somewhere) != std::string_view::npos)
             return model.description;
     }
 
@@ -84,7 +86,10 @@ std::optional<std::string_view> describe_foreign_file(std::string_view start) {
     const std::string text = to_lower(decode_text(std::string(start.substr(0, 4096))));
     const std::size_t first = text.find_first_not_of(" \t\r\n");
     if (first == std::string::npos) return start.size() <= 4096 ? std::optional("an empty file"sv) : std::nullopt;
-    if (text[first] == '<') return text.find("<html") != std::string::npos || text.find("doctype html") != std::string::npos ? "an HTML page" : "an XML or HTML document";
+    if (text[first] == '<')
+        return text.find("<html") != std::string::npos || text.find("doctype html") != std::string::npos
+                   ? "an HTML page"
+                   : "an XML or HTML document";
     const auto is_control = [](unsigned char c) { return c > 0 && c < 0x20 && (c < '\t' || c > '\r'); };
     if (std::ranges::count_if(text, is_control) > static_cast<std::ptrdiff_t>(4 + text.size() / 50))
         return "binary data";

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
 #include <string_view>
-#include <filesystem>
 
 namespace rastile::detail {
 

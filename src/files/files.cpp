@@ -21,7 +21,9 @@ fs::path resolved(const fs::path& path) {
     return error ? fs::path() : result;
 }
 
-std::optional<int> descriptor_of(const fs::path& path) { return path == "-" ? platform::standard_output : platform::descriptor_named(path); }
+std::optional<int> descriptor_of(const fs::path& path) {
+    return path == "-" ? platform::standard_output : platform::descriptor_named(path);
+}
 
 }  // namespace
 
@@ -65,7 +67,8 @@ bool is_stream(const fs::path& path) {
 
 LogFile::LogFile(const fs::path& path, bool appends) : name_(path == "-" ? "standard output" : path) {
     const std::optional<int> descriptor = descriptor_of(path);
-    if (const int error = descriptor ? file_.duplicate(*descriptor) : file_.open_to_write(path, appends)) fail_on("write it", name_, error);
+    if (const int error = descriptor ? file_.duplicate(*descriptor) : file_.open_to_write(path, appends))
+        fail_on("write it", name_, error);
 }
 
 void LogFile::write(std::string_view bytes) const {

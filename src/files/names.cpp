@@ -7,9 +7,9 @@
 #include <cstdlib>
 #include <memory>
 
+#include "base/fail.hpp"
 #include "base/platform.hpp"
 #include "files/text.hpp"
-#include "base/fail.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -58,7 +58,8 @@ std::string percent_decoded(std::string_view text) {
     for (std::size_t i = 0; i < text.size(); ++i) {
         unsigned char byte = 0;
         const char* digits = text.data() + i + 1;
-        const bool is_escape = text[i] == '%' && i + 2 < text.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+        const bool is_escape =
+            text[i] == '%' && i + 2 < text.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
         decoded += is_escape ? static_cast<char>(byte) : text[i];
         i += is_escape ? 2 : 0;
     }

@@ -1,10 +1,10 @@
 // Names of files and materials, which reach us in many code pages and forms.
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
-#include <span>
 
 namespace rastile::detail {
 

@@ -107,7 +107,8 @@ bool StatementReader::next() {
     const auto ends_in_name = [&] {
         std::string_view words = text;
         const std::string first = to_lower(take_word(words));
-        return (first == "o" || first == "g" || first == "usemtl" || first == "newmtl") && !is_blank(text[text.size() - 2]);
+        return (first == "o" || first == "g" || first == "usemtl" || first == "newmtl") &&
+               !is_blank(text[text.size() - 2]);
     };
     if (is_continued(text) && !ends_in_name()) {
         joined_.clear();

@@ -6,13 +6,13 @@
 
 #include "base/fail.hpp"
 #include "base/parallel.hpp"
+#include "base/srgb.hpp"
 #include "base/standard_floats.hpp"
 #include "files/files.hpp"
+#include "image/decoders.hpp"
 #include "image/encoders.hpp"
 #include "image/npy.hpp"
 #include "job/setting_values.hpp"
-#include "image/decoders.hpp"
-#include "base/srgb.hpp"
 
 namespace rastile {
 
@@ -230,7 +230,8 @@ DataImage<float> levels_of(std::string_view bytes) {
     DataImage<float> levels{format.width, format.height, 4, {}};
     levels.values.reserve(4 * format.pixel_count());
     pixels.for_each_row([&](int /*y*/, const std::uint8_t* row) {
-        for (int i = 0; i < 4 * format.width; ++i) levels.values.push_back(static_cast<float>(format.read(row, i / 4, i % 4)) / 257);
+        for (int i = 0; i < 4 * format.width; ++i)
+            levels.values.push_back(static_cast<float>(format.read(row, i / 4, i % 4)) / 257);
     });
     return levels;
 }
@@ -240,7 +241,8 @@ DataImage<float> levels_of_exr(std::string_view bytes) {
     DataImage<float> levels = decode_exr(bytes);
     for (std::size_t i = 0; i < levels.values.size(); ++i) {
         float& value = levels.values[i];
-        if (std::isfinite(value)) value = static_cast<float>(255 * (i % 4 == 3 || value < 0 ? value : linear_to_srgb(value)));
+        if (std::isfinite(value))
+            value = static_cast<float>(255 * (i % 4 == 3 || value < 0 ? value : linear_to_srgb(value)));
     }
     return levels;
 }

@@ -1,11 +1,11 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "files/base64.hpp"
 #include "files/files.hpp"
 #include "golden/markup.hpp"
 #include "golden/report_page.hpp"
 #include "rastile/golden.hpp"
-#include "files/base64.hpp"
 
 namespace rastile {
 

@@ -2,10 +2,10 @@
 
 #include "base/srgb.hpp"
 #include "base/standard_floats.hpp"
+#include "files/file_kind.hpp"
 #include "files/files.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/load.hpp"
-#include "files/file_kind.hpp"
 
 namespace rastile {
 namespace detail {
@@ -36,7 +36,8 @@ Pixels decode_pixels(std::string_view bytes, std::string* flaw) {
     if (is_tiff(bytes)) return decode_tiff(bytes);
     if (is_exr(bytes)) return to_wide_pixels(decode_exr(bytes));
     if (is_radiance(bytes)) return to_wide_pixels(decode_radiance(bytes));
-    if (std::optional<Pixels> pixels = is_png(bytes) ? decode_png(bytes, flaw) : std::nullopt) return std::move(*pixels);
+    if (std::optional<Pixels> pixels = is_png(bytes) ? decode_png(bytes, flaw) : std::nullopt)
+        return std::move(*pixels);
     return decode_with_stb(bytes);
 }
 
@@ -70,7 +71,8 @@ Environment load_environment(const std::filesystem::path& path) {
     const std::string bytes = read_file(path);
     return naming(path.string(), [&] {
         if (!is_exr(bytes) && !is_radiance(bytes))
-            fail("this is {}, not an .hdr or .exr picture", describe_foreign_file(bytes).value_or("some other kind of file"));
+            fail("this is {}, not an .hdr or .exr picture",
+                 describe_foreign_file(bytes).value_or("some other kind of file"));
         return Environment(is_exr(bytes) ? decode_exr(bytes) : decode_radiance(bytes));
     });
 }

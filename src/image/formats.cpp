@@ -27,7 +27,8 @@ std::string encode_16_bit_png(const DataImage<float>& linear) {
     DataImage<std::uint16_t> image{linear.width, linear.height, has_alpha ? 4 : 3, {}};
     image.values.reserve(pixels.format.pixel_count() * image.channels);
     for (std::size_t i = 0; i < pixels.format.pixel_count(); ++i) {
-        for (int channel = 0; channel < image.channels; ++channel) image.values.push_back(pixels.format.read(pixels.row(0), i, channel));
+        for (int channel = 0; channel < image.channels; ++channel)
+            image.values.push_back(pixels.format.read(pixels.row(0), i, channel));
     }
     return encode_wide_png(image);
 }
@@ -44,19 +45,23 @@ std::optional<ImageFormat> image_format_of(const fs::path& path) {
 
 std::string encode_image(ImageFormat format, const Frame& frame, const ImageOptions& options) {
     const StandardFloats floats;
-    if (options.quality < 1 || options.quality > 100) fail("the quality must be from 1 to 100, not {}", options.quality);
-    if (options.bit_depth != 8 && options.bit_depth != 16) fail("the bit depth must be 8 or 16, not {}", options.bit_depth);
+    if (options.quality < 1 || options.quality > 100)
+        fail("the quality must be from 1 to 100, not {}", options.quality);
+    if (options.bit_depth != 8 && options.bit_depth != 16)
+        fail("the bit depth must be 8 or 16, not {}", options.bit_depth);
     if (format == ImageFormat::exr) return encode_exr(float_color_of(frame));
     if (format == ImageFormat::png && options.bit_depth == 16) return encode_16_bit_png(float_color_of(frame));
     if (frame.color.pixels.empty()) fail("the frame has no colour");
     check_pixels(frame.color, "the image");
     if (format == ImageFormat::png) return encode_png(frame.color);
-    return format == ImageFormat::jpeg ? encode_jpeg(frame.color, options.quality) : encode_webp(frame.color, options.quality);
+    return format == ImageFormat::jpeg ? encode_jpeg(frame.color, options.quality)
+                                       : encode_webp(frame.color, options.quality);
 }
 
 std::string encode_depth_png(const DataImage<float>& depth, double scale) {
     const StandardFloats floats;
-    if (!has_its_size(depth) || depth.channels != 1) fail("the depth image is empty, or its values do not match its size");
+    if (!has_its_size(depth) || depth.channels != 1)
+        fail("the depth image is empty, or its values do not match its size");
     if (!(scale > 0 && std::isfinite(scale))) fail("the depth scale must be positive, not {}", scale);
     DataImage<std::uint16_t> image{depth.width, depth.height, 1, std::vector<std::uint16_t>(depth.values.size())};
     std::ranges::transform(depth.values, image.values.begin(), [&](float distance) {

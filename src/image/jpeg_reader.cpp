@@ -34,7 +34,8 @@ public:
         if (!has_header || (info_.out_color_space != JCS_RGB && info_.out_color_space != JCS_GRAYSCALE))
             return std::nullopt;
         check_decodable_size(info_.image_width, info_.image_height);
-        return PixelFormat{static_cast<int>(info_.image_width), static_cast<int>(info_.image_height), info_.num_components};
+        return PixelFormat{static_cast<int>(info_.image_width), static_cast<int>(info_.image_height),
+                           info_.num_components};
     }
 
     bool read_rows(RowSink sink) {

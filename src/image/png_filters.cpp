@@ -75,7 +75,8 @@ private:
     template <int... Lane>
     static Shorts shifted(Shorts lanes, Shorts before, std::integer_sequence<int, Lane...> /*unused*/) {
         const Shorts zero{};
-        return __builtin_shufflevector(zero, lanes, (Lane + 8 - slot)...) | __builtin_shufflevector(before, zero, (Lane + 8 - slot)...);
+        return __builtin_shufflevector(zero, lanes, (Lane + 8 - slot)...) |
+               __builtin_shufflevector(before, zero, (Lane + 8 - slot)...);
     }
 
     template <bool AtEdge>
@@ -88,12 +89,14 @@ private:
             for (int i = 0, row = v * per_vector; i < per_vector; ++i, ++row)
                 word |= is_inside(row) ? read_slot(pixel(row)) << 8 * slot * i : 0;
             const Shorts left = state.left[v], up = shifted(left, before, std::make_integer_sequence<int, 8>());
-            const Shorts predicted = paeth(left & uses_left_[v], up & uses_above_[v], state.corner[v] & uses_left_[v] & uses_above_[v]) |
-                                     ((left + up) >> 1 & averages_[v]);
+            const Shorts predicted =
+                paeth(left & uses_left_[v], up & uses_above_[v], state.corner[v] & uses_left_[v] & uses_above_[v]) |
+                ((left + up) >> 1 & averages_[v]);
             before = left;
             state.corner[v] = up;
             // Adding as bytes wraps around, and leaves the high halves zero.
-            state.left[v] = reinterpret_cast<Shorts>(reinterpret_cast<SixteenBytes>(widen(word)) + reinterpret_cast<SixteenBytes>(predicted));
+            state.left[v] = reinterpret_cast<Shorts>(reinterpret_cast<SixteenBytes>(widen(word)) +
+                                                     reinterpret_cast<SixteenBytes>(predicted));
             word = std::bit_cast<std::uint64_t>(__builtin_convertvector(state.left[v], EightBytes));
             for (int i = 0, row = v * per_vector; i < per_vector; ++i, ++row) {
                 const std::uint64_t result = word >> 8 * slot * i;

@@ -36,7 +36,9 @@ public:
     bool stream(RowSink sink) {
         if (!is_ordinary_) return false;
         Buffer<std::uint8_t> expanded(format_.row_bytes());
-        const auto pass_on = [&](int y, const std::uint8_t* row) { sink(y, is_plain() ? row : expand(row, expanded.data())); };
+        const auto pass_on = [&](int y, const std::uint8_t* row) {
+            sink(y, is_plain() ? row : expand(row, expanded.data()));
+        };
         Pixels stored;
         return inflated_size() > most_inflated_at_once ? inflate_by_rows(pass_on) : inflate_at_once(stored, pass_on);
     }
@@ -52,7 +54,8 @@ private:
             const std::string_view type = bytes.substr(4, 4), data = bytes.substr(8, length);
             if (type == "IHDR" && data.size() == 13) {
                 header_ = data;
-                check_decodable_size(read_big_endian<std::uint32_t>(&data[0]), read_big_endian<std::uint32_t>(&data[4]));
+                check_decodable_size(read_big_endian<std::uint32_t>(&data[0]),
+                                     read_big_endian<std::uint32_t>(&data[4]));
             }
             if (length > bytes.size() - frame) return false;
             if (flaw_ != nullptr &&
@@ -77,16 +80,19 @@ private:
         stored_channels_ = type_ == rgba ? 4 : type_ == rgb ? 3 : type_ == grey_alpha ? 2 : 1;
         const bool is_narrow = depth_ == 1 || depth_ == 2 || depth_ == 4;
         const bool has_known_type = stored_channels_ > 1 || type_ == grey || type_ == indexed;
-        if (!has_known_type || !(depth_ == 8 || (depth_ == 16 && type_ != indexed) || (is_narrow && stored_channels_ == 1)))
+        if (!has_known_type ||
+            !(depth_ == 8 || (depth_ == 16 && type_ != indexed) || (is_narrow && stored_channels_ == 1)))
             return false;
         if (type_ == indexed) {
             if (palette_.empty() || palette_.size() % 3 != 0 || palette_.size() > 768) return false;
             if (transparency_.size() > palette_.size() / 3) return false;
-        } else if (!transparency_.empty() && (stored_channels_ % 2 == 0 || transparency_.size() != 2 * stored_channels_)) {
+        } else if (!transparency_.empty() &&
+                   (stored_channels_ % 2 == 0 || transparency_.size() != 2 * stored_channels_)) {
             return false;
         }
         format_ = {read_big_endian<std::int32_t>(&header_[0]), read_big_endian<std::int32_t>(&header_[4]),
-                   static_cast<int>(type_ == indexed ? 3 : stored_channels_) + (transparency_.empty() ? 0 : 1), depth_ == 16};
+                   static_cast<int>(type_ == indexed ? 3 : stored_channels_) + (transparency_.empty() ? 0 : 1),
+                   depth_ == 16};
         row_size_ = (format_.width * stored_channels_ * depth_ + 7) / 8;
         // Deflate packs at most 1,032 bytes into one.
         std::size_t packed_size = 0;
@@ -101,7 +107,8 @@ private:
     int band_rows(int y) const { return std::min(png_band_rows, format_.height - y); }
 
     bool unfilter_band(int y, std::uint8_t* first, const std::uint8_t* above, RowSink sink) const {
-        if (!unfilter_png_rows(first, band_rows(y), above, row_size_, std::max<std::size_t>(stored_channels_ * depth_ / 8, 1)))
+        if (!unfilter_png_rows(first, band_rows(y), above, row_size_,
+                               std::max<std::size_t>(stored_channels_ * depth_ / 8, 1)))
             return false;
         for (int i = 0; i < band_rows(y); ++i) sink(y + i, first + i * (row_size_ + 1));
         return true;
@@ -135,7 +142,8 @@ private:
         const std::vector<std::uint8_t> zeros(row_size_ + png_row_slack);
         std::uint32_t checksum = 1;
         for (int y = 0; y < format_.height; y += png_band_rows) {
-            if (flaw_ != nullptr) checksum = libdeflate_adler32(checksum, stored.row(y) - 1, band_rows(y) * stored.stride);
+            if (flaw_ != nullptr)
+                checksum = libdeflate_adler32(checksum, stored.row(y) - 1, band_rows(y) * stored.stride);
             if (!unfilter_band(y, stored.row(y), y > 0 ? stored.row(y - 1) : zeros.data(), sink)) return false;
         }
         if (flaw_ != nullptr && (packed.size() < used + 4 || checksum != read_big_endian<std::uint32_t>(&packed[used])))
@@ -164,7 +172,8 @@ private:
             return stream.avail_out == 0;
         };
         for (int y = 0; y < format_.height; y += png_band_rows, band.swap(previous)) {
-            if (!fill(band_rows(y)) || !unfilter_band(y, &band[1], &previous[(png_band_rows - 1) * stride + 1], sink)) return false;
+            if (!fill(band_rows(y)) || !unfilter_band(y, &band[1], &previous[(png_band_rows - 1) * stride + 1], sink))
+                return false;
         }
         fill(1);  // reaches the checksum
         if (flaw_ != nullptr && status != Z_STREAM_END) *flaw_ = "the checksum of its pixels is wrong";

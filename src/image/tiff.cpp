@@ -19,7 +19,8 @@ namespace {
 class TiffReader {
 public:
     explicit TiffReader(std::string_view bytes) : bytes_(bytes) {
-        const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(), TIFFOpenOptionsFree);
+        const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
+                                                                                   TIFFOpenOptionsFree);
         if (options == nullptr) throw std::bad_alloc();
         // Left alone, libtiff prints.
         const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
@@ -36,12 +37,13 @@ public:
         const auto width = field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), height = field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
         check_decodable_size(width, height);
         const int channels = field(TIFFTAG_SAMPLESPERPIXEL), bits = field(TIFFTAG_BITSPERSAMPLE);
-        const bool is_plain = (bits == 8 || bits == 16) && channels >= 1 && channels <= 4 && TIFFIsTiled(file_.get()) == 0 &&
-                              field(TIFFTAG_PHOTOMETRIC) == (channels < 3 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB) &&
-                              field(TIFFTAG_SAMPLEFORMAT) == SAMPLEFORMAT_UINT &&
-                              field(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_CONTIG &&
-                              field(TIFFTAG_ORIENTATION) == ORIENTATION_TOPLEFT;
-        Pixels pixels({static_cast<int>(width), static_cast<int>(height), is_plain ? channels : 4, is_plain && bits == 16});
+        const bool is_plain =
+            (bits == 8 || bits == 16) && channels >= 1 && channels <= 4 && TIFFIsTiled(file_.get()) == 0 &&
+            field(TIFFTAG_PHOTOMETRIC) == (channels < 3 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB) &&
+            field(TIFFTAG_SAMPLEFORMAT) == SAMPLEFORMAT_UINT && field(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_CONTIG &&
+            field(TIFFTAG_ORIENTATION) == ORIENTATION_TOPLEFT;
+        Pixels pixels(
+            {static_cast<int>(width), static_cast<int>(height), is_plain ? channels : 4, is_plain && bits == 16});
         if (is_plain) {
             check(TIFFScanlineSize64(file_.get()) == pixels.stride);
             for (std::uint32_t y = 0; y < height; ++y)
@@ -80,7 +82,9 @@ private:
 
     static toff_t seek(thandle_t self, toff_t offset, int from) {
         auto& reader = *static_cast<TiffReader*>(self);
-        return reader.position_ = offset + (from == SEEK_CUR ? reader.position_ : from == SEEK_END ? reader.bytes_.size() : 0);
+        return reader.position_ = offset + (from == SEEK_CUR   ? reader.position_
+                                            : from == SEEK_END ? reader.bytes_.size()
+                                                               : 0);
     }
 
     std::string_view bytes_;

@@ -12,7 +12,9 @@
 
 namespace rastile::detail {
 
-bool is_webp(std::string_view bytes) { return bytes.starts_with("RIFF") && bytes.size() >= 12 && bytes.substr(8, 4) == "WEBP"; }
+bool is_webp(std::string_view bytes) {
+    return bytes.starts_with("RIFF") && bytes.size() >= 12 && bytes.substr(8, 4) == "WEBP";
+}
 
 #if RASTILE_HAS_WEBP
 
@@ -57,7 +59,8 @@ Pixels decode_webp(std::string_view bytes) {
     check_decodable_size(features.width, features.height);
     Pixels pixels({features.width, features.height, features.has_alpha != 0 ? 4 : 3});
     const auto decode = features.has_alpha != 0 ? WebPDecodeRGBAInto : WebPDecodeRGBInto;
-    if (decode(data, bytes.size(), pixels.bytes.data(), pixels.bytes.size(), static_cast<int>(pixels.stride)) == nullptr)
+    if (decode(data, bytes.size(), pixels.bytes.data(), pixels.bytes.size(), static_cast<int>(pixels.stride)) ==
+        nullptr)
         fail("the image is damaged (bad WebP data)");
     return pixels;
 }
@@ -121,7 +124,9 @@ struct WebpAnimation::Encoder {};
 
 Pixels decode_webp(std::string_view /*bytes*/) { fail_without_webp(); }
 std::string encode_webp(const Image& /*image*/, int /*quality*/) { fail_without_webp(); }
-WebpAnimation::WebpAnimation(int /*width*/, int /*height*/, double /*frames_per_second*/, int /*quality*/) { fail_without_webp(); }
+WebpAnimation::WebpAnimation(int /*width*/, int /*height*/, double /*frames_per_second*/, int /*quality*/) {
+    fail_without_webp();
+}
 void WebpAnimation::add(const Image& /*frame*/) { fail_without_webp(); }
 std::string WebpAnimation::finish() { fail_without_webp(); }
 

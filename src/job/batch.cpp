@@ -26,7 +26,9 @@ constexpr auto settings_that_change_outputs =
 bool all_outputs_exist(const Job& job, const Line& earlier) {
     // How many frames an animation has is known only from having drawn it.
     const JobOutputs outputs(job, job.settings, earlier.value("frames", 1));
-    if (job.settings.contains("fps") && !job.settings.contains("turntable") && !outputs.is_animated && !earlier.contains("frames")) return false;
+    if (job.settings.contains("fps") && !job.settings.contains("turntable") && !outputs.is_animated &&
+        !earlier.contains("frames"))
+        return false;
     for (int frame = 0; frame < outputs.frames; ++frame) {
         if (!std::ranges::all_of(outputs.paths(frame), is_complete_output)) return false;
     }
@@ -57,13 +59,16 @@ std::string fingerprint(const Job& job) {
         text += fmt::format("\n{}={}", info.name, is_output ? "" : setting->second);
     }
     for (const fs::path& path : files_read_by(job.settings)) text += "\n" + describe_content(path);
-    for (const fs::path& path : files_named_by(job.input, make_load_options(job.settings))) text += "\n" + describe_content(path);
-    return fmt::format("{:08x}{:08x}", libdeflate_crc32(0, text.data(), text.size()), libdeflate_adler32(1, text.data(), text.size()));
+    for (const fs::path& path : files_named_by(job.input, make_load_options(job.settings)))
+        text += "\n" + describe_content(path);
+    return fmt::format("{:08x}{:08x}", libdeflate_crc32(0, text.data(), text.size()),
+                       libdeflate_adler32(1, text.data(), text.size()));
 }
 
 Line parse_line(std::string_view text) {
     Line line = Line::parse(text, nullptr, false);
-    const bool is_record = line.is_object() && line.contains("input") && line["input"].is_string() && line.contains("output") && line["output"].is_string();
+    const bool is_record = line.is_object() && line.contains("input") && line["input"].is_string() &&
+                           line.contains("output") && line["output"].is_string();
     return is_record ? line : Line::object();
 }
 
@@ -95,7 +100,8 @@ BatchRecord skip_or_run(const Job& job, const Resume& resume, Renderer* renderer
     }
     create_folder(job.output.parent_path());
     int frames = 1;
-    const JobResult result = run_job_without(settings_that_change_outputs, job, renderer, [&](int /*done*/, int total) { frames = total; });
+    const JobResult result =
+        run_job_without(settings_that_change_outputs, job, renderer, [&](int /*done*/, int total) { frames = total; });
     Line line = start_line(job, "ok");
     line["warnings"] = texts_of(result.warnings);
     line["notes"] = texts_of(result.notes);
@@ -170,13 +176,17 @@ public:
         std::string kept;
         for (const auto& [key, text] : earlier_) {
             std::error_code error;
-            if (skip_ == Skip::unchanged && !replaced_.contains(key) && fs::exists(parse_line(text).value("input", ""), error)) kept += text + '\n';
+            if (skip_ == Skip::unchanged && !replaced_.contains(key) &&
+                fs::exists(parse_line(text).value("input", ""), error))
+                kept += text + '\n';
         }
         write_file(stored_, kept + added_);
     }
 
 private:
-    static fs::path key_of(const Line& output) { return fs::absolute("." / fs::path(output.get<std::string>())).lexically_normal(); }
+    static fs::path key_of(const Line& output) {
+        return fs::absolute("." / fs::path(output.get<std::string>())).lexically_normal();
+    }
 
     Skip skip_;
     fs::path stored_;

@@ -5,11 +5,11 @@
 
 #include "base/fail.hpp"
 #include "base/parallel.hpp"
+#include "files/file_kind.hpp"
 #include "files/text.hpp"
 #include "job/job_outputs.hpp"
 #include "job/setting_values.hpp"
 #include "model/readers.hpp"
-#include "files/file_kind.hpp"
 
 namespace rastile {
 
@@ -35,7 +35,8 @@ bool is_model(const fs::path& path) {
 
 class BatchPlanner {
 public:
-    BatchPlanner(const fs::path& out_dir, const Settings& settings, std::string_view format) : out_dir_(out_dir), settings_(settings), format_(format) {}
+    BatchPlanner(const fs::path& out_dir, const Settings& settings, std::string_view format)
+        : out_dir_(out_dir), settings_(settings), format_(format) {}
 
     void add(const fs::path& input) {
         std::error_code error;
@@ -151,8 +152,10 @@ private:
 
 }  // namespace
 
-BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings, std::string_view format) {
-    if (format != "png" && format != "jpg" && format != "webp") fail("--format takes png|jpg|webp, not '{}'", printable(format));
+BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings,
+                     std::string_view format) {
+    if (format != "png" && format != "jpg" && format != "webp")
+        fail("--format takes png|jpg|webp, not '{}'", printable(format));
     check_settings(settings);
     // A file that the settings name and that cannot be read is reported once, not for each input.
     const LoadOptions options = make_load_options(settings);

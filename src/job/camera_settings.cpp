@@ -76,7 +76,8 @@ Scene swept_by_animation(const Scene& scene, std::size_t animation) {
     const std::size_t poses = std::clamp(most_vertices / vertices, least_poses, most_poses);
     Scene posed = scene, swept;
     for (std::size_t pose = 0; pose <= poses; ++pose) {
-        posed.pose(animation, scene.animations[animation].seconds * static_cast<double>(pose) / static_cast<double>(poses));
+        posed.pose(animation,
+                   scene.animations[animation].seconds * static_cast<double>(pose) / static_cast<double>(poses));
         swept.instances.insert(swept.instances.end(), posed.instances.begin(), posed.instances.end());
     }
     return swept;
@@ -91,7 +92,8 @@ void aim(const Scene& scene, const SettingValues& values, FramingOptions& framin
     // With no eye, the camera stands where it would frame the scene.
     framing.lens = framing.lens.value_or(Lens{});
     const auto eye = values.vector("eye");
-    rig.camera = Camera::look_at(eye ? *eye : glm::dvec3(Camera::framing(scene, framing).camera_to_world[3]), rig.pivot, rig.axis);
+    rig.camera = Camera::look_at(eye ? *eye : glm::dvec3(Camera::framing(scene, framing).camera_to_world[3]), rig.pivot,
+                                 rig.axis);
 }
 
 }  // namespace
@@ -114,7 +116,8 @@ CameraRig make_camera(const Scene& scene, const Settings& settings) {
     if (values.has("distortion") && !values.has("intrinsics")) fail("--distortion needs --intrinsics");
     const glm::dvec2 size = read_size(values);
     const Viewport viewport = read_viewport(values).value_or(Viewport{0, 0, size.x, size.y});
-    const std::optional<Camera> given = values.has("camera") ? read_file_camera(scene, values) : read_matrix_pose(values);
+    const std::optional<Camera> given =
+        values.has("camera") ? read_file_camera(scene, values) : read_matrix_pose(values);
     const bool plays = values.has("fps") && !scene.animations.empty() && !given;
     const Scene swept = plays ? swept_by_animation(scene, chosen_animation(scene, values)) : Scene();
     const Scene& framed = plays ? swept : scene;

@@ -8,9 +8,9 @@
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
 #include "job/job_outputs.hpp"
-#include "rastile/write.hpp"
 #include "job/setting_readers.hpp"
 #include "rastile/limits.hpp"
+#include "rastile/write.hpp"
 
 namespace rastile {
 
@@ -31,10 +31,14 @@ int frame_count(double seconds, double frames_per_second) {
     return static_cast<int>(frames);
 }
 
-void render_frames(Scene& scene, const Job& job, Renderer& renderer, const std::function<void(int, int)>& progress, JobResult& result) {
+void render_frames(Scene& scene, const Job& job, Renderer& renderer, const std::function<void(int, int)>& progress,
+                   JobResult& result) {
     const SettingValues values = read_settings(result.settings);
-    const std::optional<std::size_t> animation = naming(job.input.string(), [&] { return played_animation(scene, values); });
-    JobOutputs outputs(job, result.settings, animation ? frame_count(scene.animations[*animation].seconds, values.number("fps").value_or(1)) : 1);
+    const std::optional<std::size_t> animation =
+        naming(job.input.string(), [&] { return played_animation(scene, values); });
+    JobOutputs outputs(
+        job, result.settings,
+        animation ? frame_count(scene.animations[*animation].seconds, values.number("fps").value_or(1)) : 1);
     std::vector<fs::path> inputs = files_read_by(result.settings);
     inputs.insert(inputs.end(), scene.source.files.begin(), scene.source.files.end());
     outputs.check_against(inputs);
@@ -92,7 +96,8 @@ JobResult detail::run_job_without(std::span<const std::string_view> scene_settin
     result.settings = merge_settings(scene.source.settings, job.settings);
 
     std::optional<Renderer> own;
-    render_frames(scene, job, renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)), progress, result);
+    render_frames(scene, job, renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)),
+                  progress, result);
     total.switch_to(nullptr);
     return result;
 }

@@ -7,9 +7,9 @@
 #include "files/text.hpp"
 #include "image/npy.hpp"
 #include "job/setting_readers.hpp"
+#include "model/scene_file/scene_description.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
-#include "model/scene_file/scene_description.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -44,7 +44,8 @@ std::vector<fs::path> files_read_by(const Settings& settings) {
     std::vector<fs::path> files;
     for (const SettingInfo& info : render_settings()) {
         const auto setting = settings.find(std::string(info.name));
-        if (setting != settings.end() && info.group != "Data" && info.value != "DIR" && names_a_path(info, setting->second))
+        if (setting != settings.end() && info.group != "Data" && info.value != "DIR" &&
+            names_a_path(info, setting->second))
             files.emplace_back(setting->second);
     }
     return files;
@@ -62,19 +63,21 @@ JobOutputs::JobOutputs(const Job& job, const Settings& settings, int animation_f
     for (const char* setting : data_settings) {
         const auto name = values.text(setting);
         if (!name) continue;
-        if (extension_of(*name) != ".npy" && extension_of(*name) != ".png") values.reject(setting, "a .npy or .png file");
+        if (extension_of(*name) != ".npy" && extension_of(*name) != ".png")
+            values.reject(setting, "a .npy or .png file");
         outputs_.push_back({setting, *name});
     }
     for (const Output& output : outputs_) {
         if (frames > 1 && is_written(output, 0) && output.pattern.find(frame_mark) == std::string::npos) {
-            fail("{}: with --{}, each output's name needs {}, as in turn-{}.png, unless it is one .webp picture", output.pattern,
-                 values.has("turntable") ? "turntable" : "fps", frame_mark, frame_mark);
+            fail("{}: with --{}, each output's name needs {}, as in turn-{}.png, unless it is one .webp picture",
+                 output.pattern, values.has("turntable") ? "turntable" : "fps", frame_mark, frame_mark);
         }
     }
 }
 
 void JobOutputs::add_picture(const Job& job, bool has_frames) {
-    const std::string own_name = job.input == "-" ? "-" : model_name(job.input) + (has_frames ? "-{frame}.png" : ".png");
+    const std::string own_name =
+        job.input == "-" ? "-" : model_name(job.input) + (has_frames ? "-{frame}.png" : ".png");
     const std::string name = job.output.empty() ? own_name : job.output.string();
     outputs_.push_back({"", name});
     is_svg = extension_of(name) == ".svg";
@@ -95,7 +98,8 @@ void JobOutputs::adapt(RenderOptions& options) const {
 fs::path JobOutputs::path_of(const Output& output, int frame) const {
     const std::string number = fmt::format("{:0{}}", frame, frames > 10000 ? 6 : 4);
     std::string name = output.pattern;
-    for (std::size_t at = 0; (at = name.find(frame_mark, at)) != std::string::npos;) name.replace(at, frame_mark.size(), number);
+    for (std::size_t at = 0; (at = name.find(frame_mark, at)) != std::string::npos;)
+        name.replace(at, frame_mark.size(), number);
     return name;
 }
 
@@ -108,7 +112,8 @@ std::vector<fs::path> JobOutputs::paths(int frame) const {
 }
 
 void JobOutputs::check_against(const std::vector<fs::path>& inputs) const {
-    if (outputs_.empty()) fail("--no-color leaves nothing to write; give --depth, --normals, --object-ids or --triangle-ids");
+    if (outputs_.empty())
+        fail("--no-color leaves nothing to write; give --depth, --normals, --object-ids or --triangle-ids");
     for (int frame = 0; frame < frames; ++frame) {
         const std::vector<fs::path> names = paths(frame);
         for (auto name = names.begin(); name != names.end(); ++name) {
@@ -125,19 +130,24 @@ void JobOutputs::check_against(const std::vector<fs::path>& inputs) const {
 
 std::string JobOutputs::encode(const Output& output, const Frame& frame, const std::string& svg) {
     const std::string& name = output.pattern;
-    if (output.setting.empty()) return is_svg ? svg : animation_ ? animation_->finish() : encode_image(format_, frame, image_options_);
-    if (output.setting == "depth" && depth_scale_ && extension_of(name) == ".png") return encode_depth_png(frame.depth, *depth_scale_);
-    if (output.setting.ends_with("-ids")) return encode_data(output.setting == "object-ids" ? frame.object_ids : frame.triangle_ids, name);
+    if (output.setting.empty())
+        return is_svg ? svg : animation_ ? animation_->finish() : encode_image(format_, frame, image_options_);
+    if (output.setting == "depth" && depth_scale_ && extension_of(name) == ".png")
+        return encode_depth_png(frame.depth, *depth_scale_);
+    if (output.setting.ends_with("-ids"))
+        return encode_data(output.setting == "object-ids" ? frame.object_ids : frame.triangle_ids, name);
     return encode_data(output.setting == "depth" ? frame.depth : frame.normals, name);
 }
 
 void JobOutputs::write(int frame_number, const Frame& frame, const std::string& svg) {
-    if (is_animated && !animation_) animation_.emplace(frame.color.width, frame.color.height, frames_per_second, image_options_.quality);
+    if (is_animated && !animation_)
+        animation_.emplace(frame.color.width, frame.color.height, frames_per_second, image_options_.quality);
     if (animation_) animation_->add(frame.color);
     // The picture is committed last, so whoever sees it can rely on the data too.
     std::list<StagedFile> staged;
     for (const Output& output : outputs_) {
-        if (is_written(output, frame_number)) staged.emplace_front(path_of(output, frame_number), encode(output, frame, svg));
+        if (is_written(output, frame_number))
+            staged.emplace_front(path_of(output, frame_number), encode(output, frame, svg));
     }
     for (StagedFile& file : staged) file.commit();
 }

@@ -36,7 +36,9 @@ private:
     };
 
     void add_picture(const Job& job, bool has_frames);
-    bool is_written(const Output& output, int frame) const { return !is_animated || !output.setting.empty() || frame + 1 == frames; }
+    bool is_written(const Output& output, int frame) const {
+        return !is_animated || !output.setting.empty() || frame + 1 == frames;
+    }
     fs::path path_of(const Output& output, int frame) const;
     std::string encode(const Output& output, const Frame& frame, const std::string& svg);
 

@@ -5,14 +5,14 @@
 #include "base/fail.hpp"
 #include "base/portable_math.hpp"
 #include "base/standard_floats.hpp"
+#include "files/names.hpp"
 #include "files/text.hpp"
 #include "job/flags.hpp"
-#include "rastile/limits.hpp"
-#include "rastile/pipeline/pipeline.hpp"
-#include "files/names.hpp"
 #include "job/recent_files.hpp"
 #include "job/setting_readers.hpp"
 #include "model/loader.hpp"
+#include "rastile/limits.hpp"
+#include "rastile/pipeline/pipeline.hpp"
 
 namespace rastile {
 
@@ -110,7 +110,8 @@ std::optional<Viewport> detail::read_viewport(const SettingValues& values) {
 }
 
 ImageOptions detail::read_image_options(const SettingValues& values) {
-    return {values.whole_number("quality", 1, 100).value_or(ImageOptions().quality), values.choice<bool>("bit-depth").value_or(false) ? 16 : 8};
+    return {values.whole_number("quality", 1, 100).value_or(ImageOptions().quality),
+            values.choice<bool>("bit-depth").value_or(false) ? 16 : 8};
 }
 
 std::size_t detail::chosen_animation(const Scene& scene, const SettingValues& values) {
@@ -176,7 +177,8 @@ RenderOptions make_render_options(const Settings& settings) {
                               : *name == "white"  ? Environment::white()
                                                   : *environments.get(*name, load_environment);
     }
-    if (const auto name = values.text("background"); name && !background_color(*name) && !options.environment_background) {
+    if (const auto name = values.text("background");
+        name && !background_color(*name) && !options.environment_background) {
         static constinit RecentFiles<Image> backgrounds;
         options.background_image = backgrounds.get(*name, read_image);
     }

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
-#include "files/text.hpp"
 #include "files/names.hpp"
+#include "files/text.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -25,8 +25,10 @@ bool is_plausible(std::string_view name) {
 }
 
 bool is_usual_folder(std::string_view folded_name) {
-    constexpr auto parts = std::to_array<std::string_view>({"tex", "map", "mat", "image", "img", "asset", "source", "media", ".fbm"});
-    return std::ranges::any_of(parts, [&](std::string_view part) { return folded_name.find(part) != std::string_view::npos; });
+    constexpr auto parts =
+        std::to_array<std::string_view>({"tex", "map", "mat", "image", "img", "asset", "source", "media", ".fbm"});
+    return std::ranges::any_of(parts,
+                               [&](std::string_view part) { return folded_name.find(part) != std::string_view::npos; });
 }
 
 }  // namespace

@@ -32,7 +32,8 @@ std::optional<fs::path> Loader::find_texture(std::initializer_list<fs::path> fol
 }
 
 void Loader::note_guess(const Mention& mention, const fs::path& found) {
-    const std::string message = fmt::format("'{}' is taken to mean {}", printable(mention.name), found.lexically_normal().string());
+    const std::string message =
+        fmt::format("'{}' is taken to mean {}", printable(mention.name), found.lexically_normal().string());
     add_warning(notes, {"guessed-file", message, mention.file, mention.line});
 }
 
@@ -45,8 +46,9 @@ void Loader::warn_about_file(std::string kind, std::string message, const Mentio
     names.push_back(mention.name);
     if (names.size() == 1) return;
     std::string& text = std::ranges::find(list, kind, &Warning::kind)->message;
-    text += names.size() > most_named ? " and more"
-                                      : fmt::format("{} '{}'", names.size() == 2 ? "; likewise" : ",", printable(mention.name));
+    text += names.size() > most_named
+                ? " and more"
+                : fmt::format("{} '{}'", names.size() == 2 ? "; likewise" : ",", printable(mention.name));
 }
 
 Texture Loader::texture_of(const TextureCache::Entry* entry, const Mention& mention) {
@@ -58,15 +60,16 @@ Texture Loader::require_texture(const fs::path& path) {
     if (!assets.is_on_disk() && !assets.find({}, path.string())) fail("{}: the texture was not found", path.string());
     if (assets.is_on_disk()) assets.found.insert(path);
     if (finds_files_only) return {};
-    const TextureCache::Entry& entry =
-        textures.request(assets, {.path = assets.is_on_disk() ? path : path.lexically_normal(), .rounds_like_stb = true});
+    const TextureCache::Entry& entry = textures.request(
+        assets, {.path = assets.is_on_disk() ? path : path.lexically_normal(), .rounds_like_stb = true});
     decode_textures();
     if (!entry.texture) throw Error(entry.error);
     return entry.texture;
 }
 
 MaterialRules Loader::material_rules() const {
-    return {options.alpha == AlphaMode::automatic ? std::nullopt : options.alpha, options.double_sided.value_or(false), forced_texture};
+    return {options.alpha == AlphaMode::automatic ? std::nullopt : options.alpha, options.double_sided.value_or(false),
+            forced_texture};
 }
 
 void MaterialRules::apply_to(Material& material) const {
@@ -81,9 +84,10 @@ Scene Loader::scene_of(std::shared_ptr<ClusteredMesh> mesh, const std::string& f
                        const std::function<std::size_t(std::uint32_t)>& line_of) {
     if (mesh->stray) {
         const std::string which = line_of ? "this face" : fmt::format("triangle {}", *mesh->stray);
-        add_warning(notes, {"stray-geometry",
-                            which + " lies far from the rest, which is framed small; remove it, or give --eye and --target",
-                            file, line_of ? line_of(*mesh->stray) : 0});
+        add_warning(notes,
+                    {"stray-geometry",
+                     which + " lies far from the rest, which is framed small; remove it, or give --eye and --target",
+                     file, line_of ? line_of(*mesh->stray) : 0});
     }
     if (!options.up_axis && !is_in_scene_file && seems_to_have_z_up(*mesh))
         add_warning(notes, {"z-up", "the model seems to have Z up; if it lies on its side, give --up-axis z", file});

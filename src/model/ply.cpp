@@ -65,13 +65,16 @@ private:
 
 class PlyReader {
 public:
-    PlyReader(ByteSource& source, const fs::path& path, Loader& loader) : file_(source), name_(source.name()), loader_(loader) {
+    PlyReader(ByteSource& source, const fs::path& path, Loader& loader)
+        : file_(source), name_(source.name()), loader_(loader) {
         for (const PlyFile::Comment& comment : file_.texture_files) {
             const auto found = loader.find_texture({path.parent_path()}, {comment.text, name_, comment.line});
-            textures_.push_back(found && !loader.finds_files_only ? &loader.textures.request(loader.assets, {*found}) : nullptr);
+            textures_.push_back(found && !loader.finds_files_only ? &loader.textures.request(loader.assets, {*found})
+                                                                  : nullptr);
         }
         // Beside a texture, colours are nearly always a coarse copy of it.
-        reads_colors_ = loader.options.vertex_colors.value_or(std::ranges::count(textures_, nullptr) == std::ssize(textures_));
+        reads_colors_ =
+            loader.options.vertex_colors.value_or(std::ranges::count(textures_, nullptr) == std::ssize(textures_));
     }
 
     Scene read() {
@@ -80,7 +83,8 @@ public:
         std::vector<Material> materials;
         for (std::size_t i = 0; i < textures_.size(); ++i) {
             const PlyFile::Comment& comment = file_.texture_files[i];
-            materials.push_back(plain_material(*mesh, loader_, loader_.texture_of(textures_[i], {comment.text, name_, comment.line})));
+            materials.push_back(
+                plain_material(*mesh, loader_, loader_.texture_of(textures_[i], {comment.text, name_, comment.line})));
         }
         if (materials.empty()) materials.push_back(plain_material(*mesh, loader_));
         if (materials[0].color_map.texture && !has_uvs_)
@@ -97,7 +101,8 @@ private:
         if (vertices == file_.elements.end()) fail("{}: it has no 'vertex' element", name_);
         vertex_count_ = vertices->count;
         const bool is_cloud = std::ranges::none_of(file_.elements, [](const PlyElement& element) {
-            return element.count > 0 && (element.name == "face" || element.name == "tristrips" || element.name == "edge");
+            return element.count > 0 &&
+                   (element.name == "face" || element.name == "tristrips" || element.name == "edge");
         });
         for (const PlyElement& element : file_.elements) {
             if (&element == &*vertices) {
@@ -109,10 +114,12 @@ private:
                 read_edges(element);
             }
         }
-        const bool vertices_differ = std::ranges::adjacent_find(mesh_.colors, std::not_equal_to()) != mesh_.colors.end();
+        const bool vertices_differ =
+            std::ranges::adjacent_find(mesh_.colors, std::not_equal_to()) != mesh_.colors.end();
         const bool faces_differ = std::ranges::adjacent_find(face_colors_, std::not_equal_to()) != face_colors_.end();
         face_colors_.resize(face_colors_.empty() ? 0 : mesh_.triangles.size(), glm::vec4(1));
-        if (!face_colors_.empty() && (mesh_.colors.empty() || (faces_differ && !vertices_differ))) mesh_.color_faces(face_colors_);
+        if (!face_colors_.empty() && (mesh_.colors.empty() || (faces_differ && !vertices_differ)))
+            mesh_.color_faces(face_colors_);
         if (!corner_uvs_.empty()) mesh_.uvs = std::move(corner_uvs_);
         mesh_.uv_indices.resize(mesh_.uv_indices.empty() ? 0 : mesh_.triangles.size(), glm::uvec3(no_index));
         mesh_.material_indices.resize(material_count() > 1 ? mesh_.triangles.size() + mesh_.lines.size() : 0, 0);
@@ -167,7 +174,8 @@ private:
         take_slab(0);
         options.origin = slabs[0]->origin;
         parallel_for(slabs.size() - 1, 1, take_slab);
-        for (const std::shared_ptr<ClusteredMesh>& slab : std::span(slabs).subspan(1)) slabs[0]->append(std::move(*slab));
+        for (const std::shared_ptr<ClusteredMesh>& slab : std::span(slabs).subspan(1))
+            slabs[0]->append(std::move(*slab));
         slabs[0]->fit_boxes();
         return slabs[0];
     }
@@ -183,7 +191,8 @@ private:
         const PlyVector<2> ends(element, {{{"vertex1", "v1"}, {"vertex2", "v2"}}});
         for (std::size_t i = 0; i < element.count; ++i) {
             file_.read(element, record_);
-            if (element.name == "edge" && ends) mesh_.lines.emplace_back(vertex_at(ends.of(record_).x), vertex_at(ends.of(record_).y));
+            if (element.name == "edge" && ends)
+                mesh_.lines.emplace_back(vertex_at(ends.of(record_).x), vertex_at(ends.of(record_).y));
         }
     }
 
@@ -207,8 +216,10 @@ private:
                     return element.name == "face" && to != from + 1 && to + corners.size() != from + 1;
                 };
                 const std::size_t triangle = mesh_.triangles.size();
-                mesh_.triangles.emplace_back(vertex_at(corners[cut.x]), vertex_at(corners[cut.y]), vertex_at(corners[cut.z]));
-                mesh_.diagonals.push_back(is_diagonal(cut.y, cut.z) | is_diagonal(cut.z, cut.x) << 1 | is_diagonal(cut.x, cut.y) << 2);
+                mesh_.triangles.emplace_back(vertex_at(corners[cut.x]), vertex_at(corners[cut.y]),
+                                             vertex_at(corners[cut.z]));
+                mesh_.diagonals.push_back(is_diagonal(cut.y, cut.z) | is_diagonal(cut.z, cut.x) << 1 |
+                                          is_diagonal(cut.x, cut.y) << 2);
                 if (has_uvs) put(mesh_.uv_indices, triangle, cut + first_uv, glm::uvec3(no_index));
                 if (color.rgb && reads_colors_) put(face_colors_, triangle, color.of(record_), glm::vec4(1));
                 const double number = texture ? record_.numbers[*texture] : 0;
@@ -227,12 +238,16 @@ private:
     void cut_polygon(const std::vector<double>& corners) {
         cuts_.clear();
         if (corners.size() == 3) return cuts_.push_back({0, 1, 2});
-        if (corners.size() < 3) return add_warning(loader_.warnings, {"short-element", "a face has under 3 vertices, and is skipped", name_});
-        if (corners.size() > limits::polygon_corners) file_.fail(fmt::format("a face is past the limit of {} corners", limits::polygon_corners));
+        if (corners.size() < 3)
+            return add_warning(loader_.warnings,
+                               {"short-element", "a face has under 3 vertices, and is skipped", name_});
+        if (corners.size() > limits::polygon_corners)
+            file_.fail(fmt::format("a face is past the limit of {} corners", limits::polygon_corners));
         polygon_.clear();
         // Faces that come before the vertices can only be fanned, which a point at infinity brings about.
         for (const double index : corners)
-            polygon_.push_back(vertex_at(index) < mesh_.positions.size() ? mesh_.positions[vertex_at(index)] : glm::dvec3(1e300));
+            polygon_.push_back(vertex_at(index) < mesh_.positions.size() ? mesh_.positions[vertex_at(index)]
+                                                                         : glm::dvec3(1e300));
         triangulate(polygon_, cuts_);
     }
 
@@ -241,7 +256,8 @@ private:
         cuts_.clear();
         for (std::uint32_t i = 0, length = 0; i < corners.size(); ++i) {
             length = corners[i] == -1 || corners[i] == no_index ? 0 : length + 1;
-            if (length >= 3) cuts_.push_back(length % 2 == 1 ? glm::uvec3(i - 2, i - 1, i) : glm::uvec3(i - 1, i - 2, i));
+            if (length >= 3)
+                cuts_.push_back(length % 2 == 1 ? glm::uvec3(i - 2, i - 1, i) : glm::uvec3(i - 1, i - 2, i));
         }
     }
 

@@ -28,7 +28,8 @@ constexpr auto ply_types = std::to_array<PlyTypeName>({{"char", "int8", 1},
 
 std::optional<std::size_t> PlyElement::find(std::initializer_list<std::string_view> names, bool is_list) const {
     for (std::size_t i = 0; i < properties.size(); ++i) {
-        if (properties[i].count_type.has_value() == is_list && std::ranges::count(names, properties[i].name) > 0) return i;
+        if (properties[i].count_type.has_value() == is_list && std::ranges::count(names, properties[i].name) > 0)
+            return i;
     }
     return std::nullopt;
 }
@@ -54,7 +55,8 @@ void PlyFile::read_header() {
     for (;;) {
         ++line_;
         const std::size_t length = source_.peek(longest_line).find(ending);
-        if (length == std::string_view::npos && trim(source_.peek(longest_line)) != "end_header") fail("the header has no end_header");
+        if (length == std::string_view::npos && trim(source_.peek(longest_line)) != "end_header")
+            fail("the header has no end_header");
         std::string_view line = source_.take(std::min(length, longest_line) + 1);
         while (line.ends_with('\n') || line.ends_with('\r')) line.remove_suffix(1);
         if (trim(line) == "end_header") break;
@@ -70,15 +72,18 @@ void PlyFile::read_header_line(std::string_view line) {
         is_text_ = first == "ascii";
         is_big_endian_ = first == "binary_big_endian";
         has_format_ = true;
-        if (!is_text_ && !is_big_endian_ && first != "binary_little_endian") fail(fmt::format("'{}' is not a format of PLY", printable(first)));
+        if (!is_text_ && !is_big_endian_ && first != "binary_little_endian")
+            fail(fmt::format("'{}' is not a format of PLY", printable(first)));
     } else if (keyword == "element") {
         const double count = parse_number(line).value_or(-1);
         if (count < 0 || count != std::floor(count)) fail(fmt::format("'{}' is not a count", printable(trim(line))));
-        if (count > limits::mesh_primitives) fail(fmt::format("it is past the limit of {} primitives or vertices", limits::mesh_primitives));
+        if (count > limits::mesh_primitives)
+            fail(fmt::format("it is past the limit of {} primitives or vertices", limits::mesh_primitives));
         elements.push_back({to_lower(first), static_cast<std::size_t>(count), {}});
     } else if (keyword == "property") {
         if (elements.empty()) fail("this property comes before any element");
-        const std::optional<PlyType> count_type = first == "list" ? std::optional(type_named(take_word(line))) : std::nullopt;
+        const std::optional<PlyType> count_type =
+            first == "list" ? std::optional(type_named(take_word(line))) : std::nullopt;
         const PlyType type = type_named(count_type ? take_word(line) : first);
         elements.back().properties.push_back({to_lower(trim(line)), type, count_type});
     } else if (keyword == "comment" && to_lower(first) == "texturefile") {
@@ -87,7 +92,8 @@ void PlyFile::read_header_line(std::string_view line) {
 }
 
 PlyType PlyFile::type_named(std::string_view name) const {
-    const auto* found = std::ranges::find_if(ply_types, [&](const PlyTypeName& type) { return name == type.name || name == type.alias; });
+    const auto* found = std::ranges::find_if(
+        ply_types, [&](const PlyTypeName& type) { return name == type.name || name == type.alias; });
     if (found == ply_types.end()) fail(fmt::format("'{}' is not a type of PLY", printable(name)));
     return static_cast<PlyType>(found - ply_types.begin());
 }
@@ -98,10 +104,13 @@ void PlyFile::check_size() {
     for (PlyElement& element : elements) {
         std::size_t least = 0;
         for (const PlyProperty& property : element.properties)
-            least += is_text_ ? 2 : ply_types.at(static_cast<std::size_t>(property.count_type.value_or(property.type))).bytes;
+            least += is_text_
+                         ? 2
+                         : ply_types.at(static_cast<std::size_t>(property.count_type.value_or(property.type))).bytes;
         if (least == 0) element.count = 0;
         if (least * element.count > left)
-            fail(fmt::format("the header claims {} of '{}', but the file is cut short", element.count, printable(element.name)));
+            fail(fmt::format("the header claims {} of '{}', but the file is cut short", element.count,
+                             printable(element.name)));
         left -= least * element.count;
     }
 }

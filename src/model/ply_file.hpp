@@ -40,7 +40,8 @@ public:
         record.lists.resize(element.properties.size());
         for (std::size_t i = 0; i < element.properties.size(); ++i) {
             const PlyProperty& property = element.properties[i];
-            property.count_type ? read_list(property, record.lists[i]) : void(record.numbers[i] = number(property.type));
+            property.count_type ? read_list(property, record.lists[i])
+                                : void(record.numbers[i] = number(property.type));
         }
     }
 
@@ -72,16 +73,26 @@ private:
     double number(PlyType type) {
         if (words_) return words_->number();
         switch (type) {
-            case PlyType::int8: return take<std::int8_t>();
-            case PlyType::uint8: return take<std::uint8_t>();
-            case PlyType::int16: return take<std::int16_t>();
-            case PlyType::uint16: return take<std::uint16_t>();
-            case PlyType::int32: return take<std::int32_t>();
-            case PlyType::uint32: return take<std::uint32_t>();
-            case PlyType::float32: return take<float>();
-            case PlyType::int64: return take<std::int64_t>();
-            case PlyType::uint64: return take<std::uint64_t>();
-            default: return take<double>();
+            case PlyType::int8:
+                return take<std::int8_t>();
+            case PlyType::uint8:
+                return take<std::uint8_t>();
+            case PlyType::int16:
+                return take<std::int16_t>();
+            case PlyType::uint16:
+                return take<std::uint16_t>();
+            case PlyType::int32:
+                return take<std::int32_t>();
+            case PlyType::uint32:
+                return take<std::uint32_t>();
+            case PlyType::float32:
+                return take<float>();
+            case PlyType::int64:
+                return take<std::int64_t>();
+            case PlyType::uint64:
+                return take<std::uint64_t>();
+            default:
+                return take<double>();
         }
     }
 

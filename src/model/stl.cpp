@@ -40,7 +40,8 @@ std::vector<glm::vec4> facet_colors(std::string_view header, std::span<const std
     const bool has_own = std::ranges::any_of(words, [&](std::uint16_t word) { return is_own(word) && word != 0; });
     if (!has_own && !is_materialise) return {};
     glm::vec4 fallback(Material().color, 1);
-    for (int k = 0; is_materialise && k < 3; ++k) fallback[k] = static_cast<float>(static_cast<std::uint8_t>(header[mark + 6 + k])) / 255;
+    for (int k = 0; is_materialise && k < 3; ++k)
+        fallback[k] = static_cast<float>(static_cast<std::uint8_t>(header[mark + 6 + k])) / 255;
     std::vector<glm::vec4> colors(words.size(), fallback);
     for (std::size_t i = 0; has_own && i < words.size(); ++i) {
         const glm::vec3 fields = glm::vec3(words[i] & 31, words[i] >> 5 & 31, words[i] >> 10 & 31) / 31.0F;
@@ -57,7 +58,8 @@ PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, bool reads_colors) {
     if (count > present) {
         fail("{}: byte 80: it claims {} triangles, but is cut short after {}", source.name(), count, present);
     }
-    if (count > limits::mesh_primitives) fail("{}: it is past the limit of {} primitives", source.name(), limits::mesh_primitives);
+    if (count > limits::mesh_primitives)
+        fail("{}: it is past the limit of {} primitives", source.name(), limits::mesh_primitives);
 
     constexpr std::size_t block_facets = 2048;
     PlainMesh<glm::vec3> mesh;
@@ -68,7 +70,8 @@ PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, bool reads_colors) {
     for (std::size_t first = 0; first < count; first += block_facets) {
         const std::size_t length = std::min(block_facets, count - first);
         const std::string_view block = source.take(length * facet_bytes);
-        if (block.size() < length * facet_bytes) fail("{}: byte {}: the file is cut short", source.name(), source.position());
+        if (block.size() < length * facet_bytes)
+            fail("{}: byte {}: the file is cut short", source.name(), source.position());
         for (std::size_t i = 0; i < length; ++i) {
             std::memcpy(&corners[3 * i], &block[i * facet_bytes + sizeof(glm::vec3)], 3 * sizeof(glm::vec3));
             words[first + i] = read_little_endian<std::uint16_t>(&block[i * facet_bytes + 48]);
@@ -92,7 +95,8 @@ public:
     PlainMesh<glm::dvec3> read() {
         for (std::string word; !(word = to_lower(words_.next())).empty();) {
             if (word == "vertex") {
-                for (int axis = 0; axis < 3; ++axis) (axis == 0 ? loop_.emplace_back() : loop_.back())[axis] = words_.number();
+                for (int axis = 0; axis < 3; ++axis)
+                    (axis == 0 ? loop_.emplace_back() : loop_.back())[axis] = words_.number();
             } else if (word == "facet") {
                 if (is_in_facet_) words_.fail("this facet starts before the last one ends");
                 is_in_facet_ = true;
@@ -138,7 +142,8 @@ private:
         mesh_.triangles.resize(corners_.size() / 3);
         welder.add(relative, &mesh_.triangles[0].x);
         mesh_.positions.resize(welder.distinct.size());
-        for (std::size_t i = 0; i < corners_.size(); ++i) mesh_.positions[mesh_.triangles[i / 3][static_cast<int>(i % 3)]] = corners_[i];
+        for (std::size_t i = 0; i < corners_.size(); ++i)
+            mesh_.positions[mesh_.triangles[i / 3][static_cast<int>(i % 3)]] = corners_[i];
         if (solid_ <= 0) mesh_.object_ids.clear();
         return std::move(mesh_);
     }
@@ -169,15 +174,17 @@ Scene read_stl(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
         options.is_machined = true;
         std::shared_ptr<ClusteredMesh> mesh = cluster_mesh(arrays.data(), 1, options);
         if (const std::size_t lost = arrays.triangles.size() - mesh->primitive_count())
-            add_warning(loader.warnings, {"non-finite-vertex", "a facet is not finite, and is skipped", source.name(), 0, lost});
+            add_warning(loader.warnings,
+                        {"non-finite-vertex", "a facet is not finite, and is skipped", source.name(), 0, lost});
         return mesh;
     };
     const std::string start(source.peek(file_kind_bytes));
     const bool is_text = starts_with_solid(start) && (is_wide_text(start) || !has_binary_start(start) ||
                                                       to_lower(start).find("endsolid") != std::string::npos);
-    std::shared_ptr<ClusteredMesh> mesh = is_text && !has_binary_size(source)
-                                              ? cluster(AsciiStl(source).read())
-                                              : cluster(read_binary_stl(source, loader.options.vertex_colors.value_or(true)));
+    std::shared_ptr<ClusteredMesh> mesh =
+        is_text && !has_binary_size(source)
+            ? cluster(AsciiStl(source).read())
+            : cluster(read_binary_stl(source, loader.options.vertex_colors.value_or(true)));
     mesh->set_materials({plain_material(*mesh, loader)});
     Scene scene = loader.scene_of(std::move(mesh), source.name());
     // Z is up in nearly every STL file, which is no news.

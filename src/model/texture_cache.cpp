@@ -8,7 +8,8 @@ namespace rastile::detail {
 
 const TextureCache::Entry& TextureCache::request(const Assets& assets, TextureRequest request) {
     const fs::path identity = request.bytes ? request.path : assets.identity(request.path);
-    const auto [found, is_new] = entries_.try_emplace({identity, request.use, request.channel, request.rounds_like_stb});
+    const auto [found, is_new] =
+        entries_.try_emplace({identity, request.use, request.channel, request.rounds_like_stb});
     Entry& entry = found->second;
     if (!is_new) return entry;
     request.is_embedded = static_cast<bool>(request.bytes);
@@ -24,7 +25,8 @@ void TextureCache::decode_pending(bool defers) {
     for (Entry* entry : std::exchange(pending_, {})) {
         std::error_code left_to_the_read;
         const TextureRequest& request = entry->request;
-        by_size.emplace_back(request.bytes ? request.bytes.view.size() : fs::file_size(request.path, left_to_the_read), entry);
+        by_size.emplace_back(request.bytes ? request.bytes.view.size() : fs::file_size(request.path, left_to_the_read),
+                             entry);
     }
     std::ranges::stable_sort(by_size, std::greater(), [](const auto& item) { return item.first; });
     budget_.texture_count = entries_.size();
@@ -45,7 +47,8 @@ std::vector<fs::path> TextureCache::decoded_files() const {
     std::vector<fs::path> files;
     for (const auto& [key, entry] : entries_) {
         const fs::path& path = entry.request.path;
-        if (entry.texture && !entry.request.is_embedded && (files.empty() || files.back() != path)) files.push_back(path);
+        if (entry.texture && !entry.request.is_embedded && (files.empty() || files.back() != path))
+            files.push_back(path);
     }
     return files;
 }
@@ -54,7 +57,8 @@ std::vector<Warning> TextureCache::flaws() const {
     std::vector<Warning> notes;
     for (const auto& [key, entry] : entries_) {
         if (entry.flaw.empty() || !entry.texture) continue;
-        notes.push_back({"damaged-texture", "the texture is used, but may be damaged: " + entry.flaw, entry.request.path.string()});
+        notes.push_back(
+            {"damaged-texture", "the texture is used, but may be damaged: " + entry.flaw, entry.request.path.string()});
     }
     return notes;
 }

@@ -9,7 +9,9 @@ void pick_from_row(const PixelFormat& format, const std::uint8_t* row, char chan
     const std::size_t named = format.channels < 3 && channel != 'm' ? 0 : std::string_view("rgbm").find(channel);
     const int unused_bits = format.is_wide ? 0 : 8;
     for (int x = 0; x < format.width; ++x) {
-        const auto read = [&](std::size_t index) { return format.read(row, x, static_cast<int>(index)) >> unused_bits; };
+        const auto read = [&](std::size_t index) {
+            return format.read(row, x, static_cast<int>(index)) >> unused_bits;
+        };
         const int value = named < 4 ? read(named) : (54 * read(0) + 183 * read(1) + 19 * read(2)) >> 8;
         for (int copy = 0; copy < copies; ++copy) {
             *out++ = static_cast<std::uint8_t>(value);
@@ -54,7 +56,8 @@ bool looks_like_normal_map(const PixelSource& source) {
     std::size_t seen = 0, normals = 0, coloured = 0;
     source.for_each_row([&](int y, const std::uint8_t* row) {
         for (int x = 0; y % step == 0 && x < format.width; x += step, ++seen) {
-            const glm::ivec3 pixel = glm::ivec3(format.read(row, x, 0), format.read(row, x, 1), format.read(row, x, 2)) >> 8;
+            const glm::ivec3 pixel =
+                glm::ivec3(format.read(row, x, 0), format.read(row, x, 1), format.read(row, x, 2)) >> 8;
             const glm::vec3 normal = glm::vec3(pixel) / 127.5F - 1.0F;
             const int spread = std::max({pixel.r, pixel.g, pixel.b}) - std::min({pixel.r, pixel.g, pixel.b});
             normals += pixel.b > 140 && std::abs(glm::dot(normal, normal) - 1) < 0.5F && spread > 0;

@@ -43,7 +43,9 @@ struct EncodedImage {
     std::string flaw{};
     std::shared_ptr<const Pixels> decoded{};  ///< While it is opened, if it is not streamed.
 
-    static std::uint32_t checksum_of(const SharedBytes& file) { return libdeflate_crc32(0, file.view.data(), file.view.size()); }
+    static std::uint32_t checksum_of(const SharedBytes& file) {
+        return libdeflate_crc32(0, file.view.data(), file.view.size());
+    }
 
     void forget_bytes() {
         checksum = checksum_of(std::exchange(bytes, {}));
@@ -53,7 +55,8 @@ struct EncodedImage {
     SharedBytes read() const {
         if (bytes) return bytes;
         SharedBytes file(read_file(path));
-        if (checksum_of(file) != checksum) fail("{}: the texture has changed since the scene was loaded", path.string());
+        if (checksum_of(file) != checksum)
+            fail("{}: the texture has changed since the scene was loaded", path.string());
         return file;
     }
 
@@ -107,7 +110,8 @@ public:
 private:
     bool rounds_like_stb() const { return request_.rounds_like_stb && is_jpeg(bytes_.view); }
     bool counts_alpha() const {
-        return request_.use == TextureUse::color || request_.use == TextureUse::data || request_.use == TextureUse::opacity;
+        return request_.use == TextureUse::color || request_.use == TextureUse::data ||
+               request_.use == TextureUse::opacity;
     }
 
     OpenedTexture open_as(const std::optional<PixelFormat>& streamed) {
@@ -119,7 +123,8 @@ private:
         std::optional<std::size_t> kept = kept_texels(budget_);
         if (source.held) kept = source.format.pixel_count() <= tiny_image ? tiny_image : 0;
         const auto chain = std::make_shared<MipChain>(
-            source, TexelRules{is_color ? ColorSpace::srgb : ColorSpace::linear, counts_alpha()}, is_deferred ? std::nullopt : kept);
+            source, TexelRules{is_color ? ColorSpace::srgb : ColorSpace::linear, counts_alpha()},
+            is_deferred ? std::nullopt : kept);
 
         file_->is_opening = false;
         file_->decoded.reset();
@@ -134,7 +139,8 @@ private:
         PixelSource source{format, {}, [file = file_](RowSink sink) { file->decode(sink); }};
         if (streamed && rounds_like_stb())
             source.decode_finest = [file = file_, format](RowSink sink) { file->decode_like_stb(format, sink); };
-        if (is_deferred || format.pixel_count() > holdable_image || !take_from(budget_.pixel_bytes, format.row_bytes() * format.height))
+        if (is_deferred || format.pixel_count() > holdable_image ||
+            !take_from(budget_.pixel_bytes, format.row_bytes() * format.height))
             return source;
 
         if (!streamed) return {format, file_->decoded};

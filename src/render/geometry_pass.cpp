@@ -147,14 +147,16 @@ int GeometryPass::set_up_points(const View& view, const Cluster& cluster, const 
             const auto base = static_cast<std::uint32_t>(2 * count);
             const float depth = lift.nearer(point.depth);
             for (std::uint32_t k = 0; k < 4; ++k)
-                polygon_screen_[base + k] = {point.x + (k == 1 || k == 2 ? half : -half), point.y + (k < 2 ? half : -half), depth, 0};
+                polygon_screen_[base + k] = {point.x + (k == 1 || k == 2 ? half : -half),
+                                             point.y + (k < 2 ? half : -half), depth, 0};
             for (std::uint32_t k = 1; k <= 2; ++k) {
                 words[count] = corners::pack(base, base + k, base + k + 1);
                 numbers[count++] = i;
             }
         }
         SetupResult result;
-        set_up_triangles(simd_, {&polygon_screen_, nullptr, {words.data(), count}, numbers.data()}, rules, next, result);
+        set_up_triangles(simd_, {&polygon_screen_, nullptr, {words.data(), count}, numbers.data()}, rules, next,
+                         result);
         for (SetupTriangle* const end = next + result.kept; next != end; ++next) {
             next->vertices = cluster.vertices + corners::vertex(cluster.corners[next->primitive], 0);
             next->corners &= SetupTriangle::flag_bits;

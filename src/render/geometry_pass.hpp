@@ -29,8 +29,8 @@ public:
     explicit GeometryPass(Simd simd) : simd_(simd) {}
 
     /// The result is reserved in `store`. It stays valid if the caller keeps it, and otherwise until the next call.
-    std::span<const SetupTriangle> run(const View& view, const ViewedCluster& viewed,
-                                       const SetupRules& rules, TriangleStore& store);
+    std::span<const SetupTriangle> run(const View& view, const ViewedCluster& viewed, const SetupRules& rules,
+                                       TriangleStore& store);
 
     std::size_t clipped_count = 0;
 
@@ -46,8 +46,8 @@ private:
     Fan clip_triangle(const Pipeline& pipeline, std::uint32_t word);
     Fan widen(const Pipeline& pipeline, std::uint32_t word);
     int set_up_points(const View& view, const Cluster& cluster, const SetupRules& rules, SetupTriangle* out);
-    int set_up_fan(const Fan& fan, const ViewedCluster& viewed, int index, const SetupRules& rules, TriangleStore& store,
-                   SetupTriangle* out);
+    int set_up_fan(const Fan& fan, const ViewedCluster& viewed, int index, const SetupRules& rules,
+                   TriangleStore& store, SetupTriangle* out);
 
     Simd simd_;
     VertexBatch batch_, polygon_batch_;

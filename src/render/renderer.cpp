@@ -130,7 +130,7 @@ private:
                         {visible.x - viewport.x, visible.y - viewport.y, visible.width, visible.height},
                         options.samples,
                         options.cull,
- options.point_size};
+                        options.point_size};
         rig_.place(scene, options, pipeline.camera);
         ShadingContext context = make_context(scene, view, options);
         if (fills_outside) fill_around(target, visible, background_pixel(context));

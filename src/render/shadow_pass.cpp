@@ -94,7 +94,8 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
     const Pipeline pipeline(light, {0, 0, static_cast<double>(size), static_cast<double>(size)});
     describe_map(pipeline, context.eye, map);
 
-    pass.bin(*context.draws, {.pipeline = pipeline, .area = {0, 0, size, size}, .sees_every_back = true}, context.filter);
+    pass.bin(*context.draws, {.pipeline = pipeline, .area = {0, 0, size, size}, .sees_every_back = true},
+             context.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
         for (int y = 0; y < tile_size; ++y) {

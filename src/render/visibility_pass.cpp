@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "base/buffer.hpp"
-#include "shading/opacity.hpp"
 #include "scene/mip_chain.hpp"
+#include "shading/opacity.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -45,11 +45,15 @@ VisibilityPass::VisibilityPass(Simd simd, int threads) : simd_(simd), workers_(t
 }
 
 std::span<const SetupTriangle> VisibilityPass::set_up(Worker& worker, std::uint32_t instance, const Cluster& cluster,
-                                                      const PixelBox& scissor, int samples, TriangleStore& store) const {
+                                                      const PixelBox& scissor, int samples,
+                                                      TriangleStore& store) const {
     const DrawnInstance& drawn = opacity_context_.draws->at(instance);
     const ViewedInstance& viewed = viewed_[instance];
-    const SetupRules rules{{view_->area.x, view_->area.y}, scissor, SamplePattern::standard(samples).margin,
-                           view_->cull_for(cluster.part, drawn.material(cluster.part)), viewed.mirrored};
+    const SetupRules rules{{view_->area.x, view_->area.y},
+                           scissor,
+                           SamplePattern::standard(samples).margin,
+                           view_->cull_for(cluster.part, drawn.material(cluster.part)),
+                           viewed.mirrored};
     return worker.geometry.run(*view_, {cluster, viewed.to_clip, drawn.mesh->has.extras()}, rules, store);
 }
 
@@ -132,7 +136,8 @@ void VisibilityPass::load_missing_textures() {
         worker->missing.clear();
     }
     // The largest first, so that no thread is left with it at the end.
-    std::ranges::sort(textures, std::greater(), [](const MipChain* texture) { return std::pair(texture->pixel_count(), texture); });
+    std::ranges::sort(textures, std::greater(),
+                      [](const MipChain* texture) { return std::pair(texture->pixel_count(), texture); });
     textures.erase(std::unique(textures.begin(), textures.end()), textures.end());
     parallel_for(textures.size(), 1, [&](std::size_t index) { textures[index]->load_wanted(); });
 }
@@ -175,7 +180,8 @@ void VisibilityPass::draw_entry(Worker& worker, const BinEntry& entry, Transluce
     worker.chosen.clear();
     if (entry.triangles == nullptr) {
         const Stopwatch stopwatch(timer(worker.stats.geometry_ms));
-        const auto triangles = set_up(worker, entry.instance, *entry.cluster, tile.box, tile.pattern->count, worker.in_tile);
+        const auto triangles =
+            set_up(worker, entry.instance, *entry.cluster, tile.box, tile.pattern->count, worker.in_tile);
         worker.chosen.resize(triangles.size());
         std::iota(worker.chosen.begin(), worker.chosen.end(), triangles.data());
     }

@@ -46,7 +46,8 @@ public:
     void bin(const DrawList& draws, const View& view, Filter filter);
     int tile_count() const { return grid_.count(); }
     /// Calls `visit(worker, index, pixels)` for every tile, on all threads. Each is a step of `progress`.
-    /// A tile that meets missing texels is visited again once they are loaded, so a visit must replace all that it wrote.
+    /// A tile that meets missing texels is visited again once they are loaded, so a visit must replace all that it
+    /// wrote.
     void for_each_tile(Progress& progress, FunctionRef<void(Worker&, int, const PixelRect&)> visit);
     /// Rasterizes one tile, with at most the view's samples. Returns null if it is empty.
     Tile* draw_tile(Worker& worker, int index, int samples, Translucency translucency) const;
@@ -58,7 +59,8 @@ public:
 
 private:
     Worker& this_worker() { return *workers_[worker_index()]; }
-    std::span<const SetupTriangle> set_up(Worker& worker, std::uint32_t instance, const Cluster& cluster, const PixelBox& scissor, int samples, TriangleStore& store) const;
+    std::span<const SetupTriangle> set_up(Worker& worker, std::uint32_t instance, const Cluster& cluster,
+                                          const PixelBox& scissor, int samples, TriangleStore& store) const;
     void load_missing_textures();
     void bin_cluster(Worker& worker, const BoxProjector& projector, std::uint32_t instance,
                      const Cluster& cluster) const;

@@ -12,7 +12,9 @@ Box hull_of(const BoxTree::Children& children) {
     return hull;
 }
 
-std::size_t parents_of(std::size_t count) { return std::max<std::size_t>((count + BoxTree::fan_out - 1) / BoxTree::fan_out, 1); }
+std::size_t parents_of(std::size_t count) {
+    return std::max<std::size_t>((count + BoxTree::fan_out - 1) / BoxTree::fan_out, 1);
+}
 
 }  // namespace
 

@@ -7,10 +7,10 @@
 #include "base/buffer.hpp"
 #include "base/parallel.hpp"
 #include "base/portable_math.hpp"
-#include "rastile/mesh.hpp"
-#include "scene/linear_material.hpp"
-#include "scene/box_tree.hpp"
 #include "rastile/load.hpp"
+#include "rastile/mesh.hpp"
+#include "scene/box_tree.hpp"
+#include "scene/linear_material.hpp"
 
 namespace rastile::detail {
 
@@ -77,7 +77,7 @@ struct Cluster {
     Box box;
     const MeshVertex* vertices = nullptr;
     const std::uint32_t* corners = nullptr;
-    const std::uint32_t* ids = nullptr;  ///< Each primitive's position in the `MeshData`.
+    const std::uint32_t* ids = nullptr;      ///< Each primitive's position in the `MeshData`.
     const std::uint32_t* sources = nullptr;  ///< Each vertex's position there.
     std::uint16_t vertex_count = 0;
     std::uint8_t primitive_count = 0;
@@ -142,7 +142,7 @@ struct ClusterOptions {
     bool colors_are_linear = false;
     bool keeps_normals = false;    ///< Even those that face against their triangle.
     bool keeps_triangles = false;  ///< Even those of no area, which a pose may open.
-    bool is_machined = false;  ///< Computed normals suit a CAD part.
+    bool is_machined = false;      ///< Computed normals suit a CAD part.
     std::optional<glm::dvec3> origin{};
 };
 

@@ -26,7 +26,8 @@ public:
         constexpr double same_plane = 1e-4;
         std::ranges::sort(candidates_, {}, [](const Candidate& c) { return std::pair(c.plane_key, c.triangle); });
         for (std::size_t begin = 0, end = 1; begin < candidates_.size(); begin = end++) {
-            while (end < candidates_.size() && candidates_[end].plane_key - candidates_[end - 1].plane_key < same_plane) ++end;
+            while (end < candidates_.size() && candidates_[end].plane_key - candidates_[end - 1].plane_key < same_plane)
+                ++end;
             sweep(begin, end);
         }
         return overlaps_.empty() ? Buffer<std::uint8_t>() : assign_layers();
@@ -81,10 +82,12 @@ private:
         if (group.size() == 1) return;
         for (std::size_t a = begin; a < end; ++a) {
             const Box& box = candidates_[a].box;
-            for (std::size_t b = a + 1; b < end && candidates_[b].box.low[axis] <= box.high[axis] && pairs_left_ > 0; ++b) {
+            for (std::size_t b = a + 1; b < end && candidates_[b].box.low[axis] <= box.high[axis] && pairs_left_ > 0;
+                 ++b) {
                 --pairs_left_;
                 const Box& other = candidates_[b].box;
-                if (glm::all(glm::lessThanEqual(glm::max(box.low, other.low), glm::min(box.high, other.high)))) relate(a, b);
+                if (glm::all(glm::lessThanEqual(glm::max(box.low, other.low), glm::min(box.high, other.high))))
+                    relate(a, b);
             }
         }
     }
@@ -93,7 +96,8 @@ private:
     bool separates(const Corners& a, const glm::dvec3& normal, const Corners& b) const {
         for (int k = 0; k < 3; ++k) {
             const glm::dvec3 inward = glm::cross(normal, a[(k + 1) % 3] - a[k]);
-            const double depth = std::max({glm::dot(b[0] - a[k], inward), glm::dot(b[1] - a[k], inward), glm::dot(b[2] - a[k], inward)});
+            const double depth =
+                std::max({glm::dot(b[0] - a[k], inward), glm::dot(b[1] - a[k], inward), glm::dot(b[2] - a[k], inward)});
             if (depth <= 0 || depth * depth <= 16 * tolerance_ * tolerance_ * glm::dot(inward, inward)) return true;
         }
         return false;
@@ -104,18 +108,24 @@ private:
         const std::uint32_t larger = candidates_[a].triangle, smaller = candidates_[b].triangle;
         const Corners p = corners_of(larger), q = corners_of(smaller);
         const glm::dvec3 normal = normal_of(p);
-        const auto is_in_plane = [&](const glm::dvec3& point) { return std::abs(glm::dot(point - p[0], normal)) <= 2 * tolerance_; };
+        const auto is_in_plane = [&](const glm::dvec3& point) {
+            return std::abs(glm::dot(point - p[0], normal)) <= 2 * tolerance_;
+        };
         if (!std::ranges::all_of(q, is_in_plane)) return;
-        const auto shared = std::ranges::count_if(q, [&](const glm::dvec3& point) { return std::ranges::count(p, point) > 0; });
+        const auto shared =
+            std::ranges::count_if(q, [&](const glm::dvec3& point) { return std::ranges::count(p, point) > 0; });
         if (shared == 3) return;  // their depths are equal, and the rasterizer breaks that tie
         const bool agree = glm::dot(glm::cross(q[1] - q[0], q[2] - q[0]), normal) > 0;
-        if (!separates(p, normal, q) && !separates(q, agree ? normal : -normal, p)) return overlaps_.push_back({a, b, agree});
-        const bool has_one_material = geometry_.materials.empty() || geometry_.materials[larger] == geometry_.materials[smaller];
+        if (!separates(p, normal, q) && !separates(q, agree ? normal : -normal, p))
+            return overlaps_.push_back({a, b, agree});
+        const bool has_one_material =
+            geometry_.materials.empty() || geometry_.materials[larger] == geometry_.materials[smaller];
         if (shared == 2 && agree && has_one_material) candidates_[face_of(a)].face = face_of(b);
     }
 
     std::size_t face_of(std::size_t index) {
-        while (candidates_[index].face != index) index = candidates_[index].face = candidates_[candidates_[index].face].face;
+        while (candidates_[index].face != index)
+            index = candidates_[index].face = candidates_[candidates_[index].face].face;
         return index;
     }
 
@@ -126,7 +136,9 @@ private:
             int layer = 1;
 
             /// The smaller comes first, and of two alike, the earlier.
-            auto order() const { return std::pair(std::bit_cast<std::uint32_t>(static_cast<float>(area)) >> 10, first); }
+            auto order() const {
+                return std::pair(std::bit_cast<std::uint32_t>(static_cast<float>(area)) >> 10, first);
+            }
         };
         std::vector<Face> faces(candidates_.size());
         for (std::size_t i = 0; i < candidates_.size(); ++i) {
@@ -141,11 +153,13 @@ private:
         std::ranges::sort(overlaps_, {}, [&](const Overlap& overlap) { return face_at(overlap.under).order(); });
         for (const Overlap& overlap : overlaps_) {
             Face &under = face_at(overlap.under), &over = face_at(overlap.over);
-            if (overlap.agree && &under != &over) under.layer = std::max(under.layer, std::min(over.layer + 1, layer_count - 1));
+            if (overlap.agree && &under != &over)
+                under.layer = std::max(under.layer, std::min(over.layer + 1, layer_count - 1));
         }
         Buffer<std::uint8_t> layers(geometry_.triangles.size(), 0);
         for (const Overlap& overlap : overlaps_) {
-            for (const std::size_t index : {overlap.under, overlap.over}) layers[candidates_[index].triangle] = face_at(index).layer;
+            for (const std::size_t index : {overlap.under, overlap.over})
+                layers[candidates_[index].triangle] = face_at(index).layer;
         }
         return layers;
     }

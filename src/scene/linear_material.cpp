@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "base/srgb.hpp"
 #include "scene/mip_chain.hpp"
-#include "base/fail.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -41,8 +41,10 @@ LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
 
     transmits = material.transmission.factor > 0 && !material.unlit;
     for_each_map(material, [&](const TextureMap& map) {
-        if (map.uv_set > 3 || map.channel > 3) fail("a map of material '{}' has a UV set or channel above 3", material.name);
-        has_maps |= map.texture && &map != &material.color_map && &map != &material.opacity_map && &map != &material.normal_map;
+        if (map.uv_set > 3 || map.channel > 3)
+            fail("a map of material '{}' has a UV set or channel above 3", material.name);
+        has_maps |=
+            map.texture && &map != &material.color_map && &map != &material.opacity_map && &map != &material.normal_map;
     });
 
     const AlphaMode mode = material.alpha_mode;
@@ -51,7 +53,9 @@ LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     const bool is_shared = color_texture != nullptr && color_texture == opacity_texture;
     if (opacity_texture != nullptr) {
         const AlphaProfile& alpha = opacity_texture->alpha();
-        const AlphaMode own_mode = alpha.is_graded ? AlphaMode::blend : mode == AlphaMode::automatic ? mode : AlphaMode::cutout;
+        const AlphaMode own_mode = alpha.is_graded                ? AlphaMode::blend
+                                   : mode == AlphaMode::automatic ? mode
+                                                                  : AlphaMode::cutout;
         opacity_alpha = use_of(is_shared && mode >= AlphaMode::blend ? mode : own_mode, 0.5F, alpha);
     }
     reads_color_alpha = color_texture != nullptr && !is_shared && color_texture->alpha().least < 255;

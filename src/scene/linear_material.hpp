@@ -17,11 +17,27 @@ enum class AlphaUse : std::uint8_t {
 /// Calls `visit` with each of a material's maps.
 template <class AnyMaterial, class Visit>
 void for_each_map(AnyMaterial& m, const Visit& visit) {
-    for (auto* map : {&m.color_map, &m.specular_map, &m.emissive_map, &m.shininess_map, &m.roughness_map, &m.metallic_map,
-                      &m.opacity_map, &m.normal_map, &m.occlusion_map, &m.reflection.map, &m.reflection.color_map,
-                      &m.clearcoat.map, &m.clearcoat.roughness_map, &m.clearcoat.normal_map, &m.sheen.color_map,
-                      &m.sheen.roughness_map, &m.transmission.map, &m.transmission.thickness_map, &m.iridescence.map,
-                      &m.iridescence.thickness_map, &m.anisotropy.map})
+    for (auto* map : {&m.color_map,
+                      &m.specular_map,
+                      &m.emissive_map,
+                      &m.shininess_map,
+                      &m.roughness_map,
+                      &m.metallic_map,
+                      &m.opacity_map,
+                      &m.normal_map,
+                      &m.occlusion_map,
+                      &m.reflection.map,
+                      &m.reflection.color_map,
+                      &m.clearcoat.map,
+                      &m.clearcoat.roughness_map,
+                      &m.clearcoat.normal_map,
+                      &m.sheen.color_map,
+                      &m.sheen.roughness_map,
+                      &m.transmission.map,
+                      &m.transmission.thickness_map,
+                      &m.iridescence.map,
+                      &m.iridescence.thickness_map,
+                      &m.anisotropy.map})
         visit(*map);
 }
 

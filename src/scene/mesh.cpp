@@ -215,7 +215,8 @@ std::vector<glm::uvec3> Mesh::triangles() const {
             // One that was left out comes back with no area.
             const glm::uvec3 nothing(mesh_->clusters[0].sources[0]);
             result.resize(std::max<std::size_t>({result.size(), triangle_count(), cluster.ids[i] + 1U}), nothing);
-            for (int k = 0; k < 3; ++k) result[cluster.ids[i]][k] = cluster.sources[corners::vertex(cluster.corners[i], k)];
+            for (int k = 0; k < 3; ++k)
+                result[cluster.ids[i]][k] = cluster.sources[corners::vertex(cluster.corners[i], k)];
         }
     }
     return result;

@@ -47,11 +47,13 @@ MeshSource::MeshSource(const MeshData& data, std::size_t material_count, const C
     });
     is_cloud_ = primitive_count() == data.points.size() &&
                 std::ranges::all_of(data.points, [next = 0U](std::uint32_t point) mutable { return point == next++; });
-    for (std::size_t triangle = 0; triangle < areas_.size(); ++triangle) left_out_count += is_left_out(triangle) ? 1 : 0;
+    for (std::size_t triangle = 0; triangle < areas_.size(); ++triangle)
+        left_out_count += is_left_out(triangle) ? 1 : 0;
     // Where faces differ in nothing that shows, neither does their fight.
     const bool faces_differ = material_count > 1 || has.colors || !data.uvs.empty() || !data.object_ids.empty();
     if (options.coplanar == Coplanar::all || (options.coplanar == Coplanar::automatic && faces_differ))
-        layers_ = layer_coplanar_faces({positions, data.triangles, areas_, data.material_indices, box}, options.coplanar);
+        layers_ =
+            layer_coplanar_faces({positions, data.triangles, areas_, data.material_indices, box}, options.coplanar);
 }
 
 void MeshSource::check_lengths(std::size_t position_count) const {
@@ -63,7 +65,8 @@ void MeshSource::check_lengths(std::size_t position_count) const {
     check_length(data_.colors.size(), position_count, "colours", "positions");
     check_length(data_.alphas.size(), position_count, "alphas", "positions");
     check_length(data_.tangents.size(), position_count, "tangents", "positions");
-    for (const std::span<const glm::vec2> uvs : data_.more_uvs) check_length(uvs.size(), position_count, "further UVs", "positions");
+    for (const std::span<const glm::vec2> uvs : data_.more_uvs)
+        check_length(uvs.size(), position_count, "further UVs", "positions");
     check_length(data_.normal_indices.size(), data_.triangles.size(), "normal indices", "triangles");
     check_length(data_.uv_indices.size(), data_.triangles.size(), "UV indices", "triangles");
     check_length(data_.smoothing_groups.size(), data_.triangles.size(), "smoothing groups", "triangles");
@@ -103,7 +106,8 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
         for (std::size_t primitive = begin; primitive < end; ++primitive) {
             const glm::uvec3 indices = position_indices(primitive);
             const glm::dvec3 a = given[indices.x], b = given[indices.y], c = given[indices.z];
-            const bool is_usable = fits_float(given[indices.x]) && fits_float(given[indices.y]) && fits_float(given[indices.z]);
+            const bool is_usable =
+                fits_float(given[indices.x]) && fits_float(given[indices.y]) && fits_float(given[indices.z]);
             if (primitive < areas_.size()) {
                 const double area = glm::length(glm::cross(b - a, c - a));
                 areas_[primitive] = !is_usable ? -1 : area > 0 ? static_cast<float>(std::clamp(area, 1e-37, 1e37)) : 0;
@@ -134,7 +138,8 @@ void MeshSource::prepare_normals() {
     is_reversed_.resize(data_.normals.empty() ? 0 : data_.triangles.size());
     parallel_for(is_reversed_.size(), items_per_task, [&](std::size_t triangle) {
         const glm::uvec3& indices = data_.triangles[triangle];
-        const glm::vec3 front = glm::cross(positions[indices.y] - positions[indices.x], positions[indices.z] - positions[indices.x]);
+        const glm::vec3 front =
+            glm::cross(positions[indices.y] - positions[indices.x], positions[indices.z] - positions[indices.x]);
         // Normals that merely graze the face, as they do around folds in a scan, are left alone.
         constexpr float opposing_cosine = -0.5F;
         bool all_oppose = !options_.keeps_normals && areas_[triangle] > 0;
@@ -143,11 +148,15 @@ void MeshSource::prepare_normals() {
             if (normal == glm::vec3(0) && !any_missing) any_missing = true;
             all_oppose = all_oppose && glm::dot(normal, front) < 0;
         }
-        const auto sum = [&] { return given_normal(triangle, 0) + given_normal(triangle, 1) + given_normal(triangle, 2); };
-        is_reversed_[triangle] = all_oppose && glm::dot(sum(), front) < opposing_cosine * glm::length(sum()) * areas_[triangle];
+        const auto sum = [&] {
+            return given_normal(triangle, 0) + given_normal(triangle, 1) + given_normal(triangle, 2);
+        };
+        is_reversed_[triangle] =
+            all_oppose && glm::dot(sum(), front) < opposing_cosine * glm::length(sum()) * areas_[triangle];
     });
     if (any_missing)
-        computed_normals_ = compute_corner_normals(positions, data_.triangles, data_.smoothing_groups, options_.is_machined);
+        computed_normals_ =
+            compute_corner_normals(positions, data_.triangles, data_.smoothing_groups, options_.is_machined);
 }
 
 bool MeshSource::is_left_out(std::size_t primitive) const {

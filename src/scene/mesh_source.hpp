@@ -26,7 +26,8 @@ public:
     std::uint32_t group(std::size_t primitive) const { return part(primitive) * layer_count + layer(primitive); }
     std::size_t group_count() const { return material_count_ * parts_per_material * layer_count; }
     bool has_one_group() const {
-        return data_.material_indices.empty() && layers_.empty() && (is_cloud_ || primitive_count() == data_.triangles.size());
+        return data_.material_indices.empty() && layers_.empty() &&
+               (is_cloud_ || primitive_count() == data_.triangles.size());
     }
     /// It has only points, and point n lies on position n.
     bool is_cloud() const { return is_cloud_; }

@@ -70,7 +70,8 @@ std::span<std::atomic<MipChain::PageState>> MipChain::pages_of(int level) const 
 }
 
 int MipChain::finest_complete() const {
-    return static_cast<int>(std::ranges::count_if(levels_, [&](const MipLevel& level) { return level.first >= complete_end(); }));
+    return static_cast<int>(
+        std::ranges::count_if(levels_, [&](const MipLevel& level) { return level.first >= complete_end(); }));
 }
 
 void MipChain::load_wanted() const {
@@ -90,7 +91,8 @@ void MipChain::load_wanted() const {
         finest = level;
         // Filling a hole takes the level above it.
         const bool is_small = levels_[level].width * levels_[level].height <= small_level;
-        if (is_small || rules_.weighs_by_alpha || in_use * eagerness >= std::ssize(pages_of(level))) finest_whole = level;
+        if (is_small || rules_.weighs_by_alpha || in_use * eagerness >= std::ssize(pages_of(level)))
+            finest_whole = level;
     }
     if (finest == complete) return;
     build(finest, finest_whole, nullptr);

@@ -71,7 +71,9 @@ void MipReducer::convert_and_halve(const std::uint8_t* lower, const std::uint8_t
     const bool has_alpha = Channels % 2 == 0 && rules_.keeps_alpha;
     for (int x = 0, width = levels_[1].width; x < width; ++x) {
         const auto mean = [&](int at) -> std::uint64_t {
-            return (table[lower[at]] + table[lower[at + Channels]] + table[upper[at]] + table[upper[at + Channels]] + 2U) / 4;
+            return (table[lower[at]] + table[lower[at + Channels]] + table[upper[at]] + table[upper[at + Channels]] +
+                    2U) /
+                   4;
         };
         constexpr int a = Channels - 1, b = a + Channels;
         const std::uint64_t alpha = has_alpha ? ((lower[a] + lower[b] + upper[a] + upper[b]) * 257U + 2) / 4 : solid;

@@ -100,15 +100,17 @@ void smooth(std::span<const Wedge> wedges, float crease_cosine, Buffer<glm::vec3
     constexpr std::size_t most_pairwise = 512;
     const std::vector<Wedge> merged = wedges.size() > most_pairwise ? merge_alike(wedges) : std::vector<Wedge>();
     const auto joins_all = [&](const Wedge& a) {
-        return std::ranges::all_of(wedges, [&](const Wedge& b) { return glm::dot(a.normal, b.normal) > crease_cosine; });
+        return std::ranges::all_of(wedges,
+                                   [&](const Wedge& b) { return glm::dot(a.normal, b.normal) > crease_cosine; });
     };
     // Away from creases, every corner gets the same mean.
     const bool is_smooth = group < 0 && merged.empty() && std::ranges::all_of(wedges, joins_all);
     for (const Wedge& wedge : wedges) {
-        normals[wedge.corner] = group == 0 ? wedge.normal
-                                : is_smooth && &wedge != wedges.data()
-                                    ? normals[wedges.front().corner]
-                                    : mean_around(wedge.normal, group > 0, crease_cosine, merged.empty() ? wedges : merged);
+        normals[wedge.corner] =
+            group == 0 ? wedge.normal
+            : is_smooth && &wedge != wedges.data()
+                ? normals[wedges.front().corner]
+                : mean_around(wedge.normal, group > 0, crease_cosine, merged.empty() ? wedges : merged);
     }
 }
 
@@ -127,7 +129,8 @@ Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, s
                 const std::int32_t group = smoothing_groups.empty() ? -1 : std::max(smoothing_groups[corner / 3], -1);
                 wedges.push_back(make_wedge(positions, triangles[corner / 3], corner, group, is_machined));
             }
-            if (!smoothing_groups.empty()) std::ranges::sort(wedges, {}, [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });
+            if (!smoothing_groups.empty())
+                std::ranges::sort(wedges, {}, [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });
             for (auto begin = wedges.begin(); begin != wedges.end();) {
                 const auto end =
                     std::find_if(begin, wedges.end(), [&](const Wedge& wedge) { return wedge.group != begin->group; });

@@ -15,7 +15,9 @@ namespace {
 
 using PartCounts = glm::vec<3, std::size_t>;
 
-PartCounts part_counts(const Scene& scene) { return {scene.instances.size(), scene.lights.size(), scene.cameras.size()}; }
+PartCounts part_counts(const Scene& scene) {
+    return {scene.instances.size(), scene.lights.size(), scene.cameras.size()};
+}
 
 PosedParts parts_of(Scene& scene, const PartCounts& first, const PartCounts& count) {
     if (glm::any(glm::greaterThan(first + count, part_counts(scene))))
@@ -31,7 +33,8 @@ void move_parts(const PosedParts& parts, const glm::dmat4& matrix) {
         light.position = transform_point(matrix, light.position);
         light.target = transform_point(matrix, light.target);
     }
-    for (NamedCamera& named : parts.cameras) named.camera.camera_to_world = multiply(matrix, named.camera.camera_to_world);
+    for (NamedCamera& named : parts.cameras)
+        named.camera.camera_to_world = multiply(matrix, named.camera.camera_to_world);
 }
 
 /// The place in `known` of each of `added`, after appending the new ones. The nth of a name joins the nth.
@@ -39,7 +42,8 @@ std::vector<std::size_t> merge_animations(std::vector<Animation>& known, const s
     std::vector<std::size_t> places;
     for (const Animation& animation : added) {
         std::size_t place = 0;
-        while (place < known.size() && (known[place].name != animation.name || std::ranges::count(places, place) > 0)) ++place;
+        while (place < known.size() && (known[place].name != animation.name || std::ranges::count(places, place) > 0))
+            ++place;
         if (place == known.size()) known.push_back(animation);
         known[place].seconds = std::max(known[place].seconds, animation.seconds);
         places.push_back(place);
@@ -73,7 +77,8 @@ void Scene::add(const Scene& model, const glm::dmat4& model_to_world, std::optio
 
 void Scene::pose(std::size_t animation, double seconds) {
     const StandardFloats floats;
-    if (animation >= animations.size()) fail("there is no animation {}: the scene has {}", animation, animations.size());
+    if (animation >= animations.size())
+        fail("there is no animation {}: the scene has {}", animation, animations.size());
     if (std::isnan(seconds)) fail("the time of a pose must be a number");
     for (const std::shared_ptr<const Rigging>& rigging : internals) {
         const std::size_t own = std::ranges::find(rigging->animations, animation) - rigging->animations.begin();

@@ -12,7 +12,8 @@ Texture::Texture(const Image& image, ColorSpace space) {
     check_pixels(image, "the texture");
     Pixels pixels({image.width, image.height, 4});
     std::ranges::copy(image.pixels, pixels.bytes.begin());
-    levels_ = std::make_shared<MipChain>(PixelSource::holding(std::move(pixels)), TexelRules{space}, image.pixels.size());
+    levels_ =
+        std::make_shared<MipChain>(PixelSource::holding(std::move(pixels)), TexelRules{space}, image.pixels.size());
 }
 
 }  // namespace rastile

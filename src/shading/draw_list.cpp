@@ -58,7 +58,8 @@ void DrawList::place(const Instance& instance, DrawnInstance& drawn, LinearMater
     const double size = world.empty() ? 1 : glm::length(world.high - world.low);
     drawn.edge_matrix = glm::dmat3(instance.model_to_world) / (size > 0 ? size : 1);
 
-    for (std::size_t i = 0; i < instance.materials.size(); ++i) overrides[i] = LinearMaterial(instance.materials[i], mesh.has.alphas);
+    for (std::size_t i = 0; i < instance.materials.size(); ++i)
+        overrides[i] = LinearMaterial(instance.materials[i], mesh.has.alphas);
     drawn.materials = mesh.linear_materials;
     if (!instance.materials.empty()) drawn.materials = {overrides, instance.materials.size()};
 }

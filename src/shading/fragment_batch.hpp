@@ -63,8 +63,8 @@ using Input3 = MaybeUniform<Varying3>;
 struct Needs {
     bool position = false, view = false, normal = false, face_normal = false, uv = false, edge_distance = false;
     bool base_color = false;
-    bool material = false;                        ///< Specular, emissive, shininess, roughness and metallic.
-    bool lighting = false;                        ///< `occlusion`, and whatever `illuminate` reads.
+    bool material = false;     ///< Specular, emissive, shininess, roughness and metallic.
+    bool lighting = false;     ///< `occlusion`, and whatever `illuminate` reads.
     bool environment = false;  ///< Under an environment: whatever its material model reads.
     // Set for the material's sake, not by shaders.
     bool vertex_color = false, tangents = false, curvature = false;
@@ -82,7 +82,7 @@ struct FragmentBatch {
     glm::ivec2 tile_origin{0};  ///< In the viewport's pixels.
     const LinearMaterial* material = nullptr;
     MissingTextures* missing = nullptr;
-    float model_scale = 1;      ///< The world's length of one of the model's units.
+    float model_scale = 1;  ///< The world's length of one of the model's units.
     bool has_more_uvs = false;
     bool has_tangents = false;  ///< They are the mesh's own, and do not follow a map's placement.
 

@@ -310,7 +310,8 @@ void interpolate(const ShadingContext& context, const Tile& tile, const Fragment
     if (needs.view || needs.position || needs.face_normal) follow_rays(context.rays, needs, batch);
     if (needs.normal) normalize_all(batch.normal, batch.count);
     if (needs.view) normalize_all(batch.view, batch.count, -1);
-    for (unsigned sets = needs.more_uvs << 1 | (needs.tangents && batch.has_tangents ? 1 : 0); sets != 0; sets &= sets - 1)
+    for (unsigned sets = needs.more_uvs << 1 | (needs.tangents && batch.has_tangents ? 1 : 0); sets != 0;
+         sets &= sets - 1)
         interpolate_extras(context, tile, fragments, instance, std::countr_zero(sets), batch);
 }
 
@@ -341,9 +342,11 @@ void interpolate_uv(const ShadingContext& context, const Tile& tile, const Sampl
     at_samples(
         context, tile, samples,
         [&](Triangles& triangles, int i) HWY_ATTR {
-            set == 0 ? triangles.fetch_uv_and_normal(true, false) : triangles.fetch_further_uv(tile, samples.ids + i, set);
+            set == 0 ? triangles.fetch_uv_and_normal(true, false)
+                     : triangles.fetch_further_uv(tile, samples.ids + i, set);
         },
-        [&](const Triangles& triangles, const Weights& at, int i) HWY_ATTR { triangles.store_uv(at, triangles.w_at(at), uv, i); });
+        [&](const Triangles& triangles, const Weights& at, int i)
+            HWY_ATTR { triangles.store_uv(at, triangles.w_at(at), uv, i); });
 }
 
 void interpolate_alpha(const ShadingContext& context, const Tile& tile, const SampleList& samples, Varying& alpha) {
@@ -352,12 +355,12 @@ void interpolate_alpha(const ShadingContext& context, const Tile& tile, const Sa
         [](Triangles& triangles, int /*i*/) HWY_ATTR {
             std::array<Float, 3> at;
             for (int k = 0; k < 3; ++k)
-                at[k] = to_float(high_half(load_quads(triangles.vertices[k], offsetof(MeshVertex, uv) / 4).d)) / 65535.0F;
+                at[k] =
+                    to_float(high_half(load_quads(triangles.vertices[k], offsetof(MeshVertex, uv) / 4).d)) / 65535.0F;
             triangles.u = triangles.coordinate(at[0], at[1], at[2]);
         },
-        [&](const Triangles& t, const Weights& at, int i) HWY_ATTR {
-            store(saturate(t.u.base + (t.u.to1_q * at.b1 + t.u.to2_q * at.b2) * t.w_at(at)), alpha, i);
-        });
+        [&](const Triangles& t, const Weights& at, int i)
+            HWY_ATTR { store(saturate(t.u.base + (t.u.to1_q * at.b1 + t.u.to2_q * at.b2) * t.w_at(at)), alpha, i); });
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE

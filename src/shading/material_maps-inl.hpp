@@ -50,8 +50,9 @@ public:
         for (int i = 0; i < batch_.count; i += lanes) {
             const Float3 local = (color(i) - Float3(middle)) * (1 / (65535 - middle));
             const Float3 normal = load(normals, i);
-            const Float3 slope = along_surface(load(batch_.tangent, i), normal) * (local.x * along_u.x + local.y * along_u.y) +
-                                 along_surface(load(batch_.bitangent, i), normal) * (local.x * along_v.x + local.y * along_v.y);
+            const Float3 slope =
+                along_surface(load(batch_.tangent, i), normal) * (local.x * along_u.x + local.y * along_u.y) +
+                along_surface(load(batch_.bitangent, i), normal) * (local.x * along_v.x + local.y * along_v.y);
             store(normalize(slope * strength + normal * max(local.z, 0.01F)), bent, i);
         }
     }
@@ -64,19 +65,22 @@ private:
     /// From 0 to 65535.
     HWY_INLINE Float3 color(int i) const {
         const Int red_green = load(&texels_.red_green[i]);
-        return {to_float(low_half(red_green)), to_float(high_half(red_green)), to_float(low_half(load(&texels_.blue_alpha[i])))};
+        return {to_float(low_half(red_green)), to_float(high_half(red_green)),
+                to_float(low_half(load(&texels_.blue_alpha[i])))};
     }
 
     bool sample(const TextureMap& map) {
         if (!map.texture) return false;
         const LinearMaterial& material = *batch_.material;
-        const MipChain* texture = &map == &material.source->color_map ? material.color_texture : map.texture.internals();
+        const MipChain* texture =
+            &map == &material.source->color_map ? material.color_texture : map.texture.internals();
         // One texture often holds occlusion, roughness and metalness.
         const auto placement = [](const TextureMap& m) {
             return std::tie(m.scale, m.offset, m.clamp, m.wrap_u, m.wrap_v, m.pixelated, m.uv_set, m.rotation);
         };
         if (texture == sampled_texture_ && placement(map) == placement(*sampled_map_)) return true;
-        const TextureCoordinates& uv = map.uv_set == 0 || !batch_.has_more_uvs ? batch_.uv : batch_.more_uvs[map.uv_set - 1];
+        const TextureCoordinates& uv =
+            map.uv_set == 0 || !batch_.has_more_uvs ? batch_.uv : batch_.more_uvs[map.uv_set - 1];
         sample_texture(context_.simd, {*texture, map, context_.filter, uv, batch_.count}, texels_, *batch_.missing);
         sampled_texture_ = texture;
         sampled_map_ = &map;

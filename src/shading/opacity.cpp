@@ -17,7 +17,8 @@ namespace {
 /// Multiplies the opacities of a list of samples by one source of alpha after another.
 class OpacityMeter {
 public:
-    OpacityMeter(const ShadingContext& context, const Tile& tile, const MeshFeatures& mesh, const SampleList& samples, float* opacity)
+    OpacityMeter(const ShadingContext& context, const Tile& tile, const MeshFeatures& mesh, const SampleList& samples,
+                 float* opacity)
         : context_(context), tile_(tile), mesh_(mesh), samples_(samples), opacity_(opacity) {}
 
     /// The alpha is the product of a map's, if there is one, and perhaps the vertices'.
@@ -29,7 +30,8 @@ public:
         for (int i = 0, count = samples_.count; i < count; i += lanes) {
             Float alpha = map != nullptr ? to_float(high_half(load(&texels_.blue_alpha[i]))) : Float(65535.0F);
             if (has_vertex_alpha) alpha *= load(vertex_alpha, i);
-            Float share = use == AlphaUse::blends ? alpha / 65535.0F : zero_unless(alpha >= cutoff * 65535, Float(1.0F));
+            Float share =
+                use == AlphaUse::blends ? alpha / 65535.0F : zero_unless(alpha >= cutoff * 65535, Float(1.0F));
             if (use == AlphaUse::fades_when_thin) {
                 const Float level = to_float(load(&texels_.detail[i])) * (1.0F / (1 << TexelBatch::detail_bits));
                 share = mix(share, alpha / 65535.0F, saturate(level - static_cast<float>(thin_level - 1)));
@@ -42,7 +44,8 @@ private:
     void sample(const TextureMap& map) {
         const int set = mesh_.more_uvs ? map.uv_set : 0;
         if (set != std::exchange(interpolated_set_, set)) detail::interpolate_uv(context_, tile_, samples_, set, uv_);
-        sample_texture(context_.simd, {*map.texture.internals(), map, context_.filter, uv_, samples_.count, true}, texels_, tile_.missing);
+        sample_texture(context_.simd, {*map.texture.internals(), map, context_.filter, uv_, samples_.count, true},
+                       texels_, tile_.missing);
     }
 
     const ShadingContext& context_;
@@ -68,8 +71,10 @@ void measure_opacity(const ShadingContext& context, const Tile& tile, const Mesh
         const SampleList samples{&hits.offset[first], &hits.id[first], std::min(total - first, fragment_capacity)};
         OpacityMeter meter(context, tile, mesh, samples, &hits.opacity[first]);
         if (material.color_alpha != AlphaUse::none)
-            meter.apply(material.color_alpha, maps.alpha_cutoff, material.reads_color_alpha ? &maps.color_map : nullptr, mesh.alphas);
-        if (material.opacity_alpha != AlphaUse::none) meter.apply(material.opacity_alpha, 0.5F, &maps.opacity_map, false);
+            meter.apply(material.color_alpha, maps.alpha_cutoff, material.reads_color_alpha ? &maps.color_map : nullptr,
+                        mesh.alphas);
+        if (material.opacity_alpha != AlphaUse::none)
+            meter.apply(material.opacity_alpha, 0.5F, &maps.opacity_map, false);
     }
 }
 

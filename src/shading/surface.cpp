@@ -16,7 +16,8 @@ namespace rastile::detail::HWY_NAMESPACE {
 void face_points_to_the_eye(FragmentBatch& batch) {
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 given = load(batch.normal, i), view = load(batch.view, i);
-        const Float3 normal = select(dot(given, given) > 0.5F, given * select(dot(given, view) < 0.0F, Float(-1.0F), Float(1.0F)), view);
+        const Float3 normal =
+            select(dot(given, given) > 0.5F, given * select(dot(given, view) < 0.0F, Float(-1.0F), Float(1.0F)), view);
         store(normal, batch.normal, i);
         store(normal, batch.face_normal, i);
     }
@@ -29,7 +30,8 @@ void apply_material(const ShadingContext& context, const Needs& needs, FragmentB
     if (needs.vertex_color) {
         Input3 tint;
         sampler.evaluate(material.color, maps.color_map, tint);
-        for (int i = 0; i < batch.count; i += lanes) store(load(batch.base_color, i) * load(tint, i), batch.base_color.vary(), i);
+        for (int i = 0; i < batch.count; i += lanes)
+            store(load(batch.base_color, i) * load(tint, i), batch.base_color.vary(), i);
     } else if (needs.base_color) {
         sampler.evaluate(material.color, maps.color_map, batch.base_color);
     }
@@ -65,7 +67,8 @@ namespace rastile::detail {
 namespace {
 
 /// Adds what the material and the lights need in order to give the shader what it needs.
-Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshFeatures& mesh, const LinearMaterial& material) {
+Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshFeatures& mesh,
+                         const LinearMaterial& material) {
     const Material& maps = *material.source;
     needs.environment = needs.environment && context.environment != nullptr;
     needs.curvature = needs.environment;
@@ -73,7 +76,8 @@ Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshF
     needs.tangents = needs.normal && maps.normal_map.texture;
     needs.tangents |= needs.environment && (maps.anisotropy.factor > 0 || maps.clearcoat.normal_map.texture);
     needs.position |= needs.environment && material.transmits;
-    const bool reads_maps = needs.tangents || (needs.base_color && maps.color_map.texture) || (needs.material && material.has_maps);
+    const bool reads_maps =
+        needs.tangents || (needs.base_color && maps.color_map.texture) || (needs.material && material.has_maps);
     needs.uv |= reads_maps;
     if (reads_maps && mesh.more_uvs)
         for_each_map(maps, [&](const TextureMap& map) { needs.more_uvs |= map.texture ? 1U << map.uv_set >> 1 : 0; });

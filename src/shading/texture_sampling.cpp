@@ -94,9 +94,15 @@ HWY_INLINE PackedTexel bilinear(const Texel* texels, const Footprints& at, int i
 class Sampler {
 public:
     Sampler(const TextureLookup& lookup, TexelBatch& out)
-        : map_(lookup.placement), chain_(lookup.texture), filter_(lookup.filter), uv_(lookup.uv), count_(lookup.count), out_(out) {
+        : map_(lookup.placement),
+          chain_(lookup.texture),
+          filter_(lookup.filter),
+          uv_(lookup.uv),
+          count_(lookup.count),
+          out_(out) {
         if (map_.rotation == 0) return;
-        const auto cosine = static_cast<float>(cos_degrees(map_.rotation)), sine = static_cast<float>(sin_degrees(map_.rotation));
+        const auto cosine = static_cast<float>(cos_degrees(map_.rotation)),
+                   sine = static_cast<float>(sin_degrees(map_.rotation));
         per_u_ = glm::vec2(cosine, sine) * map_.scale.x;
         per_v_ = glm::vec2(-sine, cosine) * map_.scale.y;
     }

@@ -70,7 +70,8 @@ void TileShader::shade_fragments(const ShadingContext& context, const ShaderProg
     const DrawnInstance& instance = context.draws->at(tile.triangles[fragments.id[0]].instance);
     const std::uint32_t part = instance.part_of(fragments.draw);
     const bool on_surface = primitive_of(part) == Primitive::triangle;
-    const bool has_normals = on_surface || (primitive_of(part) == Primitive::point && instance.mesh->has.lit_points && !program.writes_alpha);
+    const bool has_normals = on_surface || (primitive_of(part) == Primitive::point && instance.mesh->has.lit_points &&
+                                            !program.writes_alpha);
     const bool is_unlit = instance.material(part).source->unlit && program.needs.material;
     const ShaderProgram& chosen = has_normals && !is_unlit ? program : unlit_;
     const bool draws_edges = context.edges && on_surface && !chosen.needs.edge_distance;

@@ -64,7 +64,8 @@ TEST_CASE("a missing or broken library or texture is one warning, and the model 
     const Scene no_texture = with_material("Kd 0 0 0\nmap_Kd gone.png\nmap_Ks gone2.png\n");
     CHECK(colour_of(no_texture) == default_grey);
     REQUIRE(no_texture.source.warnings.size() == 1);
-    CHECK(no_texture.source.warnings[0].text() == "a.mtl:3: texture 'gone.png' was not found; likewise 'gone2.png' (2 times)");
+    CHECK(no_texture.source.warnings[0].text() ==
+          "a.mtl:3: texture 'gone.png' was not found; likewise 'gone2.png' (2 times)");
     CHECK(
         with_material("map_Kd wood.png", {{"wood.png", "<html>"}}).source.warnings.at(0).message.find("an HTML page") !=
         std::string::npos);

@@ -10,19 +10,28 @@ namespace {
 
 int component_count(const JsonNode& type) {
     const std::string name = type.text();
-    return name == "SCALAR" ? 1 : name == "VEC2" ? 2 : name == "VEC3" ? 3 : name == "VEC4" ? 4 : name == "MAT4" ? 16 : 0;
+    return name == "SCALAR" ? 1
+           : name == "VEC2" ? 2
+           : name == "VEC3" ? 3
+           : name == "VEC4" ? 4
+           : name == "MAT4" ? 16
+                            : 0;
 }
 
 std::uint32_t read_unsigned(const char* from, std::size_t bytes) {
-    return bytes == 1 ? static_cast<std::uint8_t>(*from) : bytes == 2 ? read_little_endian<std::uint16_t>(from) : read_little_endian<std::uint32_t>(from);
+    return bytes == 1   ? static_cast<std::uint8_t>(*from)
+           : bytes == 2 ? read_little_endian<std::uint16_t>(from)
+                        : read_little_endian<std::uint32_t>(from);
 }
 
 /// The bytes of `count` elements, from the owner's offset in `view`.
-SharedBytes checked_part(const JsonNode& owner, const SharedBytes& view, std::size_t count, std::size_t size, std::size_t stride) {
+SharedBytes checked_part(const JsonNode& owner, const SharedBytes& view, std::size_t count, std::size_t size,
+                         std::size_t stride) {
     const std::size_t offset = owner.whole_number("byteOffset", 0, limits::file_bytes);
     const std::size_t length = count == 0 ? 0 : (count - 1) * stride + size;
     if (offset + length > view.view.size())
-        owner.fail(fmt::format("its {} elements end at byte {}, past its buffer view's {}", count, offset + length, view.view.size()));
+        owner.fail(fmt::format("its {} elements end at byte {}, past its buffer view's {}", count, offset + length,
+                               view.view.size()));
     return view.part(offset, length);
 }
 
@@ -50,7 +59,8 @@ Accessor::Accessor(Buffers& buffers, const JsonNode& reference, int least, int m
     } else if (const std::optional<JsonNode> view_reference = node.find("bufferView")) {
         const Buffers::View& view = buffers.view(*view_reference);
         if (view.stride > 0) stride_ = view.stride;
-        if (stride_ < size) node.fail(fmt::format("its elements have {} bytes, but its buffer view's stride is {}", size, stride_));
+        if (stride_ < size)
+            node.fail(fmt::format("its elements have {} bytes, but its buffer view's stride is {}", size, stride_));
         bytes_ = checked_part(node, view.bytes, count, size, stride_);
     }
     if (const std::optional<JsonNode> sparse = node.find("sparse")) read_sparse(buffers, *sparse);
@@ -59,20 +69,25 @@ Accessor::Accessor(Buffers& buffers, const JsonNode& reference, int least, int m
 void Accessor::read_sparse(Buffers& buffers, const JsonNode& sparse) {
     const std::size_t changed = sparse.at("count").whole_number(count);
     const JsonNode indices = sparse.at("indices"), values = sparse.at("values");
-    const std::size_t index_size = component_bytes(indices.at("componentType")), size = components * component_bytes(node.at("componentType"));
-    const SharedBytes places = checked_part(indices, buffers.view(indices.at("bufferView")).bytes, changed, index_size, index_size);
+    const std::size_t index_size = component_bytes(indices.at("componentType")),
+                      size = components * component_bytes(node.at("componentType"));
+    const SharedBytes places =
+        checked_part(indices, buffers.view(indices.at("bufferView")).bytes, changed, index_size, index_size);
     sparse_values_ = checked_part(values, buffers.view(values.at("bufferView")).bytes, changed, size, size);
     for (std::size_t i = 0; i < changed; ++i) {
         const std::uint32_t place = read_unsigned(&places.view[i * index_size], index_size);
         if (place >= count || (i > 0 && place <= sparse_indices_.back()))
-            indices.fail(fmt::format("index {} is out of order, or not below the accessor's count of {}", place, count));
+            indices.fail(
+                fmt::format("index {} is out of order, or not below the accessor's count of {}", place, count));
         sparse_indices_.push_back(place);
     }
 }
 
 const char* Accessor::element(std::size_t index) const {
-    if (const auto found = std::ranges::lower_bound(sparse_indices_, index); found != sparse_indices_.end() && *found == index)
-        return &sparse_values_.view[(found - sparse_indices_.begin()) * (sparse_values_.view.size() / sparse_indices_.size())];
+    if (const auto found = std::ranges::lower_bound(sparse_indices_, index);
+        found != sparse_indices_.end() && *found == index)
+        return &sparse_values_
+                    .view[(found - sparse_indices_.begin()) * (sparse_values_.view.size() / sparse_indices_.size())];
     return bytes_ ? &bytes_.view[index * stride_] : nullptr;
 }
 
@@ -80,15 +95,23 @@ float Accessor::component(const char* from, int index) const {
     if (from == nullptr) return 0;
     const auto read = [&]<class T>(T /*type*/) {
         const auto value = static_cast<float>(read_little_endian<T>(from + index * sizeof(T)));
-        return is_normalized_ && std::is_integral_v<T> ? std::max(value / static_cast<float>(std::numeric_limits<T>::max()), -1.0F) : value;
+        return is_normalized_ && std::is_integral_v<T>
+                   ? std::max(value / static_cast<float>(std::numeric_limits<T>::max()), -1.0F)
+                   : value;
     };
     switch (type_) {
-        case float32: return read(float{});
-        case int8: return read(std::int8_t{});
-        case uint8: return read(std::uint8_t{});
-        case int16: return read(std::int16_t{});
-        case uint16: return read(std::uint16_t{});
-        default: return read(std::uint32_t{});
+        case float32:
+            return read(float{});
+        case int8:
+            return read(std::int8_t{});
+        case uint8:
+            return read(std::uint8_t{});
+        case int16:
+            return read(std::int16_t{});
+        case uint16:
+            return read(std::uint16_t{});
+        default:
+            return read(std::uint32_t{});
     }
 }
 

@@ -60,17 +60,25 @@ public:
 private:
     void read_sampler(const JsonNode& sampler, Track& track) {
         const std::string name = sampler.text("interpolation", "LINEAR");
-        if (name != "LINEAR" && name != "STEP" && name != "CUBICSPLINE") sampler.at("interpolation").fail("expected LINEAR, STEP or CUBICSPLINE");
-        track.interpolation = name == "STEP" ? Interpolation::step : name == "LINEAR" ? Interpolation::linear : Interpolation::cubic;
+        if (name != "LINEAR" && name != "STEP" && name != "CUBICSPLINE")
+            sampler.at("interpolation").fail("expected LINEAR, STEP or CUBICSPLINE");
+        track.interpolation = name == "STEP"     ? Interpolation::step
+                              : name == "LINEAR" ? Interpolation::linear
+                                                 : Interpolation::cubic;
         track.times = numbers(sampler.at("input"), 1);
         track.values = numbers(sampler.at("output"), 4);
         const std::vector<float>& times = *track.times;
-        if (times.empty() || !std::ranges::is_sorted(times)) sampler.at("input").fail("the times must be there, and must not fall");
+        if (times.empty() || !std::ranges::is_sorted(times))
+            sampler.at("input").fail("the times must be there, and must not fall");
 
-        const std::size_t keys = times.size() * (track.interpolation == Interpolation::cubic ? 3 : 1), width = track.values->size() / keys;
-        const std::size_t expected = track.target == Target::rotation ? 4 : track.target < Target::weights ? 3 : std::max<std::size_t>(width, 1);
+        const std::size_t keys = times.size() * (track.interpolation == Interpolation::cubic ? 3 : 1),
+                          width = track.values->size() / keys;
+        const std::size_t expected = track.target == Target::rotation ? 4
+                                     : track.target < Target::weights ? 3
+                                                                      : std::max<std::size_t>(width, 1);
         if (track.values->size() != expected * keys)
-            sampler.at("output").fail(fmt::format("it has {} numbers, which does not suit {} keys", track.values->size(), times.size()));
+            sampler.at("output").fail(
+                fmt::format("it has {} numbers, which does not suit {} keys", track.values->size(), times.size()));
     }
 
     std::shared_ptr<const std::vector<float>> numbers(const JsonNode& reference, int most_components) {
@@ -78,7 +86,8 @@ private:
         auto& array = arrays_[buffers_.document.accessors.index(reference)];
         if (array) return array;
         array = std::make_shared<const std::vector<float>>(accessor.all());
-        if (!std::ranges::all_of(*array, [](float value) { return std::isfinite(value); })) accessor.node.fail("it holds a number that is not finite");
+        if (!std::ranges::all_of(*array, [](float value) { return std::isfinite(value); }))
+            accessor.node.fail("it holds a number that is not finite");
         return array;
     }
 
@@ -100,15 +109,18 @@ glm::dvec2 spherical_weights(const float* from, const float* to, double t) {
 
 void Track::sample(double seconds, std::vector<float>& value) const {
     // A cubic key is a tangent in, a value and a tangent out.
-    const std::size_t parts = interpolation == Interpolation::cubic ? 3 : 1, width = values->size() / times->size() / parts;
+    const std::size_t parts = interpolation == Interpolation::cubic ? 3 : 1,
+                      width = values->size() / times->size() / parts;
     // The keys are floats, so the time is too: a step at 0.1 must have been taken at 0.1.
-    const std::size_t next = std::ranges::upper_bound(*times, static_cast<float>(std::clamp(seconds, -1e30, 1e30))) - times->begin();
+    const std::size_t next =
+        std::ranges::upper_bound(*times, static_cast<float>(std::clamp(seconds, -1e30, 1e30))) - times->begin();
     const float* from = &(*values)[((std::max<std::size_t>(next, 1) - 1) * parts + parts / 2) * width];
     value.assign(from, from + width);
     if (next == 0 || next == times->size() || interpolation == Interpolation::step) return;
 
     const float* to = from + parts * width;
-    const double span = double{(*times)[next]} - (*times)[next - 1], t = std::clamp((seconds - (*times)[next - 1]) / span, 0.0, 1.0);
+    const double span = double{(*times)[next]} - (*times)[next - 1],
+                 t = std::clamp((seconds - (*times)[next - 1]) / span, 0.0, 1.0);
     if (interpolation == Interpolation::linear) {
         const glm::dvec2 weights = target == Target::rotation ? spherical_weights(from, to, t) : glm::dvec2(1 - t, t);
         for (std::size_t k = 0; k < width; ++k) value[k] = static_cast<float>(from[k] * weights.x + to[k] * weights.y);
@@ -116,7 +128,8 @@ void Track::sample(double seconds, std::vector<float>& value) const {
     }
     const double eased = t * t * (3 - 2 * t), leaving = span * t * (1 - t) * (1 - t), arriving = span * t * t * (t - 1);
     for (std::size_t k = 0; k < width; ++k)
-        value[k] = static_cast<float>(from[k] * (1 - eased) + to[k] * eased + from[width + k] * leaving + from[2 * width + k] * arriving);
+        value[k] = static_cast<float>(from[k] * (1 - eased) + to[k] * eased + from[width + k] * leaving +
+                                      from[2 * width + k] * arriving);
 }
 
 std::vector<Clip> read_clips(Buffers& buffers) {

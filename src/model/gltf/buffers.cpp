@@ -30,7 +30,8 @@ Buffers::Target Buffers::resolve(const JsonNode& uri) {
         const std::size_t comma = text.find(',');
         if (comma == std::string::npos) uri.fail("this data URI has no comma before its data");
         const std::string_view data = std::string_view(text).substr(comma + 1);
-        std::optional<std::string> bytes = text.substr(0, comma).ends_with(";base64") ? from_base64(data) : percent_decoded(data);
+        std::optional<std::string> bytes =
+            text.substr(0, comma).ends_with(";base64") ? from_base64(data) : percent_decoded(data);
         if (!bytes) uri.fail("this data URI is not valid base64");
         return {SharedBytes(std::move(*bytes)), {}};
     }
@@ -46,11 +47,14 @@ const SharedBytes& Buffers::buffer(const JsonNode& reference) {
     if (const std::optional<JsonNode> uri = node.find("uri")) {
         const Target target = resolve(*uri);
         bytes = target.bytes;
-        if (!bytes && !target.name) uri->fail(fmt::format("'{}' is a URL, which is never fetched", printable(uri->text())));
+        if (!bytes && !target.name)
+            uri->fail(fmt::format("'{}' is a URL, which is never fetched", printable(uri->text())));
         if (target.name) {
             const std::optional<fs::path> exact = loader_.assets.find(folder, *target.name);
             const std::optional<fs::path> path = exact ? exact : loader_.assets.search(folder, *target.name);
-            if (!path) uri->fail(fmt::format("'{}' {}", printable(*target.name), loader_.assets.explain_missing(folder, *target.name)));
+            if (!path)
+                uri->fail(fmt::format("'{}' {}", printable(*target.name),
+                                      loader_.assets.explain_missing(folder, *target.name)));
             if (!exact) loader_.note_guess({*target.name, document.file}, *path);
             bytes = SharedBytes(loader_.assets.read(*path));
         }
@@ -79,7 +83,8 @@ const Buffers::View& Buffers::view(const JsonNode& reference) {
     const JsonNode& node = document.buffer_views[reference];
     view.stride = node.whole_number("byteStride", 0, 1 << 16);
     const std::optional<JsonNode> compression = extension(node, "EXT_meshopt_compression");
-    const bool unpacks = compression && (RASTILE_HAS_MESHOPT != 0 || document.requires_extension("EXT_meshopt_compression"));
+    const bool unpacks =
+        compression && (RASTILE_HAS_MESHOPT != 0 || document.requires_extension("EXT_meshopt_compression"));
     view.bytes = unpacks ? SharedBytes(decode_meshopt(*compression, range(*compression).view)) : range(node);
     return view;
 }

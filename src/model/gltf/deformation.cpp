@@ -16,14 +16,16 @@ void add_change(std::vector<T>& values, const std::vector<T>& change, float weig
 /// The columns of an affine matrix.
 using Affine = std::array<glm::vec3, 4>;
 
-[[gnu::flatten]] void skin_vertex(const Geometry& geometry, std::span<const Affine> joints, std::size_t vertex, Shape& shape) {
+[[gnu::flatten]] void skin_vertex(const Geometry& geometry, std::span<const Affine> joints, std::size_t vertex,
+                                  Shape& shape) {
     Affine m{glm::vec3(0), glm::vec3(0), glm::vec3(0), glm::vec3(0)};
     float total = 0;
     for (const std::vector<Influence>& set : geometry.influences) {
         for (int k = 0; k < 4; ++k) {
             const float weight = set[vertex].weights[k];
             if (weight == 0) continue;
-            for (std::size_t column = 0; column < 4; ++column) m[column] += joints[set[vertex].joints[k]][column] * weight;
+            for (std::size_t column = 0; column < 4; ++column)
+                m[column] += joints[set[vertex].joints[k]][column] * weight;
             total += weight;
         }
     }
@@ -34,7 +36,8 @@ using Affine = std::array<glm::vec3, 4>;
     if (shape.normals.empty()) return;
     // The cofactors keep a normal square to its surface under an uneven scale.
     const glm::vec3 n = shape.normals[vertex], across = glm::cross(m[1], m[2]);
-    shape.normals[vertex] = (across * n.x + glm::cross(m[2], m[0]) * n.y + glm::cross(m[0], m[1]) * n.z) * (glm::dot(across, m[0]) < 0 ? -1.0F : 1.0F);
+    shape.normals[vertex] = (across * n.x + glm::cross(m[2], m[0]) * n.y + glm::cross(m[0], m[1]) * n.z) *
+                            (glm::dot(across, m[0]) < 0 ? -1.0F : 1.0F);
 }
 
 }  // namespace
@@ -49,7 +52,9 @@ Mesh Geometry::deformed(const Mesh& rest, std::span<const float> weights, std::s
     }
     std::vector<Affine> matrices;
     for (const glm::dmat4& joint : joints) matrices.push_back({joint[0], joint[1], joint[2], joint[3]});
-    if (!joints.empty()) parallel_for(posed.positions.size(), vertices_per_task, [&](std::size_t vertex) { skin_vertex(*this, matrices, vertex, posed); });
+    if (!joints.empty())
+        parallel_for(posed.positions.size(), vertices_per_task,
+                     [&](std::size_t vertex) { skin_vertex(*this, matrices, vertex, posed); });
     for (const auto& [begin, end] : flat_runs) flatten_normals(posed, begin, end);
 
     return Mesh(move_vertices(rest, [&](const Cluster& cluster, MeshVertex* vertices) {
@@ -57,7 +62,8 @@ Mesh Geometry::deformed(const Mesh& rest, std::span<const float> weights, std::s
             const std::uint32_t source = cluster.sources[i];
             vertices[i].position = posed.positions[source];
             // A normal that the file left at zero stays as it was computed.
-            if (!posed.normals.empty() && posed.normals[source] != glm::vec3(0)) vertices[i].pack_normal(unit_or_zero(posed.normals[source]));
+            if (!posed.normals.empty() && posed.normals[source] != glm::vec3(0))
+                vertices[i].pack_normal(unit_or_zero(posed.normals[source]));
             if (posed.tangents.empty()) continue;
             const glm::vec4& tangent = posed.tangents[source];
             ExtraVertex::of(vertices, i).pack_tangent({unit_or_zero(tangent), tangent.w < 0 ? -1 : 1});

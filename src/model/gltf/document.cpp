@@ -8,12 +8,29 @@ namespace rastile::detail::gltf {
 namespace {
 
 constexpr auto known_extensions = std::to_array<std::string_view>({
-    "EXT_mesh_gpu_instancing", "EXT_meshopt_compression", "EXT_texture_webp", "KHR_animation_pointer",
-    "KHR_draco_mesh_compression", "KHR_lights_punctual", "KHR_materials_anisotropy", "KHR_materials_clearcoat",
-    "KHR_materials_dispersion", "KHR_materials_emissive_strength", "KHR_materials_ior", "KHR_materials_iridescence",
-    "KHR_materials_pbrSpecularGlossiness", "KHR_materials_sheen", "KHR_materials_specular", "KHR_materials_transmission",
-    "KHR_materials_unlit", "KHR_materials_variants", "KHR_materials_volume", "KHR_mesh_quantization",
-    "KHR_node_visibility", "KHR_texture_basisu", "KHR_texture_transform",
+    "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
+    "EXT_texture_webp",
+    "KHR_animation_pointer",
+    "KHR_draco_mesh_compression",
+    "KHR_lights_punctual",
+    "KHR_materials_anisotropy",
+    "KHR_materials_clearcoat",
+    "KHR_materials_dispersion",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_ior",
+    "KHR_materials_iridescence",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_sheen",
+    "KHR_materials_specular",
+    "KHR_materials_transmission",
+    "KHR_materials_unlit",
+    "KHR_materials_variants",
+    "KHR_materials_volume",
+    "KHR_mesh_quantization",
+    "KHR_node_visibility",
+    "KHR_texture_basisu",
+    "KHR_texture_transform",
 });
 
 bool is_known(std::string_view name) { return std::ranges::count(known_extensions, name) > 0; }
@@ -44,15 +61,20 @@ Document::Document(JsonNode json, const std::string& file_name, std::vector<Warn
     : root(std::move(json)), file(file_name) {
     check_version(root.at("asset"));
     for (const JsonNode& name : root.items("extensionsRequired")) {
-        if (!is_known(name.text())) name.fail(fmt::format("the model requires the extension {}, which is not supported", printable(name.text())));
+        if (!is_known(name.text()))
+            name.fail(
+                fmt::format("the model requires the extension {}, which is not supported", printable(name.text())));
         required.insert(name.text());
     }
     std::string unknown;
     for (const JsonNode& name : root.items("extensionsUsed")) {
         extensions.push_back(name.text());
-        if (!is_known(name.text()) && unknown.size() < 1000) unknown += (unknown.empty() ? "" : ", ") + printable(name.text());
+        if (!is_known(name.text()) && unknown.size() < 1000)
+            unknown += (unknown.empty() ? "" : ", ") + printable(name.text());
     }
-    if (!unknown.empty()) add_warning(warnings, {"unknown-extension", "these extensions are not supported, and are ignored: " + unknown, file});
+    if (!unknown.empty())
+        add_warning(warnings,
+                    {"unknown-extension", "these extensions are not supported, and are ignored: " + unknown, file});
 
     accessors = {root.items("accessors"), "accessor"};
     animations = {root.items("animations"), "animation"};
@@ -82,14 +104,17 @@ Container unpack(ByteSource& source) {
         if (offset + 4 > file.view.size()) fail("{}: byte {}: the file is cut short", source.name(), file.view.size());
         return read_little_endian<std::uint32_t>(&file.view[offset]);
     };
-    if (word_at(4) != 2) fail("{}: byte 4: this is GLB version {}, and only version 2 is read", source.name(), word_at(4));
+    if (word_at(4) != 2)
+        fail("{}: byte 4: this is GLB version {}, and only version 2 is read", source.name(), word_at(4));
     const std::size_t end = word_at(8);
-    if (end > file.view.size()) fail("{}: byte 8: it claims {} bytes, but is cut short at {}", source.name(), end, file.view.size());
+    if (end > file.view.size())
+        fail("{}: byte 8: it claims {} bytes, but is cut short at {}", source.name(), end, file.view.size());
 
     Container container;
     for (std::size_t offset = 12; offset + 8 <= end; offset += 8 + word_at(offset)) {
         const std::size_t length = word_at(offset);
-        if (length > end - offset - 8) fail("{}: byte {}: a chunk of {} bytes passes the end of the file", source.name(), offset, length);
+        if (length > end - offset - 8)
+            fail("{}: byte {}: a chunk of {} bytes passes the end of the file", source.name(), offset, length);
         const std::string_view type = file.view.substr(offset + 4, 4);
         if (offset == 12 && type == "JSON") container.json = file.view.substr(offset + 8, length);
         if (type == std::string_view("BIN\0", 4) && !container.binary) container.binary = file.part(offset + 8, length);

@@ -29,7 +29,8 @@ struct Document {
 
     JsonNode root;
     std::string file;
-    List accessors, animations, buffers, buffer_views, cameras, images, lights, materials, meshes, nodes, samplers, scenes, skins, textures, variants;
+    List accessors, animations, buffers, buffer_views, cameras, images, lights, materials, meshes, nodes, samplers,
+        scenes, skins, textures, variants;
     std::vector<std::string> extensions;
     std::set<std::string> required;
 };

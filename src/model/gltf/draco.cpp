@@ -19,7 +19,8 @@ SharedBytes unpack_attribute(const draco::Mesh& mesh, const JsonNode& id, const 
     const std::string type = accessor.text("type");
     const std::size_t components = type == "VEC2" ? 2 : type == "VEC3" ? 3 : type == "VEC4" ? 4 : 1;
     const std::size_t size = components * component_bytes(accessor.at("componentType"));
-    if (attribute->byte_stride() != static_cast<std::int64_t>(size)) id.fail("the compressed attribute does not have its accessor's type");
+    if (attribute->byte_stride() != static_cast<std::int64_t>(size))
+        id.fail("the compressed attribute does not have its accessor's type");
     std::string bytes(size * mesh.num_points(), '\0');
     for (std::uint32_t point = 0; point < mesh.num_points(); ++point) {
         const draco::AttributeValueIndex value = attribute->mapped_index(draco::PointIndex(point));
@@ -36,12 +37,14 @@ DracoPrimitive decode_draco(Buffers& buffers, const JsonNode& primitive, const J
     draco::DecoderBuffer input;
     input.Init(packed.data(), packed.size());
     const draco::StatusOr<std::unique_ptr<draco::Mesh>> decoded = draco::Decoder().DecodeMeshFromBuffer(&input);
-    if (!decoded.ok()) compression.fail("the compressed data is damaged: " + printable(decoded.status().error_msg_string()));
+    if (!decoded.ok())
+        compression.fail("the compressed data is damaged: " + printable(decoded.status().error_msg_string()));
     const draco::Mesh& mesh = *decoded.value();
 
     DracoPrimitive result;
     for (std::uint32_t face = 0; face < mesh.num_faces(); ++face) {
-        for (const draco::PointIndex& corner : mesh.face(draco::FaceIndex(face))) result.indices.push_back(corner.value());
+        for (const draco::PointIndex& corner : mesh.face(draco::FaceIndex(face)))
+            result.indices.push_back(corner.value());
     }
     const JsonNode ids = compression.at("attributes");
     for (const std::string& name : ids.keys()) {

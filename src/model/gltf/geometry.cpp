@@ -21,7 +21,8 @@ std::vector<std::uint32_t> unroll(std::vector<std::uint32_t> indices, std::size_
     std::vector<std::uint32_t> corners;
     for (std::size_t i = 0; i + (mode < triangles ? 1 : 2) < indices.size(); ++i) {
         if (mode < triangles) corners.insert(corners.end(), {indices[i], indices[i + 1]});
-        if (mode == triangle_strip) corners.insert(corners.end(), {indices[i], indices[i + 1 + i % 2], indices[i + 2 - i % 2]});
+        if (mode == triangle_strip)
+            corners.insert(corners.end(), {indices[i], indices[i + 1 + i % 2], indices[i + 2 - i % 2]});
         if (mode == triangle_fan) corners.insert(corners.end(), {indices[i + 1], indices[i + 2], indices[0]});
     }
     return corners;
@@ -40,7 +41,8 @@ public:
     PrimitiveReader(Buffers& buffers, const JsonNode& primitive, Geometry& mesh)
         : buffers_(buffers), primitive_(primitive), attributes_(primitive.at("attributes")), mesh_(mesh) {
         const std::optional<JsonNode> compression = extension(primitive, "KHR_draco_mesh_compression");
-        if (compression && (RASTILE_HAS_DRACO != 0 || buffers.document.requires_extension("KHR_draco_mesh_compression")))
+        if (compression &&
+            (RASTILE_HAS_DRACO != 0 || buffers.document.requires_extension("KHR_draco_mesh_compression")))
             draco_ = decode_draco(buffers, primitive, *compression);
     }
 
@@ -73,28 +75,36 @@ private:
     std::optional<Accessor> attribute(const std::string& name, int least, int most) const {
         const std::optional<JsonNode> reference = attributes_.find(name);
         if (!reference) return std::nullopt;
-        return checked(*reference, {buffers_, *reference, least, most, draco_ && draco_->attributes.contains(name) ? draco_->attributes.at(name) : SharedBytes()});
+        return checked(*reference,
+                       {buffers_, *reference, least, most,
+                        draco_ && draco_->attributes.contains(name) ? draco_->attributes.at(name) : SharedBytes()});
     }
 
     Accessor checked(const JsonNode& reference, Accessor accessor) const {
         if (accessor.count < vertex_count_)
-            reference.fail(fmt::format("it has {} elements, but the primitive has {} vertices", accessor.count, vertex_count_));
+            reference.fail(
+                fmt::format("it has {} elements, but the primitive has {} vertices", accessor.count, vertex_count_));
         return accessor;
     }
 
     std::vector<std::uint32_t> read_indices(const Accessor& positions) const {
         const std::optional<JsonNode> reference = primitive_.find("indices");
-        const std::optional<Accessor> given = reference && !draco_ ? std::optional<Accessor>({buffers_, *reference, 1, 1}) : std::nullopt;
+        const std::optional<Accessor> given =
+            reference && !draco_ ? std::optional<Accessor>({buffers_, *reference, 1, 1}) : std::nullopt;
         for (const Accessor* accessor : {&positions, given ? &*given : &positions}) {
             if (!accessor->has_data() && accessor->count > limits::dataless_elements)
-                accessor->node.fail(fmt::format("with no buffer view, it is past the limit of {} elements", limits::dataless_elements));
+                accessor->node.fail(
+                    fmt::format("with no buffer view, it is past the limit of {} elements", limits::dataless_elements));
         }
         if (given && !given->holds_indices()) given->node.fail("indices must be unsigned integers");
-        std::vector<std::uint32_t> indices = draco_ ? draco_->indices : std::vector<std::uint32_t>(given ? given->count : vertex_count_);
+        std::vector<std::uint32_t> indices =
+            draco_ ? draco_->indices : std::vector<std::uint32_t>(given ? given->count : vertex_count_);
         for (std::size_t i = 0; i < indices.size(); ++i) {
             if (!draco_) indices[i] = given ? given->integer(i) : i;
             if (indices[i] >= vertex_count_)
-                reference.value_or(primitive_).fail(fmt::format("index {} is {}, but the primitive has {} vertices", i, indices[i], vertex_count_));
+                reference.value_or(primitive_)
+                    .fail(
+                        fmt::format("index {} is {}, but the primitive has {} vertices", i, indices[i], vertex_count_));
         }
         return indices;
     }
@@ -109,7 +119,8 @@ private:
             sources_ = corners_;
             std::ranges::sort(sources_);
             sources_.erase(std::unique(sources_.begin(), sources_.end()), sources_.end());
-            for (std::uint32_t& corner : corners_) corner = std::ranges::lower_bound(sources_, corner) - sources_.begin();
+            for (std::uint32_t& corner : corners_)
+                corner = std::ranges::lower_bound(sources_, corner) - sources_.begin();
         } else {
             sources_.resize(vertex_count_);
             std::iota(sources_.begin(), sources_.end(), 0);
@@ -140,8 +151,8 @@ private:
             uvs.emplace_back(uv.x * turn.x - uv.y * turn.y, uv.x * turn.y + uv.y * turn.x);
         }
         Shape& shape = mesh_.shape;
-        const GeneratedTangents generated =
-            generate_tangents(std::span(shape.positions).subspan(first_), std::span(shape.normals).subspan(first_), uvs, corners_);
+        const GeneratedTangents generated = generate_tangents(std::span(shape.positions).subspan(first_),
+                                                              std::span(shape.normals).subspan(first_), uvs, corners_);
         for (const std::uint32_t vertex : generated.copies) {
             sources_.push_back(sources_[vertex]);
             shape.positions.push_back(shape.positions[first_ + vertex]);
@@ -171,7 +182,8 @@ private:
 
     void read_influences() {
         for (std::size_t set = 0;; ++set) {
-            const auto joints = attribute(fmt::format("JOINTS_{}", set), 4, 4), weights = attribute(fmt::format("WEIGHTS_{}", set), 4, 4);
+            const auto joints = attribute(fmt::format("JOINTS_{}", set), 4, 4),
+                       weights = attribute(fmt::format("WEIGHTS_{}", set), 4, 4);
             if (!joints || !weights) return;
             if (!joints->holds_indices()) joints->node.fail("joints must be unsigned integers");
             check_growth(set);
@@ -205,13 +217,15 @@ private:
 
     void check_growth(std::size_t arrays) const {
         if (arrays * (first_ + sources_.size()) > limits::mesh_primitives)
-            primitive_.fail(fmt::format("its targets or joints are past the limit of {} vertices", limits::mesh_primitives));
+            primitive_.fail(
+                fmt::format("its targets or joints are past the limit of {} vertices", limits::mesh_primitives));
     }
 
     void append_primitives(std::size_t mode, std::uint32_t material_index) {
         const auto base = static_cast<std::uint32_t>(first_);
         const std::size_t size = mode >= triangles ? 3 : mode == points ? 1 : 2;
-        for (const std::uint32_t* corner = corners_.data(); corner != corners_.data() + corners_.size(); corner += size) {
+        for (const std::uint32_t* corner = corners_.data(); corner != corners_.data() + corners_.size();
+             corner += size) {
             if (size == 3) mesh_.triangles.push_back(glm::uvec3(corner[0], corner[1], corner[2]) + base);
             if (size == 2) mesh_.lines.push_back(glm::uvec2(corner[0], corner[1]) + base);
             if (size == 1) mesh_.points.push_back(corner[0] + base);
@@ -243,7 +257,8 @@ void flatten_normals(Shape& shape, std::size_t begin, std::size_t end) {
     }
 }
 
-void Geometry::add(Buffers& buffers, const JsonNode& primitive, const Material& material, std::uint32_t material_index, bool reads_colors) {
+void Geometry::add(Buffers& buffers, const JsonNode& primitive, const Material& material, std::uint32_t material_index,
+                   bool reads_colors) {
     PrimitiveReader(buffers, primitive, *this).read(material, material_index, reads_colors);
 }
 
@@ -265,7 +280,12 @@ std::shared_ptr<ClusteredMesh> Geometry::cluster(std::size_t material_count, Clu
 
     options.colors_are_linear = true;
     options.keeps_normals = true;
-    if (can_deform()) options = {.coplanar = Coplanar::off, .colors_are_linear = true, .keeps_normals = true, .keeps_triangles = true, .origin = glm::dvec3(0)};
+    if (can_deform())
+        options = {.coplanar = Coplanar::off,
+                   .colors_are_linear = true,
+                   .keeps_normals = true,
+                   .keeps_triangles = true,
+                   .origin = glm::dvec3(0)};
     auto mesh = cluster_mesh({.positions = std::span<const glm::vec3>(shape.positions),
                               .triangles = triangles,
                               .lines = lines,

@@ -35,7 +35,8 @@ struct Geometry {
     std::vector<std::pair<std::size_t, std::size_t>> flat_runs;
 
     /// `material` says which of its attributes a primitive needs.
-    void add(Buffers& buffers, const JsonNode& primitive, const Material& material, std::uint32_t material_index, bool reads_colors);
+    void add(Buffers& buffers, const JsonNode& primitive, const Material& material, std::uint32_t material_index,
+             bool reads_colors);
     /// Afterwards, only what posing needs is left.
     std::shared_ptr<ClusteredMesh> cluster(std::size_t material_count, ClusterOptions options);
 

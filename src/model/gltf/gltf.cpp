@@ -14,7 +14,11 @@ namespace {
 class SceneReader {
 public:
     SceneReader(std::shared_ptr<Model> model, Buffers& buffers, Loader& loader)
-        : model_(std::move(model)), document_(model_->document), buffers_(buffers), loader_(loader), textures_(buffers, loader) {
+        : model_(std::move(model)),
+          document_(model_->document),
+          buffers_(buffers),
+          loader_(loader),
+          textures_(buffers, loader) {
         model_->rules = loader.material_rules();
         variant_ = choose(document_.variants, loader.options.variant);
     }
@@ -27,7 +31,8 @@ public:
         model_->textures = textures_.finish();
         for (auto& [index, mesh] : model_->meshes) {
             std::vector<Material> materials;
-            for (const std::optional<std::size_t> material : mesh.materials) materials.push_back(model_->material(material, {}));
+            for (const std::optional<std::size_t> material : mesh.materials)
+                materials.push_back(model_->material(material, {}));
             mesh.clusters->set_materials(std::move(materials));
         }
         return assemble();
@@ -36,7 +41,8 @@ public:
 private:
     /// In a scene file, the choice is for whichever models offer one.
     std::optional<std::size_t> choose(const List& list, const std::string& wanted) const {
-        if (wanted.empty() || (loader_.is_in_scene_file && list.size() <= (&list == &document_.scenes ? 1 : 0))) return std::nullopt;
+        if (wanted.empty() || (loader_.is_in_scene_file && list.size() <= (&list == &document_.scenes ? 1 : 0)))
+            return std::nullopt;
         const std::vector<std::string> names = list.names();
         return naming(document_.file, [&] { return choose_by_name(names, wanted, list.what); });
     }
@@ -58,21 +64,30 @@ private:
             if (model_->lights.size() < limits::lights) {
                 model_->lights.push_back({index, node});
             } else {
-                add_warning(loader_.warnings, {"too-many-lights", fmt::format("a light past the limit of {} is left out", limits::lights), document_.file});
+                add_warning(loader_.warnings,
+                            {"too-many-lights", fmt::format("a light past the limit of {} is left out", limits::lights),
+                             document_.file});
             }
         }
         const std::optional<JsonNode> mesh = json.find("mesh"), skin = json.find("skin");
         if (!mesh) return;
         const auto [loaded, is_new] = model_->meshes.try_emplace(document_.meshes.index(*mesh));
         if (is_new) gather_materials(document_.meshes[*mesh], loaded->second);
-        const Skin* joints = skin ? &model_->skins.try_emplace(document_.skins.index(*skin), buffers_, document_.skins[*skin]).first->second : nullptr;
-        instance_count_ += model_->drawn.emplace_back(Model::Drawn{node, &loaded->second, joints, read_copies(buffers_, json)}).copies.size();
-        if (instance_count_ > limits::instances) json.fail(fmt::format("the scene is past the limit of {} instances", limits::instances));
+        const Skin* joints =
+            skin ? &model_->skins.try_emplace(document_.skins.index(*skin), buffers_, document_.skins[*skin])
+                        .first->second
+                 : nullptr;
+        instance_count_ +=
+            model_->drawn.emplace_back(Model::Drawn{node, &loaded->second, joints, read_copies(buffers_, json)})
+                .copies.size();
+        if (instance_count_ > limits::instances)
+            json.fail(fmt::format("the scene is past the limit of {} instances", limits::instances));
     }
 
     std::optional<std::size_t> material_of(const JsonNode& primitive) const {
         std::optional<JsonNode> reference = primitive.find("material");
-        const std::optional<JsonNode> variants = variant_ ? extension(primitive, "KHR_materials_variants") : std::nullopt;
+        const std::optional<JsonNode> variants =
+            variant_ ? extension(primitive, "KHR_materials_variants") : std::nullopt;
         for (const JsonNode& mapping : variants ? variants->items("mappings") : std::vector<JsonNode>()) {
             for (const JsonNode& variant : mapping.items("variants")) {
                 if (document_.variants.index(variant) == variant_) reference = mapping.at("material");
@@ -84,7 +99,8 @@ private:
     bool is_animated(std::size_t material) const {
         const std::string prefix = fmt::format("/materials/{}/", material);
         return std::ranges::any_of(model_->clips, [&](const Clip& clip) {
-            return std::ranges::any_of(clip.tracks, [&](const Track& track) { return track.pointer.starts_with(prefix); });
+            return std::ranges::any_of(clip.tracks,
+                                       [&](const Track& track) { return track.pointer.starts_with(prefix); });
         });
     }
 
@@ -96,7 +112,8 @@ private:
             if (std::ranges::count(mesh.materials, index) > 0) continue;
             mesh.materials.push_back(index);
             mesh.has_animated_material |= index && is_animated(*index);
-            if (!drafts_.contains(index)) drafts_[index] = read_material(document_, index, {}, request, model_->rules.alpha.has_value());
+            if (!drafts_.contains(index))
+                drafts_[index] = read_material(document_, index, {}, request, model_->rules.alpha.has_value());
         }
         if (mesh.materials.empty()) mesh.materials.emplace_back();
     }
@@ -108,7 +125,8 @@ private:
         std::size_t waiting_vertices = 0;
         const auto cluster_waiting = [&] {
             parallel_for(waiting.size(), 1, [&](std::size_t i) {
-                waiting[i]->clusters = waiting[i]->geometry.cluster(waiting[i]->materials.size(), loader_.cluster_options());
+                waiting[i]->clusters =
+                    waiting[i]->geometry.cluster(waiting[i]->materials.size(), loader_.cluster_options());
             });
             waiting.clear();
             waiting_vertices = 0;
@@ -116,7 +134,8 @@ private:
         for (auto& [index, mesh] : model_->meshes) {
             for (const JsonNode& primitive : document_.meshes[index].items("primitives")) {
                 const auto material = std::ranges::find(mesh.materials, material_of(primitive));
-                mesh.geometry.add(buffers_, primitive, drafts_.at(*material), material - mesh.materials.begin(), loader_.options.vertex_colors.value_or(true));
+                mesh.geometry.add(buffers_, primitive, drafts_.at(*material), material - mesh.materials.begin(),
+                                  loader_.options.vertex_colors.value_or(true));
             }
             waiting.push_back(&mesh);
             if ((waiting_vertices += mesh.geometry.shape.positions.size()) > most_waiting_vertices) cluster_waiting();
@@ -132,15 +151,18 @@ private:
             const Geometry& geometry = item.mesh->geometry;
             if (geometry.influences.empty()) item.skin = nullptr;
             if (item.skin != nullptr && item.skin->joints.size() < geometry.joints_needed)
-                node.at("skin").fail(fmt::format("it has {} joints, but the mesh uses joint {}", item.skin->joints.size(), geometry.joints_needed - 1));
+                node.at("skin").fail(fmt::format("it has {} joints, but the mesh uses joint {}",
+                                                 item.skin->joints.size(), geometry.joints_needed - 1));
             if ((primitives += item.copies.size() * item.mesh->clusters->primitive_count()) > limits::scene_primitives)
                 node.fail(fmt::format("the scene is past the limit of {} primitives", limits::scene_primitives));
-            own.instances.insert(own.instances.end(), item.copies.size(), {Mesh(item.mesh->clusters), {}, static_cast<std::int32_t>(item.node)});
+            own.instances.insert(own.instances.end(), item.copies.size(),
+                                 {Mesh(item.mesh->clusters), {}, static_cast<std::int32_t>(item.node)});
         }
         own.lights.resize(model_->lights.size());
         for (const Model::Attached& camera : model_->cameras) {
             const std::string name = document_.cameras[camera.index].text("name");
-            own.cameras.push_back({name.empty() && camera.node ? document_.nodes[*camera.node].text("name") : name, {}});
+            own.cameras.push_back(
+                {name.empty() && camera.node ? document_.nodes[*camera.node].text("name") : name, {}});
         }
         model_->pose(std::nullopt, 0, {own.instances, own.lights, own.cameras});
 
@@ -179,18 +201,20 @@ bool is_gltf(ByteSource& source) {
     if (brace == std::string::npos || start[brace] != '{') return false;
     // Both are JSON, but a scene file has none of glTF's keys.
     const std::vector<std::string_view> pieces = split(start, '"');
-    constexpr auto keys = std::to_array<std::string_view>({"accessors", "animations", "asset", "buffers", "bufferViews", "cameras", "extensions",
-                                                           "extensionsRequired", "extensionsUsed", "extras", "images", "materials", "meshes", "nodes",
-                                                           "samplers", "scene", "scenes", "skins", "textures"});
+    constexpr auto keys = std::to_array<std::string_view>(
+        {"accessors", "animations", "asset", "buffers", "bufferViews", "cameras", "extensions", "extensionsRequired",
+         "extensionsUsed", "extras", "images", "materials", "meshes", "nodes", "samplers", "scene", "scenes", "skins",
+         "textures"});
     if (to_lower(source.name()).ends_with(".scene.json") && start.find("\"asset\"") == std::string::npos) return false;
     const ModelReader* named = reader_for_name(source.name());
-    return (pieces.size() > 2 && std::ranges::count(keys, pieces[1]) > 0) || (named != nullptr && named->read == read_gltf);
+    return (pieces.size() > 2 && std::ranges::count(keys, pieces[1]) > 0) ||
+           (named != nullptr && named->read == read_gltf);
 }
 
 Scene read_gltf(ByteSource& source, const fs::path& path, Loader& loader) {
     gltf::Container container = gltf::unpack(source);
-    const auto model = std::make_shared<gltf::Model>(
-        gltf::Document(JsonNode::parse_exactly(std::move(container.json), source.name()), source.name(), loader.warnings));
+    const auto model = std::make_shared<gltf::Model>(gltf::Document(
+        JsonNode::parse_exactly(std::move(container.json), source.name()), source.name(), loader.warnings));
     gltf::Buffers buffers(model->document, std::move(container.binary), path.parent_path(), loader);
     return loader.finds_files_only ? Scene() : gltf::SceneReader(model, buffers, loader).read();
 }

@@ -45,7 +45,8 @@ private:
 
     void read_base_color(const glm::vec4& factor, const Property& texture) {
         m_.color = linear_to_srgb(glm::vec3(factor));
-        m_.color_map = map(texture, m_.alpha_mode == AlphaMode::opaque && !keeps_all_alpha_ ? TextureUse::opaque_color : TextureUse::color);
+        m_.color_map = map(texture, m_.alpha_mode == AlphaMode::opaque && !keeps_all_alpha_ ? TextureUse::opaque_color
+                                                                                            : TextureUse::color);
         if (m_.alpha_mode == AlphaMode::blend) m_.opacity = factor.a;
         // Scaling alpha down is the same as raising the cut-off.
         if (m_.alpha_mode == AlphaMode::cutout) m_.alpha_cutoff /= std::max(factor.a, 1e-9F);
@@ -72,35 +73,45 @@ private:
     void read_terms(const Property& json) {
         m_.ior = json.extension("KHR_materials_ior").number("ior", m_.ior);
         if (const Property term = json.extension("KHR_materials_specular")) {
-            m_.reflection = {term.number("specularFactor", 1), linear_to_srgb(term.vector("specularColorFactor", glm::vec3(1))),
+            m_.reflection = {term.number("specularFactor", 1),
+                             linear_to_srgb(term.vector("specularColorFactor", glm::vec3(1))),
                              data(term["specularTexture"], alpha), color(term["specularColorTexture"])};
         }
         if (const Property term = json.extension("KHR_materials_clearcoat")) {
-            m_.clearcoat = {term.number("clearcoatFactor", 0), term.number("clearcoatRoughnessFactor", 0),
-                            term["clearcoatNormalTexture"].number("scale", 1), data(term["clearcoatTexture"], red),
-                            data(term["clearcoatRoughnessTexture"], green), data(term["clearcoatNormalTexture"])};
+            m_.clearcoat = {term.number("clearcoatFactor", 0),
+                            term.number("clearcoatRoughnessFactor", 0),
+                            term["clearcoatNormalTexture"].number("scale", 1),
+                            data(term["clearcoatTexture"], red),
+                            data(term["clearcoatRoughnessTexture"], green),
+                            data(term["clearcoatNormalTexture"])};
         }
         if (const Property term = json.extension("KHR_materials_sheen")) {
-            m_.sheen = {linear_to_srgb(term.vector("sheenColorFactor", glm::vec3(0))), term.number("sheenRoughnessFactor", 0),
-                        color(term["sheenColorTexture"]), data(term["sheenRoughnessTexture"], alpha)};
+            m_.sheen = {linear_to_srgb(term.vector("sheenColorFactor", glm::vec3(0))),
+                        term.number("sheenRoughnessFactor", 0), color(term["sheenColorTexture"]),
+                        data(term["sheenRoughnessTexture"], alpha)};
         }
         if (const Property term = json.extension("KHR_materials_transmission")) {
             const Property volume = json.extension("KHR_materials_volume");
-            m_.transmission = {term.number("transmissionFactor", 0), volume.number("thicknessFactor", 0),
+            m_.transmission = {term.number("transmissionFactor", 0),
+                               volume.number("thicknessFactor", 0),
                                linear_to_srgb(volume.vector("attenuationColor", glm::vec3(1))),
                                volume.number("attenuationDistance", m_.transmission.attenuation_distance),
                                json.extension("KHR_materials_dispersion").number("dispersion", 0),
-                               data(term["transmissionTexture"], red), data(volume["thicknessTexture"], green)};
+                               data(term["transmissionTexture"], red),
+                               data(volume["thicknessTexture"], green)};
         }
         if (const Property term = json.extension("KHR_materials_iridescence")) {
             const Iridescence usual;
-            m_.iridescence = {term.number("iridescenceFactor", 0), term.number("iridescenceIor", usual.ior),
+            m_.iridescence = {term.number("iridescenceFactor", 0),
+                              term.number("iridescenceIor", usual.ior),
                               term.number("iridescenceThicknessMinimum", usual.least_thickness),
-                              term.number("iridescenceThicknessMaximum", usual.thickness), data(term["iridescenceTexture"], red),
+                              term.number("iridescenceThicknessMaximum", usual.thickness),
+                              data(term["iridescenceTexture"], red),
                               data(term["iridescenceThicknessTexture"], green)};
         }
         if (const Property term = json.extension("KHR_materials_anisotropy")) {
-            m_.anisotropy = {term.number("anisotropyStrength", 0), static_cast<float>(term.number("anisotropyRotation", 0) * degrees_per_radian),
+            m_.anisotropy = {term.number("anisotropyStrength", 0),
+                             static_cast<float>(term.number("anisotropyRotation", 0) * degrees_per_radian),
                              data(term["anisotropyTexture"])};
         }
     }
@@ -123,12 +134,17 @@ private:
         result.scale = transform.vector("scale", glm::vec2(1));
         result.rotation = static_cast<float>(transform.number("rotation", 0) * degrees_per_radian);
         const glm::dvec2 offset = transform.vector("offset", glm::vec2(0));
-        result.offset = {offset.x + sin_degrees(result.rotation) * result.scale.y, 1 - offset.y - cos_degrees(result.rotation) * result.scale.y};
+        result.offset = {offset.x + sin_degrees(result.rotation) * result.scale.y,
+                         1 - offset.y - cos_degrees(result.rotation) * result.scale.y};
 
         if (const auto sampler = document_.textures[*reference].find("sampler")) {
             constexpr std::size_t nearest = 9728, clamp = 33071, mirror = 33648;
-            const auto code = [&](const char* key) { return document_.samplers[*sampler].whole_number(key, 0, 1 << 16); };
-            const auto wrap = [&](const char* key) { return code(key) == clamp ? Wrap::clamp : code(key) == mirror ? Wrap::mirror : Wrap::repeat; };
+            const auto code = [&](const char* key) {
+                return document_.samplers[*sampler].whole_number(key, 0, 1 << 16);
+            };
+            const auto wrap = [&](const char* key) {
+                return code(key) == clamp ? Wrap::clamp : code(key) == mirror ? Wrap::mirror : Wrap::repeat;
+            };
             result.wrap_u = wrap("wrapS");
             result.wrap_v = wrap("wrapT");
             result.pixelated = code("magFilter") == nearest;

@@ -52,7 +52,9 @@ std::string decode_meshopt(const JsonNode& compression, std::string_view packed)
     const std::string mode = compression.at("mode").text(), filter = compression.text("filter", "NONE");
     // The library asserts these.
     const bool is_index = stride == 2 || stride == 4;
-    const bool fits_mode = mode == "ATTRIBUTES" ? stride > 0 && stride % 4 == 0 : is_index && (mode == "INDICES" || (mode == "TRIANGLES" && count % 3 == 0));
+    const bool fits_mode = mode == "ATTRIBUTES"
+                               ? stride > 0 && stride % 4 == 0
+                               : is_index && (mode == "INDICES" || (mode == "TRIANGLES" && count % 3 == 0));
     const bool fits_filter = filter == "NONE" || (filter == "OCTAHEDRAL" && (stride == 4 || stride == 8)) ||
                              (filter == "QUATERNION" && stride == 8) || (filter == "EXPONENTIAL" && stride % 4 == 0);
     if (!fits_mode || !fits_filter) compression.fail("its mode, filter, count and stride do not go together");
@@ -61,7 +63,9 @@ std::string decode_meshopt(const JsonNode& compression, std::string_view packed)
 
     std::string bytes(count * stride, '\0');
     using Decoder = int (*)(void*, std::size_t, std::size_t, const unsigned char*, std::size_t);
-    const Decoder decode = mode == "ATTRIBUTES" ? Decoder{meshopt_decodeVertexBuffer} : mode == "TRIANGLES" ? Decoder{meshopt_decodeIndexBuffer} : Decoder{meshopt_decodeIndexSequence};
+    const Decoder decode = mode == "ATTRIBUTES"  ? Decoder{meshopt_decodeVertexBuffer}
+                           : mode == "TRIANGLES" ? Decoder{meshopt_decodeIndexBuffer}
+                                                 : Decoder{meshopt_decodeIndexSequence};
     if (decode(bytes.data(), count, stride, reinterpret_cast<const unsigned char*>(packed.data()), packed.size()) != 0)
         compression.fail("the compressed data is damaged");
     for (std::size_t offset = 0; offset < bytes.size(); offset += filter == "EXPONENTIAL" ? 4 : stride) {
@@ -69,7 +73,8 @@ std::string decode_meshopt(const JsonNode& compression, std::string_view packed)
         char* element = &bytes[offset];
         if (filter == "EXPONENTIAL") unfilter_exponential(element);
         if (filter == "QUATERNION") unfilter_quaternion(element);
-        if (filter == "OCTAHEDRAL") stride == 4 ? unfilter_octahedral<std::int8_t>(element) : unfilter_octahedral<std::int16_t>(element);
+        if (filter == "OCTAHEDRAL")
+            stride == 4 ? unfilter_octahedral<std::int8_t>(element) : unfilter_octahedral<std::int16_t>(element);
     }
     return bytes;
 }

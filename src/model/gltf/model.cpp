@@ -27,7 +27,8 @@ void Model::pose(std::optional<std::size_t> animation, double seconds, const Pos
     std::vector<float> value;
     for (const Track& track : animation ? std::span(clips[*animation].tracks) : std::span<const Track>()) {
         track.sample(seconds, value);
-        track.target == Track::Target::pointer ? void(overrides[track.pointer] = value) : apply(track, value, nodes[track.node]);
+        track.target == Track::Target::pointer ? void(overrides[track.pointer] = value)
+                                               : apply(track, value, nodes[track.node]);
     }
     std::vector<glm::dmat4> to_world(nodes.size());
     for (const std::size_t node : tree.order) {
@@ -43,11 +44,14 @@ void Model::pose(std::optional<std::size_t> animation, double seconds, const Pos
         std::vector<glm::dmat4> joints;
         for (std::size_t i = 0; item.skin != nullptr && i < item.skin->joints.size(); ++i)
             joints.push_back(multiply(to_world[item.skin->joints[i]], item.skin->inverse_binds[i]));
-        const bool is_morphed = !item.mesh->geometry.targets.empty() && std::ranges::count(node.weights, 0.0F) < std::ssize(node.weights);
+        const bool is_morphed =
+            !item.mesh->geometry.targets.empty() && std::ranges::count(node.weights, 0.0F) < std::ssize(node.weights);
         Mesh mesh(item.mesh->clusters);
-        if (node.visible && (is_morphed || item.skin != nullptr)) mesh = item.mesh->geometry.deformed(mesh, node.weights, joints);
+        if (node.visible && (is_morphed || item.skin != nullptr))
+            mesh = item.mesh->geometry.deformed(mesh, node.weights, joints);
         std::vector<Material> materials;
-        for (std::size_t i = 0; item.mesh->has_animated_material && !overrides.empty() && i < item.mesh->materials.size(); ++i)
+        for (std::size_t i = 0;
+             item.mesh->has_animated_material && !overrides.empty() && i < item.mesh->materials.size(); ++i)
             materials.push_back(material(item.mesh->materials[i], overrides));
         for (const glm::dmat4& copy : item.copies) {
             instance->mesh = mesh;
@@ -55,7 +59,8 @@ void Model::pose(std::optional<std::size_t> animation, double seconds, const Pos
             instance->model_to_world = item.skin != nullptr ? copy : multiply(to_world[item.node], copy);
             if (item.mesh->has_animated_material) instance->materials = materials;
             if (uses_visibility) instance->visible = node.visible;
-            if (!is_finite(instance++->model_to_world)) document.nodes[item.node].fail("the transform of an instance is not finite");
+            if (!is_finite(instance++->model_to_world))
+                document.nodes[item.node].fail("the transform of an instance is not finite");
         }
     }
     const auto place = [&](const Attached& item) { return item.node ? to_world[*item.node] : glm::dmat4(1); };
@@ -63,7 +68,8 @@ void Model::pose(std::optional<std::size_t> animation, double seconds, const Pos
         parts.lights[i] = read_light(document, lights[i].index, overrides, place(lights[i]));
         if (!nodes[lights[i].node.value_or(0)].visible) parts.lights[i].intensity = 0;
     }
-    for (std::size_t i = 0; i < cameras.size(); ++i) parts.cameras[i].camera = read_camera(document, cameras[i].index, overrides, place(cameras[i]));
+    for (std::size_t i = 0; i < cameras.size(); ++i)
+        parts.cameras[i].camera = read_camera(document, cameras[i].index, overrides, place(cameras[i]));
 }
 
 }  // namespace rastile::detail::gltf

@@ -26,7 +26,8 @@ NodeState read_node(const Document& document, const JsonNode& json) {
     for (const JsonNode& weight : (mesh && !json.find("weights") ? document.meshes[*mesh] : json).items("weights"))
         state.weights.push_back(static_cast<float>(weight.number()));
     const std::optional<JsonNode> visibility = extension(json, "KHR_node_visibility");
-    if (const auto visible = visibility ? visibility->find("visible") : std::nullopt) state.visible = visible->boolean();
+    if (const auto visible = visibility ? visibility->find("visible") : std::nullopt)
+        state.visible = visible->boolean();
     return state;
 }
 
@@ -54,13 +55,15 @@ glm::dmat4 NodeState::to_parent() const {
 
 NodeTree::NodeTree(const Document& document) : parents(document.nodes.size()) {
     const List& nodes = document.nodes;
-    if (nodes.size() > limits::instances) document.root.at("nodes").fail(fmt::format("it is past the limit of {} nodes", limits::instances));
+    if (nodes.size() > limits::instances)
+        document.root.at("nodes").fail(fmt::format("it is past the limit of {} nodes", limits::instances));
     std::vector<std::vector<std::size_t>> children(nodes.size());
     for (std::size_t node = 0; node < nodes.size(); ++node) {
         rest.push_back(read_node(document, nodes[node]));
         for (const JsonNode& reference : nodes[node].items("children")) {
             const std::size_t child = children[node].emplace_back(nodes.index(reference));
-            if (std::exchange(parents[child], node)) reference.fail(fmt::format("node {} has two parents, or is in a cycle", child));
+            if (std::exchange(parents[child], node))
+                reference.fail(fmt::format("node {} has two parents, or is in a cycle", child));
         }
     }
     std::vector<std::size_t> waiting;
@@ -75,7 +78,8 @@ NodeTree::NodeTree(const Document& document) : parents(document.nodes.size()) {
         waiting.insert(waiting.end(), children[node].rbegin(), children[node].rend());
     }
     if (order.size() < nodes.size())
-        nodes[std::find(is_reached.begin(), is_reached.end(), false) - is_reached.begin()].fail("this node is in a cycle, or below one");
+        nodes[std::find(is_reached.begin(), is_reached.end(), false) - is_reached.begin()].fail(
+            "this node is in a cycle, or below one");
 }
 
 std::vector<std::size_t> NodeTree::nodes_of(const Document& document, std::optional<std::size_t> scene) const {
@@ -95,7 +99,8 @@ Skin::Skin(Buffers& buffers, const JsonNode& json) {
     const std::optional<JsonNode> reference = json.find("inverseBindMatrices");
     if (!reference) return;
     const Accessor matrices(buffers, *reference, 16, 16);
-    if (matrices.count < joints.size()) reference->fail(fmt::format("it has {} matrices for {} joints", matrices.count, joints.size()));
+    if (matrices.count < joints.size())
+        reference->fail(fmt::format("it has {} matrices for {} joints", matrices.count, joints.size()));
     for (std::size_t i = 0; i < joints.size(); ++i) inverse_binds[i] = matrices.matrix(i);
 }
 
@@ -106,8 +111,10 @@ std::vector<glm::dmat4> read_copies(Buffers& buffers, const JsonNode& node) {
         const std::optional<JsonNode> reference = instancing ? instancing->at("attributes").find(name) : std::nullopt;
         if (!reference) return;
         const Accessor values(buffers, *reference, components, components);
-        if (values.count > limits::instances) reference->fail(fmt::format("it is past the limit of {} instances", limits::instances));
-        if (!states.empty() && states.size() != values.count) reference->fail("its count differs from that of the other attributes");
+        if (values.count > limits::instances)
+            reference->fail(fmt::format("it is past the limit of {} instances", limits::instances));
+        if (!states.empty() && states.size() != values.count)
+            reference->fail("its count differs from that of the other attributes");
         states.resize(values.count);
         for (std::size_t i = 0; i < values.count; ++i) states[i].*member = values.vector(i);
     };
@@ -120,14 +127,19 @@ std::vector<glm::dmat4> read_copies(Buffers& buffers, const JsonNode& node) {
 }
 
 Light read_light(const Document& document, std::size_t index, const Overrides& overrides, const glm::dmat4& to_world) {
-    const Property json(document.lights[index], fmt::format("/extensions/KHR_lights_punctual/lights/{}", index), overrides);
+    const Property json(document.lights[index], fmt::format("/extensions/KHR_lights_punctual/lights/{}", index),
+                        overrides);
     const JsonNode type = document.lights[index].at("type");
-    if (type.text() != "directional" && type.text() != "point" && type.text() != "spot") type.fail("expected directional, point or spot");
+    if (type.text() != "directional" && type.text() != "point" && type.text() != "spot")
+        type.fail("expected directional, point or spot");
     const glm::dmat4 pose = rigid(to_world);
-    const double outer = std::clamp(json["spot"].number("outerConeAngle").value_or(std::numbers::pi / 4) * degrees_per_radian, 0.01, 89.9);
+    const double outer = std::clamp(
+        json["spot"].number("outerConeAngle").value_or(std::numbers::pi / 4) * degrees_per_radian, 0.01, 89.9);
     const double inner = std::clamp(json["spot"].number("innerConeAngle", 0) * degrees_per_radian, 0.0, outer);
     const double range = json.number("range").value_or(0);
-    return {.type = type.text() == "point" ? Light::Type::point : type.text() == "spot" ? Light::Type::spot : Light::Type::directional,
+    return {.type = type.text() == "point"  ? Light::Type::point
+                    : type.text() == "spot" ? Light::Type::spot
+                                            : Light::Type::directional,
             .from = pose[2],
             .position = pose[3],
             .target = pose[3] - pose[2],
@@ -138,7 +150,8 @@ Light read_light(const Document& document, std::size_t index, const Overrides& o
             .range = range > 0 ? std::optional(range) : std::nullopt};
 }
 
-Camera read_camera(const Document& document, std::size_t index, const Overrides& overrides, const glm::dmat4& to_world) {
+Camera read_camera(const Document& document, std::size_t index, const Overrides& overrides,
+                   const glm::dmat4& to_world) {
     const Property json(document.cameras[index], fmt::format("/cameras/{}", index), overrides);
     const bool is_parallel = document.cameras[index].text("type") == "orthographic";
     const Property lens = json[is_parallel ? "orthographic" : "perspective"];

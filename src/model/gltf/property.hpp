@@ -31,12 +31,15 @@ public:
         const std::vector<double> values = numbers(key, 1);
         return values.empty() ? std::nullopt : std::optional(values[0]);
     }
-    float number(const std::string& key, float otherwise) const { return static_cast<float>(number(key).value_or(otherwise)); }
+    float number(const std::string& key, float otherwise) const {
+        return static_cast<float>(number(key).value_or(otherwise));
+    }
 
 private:
     std::vector<double> numbers(const std::string& key, std::size_t count) const {
         const auto animated = overrides_.empty() ? overrides_.end() : overrides_.find(pointer_ + "/" + key);
-        if (animated != overrides_.end() && animated->second.size() == count) return {animated->second.begin(), animated->second.end()};
+        if (animated != overrides_.end() && animated->second.size() == count)
+            return {animated->second.begin(), animated->second.end()};
         const std::optional<JsonNode> value = find(key);
         if (!value) return {};
         return count == 1 ? std::vector{value->number()} : value->numbers(count);

@@ -9,14 +9,16 @@ Texture Textures::request(std::size_t index, TextureUse use) {
     if (!is_new) return stand_in_;
     const JsonNode& texture = buffers_.document.textures[index];
     std::optional<JsonNode> source = texture.find("source");
-    if (const auto webp = extension(texture, "EXT_texture_webp"); webp && (RASTILE_HAS_WEBP != 0 || !source)) source = webp->at("source");
+    if (const auto webp = extension(texture, "EXT_texture_webp"); webp && (RASTILE_HAS_WEBP != 0 || !source))
+        source = webp->at("source");
     if (source) {
         known->second = request_image(*source, use);
     } else if (extension(texture, "KHR_texture_basisu")) {
-        add_warning(loader_.warnings,
-                    {"unreadable-texture",
-                     "a KTX2 texture has no fallback image, and is left out; `gltf-transform ktxdecompress IN OUT` converts it",
-                     buffers_.document.file});
+        add_warning(
+            loader_.warnings,
+            {"unreadable-texture",
+             "a KTX2 texture has no fallback image, and is left out; `gltf-transform ktxdecompress IN OUT` converts it",
+             buffers_.document.file});
     }
     return stand_in_;
 }
@@ -26,12 +28,16 @@ Textures::Requested Textures::request_image(const JsonNode& reference, TextureUs
     const JsonNode& image = document.images[reference];
     const std::string place = fmt::format("images[{}]", document.images.index(reference));
     const std::optional<JsonNode> uri = image.find("uri");
-    const Buffers::Target target = uri ? Buffers::resolve(*uri) : Buffers::Target{buffers_.view(image.at("bufferView")).bytes, {}};
+    const Buffers::Target target =
+        uri ? Buffers::resolve(*uri) : Buffers::Target{buffers_.view(image.at("bufferView")).bytes, {}};
     Requested result{nullptr, {target.name.value_or(place), document.file}};
     if (target.bytes) {
-        result.entry = &loader_.textures.request(loader_.assets, {.path = document.file + ": " + place, .use = use, .bytes = target.bytes});
+        result.entry = &loader_.textures.request(
+            loader_.assets, {.path = document.file + ": " + place, .use = use, .bytes = target.bytes});
     } else if (!target.name) {
-        loader_.warn_about_file("missing-texture", fmt::format("texture '{}' is a URL, which is never fetched", printable(image.text("uri"))), result.mention);
+        loader_.warn_about_file(
+            "missing-texture",
+            fmt::format("texture '{}' is a URL, which is never fetched", printable(image.text("uri"))), result.mention);
     } else if (const auto path = loader_.find_texture({buffers_.folder}, result.mention)) {
         result.entry = &loader_.textures.request(loader_.assets, {*path, use});
     }
@@ -40,7 +46,8 @@ Textures::Requested Textures::request_image(const JsonNode& reference, TextureUs
 
 std::map<Textures::Key, Texture> Textures::finish() {
     std::map<Key, Texture> textures;
-    for (const auto& [key, requested] : requested_) textures[key] = loader_.texture_of(requested.entry, requested.mention);
+    for (const auto& [key, requested] : requested_)
+        textures[key] = loader_.texture_of(requested.entry, requested.mention);
     return textures;
 }
 

@@ -6,9 +6,9 @@
 
 #include "base/diagnostics.hpp"
 #include "base/portable_math.hpp"
+#include "base/srgb.hpp"
 #include "files/numbers.hpp"
 #include "model/obj/tinyobj.hpp"
-#include "base/srgb.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -161,7 +161,8 @@ private:
         MtlMaterial& material = materials_.back();
         material.mentioned.emplace_back(trim(name));
         if (kind.keyword == "map_ka")
-            material.ambient_map = {&Material::color_map, kind.use, 0, material.mentioned.back(), reader_.line, placement};
+            material.ambient_map = {&Material::color_map,      kind.use,     0,
+                                    material.mentioned.back(), reader_.line, placement};
         if (kind.slot == nullptr) return;
         // A normal map beats a bump map; otherwise the later statement wins.
         const auto is_normal_map = [](const MtlMap& map) { return map.use == TextureUse::data; };

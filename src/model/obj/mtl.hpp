@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <vector>
 
+#include "model/texture_reader.hpp"
 #include "rastile/error.hpp"
 #include "rastile/material.hpp"
-#include "model/texture_reader.hpp"
 
 namespace rastile::detail {
 

@@ -265,7 +265,8 @@ void compact_corners(ObjChunk& chunk) {
     if (std::ranges::all_of(chunk.corners, [&](const ObjIndices& corner) { return corner == pattern * corner.x; })) {
         chunk.corner_pattern = pattern;
         chunk.plain_corners.resize(chunk.corners.size());
-        std::ranges::transform(chunk.corners, chunk.plain_corners.begin(), [](const ObjIndices& corner) { return corner.x; });
+        std::ranges::transform(chunk.corners, chunk.plain_corners.begin(),
+                               [](const ObjIndices& corner) { return corner.x; });
         chunk.corners.clear();
     }
     chunk.corners.shrink_to_fit();

@@ -59,7 +59,9 @@ struct ObjChunk {
     std::vector<Warning> warnings{};  ///< Without the file's name.
     std::optional<Warning> error{};
 
-    ObjIndices corner(std::size_t index) const { return corners.empty() ? corner_pattern * plain_corners[index] : corners[index]; }
+    ObjIndices corner(std::size_t index) const {
+        return corners.empty() ? corner_pattern * plain_corners[index] : corners[index];
+    }
 };
 
 /// `text` holds whole statements.

@@ -1,10 +1,10 @@
 #include "model/obj/obj_materials.hpp"
 
 #include "base/diagnostics.hpp"
-#include "files/file_kind.hpp"
-#include "files/text.hpp"
-#include "files/names.hpp"
 #include "base/srgb.hpp"
+#include "files/file_kind.hpp"
+#include "files/names.hpp"
+#include "files/text.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -50,7 +50,8 @@ ObjMaterials::ObjMaterials(const ObjNames& names, const std::string& file, const
     for (const ObjNames::Mention& mention : names.libraries) {
         if (seen.insert(mention.text).second) read_libraries(mention);
     }
-    if (names.libraries.empty() && !names.materials.back().text.empty()) read_namesake_library({"usemtl", file_, names.materials.back().line});
+    if (names.libraries.empty() && !names.materials.back().text.empty())
+        read_namesake_library({"usemtl", file_, names.materials.back().line});
     for (const ObjNames::Mention& mention : names.materials)
         request_textures(used_.emplace_back(choose(mention, names.materials.size() == 1)));
 }
@@ -59,23 +60,27 @@ ObjMaterials::Used ObjMaterials::choose(const ObjNames::Mention& mention, bool i
     const MtlMaterial* definition = mention.text.empty() ? nullptr : look_up(mention.text);
     const bool means_default = loose_name(mention.text).empty() || mention.text == "(null)" || mention.text == "None";
     if (definition == nullptr && !means_default && !lacks_library_) {
-        const std::string message = fmt::format("material '{}' is not defined, so the default is used", printable(mention.text));
+        const std::string message =
+            fmt::format("material '{}' is not defined, so the default is used", printable(mention.text));
         loader_.warn_about_file("missing-material", message, {mention.text, file_, mention.line});
     }
     Used used{definition != nullptr ? *definition : MtlMaterial{}, {}};
     // Many scans have one textured material, and never select it.
     if (mention.line == 0 && is_only_one && defined_.size() == 1 && !defined_[0].mentioned.empty()) {
         used = {defined_[0], {}, true};
-        const std::string message = fmt::format("there is no usemtl, so the only material, '{}', is used", printable(used.definition.written_name));
+        const std::string message = fmt::format("there is no usemtl, so the only material, '{}', is used",
+                                                printable(used.definition.written_name));
         add_warning(loader_.notes, {"guessed-material", message, file_});
     }
     MtlMaterial& chosen = used.definition;
-    if (chosen.ambient_map && is_grey(chosen.material.color) && std::ranges::count(chosen.maps, &Material::color_map, &MtlMap::slot) == 0) {
+    if (chosen.ambient_map && is_grey(chosen.material.color) &&
+        std::ranges::count(chosen.maps, &Material::color_map, &MtlMap::slot) == 0) {
         used.has_guessed_maps |= chosen.maps.empty();
         // Beside maps that must be there, one that is not would fail a strict load.
         if (used.has_guessed_maps || loader_.assets.search(chosen.file.parent_path(), chosen.ambient_map->name)) {
             chosen.maps.push_back(*chosen.ambient_map);
-            add_warning(loader_.notes, {"guessed-map", "there is no map_Kd, so map_Ka gives the colour", chosen.file.string(), chosen.ambient_map->line});
+            add_warning(loader_.notes, {"guessed-map", "there is no map_Kd, so map_Ka gives the colour",
+                                        chosen.file.string(), chosen.ambient_map->line});
         }
     }
     return used;
@@ -91,7 +96,8 @@ void ObjMaterials::read_libraries(const ObjNames::Mention& mention) {
         } else if (!read_namesake_library(one)) {
             lacks_library_ = true;
             const std::string_view reason = loader_.assets.explain_missing(folder_, name);
-            loader_.warn_about_file("missing-library", fmt::format("material library '{}' {}", printable(name), reason), one);
+            loader_.warn_about_file("missing-library", fmt::format("material library '{}' {}", printable(name), reason),
+                                    one);
         }
     }
 }
@@ -101,7 +107,10 @@ bool ObjMaterials::read_namesake_library(const Loader::Mention& mention) {
     const fs::path model = to_lower(path_.extension().string()) == ".gz" ? path_.stem() : path_.filename();
     const auto path = path_.empty() ? std::nullopt : loader_.assets.search(folder_, model.stem().string() + ".mtl");
     if (!path || libraries_.contains(loader_.assets.identity(*path))) return false;
-    const std::string message = fmt::format("{}, so {} is used", mention.name == "usemtl" ? "there is no mtllib" : fmt::format("'{}' was not found", printable(mention.name)), path->string());
+    const std::string message = fmt::format(
+        "{}, so {} is used",
+        mention.name == "usemtl" ? "there is no mtllib" : fmt::format("'{}' was not found", printable(mention.name)),
+        path->string());
     add_warning(loader_.notes, {"guessed-library", message, file_, mention.line});
     read_library(*path, mention.line);
     return true;
@@ -121,7 +130,8 @@ void ObjMaterials::read_library(const fs::path& path, std::size_t line) {
     is_from_blender_ |= bytes.starts_with("# Blender");
     for (MtlMaterial& material : parse_mtl(std::move(bytes), path, loader_.warnings)) {
         const MtlMaterial& kept = defined_.emplace_back(std::move(material));
-        for (const std::string& reading : is_utf8(kept.written_name) ? std::vector{kept.material.name} : readings_of(kept.written_name))
+        for (const std::string& reading :
+             is_utf8(kept.written_name) ? std::vector{kept.material.name} : readings_of(kept.written_name))
             by_name_.try_emplace(reading, &kept);
         // A loose name that fits two materials picks neither.
         const auto [loose, is_new] = by_loose_name_.try_emplace(loose_name(kept.material.name), &kept);
@@ -182,7 +192,8 @@ std::vector<Material> ObjMaterials::finish(const std::vector<bool>& has_vertex_c
     for (Used& used : used_) {
         if (loader_.options.material_colors == ColorSpace::linear && !used.definition.file.empty()) {
             Material& written = used.definition.material;
-            for (glm::vec3* color : {&written.color, &written.specular, &written.emissive}) *color = linear_to_srgb(*color);
+            for (glm::vec3* color : {&written.color, &written.specular, &written.emissive})
+                *color = linear_to_srgb(*color);
         }
         attach_textures(used, has_uvs);
         Material& material = materials.emplace_back(std::move(used.definition.material));
@@ -199,7 +210,8 @@ std::vector<Material> ObjMaterials::finish(const std::vector<bool>& has_vertex_c
 }
 
 void ObjMaterials::advise(std::vector<Material>& materials, const std::vector<bool>& has_vertex_colors) {
-    if (!loader_.is_in_scene_file && std::ranges::all_of(materials, [](const Material& material) { return material.opacity <= 0; })) {
+    if (!loader_.is_in_scene_file &&
+        std::ranges::all_of(materials, [](const Material& material) { return material.opacity <= 0; })) {
         for (Material& material : materials) material.opacity = 1;
         add_warning(loader_.warnings, {"invisible-material", "every material has 'd 0', which is taken to mean opaque",
                                        used_[0].definition.file.string(), used_[0].definition.opacity_line});
@@ -208,21 +220,29 @@ void ObjMaterials::advise(std::vector<Material>& materials, const std::vector<bo
     for (std::size_t i = 0; i < materials.size(); ++i) {
         const Material& material = materials[i];
         const std::string library = used_[i].definition.file.string();
-        draws_a_map |= material.color_map.texture || std::ranges::count(used_[i].definition.maps, &Material::color_map, &MtlMap::slot) > (used_[i].has_guessed_maps ? 1 : 0);
+        draws_a_map |= material.color_map.texture ||
+                       std::ranges::count(used_[i].definition.maps, &Material::color_map, &MtlMap::slot) >
+                           (used_[i].has_guessed_maps ? 1 : 0);
         if (material.color_map.texture && has_vertex_colors[i] && !loader_.options.vertex_colors) {
-            add_warning(loader_.notes, {"colors-and-texture", "vertex colours darken the texture; if they repeat it, give --vertex-colors off", file_});
+            add_warning(loader_.notes,
+                        {"colors-and-texture",
+                         "vertex colours darken the texture; if they repeat it, give --vertex-colors off", file_});
         }
         if (is_from_blender_ && !is_grey(material.color) && !loader_.options.material_colors) {
-            add_warning(loader_.notes, {"linear-colors", "Blender writes linear colours; for its look, give --material-colors linear", library});
+            add_warning(loader_.notes,
+                        {"linear-colors", "Blender writes linear colours; for its look, give --material-colors linear",
+                         library});
         }
     }
-    const auto textured = std::ranges::find_if(defined_, [](const MtlMaterial& defined) { return !defined.mentioned.empty(); });
+    const auto textured =
+        std::ranges::find_if(defined_, [](const MtlMaterial& defined) { return !defined.mentioned.empty(); });
     const auto is_plain_grey = [](const Material& material) { return is_grey(material.color); };
     if (draws_a_map || textured == defined_.end() || !std::ranges::all_of(materials, is_plain_grey)) return;
-    add_warning(loader_.notes, {"unused-texture",
-                                fmt::format("material '{}' names '{}', but no face shows it as a colour; --texture would",
-                                            printable(textured->written_name), printable(textured->mentioned[0])),
-                                textured->file.string()});
+    add_warning(loader_.notes,
+                {"unused-texture",
+                 fmt::format("material '{}' names '{}', but no face shows it as a colour; --texture would",
+                             printable(textured->written_name), printable(textured->mentioned[0])),
+                 textured->file.string()});
 }
 
 }  // namespace rastile::detail

@@ -3,8 +3,8 @@
 #include <unordered_map>
 
 #include "model/loader.hpp"
-#include "model/obj/obj_names.hpp"
 #include "model/obj/mtl.hpp"
+#include "model/obj/obj_names.hpp"
 
 namespace rastile::detail {
 

@@ -219,7 +219,9 @@ Scene read_scene_file(ByteSource& source, const fs::path& path, Loader& loader) 
     anchor_paths(description.comparison, compare_settings(), description.root.find("compare"), folder, loader.assets);
     const LoadOptions own = make_load_options(description.settings);
     LoadOptions& options = loader.options;
-    const auto inherit = [&](auto... members) { ((options.*members = options.*members ? options.*members : own.*members), ...); };
+    const auto inherit = [&](auto... members) {
+        ((options.*members = options.*members ? options.*members : own.*members), ...);
+    };
     inherit(&LoadOptions::strict, &LoadOptions::up_axis, &LoadOptions::alpha, &LoadOptions::material_colors,
             &LoadOptions::vertex_colors, &LoadOptions::double_sided, &LoadOptions::coplanar);
     if (options.scene.empty()) options.scene = own.scene;
