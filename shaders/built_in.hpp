@@ -12,6 +12,9 @@ ShaderProgram normals_shader();
 ShaderProgram uv_shader();
 ShaderProgram wireframe_shader();
 
+/// `pbr` under an environment.
+void shade_gltf(const ShadingContext& context, FragmentBatch& batch);
+
 }  // namespace rastile::detail
 
 /// A `ShaderProgram::shade` that calls the right copy of `kernel`.

@@ -1,4 +1,5 @@
-// Metallic-roughness shading with a GGX lobe, a soft studio environment and a neutral tone map.
+// Metallic-roughness shading with a GGX lobe, a soft studio and a neutral tone map. Under an environment, the model
+// in gltf/ takes its place.
 // Lights are scaled by π, so that one of intensity 1 shows a matte surface in its base colour.
 #include "shaders/built_in.hpp"
 #include "shading/lighting.hpp"
@@ -7,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "shaders/pbr.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shading/vectors-inl.hpp"
+#include "shading/tone_map-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
@@ -23,7 +24,7 @@ struct Lobes {
     Varying grazing_reflectance, roughness, n_dot_v;
 };
 
-HWY_INLINE Float fifth_power(Float x) { return (x * x) * (x * x) * x; }
+
 
 /// The studio around the model: dim walls, a grey floor and a bright ceiling, with an edge that roughness blurs away.
 HWY_INLINE Float environment(Float up, Float roughness) {
@@ -36,14 +37,16 @@ HWY_INLINE Float environment(Float up, Float roughness) {
 void light_by_environment(const ShadingContext& context, FragmentBatch& batch, Lobes& lobes) {
     const Float strength = context.ambient.value_or(default_environment);
     const Input3& metal_color = batch.material->is_mirror ? batch.specular : batch.base_color;
-    const bool has_specular_map = static_cast<bool>(batch.material->source->specular_map.texture);
+    const Material& material = *batch.material->source;
+    const bool has_specular_map = material.specular_map.texture || material.specular_glossiness;
+    const float specular_scale = material.specular_glossiness ? 1 : dielectric_reflectance / LinearMaterial::ordinary_specular;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
         const Float3 normal = load(batch.normal, i), view = load(batch.view, i);
         const Float metallic = load(batch.metallic, i), roughness = max(load(batch.roughness, i), least_roughness);
         const Float n_dot_v = within(dot(normal, view), 1e-3F, 1.0F);
         const Float3 diffuse = load(batch.base_color, i) * (1.0F - metallic);
         const Float3 dielectric =
-            has_specular_map ? load(batch.specular, i) * (dielectric_reflectance / LinearMaterial::ordinary_specular)
+            has_specular_map ? load(batch.specular, i) * specular_scale
                              : Float3(dielectric_reflectance * batch.material->gloss);
         const Float3 reflectance = mix(dielectric, load(metal_color, i), metallic);
         store(diffuse, lobes.diffuse, i), store(reflectance, lobes.reflectance, i);
@@ -80,16 +83,6 @@ void add_light(FragmentBatch& batch, const Lobes& lobes) {
     }
 }
 
-/// In the manner of Khronos's PBR Neutral: colours below the shoulder pass unchanged. Brighter ones keep their
-/// hue, approach white, and never clip.
-HWY_INLINE Float3 tone_map(const Float3& color) {
-    constexpr float shoulder = 0.76F, room = 1 - shoulder;
-    const Float peak = max(color.x, max(color.y, color.z));
-    const Float mapped = 1.0F - (room * room) / (peak + (room - shoulder));
-    const Float whiteness = 1.0F - 1.0F / ((peak - mapped) * 0.15F + 1.0F);
-    return select(peak > shoulder, mix(color * (mapped / peak), Float3(mapped), whiteness), color);
-}
-
 }  // namespace
 
 void shade_pbr(const ShadingContext& context, FragmentBatch& batch) {
@@ -99,7 +92,10 @@ void shade_pbr(const ShadingContext& context, FragmentBatch& batch) {
         detail::illuminate(context, light, batch);
         add_light(batch, lobes);
     }
-    for (int i = 0, count = batch.count; i < count; i += lanes) store(tone_map(load(batch.color, i)), batch.color, i);
+    for (int i = 0, count = batch.count; i < count; i += lanes) {
+        const Float3 color = load(batch.color, i) * context.exposure;
+        store(context.maps_tones ? compress_highlights(color) : color, batch.color, i);
+    }
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
@@ -109,8 +105,10 @@ HWY_AFTER_NAMESPACE();
 namespace rastile::detail {
 
 ShaderProgram pbr_shader() {
-    return {{.view = true, .normal = true, .base_color = true, .material = true, .lighting = true},
-            RASTILE_SHADER_KERNEL(shade_pbr)};
+    return {{.view = true, .normal = true, .base_color = true, .material = true, .lighting = true, .environment = true},
+            [](const ShadingContext& context, FragmentBatch& batch) {
+                context.environment != nullptr ? shade_gltf(context, batch) : RASTILE_KERNEL(context.simd, shade_pbr)(context, batch);
+            }};
 }
 
 }  // namespace rastile::detail

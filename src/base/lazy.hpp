@@ -6,6 +6,7 @@
 #include <chrono>
 #include <mutex>
 #include <thread>
+#include <array>
 
 #include "base/platform.hpp"
 
@@ -15,9 +16,11 @@ namespace rastile::detail {
 class ForkSafeMutex {
 public:
     void lock() {
+        while (!try_lock()) std::this_thread::sleep_for(std::chrono::microseconds(50));
+    }
+    bool try_lock() {
         const unsigned mine = platform::fork_depth() + 1;
-        while (holder_.exchange(mine, std::memory_order_acquire) == mine)
-            std::this_thread::sleep_for(std::chrono::microseconds(50));
+        return holder_.exchange(mine, std::memory_order_acquire) != mine;
     }
     void unlock() { holder_.store(0, std::memory_order_release); }
 
@@ -52,6 +55,36 @@ public:
     LazyMember(const LazyMember&) = delete;
     LazyMember& operator=(const LazyMember&) = delete;
     ~LazyMember() { delete this->value_.load(); }
+};
+
+/// Work in parts, each of which is done once. All the threads that need it at one time share it.
+class SharedWork {
+public:
+    static constexpr int part_count = 64;
+
+    bool is_done() const { return is_done_.load(std::memory_order_acquire); }
+    /// Returns once `work(part)` has been called for every part.
+    template <class Work>
+    void finish(const Work& work) const {
+        for (const bool waits : {false, true}) {
+            for (int index = 0; index < part_count; ++index) {
+                std::unique_lock lock(parts_[index].mutex, std::try_to_lock);
+                if (!lock && waits) lock.lock();
+                if (!lock || parts_[index].is_done) continue;
+                work(index);
+                parts_[index].is_done = true;
+            }
+        }
+        is_done_.store(true, std::memory_order_release);
+    }
+
+private:
+    struct Part {
+        ForkSafeMutex mutex;
+        bool is_done = false;
+    };
+    mutable std::array<Part, part_count> parts_;
+    mutable std::atomic<bool> is_done_ = false;
 };
 
 }  // namespace rastile::detail

@@ -5,7 +5,7 @@
 #include "base/standard_floats.hpp"
 #include "pipeline/batch_kernels.hpp"
 #include "rastile/write.hpp"
-#include "render/cluster_bounds.hpp"
+#include "render/branch_bounds.hpp"
 
 namespace rastile {
 
@@ -26,7 +26,7 @@ public:
           shift_((2 * (viewport.x - shown.x) + viewport.width) / shown.width - 1,
                  1 - (2 * (viewport.y - shown.y) + viewport.height) / shown.height) {}
 
-    void trace(const ViewedInstance& instance, const Cluster& cluster) {
+    void trace(const ViewedTree& instance, const Cluster& cluster) {
         load_positions(Simd::automatic, {cluster.vertices, cluster.vertex_count}, batch_);
         instance.to_clip.apply(batch_);
         for (const std::uint32_t word : std::span(cluster.corners, cluster.primitive_count)) {
@@ -85,8 +85,10 @@ std::vector<Segment> visible_edges(const Scene& scene, const Camera& camera, con
     if (size.x <= 0 || size.y <= 0) return {};
 
     EdgeTracer tracer(viewport, {first.x, first.y, size.x, size.y}, options.cull);
-    for (const DrawnInstance& instance : draws.instances) {
-        const ViewedInstance viewed(instance, pipeline);
+    for (std::uint32_t index = 0; index < draws.instances.size(); ++index) {
+        if (!draws.instances[index].visible) continue;
+        const DrawnInstance& instance = draws.place(index);
+        const ViewedTree viewed(draws, index, pipeline);
         for (const Cluster& cluster : instance.mesh->clusters) tracer.trace(viewed, cluster);
     }
     std::ranges::sort(tracer.segments);

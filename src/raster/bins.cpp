@@ -31,13 +31,13 @@ void Bins::for_each_tile(const PixelBox& box, const Visit& visit) const {
     }
 }
 
-void Bins::add_cluster(const Cluster& cluster, std::uint32_t instance, const PixelBox& box, float nearest) {
-    for_each_tile(box, [&](int tile, const PixelBox& part) {
-        push(tile, {&cluster, nullptr, 0, part, nearest, instance});
+void Bins::add_branch(const Branch& branch) {
+    for_each_tile(branch.box, [&](int tile, const PixelBox& part) {
+        push(tile, {{branch.tree, branch.node, part, branch.nearest}, nullptr, 0});
     });
 }
 
-void Bins::add_triangles(const Cluster& cluster, std::uint32_t instance, std::span<const SetupTriangle> triangles) {
+void Bins::add_triangles(const Branch& cluster, std::span<const SetupTriangle> triangles) {
     for (std::size_t index = 0; index < triangles.size(); ++index) {
         const SetupTriangle& triangle = triangles[index];
         const SetupTriangle* group = &triangles[index / 64 * 64];
@@ -46,12 +46,12 @@ void Bins::add_triangles(const Cluster& cluster, std::uint32_t instance, std::sp
             const auto misses = [&](const Edge& edge) { return edge.excludes(part); };
             if (!triangle.is_compact() && std::ranges::any_of(Edge::all_of(triangle), misses)) return;
             if (heads_[tile] == nullptr || heads_[tile]->last().triangles != group) {
-                return push(tile, {&cluster, group, bit, part, triangle.nearest(), instance});
+                return push(tile, {{cluster.tree, cluster.node, part, triangle.nearest()}, group, bit});
             }
             BinEntry& entry = heads_[tile]->last();
             entry.chosen |= bit;
-            entry.box = entry.box.hull(part);
-            entry.nearest = std::max(entry.nearest, triangle.nearest());
+            entry.branch.box = entry.branch.box.hull(part);
+            entry.branch.nearest = std::max(entry.branch.nearest, triangle.nearest());
         });
     }
 }

@@ -17,23 +17,29 @@ struct TileGrid {
     }
 };
 
-/// What one cluster of one instance may draw in one tile.
-struct BinEntry {
-    const Cluster* cluster;
-    /// Null if the cluster is not set up yet. The tile then does that itself, unless the cluster is hidden.
-    const SetupTriangle* triangles;
-    std::uint64_t chosen;  ///< Bit n stands for `triangles[n]`.
-    PixelBox box;          ///< Within the tile.
+struct ViewedTree;
+
+/// A node of a mesh's tree or of the scene's, and where in the picture it can draw.
+struct Branch {
+    const ViewedTree* tree;
+    BoxTree::Node node;
+    PixelBox box;
     float nearest;
-    std::uint32_t instance;
+};
+
+/// What one branch may draw in one tile. The tile opens it, unless it is hidden.
+struct BinEntry {
+    Branch branch;                   ///< Its box is within the tile.
+    const SetupTriangle* triangles;  ///< If the branch is a cluster that is already set up.
+    std::uint64_t chosen;            ///< Bit n stands for `triangles[n]`.
 };
 
 /// One thread's lists of entries, one for each tile. They need no locks, and keep their memory between frames.
 class Bins {
 public:
     void reset(const TileGrid& grid);
-    void add_cluster(const Cluster& cluster, std::uint32_t instance, const PixelBox& box, float nearest);
-    void add_triangles(const Cluster& cluster, std::uint32_t instance, std::span<const SetupTriangle> triangles);
+    void add_branch(const Branch& branch);
+    void add_triangles(const Branch& cluster, std::span<const SetupTriangle> triangles);
 
     template <class Visit>
     void for_each_entry(int tile, const Visit& visit) const {

@@ -28,9 +28,12 @@ std::string reason(const DrawList& draws, const View& view) {
     if (-seen.high.z > projection.distance(0))
         return fmt::format("the scene is beyond the far plane at {:g}", projection.distance(0));
     if (is_beside_view(projection, seen)) return "the scene is outside the camera's view";
-    const auto is_invisible = [](const DrawnInstance& instance) {
-        return std::ranges::all_of(instance.mesh->clusters, [&](const Cluster& cluster) {
-            return instance.material(cluster.part).opacity == 0;
+    const auto is_invisible = [](const Instance& instance) {
+        const auto is_clear = [](const Material& material) { return !(material.opacity > 0); };
+        const ClusteredMesh& mesh = instance.mesh.internals();
+        if (!instance.materials.empty()) return std::ranges::all_of(instance.materials, is_clear);
+        return std::ranges::all_of(mesh.clusters, [&](const Cluster& cluster) {
+            return is_clear(*mesh.linear_materials[material_of(cluster.part)].source);
         });
     };
     if (std::ranges::all_of(draws.instances, is_invisible)) return "every material has an opacity of 0";

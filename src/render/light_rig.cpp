@@ -25,6 +25,8 @@ PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t i
         fail("light {} needs a finite position and an intensity of 0 or more", index);
     }
     if (light.type == Light::Type::directional) placed.color = glm::min(placed.color, brightest_light);
+    if (light.range && !(*light.range > 0)) fail("light {} needs a range above 0", index);
+    if (light.range) placed.inverse_range = static_cast<float>(1 / *light.range);
     if (light.type == Light::Type::point) return placed;
     placed.direction = unit_or_zero(light.type == Light::Type::spot ? light.position - light.target : light.from);
     if (placed.direction == glm::vec3(0)) fail("light {} has no direction", index);
@@ -41,17 +43,19 @@ PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t i
 
 }  // namespace
 
-void LightRig::place(const Scene& scene, const RenderOptions& options, const CameraTransform& camera) {
+void LightRig::place(const Scene& scene, const RenderOptions& options, const CameraTransform& camera, bool has_environment) {
     lights = options.lights ? *options.lights : scene.lights;
     if (lights.size() > limits::lights) fail("the scene is past the limit of {} lights", limits::lights);
-    const bool is_studio = lights.empty() && !options.lights;
+    const bool is_studio = lights.empty() && !options.lights && !has_environment;
     if (is_studio) add_studio_lights(camera, lights);
     placed.clear();
     casters.clear();
+    lacks_shadows = false;
     for (std::size_t index = 0; index < lights.size(); ++index) {
         placed.push_back(place_light(lights[index], camera.invert({0, 0, 0}), index));
         placed.back().is_soft = is_studio && index > 0;
-        const bool can_cast = is_studio ? index == 0 : lights[index].type != Light::Type::point;
+        const bool can_cast = is_studio ? index == 0 : lights[index].type != Light::Type::point || has_environment;
+        lacks_shadows |= !can_cast && !is_studio && options.shadows;
         if (can_cast && (options.shadows || options.ground)) casters.push_back(index);
     }
 }

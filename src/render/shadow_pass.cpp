@@ -60,6 +60,14 @@ private:
     double diagonal_;
 };
 
+/// A little wider than one side of the cube, for the filter's sake.
+Camera cube_camera(const Light& light, int side, const WorldBox& scene) {
+    Camera camera = Camera::look_at({}, glm::dmat3(side % 2 == 0 ? 1 : -1)[side / 2]);
+    camera.camera_to_world[3] = {light.position, 1};
+    camera.lens = FieldOfView{92};
+    return with_fitted_planes(camera, scene);
+}
+
 Camera spot_camera(const Light& light, const WorldBox& scene) {
     Camera camera = Camera::look_at(light.position, light.target);
     camera.lens = FieldOfView{std::min(2 * light.angle * 1.03, 170.0)};
@@ -94,7 +102,7 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
     const Pipeline pipeline(light, {0, 0, static_cast<double>(size), static_cast<double>(size)});
     describe_map(pipeline, context.eye, map);
 
-    pass.bin(*context.draws, {.pipeline = pipeline, .area = {0, 0, size, size}, .sees_every_back = true},
+    pass.bin(*context.draws, {.pipeline = pipeline, .area = {0, 0, size, size}, .sees_every_back = true, .most_transmission = context.environment != nullptr ? 0.5F : 1},
              context.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
@@ -111,6 +119,14 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
 const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& context, const View& view,
                                   const Light& light, Progress& progress) {
     const int size = shadow_map_size(view.pipeline.viewport.pixels());
+    if (light.type == Light::Type::point) {
+        progress.begin_pass(sides_.size() * least_map_size * least_map_size / tile_pixels);
+        for (int side = 0; side < std::ssize(sides_); ++side) {
+            draw_map(pass, context, cube_camera(light, side, context.draws->box), least_map_size, progress, sides_[side]);
+            if (side > 0) sides_[side - 1].finer = &sides_[side];
+        }
+        return sides_[0];
+    }
     progress.begin_pass((std::ssize(maps_) * size * size + survey_size.x * std::ptrdiff_t{survey_size.y}) /
                         tile_pixels);
     if (light.type == Light::Type::spot) {

@@ -5,7 +5,7 @@
 
 namespace rastile::detail {
 
-/// Draws the scene from one directional or spot light, and keeps the maps.
+/// Draws the scene from one light, and keeps the maps.
 ///
 /// One map over a wide scene is too coarse for what is close to the camera. A directional light then gets finer
 /// ones inside it, fitted to a small survey of what the camera sees. They depend on the whole viewport alone, so a
@@ -30,6 +30,7 @@ private:
     WorldBox box_around_nearest(double share, double least_margin);
 
     std::array<ShadowMap, 1 + finer_shares.size()> maps_;
+    std::array<ShadowMap, 6> sides_;
     std::vector<SeenPoint> seen_;
 };
 

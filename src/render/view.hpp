@@ -14,6 +14,9 @@ struct View {
     Cull cull = Cull::none;
     float point_size = 2;
     bool sees_every_back = false;  ///< Even that of a single-sided material, as a light must.
+    /// Materials that let more than this share of light through are left out.
+    float most_transmission = 1;
+    float least_opacity = 0.5F;  ///< For `Translucency::solid_if_dense`.
 
     /// The faces of a part that it leaves out.
     Cull cull_for(std::uint32_t part, const LinearMaterial& material) const {

@@ -2,10 +2,11 @@
 
 #include "base/stopwatch.hpp"
 #include "raster/bins.hpp"
-#include "render/cluster_bounds.hpp"
+#include "render/branch_bounds.hpp"
 #include "render/geometry_pass.hpp"
 #include "render/progress.hpp"
 #include "shading/tile_shader.hpp"
+#include "shading/data_writer.hpp"
 
 namespace rastile::detail {
 
@@ -13,10 +14,13 @@ namespace rastile::detail {
 enum class Translucency {
     blend,           ///< For colour.
     solid,           ///< For data: the nearest surface counts, however faint.
-    solid_if_dense,  ///< For occlusion: from an opacity of one half.
+    solid_if_dense,  ///< For occlusion: from `View::least_opacity` on.
     stippled,        ///< For shadows: solid in a share of the texels, which the shadow filter averages.
     ignored          ///< For wireframes: everything is solid, even what is cut out.
 };
+
+inline bool is_cluster(const Branch& branch) { return branch.node.height == 0 && branch.tree->instance != nullptr; }
+inline const Cluster& cluster_of(const Branch& branch) { return branch.tree->instance->mesh->clusters[branch.node.index]; }
 
 /// What one thread owns.
 struct Worker {
@@ -25,19 +29,26 @@ struct Worker {
     GeometryPass geometry;
     TileRasterizer rasterizer;
     TileShader shader;
+    DataWriter data_writer;
     Bins bins;
     TriangleStore binned, in_tile;
+    Arena<ViewedTree> binned_trees, trees_in_tile;
+    std::vector<Branch> unopened;
     std::vector<std::pair<std::uint32_t, const BinEntry*>> queue;
+    Arena<BinEntry> queued;
     std::vector<const SetupTriangle*> chosen;
     MissingTextures missing;
     FrameStats stats;
+    bool has_drawn = false;
 };
 
 /// Finds what a view sees, a tile at a time. The picture, shadow maps and occlusion all come through here.
 ///
-/// Binning sorts whole clusters into tiles by their boxes. A tile then takes its clusters front to back, and runs
-/// the geometry stages only for those that are not yet hidden, while their data is in its cache. A cluster that
-/// is large on the screen would be transformed by too many tiles, so binning does that once instead.
+/// The scene is a tree of boxes over instances, each of which is a tree over its clusters. Binning opens the
+/// branches that are large on the screen, and sorts the rest into tiles by their boxes. A tile then opens its
+/// branches front to back, unless they are hidden by then, so the work follows what is seen. It runs the geometry
+/// stages for a cluster while the data is in its cache. A cluster that is large on the screen would be transformed
+/// by too many tiles, so binning does that once instead.
 class VisibilityPass {
 public:
     VisibilityPass(Simd simd, int threads);
@@ -55,17 +66,23 @@ public:
     /// The workers count from `start_stats` on.
     void start_stats(bool detailed);
     void add_stats(FrameStats& stats) const;
+    bool has_drawn() const;
     double* timer(double& total_ms) const { return detailed_stats_ ? &total_ms : nullptr; }
 
 private:
     Worker& this_worker() { return *workers_[worker_index()]; }
-    std::span<const SetupTriangle> set_up(Worker& worker, std::uint32_t instance, const Cluster& cluster,
-                                          const PixelBox& scissor, int samples, TriangleStore& store) const;
+    /// The branch itself, or for an instance, the root of its own tree.
+    Branch entered(const Branch& branch, Arena<ViewedTree>& store) const;
+    std::span<const SetupTriangle> set_up(Worker& worker, const Branch& branch, const PixelBox& scissor, int samples,
+                                          TriangleStore& store) const;
+
+    // In binning.cpp.
+    void choose_frontier();
+    void open_while_binning(Worker& worker, const Branch& branch) const;
+
     void load_missing_textures();
-    void bin_cluster(Worker& worker, const BoxProjector& projector, std::uint32_t instance,
-                     const Cluster& cluster) const;
-    void queue_entries(Worker& worker, int tile) const;
-    void draw_entry(Worker& worker, const BinEntry& entry, Translucency translucency) const;
+    void open_in_tile(Worker& worker, const Branch& branch, const BoxProjector& projector, Translucency translucency) const;
+    void draw_cluster(Worker& worker, const BinEntry& entry, Translucency translucency) const;
 
     Simd simd_;
     std::vector<std::unique_ptr<Worker>> workers_;
@@ -75,7 +92,9 @@ private:
     TileGrid grid_;
     std::vector<int> pending_tiles_;
     ShadingContext opacity_context_;
-    std::vector<ViewedInstance> viewed_;
+    ViewedTree scene_;
+    BoxProjector projector_, centre_projector_;  // for the view's samples, and for one a pixel
+    std::vector<Branch> frontier_;
 };
 
 }  // namespace rastile::detail

@@ -129,6 +129,7 @@ struct ClusteredMesh {
     std::shared_ptr<const Mesh> original;
 
     std::size_t primitive_count() const { return primitive_counts[0] + primitive_counts[1] + primitive_counts[2]; }
+    bool has_only_triangles() const { return primitive_count() == primitive_counts[0]; }
     std::int32_t object_of(std::uint32_t primitive) const;
     void set_materials(std::vector<Material> list);
     /// Makes `box` and `tree` from the clusters.

@@ -40,6 +40,12 @@ LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     metallic = within(material.metallic.value_or(is_mirror ? 1.0F : 0.0F), 0, 1);
 
     transmits = material.transmission.factor > 0 && !material.unlit;
+    if (transmits) {
+        const float covered = material.transmission.map.texture ? 0.5F : 1;
+        const float metal = material.metallic_map.texture ? metallic / 2 : metallic;
+        const float tint = (color.r + color.g + color.b) / 3;
+        clearness = within(material.transmission.factor * covered * (1 - metal) * tint * 0.8F, 1e-3F, 1);
+    }
     for_each_map(material, [&](const TextureMap& map) {
         if (map.uv_set > 3 || map.channel > 3)
             fail("a map of material '{}' has a UV set or channel above 3", material.name);

@@ -9,7 +9,10 @@
 
 namespace rastile::detail {
 
+struct Backdrop;
+struct BackgroundPicture;
 struct EnvironmentLighting;
+struct GroundShadow;
 struct OcclusionMap;
 struct ShadowMap;
 
@@ -23,7 +26,8 @@ struct PlacedLight {
     glm::vec3 position{};
     glm::vec3 color{};  ///< Linear, times its intensity.
     float cone_cosine = 0, cone_sharpness = 0;
-    const ShadowMap* shadow = nullptr;
+    float inverse_range = 0;
+    const ShadowMap* shadow = nullptr;  ///< For a point light, the first of six: +X, −X, +Y, −Y, +Z and −Z.
     bool is_soft = false;  ///< It stands for light from all around, so ambient occlusion dims it.
 };
 
@@ -32,7 +36,7 @@ struct ShadingContext {
     Simd simd = Simd::automatic;
     const DrawList* draws = nullptr;
     Filter filter = Filter::trilinear;
-    ViewRays rays;
+    ViewRays rays{};
     glm::dvec3 eye{0};
     glm::ivec2 origin{0};  ///< The pixel of the viewport that the rasterizer calls (0, 0).
 
@@ -43,7 +47,14 @@ struct ShadingContext {
     std::optional<float> ground_height{};  ///< Relative to the eye.
     bool edges = false;
     const EnvironmentLighting* environment = nullptr;
+    const GroundShadow* ground_shadow = nullptr;  ///< The environment's.
+    const Backdrop* backdrop = nullptr;           ///< What shows through materials that transmit.
+    float exposure = 1;
+    bool maps_tones = true;
+
     glm::vec4 background{0};  ///< Linear, with straight alpha.
+    bool shows_environment = false;
+    const BackgroundPicture* picture = nullptr;
 };
 
 /// The one interface of built-in and users' shaders.

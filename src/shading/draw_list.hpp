@@ -1,8 +1,11 @@
 #pragma once
 
+#include <atomic>
+
 #include "rastile/pipeline/model_transform.hpp"
 #include "rastile/scene.hpp"
 #include "scene/clustered_mesh.hpp"
+#include "scene/instance_tree.hpp"
 
 namespace rastile::detail {
 
@@ -13,37 +16,62 @@ struct DrawnInstance {
     glm::mat3 normal_matrix{1};
     /// Takes edges to world axes, scaled so that the mesh is about 1 across and their products cannot underflow.
     glm::mat3 edge_matrix{1};
-    float scale = 1;  ///< The world's length of one of the mesh's units, on average.
     bool mirrors = false;
     bool turns_normals = false;  ///< `normal_matrix` is not the identity.
 
     std::span<const LinearMaterial> materials;  ///< One for each of the mesh's, or one for all.
     std::int32_t first_draw = 0;                ///< A cluster's draw is this plus its part.
-    std::size_t first_cluster = 0;              ///< Among the clusters of all instances.
     std::optional<std::int32_t> id;             ///< If absent, the mesh's own object IDs apply.
 
     const LinearMaterial& material(std::uint32_t part) const {
         return materials[materials.size() == 1 ? 0 : material_of(part)];
     }
+    /// The world's length of one of the mesh's units, on average.
+    float scale() const {
+        const glm::dmat3 axes(model.matrix());
+        return static_cast<float>((glm::length(axes[0]) + glm::length(axes[1]) + glm::length(axes[2])) / 3);
+    }
     std::uint32_t part_of(std::int32_t draw) const { return draw - first_draw; }
 };
 
+/// A scene, ready for the views of one frame. Every instance costs a box; the rest waits until a view reaches it.
 class DrawList {
 public:
     /// Refers to `scene` until the next call. Throws if an instance is unusable or the scene past a limit.
     void prepare(const Scene& scene);
 
-    const DrawnInstance& at(std::uint32_t index) const { return instances[index]; }
+    /// Any of the pool's threads may call this, at any time.
+    const DrawnInstance& place(std::uint32_t index) const;
+    /// For an instance that has been placed.
+    const DrawnInstance& at(std::uint32_t index) const { return *places_[index].load(std::memory_order_acquire); }
 
-    std::vector<DrawnInstance> instances;
-    std::size_t cluster_count = 0, primitive_count = 0;
+    std::span<const Instance> instances;
+    InstanceTree tree;
+    std::size_t primitive_count = 0;
     WorldBox box;  ///< Around everything, but not tightly.
+    bool has_only_triangles = true;
+    bool transmits = false;  ///< Some material does.
 
 private:
-    void place(const Instance& instance, DrawnInstance& drawn, LinearMaterial* overrides);
+    /// What a run of instances adds up to.
+    struct Run {
+        std::size_t draws = 0, primitives = 0;
+        WorldBox box{};
+        bool has_only_triangles = true, transmits = false;
+    };
+    /// One thread's placed instances.
+    struct alignas(cache_line) Store {
+        Arena<DrawnInstance> instances;
+        Arena<LinearMaterial> materials;
+    };
+    static constexpr std::size_t run_length = 1024;
 
-    std::vector<LinearMaterial> overrides_;
-    std::vector<std::size_t> first_override_;
+    Run survey(std::size_t begin, std::size_t end);
+
+    std::vector<Run> runs_;
+    Buffer<std::uint32_t> draws_before_;  // within its run
+    mutable std::vector<std::atomic<const DrawnInstance*>> places_;
+    mutable std::vector<Store> stores_;
 };
 
 }  // namespace rastile::detail

@@ -15,10 +15,6 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
-HWY_INLINE Float project_row(const glm::mat4& matrix, int row, const Float3& xyz, Float w) {
-    return (xyz.x * matrix[0][row] + xyz.y * matrix[1][row]) + (xyz.z * matrix[2][row] + w * matrix[3][row]);
-}
-
 /// The share of the light that reaches a point: a 4×4 percentage-closer filter.
 ///
 /// Each texel is compared with the receiver's own plane at that texel, not with the point's depth, so a slope
@@ -75,6 +71,12 @@ void aim_light(const PlacedLight& light, FragmentBatch& batch) {
         const Float inverse_distance = inverse_length(to_light);
         const Float3 direction = to_light * inverse_distance;
         Float strength = inverse_distance * inverse_distance;
+        if (light.inverse_range > 0) {
+            // The window that KHR_lights_punctual recommends.
+            const Float share = light.inverse_range / inverse_distance;
+            const Float window = saturate(1.0F - (share * share) * (share * share));
+            strength *= window * window;
+        }
         if (light.type == Light::Type::spot) {
             const Float t = saturate((dot(direction, light.direction) - light.cone_cosine) * light.cone_sharpness);
             strength *= t * t * (3.0F - t * 2.0F);
@@ -84,14 +86,24 @@ void aim_light(const PlacedLight& light, FragmentBatch& batch) {
     }
 }
 
-void cast_shadow(const ViewRays& rays, const ShadowMap& widest, const FragmentBatch& batch, Varying& visibility) {
+/// Whether a point light's map on one side of its cube holds a direction.
+HWY_INLINE Mask faces_side(const Float3& to_light, int side) {
+    const Float along = side < 2 ? to_light.x : side < 4 ? to_light.y : to_light.z;
+    return (side % 2 == 0 ? -along : along) >= largest(Float3(abs(to_light.x), abs(to_light.y), abs(to_light.z)));
+}
+
+void cast_shadow(const ViewRays& rays, const PlacedLight& light, const FragmentBatch& batch, Varying& visibility) {
+    const bool is_cube = light.type == Light::Type::point;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
         const Float3 normal = load(batch.face_normal, i), position = load(batch.position, i);
         // A face that is turned from the light is in its own shadow, and needs no look-up.
         Mask waiting = dot(normal, load(batch.light_direction, i)) > -0.3F;
         Float share = 0.0F;
-        for (const ShadowMap* map = &widest; any(waiting); map = map->finer) {
-            const Mask here = map->finer != nullptr ? and_not(waiting, is_inside(*map->finer, position)) : waiting;
+        for (const ShadowMap* map = light.shadow; any(waiting); map = map->finer) {
+            Mask here = waiting;
+            if (map->finer != nullptr)
+                here = is_cube ? here & faces_side(load(batch.light_direction, i), static_cast<int>(map - light.shadow))
+                               : and_not(here, is_inside(*map->finer, position));
             if (!any(here)) continue;
             const Float pixel_size = pixel_size_at(rays, load(batch.distance, i));
             share = select(here, light_visibility(*map, position, normal, pixel_size), share);
@@ -101,6 +113,25 @@ void cast_shadow(const ViewRays& rays, const ShadowMap& widest, const FragmentBa
     }
 }
 
+HWY_INLINE Float sky_blocked(const GroundShadow& sky, const Float3& position) {
+    constexpr float last = GroundShadow::size - 1.001F;
+    const Float x = within(position.x * sky.texels_per_unit + sky.eye_texel.x, 0.0F, last);
+    const Float y = within(position.z * sky.texels_per_unit + sky.eye_texel.y, 0.0F, last);
+    const Int index = round_small(floor(y) * float{GroundShadow::size} + floor(x));
+    const float* top = sky.blocked.data();
+    const float* bottom = top + GroundShadow::size;
+    return mix(mix(gather(top, index), gather(top + 1, index), x - floor(x)),
+               mix(gather(bottom, index), gather(bottom + 1, index), x - floor(x)), y - floor(y));
+}
+
+HWY_INLINE Float fade_near_frame(const GroundShadow& sky, Int x, Int y) {
+    const auto inside = [&](Int pixel, int side) HWY_ATTR {
+        const Float t = saturate(to_float(min(pixel, side - 1 - pixel)) / sky.fade_width);
+        return t * t * (3.0F - t * 2.0F);
+    };
+    return mix(1.0F, inside(x, sky.frame.x) * inside(y, sky.frame.y), sky.fade_strength);
+}
+
 }  // namespace
 
 void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch) {
@@ -108,7 +139,7 @@ void illuminate(const ShadingContext& context, const PlacedLight& light, Fragmen
     const bool is_shadowed = light.shadow != nullptr && context.surfaces_receive_shadows;
     if (!is_shadowed && !(light.is_soft && context.occlusion != nullptr)) return;
     Varying shadow;
-    if (is_shadowed) cast_shadow(context.rays, *light.shadow, batch, shadow);
+    if (is_shadowed) cast_shadow(context.rays, light, batch, shadow);
     const Varying& visibility = is_shadowed ? shadow : batch.occlusion.values;
     const bool is_uniform = light.type == Light::Type::directional;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
@@ -119,7 +150,7 @@ void illuminate(const ShadingContext& context, const PlacedLight& light, Fragmen
 
 void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& batch,
                   float* darkness) {
-    constexpr float shadow_strength = 0.65F;
+    constexpr float shadow_strength = 0.65F, soft_shadow_strength = 0.96F;
     std::array<std::int32_t, tile_size> pixels;
     std::iota(pixels.begin(), pixels.end(), row * tile_size);
     batch.count = tile_size, batch.pixel = pixels.data(), batch.tile_origin = tile_origin;
@@ -136,11 +167,16 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
 
     // The shadow is the share of the casting lights' light that is blocked.
     std::array<float, tile_size> offered{}, blocked{};
+    const GroundShadow* sky = context.ground_shadow;
+    for (int i = 0; sky != nullptr && i < tile_size; i += lanes) {
+        store(Float(sky->light), &offered[i]);
+        store(sky_blocked(*sky, load(batch.position, i)) * sky->light, &blocked[i]);
+    }
     for (const PlacedLight& light : context.lights) {
-        if (light.shadow == nullptr) continue;
+        if (light.shadow == nullptr || (sky != nullptr && light.type == Light::Type::directional)) continue;
         Varying visibility;
         aim_light(light, batch);
-        cast_shadow(context.rays, *light.shadow, batch, visibility);
+        cast_shadow(context.rays, light, batch, visibility);
         for (int i = 0; i < tile_size; i += lanes) {
             const Float3 color = load(batch.light_color, i);
             const Float strength = (color.x + color.y + color.z) * at_least(load(batch.light_direction, i).y, 0.0F);
@@ -149,10 +185,10 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
         }
     }
     for (int i = 0; i < tile_size; i += lanes) {
-        const Float shadow = saturate(load(&blocked[i]) / at_least(load(&offered[i]), 0.1F));
-        store(zero_unless(load(batch.distance, i) > 0.0F,
-                          1.0F - (1.0F - shadow * shadow_strength) * load(batch.occlusion, i)),
-              darkness + i);
+        const Float shadow = saturate(load(&blocked[i]) / at_least(load(&offered[i]), sky != nullptr ? 1e-20F : 0.1F));
+        Float dark = 1.0F - (1.0F - shadow * (sky != nullptr ? soft_shadow_strength : shadow_strength)) * load(batch.occlusion, i);
+        if (sky != nullptr) dark *= fade_near_frame(*sky, lane_index() + (tile_origin.x + i), tile_origin.y + row);
+        store(zero_unless(load(batch.distance, i) > 0.0F, dark), darkness + i);
     }
     batch.pixel = nullptr;
 }

@@ -17,8 +17,21 @@ struct ShadowMap {
     float texel_size = 0;       ///< In scene units, where w is 1.
     DepthStep texel_step;       ///< Of one texel's width along the light.
 
-    /// A map of less of the scene, which takes over inside its own square.
+    /// A map of less of the scene, which takes over inside its own square; or a cube's next side.
     const ShadowMap* finer = nullptr;
+};
+
+/// How much of the environment's light the scene keeps from the floor around it.
+struct GroundShadow {
+    static constexpr int size = 512;
+    Buffer<float> blocked;  ///< Columns run along +X, and rows along +Z. The rim is 0.
+    float light = 0;        ///< What the open floor gets.
+
+    float texels_per_unit = 0;
+    glm::vec2 eye_texel{0};
+    /// It fades out over this many pixels inside the viewport's edges, unless the scene runs past them anyway.
+    float fade_width = 1, fade_strength = 0;
+    glm::ivec2 frame{0};
 };
 
 /// Sets the batch's `light_direction` and `light_color`.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "raster/tile.hpp"
-#include "shading/context.hpp"
+#include "shading/background.hpp"
 
 namespace rastile::detail {
 
@@ -20,6 +20,18 @@ void write_fragments(Simd simd, const FragmentBatch& batch, TileColor& color);
 /// Adds fragments to `sums`.
 void add_fragments(Simd simd, const FragmentList& fragments, const FragmentBatch& batch, TileColor& color);
 /// From one row of `sums` to `pixels`: fills what is left with the background, less `darkness` if that is given.
-void resolve_row(const ShadingContext& context, int row, const float* darkness, TileColor& color);
+void resolve_row(Simd simd, int row, const BackgroundRow& background, const float* darkness, TileColor& color);
+
+/// The same sums for floats, in integers that are wide enough for any light.
+class WideSums {
+public:
+    void clear() { sums_.assign(tile_pixels, {}); }
+    void add(const FragmentList& fragments, const FragmentBatch& batch);
+    /// Writes premultiplied RGBA. `color` has the weights.
+    void resolve_row(int row, const BackgroundRow& background, const float* darkness, const TileColor& color, std::span<float> out) const;
+
+private:
+    std::vector<std::array<std::int64_t, 3>> sums_;
+};
 
 }  // namespace rastile::detail

@@ -102,7 +102,7 @@ void evaluate_surface(const ShadingContext& context, const Tile& tile, const Fra
     batch.tile_origin = context.origin + glm::ivec2(tile.box.left, tile.box.top);
     batch.material = &instance.material(part);
     batch.missing = &tile.missing;
-    batch.model_scale = instance.scale;
+    if (batch.material->transmits) batch.model_scale = instance.scale();
     batch.has_more_uvs = mesh.more_uvs;
     batch.has_tangents = mesh.tangents;
     const bool are_lit_points = primitive_of(part) == Primitive::point && (needs.normal || needs.face_normal);

@@ -3,7 +3,6 @@
 #include <cstring>
 
 #include "base/srgb.hpp"
-#include "pipeline/depth_step.hpp"
 #include "shaders/built_in.hpp"
 #include "shading/lighting.hpp"
 #include "shading/surface.hpp"
@@ -16,7 +15,7 @@ std::uint8_t* row_start(const ImageView& target, const PixelRect& pixels, int ro
 }
 
 bool is_surface(const ShadingContext& context, const TileTriangle& triangle) {
-    return primitive_of(context.draws->instances[triangle.instance].part_of(triangle.draw)) == Primitive::triangle;
+    return primitive_of(context.draws->at(triangle.instance).part_of(triangle.draw)) == Primitive::triangle;
 }
 
 }  // namespace
@@ -35,14 +34,15 @@ void fill_pixels(const ImageView& target, const PixelRect& pixels, std::uint32_t
 }
 
 std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile,
-                              const PixelRect& pixels, const ImageView& target) {
-    if (tile == nullptr && !context.ground_height) {
-        fill_pixels(target, pixels, background_pixel(context));
+                              const PixelRect& pixels, const ColorTarget& target) {
+    const bool is_plain = !context.ground_height && has_plain_background(context) && target.floats == nullptr;
+    if (tile == nullptr && is_plain) {
+        fill_pixels(target.bytes, pixels, background_pixel(context));
         return 0;
     }
     // Sums are needed only where a pixel can hold more than one thing.
-    const bool needs_sums =
-        context.ground_height || program.writes_alpha || tile->pattern->count > 1 || !tile->layers.empty();
+    const bool needs_sums = !is_plain || program.writes_alpha || context.backdrop != nullptr || tile->pattern->count > 1 || !tile->layers.empty();
+    if (target.floats != nullptr) wide_.clear();
     if (needs_sums) {
         std::memset(color_.sums.data(), 0, sizeof(color_.sums));
     } else {
@@ -54,12 +54,14 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
             shade_fragments(context, program, *tile, fragments);
             needs_sums ? add_fragments(context.simd, fragments, batch_, color_)
                        : write_fragments(context.simd, batch_, color_);
+            if (target.floats != nullptr) wide_.add(fragments, batch_);
             shaded += fragments.count;
         });
     }
-    if (needs_sums) resolve(context, pixels);
-    for (int row = 0; row < pixels.height; ++row) {
-        std::memcpy(row_start(target, pixels, row), &color_.pixels[sample_offset(0, row, 0)],
+    if (tile != nullptr && !tile->missing.empty()) return shaded;
+    if (needs_sums) resolve(context, pixels, target);
+    for (int row = 0; row < pixels.height && target.bytes.pixels != nullptr; ++row) {
+        std::memcpy(row_start(target.bytes, pixels, row), &color_.pixels[sample_offset(0, row, 0)],
                     std::size_t{4} * pixels.width);
     }
     return shaded;
@@ -80,50 +82,39 @@ void TileShader::shade_fragments(const ShadingContext& context, const ShaderProg
     evaluate_surface(context, tile, fragments, needs, batch_);
     batch_.alpha.fill(1);
     // A user's shader never sees stand-ins for missing texels.
-    if (tile.missing.empty() || chosen.needs.environment) chosen.shade(context, batch_);
+    if (tile.missing.empty() || (chosen.needs.environment && context.environment != nullptr)) chosen.shade(context, batch_);
     if (draws_edges) overlay_edges(context.simd, batch_);
 }
 
-void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels) {
+void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels, const ColorTarget& target) {
+    const glm::ivec2 origin = context.origin + glm::ivec2(pixels.x, pixels.y);
+    const bool is_plain = has_plain_background(context);
     std::array<float, tile_size> darkness{};
+    BackgroundRow background;
+    shade_background(context, origin, background);
     for (int row = 0; row < pixels.height; ++row) {
         const auto is_covered = [](const glm::ivec4& sum) { return sum.a == full_weight; };
-        const bool shows_ground =
-            context.ground_height &&
-            !std::ranges::all_of(std::span(&color_.sums[sample_offset(0, row, 0)], pixels.width), is_covered);
-        if (shows_ground)
-            shade_ground(context, context.origin + glm::ivec2(pixels.x, pixels.y), row, batch_, darkness.data());
-        resolve_row(context, row, shows_ground ? darkness.data() : nullptr, color_);
+        const bool varies = (context.ground_height || !is_plain) &&
+                            !std::ranges::all_of(std::span(&color_.sums[sample_offset(0, row, 0)], pixels.width), is_covered);
+        const float* shadow = varies && context.ground_height ? darkness.data() : nullptr;
+        if (shadow != nullptr) shade_ground(context, origin, row, batch_, darkness.data());
+        if (varies && !is_plain) shade_background(context, origin + glm::ivec2(0, row), background);
+        if (target.bytes.pixels != nullptr) resolve_row(context.simd, row, background, shadow, color_);
+        if (target.floats == nullptr) continue;
+        float* first = target.floats + (pixels.y + row) * target.float_stride + std::ptrdiff_t{4} * pixels.x;
+        wide_.resolve_row(row, background, shadow, color_, {first, std::size_t{4} * pixels.width});
     }
 }
 
-void TileShader::write_data(const ShadingContext& context, const Pipeline& pipeline, Tile& tile,
-                            const glm::ivec2& corner, Frame& frame) {
-    const DepthStep lift = line_lift(pipeline);
-    const double scene_units = pipeline.camera.unit_length();
-    const auto index_in = [&](const auto& image, int offset) {
-        const std::size_t x = corner.x + tile.box.left + offset % tile_size,
-                          y = corner.y + tile.box.top + offset / tile_size;
-        return (y * image.width + x) * image.channels;
-    };
+void TileShader::write_normals(const ShadingContext& context, Tile& tile, const PixelRect& pixels, const DataTarget& target) {
     collector_.collect(tile, [&](const FragmentList& fragments) {
-        const TileTriangle& first = tile.triangles[fragments.id[0]];
-        const DrawnInstance& instance = context.draws->instances[first.instance];
-        const bool on_surface = is_surface(context, first), has_normals = on_surface && !frame.normals.values.empty();
-        if (has_normals) evaluate_surface(context, tile, fragments, {.normal = true}, batch_);
+        if (!is_surface(context, tile.triangles[fragments.id[0]])) return;
+        evaluate_surface(context, tile, fragments, {.normal = true}, batch_);
         for (int i = 0; i < fragments.count; ++i) {
-            const int offset = fragments.pixel[i];
-            const auto write = [&](auto& image, const auto& value) {
-                if (!image.values.empty()) image.values[index_in(image, offset)] = value();
-            };
-            const std::uint32_t primitive = tile.triangles[fragments.id[i]].setup->primitive;
-            const float depth = on_surface ? tile.depth[offset] : lift.farther(tile.depth[offset]);
-            write(frame.depth, [&] { return static_cast<float>(pipeline.projection.distance(depth) * scene_units); });
-            write(frame.object_ids, [&] { return instance.id ? *instance.id : instance.mesh->object_of(primitive); });
-            write(frame.triangle_ids, [&] { return on_surface ? static_cast<std::int32_t>(primitive) : -1; });
+            const std::ptrdiff_t column = fragments.pixel[i] % tile_size;
+            float* normal = target.row_of(target.frame.normals, pixels, fragments.pixel[i] / tile_size) + 3 * column;
             // Adding zero turns −0, whose sign could differ between CPUs, into 0.
-            for (int axis = 0; has_normals && axis < 3; ++axis)
-                frame.normals.values[index_in(frame.normals, offset) + axis] = batch_.normal[i][axis] + 0.0F;
+            for (int axis = 0; axis < 3; ++axis) normal[axis] = batch_.normal[i][axis] + 0.0F;
         }
     });
 }

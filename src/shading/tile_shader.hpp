@@ -4,31 +4,37 @@
 #include "shaders/built_in.hpp"
 #include "shading/fragment_collector.hpp"
 #include "shading/resolve.hpp"
+#include "shading/data_writer.hpp"
 
 namespace rastile::detail {
+
+/// Where colour goes. Pixel (0, 0) is the rasterizer's.
+struct ColorTarget {
+    ImageView bytes{};       ///< It may have no pixels.
+    float* floats = nullptr;  ///< If given: linear, premultiplied RGBA.
+    std::ptrdiff_t float_stride = 0;
+};
 
 /// One thread's means to turn a rasterized tile into pixels.
 class TileShader {
 public:
-    /// Shades `tile` into `target`, whose pixel (0, 0) is the rasterizer's. With no tile, `pixels` get only the
-    /// background. Returns the number of fragments shaded.
+    /// With no tile, `pixels` get only the background. Returns the number of fragments shaded.
     std::size_t shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile, const PixelRect& pixels,
-                      const ImageView& target);
+                      const ColorTarget& target);
 
-    /// Writes whichever data images `frame` has, from a tile of one sample a pixel. `corner` is where the
-    /// rasterizer's pixel (0, 0) lies in them.
-    void write_data(const ShadingContext& context, const Pipeline& pipeline, Tile& tile, const glm::ivec2& corner,
-                    Frame& frame);
+    /// From a tile of one sample a pixel.
+    void write_normals(const ShadingContext& context, Tile& tile, const PixelRect& pixels, const DataTarget& target);
 
 private:
     void shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
                          const FragmentList& fragments);
-    void resolve(const ShadingContext& context, const PixelRect& pixels);
+    void resolve(const ShadingContext& context, const PixelRect& pixels, const ColorTarget& target);
 
     const ShaderProgram unlit_ = unlit_shader();
     FragmentCollector collector_;
     FragmentBatch batch_;
     TileColor color_;
+    WideSums wide_;
 };
 
 /// The bytes of a pixel that nothing covers.

@@ -1,0 +1,152 @@
+// The material model of the glTF specification, appendix B. Each extension is a file beside this one.
+#include "shaders/built_in.hpp"
+#include "shading/lighting.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shaders/gltf/material_model.cpp"
+#include <hwy/foreach_target.h>
+
+#include "shaders/gltf/anisotropy-inl.hpp"
+#include "shaders/gltf/clearcoat-inl.hpp"
+#include "shaders/gltf/iridescence-inl.hpp"
+#include "shaders/gltf/sheen-inl.hpp"
+#include "shaders/gltf/sky-inl.hpp"
+#include "shaders/gltf/transmission-inl.hpp"
+#include "shading/tone_map-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace rastile::detail::HWY_NAMESPACE {
+namespace {
+
+void read_base(MaterialMaps& maps, FragmentBatch& batch, Surface& surface) {
+    read_specular(maps, batch, surface);
+    const Input3& metal_color = batch.material->is_mirror ? batch.specular : batch.base_color;
+    for (int i = 0; i < batch.count; i += lanes) {
+        const Float3 normal = load(batch.normal, i), view = load(batch.view, i);
+        const Float roughness = filter_roughness(load(batch.roughness, i), load(batch.curvature, i));
+        store(roughness, surface.roughness, i);
+        store(cosine_to_view(normal, view), surface.n_dot_v, i);
+        store(dominant_direction(normal, view, roughness), surface.reflection, i);
+        if (batch.material->metallic > 0) store(saturate(load(metal_color, i)), surface.metal_f0.vary(), i);
+    }
+    if (batch.material->metallic == 0) surface.metal_f0.fill(glm::vec3(0));
+}
+
+/// Light that one bounce between microfacets does not return comes back after more (Fdez-Agüera 2019). The diffuse
+/// lobe gets what a non-metal does not reflect, so a white surface loses nothing.
+void split_energy(const FragmentBatch& batch, Surface& surface) {
+    const AlbedoTable& table = specular_albedo();
+    for (int i = 0; i < batch.count; i += lanes) {
+        const Albedo split = look_up(table, load(surface.n_dot_v, i), load(surface.roughness, i));
+        const auto again = [&](Float f0, Float f90) HWY_ATTR {
+            const Float kept = (1.0F - split.x - split.y) * mix(f0, f90, 1.0F / 21);
+            return kept / (1.0F - kept);
+        };
+        const Float3 f0 = load(surface.dielectric_f0, i);
+        const Float f90 = load(surface.dielectric_f90, i), metallic = load(batch.metallic, i);
+        Float3 single = f0 * split.x + Float3(f90 * split.y), multiple = single * again(largest(f0), f90);
+        const Float passed = saturate(1.0F - largest(single + multiple)) * (1.0F - metallic);
+        if (batch.material->metallic > 0) {
+            const Float3 color = load(surface.metal_f0, i), once = color * split.x + Float3(split.y);
+            single = mix(single, once, metallic);
+            multiple = mix(multiple, once * Float3(again(color.x, 1.0F), again(color.y, 1.0F), again(color.z, 1.0F)), metallic);
+        }
+        store(single, surface.single_scatter, i);
+        store(multiple, surface.multiple_scatter, i);
+        store(load(batch.base_color, i) * passed, surface.diffuse, i);
+    }
+}
+
+void light_base_by_sky(FragmentBatch& batch, const Surface& surface, const SkyRadiance& sky) {
+    for (int i = 0; i < batch.count; i += lanes) {
+        const Float3 scattered = load(surface.diffuse, i) + load(surface.multiple_scatter, i);
+        store(load(surface.single_scatter, i) * load(sky.reflected, i) + scattered * load(sky.irradiance, i), batch.color, i);
+    }
+}
+
+void add_light_to_base(FragmentBatch& batch, const Surface& surface, const AnisotropyTerm* anisotropy) {
+    for (int i = 0; i < batch.count; i += lanes) {
+        const LightAngles light(batch, batch.normal, i);
+        const Float lobe = anisotropy != nullptr ? anisotropy->lobe(batch, surface, light, i)
+                                                 : ggx_lobe(light, load(surface.n_dot_v, i), load(surface.roughness, i));
+        const Float metallic = load(batch.metallic, i);
+        const Float3 fresnel = mix(mix(load(surface.dielectric_f0, i), load(surface.metal_f0, i), metallic),
+                                   Float3(mix(load(surface.dielectric_f90, i), 1.0F, metallic)), fifth_power(1.0F - light.v_dot_h));
+        const Float3 reflected = load(surface.diffuse, i) + load(surface.multiple_scatter, i) + fresnel * lobe;
+        store(load(batch.color, i) + reflected * light.n_dot_l * load(batch.light_color, i), batch.color, i);
+    }
+}
+
+void add_emission(FragmentBatch& batch) {
+    if (batch.material->emissive == glm::vec3(0)) return;
+    for (int i = 0; i < batch.count; i += lanes) store(load(batch.color, i) + load(batch.emissive, i), batch.color, i);
+}
+
+void develop(const ShadingContext& context, FragmentBatch& batch) {
+    for (int i = 0; i < batch.count; i += lanes) {
+        const Float3 exposed = bounded(load(batch.color, i) * context.exposure);
+        Float3 color = context.maps_tones ? pbr_neutral(exposed) : exposed;
+        if (batch.alpha.index_mask == Input::each) {
+            // Glass over a transparent background is at least as opaque as its reflections are bright.
+            const Float alpha = within(max(load(batch.alpha, i), largest(color)), 1e-4F, 1.0F);
+            store(alpha, batch.alpha.values, i);
+            color = color * (1.0F / alpha);
+        }
+        store(color, batch.color, i);
+    }
+}
+
+}  // namespace
+
+void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
+    const Material& material = *batch.material->source;
+    const bool has_coat = material.clearcoat.factor > 0, has_sheen = material.sheen.color != glm::vec3(0);
+    const bool is_brushed = material.anisotropy.factor > 0, transmits = batch.material->transmits && context.backdrop != nullptr;
+    Surface surface;
+    AnisotropyTerm anisotropy;
+    ClearcoatTerm coat;
+    SheenTerm sheen;
+    TransmissionTerm transmission;
+
+    MaterialMaps maps(context, batch);
+    read_base(maps, batch, surface);
+    if (material.iridescence.factor > 0) apply_iridescence(maps, batch, surface);
+    split_energy(batch, surface);
+    if (is_brushed) anisotropy.read(maps, batch);
+    if (is_brushed) anisotropy.bend_reflections(batch, surface);
+    if (transmits) transmission.read(maps, batch, surface);
+    if (has_sheen) sheen.read(maps, batch);
+    if (has_coat) coat.read(maps, batch);
+    // The tile will be drawn again, and stand-ins for texels must not make the environment prepare levels.
+    if (!batch.missing->empty()) return;
+
+    SkyRadiance sky;
+    gather_sky(context, batch, surface, sky);
+    light_base_by_sky(batch, surface, sky);
+    if (has_sheen) sheen.light_by_sky(batch, surface, sky);
+    if (has_coat) coat.light_by_sky(context, batch, sky);
+    for (const PlacedLight& light : context.lights) {
+        detail::illuminate(context, light, batch);
+        add_light_to_base(batch, surface, is_brushed ? &anisotropy : nullptr);
+        if (has_sheen) sheen.add_light(batch, surface);
+        if (has_coat) coat.add_light(batch);
+    }
+
+    // From the bottom layer up.
+    if (transmits) transmission.add_backdrop(context, batch, surface);
+    if (has_sheen) sheen.cover(batch);
+    add_emission(batch);
+    if (has_coat) coat.cover(batch);
+    develop(context, batch);
+}
+
+}  // namespace rastile::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rastile::detail {
+
+void shade_gltf(const ShadingContext& context, FragmentBatch& batch) { RASTILE_KERNEL(context.simd, shade_gltf)(context, batch); }
+
+}  // namespace rastile::detail
+#endif

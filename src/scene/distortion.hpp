@@ -1,0 +1,16 @@
+// OpenCV's model of a lens, between points on the image plane at distance 1.
+#pragma once
+
+#include <array>
+#include <glm/vec2.hpp>
+#include <optional>
+
+namespace rastile::detail {
+
+using Distortion = std::array<double, 8>;
+
+glm::dvec2 distort(const Distortion& lens, const glm::dvec2& point);
+/// None beyond the radius at which the model folds back on itself.
+std::optional<glm::dvec2> undistort(const Distortion& lens, const glm::dvec2& distorted);
+
+}  // namespace rastile::detail

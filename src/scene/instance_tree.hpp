@@ -1,0 +1,37 @@
+#pragma once
+
+#include <atomic>
+
+#include "rastile/scene.hpp"
+#include "scene/box_tree.hpp"
+#include "scene/spatial_order.hpp"
+
+namespace rastile::detail {
+
+/// A `BoxTree` over a scene's instances, which lasts from frame to frame. Moving instances only refits its boxes,
+/// until they have drifted so far that sorting again pays.
+class InstanceTree {
+public:
+    /// For each frame: `begin`, then `set_box` for every instance, on any threads, then `finish`.
+    void begin(std::span<const Instance> instances);
+    void set_box(std::size_t index, const Instance& instance, const WorldBox& box);
+    void finish(const WorldBox& all);
+
+    const BoxTree& boxes() const { return tree_; }
+    /// The boxes are relative to this, which keeps them tight far from the world's origin.
+    const glm::dvec3& origin() const { return origin_; }
+    std::uint32_t instance_of(BoxTree::Node leaf) const { return order_[leaf.index].index; }
+
+private:
+    void sort(const WorldBox& all);
+    void refit();
+
+    glm::dvec3 origin_{0};
+    std::vector<Box> boxes_;  // by instance
+    Buffer<Placed> order_, spare_;
+    BoxTree tree_;
+    std::atomic<bool> has_changed_ = true;
+    double sorted_looseness_ = 0;
+};
+
+}  // namespace rastile::detail

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <glm/mat4x4.hpp>
+
+#include "rastile/image.hpp"
+
+namespace rastile::detail {
+
+/// The whole viewport without the materials that transmit, in linear light, at ever smaller sizes.
+struct Backdrop {
+    std::vector<DataImage<float>> levels;  ///< Premultiplied RGBA.
+    int level_count = 0;
+    glm::mat4 to_clip{1};  ///< From a position relative to the eye.
+
+    /// Makes the other levels from the first.
+    void reduce();
+};
+
+}  // namespace rastile::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "shading/context.hpp"
+
+namespace rastile::detail {
+
+/// A picture that covers the viewport.
+struct BackgroundPicture {
+    Texture texture;
+    glm::vec2 first{}, step{};  ///< The UV of the viewport's first pixel, and its change to the next.
+    bool fits = false;          ///< Each pixel is one texel.
+};
+
+/// One row of a tile, in linear light, premultiplied.
+struct BackgroundRow {
+    alignas(64) std::array<float, tile_size> red, green, blue, alpha;
+};
+
+inline bool has_plain_background(const ShadingContext& context) { return !context.shows_environment && context.picture == nullptr; }
+
+/// `first` is a pixel of the viewport.
+void shade_background(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row);
+
+}  // namespace rastile::detail

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "shading/environment/radiance_tree.hpp"
+
+namespace rastile::detail {
+
+/// The built-in studio, painted at any width.
+Panorama paint_studio(int width);
+
+}  // namespace rastile::detail
