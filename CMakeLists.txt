@@ -92,6 +92,7 @@ if(RASTILE_BUILD_COMMAND)
   rastile_set_options(rastile_command)
   set_target_properties(rastile_command PROPERTIES OUTPUT_NAME rastile EXPORT_NAME command)
   target_link_libraries(rastile_command PRIVATE rastile rastile_platform CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
+  target_compile_definitions(rastile_command PRIVATE ${rastile_features})
 endif()
 
 if(RASTILE_BUILD_PYTHON)

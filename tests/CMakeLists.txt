@@ -30,6 +30,7 @@ endif()
 # These drive the command and the Python module from outside, and need the packages that scripts/test installs.
 if(RASTILE_BUILD_COMMAND AND RASTILE_BUILD_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
+  add_test(NAME generated-files COMMAND Python::Interpreter ${PROJECT_SOURCE_DIR}/scripts/generate.py $<TARGET_FILE:rastile_command> --check)
   foreach(folder cli python)
     add_test(NAME ${folder} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
     set_tests_properties(${folder} PROPERTIES

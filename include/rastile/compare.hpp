@@ -22,6 +22,7 @@ struct CompareOptions {
     bool ignore_antialiasing = false;
     /// Of the images' size. Its opaque pixels that are nearer white than black are ignored.
     std::optional<Image> mask{};
+    std::vector<PixelRect> ignore{};  ///< These are ignored too.
 };
 
 struct RASTILE_API Comparison {

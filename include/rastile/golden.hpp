@@ -24,6 +24,8 @@ struct GoldenResult {
     /// Each is empty unless that file is there.
     std::filesystem::path golden, actual, diff;
     double seconds = 0;
+    std::optional<Comparison> comparison{};  ///< If there was one. Its `diff` is left empty.
+    std::string approval{};  ///< For a report: the command that accepts the change, if that is not `rastile test`.
 
     bool ok() const { return status == Status::passed || status == Status::updated; }
 };
@@ -33,6 +35,11 @@ struct GoldenResult {
 RASTILE_API GoldenResult check_golden(const Image& image, const std::filesystem::path& stem,
                                       const CompareOptions& options = {.tolerance = golden_tolerance},
                                       bool update = false);
+
+/// The same for depth, normals or IDs, in ".golden.npy" and ".actual.npy". If `options` has no tolerance, floats may
+/// be off by a few rounding steps, as they may between releases.
+RASTILE_API GoldenResult check_golden_data(const DataImage<float>& data, const std::filesystem::path& stem, const CompareOptions& options = {}, bool update = false);
+RASTILE_API GoldenResult check_golden_data(const DataImage<std::int32_t>& data, const std::filesystem::path& stem, const CompareOptions& options = {}, bool update = false);
 
 /// Whether the environment variable RASTILE_UPDATE_GOLDEN is set to anything but "" or "0".
 RASTILE_API bool golden_update_requested();
@@ -45,11 +52,19 @@ struct SuiteOptions {
     Settings render{};      ///< Overrides each scene's "render" key.
     /// Called after each case.
     std::function<void(const GoldenResult&)> on_result{};
+    /// If given, failures leave their files below this folder, and not beside the golden ones.
+    std::filesystem::path failures{};
 };
 
 /// Renders each NAME.scene.json below `folder`, and checks it against NAME.golden.png. A case's name is its path
 /// from `folder`. A folder with no cases, or an entry of `only` that picks none, gives a failed result.
+/// Each kind of data that a case pins is a result of its own, such as "chair:depth".
 RASTILE_API std::vector<GoldenResult> run_suite(const std::filesystem::path& folder, const SuiteOptions& options = {});
+
+/// Compares the images and .npy arrays below two folders, by their paths. One that either lacks fails.
+/// If `diffs` is given, each failure's diff is written below it.
+RASTILE_API std::vector<GoldenResult> compare_folders(const std::filesystem::path& expected, const std::filesystem::path& actual,
+                                                      const CompareOptions& options = {}, const std::filesystem::path& diffs = {});
 
 RASTILE_API void write_junit(const std::filesystem::path& path, const std::vector<GoldenResult>& results);
 /// One self-contained HTML page. `folder` and `options` are the suite's, for the commands that approve changes.

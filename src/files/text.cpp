@@ -7,23 +7,13 @@
 #include <numeric>
 #include <utility>
 
+#include "base/spelling.hpp"
+
 namespace rastile::detail {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
 
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-    std::vector<std::size_t> row(b.size() + 1);
-    std::iota(row.begin(), row.end(), 0);
-    for (const char letter : a) {
-        std::size_t diagonal = row[0]++;
-        for (std::size_t j = 0; j < b.size(); ++j) {
-            const std::size_t best = std::min({diagonal + (letter != b[j] ? 1 : 0), row[j] + 1, row[j + 1] + 1});
-            diagonal = std::exchange(row[j + 1], best);
-        }
-    }
-    return row.back();
-}
 
 }  // namespace
 
@@ -71,11 +61,8 @@ std::string printable(std::string_view text) {
 }
 
 std::string suggest_name(std::string_view name, std::span<const std::string_view> known) {
-    const std::string lower = to_lower(name.substr(0, 64));
-    const auto distance = [&](std::string_view other) { return edit_distance(lower, other); };
-    const std::string_view nearest = *std::ranges::min_element(known, {}, distance);
-    return distance(nearest) <= 2 ? fmt::format("'{}'", nearest)
-                                  : fmt::format("'{}', of: {}", nearest, fmt::join(known, ", "));
+    if (const auto near = near_name(name, known)) return fmt::format("the nearest known one is '{}'", *near);
+    return fmt::format("the known ones are: {}", fmt::join(known, ", "));
 }
 
 std::string_view StatementReader::take_line() {

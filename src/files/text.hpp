@@ -46,7 +46,7 @@ inline std::string_view take_word(std::string_view& text) {
 
 /// Safe to put in a message: valid UTF-8 with no control characters, and short.
 std::string printable(std::string_view text);
-/// For a message: the known name that is the fewest edits from `name` and, unless that is a mere slip, them all.
+/// For a message about an unknown name: the known one that is near it, or else them all.
 std::string suggest_name(std::string_view name, std::span<const std::string_view> known);
 
 inline const char* skip_digits(const char* at, const char* end) {

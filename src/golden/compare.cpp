@@ -12,7 +12,6 @@
 #include "image/decoders.hpp"
 #include "image/encoders.hpp"
 #include "image/npy.hpp"
-#include "job/setting_values.hpp"
 
 namespace rastile {
 
@@ -87,7 +86,7 @@ public:
                  expected_.height);
         }
         result.compared_pixels =
-            std::size_t{1} * expected_.width * expected_.height - (mask != nullptr ? apply(*mask) : 0);
+            std::size_t{1} * expected_.width * expected_.height - (mask != nullptr || !options_.ignore.empty() ? apply(mask) : 0);
         result.diff = Image(expected_.width, expected_.height);
         glm::ivec2 first(expected_.width, expected_.height), last(-1);
         for (int y = 0; y < expected_.height; ++y) {
@@ -105,12 +104,17 @@ public:
     }
 
 private:
-    /// Makes masked pixels equal, and counts them.
-    std::size_t apply(const Image& mask) {
+    bool is_ignored(const Image* mask, int x, int y) const {
+        const glm::u8vec4 color = mask != nullptr ? mask->at(x, y) : glm::u8vec4(0);
+        const auto holds = [&](const PixelRect& box) { return x >= box.x && y >= box.y && x - std::int64_t{box.x} < box.width && y - std::int64_t{box.y} < box.height; };
+        return (color.a >= 128 && std::max({color.r, color.g, color.b}) >= 128) || std::ranges::any_of(options_.ignore, holds);
+    }
+
+    /// Makes ignored pixels equal, and counts them.
+    std::size_t apply(const Image* mask) {
         std::size_t masked = 0;
-        for (std::size_t pixel = 0; pixel < mask.pixels.size() / 4; ++pixel) {
-            const std::uint8_t* rgba = &mask.pixels[4 * pixel];
-            if (rgba[3] < 128 || std::max({rgba[0], rgba[1], rgba[2]}) < 128) continue;
+        for (std::size_t pixel = 0; pixel < expected_.values.size() / expected_.channels; ++pixel) {
+            if (!is_ignored(mask, static_cast<int>(pixel % expected_.width), static_cast<int>(pixel / expected_.width))) continue;
             std::copy_n(&expected_.values[pixel * expected_.channels], expected_.channels,
                         &actual_.values[pixel * expected_.channels]);
             ++masked;
@@ -126,7 +130,7 @@ private:
             squared_error_ += error * error;
         }
         if (worst > result.worst_difference) result.worst_difference = worst, result.worst_pixel = {x, y};
-        return worst > options_.tolerance && !(options_.ignore_antialiasing && is_antialiasing(x, y));
+        return worst > options_.tolerance && !(options_.ignore_antialiasing && (is_antialiasing(x, y) || is_thin_line(x, y)));
     }
 
     /// The least and the greatest of a pixel's eight neighbours.
@@ -159,6 +163,24 @@ private:
             is_blend |= blends(p, a) || blends(q, b);
         }
         return is_blend;
+    }
+
+    /// The core of a thin line, or its faint fringe, is no blend of its neighbours. It is excused if it changed by a
+    /// small share of the contrast around it, the ink there stayed the same, and it is no lone dot.
+    bool is_thin_line(int x, int y) const {
+        double contrast = 0, change = 0, ink_change = 0;
+        for (int channel = 0; channel < expected_.channels; ++channel) {
+            const glm::dvec2 a = range_around(expected_, x, y, channel), b = range_around(actual_, x, y, channel);
+            contrast = std::max(contrast, std::min(a.y - a.x, b.y - b.x));
+            change = std::max(change, difference(expected_.at(x, y, channel), actual_.at(x, y, channel)));
+            double ink = 0;
+            for (int j = std::max(y - 1, 0); j <= std::min(y + 1, expected_.height - 1); ++j) {
+                for (int i = std::max(x - 1, 0); i <= std::min(x + 1, expected_.width - 1); ++i)
+                    ink += approximately(expected_.at(i, j, channel)) - approximately(actual_.at(i, j, channel));
+            }
+            ink_change = std::max(ink_change, std::abs(ink));
+        }
+        return contrast > peak_ / 16 && change <= contrast / 4 && ink_change <= contrast / 3;
     }
 
     glm::u8vec4 faded(int x, int y) const {
@@ -301,7 +323,7 @@ std::string Comparison::summary() const {
         };
         return fmt::format("the sizes differ: expected {}, actual {}", text(expected_size), text(actual_size));
     }
-    if (compared_pixels == 0) return "nothing was compared: the mask is white everywhere";
+    if (compared_pixels == 0) return "nothing was compared: every pixel is masked or ignored";
     if (worst_difference == 0) return fmt::format("identical: 0 of {} pixels differ", compared_pixels);
     std::string text = fmt::format("{} of {} pixels differ", differing_pixels, compared_pixels);
     if (differing_pixels > 0) {
@@ -311,25 +333,6 @@ std::string Comparison::summary() const {
     }
     return text + fmt::format("; worst by {:.6g} at ({}, {}); PSNR {:.2f} dB, SSIM {:.5f}", worst_difference,
                               worst_pixel.x, worst_pixel.y, psnr, ssim);
-}
-
-CompareOptions make_compare_options(const Settings& settings) {
-    const StandardFloats floats;
-    const SettingValues values(settings, compare_settings());
-    CompareOptions options{.tolerance = values.number_between("tolerance", 0, infinity).value_or(0),
-                           .min_psnr = values.number("min-psnr"),
-                           .min_ssim = values.number_between("min-ssim", -1, 1),
-                           .ignore_antialiasing = values.flag("ignore-antialiasing").value_or(false)};
-    const std::string limit = values.text("max-pixels").value_or("");
-    if (limit.ends_with('%')) {
-        options.max_percent = parse_number(limit.substr(0, limit.size() - 1)).value_or(-1);
-        if (*options.max_percent < 0 || *options.max_percent > 100)
-            values.reject("max-pixels", "a count, or a percentage from 0% to 100%");
-    } else if (values.has("max-pixels") || values.has("tolerance")) {
-        options.max_pixels = values.whole_number("max-pixels", 0, std::numeric_limits<int>::max()).value_or(0);
-    }
-    if (const auto path = values.text("mask")) options.mask = read_image(*path);
-    return options;
 }
 
 }  // namespace rastile

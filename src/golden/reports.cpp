@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "base/fail.hpp"
 #include "files/base64.hpp"
@@ -6,6 +7,11 @@
 #include "golden/markup.hpp"
 #include "golden/report_page.hpp"
 #include "rastile/golden.hpp"
+#include "image/decoders.hpp"
+#include "image/encoders.hpp"
+#include "image/npy.hpp"
+#include "rastile/load.hpp"
+#include "rastile/write.hpp"
 
 namespace rastile {
 
@@ -18,14 +24,40 @@ std::ptrdiff_t count(const std::vector<GoldenResult>& results, Status status) {
     return std::ranges::count(results, status, &GoldenResult::status);
 }
 
+/// Any image or array, as a PNG that a browser shows.
+std::string displayable(const fs::path& path) try {
+    std::string bytes = read_file(path);
+    if (is_png(bytes)) return bytes;
+    if (!is_npy(bytes)) return encode_png(decode_image(bytes));
+    const DataImage<ExactNumber> exact = decode_npy(bytes);
+    const auto as = [&]<class T>(T /*kind*/) {
+        DataImage<T> data{exact.width, exact.height, exact.channels, {}};
+        for (const ExactNumber& number : exact.values) data.values.push_back(static_cast<T>(number.rounded));
+        return encode_png(visualize(data));
+    };
+    const auto is_id = [](const ExactNumber& number) { return std::abs(number.rounded) < 0x1p31 && number.rounded == std::floor(number.rounded); };
+    if (exact.channels != 1 && exact.channels != 3) return {};
+    return exact.channels == 1 && std::ranges::all_of(exact.values, is_id) ? as(std::int32_t()) : as(float());
+} catch (const Error&) {
+    return {};  // the case's message has the cause
+}
+
+/// For the page's script, which outlines and magnifies what differs.
+std::string difference_attributes(const GoldenResult& result) {
+    if (result.diff.empty() || !result.comparison || result.comparison->differing_box.empty()) return {};
+    const PixelRect& box = result.comparison->differing_box;
+    return fmt::format(R"( data-box="{},{},{},{}")", box.x, box.y, box.width, box.height);
+}
+
 std::string figure(const fs::path& path, std::string_view role, std::string_view caption) {
     if (path.empty()) return {};
     return fmt::format(
-        R"(<figure class="{0}"><figcaption>{1}</figcaption><div class="frame"><img alt="{1}" src="data:image/png;base64,{2}"></div></figure>)",
-        role, caption, to_base64(read_file(path)));
+        R"(<figure class="{0}"><figcaption>{1}</figcaption><div class="frame"><div class="stage"><img alt="{1}" src="data:image/png;base64,{2}"></div></div></figure>)",
+        role, caption, to_base64(displayable(path)));
 }
 
 std::string approval_command(const GoldenResult& result, const fs::path& folder, const SuiteOptions& options) {
+    if (!result.approval.empty()) return result.approval;
     const std::string place = (folder.string().starts_with('-') ? "." / folder : folder).string();
     std::string command = fmt::format("rastile test {} --only={} --update", shell_word(place), shell_word(result.name));
     for (const Settings* settings : {&options.comparison, &options.render}) {
@@ -41,7 +73,7 @@ std::string describe_case(const GoldenResult& result, const fs::path& folder, co
         labels.at(static_cast<std::size_t>(result.status)), result.ok() ? "" : " open", escape_markup(result.name),
         escape_markup(result.message));
     if (!result.golden.empty() || !result.actual.empty()) {
-        html += fmt::format(R"(<div class="pictures" data-mode="side">{}{}{}</div>)",
+        html += fmt::format(R"(<div class="pictures" data-mode="side"{}>{}{}{}</div>)", difference_attributes(result),
                             figure(result.golden, "golden", "Golden"), figure(result.actual, "actual", "Actual"),
                             figure(result.diff, "diff", "Difference"));
     }

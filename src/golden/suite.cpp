@@ -3,9 +3,8 @@
 #include "base/diagnostics.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
-#include "files/files.hpp"
+#include "golden/golden_files.hpp"
 #include "rastile/golden.hpp"
-#include "rastile/write.hpp"
 
 namespace rastile {
 
@@ -47,75 +46,40 @@ std::string case_name_of(const fs::path& path, const fs::path& folder) {
     return name;
 }
 
-GoldenResult run_case(const fs::path& stem, const SuiteOptions& options, Renderer& renderer) {
+std::vector<GoldenResult> run_case(const fs::path& folder, const std::string& name, const SuiteOptions& options, Renderer& renderer) {
     const StandardFloats floats;
-    const Scene scene = load_scene(stem.string() + std::string(scene_suffix), make_load_options(options.render));
+    const GoldenPlace place{folder / name, (options.failures.empty() ? folder : options.failures) / name};
+    const Scene scene = load_scene_with(place.stem.string() + std::string(scene_suffix), options.render);
     Settings judging = options.comparison;
     judging.insert(scene.source.comparison.begin(), scene.source.comparison.end());
     CompareOptions comparison = make_compare_options(judging);
     if (!judging.contains("tolerance")) comparison.tolerance = golden_tolerance;
 
     const Settings settings = merge_settings(scene.source.settings, options.render);
-    const Frame frame = renderer.render(scene, make_camera(scene, settings).camera, make_render_options(settings));
+    const std::vector<std::string> pinned = pinned_data(judging);
+    const auto is_pinned = [&](const char* data) { return std::ranges::find(pinned, data) != pinned.end(); };
+    RenderOptions drawing = make_render_options(settings);
+    drawing.color |= pinned.empty();
+    drawing.depth = is_pinned("depth");
+    drawing.normals = is_pinned("normals");
+    drawing.object_ids = is_pinned("object-ids");
+    drawing.triangle_ids = is_pinned("triangle-ids");
+    const Frame frame = renderer.render(scene, make_camera(scene, settings).camera, drawing);
     if (make_load_options(settings).strict.value_or(false)) fail_on_warnings(frame.warnings);
-    GoldenResult result = check_golden(frame.color, stem, comparison, options.update);
-    for (const auto* warnings : {&scene.source.warnings, &frame.warnings}) {
-        for (const Warning& warning : *warnings) result.message += "\nwarning: " + warning.text();
-    }
-    return result;
-}
 
-GoldenResult failure(std::string name, Status status, std::string message) {
-    GoldenResult result;
-    result.name = std::move(name), result.status = status, result.message = std::move(message);
-    return result;
+    std::vector<GoldenResult> results;
+    if (drawing.color) results.emplace_back(check_golden_at(frame.color, place, comparison, options.update)).name = name;
+    // Limits in levels of colour mean nothing to data.
+    const CompareOptions exact{.max_pixels = comparison.max_pixels, .max_percent = comparison.max_percent, .mask = comparison.mask, .ignore = comparison.ignore};
+    for (const std::string& data : pinned)
+        results.emplace_back(check_pinned(frame, data, place, exact, options.update)).name = fmt::format("{}:{}", name, data);
+    for (const auto* warnings : {&scene.source.warnings, &frame.warnings}) {
+        for (const Warning& warning : *warnings) results.front().message += "\nwarning: " + warning.text();
+    }
+    return results;
 }
 
 }  // namespace
-
-GoldenResult check_golden(const Image& image, const fs::path& stem, const CompareOptions& options, bool update) {
-    const fs::path golden = stem.string() + ".golden.png", actual = stem.string() + ".actual.png",
-                   diff = stem.string() + ".diff.png";
-    GoldenResult result =
-        failure(stem.filename().string(), Status::failed, "there is no golden image " + golden.string());
-    std::error_code ignored;
-    fs::remove(actual, ignored), fs::remove(diff, ignored);
-
-    std::optional<Image> expected;
-    try {
-        if (fs::exists(golden, ignored)) expected = read_image(golden);
-    } catch (const Error& error) {
-        result.status = Status::broken, result.message = error.what();
-    }
-    Comparison comparison;
-    if (expected) {
-        comparison = compare(*expected, image, options);
-        result.golden = golden, result.message = comparison.summary();
-    }
-    if (comparison.passed) {
-        result.status = Status::passed;
-        return result;
-    }
-    create_folder(stem.parent_path());
-    write_png(update ? golden : actual, image);
-    if (update) {
-        result.status = Status::updated, result.golden = golden;
-        result.message = "wrote " + golden.string() + (expected ? "; " + result.message : "");
-        return result;
-    }
-    if (expected) result.message += "\ngolden: " + golden.string();
-    result.message += "\nactual: " + (result.actual = actual).string();
-    if (expected && comparison.same_size()) {
-        write_png(diff, comparison.diff);
-        result.message += "\ndiff:   " + (result.diff = diff).string();
-    }
-    return result;
-}
-
-bool golden_update_requested() {
-    const std::string value = platform::environment_variable("RASTILE_UPDATE_GOLDEN").value_or("");
-    return !value.empty() && value != "0";
-}
 
 std::vector<GoldenResult> run_suite(const fs::path& folder, const SuiteOptions& options) {
     check_settings(options.render);
@@ -129,33 +93,34 @@ std::vector<GoldenResult> run_suite(const fs::path& folder, const SuiteOptions& 
 
     const std::vector<std::string> all = find_cases(folder);
     if (all.empty())
-        report(failure(folder.string(), Status::failed,
+        report(result_of(folder.string(), Status::failed,
                        "there are no test cases: no NAME.scene.json is below this folder"));
     std::vector<std::string> names = options.only.empty() ? all : std::vector<std::string>();
     for (const std::string& wanted : options.only) {
         std::vector<std::string> picked = pick_cases(all, wanted);
         if (picked.empty() && !wanted.empty()) picked = pick_cases(all, case_name_of(wanted, folder));
+        if (picked.empty() && wanted.find(':') != std::string::npos) picked = pick_cases(all, wanted.substr(0, wanted.rfind(':')));
         if (picked.empty() && !all.empty())
             report(
-                failure(wanted, Status::failed, fmt::format("no test case has this name; one is '{}'", all.front())));
+                result_of(wanted, Status::failed, fmt::format("no test case has this name; one is '{}'", all.front())));
         names.insert(names.end(), picked.begin(), picked.end());
     }
     std::ranges::sort(names);
     names.erase(std::unique(names.begin(), names.end()), names.end());
 
     for (const std::string& name : names) {
-        GoldenResult result;
+        std::vector<GoldenResult> parts{result_of(name, Status::broken, "out of memory")};
         double milliseconds = 0;
         try {
             const Stopwatch stopwatch(&milliseconds);
-            result = run_case(folder / name, options, renderer);
+            parts = run_case(folder, name, options, renderer);
         } catch (const std::bad_alloc&) {
-            result.message = "out of memory";
+            // The result says so already.
         } catch (const Error& error) {
-            result.message = error.what();
+            parts.front().message = error.what();
         }
-        result.name = name, result.seconds = milliseconds / 1000;
-        report(std::move(result));
+        parts.front().seconds = milliseconds / 1000;
+        for (GoldenResult& part : parts) report(std::move(part));
     }
     return results;
 }

@@ -94,6 +94,7 @@ constexpr auto comparison_settings = std::to_array<SettingInfo>({
     {"ignore-antialiasing", "Comparison", "", "Ignore changes in how edges are smoothed"},
     {"ignore", "Comparison", "X,Y,W,H,...", "Ignore the pixels in these rectangles; may be repeated"},
     {"mask", "Comparison", "FILE", "Ignore the pixels that are white in this image"},
+    {"pin", "Suite", "DATA,...", "Also check depth, normals, object-ids or triangle-ids, against NAME.DATA.golden.npy"},
 });
 
 constexpr auto render_infos = [] {

@@ -87,6 +87,8 @@ void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOpt
     const Environment& environment = options.environment ? *options.environment : scene.environment;
     ShadingContext context = make_context(scene, environment, view, options);
     if (rig_.lacks_shadows) frame.notes.push_back({"point-light-shadows", "point lights cast shadows only under an environment, such as --environment studio", {}});
+    if (const double scale = pipeline.camera.unit_length(); std::abs(scale - 1) > 1e-3)
+        frame.notes.push_back({"camera-scale", fmt::format("the camera's axes are {:.4g} long, so its pose is not just a rotation and a position", scale), {}});
     stats.primitives = draws_.primitive_count;
     if (visible.empty()) return frame.warnings.push_back(explain_empty_frame(draws_, view));
 

@@ -17,7 +17,8 @@ struct PointTrace {
     bool visible = false;
 };
 
-/// The stages from world space to the screen, for one camera and viewport.
+/// The stages from world space to the screen, for one camera and viewport. `project` and `unproject` add the lens's
+/// distortion, between clip space and NDC.
 class RASTILE_API Pipeline {
 public:
     /// There is no scene to fit planes to, so those that `view` leaves out are at 0.1 and 1000.
@@ -36,6 +37,7 @@ public:
 
 private:
     std::optional<double> near_plane_, far_plane_;
+    std::array<double, 8> distortion_;
 };
 
 }  // namespace rastile

@@ -24,30 +24,9 @@ void at(const JsonNode& node, const Action& action) {
     }
 }
 
-std::optional<glm::vec3> read_color(const JsonNode& parent, const std::string& key, double brightest = 1) {
-    const std::optional<JsonNode> node = parent.find(key);
-    if (!node) return std::nullopt;
-    if (!node->is_text()) {
-        const glm::vec3 color = node->vector();
-        for (const JsonNode& item : node->items()) item.number_between(0, brightest);
-        return color;
-    }
-    const auto color = parse_color(node->text());
-    if (!color || color->a != 255) node->fail("expected a colour, as \"#rrggbb\" or [r, g, b]");
-    return glm::vec3(*color) / 255.0F;
-}
-
 std::optional<double> read_number(const JsonNode& parent, const std::string& key, double least, double most) {
     const std::optional<JsonNode> node = parent.find(key);
     return node ? std::optional(node->number_between(least, most)) : std::nullopt;
-}
-
-MaterialOverride read_material(const JsonNode& node) {
-    node.expect_keys(Keys{"color", "specular", "emissive", "shininess", "opacity", "roughness", "metallic", "texture"});
-    return {read_color(node, "color"),           read_color(node, "specular"),
-            read_color(node, "emissive", 1000),  read_number(node, "shininess", 0, 1e5),
-            read_number(node, "opacity", 0, 1),  read_number(node, "roughness", 0, 1),
-            read_number(node, "metallic", 0, 1), node.find("texture")};
 }
 
 glm::dmat4 read_transform(const JsonNode& node) {
@@ -76,42 +55,10 @@ std::vector<ObjectDescription> read_objects(const std::optional<JsonNode>& list)
             if (*object.id != id->number()) id->fail("expected a whole number");
         }
         object.to_parent = read_transform(node);
-        if (const auto material = node.find("material")) object.material = read_material(*material);
+        if (const auto material = node.find("material")) object.material = MaterialOverride(*material);
         object.children = read_objects(node.find("children"));
     }
     return objects;
-}
-
-Light read_light(const JsonNode& node) {
-    if (!node.find("type"))
-        node.expect_keys(Keys{"type", "from", "position", "target", "angle", "softness", "color", "intensity"});
-    const auto required = [&](const std::string& key) {
-        const auto found = node.find(key);
-        if (!found) node.fail(fmt::format("this light needs a '{}'", key));
-        return *found;
-    };
-    Light light;
-    const std::string type = required("type").text();
-    if (type == "directional") {
-        node.expect_keys(Keys{"type", "from", "color", "intensity"});
-        light.from = required("from").vector();
-    } else if (type == "point" || type == "spot") {
-        light.type = type == "point" ? Light::Type::point : Light::Type::spot;
-        type == "point"
-            ? node.expect_keys(Keys{"type", "position", "color", "intensity"})
-            : node.expect_keys(Keys{"type", "position", "target", "angle", "softness", "color", "intensity"});
-        light.position = required("position").vector();
-        if (type == "spot") light.target = required("target").vector();
-    } else {
-        required("type").fail("expected \"directional\", \"point\" or \"spot\"");
-    }
-    if (unit_or_zero(type == "spot" ? light.position - light.target : light.from) == glm::dvec3(0))
-        node.fail("this light has no direction");
-    light.angle = read_number(node, "angle", 0.01, 89).value_or(light.angle);
-    light.softness = read_number(node, "softness", 0, 1).value_or(light.softness);
-    light.color = read_color(node, "color").value_or(light.color);
-    light.intensity = static_cast<float>(read_number(node, "intensity", 0, 1e30).value_or(light.intensity));
-    return light;
 }
 
 Settings read_settings(const std::optional<JsonNode>& node, std::span<const SettingInfo> known) {
@@ -136,20 +83,43 @@ void check_version(const JsonNode& root) {
 
 }  // namespace
 
+Light read_light(const JsonNode& node) {
+    if (!node.find("type"))
+        node.expect_keys(Keys{"type", "from", "position", "target", "angle", "softness", "color", "intensity", "range"});
+    const auto required = [&](const std::string& key) {
+        const auto found = node.find(key);
+        if (!found) node.fail(fmt::format("this light needs a '{}'", key));
+        return *found;
+    };
+    Light light;
+    const std::string type = required("type").text();
+    if (type == "directional") {
+        node.expect_keys(Keys{"type", "from", "color", "intensity"});
+        light.from = required("from").vector();
+    } else if (type == "point" || type == "spot") {
+        light.type = type == "point" ? Light::Type::point : Light::Type::spot;
+        type == "point"
+            ? node.expect_keys(Keys{"type", "position", "color", "intensity", "range"})
+            : node.expect_keys(Keys{"type", "position", "target", "angle", "softness", "color", "intensity", "range"});
+        light.position = required("position").vector();
+        if (type == "spot") light.target = required("target").vector();
+    } else {
+        required("type").fail("expected \"directional\", \"point\" or \"spot\"");
+    }
+    if (unit_or_zero(type == "spot" ? light.position - light.target : light.from) == glm::dvec3(0))
+        node.fail("this light has no direction");
+    light.angle = read_number(node, "angle", 0.01, 89).value_or(light.angle);
+    light.softness = read_number(node, "softness", 0, 1).value_or(light.softness);
+    if (const auto color = node.find("color")) light.color = read_color(*color, 1);
+    light.range = read_number(node, "range", 1e-30, 1e30);
+    light.intensity = static_cast<float>(read_number(node, "intensity", 0, 1e30).value_or(light.intensity));
+    return light;
+}
+
 bool names_a_path(const SettingInfo& setting, std::string_view value) {
     const std::vector<std::string_view> forms = split(setting.value, '|');
     if (forms.back() != "FILE" && forms.back() != "DIR") return false;
     return forms.size() == 1 || (!value.starts_with('#') && std::ranges::find(forms, value) == forms.end());
-}
-
-void MaterialOverride::apply_to(Material& material) const {
-    material.color = color.value_or(material.color);
-    material.specular = specular.value_or(material.specular);
-    material.emissive = emissive.value_or(material.emissive);
-    material.shininess = shininess.value_or(material.shininess);
-    material.opacity = opacity.value_or(material.opacity);
-    if (roughness) material.roughness = roughness;
-    if (metallic) material.metallic = metallic;
 }
 
 SceneDescription::SceneDescription(JsonNode file) : root(std::move(file)) {

@@ -1,7 +1,7 @@
 // A scene file as it is written, before any model is loaded.
 #pragma once
 
-#include "files/json_node.hpp"
+#include "model/scene_file/material_override.hpp"
 #include "rastile/settings.hpp"
 
 namespace rastile::detail {
@@ -11,15 +11,8 @@ inline constexpr int scene_format_version = 1;
 /// Whether a setting's value is a file or folder, and not one of its keywords or a colour.
 bool names_a_path(const SettingInfo& setting, std::string_view value);
 
-/// The members that a "material" key gives.
-struct MaterialOverride {
-    std::optional<glm::vec3> color, specular, emissive;
-    std::optional<float> shininess, opacity, roughness, metallic;
-    std::optional<JsonNode> texture;
-
-    /// All but the texture.
-    void apply_to(Material& material) const;
-};
+/// Throws for anything that the format does not allow.
+Light read_light(const JsonNode& node);
 
 struct ObjectDescription {
     JsonNode node;

@@ -155,13 +155,7 @@ private:
         const Mesh& mesh = instance.mesh;
         if (!placement.overrides.empty()) instance.materials = mesh.materials();
         for (Material& material : instance.materials) {
-            for (const auto& [values, texture] : placement.overrides) {
-                if (texture) {
-                    material.color_map = {texture};
-                    material.color = glm::vec3(1);
-                }
-                values->apply_to(material);
-            }
+            for (const auto& [values, texture] : placement.overrides) values->apply_to(material, texture);
         }
         primitives_ += mesh.internals().primitive_count();
         materials_ += instance.materials.size();

@@ -1,47 +1,89 @@
-"""Turns keyword arguments into the text of the command's flags."""
+"""Turns keyword arguments into the text of the command's flags, and the table of flags into help."""
 
+import inspect
+import logging
 import os
-from collections.abc import Mapping
-from typing import Union
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import lru_cache
+from typing import Any, TypeVar, Union
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Setting = Union[ArrayLike, "os.PathLike[str]", None]
-SWITCHES = ("shadows", "ao", "ground", "edges", "strict", "quiet", "ignore_antialiasing")
+from . import _core
+from ._arrays import Floats, is_rotation_and_translation, join_extrinsics, to_pose, to_unit_colors
+from ._core import Error
+
+Setting = Union[ArrayLike, "os.PathLike[str]", tuple[ArrayLike, ArrayLike], None]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+RENDERING, COMPARING = ({name.replace("-", "_"): rest for name, *rest in _core.settings(kind)} for kind in (False, True))
+SWITCHES = {name for table in (RENDERING, COMPARING) for name, (_, value, _) in table.items() if not value}
+# What only loading reads.
+LOADING = ("up_axis", "scene", "variant", "texture", "alpha", "material_colors", "vertex_colors", "coplanar", "double_sided", "asset_root")
 
 
-def to_unit_colors(colors: ArrayLike) -> NDArray[np.float64]:
-    """Colours run to 255 if they are bytes or any is 2 or more, as in an OBJ file, and otherwise to 1."""
-    values = np.asarray(colors)
-    if np.any(values > 255):
-        raise ValueError("colours run from 0 to 1, or to 255")
-    return np.clip(values.astype(np.float64) / (255 if values.dtype == np.uint8 or np.any(values >= 2) else 1), 0, 1)
+def to_intrinsics(matrix: Floats) -> Floats:
+    if matrix[2, 0] != 0 or matrix[2, 1] != 0:
+        raise Error("a 3x3 intrinsics has cx and cy in its last column, over a row of 0, 0, 1; transpose this one")
+    if matrix[0, 1] != 0 or matrix[1, 0] != 0:
+        raise Error("intrinsics with skew are not supported")
+    return matrix[[0, 1, 0, 1], [0, 1, 2, 2]]
 
 
-def to_text(name: str, value: Setting) -> str:
+def to_text(name: str, value: Any) -> str:
     if isinstance(value, (str, os.PathLike)):
-        return os.fspath(value)
+        return str(os.fspath(value))
+    if name == "vertex_colors" and isinstance(value, bool):
+        return "on" if value else "off"
     if isinstance(value, (bool, np.bool_)) or (name in SWITCHES and isinstance(value, int)):
         return "true" if value else "false"
+    if name == "pin":
+        return ",".join(value)
+    if name == "extrinsics" and is_rotation_and_translation(value):
+        value = join_extrinsics(*value)
     try:
         numbers = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be text, a number or an array of numbers, not {value!r}") from None
-    if name == "background" and numbers.shape == (3,):
+    if name == "background" and numbers.shape in ((3,), (4,)):
         return "#" + bytes(int(level) for level in np.rint(to_unit_colors(np.asarray(value)) * 255)).hex()
-    if name == "camera_to_world" and numbers.shape == (4, 4):
-        if not np.allclose(numbers[3], (0, 0, 0, 1)):
-            raise ValueError("a 4x4 camera_to_world has its position in the last column; transpose this one")
-        numbers = numbers.T
-    elif name == "extrinsics" and numbers.shape == (4, 4):
-        numbers = numbers[:3]
+    is_matrix = numbers.ndim == 2 and min(numbers.shape) > 1
+    if name == "camera_to_world" and is_matrix:
+        numbers = to_pose(numbers, name).T
+    elif name == "extrinsics" and is_matrix and numbers.shape != (3, 4):
+        numbers = to_pose(numbers, name)[:3]
     elif name == "intrinsics" and numbers.shape == (3, 3):
-        if numbers[0, 1] != 0:
-            raise ValueError("intrinsics with skew are not supported")
-        numbers = numbers[[0, 1, 0, 1], [0, 1, 2, 2]]
-    return ",".join(repr(float(number)).removesuffix(".0") for number in numbers.ravel())
+        numbers = to_intrinsics(numbers)
+    elif name == "distortion" and numbers.size > 8 and not numbers.ravel()[8:].any():
+        numbers = numbers.ravel()[:8]
+    return ",".join([repr(number).removesuffix(".0") for number in numbers.ravel().tolist()])
 
 
-def to_settings(keywords: Mapping[str, Setting]) -> dict[str, str]:
+def to_settings(keywords: Mapping[str, Any]) -> dict[str, str]:
     return {name.replace("_", "-"): to_text(name, value) for name, value in keywords.items() if value is not None}
+
+
+def lists_keywords(table: Mapping[str, list[str]], names: Collection[str]) -> Callable[[Function], Function]:
+    """Adds a line for each of `names` to a function's help."""
+
+    def add(function: Function) -> Function:
+        lines = [f"    {name}={table[name][1] or 'True|False'}\n        {table[name][2]}" for name in names]
+        function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", "Settings:", *lines])
+        return function
+
+    return add
+
+
+def tell(problems: Iterable[str], notes: Iterable[str], stacklevel: int) -> None:
+    """Notes go to the log, where no filter of warnings can make them fatal."""
+    for problem in problems:
+        warnings.warn(problem, stacklevel=stacklevel + 1)
+    for note in notes:
+        _log_once(note)
+
+
+@lru_cache(maxsize=256)
+def _log_once(note: str) -> None:
+    logging.getLogger("rastile").warning("note: %s", note)

@@ -1,0 +1,70 @@
+#include "self_description.hpp"
+
+#include "base/spelling.hpp"
+#include "json_output.hpp"
+#include "rastile/renderer.hpp"
+
+namespace rastile::cli {
+namespace {
+
+std::string suggestion(std::string_view word, const std::vector<std::string>& known, std::string_view prefix) {
+    const auto near = detail::near_name(word, std::vector<std::string_view>(known.begin(), known.end()));
+    return near ? fmt::format("; did you mean {}{}?", prefix, *near) : "";
+}
+
+bool is_numeric(const std::string& word) { return word.find_first_not_of("0123456789.,+-e") == std::string::npos; }
+
+}  // namespace
+
+ExitStatus print_version(bool is_verbose) {
+    fmt::print("rastile {}\n", version());
+    if (!is_verbose) return success;
+    const Renderer renderer;
+    fmt::print("{:<9}{}\n{:<9}{}\n", "simd", to_string(renderer.simd()), "threads", renderer.threads());
+    const auto print = [](std::string_view format, int is_built_in, std::string_view package) {
+        fmt::print("{:<9}{}\n", format, is_built_in != 0 ? "yes" : fmt::format("no; it needs {}", package));
+    };
+    print("webp", RASTILE_HAS_WEBP, "libwebp-dev");
+    print("tiff", RASTILE_HAS_TIFF, "libtiff-dev");
+    print("exr", RASTILE_HAS_EXR, "libtinyexr-dev");
+    print("draco", RASTILE_HAS_DRACO, "libdraco-dev");
+    print("meshopt", RASTILE_HAS_MESHOPT, "libmeshoptimizer-dev");
+    return success;
+}
+
+ExitStatus describe_commands(const CLI::App& app) {
+    Json commands;
+    for (const CLI::App* command : app.get_subcommands({})) {
+        Json& entry = commands[command->get_name()] = {{"help", command->get_description()}, {"examples", command->get_footer()}};
+        for (const CLI::Option* option : command->get_options()) {
+            entry[option->get_positional() ? "operands" : "flags"].push_back(
+                {{"name", option->get_single_name()}, {"letters", option->get_snames()}, {"group", option->get_group()},
+                 {"value", option->get_expected_max() == 0 ? "" : option->get_type_name()}, {"help", option->get_description()}});
+        }
+    }
+    print_json(commands);
+    return success;
+}
+
+std::string explain_unexpected(const CLI::App& app) {
+    const std::vector<std::string> extras = app.remaining(true);
+    const auto flag = std::ranges::find_if(extras, [](const std::string& word) { return word.starts_with('-') && !is_numeric(word); });
+    std::vector<std::string> known;
+    if (app.get_subcommands().empty()) {
+        for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
+        const std::string hint = suggestion(extras.front(), known, "");
+        return fmt::format("'{}' is not a command{}", extras.front(), hint.empty() ? "; to draw a model, use rastile render MODEL" : hint);
+    }
+    const CLI::App& command = *app.get_subcommands().front();
+    if (flag != extras.end()) {
+        for (const CLI::Option* option : command.get_options()) known.insert(known.end(), option->get_lnames().begin(), option->get_lnames().end());
+        const std::string word = flag->substr(0, flag->find('='));
+        return fmt::format("unknown flag {}{}", word, suggestion(word.substr(std::min(word.find_first_not_of('-'), word.size())), known, "--"));
+    }
+    if (is_numeric(extras.front())) return fmt::format("'{}' was not expected; a list is one word, as in --eye 1,2,3", extras.front());
+    const std::string& name = command.get_name();
+    return fmt::format("'{}' is one too many: {} takes {}", extras.front(), name,
+                       name == "compare" ? "two files or folders" : name == "render" ? "one input; name the picture with -o, or use batch for several" : "one input");
+}
+
+}  // namespace rastile::cli

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+
+#include "files/json_node.hpp"
+#include "rastile/material.hpp"
+
+namespace rastile::detail {
+
+/// As "#rrggbb" or [r, g, b].
+glm::vec3 read_color(const JsonNode& node, double brightest);
+
+/// The members that a "material" key gives.
+class MaterialOverride {
+public:
+    /// Throws for anything that the format does not allow.
+    explicit MaterialOverride(const JsonNode& node);
+
+    /// `loaded` is the image that `texture` names, if any.
+    void apply_to(Material& material, const Texture& loaded) const;
+
+    std::optional<JsonNode> texture;
+
+private:
+    std::vector<std::function<void(Material&)>> changes_;
+};
+
+}  // namespace rastile::detail

@@ -1,0 +1,55 @@
+// The compiled half of the Python package. The other half checks arguments, and turns keywords into `Settings`.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+#include <pybind11/stl/filesystem.h>
+
+#include "base/fail.hpp"
+#include "rastile/rastile.hpp"
+
+namespace rastile::python {
+
+namespace py = pybind11;
+namespace fs = std::filesystem;
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using WithoutGil = py::call_guard<py::gil_scoped_release>;
+
+void bind_scenes(py::module_& module);
+void bind_drawing(py::module_& module);
+void bind_files(py::module_& module);
+
+/// Messages hold file names, which need not be UTF-8.
+inline py::str to_text(const std::string& text) { return py::bytes(text).attr("decode")("utf-8", "replace"); }
+
+inline py::list to_texts(const std::vector<Warning>& warnings) {
+    py::list texts;
+    for (const Warning& warning : warnings) texts.append(to_text(warning.text()));
+    return texts;
+}
+
+/// A copy of an array of the shape (H, W) or (H, W, C).
+template <class T>
+DataImage<T> to_data(const Array<T>& array) {
+    if (array.ndim() != 2 && array.ndim() != 3) detail::fail("an array of pixels has two or three dimensions");
+    return {static_cast<int>(array.shape(1)), static_cast<int>(array.shape(0)), array.ndim() == 3 ? static_cast<int>(array.shape(2)) : 1,
+            {array.data(), array.data() + array.size()}};
+}
+
+inline Image to_image(const Array<std::uint8_t>& rgba) {
+    if (rgba.ndim() != 3 || rgba.shape(2) != 4) detail::fail("an image must have the shape (H, W, 4)");
+    Image image(static_cast<int>(rgba.shape(1)), static_cast<int>(rgba.shape(0)));
+    std::copy_n(rgba.data(), image.pixels.size(), image.pixels.begin());
+    return image;
+}
+
+/// An array that takes over `values`.
+template <class T>
+py::array_t<T> to_array(std::vector<T>&& values, const std::vector<py::ssize_t>& shape) {
+    auto* kept = new std::vector<T>(std::move(values));
+    return py::array_t<T>(shape, kept->data(), py::capsule(kept, [](void* vector) { delete static_cast<std::vector<T>*>(vector); }));
+}
+
+}  // namespace rastile::python

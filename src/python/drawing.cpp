@@ -1,0 +1,248 @@
+#include <chrono>
+#include <thread>
+
+#include "base/buffer.hpp"
+#include "base/parallel.hpp"
+#include "base/standard_floats.hpp"
+#include "bindings.hpp"
+#include "live_scene.hpp"
+
+namespace rastile::python {
+namespace {
+
+/// Up to this many pixels, a frame to a thread wastes less than all threads on one frame.
+constexpr int small_frame_pixels = 512 * 512;
+
+/// Keeps a few renderers between calls, with their threads, memory and shadows. It is only touched under the GIL.
+class RendererLoan {
+public:
+    explicit RendererLoan(const RendererOptions& options) : kind_(options.threads, options.simd), renderer_(idle().extract(kind_)) {
+        if (!renderer_) renderer_ = idle().extract(idle().emplace(kind_, Renderer(options)));
+    }
+    RendererLoan(RendererLoan&&) = default;
+    ~RendererLoan() {
+        if (renderer_ && idle().size() <= std::thread::hardware_concurrency()) idle().insert(std::move(renderer_));
+    }
+
+    Renderer& get() const { return renderer_.mapped(); }
+
+private:
+    using Idle = std::multimap<std::pair<int, Simd>, Renderer>;
+    /// Never freed: a thread may still be drawing when the interpreter ends.
+    static Idle& idle() {
+        static auto* renderers = new Idle;
+        return *renderers;
+    }
+
+    Idle::key_type kind_;
+    Idle::node_type renderer_;
+};
+
+/// Runs Python's signal handlers now and then, so that Ctrl-C cancels a frame.
+class Interruption {
+public:
+    explicit Interruption(bool is_main_thread) : watcher_(is_main_thread ? std::this_thread::get_id() : std::thread::id()) {}
+
+    bool may_go_on() {
+        if (std::this_thread::get_id() == watcher_ && !has_come_ && Clock::now() > next_look_) {
+            const py::gil_scoped_acquire held;
+            has_come_ = PyErr_CheckSignals() != 0;
+            next_look_ = Clock::now() + interval;
+        }
+        return !has_come_;
+    }
+
+    /// Runs `work` without the GIL.
+    void run(detail::FunctionRef<void()> work) const {
+        try {
+            const py::gil_scoped_release released;
+            work();
+        } catch (...) {
+            if (!has_come_) throw;
+        }
+        if (has_come_) throw py::error_already_set();
+    }
+
+private:
+    using Clock = std::chrono::steady_clock;
+    static constexpr std::chrono::milliseconds interval{50};
+
+    std::thread::id watcher_;
+    Clock::time_point next_look_ = Clock::now() + interval;
+    std::atomic<bool> has_come_ = false;
+};
+
+/// What a frame was drawn through.
+struct FrameCamera {
+    Camera camera;
+    Viewport viewport;
+
+    static FrameCamera of(const Scene& scene, const Settings& settings, const RenderOptions& options) {
+        const Viewport whole{0, 0, static_cast<double>(options.width), static_cast<double>(options.height)};
+        return {make_camera(scene, settings).camera, options.viewport.value_or(whole)};
+    }
+};
+
+/// What one call asks for, besides its settings.
+struct Request {
+    bool color, depth, normals, object_ids, triangle_ids, float_color, is_main_thread;
+    std::shared_ptr<const Image> background;
+};
+
+RenderOptions options_for(const Settings& settings, const Request& request, Interruption& interruption) {
+    RenderOptions options = make_render_options(settings);
+    options.color &= request.color;
+    options.float_color |= request.float_color;
+    std::tie(options.depth, options.normals) = std::tie(request.depth, request.normals);
+    std::tie(options.object_ids, options.triangle_ids) = std::tie(request.object_ids, request.triangle_ids);
+    if (request.background) options.background_image = request.background;
+    options.progress = [&interruption](double /*share*/) { return interruption.may_go_on(); };
+    return options;
+}
+
+/// Frames of one size, each image of which is one array.
+class FrameStack {
+public:
+    FrameStack(std::size_t count, const RenderOptions& options) : size_{static_cast<py::ssize_t>(count), options.height, options.width}, cameras_(count), messages_(count) {}
+
+    /// Any thread may call this. A lone frame gives up its memory.
+    void put(std::size_t index, Frame& frame, const FrameCamera& camera) {
+        for_each_image(frame, [&](const char* /*name*/, auto& from, auto& to) {
+            if (size_[0] == 1) return to.swap(from);
+            if (from.empty()) return;
+            {
+                const std::lock_guard lock(mutex_);
+                if (to.empty()) detail::resize_large(to, from.size() * size_[0]);
+            }
+            std::ranges::copy(from, &to[index * from.size()]);
+        });
+        cameras_[index] = camera;
+        messages_[index] = {frame.warnings, frame.notes};
+    }
+
+    py::dict take() {
+        py::dict result;
+        for_each_image(all_, [&](const char* name, auto& values, auto& /*same*/) {
+            if (values.empty()) return;
+            std::vector<py::ssize_t> shape = size_;
+            if (const py::ssize_t channels = std::ssize(values) / (size_[0] * size_[1] * size_[2]); channels > 1) shape.push_back(channels);
+            result[name] = to_array(std::move(values), shape);
+        });
+        py::list warnings, notes;
+        for (const auto& [own_warnings, own_notes] : messages_) {
+            warnings.append(to_texts(own_warnings));
+            notes.append(to_texts(own_notes));
+        }
+        result["cameras"] = cameras_;
+        result["warnings"] = warnings;
+        result["notes"] = notes;
+        return result;
+    }
+
+private:
+    template <class Visit>
+    void for_each_image(Frame& frame, const Visit& visit) {
+        visit("color", frame.color.pixels, all_.color.pixels);
+        visit("depth", frame.depth.values, all_.depth.values);
+        visit("normals", frame.normals.values, all_.normals.values);
+        visit("object_ids", frame.object_ids.values, all_.object_ids.values);
+        visit("triangle_ids", frame.triangle_ids.values, all_.triangle_ids.values);
+        visit("float_color", frame.float_color.values, all_.float_color.values);
+    }
+
+    std::vector<py::ssize_t> size_;
+    Frame all_;
+    std::mutex mutex_;
+    std::vector<FrameCamera> cameras_;
+    std::vector<std::pair<std::vector<Warning>, std::vector<Warning>>> messages_;
+};
+
+/// One frame for each of `varying`, which holds the settings of its camera and moment.
+py::dict render(LiveScene& live, const Settings& shared, const std::vector<Settings>& varying, const Request& request) {
+    const std::shared_ptr<const Scene> scene = live.snapshot();
+    check_settings(shared);
+    const Settings common = merge_settings(scene->source.settings, shared);
+    Interruption interruption(request.is_main_thread);
+    RenderOptions options;
+    interruption.run([&] { options = options_for(common, request, interruption); });
+
+    RendererOptions machine = make_renderer_options(common);
+    const bool shares_frames = varying.size() > 1 && options.width * options.height <= small_frame_pixels;
+    detail::ThreadPool pool(shares_frames ? machine.threads : 1);
+    if (shares_frames) machine.threads = 1;
+    std::vector<RendererLoan> renderers;
+    renderers.reserve(pool.size());
+    while (std::ssize(renderers) < pool.size()) renderers.emplace_back(machine);
+
+    FrameStack stack(varying.size(), options);
+    std::vector<Frame> frames(pool.size());
+    const auto draw = [&](std::size_t index) {
+        const Settings settings = merge_settings(common, varying[index]);
+        std::optional<Scene> posed;
+        if (settings.contains("animation") || settings.contains("time")) pose_scene(posed.emplace(*scene), settings);
+        const FrameCamera camera = FrameCamera::of(posed ? *posed : *scene, settings, options);
+        const int worker = detail::worker_index();
+        renderers[worker].get().render(posed ? *posed : *scene, camera.camera, options, frames[worker]);
+        stack.put(index, frames[worker], camera);
+    };
+    interruption.run([&] { pool.run([&] { detail::parallel_for(varying.size(), 1, draw); }); });
+    return stack.take();
+}
+
+py::array unproject(const FrameCamera& view, const Array<float>& depth) {
+    const DataImage<float> distances = to_data(depth);
+    std::vector<double> points(3 * distances.values.size(), std::nan(""));
+    {
+        const py::gil_scoped_release released;
+        const Pipeline pipeline(view.camera, view.viewport);
+        detail::parallel_for(distances.height, 16, [&](std::size_t y) {
+            for (std::size_t x = 0, index = y * distances.width; std::cmp_less(x, distances.width); ++x, ++index) {
+                if (distances.values[index] == 0) continue;
+                const glm::dvec3 point = pipeline.unproject(glm::ivec2(x, y), distances.values[index]);
+                std::copy_n(&point.x, 3, &points[3 * index]);
+            }
+        });
+    }
+    return to_array(std::move(points), {distances.height, distances.width, 3});
+}
+
+py::array project(LiveScene& live, const Settings& given, const Array<double>& points) {
+    const detail::StandardFloats floats;
+    const std::shared_ptr<const Scene> scene = live.snapshot();
+    check_settings(given);
+    const Settings settings = merge_settings(scene->source.settings, given);
+    const FrameCamera view = FrameCamera::of(*scene, settings, make_render_options(merge_settings(settings, {{"no-color", "true"}})));
+    const Pipeline pipeline(view.camera, view.viewport, {.pixel_center = ScreenConvention::PixelCenter::integer});
+    std::vector<double> pixels;
+    for (const double* xyz = points.data(); xyz + 3 <= points.data() + points.size(); xyz += 3) {
+        const PointTrace trace = pipeline.project({xyz[0], xyz[1], xyz[2]});
+        const bool is_ahead = trace.clip.w > 0;
+        pixels.insert(pixels.end(), {is_ahead ? trace.screen.x : std::nan(""), is_ahead ? trace.screen.y : std::nan("")});
+    }
+    return to_array(std::move(pixels), {points.size() / 3, 2});
+}
+
+}  // namespace
+
+void bind_drawing(py::module_& module) {
+    static_assert(std::is_trivially_copyable_v<FrameCamera>);
+    using CameraBytes = std::array<char, sizeof(FrameCamera)>;
+    py::class_<FrameCamera>(module, "Camera")
+        .def("unproject", unproject)
+        .def(py::pickle([](const FrameCamera& camera) { return py::bytes(reinterpret_cast<const char*>(&camera), sizeof(camera)); },
+                        [](const py::bytes& state) {
+                            const std::string bytes = state;
+                            CameraBytes array;
+                            if (bytes.size() != array.size()) detail::fail("this frame was pickled by another build of Rastile");
+                            std::ranges::copy(bytes, array.begin());
+                            return std::bit_cast<FrameCamera>(array);
+                        }));
+    py::class_<Request>(module, "Request")
+        .def(py::init([](const std::array<bool, 7>& on, const std::optional<Array<std::uint8_t>>& background) {
+            return Request{on[0], on[1], on[2], on[3], on[4], on[5], on[6], background ? std::make_shared<const Image>(to_image(*background)) : nullptr};
+        }));
+    module.def("render", render);
+    module.def("project", project);
+}
+
+}  // namespace rastile::python

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+
+#include "model/scene_file/material_override.hpp"
+#include "rastile/scene.hpp"
+
+namespace rastile::python {
+
+/// A scene of nodes that can change while frames are drawn. It is only touched under the GIL. A frame takes a
+/// snapshot, and a change copies the instances only if one of those is still in use.
+class LiveScene {
+public:
+    struct Node {
+        Scene model;
+        glm::dmat4 pose{1};
+        std::optional<std::int32_t> id{};  ///< If absent, the model's own.
+        bool visible = true;
+        std::size_t first_instance = 0;  ///< In the snapshot.
+
+        /// Nothing but its instances' own members depends on it.
+        bool is_rigid() const { return model.internals.empty() && model.lights.empty() && model.cameras.empty(); }
+    };
+
+    LiveScene() = default;
+    /// Each instance becomes a node, unless they are animated together.
+    explicit LiveScene(Scene loaded);
+
+    std::shared_ptr<const Scene> snapshot();
+
+    int add(Scene model);
+    void remove(int key);
+    const Node& node(int key) const;
+    std::vector<int> keys() const;
+    void place(int key, const glm::dmat4& pose, std::optional<std::int32_t> id, bool visible);
+    void set_material(int key, const detail::MaterialOverride& values, const Texture& texture);
+    /// Throws, and changes nothing, if there is no such animation.
+    void pose(const Settings& moment);
+
+    const SceneSource& source() const { return source_; }
+
+private:
+    Node& find(int key);
+
+    std::map<int, Node> nodes_;
+    int next_key_ = 0;
+    Scene setting_;  // what a loaded scene has besides its nodes
+    SceneSource source_;
+    Settings moment_;
+    std::shared_ptr<Scene> snapshot_;
+};
+
+}  // namespace rastile::python

@@ -1,0 +1,121 @@
+"""Renders scenes, and projects points as a render would."""
+
+import os
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Floats, Path, is_rotation_and_translation, to_floats, to_rgba
+from ._core import Error
+from ._frame import Frame, Frames
+from ._mesh import Mesh
+from ._scene import Scene
+from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings, to_text
+
+_DATA = ("depth", "normals", "object_ids", "triangle_ids")
+_ARRAYS = {"color": True, **dict.fromkeys(_DATA, False), "float_color": False}
+# The flag `scene` is for `load`, since the first argument has its name.
+_KEYWORDS = [name for name, (group, _, _) in RENDERING.items() if group not in ("Data", "Frames") and name != "scene"]
+_CAMERA = [name for name, (group, _, _) in RENDERING.items() if group in ("Pose", "Lens", "Viewport") or name == "size"]
+# What may differ between the frames of `render_many`, with the shapes that one value can have.
+_VARYING: dict[str, list[tuple[int, ...]]] = {
+    "extrinsics": [(3, 4), (4, 4), (4, 3), (12,)],
+    "camera_to_world": [(3, 4), (4, 4), (4, 3), (16,)],
+    "intrinsics": [(3, 3), (4,)],
+    **dict.fromkeys(("eye", "target", "up"), [(3,)]),
+    **dict.fromkeys(("azimuth", "elevation", "fov", "time"), [()]),
+}
+
+
+@lists_keywords(RENDERING, _KEYWORDS)
+def render(scene: Scene | Mesh | Path, **settings: Any) -> Frame:
+    """Renders a scene, a mesh or a file, with the same bytes as `rastile render`.
+
+    `depth`, `normals`, `object_ids`, `triangle_ids` and `float_color` add those arrays to the frame, and `color=False`
+    skips all shading. `camera_to_world` is a 4×4 matrix with the position in its last column. `intrinsics` may be
+    OpenCV's K, and `extrinsics` its [R|t], (R, t) or (rvec, tvec). `background` may be an image.
+    """
+    return _draw(scene, settings, [{}])[0]
+
+
+def render_many(scene: Scene | Mesh | Path, **settings: Any) -> Frames:
+    """Renders N frames into stacked arrays, each with the bytes that `render` gives.
+
+    It takes the keywords of `render`. Any of `extrinsics`, `camera_to_world`, `intrinsics`, `eye`, `target`, `up`,
+    `azimuth`, `elevation`, `fov` and `time` may hold one value for each frame.
+    """
+    lists = {name: settings.pop(name) for name in _VARYING if _is_list(name, settings.get(name))}
+    counts = {len(values) for values in lists.values()}
+    if not lists:
+        raise Error("render_many needs a value for each frame, such as extrinsics of the shape (N, 3, 4)")
+    if len(counts) > 1 or 0 in counts:
+        raise Error(" and ".join(f"{name} has {len(values)} values" for name, values in lists.items()) + "; they need one for each frame")
+    columns = {name.replace("_", "-"): [to_text(name, value) for value in values] for name, values in lists.items()}
+    return _draw(scene, settings, [dict(zip(columns, row)) for row in zip(*columns.values())])
+
+
+@lists_keywords(RENDERING, _CAMERA)
+def project(points: ArrayLike, scene: Scene | None = None, **settings: Setting) -> Floats:
+    """The pixel positions (..., 2) of world points (..., 3). Whole numbers are pixel centres, as in OpenCV.
+
+    A point behind the camera gives NaN. With a `scene`, the camera is the one that `render` would frame it with.
+    """
+    world, flags = to_floats(points, "points"), to_settings(settings)
+    if world.shape[-1:] != (3,):
+        raise Error(f"points must have the shape (N, 3), not {world.shape}")
+    if scene is None and not any(RENDERING.get(name.replace("-", "_"), [""])[0] == "Pose" for name in flags):
+        raise Error("project needs a pose, such as extrinsics, or a scene to frame")
+    return _core.project((scene or Scene())._core, flags, world).reshape(*world.shape[:-1], 2)
+
+
+def _is_list(name: str, value: Any) -> bool:
+    if value is None or isinstance(value, str) or (name == "extrinsics" and is_rotation_and_translation(value)):
+        return False
+    if isinstance(value, (list, tuple)) and (not value or is_rotation_and_translation(value[0])):
+        return True
+    shape = to_floats(value, name).shape
+    return len(shape) > 0 and shape not in _VARYING[name] and shape[1:] in _VARYING[name]
+
+
+def _draw(model: Scene | Mesh | Path, settings: dict[str, Any], varying: list[dict[str, str]]) -> Frames:
+    switches = {name: settings.pop(name, default) for name, default in _ARRAYS.items()}
+    if any(isinstance(switch, (str, os.PathLike, tuple, list)) for switch in switches.values()):
+        raise TypeError(f"{', '.join(_ARRAYS)} are True or False; the frame has the arrays")
+    switches["color"] = switches["color"] and not settings.get("no_color")
+    if not switches["color"] and not any(switches[name] for name in _DATA):
+        raise Error(f"color=False leaves nothing to render; ask for one of {', '.join(_DATA)}")
+    background = settings.get("background")
+    is_picture = hasattr(background, "convert") or isinstance(background, Frame) or getattr(background, "ndim", 0) > 1
+    picture = to_rgba(settings.pop("background")) if is_picture else None
+    flags = to_settings({**settings, "no_color": None if switches["color"] else True})
+    if "turntable" in flags or "fps" in flags:
+        raise Error("render makes one frame; for a turntable or an animation, give render_many each azimuth or time")
+
+    core = _to_core(model, settings, flags)
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    drawn = _core.render(core, flags, varying, _core.Request([*map(bool, switches.values()), is_main_thread], picture))
+    is_fresh, known = not isinstance(model, Scene), core.warnings()
+    drawn["warnings"] = [known + own for own in drawn["warnings"]]
+    frames = Frames(drawn)
+    if flags.get("strict") == "true" and frames.warnings:
+        raise Error(frames.warnings[0])
+    if flags.get("quiet") != "true":
+        problems = [text for text in frames.warnings if is_fresh or text not in known]
+        tell(problems, (core.notes() if is_fresh else []) + frames.notes, stacklevel=3)
+    return frames
+
+
+def _to_core(model: Scene | Mesh | Path, settings: dict[str, Any], flags: dict[str, str]) -> _core.Scene:
+    if isinstance(model, (str, os.PathLike)):
+        os.stat(model)
+        return _core.load(model, flags, True)
+    if misplaced := [name for name in LOADING if settings.get(name) is not None]:
+        raise TypeError(f"{misplaced[0]} applies while loading: give it to rastile.load")
+    if isinstance(model, Scene):
+        return model._core
+    scene = Scene()
+    scene.add(model)
+    return scene._core

@@ -1,0 +1,153 @@
+"""Geometry from arrays."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arrays import Floats, Path, to_floats, to_indices, to_rows, to_unit_colors
+from ._core import Error
+from ._material import Material
+
+_Arrays = dict[str, NDArray[Any]]
+
+
+class Mesh:
+    """Geometry prepared for drawing. It never changes, so any number of scenes and nodes can share it.
+
+    `vertices` is (N, 3), `faces` (M, 3) and `lines` (L, 2). With neither faces nor lines, the vertices are points.
+    `colors` are sRGB or sRGBA, to 1 or to 255: one for all, or a row for each vertex or face. Where N is M they go by
+    vertex, and `face_colors` says otherwise. `uvs` are (N, 2), or (M, 3, 2) by corner, with v = 0 at the bottom.
+    `texture` is a uint8 array, a Pillow image or a file. Other keywords are the keys of a scene file's material, such
+    as `roughness=0.5`.
+    """
+
+    def __init__(
+        self,
+        vertices: ArrayLike,
+        faces: ArrayLike | None = None,
+        *,
+        lines: ArrayLike | None = None,
+        normals: ArrayLike | None = None,
+        uvs: ArrayLike | None = None,
+        colors: ArrayLike | None = None,
+        face_colors: ArrayLike | None = None,
+        texture: ArrayLike | Path | None = None,
+        **material: ArrayLike,
+    ) -> None:
+        if texture is not None and uvs is None:
+            raise Error("a texture needs uvs")
+        arrays = _geometry(vertices, faces, lines, normals, uvs)
+        self._given: _Arrays | None = dict(arrays)
+        if colors is not None and (isinstance(colors, str) or to_floats(colors, "colors").ndim == 1):
+            material = {"color": colors, **material}
+        elif colors is not None or face_colors is not None:
+            _add_colors(arrays, colors, face_colors)
+        self._build(arrays, Material.of({**material, "texture": texture}), False)
+
+    def _build(self, arrays: _Arrays, material: Material, cuts_out: bool) -> None:
+        self._core = _core.Mesh(arrays, material.json(), material.texture, cuts_out)
+        self._recipe: tuple[Callable[..., Mesh], tuple[Any, ...]] = _rebuild, (self._given, arrays, material, cuts_out)
+
+    @staticmethod
+    def _of(core: _core.Mesh, recipe: tuple[Callable[..., "Mesh"], tuple[Any, ...]]) -> "Mesh":
+        mesh = object.__new__(Mesh)
+        mesh._core, mesh._recipe, mesh._given = core, recipe, None
+        return mesh
+
+    @property
+    def vertices(self) -> Floats:
+        """(N, 3), in the mesh's own space. Of a loaded mesh, one that nothing draws is NaN."""
+        return self._core.vertices() if self._given is None else self._given["vertices"].copy()
+
+    @property
+    def faces(self) -> NDArray[np.int64]:
+        """(M, 3), in the order of the triangle IDs."""
+        return (self._core.faces() if self._given is None else self._given["faces"]).astype(np.int64)
+
+    def __reduce__(self) -> tuple[Callable[..., "Mesh"], tuple[Any, ...]]:
+        return self._recipe
+
+    def __copy__(self) -> "Mesh":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Mesh":
+        return self
+
+
+def _rebuild(given: _Arrays, arrays: _Arrays, material: Material, cuts_out: bool) -> Mesh:
+    mesh = object.__new__(Mesh)
+    mesh._given = given
+    mesh._build(arrays, material, cuts_out)
+    return mesh
+
+
+def plain_mesh(vertices: ArrayLike, faces: ArrayLike, normals: Any, uvs: Any, colors: Any, texture: Any) -> Mesh:
+    """As `from_arrays` makes it: no faces are no points, and a texture's alpha always cuts out."""
+    if texture is not None and uvs is None:
+        raise Error("a texture needs uvs")
+    arrays = _geometry(vertices, faces, None, normals, uvs)
+    given = dict(arrays)
+    if colors is not None:
+        _add_colors(arrays, colors, None)
+    return _rebuild(given, arrays, Material.of({"texture": texture}), True)
+
+
+def from_attributes(model: Any) -> Mesh:
+    """From anything with the attributes of trimesh's meshes and point clouds."""
+    faces, visual = getattr(model, "faces", None), getattr(model, "visual", None)
+    kind, keywords = getattr(visual, "kind", None), {}
+    material = getattr(visual, "material", None)
+    if getattr(visual, "uv", None) is not None:
+        image = getattr(material, "baseColorTexture", None)
+        keywords = {"uvs": getattr(visual, "uv"), "texture": getattr(material, "image", None) if image is None else image}
+    elif kind == "face":
+        keywords = {"face_colors": getattr(visual, "face_colors")}
+    elif kind == "vertex" or not hasattr(visual, "kind"):
+        keywords = {"colors": getattr(visual, "vertex_colors", getattr(model, "colors", None))}
+    return Mesh(model.vertices, faces, color=getattr(material, "baseColorFactor", None), **keywords)  # type: ignore[arg-type]
+
+
+def _geometry(vertices: ArrayLike, faces: Any, lines: Any, normals: Any, uvs: Any) -> _Arrays:
+    positions = to_rows(vertices, "vertices", 3).copy()
+    count = len(positions)
+    arrays: _Arrays = {"vertices": positions, "faces": to_indices(np.empty((0, 3)) if faces is None else faces, "faces", 3, count)}
+    if lines is not None:
+        arrays["lines"] = to_indices(lines, "lines", 2, count)
+    elif faces is None:
+        arrays["points"] = np.arange(count, dtype=np.uint32)
+    if normals is not None:
+        arrays["normals"] = to_rows(normals, "normals", 3).astype(np.float32)
+        if len(arrays["normals"]) != count:
+            raise Error(f"there are {len(arrays['normals'])} normals for {count} vertices")
+    if uvs is not None:
+        given, corners = to_floats(uvs, "uvs"), arrays["faces"].size
+        if given.shape != (count, 2) and given.shape not in ((corners // 3, 3, 2), (corners, 2)):
+            raise Error(f"uvs must have the shape ({count}, 2) or ({corners // 3}, 3, 2), not {given.shape}")
+        arrays["uvs"] = given.astype(np.float32)
+        if given.shape != (count, 2):
+            arrays["uv_indices"] = np.arange(corners, dtype=np.uint32)
+    return arrays
+
+
+def _add_colors(arrays: _Arrays, colors: Any, face_colors: Any) -> None:
+    if colors is not None and face_colors is not None:
+        raise Error("give colors or face_colors, not both")
+    values = to_unit_colors(face_colors if colors is None else colors)
+    vertex_count, face_count = len(arrays["vertices"]), len(arrays["faces"])
+    by_vertex = colors is not None and values.shape[:1] == (vertex_count,)
+    if values.ndim != 2 or values.shape[1] not in (3, 4) or not (by_vertex or len(values) == face_count):
+        raise Error(f"colors must have 3 or 4 numbers for each of {vertex_count} vertices or {face_count} faces, not the shape {values.shape}")
+    if not by_vertex:
+        # Each face gets vertices of its own, after those that lines may use.
+        corners = np.concatenate([np.arange(vertex_count), arrays["faces"].ravel()])
+        for name in ("vertices", "normals") if "uv_indices" in arrays else ("vertices", "normals", "uvs"):
+            if name in arrays:
+                arrays[name] = arrays[name][corners]
+        arrays["faces"] = np.arange(vertex_count, len(corners), dtype=np.uint32)
+        values = np.concatenate([np.ones((vertex_count, values.shape[1])), values.repeat(3, axis=0)])
+    arrays["colors"] = values[:, :3].astype(np.float32)
+    if values.shape[1] == 4 and np.any(values[:, 3] < 1):
+        arrays["alphas"] = values[:, 3].astype(np.float32)

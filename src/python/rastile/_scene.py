@@ -1,0 +1,265 @@
+"""Scenes that are built and changed from Python."""
+
+import os
+import pathlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arrays import Floats, Path, to_pose
+from ._core import Error
+from ._material import Material, to_json
+from ._mesh import Mesh, from_attributes, plain_mesh
+from ._origin import Origin
+from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings
+
+_Point = tuple[float, float, float]
+LOAD_KEYWORDS = (*LOADING, "strict", "threads")
+
+
+class Scene:
+    """Meshes, models and lights. It may be changed while other threads draw it: a frame shows it as it was at its start.
+
+    A loaded scene has a node for each of its objects, or one for them all if they are animated.
+    """
+
+    def __init__(self) -> None:
+        self._start(_core.Scene(), None)
+
+    def _start(self, core: _core.Scene, origin: Origin | None) -> None:
+        self._core, self._origin = core, origin
+        # All that a pickle needs besides the nodes' places. A light is its JSON.
+        self._added: dict[int, Mesh | Scene | str] = {}
+        self._materials: dict[int, Material] = {}
+        self._moment: dict[str, str] = {}
+
+    @staticmethod
+    def _of(core: _core.Scene, origin: Origin | None) -> "Scene":
+        scene = object.__new__(Scene)
+        scene._start(core, origin)
+        return scene
+
+    def add(self, model: Any, pose: ArrayLike | None = None, *, id: int | None = None, visible: bool = True, **material: ArrayLike | Path) -> "Node":
+        """Adds a `Mesh`, a scene as it is now, a file, or anything with trimesh's attributes.
+
+        `pose` is a 4×4 matrix with its translation in the last column. `id` is what `object_ids` shows; by default,
+        nodes are numbered from 0 as they are added. Other keywords are those of `Node.set_material`.
+        """
+        if isinstance(model, (str, os.PathLike)):
+            model = load(model)
+        elif not isinstance(model, (Mesh, Scene)):
+            if not hasattr(model, "vertices"):
+                raise TypeError(f"a Mesh, a Scene, a path or an object with vertices can be added, not {type(model).__name__}")
+            model = from_attributes(model)
+        matrix = np.eye(4) if pose is None else to_pose(pose, "pose")
+        node = self._attach(model.__copy__())
+        try:
+            self._core.place(node._key, matrix, node._key if id is None else _to_id(id), bool(visible))
+            if material:
+                node.set_material(**material)
+        except BaseException:
+            self.remove(node)
+            raise
+        return node
+
+    def add_light(self, type: str, **keys: ArrayLike) -> "Node":
+        """Adds a "directional", "point" or "spot" light, with the keys of a scene file's lights.
+
+        They are `from_` (the direction toward a directional light), `position`, `target`, `angle`, `softness`,
+        `range`, `color` and `intensity`. The node's pose moves the light.
+        """
+        return self._attach(to_json({"type": type, **keys}))
+
+    def _attach(self, part: "Mesh | Scene | str") -> "Node":
+        if isinstance(part, str):
+            key = self._core.add_light(part)
+        else:
+            key = self._core.add_mesh(part._core) if isinstance(part, Mesh) else self._core.add_scene(part._core)
+        self._added[key] = part
+        return Node(self, key)
+
+    def remove(self, node: "Node") -> None:
+        if node._scene is not self:
+            raise Error("this node belongs to another scene")
+        self._core.remove(node._key)
+        self._added.pop(node._key, None)
+        self._materials.pop(node._key, None)
+
+    def pose(self, animation: str | int = 0, time: float = 0) -> None:
+        """Sets whatever the files animate to a moment, in seconds, of one of `animations`."""
+        moment = to_settings({"animation": animation, "time": time})
+        self._core.pose(moment)
+        self._moment = moment
+
+    @property
+    def nodes(self) -> list["Node"]:
+        return [Node(self, key) for key in self._core.keys()]
+
+    @property
+    def animations(self) -> list[tuple[str, float]]:
+        """Each one's name, and its length in seconds."""
+        return self._core.animations()
+
+    @property
+    def meshes(self) -> list[Mesh]:
+        """The mesh of each visible object, in its own space."""
+        frozen = self.__copy__()
+        return [Mesh._of(core, (_mesh_of, (frozen, index))) for index, (core, _) in enumerate(frozen._core.instances())]
+
+    @property
+    def vertices(self) -> Floats:
+        """Those of all `meshes`, in world space."""
+        placed = [core.vertices() @ pose[:3, :3].T + pose[:3, 3] for core, pose in self._core.instances()]
+        return np.concatenate([np.empty((0, 3)), *placed])
+
+    @property
+    def faces(self) -> NDArray[np.int64]:
+        """Those of all `meshes`, as indices of `vertices`."""
+        faces, first = [np.empty((0, 3), np.int64)], 0
+        for core, _ in self._core.instances():
+            faces.append(core.faces().astype(np.int64) + first)
+            first += len(core.vertices())
+        return np.concatenate(faces)
+
+    @property
+    def bounds(self) -> tuple[_Point, _Point] | None:
+        return self._core.bounds()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What loading had to work around."""
+        return self._core.warnings()
+
+    @property
+    def notes(self) -> list[str]:
+        """Guesses and advice from loading."""
+        return self._core.notes()
+
+    def __copy__(self) -> "Scene":
+        scene = Scene._of(self._core.copy(), self._origin)
+        scene._added, scene._materials, scene._moment = dict(self._added), dict(self._materials), self._moment
+        return scene
+
+    def __deepcopy__(self, memo: object) -> "Scene":
+        return self.__copy__()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        now = self.__copy__()
+        places = {key: now._core.placement(key) for key in now._core.keys()}
+        return _rebuild, (now._origin, now._added, places, now._materials, now._moment)
+
+
+class Node:
+    """Something in a `Scene`. Setting its members changes the scene."""
+
+    __slots__ = ("_scene", "_key")
+
+    def __init__(self, scene: Scene, key: int) -> None:
+        self._scene, self._key = scene, key
+
+    def _change(self, index: int, value: object) -> None:
+        placement: list[Any] = list(self._scene._core.placement(self._key))
+        placement[index] = value
+        self._scene._core.place(self._key, *placement)
+
+    @property
+    def pose(self) -> Any:
+        """A 4×4 array, with the translation in its last column. It is read-only: assign a whole new one."""
+        matrix = self._scene._core.placement(self._key)[0]
+        matrix.flags.writeable = False
+        return matrix
+
+    @pose.setter
+    def pose(self, matrix: ArrayLike) -> None:
+        self._change(0, to_pose(matrix, "pose"))
+
+    @property
+    def id(self) -> int | None:
+        """What `object_ids` shows. With None, the model's own IDs show."""
+        return self._scene._core.placement(self._key)[1]
+
+    @id.setter
+    def id(self, number: int | None) -> None:
+        self._change(1, None if number is None else _to_id(number))
+
+    @property
+    def visible(self) -> bool:
+        return self._scene._core.placement(self._key)[2]
+
+    @visible.setter
+    def visible(self, is_shown: bool) -> None:
+        self._change(2, bool(is_shown))
+
+    def set_material(self, **keys: ArrayLike | Path) -> None:
+        """Changes all of its materials, by the keys of a scene file's material: `color`, `roughness`, `texture`…"""
+        self._apply(Material.of(keys))
+
+    def _apply(self, change: Material) -> None:
+        self._scene._core.set_material(self._key, change.json(), change.texture)
+        earlier = self._scene._materials.get(self._key)
+        self._scene._materials[self._key] = earlier.then(change) if earlier else change
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Node) and (other._scene, other._key) == (self._scene, self._key)
+
+    def __hash__(self) -> int:
+        return hash((self._scene, self._key))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Node, (self._scene, self._key)
+
+
+def _to_id(number: int) -> int:
+    if number != int(number) or not 0 <= number < 2**31:
+        raise Error(f"an ID is a whole number from 0 to {2**31 - 1}, not {number}")
+    return int(number)
+
+
+def _mesh_of(scene: Scene, index: int) -> Mesh:
+    return scene.meshes[index]
+
+
+def _rebuild(origin: Origin | None, added: dict[int, Any], places: dict[int, Any], materials: dict[int, Material], moment: dict[str, str]) -> Scene:
+    scene = Scene._of(origin.core.copy(), origin) if origin else Scene()
+    # An empty scene stands in for each node that was removed, so that the others keep their keys.
+    for key in range(len(scene._core.keys()), max(places, default=-1) + 1):
+        scene._attach(added.get(key) or Scene())
+    for node in scene.nodes:
+        if node._key not in places:
+            scene.remove(node)
+            continue
+        scene._core.place(node._key, *places[node._key])
+        if node._key in materials:
+            node._apply(materials[node._key])
+    if moment and scene.animations:
+        scene.pose(moment["animation"], float(moment["time"]))
+    return scene
+
+
+@lists_keywords(RENDERING, LOAD_KEYWORDS)
+def load(path: Path, **settings: Setting) -> Scene:
+    """Loads a glTF, OBJ, STL, PLY or scene file. Raises `OSError` if it is not there, and `Error` if it is unusable."""
+    if unknown := [name for name in settings if name not in LOAD_KEYWORDS]:
+        raise TypeError(f"load() got an unexpected keyword argument '{unknown[0]}'")
+    os.stat(path)
+    origin = Origin(pathlib.Path(path), to_settings(settings))
+    scene = Scene._of(origin.core.copy(), origin)
+    tell(scene.warnings, scene.notes, stacklevel=2)
+    return scene
+
+
+def from_arrays(
+    vertices: ArrayLike,
+    faces: ArrayLike,
+    *,
+    normals: ArrayLike | None = None,
+    uvs: ArrayLike | None = None,
+    colors: ArrayLike | None = None,
+    texture: ArrayLike | None = None,
+) -> Scene:
+    """Makes a scene of one mesh, from (N, 3) vertices and (M, 3) indices. `Mesh` describes the keywords."""
+    scene = Scene()
+    scene.add(plain_mesh(vertices, faces, normals, uvs, colors, texture))
+    return scene

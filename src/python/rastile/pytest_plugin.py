@@ -1,0 +1,69 @@
+"""Gives pytest the option `--rastile-report FILE`, and the fixture `golden`."""
+
+import os
+import shlex
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from . import _core, _golden
+
+_PROPERTY = "rastile-golden"
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--rastile-report", metavar="FILE", help="Write an HTML page of the golden images' results")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.getoption("rastile_report"):
+        config.pluginmanager.register(_Report(config))
+
+
+@pytest.fixture
+def golden(request: pytest.FixtureRequest) -> Callable[..., None]:
+    """`golden(image, name)` is `rastile.assert_golden`, in the folder "golden" beside the test's file."""
+
+    def check(image: Any, name: str | None = None, **settings: Any) -> None:
+        __tracebackhide__ = True
+        own_name = f"{request.path.stem}.{request.node.name}".replace("/", "_")
+        _golden.assert_golden(image, request.path.parent / "golden" / (name or own_name), **settings)
+
+    return check
+
+
+class _Report:
+    """Results travel in each test's report, which also brings them back from other processes."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        self._path = config.invocation_params.dir / config.getoption("rastile_report")
+        self._folder = config.rootpath
+        self._is_worker = hasattr(config, "workerinput")
+        self._seen: list[tuple[str, Any]] = []
+        self._cases: list[tuple[str, str, Any]] = []
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_protocol(self) -> Iterator[None]:
+        _golden.observers.append(lambda name, result: self._seen.append((os.path.basename(name), result)))
+        yield
+        _golden.observers.pop()
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_makereport(self) -> Iterator[None]:
+        outcome: Any = yield
+        setattr(outcome.get_result(), _PROPERTY, self._seen)
+        self._seen = []
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        approval = f"RASTILE_UPDATE_GOLDEN=1 pytest {shlex.quote(report.nodeid)}"
+        self._cases += [(f"{report.nodeid}: {name}", approval, result) for name, result in getattr(report, _PROPERTY, [])]
+
+    def pytest_sessionfinish(self) -> None:
+        if not self._is_worker:
+            Path(self._path).parent.mkdir(parents=True, exist_ok=True)
+            _core.write_report(self._path, self._folder, self._cases)
+
+    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        terminalreporter.write_line(f"rastile report: {self._path}")

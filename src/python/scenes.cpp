@@ -1,0 +1,115 @@
+#include <glm/gtc/type_ptr.hpp>
+
+#include "bindings.hpp"
+#include "live_scene.hpp"
+#include "model/scene_file/scene_description.hpp"
+
+namespace rastile::python {
+namespace {
+
+/// The rows of one of a dictionary's arrays, which `kept` keeps alive.
+template <class Row, class Number>
+std::span<const Row> rows_of(const py::dict& arrays, const char* name, py::list& kept) {
+    if (!arrays.contains(name)) return {};
+    const auto array = arrays[name].cast<Array<Number>>();
+    kept.append(array);
+    return {reinterpret_cast<const Row*>(array.data()), array.size() * sizeof(Number) / sizeof(Row)};
+}
+
+Texture to_texture(const std::optional<Array<std::uint8_t>>& rgba) { return rgba ? Texture(to_image(*rgba)) : Texture(); }
+
+detail::MaterialOverride to_override(const std::string& json) { return detail::MaterialOverride(detail::JsonNode::parse(json, "material")); }
+
+Mesh make_mesh(const py::dict& arrays, const std::string& material_json, const std::optional<Array<std::uint8_t>>& texture, bool cuts_out) {
+    py::list kept;
+    MeshData data{.positions = rows_of<glm::dvec3, double>(arrays, "vertices", kept),
+                  .triangles = rows_of<glm::uvec3, std::uint32_t>(arrays, "faces", kept),
+                  .lines = rows_of<glm::uvec2, std::uint32_t>(arrays, "lines", kept),
+                  .points = rows_of<std::uint32_t, std::uint32_t>(arrays, "points", kept),
+                  .normals = rows_of<glm::vec3, float>(arrays, "normals", kept),
+                  .uvs = rows_of<glm::vec2, float>(arrays, "uvs", kept),
+                  .colors = rows_of<glm::vec3, float>(arrays, "colors", kept),
+                  .uv_indices = rows_of<glm::uvec3, std::uint32_t>(arrays, "uv_indices", kept),
+                  .alphas = rows_of<float, float>(arrays, "alphas", kept)};
+    data.lights_points = !data.normals.empty();
+    Material& material = data.materials.emplace_back();
+    if (!data.colors.empty()) material.color = glm::vec3(1);
+    material.alpha_mode = cuts_out ? AlphaMode::cutout : AlphaMode::automatic;
+    to_override(material_json).apply_to(material, to_texture(texture));
+    const py::gil_scoped_release released;
+    return Mesh(data);
+}
+
+template <class Vector>
+py::array to_rows(const std::vector<Vector>& rows) {
+    using Number = typename Vector::value_type;
+    return py::array_t<Number>({std::ssize(rows), py::ssize_t{Vector::length()}}, reinterpret_cast<const Number*>(rows.data()));
+}
+
+py::array to_matrix(const glm::dmat4& matrix) { return py::array_t<double>({4, 4}, glm::value_ptr(glm::transpose(matrix))); }
+
+py::object bounds_of(LiveScene& scene) {
+    const std::optional<Bounds> box = scene.snapshot()->bounds();
+    const auto triple = [](const glm::dvec3& point) { return py::make_tuple(point.x, point.y, point.z); };
+    return box ? py::object(py::make_tuple(triple(box->min), triple(box->max))) : py::none();
+}
+
+void bind_nodes(py::class_<LiveScene>& scenes) {
+    scenes.def("keys", &LiveScene::keys)
+        .def("add_mesh", [](LiveScene& scene, const Mesh& mesh) { return scene.add({.instances = {{mesh}}}); })
+        .def("add_scene", [](LiveScene& scene, LiveScene& model) { return scene.add(*model.snapshot()); })
+        .def("add_light", [](LiveScene& scene, const std::string& json) {
+                 return scene.add({.lights = {detail::read_light(detail::JsonNode::parse(json, "light"))}});
+             })
+        .def("remove", &LiveScene::remove)
+        .def("placement", [](const LiveScene& scene, int key) {
+                 const LiveScene::Node& node = scene.node(key);
+                 return py::make_tuple(to_matrix(node.pose), node.id, node.visible);
+             })
+        .def("place", [](LiveScene& scene, int key, const Array<double>& pose, std::optional<std::int32_t> id, bool visible) {
+                 if (pose.size() != 16) detail::fail("a pose is a 4x4 matrix");
+                 scene.place(key, glm::transpose(glm::make_mat4(pose.data())), id, visible);
+             })
+        .def("set_material", [](LiveScene& scene, int key, const std::string& json, const std::optional<Array<std::uint8_t>>& texture) {
+                 scene.set_material(key, to_override(json), to_texture(texture));
+             });
+}
+
+}  // namespace
+
+void bind_scenes(py::module_& module) {
+    py::class_<Mesh>(module, "Mesh")
+        .def(py::init(&make_mesh))
+        .def("vertices", [](const Mesh& mesh) { return to_rows(mesh.positions()); })
+        .def("faces", [](const Mesh& mesh) { return to_rows(mesh.triangles()); });
+
+    py::class_<LiveScene> scenes(module, "Scene");
+    bind_nodes(scenes);
+    scenes.def(py::init<>())
+        .def("copy", [](const LiveScene& scene) { return scene; })
+        .def("pose", &LiveScene::pose)
+        .def("bounds", bounds_of)
+        .def("files", [](const LiveScene& scene) { return scene.source().files; })
+        .def("warnings", [](const LiveScene& scene) { return to_texts(scene.source().warnings); })
+        .def("notes", [](const LiveScene& scene) { return to_texts(scene.source().notes); })
+        .def("animations", [](LiveScene& scene) {
+                 const std::shared_ptr<const Scene> snapshot = scene.snapshot();
+py::list list;
+                 for (const Animation& animation : snapshot->animations) list.append(py::make_tuple(to_text(animation.name), animation.seconds));
+                 return list;
+             })
+        .def("instances", [](LiveScene& scene) {
+            const std::shared_ptr<const Scene> snapshot = scene.snapshot();
+            py::list list;
+            for (const Instance& instance : snapshot->instances) {
+                if (instance.visible) list.append(py::make_tuple(instance.mesh, to_matrix(instance.model_to_world)));
+            }
+            return list;
+        });
+
+    module.def("load", [](const fs::path& path, const Settings& settings, bool as_the_command) {
+            return LiveScene(as_the_command ? load_scene_with(path, settings) : load_scene(path, make_load_options(settings)));
+        }, WithoutGil());
+}
+
+}  // namespace rastile::python
