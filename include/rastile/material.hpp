@@ -106,7 +106,7 @@ struct Material {
     AlphaMode alpha_mode = AlphaMode::cutout;
     float alpha_cutoff = 0.5F;
     bool double_sided = true;  ///< Otherwise its back faces are not drawn.
-    bool unlit = false;        ///< `pbr`, `phong` and `flat` show its base colour as it is.
+    bool unlit = false;        ///< `pbr`, `phong` and `flat` do not light it.
     /// `roughness_map` holds glossiness, and `specular` is the reflectance: KHR_materials_pbrSpecularGlossiness.
     bool specular_glossiness = false;
 

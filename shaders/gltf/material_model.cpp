@@ -32,15 +32,19 @@ void read_base(MaterialMaps& maps, FragmentBatch& batch, Surface& surface) {
     if (batch.material->metallic == 0) surface.metal_f0.fill(glm::vec3(0));
 }
 
-/// Light that one bounce between microfacets does not return comes back after more (Fdez-Agüera 2019). The diffuse
+/// Light that one bounce between microfacets does not return comes back after more (Kulla and Conty 2017,
+/// Turquin 2019). The diffuse
 /// lobe gets what a non-metal does not reflect, so a white surface loses nothing.
 void split_energy(const FragmentBatch& batch, Surface& surface) {
     const AlbedoTable& table = specular_albedo();
     for (int i = 0; i < batch.count; i += lanes) {
         const Albedo split = look_up(table, load(surface.n_dot_v, i), load(surface.roughness, i));
+        const Float roughness = load(surface.roughness, i), lost = 1.0F / (split.x + split.y) - 1.0F;
+        // A fit to the lobe's albedo over all views.
+        const Float mean_albedo = 1.0F / (1.0F + roughness * roughness * roughness * sqrt(roughness) * 1.44F);
         const auto again = [&](Float f0, Float f90) HWY_ATTR {
-            const Float kept = (1.0F - split.x - split.y) * mix(f0, f90, 1.0F / 21);
-            return kept / (1.0F - kept);
+            const Float fresnel = mix(f0, f90, 1.0F / 21);
+            return lost * fresnel * mean_albedo / (1.0F - fresnel * (1.0F - mean_albedo));
         };
         const Float3 f0 = load(surface.dielectric_f0, i);
         const Float f90 = load(surface.dielectric_f90, i), metallic = load(batch.metallic, i);
@@ -100,6 +104,10 @@ void develop(const ShadingContext& context, FragmentBatch& batch) {
 
 void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
     const Material& material = *batch.material->source;
+    if (material.unlit) {
+        for (int i = 0; i < batch.count; i += lanes) store(load(batch.base_color, i), batch.color, i);
+        return develop(context, batch);
+    }
     const bool has_coat = material.clearcoat.factor > 0, has_sheen = material.sheen.color != glm::vec3(0);
     const bool is_brushed = material.anisotropy.factor > 0, transmits = batch.material->transmits && context.backdrop != nullptr;
     Surface surface;

@@ -27,10 +27,10 @@ HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch
     const Float3 mean = context.environment->maps->mean_radiance() * context.environment->intensity;
     const Input baked = batch.baked_occlusion;
     for (int i = 0; i < batch.count; i += lanes) {
-        const Float openness = load(visible.openness, i), specular = load(visible.specular, i);
+        const Float openness = load(visible.openness, i), specular = load(visible.specular_openness, i);
         const Float3 bounce = bounced_light(saturate(load(batch.base_color, i)), openness, mean);
         store(load(sky.irradiance, i) * load(visible.diffuse, i) + bounce * (1.0F - openness), sky.irradiance, i);
-        store(mix(bounce, load(sky.reflected, i), specular), sky.reflected, i);
+        store(load(sky.reflected, i) * load(visible.specular, i) + bounce * (1.0F - specular), sky.reflected, i);
         store(specular, sky.specular_share.vary(), i);
         // A map is left only what the shadows have not found.
         store(saturate(load(baked, i) / at_least(openness, 1e-3F)), batch.baked_occlusion.vary(), i);

@@ -31,8 +31,9 @@ struct EnvironmentLighting {
 /// The share of the environment's light that the scene does not block.
 struct SkyVisibility {
     Varying3 diffuse;
+    /// It can exceed 1: it also turns the prefiltered, round lobe into the true one, which a slanting view stretches.
     Varying specular;
-    Varying openness;  ///< As `diffuse`, if the sky were even.
+    Varying openness, specular_openness;  ///< The same, if the sky were even.
 };
 
 /// What surfaces reflect from `directions`, which may have any length.

@@ -1,5 +1,5 @@
 // The shadows of many lights give only the ratio of shadowed to unshadowed light, which then scales the smooth,
-// prefiltered lighting (Heitz, Hill and McGuire 2018). Where nothing is blocked, it is exactly 1.
+// prefiltered lighting (Heitz, Hill and McGuire 2018).
 #include "shading/environment/environment_lighting.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -40,6 +40,17 @@ struct Share {
     HWY_INLINE Float ratio() const { return arrived / offered; }
 };
 
+/// The light under a specular lobe, and the solid angle that it comes from.
+struct Lobe {
+    HWY_INLINE Lobe() : flux(), area() {}
+    Share flux, area;
+
+    HWY_INLINE void add(const SkyLight& light, Float weight, Float visible) {
+        flux.add(weight * luminance(light.flux), visible);
+        area.add(weight * light.solid_angle, visible);
+    }
+};
+
 }  // namespace
 
 void measure_sky_visibility(const ShadingContext& context, const FragmentBatch& batch, const Varying3& reflections,
@@ -48,25 +59,43 @@ void measure_sky_visibility(const ShadingContext& context, const FragmentBatch& 
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 position = load(batch.position, i) + Float3(sky.eye_from_centre);
         const Float3 normal = load(batch.normal, i), face_normal = load(batch.face_normal, i), reflection = load(reflections, i);
-        const Float alpha = load(roughness, i) * load(roughness, i), lobe = alpha * alpha * 2.0F + 0.004F;
-        Share red, green, blue, specular, even;
+        const Float3 view = load(batch.view, i);
+        const Float rough = load(roughness, i), alpha = rough * rough, n_dot_v = within(dot(normal, view), 1e-3F, 1.0F);
+        const Float f0 = mix(0.04F, largest(load(batch.base_color, i)), load(batch.metallic, i));
+        // The lights are too few to draw a sharp lobe, and an anisotropic one has a shape of its own.
+        const Float exactness = batch.material->source->anisotropy.factor > 0 ? 0.0F : saturate((rough - 0.1F) * 6.0F);
+        Share red, green, blue, even;
+        Lobe round, exact;
         for (const SkyShadow& shadow : sky.shadows) {
             const SkyLight& light = shadow.light;
             const Float cosine = at_least(dot(normal, light.direction), 0.0F);
-            if (!any(cosine > 0.0F)) continue;
+            // The shape of GGX, widened by the light's own size.
+            const Float alpha2 = min(alpha * alpha + (light.spread * light.spread * 0.5F + 1e-4F), 1.0F);
+            const Float toward = saturate(dot(reflection, light.direction));
+            const Float round_spread = mix(alpha2, 1.0F, (1.0F - toward) * 0.5F);
+            const Float round_weight = toward * alpha2 / (round_spread * round_spread);
+            if (!any(cosine > 0.0F)) {
+                round.add(light, round_weight, 0.0F);
+                continue;
+            }
             const Float visible = sky_light_visibility(shadow, position, face_normal);
             red.add(cosine * light.flux.r, visible);
             green.add(cosine * light.flux.g, visible);
             blue.add(cosine * light.flux.b, visible);
             even.add(cosine * light.solid_angle, visible);
-            // The shape of GGX, widened by the light's own size.
-            const Float width = lobe + light.spread * light.spread;
-            const Float miss = at_least(1.0F - dot(reflection, light.direction), 0.0F) + width;
-            specular.add(cosine * width * luminance(light.flux) / (miss * miss), visible);
+            round.add(light, round_weight, zero_unless(cosine > 0.0F, visible));
+
+            const Float sum2 = at_least(dot(view, light.direction) * 2.0F + 2.0F, 1e-6F);
+            const Float spread = mix(1.0F, alpha2, min((cosine + n_dot_v) * (cosine + n_dot_v) / sum2, 1.0F));
+            const Float masking = mix(cosine * n_dot_v * 2.0F, cosine + n_dot_v, alpha) + 1e-6F;
+            const Float fresnel = mix(f0, 1.0F, fifth_power(saturate(1.0F - sqrt(sum2) * 0.5F)));
+            exact.add(light, cosine * fresnel * alpha2 / (spread * spread * masking), visible);
         }
         store(Float3(red.ratio(), green.ratio(), blue.ratio()), visibility.diffuse, i);
-        store(specular.ratio(), visibility.specular, i);
         store(even.ratio(), visibility.openness, i);
+        const Float gain = exact.flux.arrived / exact.area.offered / (round.flux.offered / round.area.offered);
+        store(mix(round.flux.ratio(), within(gain, 0.0F, 16.0F), exactness), visibility.specular, i);
+        store(mix(round.area.ratio(), exact.area.ratio(), exactness), visibility.specular_openness, i);
     }
 }
 
