@@ -60,9 +60,9 @@ std::string printable(std::string_view text) {
     return shown;
 }
 
-std::string suggest_name(std::string_view name, std::span<const std::string_view> known) {
-    if (const auto near = near_name(name, known)) return fmt::format("the nearest known one is '{}'", *near);
-    return fmt::format("the known ones are: {}", fmt::join(known, ", "));
+std::string suggest_name(std::string_view name, std::span<const std::string_view> known, std::string_view what) {
+    if (const auto near = near_name(name, known)) return fmt::format("the nearest known {} is '{}'", what, *near);
+    return fmt::format("the known {}s are: {}", what, fmt::join(known, ", "));
 }
 
 std::string_view StatementReader::take_line() {

@@ -47,7 +47,7 @@ inline std::string_view take_word(std::string_view& text) {
 /// Safe to put in a message: valid UTF-8 with no control characters, and short.
 std::string printable(std::string_view text);
 /// For a message about an unknown name: the known one that is near it, or else them all.
-std::string suggest_name(std::string_view name, std::span<const std::string_view> known);
+std::string suggest_name(std::string_view name, std::span<const std::string_view> known, std::string_view what);
 
 inline const char* skip_digits(const char* at, const char* end) {
     while (at != end && is_digit(*at)) ++at;

@@ -14,7 +14,7 @@ SettingValues::SettingValues(const Settings& settings, std::span<const SettingIn
         if (std::ranges::find(known, name, &SettingInfo::name) != known.end()) continue;
         std::vector<std::string_view> names(known.size());
         std::ranges::transform(known, names.begin(), &SettingInfo::name);
-        fail("unknown setting '{}'; {}", printable(name), suggest_name(name, names));
+        fail("unknown setting '{}'; {}", printable(name), suggest_name(name, names, "one"));
     }
 }
 

@@ -172,6 +172,7 @@ Scene read_stl(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
     const auto cluster = [&](const auto& arrays) {
         ClusterOptions options = loader.cluster_options();
         options.is_machined = true;
+        options.is_welded = arrays.alphas.empty();  // only faces with colours of their own have copies
         std::shared_ptr<ClusteredMesh> mesh = cluster_mesh(arrays.data(), 1, options);
         if (const std::size_t lost = arrays.triangles.size() - mesh->primitive_count())
             add_warning(loader.warnings,

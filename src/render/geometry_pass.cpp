@@ -91,8 +91,8 @@ std::span<const SetupTriangle> GeometryPass::run(const View& view, const ViewedC
     pipeline.viewport.snap(batch_, screen_, simd_);
     if (kind == Primitive::point) return {out, out + set_up_points(view, cluster, rules, out)};
     SetupResult result;
-    set_up_triangles(simd_, {&screen_, cluster.vertices, {cluster.corners, cluster.primitive_count}, cluster.ids},
-                     rules, out, result);
+    const TriangleList all{&screen_, cluster.vertices, {cluster.corners, cluster.primitive_count}, cluster.ids};
+    set_up_triangles(simd_, sieve_.sift(simd_, all, cluster.vertex_count, rules), rules, out, result);
     end += result.kept;
 
     // The divide worked in place. Clipping is rare enough to earn a second transform rather than a copy every time.

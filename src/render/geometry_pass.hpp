@@ -1,6 +1,6 @@
 #pragma once
 
-#include "raster/triangle_setup.hpp"
+#include "raster/sieve.hpp"
 #include "render/view.hpp"
 
 namespace rastile::detail {
@@ -50,6 +50,7 @@ private:
                    TriangleStore& store, SetupTriangle* out);
 
     Simd simd_;
+    TriangleSieve sieve_;
     VertexBatch batch_, polygon_batch_;
     ScreenBatch screen_, polygon_screen_;
 };

@@ -161,6 +161,9 @@ void VisibilityPass::open_in_tile(Worker& worker, const Branch& branch, const Bo
         for (const Branch& child : children) enqueue(worker, child);
         return;
     }
+    for (const Branch& child : children) {
+        if (is_cluster(child)) __builtin_prefetch(&cluster_of(child));
+    }
     std::ranges::sort(children, std::greater(), &Branch::nearest);
     for (std::size_t i = 0; i < children.size(); ++i) {
         const Branch& child = children[i];
@@ -182,7 +185,7 @@ void VisibilityPass::draw_cluster(Worker& worker, const BinEntry& entry, Translu
     if (entry.triangles == nullptr) {
         const Stopwatch stopwatch(timer(worker.stats.geometry_ms));
         const auto triangles =
-            set_up(worker, entry.branch, tile.box, tile.pattern->count, worker.in_tile);
+            set_up(worker, entry.branch, entry.branch.box, tile.pattern->count, worker.in_tile);
         worker.chosen.resize(triangles.size());
         std::iota(worker.chosen.begin(), worker.chosen.end(), triangles.data());
     }

@@ -144,6 +144,7 @@ struct ClusterOptions {
     bool keeps_normals = false;    ///< Even those that face against their triangle.
     bool keeps_triangles = false;  ///< Even those of no area, which a pose may open.
     bool is_machined = false;      ///< Computed normals suit a CAD part.
+    bool is_welded = false;        ///< No two positions are the same.
     std::optional<glm::dvec3> origin{};
 };
 

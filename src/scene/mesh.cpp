@@ -20,6 +20,11 @@ Buffer<Placed> spatial_order(const MeshSource& source) {
     const MortonGrid grid(source.box);
     Buffer<Placed> order(source.primitive_count()), spare;
     parallel_for(order.size(), 16384, [&](std::size_t primitive) {
+        if (source.is_cloud()) {
+            const glm::vec3& point = source.positions[primitive];
+            order[primitive] = {std::isnan(point.x) ? left_out : grid.cell_of(point), static_cast<std::uint32_t>(primitive)};
+            return;
+        }
         const glm::uvec3 indices = source.position_indices(primitive);
         glm::dvec3 sum(0);
         for (int k = 0; k < 3; ++k) sum += source.positions[indices[k]];
@@ -47,15 +52,17 @@ public:
 
     std::vector<Cluster> build(std::span<const Placed> items) {
         const bool is_cloud = source_.is_cloud();
-        storage_.corners.reserve(is_cloud ? 0 : items.size());
-        storage_.ids.reserve(items.size());
+        storage_.corners.reserve(is_cloud ? 0 : items.size() + spare_words);
+        storage_.ids.reserve(items.size() + spare_words);
         vertices_.reserve(items.size());
         std::vector<Cluster> clusters;
         while (!items.empty()) {
-            clusters.push_back(take(items.first(natural_length(items))));
+            const std::size_t length = natural_length(items);
+            for (const Placed& next : items.subspan(length).first(std::min(length, items.size() - length))) source_.prefetch(next.index);
+            clusters.push_back(is_cloud && !source_.has.extras() ? take_points(items.first(length)) : take(items.first(length)));
             items = items.subspan(clusters.back().primitive_count);
         }
-        storage_.vertices.assign(vertices_.begin(), vertices_.end());
+        storage_.vertices = vertices_.size() == vertices_.capacity() ? std::move(vertices_) : vertices_;
         storage_.sources.assign(sources_.begin(), sources_.end());
         const std::size_t records = source_.has.extras() ? 2 : 1;
         std::size_t vertex = 0, primitive = 0;
@@ -86,6 +93,18 @@ private:
         return best;
     }
 
+    Cluster take_points(std::span<const Placed> items) {
+        Cluster cluster{.box = {}, .vertex_count = static_cast<std::uint16_t>(items.size()), .primitive_count = static_cast<std::uint8_t>(items.size()), .part = source_.part(items[0].index)};
+        const std::size_t first = vertices_.size();
+        vertices_.resize(first + items.size());
+        for (MeshVertex* next = &vertices_[first]; const Placed& item : items) {
+            *next++ = source_.vertex(source_.point_corner(item.index));
+            cluster.box.add(source_.positions[item.index]);
+            storage_.ids.push_back(item.index);
+        }
+        return cluster;
+    }
+
     /// Takes as many of `items` as the cluster has vertices for.
     Cluster take(std::span<const Placed> items) {
         Cluster cluster{.box = {}, .layer = source_.layer(items[0].index), .part = source_.part(items[0].index)};
@@ -93,7 +112,7 @@ private:
         for (const Placed& item : items) {
             if (cluster.vertex_count + 3 > cluster_vertices) break;
             if (source_.is_cloud()) {
-                known_[cluster.vertex_count++] = source_.corners(item.index)[0];
+                known_[cluster.vertex_count++] = source_.point_corner(item.index);
             } else {
                 add_corners(item.index, cluster);
             }
@@ -130,18 +149,20 @@ private:
         return slots_[slot] = cluster.vertex_count++;
     }
 
+    static constexpr std::size_t spare_words = 16;  // for kernels that read whole vectors
     static constexpr int slot_bits = 10;
     static constexpr std::uint16_t empty_slot = 0xFFFF;
     const MeshSource& source_;
     ClusteredMesh::Storage& storage_;
-    std::vector<MeshVertex> vertices_;
+    Buffer<MeshVertex> vertices_;
     std::vector<std::uint32_t> sources_;
     std::array<std::uint16_t, 1 << slot_bits> slots_{};
     std::array<MeshSource::Corner, cluster_vertices> known_{};
 };
 
 void build_clusters(const MeshSource& source, ClusteredMesh& mesh) {
-    constexpr std::size_t stretch = 8192;
+    // A cloud's stretch of vertices is then one huge page.
+    const std::size_t stretch = source.is_cloud() ? 65536 : 8192;
     const Buffer<Placed> order = spatial_order(source);
     mesh.storage.resize((order.size() + stretch - 1) / stretch);
     std::vector<std::vector<Cluster>> stretches(mesh.storage.size());

@@ -105,6 +105,10 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
         WorldBox local;
         for (std::size_t primitive = begin; primitive < end; ++primitive) {
             const glm::uvec3 indices = position_indices(primitive);
+            if (primitive >= areas_.size() && indices.x == indices.y) {
+                if (fits_float(given[indices.x])) local.add(glm::dvec3(given[indices.x]));
+                continue;
+            }
             const glm::dvec3 a = given[indices.x], b = given[indices.y], c = given[indices.z];
             const bool is_usable =
                 fits_float(given[indices.x]) && fits_float(given[indices.y]) && fits_float(given[indices.z]);
@@ -156,7 +160,7 @@ void MeshSource::prepare_normals() {
     });
     if (any_missing)
         computed_normals_ =
-            compute_corner_normals(positions, data_.triangles, data_.smoothing_groups, options_.is_machined);
+            compute_corner_normals(positions, data_.triangles, data_.smoothing_groups, options_.is_machined, options_.is_welded);
 }
 
 bool MeshSource::is_left_out(std::size_t primitive) const {
@@ -222,8 +226,7 @@ std::array<MeshSource::Corner, 3> MeshSource::corners(std::size_t primitive) con
     for (int k = 0; k < 3; ++k) {
         const std::uint32_t position = indices[k];
         if (primitive >= data_.triangles.size()) {
-            result[k] = {position, data_.uv_indices.empty() ? position : no_index,
-                         has.lit_points ? unit_normals_[position] : glm::vec3(0)};
+            result[k] = point_corner(position);
             continue;
         }
         const glm::vec3 normal = given_normal(primitive, k);

@@ -43,6 +43,16 @@ public:
         return glm::uvec3(data_.points[line - data_.lines.size()]);
     }
     std::array<Corner, 3> corners(std::size_t primitive) const;
+    /// Of a line or a point.
+    Corner point_corner(std::uint32_t position) const {
+        return {position, data_.uv_indices.empty() ? position : no_index, has.lit_points ? unit_normals_[position] : glm::vec3(0)};
+    }
+    /// Clusters take primitives in an order that is all but random in memory.
+    void prefetch(std::size_t primitive) const {
+        if (is_cloud_) __builtin_prefetch(&positions[primitive]);
+        if (primitive < data_.triangles.size()) __builtin_prefetch(&data_.triangles[primitive]);
+        if (3 * primitive < computed_normals_.size()) __builtin_prefetch(&computed_normals_[3 * primitive + 1]);
+    }
     MeshVertex vertex(const Corner& corner) const;
     ExtraVertex extra(std::uint32_t position) const;
     unsigned diagonals(std::size_t primitive) const {

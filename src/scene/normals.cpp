@@ -18,12 +18,12 @@ struct Adjacency {
     std::vector<std::uint32_t> begin;
     Buffer<std::uint32_t> corners;
 
-    Adjacency(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles)
+    Adjacency(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles, bool is_welded)
         : begin(positions.size() + 2), corners(3 * triangles.size()) {
-        Buffer<std::uint32_t> welded(positions.size());
-        Welder(positions.size()).add(positions, welded.data());
-        const auto vertex_at = [&](std::uint32_t corner) {
-            return welded[triangles[corner / 3][static_cast<int>(corner % 3)]];
+        Buffer<std::uint32_t> welded(is_welded ? 0 : positions.size());
+        if (!is_welded) Welder(positions.size()).add(positions, welded.data());
+        const auto vertex_at = [&, given = reinterpret_cast<const std::uint32_t*>(triangles.data())](std::uint32_t corner) {
+            return is_welded ? given[corner] : welded[given[corner]];
         };
         for (std::uint32_t corner = 0; corner < corners.size(); ++corner) ++begin[vertex_at(corner) + 2];
         std::partial_sum(begin.begin(), begin.end(), begin.begin());
@@ -40,8 +40,17 @@ struct Wedge {
     std::uint32_t corner;
 };
 
+/// A tessellator leaves slivers beside large, flat faces, which must keep their own normal. So the weight is the area.
+Wedge make_machined_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangle, std::uint32_t corner) {
+    const glm::dvec3 first = positions[triangle.x];
+    const glm::dvec3 across = glm::cross(glm::dvec3(positions[triangle.y]) - first, glm::dvec3(positions[triangle.z]) - first);
+    const double area = glm::length(across);
+    if (!(area > 0)) return {glm::vec3(0), 0, -1, corner};
+    return {across * (1 / area), static_cast<float>(std::min(area, 1e30)), -1, corner};
+}
+
 Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangle, std::uint32_t corner,
-                 std::int32_t group, bool weighs_area) {
+                 std::int32_t group) {
     const auto point = [&](std::uint32_t step) {
         return glm::dvec3(positions[triangle[static_cast<int>((corner + step) % 3)]]);
     };
@@ -49,8 +58,7 @@ Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangl
     const glm::dvec3 normal = unit_or_zero(glm::cross(next, previous));
     if (normal == glm::dvec3(0)) return {normal, 0, group, corner};
     const double cosine = glm::dot(next, previous) / std::sqrt(glm::dot(next, next) * glm::dot(previous, previous));
-    const double area = weighs_area ? std::min(glm::dot(glm::cross(next, previous), normal), 1e30) : 1;
-    return {normal, static_cast<float>(arc_cosine(cosine) * area), group, corner};
+    return {normal, static_cast<float>(arc_cosine(cosine)), group, corner};
 }
 
 /// Merges wedges that face nearly the same way, of which only so many fit on a sphere.
@@ -100,8 +108,7 @@ void smooth(std::span<const Wedge> wedges, float crease_cosine, Buffer<glm::vec3
     constexpr std::size_t most_pairwise = 512;
     const std::vector<Wedge> merged = wedges.size() > most_pairwise ? merge_alike(wedges) : std::vector<Wedge>();
     const auto joins_all = [&](const Wedge& a) {
-        return std::ranges::all_of(wedges,
-                                   [&](const Wedge& b) { return glm::dot(a.normal, b.normal) > crease_cosine; });
+        return std::all_of(&a, wedges.data() + wedges.size(), [&](const Wedge& b) { return glm::dot(a.normal, b.normal) > crease_cosine; });
     };
     // Away from creases, every corner gets the same mean.
     const bool is_smooth = group < 0 && merged.empty() && std::ranges::all_of(wedges, joins_all);
@@ -117,8 +124,8 @@ void smooth(std::span<const Wedge> wedges, float crease_cosine, Buffer<glm::vec3
 }  // namespace
 
 Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles,
-                                         std::span<const std::int32_t> smoothing_groups, bool is_machined) {
-    const Adjacency adjacency(positions, triangles);
+                                         std::span<const std::int32_t> smoothing_groups, bool is_machined, bool is_welded) {
+    const Adjacency adjacency(positions, triangles, is_welded);
     Buffer<glm::vec3> normals(3 * triangles.size());
     parallel_ranges(positions.size(), 4096, [&](std::size_t first, std::size_t last) {
         std::vector<Wedge> wedges;
@@ -127,7 +134,7 @@ Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, s
             for (std::uint32_t i = adjacency.begin[vertex]; i < adjacency.begin[vertex + 1]; ++i) {
                 const std::uint32_t corner = adjacency.corners[i];
                 const std::int32_t group = smoothing_groups.empty() ? -1 : std::max(smoothing_groups[corner / 3], -1);
-                wedges.push_back(make_wedge(positions, triangles[corner / 3], corner, group, is_machined));
+                wedges.push_back(is_machined ? make_machined_wedge(positions, triangles[corner / 3], corner) : make_wedge(positions, triangles[corner / 3], corner, group));
             }
             if (!smoothing_groups.empty())
                 std::ranges::sort(wedges, {}, [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });

@@ -30,7 +30,7 @@ static_assert(!HWY_ARCH_ARM_A64 || (HWY_TARGETS & RASTILE_NEON) != 0, "this High
 
 /// Bit n is set if `Simd(n)` can run.
 unsigned supported_mask() {
-    static std::atomic<unsigned> known = 0;
+    std::atomic<unsigned>& known = detail::known_simd;
     if (const unsigned mask = known.load(std::memory_order_relaxed)) return mask;
     const std::int64_t usable = targets_of_this_cpu() & HWY_TARGETS;
     const auto bit = [](Simd simd, bool present) { return present ? 1U << static_cast<int>(simd) : 0; };

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import pty
 import resource
 import shutil
@@ -38,9 +39,9 @@ def test_help_and_version(run):
     "flags, cause",
     [
         ("--sise 5x5", "--sise"),
-        ("--shadow", "or --shadows?"),
+        ("--shadow", "did you mean --shadows?"),
         ("--eye 1 2 3", "'2' was not expected"),
-        ("--size 5", "--size"),
+        ("--size 5x", "--size"),
         ("--size 20000x1", "limit"),
         ("--samples 2", "1|4|8"),
         ("--background red", "#rrggbb"),
@@ -54,7 +55,7 @@ def test_help_and_version(run):
         ("--depth d.exr", ".npy"),
         ("--depth a.png -o ./a.png", "two outputs"),
         ("--turntable 3 -o a.png", "{frame}"),
-        ("-o a.jpg", ".png or .svg"),
+        ("-o a.gif", ".exr or .svg"),
         ("-o gone/a.png", "folder does not exist"),
         ("--eye 0,0,5 --target 0,0,9 --strict", "behind the camera"),
     ],
@@ -211,5 +212,5 @@ def test_the_schema_takes_our_scenes_and_knows_every_flag(run, assets):
         jsonschema.validate(json.loads(path.read_text()), schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({"objects": [{"children": [{"scael": 2}]}]}, schema)
-    flags = {line.split()[0][2:] for line in run("render", "--help").stdout.splitlines() if line.startswith("  --")}
+    flags = set(re.findall(r"^  (?:-j,)?--([a-z-]+)", run("render", "--help").stdout, re.MULTILINE))
     assert flags == set(schema["properties"]["render"]["properties"])

@@ -33,7 +33,7 @@ def to_indices(value: ArrayLike, name: str, width: int, vertex_count: int) -> ND
     if rows.size > 0 and (np.asarray(value).dtype.kind not in "iu" or rows.min() < 0):
         raise Error(f"{name} must be integer indices of vertices, from 0")
     if rows.size > 0 and rows.max() >= vertex_count:
-        raise Error(f"{name} has the index {int(rows.max())}, but there are only {vertex_count} vertices")
+        raise Error(f"{name} use position {int(rows.max())}, but there are only {vertex_count} vertices")
     return rows.astype(np.uint32)
 
 

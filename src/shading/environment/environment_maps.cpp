@@ -10,7 +10,11 @@ namespace rastile {
 namespace detail {
 namespace {
 
-constexpr std::array<int, 2> painted_widths{256, 1024}, tree_widths{256, 512};
+struct Widths {
+    int painted, tree;
+};
+/// By `Detail`.
+constexpr std::array<Widths, 3> widths{{{128, 64}, {256, 256}, {512, 512}}};
 constexpr std::size_t sky_light_count = 160;
 /// Far above the sun, and far below where sums could overflow.
 constexpr float brightest_radiance = 1e9F;
@@ -18,42 +22,45 @@ constexpr float brightest_radiance = 1e9F;
 }  // namespace
 
 EnvironmentMaps::EnvironmentMaps(Panorama panorama) : given_(std::move(panorama)) {
-    allocate(std::clamp(given_.width / 2, 64, 1024));
+    size_levels(std::clamp(given_.width / 2, 64, 1024));
 }
 
-EnvironmentMaps::EnvironmentMaps(Panorama (*paint)(int)) : paint_(paint) { allocate(painted_widths[fine] / 2); }
+EnvironmentMaps::EnvironmentMaps(Panorama (*paint)(int)) : paint_(paint) { size_levels(widths[fine].painted / 2 - 1); }
 
-void EnvironmentMaps::allocate(int sharpest_size) {
+void EnvironmentMaps::size_levels(int sharpest_size) {
     const std::array<int, level_count> sizes{sharpest_size, 255, 127, 63, 47, 31, 31, 31};
     for (int index = 0; index < level_count; ++index) {
         PrefilteredMap& map = levels_[index].map;
         const float t = static_cast<float>(index) / (level_count - 1);
         map.roughness = t * (first_slope + (1 - first_slope) * t);
         map.size = std::min(sizes[index], sharpest_size);
-        map.texels.resize(std::size_t{1} * (map.size + 1) * (map.size + 1));
     }
 }
 
 const Panorama& EnvironmentMaps::panorama(Detail detail) const {
-    return paint_ == nullptr ? given_ : painted_[detail].get([&] { return paint_(painted_widths[detail]); });
+    return paint_ == nullptr ? given_ : painted_[detail].get([&] { return paint_(widths[detail].painted); });
 }
 
 const RadianceTree& EnvironmentMaps::tree(Detail detail) const {
-    return trees_[detail].get([&] { return RadianceTree(panorama(detail), tree_widths[detail]); });
+    return trees_[detail].get([&] { return RadianceTree(panorama(detail), widths[detail].tree); });
 }
 
 void EnvironmentMaps::build_level(Simd simd, int index) const {
     PrefilteredMap& map = levels_[index].map;
-    const Detail detail = index <= 1 ? fine : coarse;
+    const Detail detail = index <= 1 ? fine : index <= 3 ? medium : coarse;
     const Panorama& source = panorama(detail);
-    // A lobe that is narrower than the picture's texels has nothing to blur.
-    const bool blurs = map.roughness * map.roughness * static_cast<float>(source.height) > 1;
+    // A lobe that is narrower than the picture's texels, or than a painted one's soft edges, has nothing to blur.
+    const bool blurs = map.roughness * map.roughness * static_cast<float>(source.height) > 1 && (paint_ == nullptr || detail != fine);
     const RadianceTree* patches = blurs || index + 1 == level_count ? &tree(detail) : nullptr;
+    levels_[index].allocation.get([&] {
+        map.texels.resize(std::size_t{1} * (map.size + 1) * (map.size + 1));
+        return true;
+    });
     levels_[index].work.finish([&](int part) { prefilter(simd, source, patches, part, map); });
 }
 
 const std::vector<SkyLight>& EnvironmentMaps::lights() const {
-    return lights_.get([&] { return divide_sky(tree(coarse).levels.front(), sky_light_count); });
+    return lights_.get([&] { return divide_sky(tree(medium).levels.front(), sky_light_count); });
 }
 
 glm::vec3 EnvironmentMaps::mean_radiance() const {

@@ -45,21 +45,22 @@ public:
     glm::vec3 mean_radiance() const;
 
 private:
-    enum Detail { coarse, fine };
+    enum Detail { coarse, medium, fine };
     struct Level {
         PrefilteredMap map;
+        LazyMember<bool> allocation;
         SharedWork work;
     };
 
-    void allocate(int sharpest_size);
+    void size_levels(int sharpest_size);
     const Panorama& panorama(Detail detail) const;
     const RadianceTree& tree(Detail detail) const;
     void build_level(Simd simd, int index) const;
 
     Panorama given_;
     Panorama (*paint_)(int) = nullptr;
-    std::array<LazyMember<Panorama>, 2> painted_;
-    std::array<LazyMember<RadianceTree>, 2> trees_;
+    std::array<LazyMember<Panorama>, 3> painted_;
+    std::array<LazyMember<RadianceTree>, 3> trees_;
     LazyMember<std::vector<SkyLight>> lights_;
     mutable std::array<Level, level_count> levels_;
 };

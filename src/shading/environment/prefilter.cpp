@@ -53,7 +53,7 @@ private:
         const Patch& patch = level.patches[y * level.width + x];
         const float cosine = glm::dot(patch.direction, block.centre), size = level.patch_size;
         if (cosine < -(block.radius + 1.5F * size)) return;
-        const float clearance = block.radius + 2.5F * size;
+        const float clearance = block.radius + 1.9F * size;
         const bool is_far = lobe_ < 0.2F && 2 - 2 * cosine > clearance * clearance;
         if (depth == 0 || size <= lobe_ / 2 || is_far) return chosen_.push_back(&patch);
         for (int child = 0; child < 4; ++child) visit(block, depth - 1, 2 * x + child % 2, 2 * y + child / 2);

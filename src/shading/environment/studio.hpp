@@ -4,7 +4,7 @@
 
 namespace rastile::detail {
 
-/// The built-in studio, painted at any width.
+/// The built-in studio, painted at any width. Its edges are soft.
 Panorama paint_studio(int width);
 
 }  // namespace rastile::detail
