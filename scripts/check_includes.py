@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Checks that includes point one way, and that the front ends and the public headers see only the API."""
+"""Checks that includes point one way, and that the command and the public headers see only the API."""
 
 import re
 import sys
@@ -7,7 +7,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 ORDER = "base simd scene pipeline raster shading render files image model job golden".split()
-LAYERS = {**{folder: place for place, folder in enumerate(ORDER)}, "shaders": ORDER.index("shading")}
+# The Python module is built from the library's objects, and may use any of them.
+LAYERS = {**{name: place for place, name in enumerate([*ORDER, "python"])}, "shaders": ORDER.index("shading")}
+SHARED_WITH_COMMAND = re.compile(r'#include "base/(platform|spelling).hpp"')
 PLATFORM = "src/base/platform.cpp"
 SYSTEM_HEADER = re.compile(
     r"^#include <(sys/\w+|unistd|fcntl|pthread|poll|fnmatch|iconv|malloc|dlfcn)\.h>", re.MULTILINE
@@ -17,7 +19,7 @@ SYSTEM_HEADER = re.compile(
 def faults(path: Path) -> list[str]:
     parts = path.relative_to(ROOT).parts
     own = LAYERS.get(parts[1] if parts[0] == "src" else parts[0], -1)
-    text, name = path.read_text().replace('#include "base/platform.hpp"', ""), str(path.relative_to(ROOT))
+    text, name = SHARED_WITH_COMMAND.sub("", path.read_text()), str(path.relative_to(ROOT))
     included = re.findall(r'^#include "(\w+)/', text, re.MULTILINE)
     found = [f"{name} includes from {folder}/" for folder in included if LAYERS.get(folder, -1) > own]
     if name != PLATFORM and SYSTEM_HEADER.search(text):

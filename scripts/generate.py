@@ -18,7 +18,20 @@ ROOT = Path(__file__).resolve().parent.parent
 Flag = dict[str, Any]
 Commands = dict[str, dict[str, Any]]
 
-LOADING = ("up-axis", "scene", "variant", "texture", "alpha", "material-colors", "vertex-colors", "coplanar", "double-sided", "asset-root", "strict", "threads")
+LOADING = (
+    "up-axis",
+    "scene",
+    "variant",
+    "texture",
+    "alpha",
+    "material-colors",
+    "vertex-colors",
+    "coplanar",
+    "double-sided",
+    "asset-root",
+    "strict",
+    "threads",
+)
 
 
 def choices(flag: Flag) -> list[str]:
@@ -36,17 +49,33 @@ def takes_path(flag: Flag) -> bool:
 
 def settings_of(commands: Commands, command: str, groups: Iterable[str] = ()) -> list[Flag]:
     """The flags that come from a table of settings."""
-    return [flag for flag in commands[command]["flags"] if flag["group"] != "Options" and (not groups or flag["group"] in groups)]
+    return [
+        flag
+        for flag in commands[command]["flags"]
+        if flag["group"] != "Options" and (not groups or flag["group"] in groups)
+    ]
 
 
 def manual_page(commands: Commands) -> str:
     def escape(text: str) -> str:
         return "\\&" + text.replace("\\", "\\e").replace("-", "\\-").replace("'", "\\(aq")
 
-    lines = [".TH RASTILE 1", ".SH NAME", "rastile \\- render 3D models to pictures and data on the CPU", ".SH SYNOPSIS"]
+    lines = [
+        ".TH RASTILE 1",
+        ".SH NAME",
+        "rastile \\- render 3D models to pictures and data on the CPU",
+        ".SH SYNOPSIS",
+    ]
     for name, command in commands.items():
-        lines += [f".B rastile {name}", " ".join([*(operand["name"] for operand in command["operands"]), "[FLAG...]"]), ".br"]
-    lines[-1:] = [".SH DESCRIPTION", "Rastile needs no GPU or display, and gives the same bytes on every CPU and thread count."]
+        lines += [
+            f".B rastile {name}",
+            " ".join([*(operand["name"] for operand in command["operands"]), "[FLAG...]"]),
+            ".br",
+        ]
+    lines[-1:] = [
+        ".SH DESCRIPTION",
+        "Rastile needs no GPU or display, and gives the same bytes on every CPU and thread count.",
+    ]
     rendering = settings_of(commands, "render")
     for name, command in commands.items():
         lines += [f".SH {name.upper()}", escape(command["help"] + ".")]
@@ -59,17 +88,30 @@ def manual_page(commands: Commands) -> str:
                 names = ", ".join([*(f"-{letter}" for letter in flag["letters"]), f"--{flag['name']}"])
                 lines += [".TP", f"\\fB{escape(names)}\\fR {escape(flag['value'])}", escape(flag["help"])]
         lines += [".PP", ".nf", *map(escape, command["examples"].splitlines()), ".fi"]
-    lines += [".SH EXIT STATUS", "0: success. 1: images differ, or a test or batch item failed. 2: a wrong call or unusable input."]
-    return "\n".join([*lines, ".SH SEE ALSO", "The manual, in share/doc/rastile/docs below the prefix of the installation.", ""])
+    lines += [
+        ".SH EXIT STATUS",
+        "0: success. 1: images differ, or a test or batch item failed. 2: a wrong call or unusable input.",
+    ]
+    return "\n".join(
+        [*lines, ".SH SEE ALSO", "The manual, in share/doc/rastile/docs below the prefix of the installation.", ""]
+    )
 
 
 def bash_completion(commands: Commands) -> str:
-    lines = ["_rastile() {", "    local word=${COMP_WORDS[COMP_CWORD]} words=", "    case ${COMP_WORDS[COMP_CWORD - 1]} in"]
+    lines = [
+        "_rastile() {",
+        "    local word=${COMP_WORDS[COMP_CWORD]} words=",
+        "    case ${COMP_WORDS[COMP_CWORD - 1]} in",
+    ]
     flags = {flag["name"]: flag for command in commands.values() for flag in command["flags"]}
     for name, flag in flags.items():
         if choices(flag):
             lines.append(f'        --{name}) words="{" ".join(choices(flag))}" ;;')
-    lines += ["    esac", '    if [ "$COMP_CWORD" = 1 ]; then', f'        words="{" ".join(commands)} --help --version"']
+    lines += [
+        "    esac",
+        '    if [ "$COMP_CWORD" = 1 ]; then',
+        f'        words="{" ".join(commands)} --help --version"',
+    ]
     lines += ["    elif [[ $word == -* ]]; then", "        case ${COMP_WORDS[1]} in"]
     for name, command in commands.items():
         lines.append(f'            {name}) words="{" ".join("--" + flag["name"] for flag in command["flags"])}" ;;')
@@ -89,13 +131,33 @@ def zsh_completion(commands: Commands) -> str:
         action = " " if not choices(flag) else words
         if takes_path(flag):
             action = f'_alternative "words\\:word\\:{words}" "files\\:file\\:_files"' if choices(flag) else "_files"
-        return quote(f"*--{flag['name']}[{escape(flag['help'])}]" + (f":{escape(flag['value'])}:{action}" if flag["value"] else ""))
+        return quote(
+            f"*--{flag['name']}[{escape(flag['help'])}]"
+            + (f":{escape(flag['value'])}:{action}" if flag["value"] else "")
+        )
 
-    lines = ["#compdef rastile", "# Written by scripts/generate.py.", "if (( CURRENT == 2 )); then", "    local -a names=("]
+    lines = [
+        "#compdef rastile",
+        "# Written by scripts/generate.py.",
+        "if (( CURRENT == 2 )); then",
+        "    local -a names=(",
+    ]
     lines += [f"        {quote(name + ':' + command['help'])}" for name, command in commands.items()]
-    lines += ["    )", "    _describe command names", "    return", "fi", "shift words", "(( CURRENT-- ))", "case $words[1] in"]
+    lines += [
+        "    )",
+        "    _describe command names",
+        "    return",
+        "fi",
+        "shift words",
+        "(( CURRENT-- ))",
+        "case $words[1] in",
+    ]
     for name, command in commands.items():
-        lines += [f"    {name}) _arguments \\", *(f"        {spec(flag)} \\" for flag in command["flags"]), "        '*:file:_files' ;;"]
+        lines += [
+            f"    {name}) _arguments \\",
+            *(f"        {spec(flag)} \\" for flag in command["flags"]),
+            "        '*:file:_files' ;;",
+        ]
     return "\n".join([*lines, "esac", ""])
 
 
@@ -120,8 +182,14 @@ def key_schema(flag: Flag) -> dict[str, Any]:
 
 
 def schema(commands: Commands, text: str) -> str:
-    for key, flags in ("render", settings_of(commands, "render")), ("compare", settings_of(commands, "test", ("Comparison", "Suite"))):
-        rows = [f'        "{flag["name"]}": ' + json.dumps({**key_schema(flag), "description": flag["help"]}) for flag in flags]
+    for key, flags in ("render", settings_of(commands, "render")), (
+        "compare",
+        settings_of(commands, "test", ("Comparison", "Suite")),
+    ):
+        rows = [
+            f'        "{flag["name"]}": ' + json.dumps({**key_schema(flag), "description": flag["help"]})
+            for flag in flags
+        ]
         start = text.index('"properties": {\n', text.index(f'"{key}": {{')) + len('"properties": {\n')
         text = text[:start] + ",\n".join(rows) + text[text.index("\n      }\n", start) :]
     return text
@@ -129,7 +197,12 @@ def schema(commands: Commands, text: str) -> str:
 
 def python_type(flag: Flag, varies: bool) -> str:
     name, value = flag["name"], flag["value"]
-    special = {"extrinsics": "ArrayLike | Sequence[Any]", "background": "ArrayLike | Path", "vertex-colors": "str | bool", "pin": "Sequence[str]"}
+    special = {
+        "extrinsics": "ArrayLike | Sequence[Any]",
+        "background": "ArrayLike | Path",
+        "vertex-colors": "str | bool",
+        "pin": "Sequence[str]",
+    }
     if name in special or not value:
         return special.get(name, "bool")
     if is_closed(flag):
@@ -145,18 +218,33 @@ def python_type(flag: Flag, varies: bool) -> str:
 
 def signatures(commands: Commands) -> str:
     def function(name: str, first: list[str], flags: list[Flag], result: str, own: Iterable[str] = ()) -> list[str]:
-        keywords = [f"{flag['name'].replace('-', '_')}: {python_type(flag, name == 'render_many')} | None = ..." for flag in flags]
+        keywords = [
+            f"{flag['name'].replace('-', '_')}: {python_type(flag, name == 'render_many')} | None = ..."
+            for flag in flags
+        ]
         return [f"def {name}(", *(f"    {part}," for part in [*first, "*", *own, *keywords]), f") -> {result}: ..."]
 
     every = settings_of(commands, "render")
     drawing = [flag for flag in every if flag["group"] not in ("Data", "Frames") and flag["name"] != "scene"]
     camera = [flag for flag in every if flag["group"] in ("Pose", "Lens", "Viewport") or flag["name"] == "size"]
-    arrays = [f"{name}: bool = ..." for name in ("color", "depth", "normals", "object_ids", "triangle_ids", "float_color")]
+    arrays = [
+        f"{name}: bool = ..." for name in ("color", "depth", "normals", "object_ids", "triangle_ids", "float_color")
+    ]
     batch = ["client: Any", "inputs: Path | Iterable[Path]", "out_dir: Path"]
     resume = ["skip_existing: bool = ...", "skip_unchanged: bool = ...", "format: str = ..."]
     pair = [f"{name}: Frame | ArrayLike | Path" for name in ("expected", "actual")]
-    lines = ["# Written by scripts/generate.py.", "from collections.abc import Iterable, Sequence", "from typing import Any", ""]
-    lines += ["from numpy.typing import ArrayLike", "", "from ._arrays import Floats, Path", "from ._frame import Frame, Frames"]
+    lines = [
+        "# Written by scripts/generate.py.",
+        "from collections.abc import Iterable, Sequence",
+        "from typing import Any",
+        "",
+    ]
+    lines += [
+        "from numpy.typing import ArrayLike",
+        "",
+        "from ._arrays import Floats, Path",
+        "from ._frame import Frame, Frames",
+    ]
     lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._scene import Scene", ""]
     lines += function("load", ["path: Path"], [flag for flag in every if flag["name"] in LOADING], "Scene")
     lines += function("render", ["scene: Scene | Mesh | Path"], drawing, "Frame", arrays)
@@ -164,7 +252,12 @@ def signatures(commands: Commands) -> str:
     lines += function("project", ["points: ArrayLike", "scene: Scene | None = ..."], camera, "Floats")
     lines += function("render_batch", batch, every, "list[dict[str, Any]]", resume)
     lines += function("compare", pair, settings_of(commands, "compare"), "Comparison")
-    lines += function("assert_golden", ["image: Frame | ArrayLike", "stem: Path"], settings_of(commands, "test", ("Comparison", "Suite")), "None")
+    lines += function(
+        "assert_golden",
+        ["image: Frame | ArrayLike", "stem: Path"],
+        settings_of(commands, "test", ("Comparison", "Suite")),
+        "None",
+    )
     return "\n".join([*lines, ""])
 
 

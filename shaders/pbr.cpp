@@ -24,8 +24,6 @@ struct Lobes {
     Varying grazing_reflectance, roughness, n_dot_v;
 };
 
-
-
 /// The studio around the model: dim walls, a grey floor and a bright ceiling, with an edge that roughness blurs away.
 HWY_INLINE Float environment(Float up, Float roughness) {
     const Float blur = 0.02F + roughness * roughness * 1.2F, above = up - 0.4F;
@@ -39,15 +37,15 @@ void light_by_environment(const ShadingContext& context, FragmentBatch& batch, L
     const Input3& metal_color = batch.material->is_mirror ? batch.specular : batch.base_color;
     const Material& material = *batch.material->source;
     const bool has_specular_map = material.specular_map.texture || material.specular_glossiness;
-    const float specular_scale = material.specular_glossiness ? 1 : dielectric_reflectance / LinearMaterial::ordinary_specular;
+    const float specular_scale =
+        material.specular_glossiness ? 1 : dielectric_reflectance / LinearMaterial::ordinary_specular;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
         const Float3 normal = load(batch.normal, i), view = load(batch.view, i);
         const Float metallic = load(batch.metallic, i), roughness = max(load(batch.roughness, i), least_roughness);
         const Float n_dot_v = within(dot(normal, view), 1e-3F, 1.0F);
         const Float3 diffuse = load(batch.base_color, i) * (1.0F - metallic);
-        const Float3 dielectric =
-            has_specular_map ? load(batch.specular, i) * specular_scale
-                             : Float3(dielectric_reflectance * batch.material->gloss);
+        const Float3 dielectric = has_specular_map ? load(batch.specular, i) * specular_scale
+                                                   : Float3(dielectric_reflectance * batch.material->gloss);
         const Float3 reflectance = mix(dielectric, load(metal_color, i), metallic);
         store(diffuse, lobes.diffuse, i), store(reflectance, lobes.reflectance, i);
         // A surface that reflects less than any real one does so at every angle.
@@ -107,7 +105,8 @@ namespace rastile::detail {
 ShaderProgram pbr_shader() {
     return {{.view = true, .normal = true, .base_color = true, .material = true, .lighting = true, .environment = true},
             [](const ShadingContext& context, FragmentBatch& batch) {
-                context.environment != nullptr ? shade_gltf(context, batch) : RASTILE_KERNEL(context.simd, shade_pbr)(context, batch);
+                context.environment != nullptr ? shade_gltf(context, batch)
+                                               : RASTILE_KERNEL(context.simd, shade_pbr)(context, batch);
             }};
 }
 

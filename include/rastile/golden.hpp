@@ -38,8 +38,10 @@ RASTILE_API GoldenResult check_golden(const Image& image, const std::filesystem:
 
 /// The same for depth, normals or IDs, in ".golden.npy" and ".actual.npy". If `options` has no tolerance, floats may
 /// be off by a few rounding steps, as they may between releases.
-RASTILE_API GoldenResult check_golden_data(const DataImage<float>& data, const std::filesystem::path& stem, const CompareOptions& options = {}, bool update = false);
-RASTILE_API GoldenResult check_golden_data(const DataImage<std::int32_t>& data, const std::filesystem::path& stem, const CompareOptions& options = {}, bool update = false);
+RASTILE_API GoldenResult check_golden_data(const DataImage<float>& data, const std::filesystem::path& stem,
+                                           const CompareOptions& options = {}, bool update = false);
+RASTILE_API GoldenResult check_golden_data(const DataImage<std::int32_t>& data, const std::filesystem::path& stem,
+                                           const CompareOptions& options = {}, bool update = false);
 
 /// Whether the environment variable RASTILE_UPDATE_GOLDEN is set to anything but "" or "0".
 RASTILE_API bool golden_update_requested();
@@ -63,8 +65,10 @@ RASTILE_API std::vector<GoldenResult> run_suite(const std::filesystem::path& fol
 
 /// Compares the images and .npy arrays below two folders, by their paths. One that either lacks fails.
 /// If `diffs` is given, each failure's diff is written below it.
-RASTILE_API std::vector<GoldenResult> compare_folders(const std::filesystem::path& expected, const std::filesystem::path& actual,
-                                                      const CompareOptions& options = {}, const std::filesystem::path& diffs = {});
+RASTILE_API std::vector<GoldenResult> compare_folders(const std::filesystem::path& expected,
+                                                      const std::filesystem::path& actual,
+                                                      const CompareOptions& options = {},
+                                                      const std::filesystem::path& diffs = {});
 
 RASTILE_API void write_junit(const std::filesystem::path& path, const std::vector<GoldenResult>& results);
 /// One self-contained HTML page. `folder` and `options` are the suite's, for the commands that approve changes.

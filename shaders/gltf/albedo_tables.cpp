@@ -14,7 +14,8 @@ template <class RingAt, class Term>
 AlbedoTable integrate(const RingAt& ring_at, const Term& term) {
     constexpr int size = AlbedoTable::size;
     std::array<float, spokes> around{};
-    for (int spoke = 0; spoke < spokes; ++spoke) around[spoke] = static_cast<float>(cos_degrees(180 * (spoke + 0.5) / spokes));
+    for (int spoke = 0; spoke < spokes; ++spoke)
+        around[spoke] = static_cast<float>(cos_degrees(180 * (spoke + 0.5) / spokes));
     AlbedoTable table{};
     for (int row = 0; row < size; ++row) {
         const float roughness = static_cast<float>(row) / (size - 1);
@@ -26,7 +27,8 @@ AlbedoTable integrate(const RingAt& ring_at, const Term& term) {
                 for (const float cosine : around) {
                     const float v_dot_h = n_dot_v * n_dot_h + sines * cosine, n_dot_l = 2 * v_dot_h * n_dot_h - n_dot_v;
                     if (n_dot_l > 0)
-                        table.cells[row * size + column] += term(roughness, n_dot_v, n_dot_l, v_dot_h) * (4 * v_dot_h * n_dot_l * weight / (rings * spokes));
+                        table.cells[row * size + column] += term(roughness, n_dot_v, n_dot_l, v_dot_h) *
+                                                            (4 * v_dot_h * n_dot_l * weight / (rings * spokes));
                 }
             }
         }

@@ -23,8 +23,9 @@ public:
         for (int i = 0; i < batch.count; i += lanes) {
             const Float3 normal = load(batch.normal, i), value = load(texel, i);
             const Float x = value.x * 2.0F - 1.0F, y = value.y * 2.0F - 1.0F;
-            const Float3 along = MaterialMaps::along_surface(load(batch.tangent, i), normal) * (x * turn.x - y * turn.y) +
-                                 MaterialMaps::along_surface(load(batch.bitangent, i), normal) * (x * turn.y + y * turn.x);
+            const Float3 along =
+                MaterialMaps::along_surface(load(batch.tangent, i), normal) * (x * turn.x - y * turn.y) +
+                MaterialMaps::along_surface(load(batch.bitangent, i), normal) * (x * turn.y + y * turn.x);
             store(normalize(along), direction_, i);
             // With no UVs there is no direction.
             store(zero_unless(dot(along, along) > 1e-6F, saturate(value.z * given.factor)), strength_, i);
@@ -33,9 +34,11 @@ public:
 
     HWY_NOINLINE void bend_reflections(const FragmentBatch& batch, Surface& surface) const {
         for (int i = 0; i < batch.count; i += lanes) {
-            const Float3 normal = load(batch.normal, i), view = load(batch.view, i), across = cross(normal, load(direction_, i));
+            const Float3 normal = load(batch.normal, i), view = load(batch.view, i),
+                         across = cross(normal, load(direction_, i));
             const Float roughness = load(surface.roughness, i), kept = 1.0F - load(strength_, i) * (1.0F - roughness);
-            const Float3 bent = normalize(mix(normalize(cross(cross(across, view), across)), normal, (kept * kept) * (kept * kept)));
+            const Float3 bent =
+                normalize(mix(normalize(cross(cross(across, view), across)), normal, (kept * kept) * (kept * kept)));
             store(dominant_direction(bent, view, roughness), surface.reflection, i);
         }
     }
@@ -44,7 +47,8 @@ public:
     HWY_INLINE Float lobe(const FragmentBatch& batch, const Surface& surface, const LightAngles& light, int i) const {
         const Float3 along = load(direction_, i), across = cross(load(batch.normal, i), along);
         const Float strength = load(strength_, i), n_dot_v = load(surface.n_dot_v, i);
-        const Float narrow = alpha_for_lights(load(surface.roughness, i)), wide = mix(narrow, 1.0F, strength * strength);
+        const Float narrow = alpha_for_lights(load(surface.roughness, i)),
+                    wide = mix(narrow, 1.0F, strength * strength);
         const auto stretched = [&](const Float3& direction, Float up) HWY_ATTR {
             const Float3 local(dot(along, direction) * wide, dot(across, direction) * narrow, up);
             return sqrt(dot(local, local));

@@ -31,7 +31,8 @@ public:
         sample_reflections(context, directions, roughness_, batch.count, color_);
         const AlbedoTable& table = specular_albedo();
         for (int i = 0; i < batch.count; i += lanes) {
-            const Albedo split = look_up(table, cosine_to_view(load(normal_, i), load(batch.view, i)), load(roughness_, i));
+            const Albedo split =
+                look_up(table, cosine_to_view(load(normal_, i), load(batch.view, i)), load(roughness_, i));
             const Float albedo = (split.x * f0 + split.y) * load(strength_, i);
             store(load(color_, i) * (albedo * load(sky.specular_share, i)), color_, i);
             store(1.0F - albedo, passed_, i);
@@ -41,15 +42,18 @@ public:
     HWY_NOINLINE void add_light(const FragmentBatch& batch) {
         for (int i = 0; i < batch.count; i += lanes) {
             const LightAngles light(batch, normal_, i);
-            const Float lobe = ggx_lobe(light, cosine_to_view(load(normal_, i), load(batch.view, i)), load(roughness_, i));
+            const Float lobe =
+                ggx_lobe(light, cosine_to_view(load(normal_, i), load(batch.view, i)), load(roughness_, i));
             const Float fresnel = mix(f0, 1.0F, fifth_power(1.0F - light.v_dot_h));
-            store(load(color_, i) + load(batch.light_color, i) * (lobe * fresnel * light.n_dot_l * load(strength_, i)), color_, i);
+            store(load(color_, i) + load(batch.light_color, i) * (lobe * fresnel * light.n_dot_l * load(strength_, i)),
+                  color_, i);
         }
     }
 
     /// Lays the coat over the batch's colours.
     HWY_NOINLINE void cover(FragmentBatch& batch) const {
-        for (int i = 0; i < batch.count; i += lanes) store(load(batch.color, i) * load(passed_, i) + load(color_, i), batch.color, i);
+        for (int i = 0; i < batch.count; i += lanes)
+            store(load(batch.color, i) * load(passed_, i) + load(color_, i), batch.color, i);
     }
 
 private:

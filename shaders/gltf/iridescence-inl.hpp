@@ -23,15 +23,18 @@ HWY_NOINLINE inline Float3 fringe_color(const Float& path) {
     struct Peak {
         float area, waves_per_micrometre, variance;
     };
-    constexpr std::array<Peak, 4> peaks{{{0.8466F, 1.6810F, 4.3278e-3F}, {0.1539F, 2.2399F, 4.5282e-3F},
-                                         {1.0002F, 1.7953F, 9.3046e-3F}, {1.0011F, 2.2084F, 6.6121e-3F}}};
+    constexpr std::array<Peak, 4> peaks{{{0.8466F, 1.6810F, 4.3278e-3F},
+                                         {0.1539F, 2.2399F, 4.5282e-3F},
+                                         {1.0002F, 1.7953F, 9.3046e-3F},
+                                         {1.0011F, 2.2084F, 6.6121e-3F}}};
     const Float micrometres = path * 1e-3F, phase = micrometres * 6.2831853F;
     std::array<Float, 4> waves;
     for (std::size_t i = 0; i < peaks.size(); ++i) {
         const Float decay = exp2(at_least(phase * phase * (peaks[i].variance * -1.442695F), -100.0F));
         waves[i] = cosine_of_turns(micrometres * peaks[i].waves_per_micrometre) * decay * peaks[i].area;
     }
-    const glm::mat3 xyz_to_rgb(3.2404542F, -0.969266F, 0.0556434F, -1.5371385F, 1.8760108F, -0.2040259F, -0.4985314F, 0.041556F, 1.0572252F);
+    const glm::mat3 xyz_to_rgb(3.2404542F, -0.969266F, 0.0556434F, -1.5371385F, 1.8760108F, -0.2040259F, -0.4985314F,
+                               0.041556F, 1.0572252F);
     return transform(xyz_to_rgb, {waves[0] + waves[1], waves[2], waves[3]});
 }
 
@@ -68,10 +71,13 @@ HWY_NOINLINE inline void apply_iridescence(MaterialMaps& maps, const FragmentBat
         for (int i = 0; i < batch.count; i += lanes) {
             const Float n_dot_v = load(surface.n_dot_v, i), depth = within(load(thickness, i), 0.0F, 1e5F);
             const Float ior = detail::within(given.ior, 1, 10);
-            const Float inside = sqrt(saturate(1.0F - (1.0F - n_dot_v * n_dot_v) / (ior * ior))), path = ior * depth * inside * 2.0F;
-            const Film film{ior, inside, Film::fresnel(1.0F, ior, n_dot_v), fringe_color(path), fringe_color(path * 2.0F)};
+            const Float inside = sqrt(saturate(1.0F - (1.0F - n_dot_v * n_dot_v) / (ior * ior))),
+                        path = ior * depth * inside * 2.0F;
+            const Film film{ior, inside, Film::fresnel(1.0F, ior, n_dot_v), fringe_color(path),
+                            fringe_color(path * 2.0F)};
             const Float3 f0 = load(bare, i), &first = film.first_fringe, &second = film.second_fringe;
-            const Float3 seen(film.over(f0.x, first.x, second.x), film.over(f0.y, first.y, second.y), film.over(f0.z, first.z, second.z));
+            const Float3 seen(film.over(f0.x, first.x, second.x), film.over(f0.y, first.y, second.y),
+                              film.over(f0.z, first.z, second.z));
             const Float grazing = fifth_power(1.0F - n_dot_v);
             const Float3 head_on = saturate((seen - Float3(grazing)) * (1.0F / (1.0F - grazing)));
             store(mix(f0, head_on, zero_unless(depth > 0.0F, load(strength, i))), reflectance->vary(), i);

@@ -53,7 +53,8 @@ void split_energy(const FragmentBatch& batch, Surface& surface) {
         if (batch.material->metallic > 0) {
             const Float3 color = load(surface.metal_f0, i), once = color * split.x + Float3(split.y);
             single = mix(single, once, metallic);
-            multiple = mix(multiple, once * Float3(again(color.x, 1.0F), again(color.y, 1.0F), again(color.z, 1.0F)), metallic);
+            multiple = mix(multiple, once * Float3(again(color.x, 1.0F), again(color.y, 1.0F), again(color.z, 1.0F)),
+                           metallic);
         }
         store(single, surface.single_scatter, i);
         store(multiple, surface.multiple_scatter, i);
@@ -64,18 +65,21 @@ void split_energy(const FragmentBatch& batch, Surface& surface) {
 void light_base_by_sky(FragmentBatch& batch, const Surface& surface, const SkyRadiance& sky) {
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 scattered = load(surface.diffuse, i) + load(surface.multiple_scatter, i);
-        store(load(surface.single_scatter, i) * load(sky.reflected, i) + scattered * load(sky.irradiance, i), batch.color, i);
+        store(load(surface.single_scatter, i) * load(sky.reflected, i) + scattered * load(sky.irradiance, i),
+              batch.color, i);
     }
 }
 
 void add_light_to_base(FragmentBatch& batch, const Surface& surface, const AnisotropyTerm* anisotropy) {
     for (int i = 0; i < batch.count; i += lanes) {
         const LightAngles light(batch, batch.normal, i);
-        const Float lobe = anisotropy != nullptr ? anisotropy->lobe(batch, surface, light, i)
-                                                 : ggx_lobe(light, load(surface.n_dot_v, i), load(surface.roughness, i));
+        const Float lobe = anisotropy != nullptr
+                               ? anisotropy->lobe(batch, surface, light, i)
+                               : ggx_lobe(light, load(surface.n_dot_v, i), load(surface.roughness, i));
         const Float metallic = load(batch.metallic, i);
-        const Float3 fresnel = mix(mix(load(surface.dielectric_f0, i), load(surface.metal_f0, i), metallic),
-                                   Float3(mix(load(surface.dielectric_f90, i), 1.0F, metallic)), fifth_power(1.0F - light.v_dot_h));
+        const Float3 fresnel =
+            mix(mix(load(surface.dielectric_f0, i), load(surface.metal_f0, i), metallic),
+                Float3(mix(load(surface.dielectric_f90, i), 1.0F, metallic)), fifth_power(1.0F - light.v_dot_h));
         const Float3 reflected = load(surface.diffuse, i) + load(surface.multiple_scatter, i) + fresnel * lobe;
         store(load(batch.color, i) + reflected * light.n_dot_l * load(batch.light_color, i), batch.color, i);
     }
@@ -109,7 +113,8 @@ void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
         return develop(context, batch);
     }
     const bool has_coat = material.clearcoat.factor > 0, has_sheen = material.sheen.color != glm::vec3(0);
-    const bool is_brushed = material.anisotropy.factor > 0, transmits = batch.material->transmits && context.backdrop != nullptr;
+    const bool is_brushed = material.anisotropy.factor > 0,
+               transmits = batch.material->transmits && context.backdrop != nullptr;
     Surface surface;
     AnisotropyTerm anisotropy;
     ClearcoatTerm coat;
@@ -154,7 +159,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void shade_gltf(const ShadingContext& context, FragmentBatch& batch) { RASTILE_KERNEL(context.simd, shade_gltf)(context, batch); }
+void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
+    RASTILE_KERNEL(context.simd, shade_gltf)(context, batch);
+}
 
 }  // namespace rastile::detail
 #endif

@@ -7,8 +7,8 @@
 #define RASTILE_SHEEN_INL
 #endif
 
-#include "shaders/gltf/surface-inl.hpp"
 #include "base/srgb.hpp"
+#include "shaders/gltf/surface-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
@@ -38,13 +38,16 @@ public:
             const Float sine2 = at_least(1.0F - light.n_dot_h * light.n_dot_h, 1e-4F);
             const Float density = (2.0F + sharpness) * 0.5F * exp2(at_least(log2(sine2) * sharpness * 0.5F, -100.0F));
             const Float visibility = 0.25F / (light.n_dot_l + n_dot_v - light.n_dot_l * n_dot_v);
-            store(load(color_, i) + load(batch.light_color, i) * load(tint_, i) * (density * visibility * light.n_dot_l), color_, i);
+            store(
+                load(color_, i) + load(batch.light_color, i) * load(tint_, i) * (density * visibility * light.n_dot_l),
+                color_, i);
         }
     }
 
     /// Lays the sheen over the batch's colours, which lose what it reflects.
     HWY_NOINLINE void cover(FragmentBatch& batch) const {
-        for (int i = 0; i < batch.count; i += lanes) store(load(batch.color, i) * load(passed_, i) + load(color_, i), batch.color, i);
+        for (int i = 0; i < batch.count; i += lanes)
+            store(load(batch.color, i) * load(passed_, i) + load(color_, i), batch.color, i);
     }
 
 private:

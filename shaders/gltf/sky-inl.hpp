@@ -19,7 +19,8 @@ HWY_INLINE Float3 bounced_light(const Float3& albedo, Float openness, const Floa
     return mean_radiance * Float3(series(albedo.x), series(albedo.y), series(albedo.z));
 }
 
-HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch& batch, const Surface& surface, SkyRadiance& sky) {
+HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch& batch, const Surface& surface,
+                                    SkyRadiance& sky) {
     Varying3 directions;
     for (int i = 0; i < batch.count; i += lanes) store(normalize(load(surface.reflection, i)), directions, i);
     SkyVisibility visible;
@@ -37,7 +38,8 @@ HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch
     }
 }
 
-HWY_NOINLINE inline void gather_sky(const ShadingContext& context, FragmentBatch& batch, const Surface& surface, SkyRadiance& sky) {
+HWY_NOINLINE inline void gather_sky(const ShadingContext& context, FragmentBatch& batch, const Surface& surface,
+                                    SkyRadiance& sky) {
     sample_irradiance(context, batch.normal, batch.count, sky.irradiance);
     sample_reflections(context, surface.reflection, surface.roughness, batch.count, sky.reflected);
     sky.specular_share.fill(1);

@@ -60,7 +60,9 @@ HWY_INLINE Albedo look_up(const AlbedoTable& table, Float n_dot_v, Float roughne
     return {blend(top.a, top.c, bottom.a, bottom.c), blend(top.b, top.d, bottom.b, bottom.d)};
 }
 
-HWY_INLINE Float cosine_to_view(const Float3& normal, const Float3& view) { return within(dot(normal, view), 1e-3F, 1.0F); }
+HWY_INLINE Float cosine_to_view(const Float3& normal, const Float3& view) {
+    return within(dot(normal, view), 1e-3F, 1.0F);
+}
 
 /// Widens a lobe by how far the normal turns within a pixel, so that highlights cannot sparkle (Tokuyoshi and
 /// Kaplanyan 2019).

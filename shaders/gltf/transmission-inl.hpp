@@ -7,8 +7,8 @@
 #define RASTILE_TRANSMISSION_INL
 #endif
 
-#include "shaders/gltf/surface-inl.hpp"
 #include "shaders/gltf/specular-inl.hpp"
+#include "shaders/gltf/surface-inl.hpp"
 #include "shading/backdrop.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -67,7 +67,8 @@ private:
         return (usable_ior(material) - 1) * 0.025F * detail::within(material.transmission.dispersion, 0, 40);
     }
 
-    HWY_NOINLINE Seen look_through(const Backdrop& backdrop, const FragmentBatch& batch, const Surface& surface, float ior, int i) const {
+    HWY_NOINLINE Seen look_through(const Backdrop& backdrop, const FragmentBatch& batch, const Surface& surface,
+                                   float ior, int i) const {
         // Snell's law.
         const Float cosine = load(surface.n_dot_v, i), ratio = 1 / ior;
         const Float inside = sqrt(saturate(1.0F - ratio * ratio * (1.0F - cosine * cosine)));
@@ -78,7 +79,8 @@ private:
         const Float v = saturate(0.5F - project_row(backdrop.to_clip, 1, exit, 1.0F) * half_over_w);
 
         // An index near 1 bends nothing, however rough.
-        const Float level = load(batch.roughness, i) * (detail::within(2 * ior - 2, 0, 1) * static_cast<float>(backdrop.level_count - 1));
+        const Float level = load(batch.roughness, i) *
+                            (detail::within(2 * ior - 2, 0, 1) * static_cast<float>(backdrop.level_count - 1));
         const Float clamped = within(level, 0.0F, static_cast<float>(backdrop.level_count - 1));
         Seen sum{glm::vec3(0), 0.0F};
         for (int index = 0; index < backdrop.level_count; ++index) {
@@ -92,9 +94,11 @@ private:
         const Float x = at_least(u * static_cast<float>(image.width) - 0.5F, 0.0F), right = x - floor(x);
         const Float y = at_least(v * static_cast<float>(image.height) - 0.5F, 0.0F), down = y - floor(y);
         for (int corner = 0; corner < 4; ++corner) {
-            const Int column = min(truncate(x) + corner % 2, image.width - 1), row = min(truncate(y) + corner / 2, image.height - 1);
+            const Int column = min(truncate(x) + corner % 2, image.width - 1),
+                      row = min(truncate(y) + corner / 2, image.height - 1);
             const Quad texel = load_quads(pointers_at(image.values.data(), shift_left<2>(row * image.width + column)));
-            const Float share = weight * (corner % 2 == 1 ? right : 1.0F - right) * (corner / 2 == 1 ? down : 1.0F - down);
+            const Float share =
+                weight * (corner % 2 == 1 ? right : 1.0F - right) * (corner / 2 == 1 ? down : 1.0F - down);
             sum.color = sum.color + Float3(as_float(texel.a), as_float(texel.b), as_float(texel.c)) * share;
             sum.alpha += as_float(texel.d) * share;
         }

@@ -2,11 +2,11 @@
 // so it must never wait for one; that rules out `std::mutex`, `std::call_once` and a function's own statics.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <mutex>
 #include <thread>
-#include <array>
 
 #include "base/platform.hpp"
 

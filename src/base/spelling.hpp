@@ -21,7 +21,8 @@ inline std::size_t edit_distance(std::string_view a, std::string_view b) {
         row[0] = i;
         for (std::size_t j = 1; j <= b.size(); ++j) {
             row[j] = std::min({previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) row[j] = std::min(row[j], older[j - 2] + 1);
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                row[j] = std::min(row[j], older[j - 2] + 1);
         }
     }
     return row.back();
@@ -34,7 +35,8 @@ inline std::optional<std::string_view> near_name(std::string_view name, std::spa
     const auto distance = [&](std::string_view other) { return edit_distance(lower, other); };
     const auto nearest = std::ranges::min_element(known, {}, distance);
     if (nearest != known.end() && distance(*nearest) <= (lower.size() > 5 ? 2 : 1)) return *nearest;
-    const auto longer = std::ranges::find_if(known, [&](std::string_view other) { return lower.size() > 2 && other.starts_with(lower); });
+    const auto longer = std::ranges::find_if(
+        known, [&](std::string_view other) { return lower.size() > 2 && other.starts_with(lower); });
     return longer != known.end() ? std::optional(*longer) : std::nullopt;
 }
 

@@ -69,8 +69,11 @@ void write_reports(const Arguments& arguments, const std::vector<GoldenResult>& 
 
 Json describe(const GoldenResult& result) {
     constexpr std::array labels{"passed", "updated", "failed", "broken"};
-    Json json{{"name", result.name}, {"status", labels.at(static_cast<std::size_t>(result.status))}, {"message", result.message}};
-    for (const auto& [key, path] : {std::pair("golden", result.golden), {"actual", result.actual}, {"diff", result.diff}}) {
+    Json json{{"name", result.name},
+              {"status", labels.at(static_cast<std::size_t>(result.status))},
+              {"message", result.message}};
+    for (const auto& [key, path] :
+         {std::pair("golden", result.golden), {"actual", result.actual}, {"diff", result.diff}}) {
         std::error_code missing;
         json[key] = fs::exists(path, missing) ? Json(path.string()) : Json();
     }
@@ -78,8 +81,10 @@ Json describe(const GoldenResult& result) {
     return json;
 }
 
-ExitStatus conclude(const Arguments& arguments, const std::vector<GoldenResult>& results, const std::vector<std::string>& unused) {
-    const std::ptrdiff_t passed = std::ranges::count_if(results, &GoldenResult::ok), failures = std::ssize(results) - passed;
+ExitStatus conclude(const Arguments& arguments, const std::vector<GoldenResult>& results,
+                    const std::vector<std::string>& unused) {
+    const std::ptrdiff_t passed = std::ranges::count_if(results, &GoldenResult::ok),
+                         failures = std::ssize(results) - passed;
     const std::ptrdiff_t updated = std::ranges::count(results, GoldenResult::Status::updated, &GoldenResult::status);
     if (arguments.json) {
         Json report{{"passed", passed}, {"failed", failures}, {"updated", updated}, {"results", Json::array()}};
@@ -88,7 +93,8 @@ ExitStatus conclude(const Arguments& arguments, const std::vector<GoldenResult>&
         print_json(report);
     } else {
         for (const std::string& path : unused) fmt::print("{:<8}{}\n", "unused", path);
-        fmt::print("{} passed, {} failed{}\n", passed, failures, updated > 0 ? fmt::format("; {} updated", updated) : "");
+        fmt::print("{} passed, {} failed{}\n", passed, failures,
+                   updated > 0 ? fmt::format("; {} updated", updated) : "");
     }
     return failures == 0 ? success : failed;
 }
@@ -99,12 +105,14 @@ std::vector<std::string> unused_goldens(const fs::path& folder, const std::vecto
     std::vector<std::string> broken, unused;
     for (const GoldenResult& result : results) {
         used.insert(result.golden);
-        if (result.status == GoldenResult::Status::broken) broken.push_back((folder / result.name.substr(0, result.name.rfind(':'))).string() + '.');
+        if (result.status == GoldenResult::Status::broken)
+            broken.push_back((folder / result.name.substr(0, result.name.rfind(':'))).string() + '.');
     }
     for (const auto& entry : fs::recursive_directory_iterator(folder, fs::directory_options::skip_permission_denied)) {
- const fs::path& path = entry.path();
+        const fs::path& path = entry.path();
         const auto owns = [&](const std::string& stem) { return path.string().starts_with(stem); };
-        if (path.stem().extension() == ".golden" && !used.contains(path) && std::ranges::none_of(broken, owns)) unused.push_back(path.string());
+        if (path.stem().extension() == ".golden" && !used.contains(path) && std::ranges::none_of(broken, owns))
+            unused.push_back(path.string());
     }
     std::ranges::sort(unused);
     return unused;
@@ -131,8 +139,10 @@ public:
 ExitStatus compare_two_folders(const Arguments& arguments) {
     prepare_reports(arguments);
     std::optional<ScratchFolder> scratch;
-    const fs::path diffs = arguments.diff.empty() && !arguments.report.empty() ? scratch.emplace().path : fs::path(arguments.diff);
-    const std::vector<GoldenResult> results = compare_folders(arguments.input, arguments.second_input, make_compare_options(arguments.comparison), diffs);
+    const fs::path diffs =
+        arguments.diff.empty() && !arguments.report.empty() ? scratch.emplace().path : fs::path(arguments.diff);
+    const std::vector<GoldenResult> results =
+        compare_folders(arguments.input, arguments.second_input, make_compare_options(arguments.comparison), diffs);
     write_reports(arguments, results, {});
     scratch.reset();
     for (const GoldenResult& result : results) {
@@ -145,10 +155,13 @@ ExitStatus compare_two_folders(const Arguments& arguments) {
 
 ExitStatus compare(const Arguments& arguments) {
     std::error_code missing;
-    const bool is_folder = fs::is_directory(arguments.input, missing), is_second_folder = fs::is_directory(arguments.second_input, missing);
+    const bool is_folder = fs::is_directory(arguments.input, missing),
+               is_second_folder = fs::is_directory(arguments.second_input, missing);
     if (is_folder && is_second_folder) return compare_two_folders(arguments);
     if (is_folder || is_second_folder)
-        throw Error(fmt::format("{} is a folder, but {} is not; give two files or two folders", is_folder ? arguments.input : arguments.second_input, is_folder ? arguments.second_input : arguments.input));
+        throw Error(fmt::format("{} is a folder, but {} is not; give two files or two folders",
+                                is_folder ? arguments.input : arguments.second_input,
+                                is_folder ? arguments.second_input : arguments.input));
     if (!arguments.report.empty() || !arguments.junit.empty()) throw Error("--report and --junit are for two folders");
 
     const auto mask = arguments.comparison.find("mask");
@@ -168,17 +181,23 @@ ExitStatus compare(const Arguments& arguments) {
 
 ExitStatus test(const Arguments& arguments) {
     prepare_reports(arguments);
-    if (fs::is_regular_file(arguments.input)) throw Error(arguments.input + ": give the folder, and pick this case with --only");
-    if (arguments.unused && !arguments.only.empty()) throw Error("--unused needs every case to run, so it cannot go with --only");
+    if (fs::is_regular_file(arguments.input))
+        throw Error(arguments.input + ": give the folder, and pick this case with --only");
+    if (arguments.unused && !arguments.only.empty())
+        throw Error("--unused needs every case to run, so it cannot go with --only");
     const auto show = [&](const GoldenResult& result) {
         if (!arguments.json) print_result(result, is_on(arguments.render, "quiet"));
     };
-    const SuiteOptions options{arguments.only, arguments.update || golden_update_requested(), arguments.comparison, arguments.render, show, arguments.failures};
+    const SuiteOptions options{
+        arguments.only,    arguments.update || golden_update_requested(), arguments.comparison, arguments.render, show,
+        arguments.failures};
     const std::vector<GoldenResult> results = run_suite(arguments.input, options);
     write_reports(arguments, results, options);
-    if (!arguments.json && std::ranges::any_of(results, [](const GoldenResult& result) { return !result.actual.empty(); }))
+    if (!arguments.json &&
+        std::ranges::any_of(results, [](const GoldenResult& result) { return !result.actual.empty(); }))
         fmt::print("To approve the actual images, run again with --update.\n");
-    return conclude(arguments, results, arguments.unused ? unused_goldens(arguments.input, results) : std::vector<std::string>());
+    return conclude(arguments, results,
+                    arguments.unused ? unused_goldens(arguments.input, results) : std::vector<std::string>());
 }
 
 }  // namespace rastile::cli

@@ -67,7 +67,7 @@ private:
                                "  rastile render chair.obj -o chair.png --size 800x600\n"
                                "  rastile render chair.obj --eye -1,2,3 --target 0,0.5,0 --fov 35 --depth depth.npy\n"
                                "  rastile render chair.glb --shadows --ground --background white -o shot.jpg\n"
- "  rastile render chair.glb --turntable 36 -o turn.webp");
+                               "  rastile render chair.glb --turntable 36 -o turn.webp");
         add_input(render)->required();
         render
             .add_option("-o,--output", arguments_.output,
@@ -85,19 +85,28 @@ private:
 
         CLI::App& batch = add("batch", cli::batch, "Render many files or folders",
                               "  rastile batch models --out-dir thumbnails --size 256 --skip-unchanged");
-        batch.add_option("INPUT", arguments_.inputs, "Files, folders to search for models and scene files, or - for a list on standard input")
+        batch
+            .add_option("INPUT", arguments_.inputs,
+                        "Files, folders to search for models and scene files, or - for a list on standard input")
             ->required()
             ->type_name("");
         batch.add_option("--out-dir", arguments_.out_dir, "Where the pictures go, in the same tree of folders")
             ->required()
             ->type_name("DIR");
-        batch.add_option("--manifest", arguments_.manifest, "One JSON line for each input; - is standard output (DIR/manifest.jsonl)")
+        batch
+            .add_option("--manifest", arguments_.manifest,
+                        "One JSON line for each input; - is standard output (DIR/manifest.jsonl)")
             ->type_name("FILE");
         add_choice(batch, "--format", arguments_.format, {"png", "jpg", "webp"}, "The pictures' format");
-        CLI::Option* existing = batch.add_flag("--skip-existing", arguments_.skip_existing, "Leave inputs whose outputs exist");
-        batch.add_flag("--skip-unchanged", arguments_.skip_unchanged, "Leave inputs whose files, settings and Rastile are as in the manifest")->excludes(existing);
+        CLI::Option* existing =
+            batch.add_flag("--skip-existing", arguments_.skip_existing, "Leave inputs whose outputs exist");
+        batch
+            .add_flag("--skip-unchanged", arguments_.skip_unchanged,
+                      "Leave inputs whose files, settings and Rastile are as in the manifest")
+            ->excludes(existing);
         batch.add_option("--time-limit", arguments_.time_limit, "Fail an input that takes longer, and go on")
-            ->check(CLI::PositiveNumber.description(""))->type_name("SECONDS");
+            ->check(CLI::PositiveNumber.description(""))
+            ->type_name("SECONDS");
         add_settings(batch, render_settings(), arguments_.render);
     }
 
@@ -114,7 +123,8 @@ private:
         add_choice(project, "--origin", arguments_.origin, {"top-left", "bottom-left"},
                    "Where screen coordinates start");
         add_choice(project, "--pixel-center", arguments_.pixel_center, {"half", "integer"}, "Where pixel centres lie");
-        add_settings(project, render_settings(), arguments_.render, {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "animation", "time"});
+        add_settings(project, render_settings(), arguments_.render,
+                     {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "animation", "time"});
 
         CLI::App& info =
             add("info", cli::info, "Print counts, bounds, textures and warnings", "  rastile info chair.obj --json");
@@ -125,11 +135,16 @@ private:
     }
 
     void add_golden_commands() {
-        CLI::App& compare = add("compare", cli::compare, "Compare two images, .npy arrays or folders of them; exact by default",
-                                "  rastile compare old.png new.png --tolerance 2 --diff diff.png\n  rastile compare old new --report report.html");
+        CLI::App& compare =
+            add("compare", cli::compare, "Compare two images, .npy arrays or folders of them; exact by default",
+                "  rastile compare old.png new.png --tolerance 2 --diff diff.png\n  rastile compare old new --report "
+                "report.html");
         compare.add_option("EXPECTED", arguments_.input, "The file or folder that is right")->required()->type_name("");
         compare.add_option("ACTUAL", arguments_.second_input, "The one to judge")->required()->type_name("");
-        compare.add_option("--diff", arguments_.diff, "Write the changes in red on a faded picture; for folders, into a folder")->type_name("FILE");
+        compare
+            .add_option("--diff", arguments_.diff,
+                        "Write the changes in red on a faded picture; for folders, into a folder")
+            ->type_name("FILE");
         add_reports(compare);
         add_settings(compare, compare_settings(), arguments_.comparison, {"Comparison"});
 
@@ -141,7 +156,8 @@ private:
             ->allow_extra_args(false)
             ->type_name("NAME");
         test.add_flag("--update", arguments_.update, "Write the golden images that are missing or fail");
-        test.add_option("--failures", arguments_.failures, "Where failures leave their files (beside the golden ones)")->type_name("DIR");
+        test.add_option("--failures", arguments_.failures, "Where failures leave their files (beside the golden ones)")
+            ->type_name("DIR");
         test.add_flag("--unused", arguments_.unused, "List the golden files that no case uses");
         add_reports(test);
         add_settings(test, compare_settings(), arguments_.comparison);
@@ -162,7 +178,9 @@ private:
     }
 
     CLI::Option* add_input(CLI::App& command) {
-        return command.add_option("INPUT", arguments_.input, "A glTF, OBJ, STL, PLY or scene file, or - for standard input")->type_name("");
+        return command
+            .add_option("INPUT", arguments_.input, "A glTF, OBJ, STL, PLY or scene file, or - for standard input")
+            ->type_name("");
     }
 
     static void add_choice(CLI::App& command, const std::string& name, std::string& value,
@@ -187,7 +205,9 @@ private:
             CLI::Option* option = info.value.empty() ? command.add_flag_function(flags, set_switch, help)
                                                      : command.add_option_function<std::string>(flags, set_text, help);
             if (info.value.ends_with(",...")) {
-                option->type_name(std::string(info.value))->delimiter(',')->multi_option_policy(CLI::MultiOptionPolicy::Join);
+                option->type_name(std::string(info.value))
+                    ->delimiter(',')
+                    ->multi_option_policy(CLI::MultiOptionPolicy::Join);
             } else if (!info.value.empty()) {
                 option->type_name(std::string(info.value))->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
             }

@@ -35,11 +35,15 @@ ExitStatus print_version(bool is_verbose) {
 ExitStatus describe_commands(const CLI::App& app) {
     Json commands;
     for (const CLI::App* command : app.get_subcommands({})) {
-        Json& entry = commands[command->get_name()] = {{"help", command->get_description()}, {"examples", command->get_footer()}};
+        Json& entry =
+            commands[command->get_name()] = {{"help", command->get_description()}, {"examples", command->get_footer()}};
         for (const CLI::Option* option : command->get_options()) {
             entry[option->get_positional() ? "operands" : "flags"].push_back(
-                {{"name", option->get_single_name()}, {"letters", option->get_snames()}, {"group", option->get_group()},
-                 {"value", option->get_expected_max() == 0 ? "" : option->get_type_name()}, {"help", option->get_description()}});
+                {{"name", option->get_single_name()},
+                 {"letters", option->get_snames()},
+                 {"group", option->get_group()},
+                 {"value", option->get_expected_max() == 0 ? "" : option->get_type_name()},
+                 {"help", option->get_description()}});
         }
     }
     print_json(commands);
@@ -48,23 +52,30 @@ ExitStatus describe_commands(const CLI::App& app) {
 
 std::string explain_unexpected(const CLI::App& app) {
     const std::vector<std::string> extras = app.remaining(true);
-    const auto flag = std::ranges::find_if(extras, [](const std::string& word) { return word.starts_with('-') && !is_numeric(word); });
+    const auto flag = std::ranges::find_if(
+        extras, [](const std::string& word) { return word.starts_with('-') && !is_numeric(word); });
     std::vector<std::string> known;
     if (app.get_subcommands().empty()) {
         for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
         const std::string hint = suggestion(extras.front(), known, "");
-        return fmt::format("'{}' is not a command{}", extras.front(), hint.empty() ? "; to draw a model, use rastile render MODEL" : hint);
+        return fmt::format("'{}' is not a command{}", extras.front(),
+                           hint.empty() ? "; to draw a model, use rastile render MODEL" : hint);
     }
     const CLI::App& command = *app.get_subcommands().front();
     if (flag != extras.end()) {
-        for (const CLI::Option* option : command.get_options()) known.insert(known.end(), option->get_lnames().begin(), option->get_lnames().end());
+        for (const CLI::Option* option : command.get_options())
+            known.insert(known.end(), option->get_lnames().begin(), option->get_lnames().end());
         const std::string word = flag->substr(0, flag->find('='));
-        return fmt::format("unknown flag {}{}", word, suggestion(word.substr(std::min(word.find_first_not_of('-'), word.size())), known, "--"));
+        return fmt::format("unknown flag {}{}", word,
+                           suggestion(word.substr(std::min(word.find_first_not_of('-'), word.size())), known, "--"));
     }
-    if (is_numeric(extras.front())) return fmt::format("'{}' was not expected; a list is one word, as in --eye 1,2,3", extras.front());
+    if (is_numeric(extras.front()))
+        return fmt::format("'{}' was not expected; a list is one word, as in --eye 1,2,3", extras.front());
     const std::string& name = command.get_name();
     return fmt::format("'{}' is one too many: {} takes {}", extras.front(), name,
-                       name == "compare" ? "two files or folders" : name == "render" ? "one input; name the picture with -o, or use batch for several" : "one input");
+                       name == "compare"  ? "two files or folders"
+                       : name == "render" ? "one input; name the picture with -o, or use batch for several"
+                                          : "one input");
 }
 
 }  // namespace rastile::cli

@@ -147,8 +147,7 @@ void JsonNode::expect_keys(std::span<const std::string_view> known) const {
     for (const std::string& key : keys()) {
         if (std::ranges::find(known, key) != known.end()) continue;
         JsonNode(document_, &value_->at(key))
-            .fail(
-                fmt::format("unknown key '{}'; {}", printable(key), suggest_name(key, known, "key")));
+            .fail(fmt::format("unknown key '{}'; {}", printable(key), suggest_name(key, known, "key")));
     }
 }
 

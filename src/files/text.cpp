@@ -14,7 +14,6 @@ namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
 
-
 }  // namespace
 
 std::string to_lower(std::string_view text) {

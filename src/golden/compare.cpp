@@ -85,8 +85,8 @@ public:
             fail("the mask is {}x{}, but the images are {}x{}", mask->width, mask->height, expected_.width,
                  expected_.height);
         }
-        result.compared_pixels =
-            std::size_t{1} * expected_.width * expected_.height - (mask != nullptr || !options_.ignore.empty() ? apply(mask) : 0);
+        result.compared_pixels = std::size_t{1} * expected_.width * expected_.height -
+                                 (mask != nullptr || !options_.ignore.empty() ? apply(mask) : 0);
         result.diff = Image(expected_.width, expected_.height);
         glm::ivec2 first(expected_.width, expected_.height), last(-1);
         for (int y = 0; y < expected_.height; ++y) {
@@ -106,15 +106,20 @@ public:
 private:
     bool is_ignored(const Image* mask, int x, int y) const {
         const glm::u8vec4 color = mask != nullptr ? mask->at(x, y) : glm::u8vec4(0);
-        const auto holds = [&](const PixelRect& box) { return x >= box.x && y >= box.y && x - std::int64_t{box.x} < box.width && y - std::int64_t{box.y} < box.height; };
-        return (color.a >= 128 && std::max({color.r, color.g, color.b}) >= 128) || std::ranges::any_of(options_.ignore, holds);
+        const auto holds = [&](const PixelRect& box) {
+            return x >= box.x && y >= box.y && x - std::int64_t{box.x} < box.width &&
+                   y - std::int64_t{box.y} < box.height;
+        };
+        return (color.a >= 128 && std::max({color.r, color.g, color.b}) >= 128) ||
+               std::ranges::any_of(options_.ignore, holds);
     }
 
     /// Makes ignored pixels equal, and counts them.
     std::size_t apply(const Image* mask) {
         std::size_t masked = 0;
         for (std::size_t pixel = 0; pixel < expected_.values.size() / expected_.channels; ++pixel) {
-            if (!is_ignored(mask, static_cast<int>(pixel % expected_.width), static_cast<int>(pixel / expected_.width))) continue;
+            if (!is_ignored(mask, static_cast<int>(pixel % expected_.width), static_cast<int>(pixel / expected_.width)))
+                continue;
             std::copy_n(&expected_.values[pixel * expected_.channels], expected_.channels,
                         &actual_.values[pixel * expected_.channels]);
             ++masked;
@@ -130,7 +135,8 @@ private:
             squared_error_ += error * error;
         }
         if (worst > result.worst_difference) result.worst_difference = worst, result.worst_pixel = {x, y};
-        return worst > options_.tolerance && !(options_.ignore_antialiasing && (is_antialiasing(x, y) || is_thin_line(x, y)));
+        return worst > options_.tolerance &&
+               !(options_.ignore_antialiasing && (is_antialiasing(x, y) || is_thin_line(x, y)));
     }
 
     /// The least and the greatest of a pixel's eight neighbours.

@@ -20,10 +20,12 @@ void add_picture_names(const fs::path& folder, std::set<std::string>& names) {
     }
 }
 
-GoldenResult compare_pair(const fs::path& expected, const fs::path& actual, const CompareOptions& options, const fs::path& diff) {
+GoldenResult compare_pair(const fs::path& expected, const fs::path& actual, const CompareOptions& options,
+                          const fs::path& diff) {
     std::error_code ignored;
     const bool has_expected = fs::exists(expected, ignored), has_actual = fs::exists(actual, ignored);
-    GoldenResult result = result_of("", GoldenResult::Status::failed, "there is no " + (has_expected ? actual : expected).string());
+    GoldenResult result =
+        result_of("", GoldenResult::Status::failed, "there is no " + (has_expected ? actual : expected).string());
     try {
         if (has_expected && has_actual) record_comparison(compare_files(expected, actual, options), diff, result);
     } catch (const Error& error) {
@@ -39,18 +41,21 @@ GoldenResult compare_pair(const fs::path& expected, const fs::path& actual, cons
 
 }  // namespace
 
-std::vector<GoldenResult> compare_folders(const fs::path& expected, const fs::path& actual, const CompareOptions& options, const fs::path& diffs) {
+std::vector<GoldenResult> compare_folders(const fs::path& expected, const fs::path& actual,
+                                          const CompareOptions& options, const fs::path& diffs) {
     if (!diffs.empty() && (is_inside(diffs / "diff", expected) || is_inside(diffs / "diff", actual)))
         fail("{}: the diffs cannot go inside a folder that is compared", diffs.string());
     std::set<std::string> names;
     add_picture_names(expected, names);
     add_picture_names(actual, names);
-    if (names.empty()) fail("{} and {}: there are no images or .npy arrays to compare", expected.string(), actual.string());
+    if (names.empty())
+        fail("{} and {}: there are no images or .npy arrays to compare", expected.string(), actual.string());
     std::vector<GoldenResult> results;
     for (const std::string& name : names) {
         double milliseconds = 0;
         Stopwatch stopwatch(&milliseconds);
-        results.push_back(compare_pair(expected / name, actual / name, options, diffs.empty() ? diffs : diffs / (name + ".diff.png")));
+        results.push_back(compare_pair(expected / name, actual / name, options,
+                                       diffs.empty() ? diffs : diffs / (name + ".diff.png")));
         stopwatch.switch_to(nullptr);
         results.back().name = name;
         results.back().seconds = milliseconds / 1000;

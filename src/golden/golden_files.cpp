@@ -14,11 +14,14 @@ namespace {
 
 /// `compare_with` reads the golden file, and `write` writes the actual value.
 template <class Compare, class Write>
-GoldenResult check_file(const GoldenPlace& place, const std::string& extension, bool update, const Compare& compare_with, const Write& write) {
+GoldenResult check_file(const GoldenPlace& place, const std::string& extension, bool update,
+                        const Compare& compare_with, const Write& write) {
     using Status = GoldenResult::Status;
     const fs::path golden = place.stem.string() + ".golden" + extension;
-    const fs::path actual = place.failure_stem.string() + ".actual" + extension, diff = place.failure_stem.string() + ".diff.png";
-    GoldenResult result = result_of(place.stem.filename().string(), Status::failed, "there is no golden image " + golden.string());
+    const fs::path actual = place.failure_stem.string() + ".actual" + extension,
+                   diff = place.failure_stem.string() + ".diff.png";
+    GoldenResult result =
+        result_of(place.stem.filename().string(), Status::failed, "there is no golden image " + golden.string());
     std::error_code ignored;
     fs::remove(actual, ignored);
     fs::remove(diff, ignored);
@@ -64,7 +67,8 @@ DataImage<T> read_array(const fs::path& path) {
     const DataImage<ExactNumber> exact = naming(path.string(), [&] { return decode_npy(bytes); });
     DataImage<T> array{exact.width, exact.height, exact.channels, {}};
     for (const ExactNumber& number : exact.values) {
-        if (std::is_integral_v<T> && !(std::abs(number.rounded) < 0x1p31)) fail("{}: it does not hold IDs", path.string());
+        if (std::is_integral_v<T> && !(std::abs(number.rounded) < 0x1p31))
+            fail("{}: it does not hold IDs", path.string());
         array.values.push_back(static_cast<T>(number.rounded));
     }
     return array;
@@ -76,7 +80,8 @@ GoldenResult check_array(const DataImage<T>& data, const GoldenPlace& place, Com
     if (std::is_floating_point_v<T> && options.tolerance == 0) {
         constexpr double few_rounding_steps = 1e-6;
         for (const double value : data.values) {
-            if (std::isfinite(value)) options.tolerance = std::max(options.tolerance, std::abs(value) * few_rounding_steps);
+            if (std::isfinite(value))
+                options.tolerance = std::max(options.tolerance, std::abs(value) * few_rounding_steps);
         }
     }
     const auto compare_with = [&](const fs::path& path, GoldenResult& result) {
@@ -108,23 +113,29 @@ GoldenResult check_golden_at(const Image& image, const GoldenPlace& place, const
     return check_file(place, ".png", update, compare_with, [&](const fs::path& path) { write_png(path, image); });
 }
 
-GoldenResult check_pinned(const Frame& frame, std::string_view name, const GoldenPlace& place, const CompareOptions& options, bool update) {
-    const GoldenPlace own{fmt::format("{}.{}", place.stem.string(), name), fmt::format("{}.{}", place.failure_stem.string(), name)};
-    if (name.ends_with("-ids")) return check_array(name == "object-ids" ? frame.object_ids : frame.triangle_ids, own, options, update);
+GoldenResult check_pinned(const Frame& frame, std::string_view name, const GoldenPlace& place,
+                          const CompareOptions& options, bool update) {
+    const GoldenPlace own{fmt::format("{}.{}", place.stem.string(), name),
+                          fmt::format("{}.{}", place.failure_stem.string(), name)};
+    if (name.ends_with("-ids"))
+        return check_array(name == "object-ids" ? frame.object_ids : frame.triangle_ids, own, options, update);
     return check_array(name == "depth" ? frame.depth : frame.normals, own, options, update);
 }
 
 }  // namespace detail
 
-GoldenResult check_golden(const Image& image, const std::filesystem::path& stem, const CompareOptions& options, bool update) {
+GoldenResult check_golden(const Image& image, const std::filesystem::path& stem, const CompareOptions& options,
+                          bool update) {
     return detail::check_golden_at(image, {stem}, options, update);
 }
 
-GoldenResult check_golden_data(const DataImage<float>& data, const std::filesystem::path& stem, const CompareOptions& options, bool update) {
+GoldenResult check_golden_data(const DataImage<float>& data, const std::filesystem::path& stem,
+                               const CompareOptions& options, bool update) {
     return detail::check_array(data, {stem}, options, update);
 }
 
-GoldenResult check_golden_data(const DataImage<std::int32_t>& data, const std::filesystem::path& stem, const CompareOptions& options, bool update) {
+GoldenResult check_golden_data(const DataImage<std::int32_t>& data, const std::filesystem::path& stem,
+                               const CompareOptions& options, bool update) {
     return detail::check_array(data, {stem}, options, update);
 }
 

@@ -12,7 +12,8 @@ struct GoldenPlace {
 
 GoldenResult check_golden_at(const Image& image, const GoldenPlace& place, const CompareOptions& options, bool update);
 /// For the data that one of `data_settings` names.
-GoldenResult check_pinned(const Frame& frame, std::string_view name, const GoldenPlace& place, const CompareOptions& options, bool update);
+GoldenResult check_pinned(const Frame& frame, std::string_view name, const GoldenPlace& place,
+                          const CompareOptions& options, bool update);
 
 /// The names in "pin".
 std::vector<std::string> pinned_data(const Settings& comparison);

@@ -6,10 +6,10 @@
 #include "files/files.hpp"
 #include "golden/markup.hpp"
 #include "golden/report_page.hpp"
-#include "rastile/golden.hpp"
 #include "image/decoders.hpp"
 #include "image/encoders.hpp"
 #include "image/npy.hpp"
+#include "rastile/golden.hpp"
 #include "rastile/load.hpp"
 #include "rastile/write.hpp"
 
@@ -35,7 +35,9 @@ std::string displayable(const fs::path& path) try {
         for (const ExactNumber& number : exact.values) data.values.push_back(static_cast<T>(number.rounded));
         return encode_png(visualize(data));
     };
-    const auto is_id = [](const ExactNumber& number) { return std::abs(number.rounded) < 0x1p31 && number.rounded == std::floor(number.rounded); };
+    const auto is_id = [](const ExactNumber& number) {
+        return std::abs(number.rounded) < 0x1p31 && number.rounded == std::floor(number.rounded);
+    };
     if (exact.channels != 1 && exact.channels != 3) return {};
     return exact.channels == 1 && std::ranges::all_of(exact.values, is_id) ? as(std::int32_t()) : as(float());
 } catch (const Error&) {

@@ -46,7 +46,8 @@ std::string case_name_of(const fs::path& path, const fs::path& folder) {
     return name;
 }
 
-std::vector<GoldenResult> run_case(const fs::path& folder, const std::string& name, const SuiteOptions& options, Renderer& renderer) {
+std::vector<GoldenResult> run_case(const fs::path& folder, const std::string& name, const SuiteOptions& options,
+                                   Renderer& renderer) {
     const StandardFloats floats;
     const GoldenPlace place{folder / name, (options.failures.empty() ? folder : options.failures) / name};
     const Scene scene = load_scene_with(place.stem.string() + std::string(scene_suffix), options.render);
@@ -68,11 +69,16 @@ std::vector<GoldenResult> run_case(const fs::path& folder, const std::string& na
     if (make_load_options(settings).strict.value_or(false)) fail_on_warnings(frame.warnings);
 
     std::vector<GoldenResult> results;
-    if (drawing.color) results.emplace_back(check_golden_at(frame.color, place, comparison, options.update)).name = name;
+    if (drawing.color)
+        results.emplace_back(check_golden_at(frame.color, place, comparison, options.update)).name = name;
     // Limits in levels of colour mean nothing to data.
-    const CompareOptions exact{.max_pixels = comparison.max_pixels, .max_percent = comparison.max_percent, .mask = comparison.mask, .ignore = comparison.ignore};
+    const CompareOptions exact{.max_pixels = comparison.max_pixels,
+                               .max_percent = comparison.max_percent,
+                               .mask = comparison.mask,
+                               .ignore = comparison.ignore};
     for (const std::string& data : pinned)
-        results.emplace_back(check_pinned(frame, data, place, exact, options.update)).name = fmt::format("{}:{}", name, data);
+        results.emplace_back(check_pinned(frame, data, place, exact, options.update)).name =
+            fmt::format("{}:{}", name, data);
     for (const auto* warnings : {&scene.source.warnings, &frame.warnings}) {
         for (const Warning& warning : *warnings) results.front().message += "\nwarning: " + warning.text();
     }
@@ -94,12 +100,13 @@ std::vector<GoldenResult> run_suite(const fs::path& folder, const SuiteOptions& 
     const std::vector<std::string> all = find_cases(folder);
     if (all.empty())
         report(result_of(folder.string(), Status::failed,
-                       "there are no test cases: no NAME.scene.json is below this folder"));
+                         "there are no test cases: no NAME.scene.json is below this folder"));
     std::vector<std::string> names = options.only.empty() ? all : std::vector<std::string>();
     for (const std::string& wanted : options.only) {
         std::vector<std::string> picked = pick_cases(all, wanted);
         if (picked.empty() && !wanted.empty()) picked = pick_cases(all, case_name_of(wanted, folder));
-        if (picked.empty() && wanted.find(':') != std::string::npos) picked = pick_cases(all, wanted.substr(0, wanted.rfind(':')));
+        if (picked.empty() && wanted.find(':') != std::string::npos)
+            picked = pick_cases(all, wanted.substr(0, wanted.rfind(':')));
         if (picked.empty() && !all.empty())
             report(
                 result_of(wanted, Status::failed, fmt::format("no test case has this name; one is '{}'", all.front())));

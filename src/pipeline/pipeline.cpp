@@ -25,7 +25,8 @@ glm::dvec2 on_image_plane(const Projection& projection, const glm::dvec2& ndc) {
 /// Where a pinhole would show what the lens shows at `ndc`; NaN if it shows nothing there.
 glm::dvec2 straightened(const Projection& projection, const detail::Distortion& lens, const glm::dvec2& ndc) {
     if (lens == detail::Distortion()) return ndc;
-    const glm::dvec2 ideal = detail::undistort(lens, on_image_plane(projection, ndc)).value_or(glm::dvec2(std::nan("")));
+    const glm::dvec2 ideal =
+        detail::undistort(lens, on_image_plane(projection, ndc)).value_or(glm::dvec2(std::nan("")));
     return projection.apply({ideal.x, -ideal.y, -1});
 }
 
@@ -60,19 +61,22 @@ PointTrace Pipeline::project(const glm::dvec3& world_position) const {
     const double distance = -trace.camera.z;
     const bool in_depth =
         (near_plane_ ? distance >= *near_plane_ : distance > 0) && distance <= far_plane_.value_or(distance);
-    trace.visible = has_ray && in_depth && std::abs(trace.ndc.x) <= 1 && std::abs(trace.ndc.y) <= 1 && !viewport.pixels().empty();
+    trace.visible =
+        has_ray && in_depth && std::abs(trace.ndc.x) <= 1 && std::abs(trace.ndc.y) <= 1 && !viewport.pixels().empty();
     return trace;
 }
 
 glm::dvec3 Pipeline::unproject(const glm::dvec3& screen) const {
     const detail::StandardFloats floats;
-    return camera.invert(projection.invert(straightened(projection, distortion_, viewport.invert(screen)), projection.distance(1 - screen.z)));
+    return camera.invert(projection.invert(straightened(projection, distortion_, viewport.invert(screen)),
+                                           projection.distance(1 - screen.z)));
 }
 
 glm::dvec3 Pipeline::unproject(const glm::ivec2& pixel, double distance) const {
     const detail::StandardFloats floats;
     const glm::dvec2 ndc = viewport.invert({viewport.pixel_center(pixel), 0});
-    return camera.invert(projection.invert(straightened(projection, distortion_, ndc), distance / camera.unit_length()));
+    return camera.invert(
+        projection.invert(straightened(projection, distortion_, ndc), distance / camera.unit_length()));
 }
 
 }  // namespace rastile

@@ -34,7 +34,9 @@ inline py::list to_texts(const std::vector<Warning>& warnings) {
 template <class T>
 DataImage<T> to_data(const Array<T>& array) {
     if (array.ndim() != 2 && array.ndim() != 3) detail::fail("an array of pixels has two or three dimensions");
-    return {static_cast<int>(array.shape(1)), static_cast<int>(array.shape(0)), array.ndim() == 3 ? static_cast<int>(array.shape(2)) : 1,
+    return {static_cast<int>(array.shape(1)),
+            static_cast<int>(array.shape(0)),
+            array.ndim() == 3 ? static_cast<int>(array.shape(2)) : 1,
             {array.data(), array.data() + array.size()}};
 }
 
@@ -49,7 +51,8 @@ inline Image to_image(const Array<std::uint8_t>& rgba) {
 template <class T>
 py::array_t<T> to_array(std::vector<T>&& values, const std::vector<py::ssize_t>& shape) {
     auto* kept = new std::vector<T>(std::move(values));
-    return py::array_t<T>(shape, kept->data(), py::capsule(kept, [](void* vector) { delete static_cast<std::vector<T>*>(vector); }));
+    return py::array_t<T>(shape, kept->data(),
+                          py::capsule(kept, [](void* vector) { delete static_cast<std::vector<T>*>(vector); }));
 }
 
 }  // namespace rastile::python

@@ -16,7 +16,8 @@ constexpr int small_frame_pixels = 512 * 512;
 /// Keeps a few renderers between calls, with their threads, memory and shadows. It is only touched under the GIL.
 class RendererLoan {
 public:
-    explicit RendererLoan(const RendererOptions& options) : kind_(options.threads, options.simd), renderer_(idle().extract(kind_)) {
+    explicit RendererLoan(const RendererOptions& options)
+        : kind_(options.threads, options.simd), renderer_(idle().extract(kind_)) {
         if (!renderer_) renderer_ = idle().extract(idle().emplace(kind_, Renderer(options)));
     }
     RendererLoan(RendererLoan&&) = default;
@@ -41,7 +42,8 @@ private:
 /// Runs Python's signal handlers now and then, so that Ctrl-C cancels a frame.
 class Interruption {
 public:
-    explicit Interruption(bool is_main_thread) : watcher_(is_main_thread ? std::this_thread::get_id() : std::thread::id()) {}
+    explicit Interruption(bool is_main_thread)
+        : watcher_(is_main_thread ? std::this_thread::get_id() : std::thread::id()) {}
 
     bool may_go_on() {
         if (std::this_thread::get_id() == watcher_ && !has_come_ && Clock::now() > next_look_) {
@@ -103,7 +105,8 @@ RenderOptions options_for(const Settings& settings, const Request& request, Inte
 /// Frames of one size, each image of which is one array.
 class FrameStack {
 public:
-    FrameStack(std::size_t count, const RenderOptions& options) : size_{static_cast<py::ssize_t>(count), options.height, options.width}, cameras_(count), messages_(count) {}
+    FrameStack(std::size_t count, const RenderOptions& options)
+        : size_{static_cast<py::ssize_t>(count), options.height, options.width}, cameras_(count), messages_(count) {}
 
     /// Any thread may call this. A lone frame gives up its memory.
     void put(std::size_t index, Frame& frame, const FrameCamera& camera) {
@@ -125,7 +128,8 @@ public:
         for_each_image(all_, [&](const char* name, auto& values, auto& /*same*/) {
             if (values.empty()) return;
             std::vector<py::ssize_t> shape = size_;
-            if (const py::ssize_t channels = std::ssize(values) / (size_[0] * size_[1] * size_[2]); channels > 1) shape.push_back(channels);
+            if (const py::ssize_t channels = std::ssize(values) / (size_[0] * size_[1] * size_[2]); channels > 1)
+                shape.push_back(channels);
             result[name] = to_array(std::move(values), shape);
         });
         py::list warnings, notes;
@@ -211,13 +215,15 @@ py::array project(LiveScene& live, const Settings& given, const Array<double>& p
     const std::shared_ptr<const Scene> scene = live.snapshot();
     check_settings(given);
     const Settings settings = merge_settings(scene->source.settings, given);
-    const FrameCamera view = FrameCamera::of(*scene, settings, make_render_options(merge_settings(settings, {{"no-color", "true"}})));
+    const FrameCamera view =
+        FrameCamera::of(*scene, settings, make_render_options(merge_settings(settings, {{"no-color", "true"}})));
     const Pipeline pipeline(view.camera, view.viewport, {.pixel_center = ScreenConvention::PixelCenter::integer});
     std::vector<double> pixels;
     for (const double* xyz = points.data(); xyz + 3 <= points.data() + points.size(); xyz += 3) {
         const PointTrace trace = pipeline.project({xyz[0], xyz[1], xyz[2]});
         const bool is_ahead = trace.clip.w > 0;
-        pixels.insert(pixels.end(), {is_ahead ? trace.screen.x : std::nan(""), is_ahead ? trace.screen.y : std::nan("")});
+        pixels.insert(pixels.end(),
+                      {is_ahead ? trace.screen.x : std::nan(""), is_ahead ? trace.screen.y : std::nan("")});
     }
     return to_array(std::move(pixels), {points.size() / 3, 2});
 }
@@ -229,17 +235,20 @@ void bind_drawing(py::module_& module) {
     using CameraBytes = std::array<char, sizeof(FrameCamera)>;
     py::class_<FrameCamera>(module, "Camera")
         .def("unproject", unproject)
-        .def(py::pickle([](const FrameCamera& camera) { return py::bytes(reinterpret_cast<const char*>(&camera), sizeof(camera)); },
-                        [](const py::bytes& state) {
-                            const std::string bytes = state;
-                            CameraBytes array;
-                            if (bytes.size() != array.size()) detail::fail("this frame was pickled by another build of Rastile");
-                            std::ranges::copy(bytes, array.begin());
-                            return std::bit_cast<FrameCamera>(array);
-                        }));
+        .def(py::pickle(
+            [](const FrameCamera& camera) { return py::bytes(reinterpret_cast<const char*>(&camera), sizeof(camera)); },
+            [](const py::bytes& state) {
+                const std::string bytes = state;
+                CameraBytes array;
+                if (bytes.size() != array.size()) detail::fail("this frame was pickled by another build of Rastile");
+                std::ranges::copy(bytes, array.begin());
+                return std::bit_cast<FrameCamera>(array);
+            }));
     py::class_<Request>(module, "Request")
         .def(py::init([](const std::array<bool, 7>& on, const std::optional<Array<std::uint8_t>>& background) {
-            return Request{on[0], on[1], on[2], on[3], on[4], on[5], on[6], background ? std::make_shared<const Image>(to_image(*background)) : nullptr};
+            return Request{
+                on[0], on[1], on[2], on[3],
+                on[4], on[5], on[6], background ? std::make_shared<const Image>(to_image(*background)) : nullptr};
         }));
     module.def("render", render);
     module.def("project", project);

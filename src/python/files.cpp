@@ -28,9 +28,10 @@ py::dict compare_arrays(const py::array& expected, const py::array& actual, cons
         return compare(a, b, make_compare_options(settings));
     });
     using namespace py::literals;
-    return py::dict("passed"_a = result.passed, "summary"_a = result.summary(), "differing_pixels"_a = result.differing_pixels,
-                    "compared_pixels"_a = result.compared_pixels, "worst_difference"_a = result.worst_difference,
-                    "psnr"_a = result.psnr, "ssim"_a = result.ssim, "diff"_a = to_pixels(std::move(result.diff)));
+    return py::dict("passed"_a = result.passed, "summary"_a = result.summary(),
+                    "differing_pixels"_a = result.differing_pixels, "compared_pixels"_a = result.compared_pixels,
+                    "worst_difference"_a = result.worst_difference, "psnr"_a = result.psnr, "ssim"_a = result.ssim,
+                    "diff"_a = to_pixels(std::move(result.diff)));
 }
 
 /// As plain values, which pytest can pass between its processes.
@@ -49,30 +50,39 @@ py::tuple check_against_golden(const py::array& array, const fs::path& stem, con
         }
     });
     const PixelRect box = result.comparison.value_or(Comparison()).differing_box;
-    const auto whole = [](const fs::path& path) { return py::bytes((path.empty() ? path : fs::absolute(path)).string()); };
-    return py::make_tuple(result.ok(), py::make_tuple(static_cast<int>(result.status), to_text(result.message),
-                                                      py::make_tuple(whole(result.golden), whole(result.actual), whole(result.diff)),
-                                                      py::make_tuple(box.x, box.y, box.width, box.height)));
+    const auto whole = [](const fs::path& path) {
+        return py::bytes((path.empty() ? path : fs::absolute(path)).string());
+    };
+    return py::make_tuple(result.ok(),
+                          py::make_tuple(static_cast<int>(result.status), to_text(result.message),
+                                         py::make_tuple(whole(result.golden), whole(result.actual), whole(result.diff)),
+                                         py::make_tuple(box.x, box.y, box.width, box.height)));
 }
 
-void report(const fs::path& path, const fs::path& folder, const std::vector<std::tuple<std::string, std::string, PlainResult>>& cases) {
+void report(const fs::path& path, const fs::path& folder,
+            const std::vector<std::tuple<std::string, std::string, PlainResult>>& cases) {
     std::vector<GoldenResult> results;
     for (const auto& [name, approval, plain] : cases) {
         const auto& [status, message, files, box] = plain;
         Comparison comparison;
         comparison.differing_box = {box[0], box[1], box[2], box[3]};
         const auto if_there = [](const fs::path& file) { return fs::exists(file) ? file : fs::path(); };
-        results.push_back({name, static_cast<GoldenResult::Status>(status), message, if_there(files[0]), if_there(files[1]), if_there(files[2]), 0, comparison, approval});
+        results.push_back({name, static_cast<GoldenResult::Status>(status), message, if_there(files[0]),
+                           if_there(files[1]), if_there(files[2]), 0, comparison, approval});
     }
     write_report(path, results, folder);
 }
 
 void bind_batches(py::module_& module) {
     using PlainJob = std::tuple<fs::path, fs::path, Settings>;
-    static constexpr auto to_job = [](const PlainJob& job) { return Job{std::get<0>(job), std::get<1>(job), std::get<2>(job)}; };
-    const auto plan = [](const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings, const std::string& format) {
+    static constexpr auto to_job = [](const PlainJob& job) {
+        return Job{std::get<0>(job), std::get<1>(job), std::get<2>(job)};
+    };
+    const auto plan = [](const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings,
+                         const std::string& format) {
         std::vector<PlainJob> jobs;
-        for (const Job& job : plan_batch(inputs, out_dir, settings, format).jobs) jobs.emplace_back(job.input, job.output, job.settings);
+        for (const Job& job : plan_batch(inputs, out_dir, settings, format).jobs)
+            jobs.emplace_back(job.input, job.output, job.settings);
         return jobs;
     };
     const auto run = [](const PlainJob& job, int skip, const std::string& earlier) {
@@ -80,9 +90,12 @@ void bind_batches(py::module_& module) {
     };
     module.def("plan_batch", plan, WithoutGil());
     module.def("run_batch_job", run, WithoutGil());
-    module.def("failed_batch_job", [](const PlainJob& job, const std::string& error) { return failed_batch_job(to_job(job), error).json; });
+    module.def("failed_batch_job",
+               [](const PlainJob& job, const std::string& error) { return failed_batch_job(to_job(job), error).json; });
     py::class_<Manifest>(module, "Manifest")
-        .def(py::init([](const fs::path& out_dir, int skip) { return std::make_unique<Manifest>("", out_dir, static_cast<Resume::Skip>(skip)); }))
+        .def(py::init([](const fs::path& out_dir, int skip) {
+            return std::make_unique<Manifest>("", out_dir, static_cast<Resume::Skip>(skip));
+        }))
         .def("earlier", [](const Manifest& manifest, const PlainJob& job) { return manifest.earlier(to_job(job)); })
         .def("add", &Manifest::add)
         .def("finish", &Manifest::finish);
@@ -101,7 +114,8 @@ void bind_files(py::module_& module) {
         }
         return py::bytes(png);
     });
-    module.def("write_image", [](const fs::path& path, const Array<std::uint8_t>& color, const std::optional<Array<float>>& float_color, int quality, int bit_depth) {
+    module.def("write_image", [](const fs::path& path, const Array<std::uint8_t>& color,
+                                 const std::optional<Array<float>>& float_color, int quality, int bit_depth) {
         const Frame frame = frame_of(color, float_color);
         const py::gil_scoped_release released;
         write_image(path, frame, {quality, bit_depth});

@@ -16,7 +16,11 @@ LiveScene::LiveScene(Scene loaded) : source_(loaded.source), snapshot_(std::make
     }
     for (Instance& instance : loaded.instances) {
         const auto id = instance.id || loaded.instances.size() == 1 ? instance.id : next_key_;
-        Node node{{}, std::exchange(instance.model_to_world, glm::dmat4(1)), id, std::exchange(instance.visible, true), nodes_.size()};
+        Node node{{},
+                  std::exchange(instance.model_to_world, glm::dmat4(1)),
+                  id,
+                  std::exchange(instance.visible, true),
+                  nodes_.size()};
         node.model.instances.push_back(std::move(instance));
         nodes_.emplace_hint(nodes_.end(), next_key_++, std::move(node));
     }
@@ -33,7 +37,8 @@ std::shared_ptr<const Scene> LiveScene::snapshot() {
         // A pose could show its instances again, so a hidden node that is not rigid is left out.
         if (!node.visible && !node.is_rigid()) continue;
         scene->add(node.model, node.pose, node.id);
-        for (Instance& instance : std::span(scene->instances).subspan(node.first_instance)) instance.visible &= node.visible;
+        for (Instance& instance : std::span(scene->instances).subspan(node.first_instance))
+            instance.visible &= node.visible;
     }
     // The animated node may be gone.
     const auto animation = moment_.find("animation");

@@ -22,7 +22,8 @@ PYBIND11_MODULE(_core, module) {
     bind_files(module);
     module.def("settings", [](bool of_comparison) {
         std::vector<std::array<std::string_view, 4>> table;
-        for (const SettingInfo& info : of_comparison ? compare_settings() : render_settings()) table.push_back({info.name, info.group, info.value, info.help});
+        for (const SettingInfo& info : of_comparison ? compare_settings() : render_settings())
+            table.push_back({info.name, info.group, info.value, info.help});
         return table;
     });
 }

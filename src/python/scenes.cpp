@@ -16,11 +16,16 @@ std::span<const Row> rows_of(const py::dict& arrays, const char* name, py::list&
     return {reinterpret_cast<const Row*>(array.data()), array.size() * sizeof(Number) / sizeof(Row)};
 }
 
-Texture to_texture(const std::optional<Array<std::uint8_t>>& rgba) { return rgba ? Texture(to_image(*rgba)) : Texture(); }
+Texture to_texture(const std::optional<Array<std::uint8_t>>& rgba) {
+    return rgba ? Texture(to_image(*rgba)) : Texture();
+}
 
-detail::MaterialOverride to_override(const std::string& json) { return detail::MaterialOverride(detail::JsonNode::parse(json, "material")); }
+detail::MaterialOverride to_override(const std::string& json) {
+    return detail::MaterialOverride(detail::JsonNode::parse(json, "material"));
+}
 
-Mesh make_mesh(const py::dict& arrays, const std::string& material_json, const std::optional<Array<std::uint8_t>>& texture, bool cuts_out) {
+Mesh make_mesh(const py::dict& arrays, const std::string& material_json,
+               const std::optional<Array<std::uint8_t>>& texture, bool cuts_out) {
     py::list kept;
     MeshData data{.positions = rows_of<glm::dvec3, double>(arrays, "vertices", kept),
                   .triangles = rows_of<glm::uvec3, std::uint32_t>(arrays, "faces", kept),
@@ -43,10 +48,13 @@ Mesh make_mesh(const py::dict& arrays, const std::string& material_json, const s
 template <class Vector>
 py::array to_rows(const std::vector<Vector>& rows) {
     using Number = typename Vector::value_type;
-    return py::array_t<Number>({std::ssize(rows), py::ssize_t{Vector::length()}}, reinterpret_cast<const Number*>(rows.data()));
+    return py::array_t<Number>({std::ssize(rows), py::ssize_t{Vector::length()}},
+                               reinterpret_cast<const Number*>(rows.data()));
 }
 
-py::array to_matrix(const glm::dmat4& matrix) { return py::array_t<double>({4, 4}, glm::value_ptr(glm::transpose(matrix))); }
+py::array to_matrix(const glm::dmat4& matrix) {
+    return py::array_t<double>({4, 4}, glm::value_ptr(glm::transpose(matrix)));
+}
 
 py::object bounds_of(LiveScene& scene) {
     const std::optional<Bounds> box = scene.snapshot()->bounds();
@@ -58,19 +66,23 @@ void bind_nodes(py::class_<LiveScene>& scenes) {
     scenes.def("keys", &LiveScene::keys)
         .def("add_mesh", [](LiveScene& scene, const Mesh& mesh) { return scene.add({.instances = {{mesh}}}); })
         .def("add_scene", [](LiveScene& scene, LiveScene& model) { return scene.add(*model.snapshot()); })
-        .def("add_light", [](LiveScene& scene, const std::string& json) {
+        .def("add_light",
+             [](LiveScene& scene, const std::string& json) {
                  return scene.add({.lights = {detail::read_light(detail::JsonNode::parse(json, "light"))}});
              })
         .def("remove", &LiveScene::remove)
-        .def("placement", [](const LiveScene& scene, int key) {
+        .def("placement",
+             [](const LiveScene& scene, int key) {
                  const LiveScene::Node& node = scene.node(key);
                  return py::make_tuple(to_matrix(node.pose), node.id, node.visible);
              })
-        .def("place", [](LiveScene& scene, int key, const Array<double>& pose, std::optional<std::int32_t> id, bool visible) {
+        .def("place",
+             [](LiveScene& scene, int key, const Array<double>& pose, std::optional<std::int32_t> id, bool visible) {
                  if (pose.size() != 16) detail::fail("a pose is a 4x4 matrix");
                  scene.place(key, glm::transpose(glm::make_mat4(pose.data())), id, visible);
              })
-        .def("set_material", [](LiveScene& scene, int key, const std::string& json, const std::optional<Array<std::uint8_t>>& texture) {
+        .def("set_material",
+             [](LiveScene& scene, int key, const std::string& json, const std::optional<Array<std::uint8_t>>& texture) {
                  scene.set_material(key, to_override(json), to_texture(texture));
              });
 }
@@ -92,10 +104,12 @@ void bind_scenes(py::module_& module) {
         .def("files", [](const LiveScene& scene) { return scene.source().files; })
         .def("warnings", [](const LiveScene& scene) { return to_texts(scene.source().warnings); })
         .def("notes", [](const LiveScene& scene) { return to_texts(scene.source().notes); })
-        .def("animations", [](LiveScene& scene) {
+        .def("animations",
+             [](LiveScene& scene) {
                  const std::shared_ptr<const Scene> snapshot = scene.snapshot();
-py::list list;
-                 for (const Animation& animation : snapshot->animations) list.append(py::make_tuple(to_text(animation.name), animation.seconds));
+                 py::list list;
+                 for (const Animation& animation : snapshot->animations)
+                     list.append(py::make_tuple(to_text(animation.name), animation.seconds));
                  return list;
              })
         .def("instances", [](LiveScene& scene) {
@@ -107,9 +121,13 @@ py::list list;
             return list;
         });
 
-    module.def("load", [](const fs::path& path, const Settings& settings, bool as_the_command) {
-            return LiveScene(as_the_command ? load_scene_with(path, settings) : load_scene(path, make_load_options(settings)));
-        }, WithoutGil());
+    module.def(
+        "load",
+        [](const fs::path& path, const Settings& settings, bool as_the_command) {
+            return LiveScene(as_the_command ? load_scene_with(path, settings)
+                                            : load_scene(path, make_load_options(settings)));
+        },
+        WithoutGil());
 }
 
 }  // namespace rastile::python

@@ -10,8 +10,9 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 
 /// Returns how many triangles pass, or −1 if it cannot tell.
-int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] int vertex_count, [[maybe_unused]] const SetupRules& rules,
-                   [[maybe_unused]] TriangleSieve::Words& corners, [[maybe_unused]] TriangleSieve::Words& primitives) {
+int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] int vertex_count,
+                   [[maybe_unused]] const SetupRules& rules, [[maybe_unused]] TriangleSieve::Words& corners,
+                   [[maybe_unused]] TriangleSieve::Words& primitives) {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
     // Each vertex gets a byte: the first column and row of samples that it does not lie beyond.
     constexpr int vertices_per_table = 4 * lanes, table_bits = std::countr_zero(unsigned{vertices_per_table});
@@ -25,7 +26,8 @@ int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] i
         if (any(and_not(lane_index() < vertex_count - i, vertex.d == 0))) return -1;
         const Int column = min(max(shift_right<subpixel_bits>(vertex.a - left), 0), box.width());
         const Int row = min(max(shift_right<subpixel_bits>(vertex.b - top), 0), box.height());
-        hn::StoreU(hn::DemoteTo(bytes, (column | shift_left<4>(row)).raw), bytes, reinterpret_cast<std::uint8_t*>(cells.data()) + i);
+        hn::StoreU(hn::DemoteTo(bytes, (column | shift_left<4>(row)).raw), bytes,
+                   reinterpret_cast<std::uint8_t*>(cells.data()) + i);
     }
     const auto cell_of = [&](Int slot) HWY_ATTR {
         const auto place = hn::IndicesFromVec(IntTag(), (shift_right<2>(slot) & (lanes - 1)).raw);
@@ -43,7 +45,8 @@ int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] i
     for (int i = 0; i < count; i += lanes) {
         const Int word = load(reinterpret_cast<const std::int32_t*>(list.corners.data()) + i);
         const Int primitive = load(reinterpret_cast<const std::int32_t*>(list.primitives) + i);
-        const auto a = cell_of(word), b = cell_of(shift_right<corners::bits>(word)), c = cell_of(shift_right<2 * corners::bits>(word));
+        const auto a = cell_of(word), b = cell_of(shift_right<corners::bits>(word)),
+                   c = cell_of(shift_right<2 * corners::bits>(word));
         const Int changes = as_signed(hn::Or(hn::Xor(a, b), hn::Xor(a, c)));
         const Packer passed(and_not(lane_index() < count - i, ((changes & 0x0F) == 0) | ((changes & 0xF0) == 0)));
         passed.write(word, &corners[kept]);
@@ -64,10 +67,14 @@ namespace rastile::detail {
 
 TriangleList TriangleSieve::sift(Simd simd, const TriangleList& list, int vertex_count, const SetupRules& rules) {
     constexpr int widest_box = 5;
-    const bool pays = rules.sample_margin == half_pixel && std::max(rules.scissor.width(), rules.scissor.height()) <= widest_box && list.corners.size() > max_lanes;
+    const bool pays = rules.sample_margin == half_pixel &&
+                      std::max(rules.scissor.width(), rules.scissor.height()) <= widest_box &&
+                      list.corners.size() > max_lanes;
     const int kept = pays ? RASTILE_KERNEL(simd, sift_triangles)(list, vertex_count, rules, corners_, primitives_) : -1;
     if (kept < 0) return list;
-    return {list.screen, list.vertices, {reinterpret_cast<const std::uint32_t*>(corners_.data()), static_cast<std::size_t>(kept)},
+    return {list.screen,
+            list.vertices,
+            {reinterpret_cast<const std::uint32_t*>(corners_.data()), static_cast<std::size_t>(kept)},
             reinterpret_cast<const std::uint32_t*>(primitives_.data())};
 }
 

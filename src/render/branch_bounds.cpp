@@ -80,7 +80,8 @@ int open_branch(const BoxProjector& projector, const Branch& parent, BoxProjecto
 
         const auto starts = spill(left | shift_left<16>(top)), stops = spill(right | shift_left<16>(bottom));
         const auto depths = spill(as_bits(select(boxes.reaches_eye, around_the_eye, nearest)));
-        for (unsigned rest = lane_bits(~(boxes.is_outside | (left > right) | (top > bottom))); rest != 0; rest &= rest - 1) {
+        for (unsigned rest = lane_bits(~(boxes.is_outside | (left > right) | (top > bottom))); rest != 0;
+             rest &= rest - 1) {
             const int lane = std::countr_zero(rest);
             children[count++] = {parent.tree, parent.node.child(first + lane),
                                  std::bit_cast<PixelBox>(std::array{starts[lane], stops[lane]}),

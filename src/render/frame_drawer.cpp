@@ -1,11 +1,11 @@
 #include "render/frame_drawer.hpp"
 
+#include "base/fail.hpp"
 #include "base/srgb.hpp"
 #include "render/empty_frame.hpp"
 #include "render/occlusion_pass.hpp"
 #include "scene/extent.hpp"
 #include "scene/mip_chain.hpp"
-#include "base/fail.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -30,7 +30,8 @@ void for_each_run_around(const ImageView& image, const PixelRect& inside, Functi
 }
 
 template <class T, std::size_t Channels>
-void reset_data(DataImage<T>& data, bool wanted, const ImageView& image, const PixelRect& visible, const std::array<T, Channels>& nothing) {
+void reset_data(DataImage<T>& data, bool wanted, const ImageView& image, const PixelRect& visible,
+                const std::array<T, Channels>& nothing) {
     data.width = wanted ? image.width : 0;
     data.height = wanted ? image.height : 0;
     data.channels = Channels;
@@ -45,7 +46,8 @@ void reset_data(DataImage<T>& data, bool wanted, const ImageView& image, const P
 ColorTarget color_target(const ImageView& image, const PixelRect& visible, DataImage<float>& floats) {
     ColorTarget target{.float_stride = std::ptrdiff_t{4} * floats.width};
     const std::ptrdiff_t left = std::ptrdiff_t{4} * visible.x;
-    if (image.pixels != nullptr) target.bytes = {image.pixels + visible.y * image.stride + left, visible.width, visible.height, image.stride};
+    if (image.pixels != nullptr)
+        target.bytes = {image.pixels + visible.y * image.stride + left, visible.width, visible.height, image.stride};
     if (!floats.values.empty()) target.floats = floats.values.data() + visible.y * target.float_stride + left;
     return target;
 }
@@ -65,19 +67,22 @@ void reset_frame(const RenderOptions& options, const Destination& destination, c
     reset_data(frame.normals, options.normals, image, visible, std::array{0.0F, 0.0F, 0.0F});
     reset_data(frame.object_ids, options.object_ids, image, visible, std::array{-1});
     reset_data(frame.triangle_ids, options.triangle_ids, image, visible, std::array{-1});
-    reset_data(frame.float_color, options.color && options.float_color, image, visible, std::array{faded.r, faded.g, faded.b, background.a});
+    reset_data(frame.float_color, options.color && options.float_color, image, visible,
+               std::array{faded.r, faded.g, faded.b, background.a});
     if (!options.color || !destination.fills_outside) return;
     const std::uint32_t pixel = background_pixel({.background = background});
     for_each_run_around(image, visible, [&](const PixelRect& run) { fill_pixels(image, run, pixel); });
 }
 
-void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOptions& options, const Destination& destination, Frame& frame) {
+void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOptions& options,
+                       const Destination& destination, Frame& frame) {
     FrameStats& stats = frame.stats = {};
     frame.warnings.clear();
     frame.notes.clear();
     Stopwatch phase(&stats.prepare_ms);
     draws_.prepare(scene);
-    const Viewport whole{0, 0, static_cast<double>(destination.image.width), static_cast<double>(destination.image.height)};
+    const Viewport whole{0, 0, static_cast<double>(destination.image.width),
+                         static_cast<double>(destination.image.height)};
     const Pipeline pipeline(with_fitted_planes(camera, draws_.box), options.viewport.value_or(whole));
     const PixelRect viewport = pipeline.viewport.pixels(), visible = visible_part(viewport, destination.image);
     const PixelRect area{visible.x - viewport.x, visible.y - viewport.y, visible.width, visible.height};
@@ -86,9 +91,15 @@ void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOpt
 
     const Environment& environment = options.environment ? *options.environment : scene.environment;
     ShadingContext context = make_context(scene, environment, view, options);
-    if (rig_.lacks_shadows) frame.notes.push_back({"point-light-shadows", "point lights cast shadows only under an environment, such as --environment studio", {}});
+    if (rig_.lacks_shadows)
+        frame.notes.push_back({"point-light-shadows",
+                               "point lights cast shadows only under an environment, such as --environment studio",
+                               {}});
     if (const double scale = pipeline.camera.unit_length(); std::abs(scale - 1) > 1e-3)
-        frame.notes.push_back({"camera-scale", fmt::format("the camera's axes are {:.4g} long, so its pose is not just a rotation and a position", scale), {}});
+        frame.notes.push_back(
+            {"camera-scale",
+             fmt::format("the camera's axes are {:.4g} long, so its pose is not just a rotation and a position", scale),
+             {}});
     stats.primitives = draws_.primitive_count;
     if (visible.empty()) return frame.warnings.push_back(explain_empty_frame(draws_, view));
 
@@ -101,7 +112,8 @@ void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOpt
         rig_.placed[light].shadow = &shadows_[i].draw(pass_, context, view, rig_.lights[light], progress);
     }
     if (plan.sky_shadows) sky_shadows_.draw(pass_, context, environment, progress, sky_);
-    if (plan.ground_shadow) context.ground_shadow = &ground_shadow_.draw(pass_, context, environment, scene, view, progress);
+    if (plan.ground_shadow)
+        context.ground_shadow = &ground_shadow_.draw(pass_, context, environment, scene, view, progress);
 
     phase.switch_to(&stats.tiles_ms);
     if (plan.backdrop) draw_backdrop(context, view, options, progress);
@@ -116,15 +128,20 @@ void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOpt
     phase.switch_to(&stats.tiles_ms);
     const DataTarget data(frame, pipeline, {visible.x, visible.y});
     const bool wants_data = options.depth || options.normals || options.object_ids || options.triangle_ids;
-    draw_tiles(context, options, color_target(destination.image, visible, frame.float_color), wants_data ? &data : nullptr, progress);
+    draw_tiles(context, options, color_target(destination.image, visible, frame.float_color),
+               wants_data ? &data : nullptr, progress);
     pass_.add_stats(stats);
-    if (options.color ? stats.fragments_shaded == 0 : !pass_.has_drawn()) frame.warnings.push_back(explain_empty_frame(draws_, view));
+    if (options.color ? stats.fragments_shaded == 0 : !pass_.has_drawn())
+        frame.warnings.push_back(explain_empty_frame(draws_, view));
 }
 
-ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& environment, const View& view, const RenderOptions& options) {
+ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& environment, const View& view,
+                                         const RenderOptions& options) {
     const ShaderProgram& program = options.shader.internals();
     rig_.place(scene, options, view.pipeline.camera, environment && program.needs.environment);
-    sky_ = {environment.internals().get(), {cos_degrees(options.environment_rotation), sin_degrees(options.environment_rotation)}, options.environment_intensity};
+    sky_ = {environment.internals().get(),
+            {cos_degrees(options.environment_rotation), sin_degrees(options.environment_rotation)},
+            options.environment_intensity};
     ShadingContext context{
         .simd = simd_,
         .draws = &draws_,
@@ -143,7 +160,8 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
         .shows_environment = options.environment_background && environment};
     if (!options.color) return context;
     if (options.environment_background && !environment) fail("the background cannot be the environment: there is none");
-    if (options.ground && !draws_.box.empty()) context.ground_height = static_cast<float>(-reach(scene, {0, -1, 0}) - context.eye.y);
+    if (options.ground && !draws_.box.empty())
+        context.ground_height = static_cast<float>(-reach(scene, {0, -1, 0}) - context.eye.y);
     if (options.background_image) {
         place_picture(options.background_image, view.pipeline.viewport.pixels());
         context.picture = &picture_;
@@ -168,14 +186,17 @@ FrameDrawer::Plan FrameDrawer::make_plan(const RenderOptions& options, const Env
     const Needs& needs = options.shader.internals().needs;
     if (!options.color || draws_.box.empty() || !(needs.lighting || options.ground)) return {};
     const bool has_sky = environment && needs.environment;
-    return {static_cast<int>(rig_.casters.size()), has_sky && options.shadows, has_sky && options.ground, options.ao, has_sky && draws_.transmits};
+    return {static_cast<int>(rig_.casters.size()), has_sky && options.shadows, has_sky && options.ground, options.ao,
+            has_sky && draws_.transmits};
 }
 
 /// It spans the whole viewport even for a crop, whose glass can show what lies outside it.
-void FrameDrawer::draw_backdrop(ShadingContext context, const View& view, const RenderOptions& options, Progress& progress) {
+void FrameDrawer::draw_backdrop(ShadingContext context, const View& view, const RenderOptions& options,
+                                Progress& progress) {
     const glm::dmat4& to_screen = view.pipeline.viewport.matrix();
     const glm::dvec2 full(2 * to_screen[0][0], -2 * to_screen[1][1]);
-    const glm::dvec2 size = glm::max(glm::round(full * std::min(1.0, longest_backdrop_side / std::max(full.x, full.y))), 1.0);
+    const glm::dvec2 size =
+        glm::max(glm::round(full * std::min(1.0, longest_backdrop_side / std::max(full.x, full.y))), 1.0);
     Pipeline pipeline = view.pipeline;
     pipeline.viewport = ViewportTransform({0, 0, size.x, size.y});
     const PixelRect area = pipeline.viewport.pixels();
@@ -192,10 +213,12 @@ void FrameDrawer::draw_backdrop(ShadingContext context, const View& view, const 
     if (context.picture != nullptr) place_picture(options.background_image, view.pipeline.viewport.pixels());
 
     backdrop_.reduce();
-    backdrop_.to_clip = multiply(pipeline.projection.matrix(), multiply(pipeline.camera.matrix(), translation(context.eye)));
+    backdrop_.to_clip =
+        multiply(pipeline.projection.matrix(), multiply(pipeline.camera.matrix(), translation(context.eye)));
 }
 
-void FrameDrawer::draw_tiles(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color, const DataTarget* data, Progress& progress) {
+void FrameDrawer::draw_tiles(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
+                             const DataTarget* data, Progress& progress) {
     const ShaderProgram& program = options.shader.internals();
     const Translucency translucency = program.writes_alpha ? Translucency::ignored : Translucency::blend;
     progress.begin_pass(pass_.tile_count());

@@ -25,7 +25,8 @@ public:
     FrameDrawer(Simd simd, int threads) : simd_(simd), pass_(simd, threads) {}
 
     /// The whole frame. `GeometryPass::run` shows the stages that each cluster takes on the way.
-    void draw(const Scene& scene, const Camera& camera, const RenderOptions& options, const Destination& destination, Frame& frame);
+    void draw(const Scene& scene, const Camera& camera, const RenderOptions& options, const Destination& destination,
+              Frame& frame);
 
 private:
     /// The passes that come before the picture.
@@ -33,14 +34,18 @@ private:
         int shadow_maps = 0;
         bool sky_shadows = false, ground_shadow = false, occlusion = false, backdrop = false;
 
-        int pass_count() const { return 1 + shadow_maps + int{sky_shadows} + int{ground_shadow} + int{occlusion} + int{backdrop}; }
+        int pass_count() const {
+            return 1 + shadow_maps + int{sky_shadows} + int{ground_shadow} + int{occlusion} + int{backdrop};
+        }
     };
 
-    ShadingContext make_context(const Scene& scene, const Environment& environment, const View& view, const RenderOptions& options);
+    ShadingContext make_context(const Scene& scene, const Environment& environment, const View& view,
+                                const RenderOptions& options);
     void place_picture(const std::shared_ptr<const Image>& image, const PixelRect& viewport);
     Plan make_plan(const RenderOptions& options, const Environment& environment) const;
     void draw_backdrop(ShadingContext context, const View& view, const RenderOptions& options, Progress& progress);
-    void draw_tiles(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color, const DataTarget* data, Progress& progress);
+    void draw_tiles(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
+                    const DataTarget* data, Progress& progress);
 
     Simd simd_;
     VisibilityPass pass_;

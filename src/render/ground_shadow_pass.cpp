@@ -17,7 +17,8 @@ std::vector<SkyLight> lights_on_floor(const ShadingContext& context) {
         light.flux *= context.environment->intensity / std::numbers::pi_v<float>;
     }
     for (const PlacedLight& light : context.lights) {
-        if (light.type == Light::Type::directional) lights.push_back({light.direction, light.color, 0, soft_box_spread});
+        if (light.type == Light::Type::directional)
+            lights.push_back({light.direction, light.color, 0, soft_box_spread});
     }
     return lights;
 }
@@ -74,8 +75,10 @@ void GroundShadowPass::cast_shadows(VisibilityPass& pass, const ShadingContext& 
         const double below = side_ * 0.01, range = size_.y + 2 * below;
         const glm::dmat4 pose({1, 0, 0, 0}, {0, 0, -1, 0}, {-rise, 0}, {centre_ - rise * below, 1});
         const Pipeline pipeline({pose, Orthographic{side_}, 0, range}, {0, 0, ground_size, ground_size});
-        const double blur_per_height = 1.3 * lights_[index].spread / (direction.y * std::sqrt(direction.y)) * ground_size / side_;
-        const auto widest = static_cast<float>((range - below) * blur_per_height), per_depth = static_cast<float>(range * blur_per_height);
+        const double blur_per_height =
+            1.3 * lights_[index].spread / (direction.y * std::sqrt(direction.y)) * ground_size / side_;
+        const auto widest = static_cast<float>((range - below) * blur_per_height),
+                   per_depth = static_cast<float>(range * blur_per_height);
 
         pass.bin(*context.draws, sky_light_view(pipeline, index), context.filter);
         pass.for_each_tile(progress, [&](Worker& worker, int tile_index, const PixelRect& pixels) {
@@ -84,7 +87,8 @@ void GroundShadowPass::cast_shadows(VisibilityPass& pass, const ShadingContext& 
             for (int offset = 0; offset < tile_pixels; ++offset) {
                 if (tile->depth[offset] == empty_depth) continue;
                 // A float's exponent is the layer, and its mantissa the share of the next one.
-                const float radius = within(widest - tile->depth[offset] * per_depth, 1, (1 << (layer_count - 1)) - 0.1F);
+                const float radius =
+                    within(widest - tile->depth[offset] * per_depth, 1, (1 << (layer_count - 1)) - 0.1F);
                 const auto bits = std::bit_cast<std::uint32_t>(radius);
                 const std::uint32_t layer = (bits >> 23) - 127;
                 const float wider = static_cast<float>(bits & 0x7FFFFF) * (weight / 0x800000);
@@ -106,13 +110,15 @@ void GroundShadowPass::blur_and_fade() {
             for (const Buffer<float>& layer : layers_) sum += layer[texel];
             const glm::dvec2 place = ((glm::dvec2(x, y) + 0.5) / double{ground_size} - 0.5) * side_;
             const double away = glm::length(glm::max(glm::abs(place) - half_footprint, 0.0)) / margin_;
-            shadow_.blocked[texel] = within(sum / open_light_, 0, 1) * static_cast<float>(1 - glm::smoothstep(0.0, 1.0, away));
+            shadow_.blocked[texel] =
+                within(sum / open_light_, 0, 1) * static_cast<float>(1 - glm::smoothstep(0.0, 1.0, away));
         }
     });
 }
 
-const GroundShadow& GroundShadowPass::draw(VisibilityPass& pass, const ShadingContext& context, const Environment& environment,
-                                           const Scene& scene, const View& view, Progress& progress) {
+const GroundShadow& GroundShadowPass::draw(VisibilityPass& pass, const ShadingContext& context,
+                                           const Environment& environment, const Scene& scene, const View& view,
+                                           Progress& progress) {
     std::vector<SkyLight> lights = lights_on_floor(context);
     progress.begin_pass(lights.size() * ground_texels / tile_pixels);
     if (!scene_.matches(context) || lights != lights_) {
@@ -131,7 +137,8 @@ const GroundShadow& GroundShadowPass::draw(VisibilityPass& pass, const ShadingCo
     const PixelRect frame = view.pipeline.viewport.pixels();
     const auto shorter = static_cast<float>(std::min(frame.width, frame.height));
     const double pixel_size = context.rays.pixel_size * (context.rays.is_parallel ? 1 : glm::length(eye));
-    const auto frames_across = static_cast<float>(glm::length(size_) / pixel_size) / static_cast<float>(std::max(frame.width, frame.height));
+    const auto frames_across =
+        static_cast<float>(glm::length(size_) / pixel_size) / static_cast<float>(std::max(frame.width, frame.height));
     shadow_.frame = {frame.width, frame.height};
     shadow_.fade_width = 0.14F * shorter;
     shadow_.fade_strength = within(2.5F - frames_across, 0, 1);

@@ -37,7 +37,8 @@ void encode_pixel(const glm::vec4& premultiplied, std::uint8_t* bytes) {
 
 void DistortedDrawer::trace_rays(const Camera& camera, const Viewport& viewport, const PixelRect& visible) {
     const ImageWindow window = image_window(camera.lens, {viewport.width, viewport.height});
-    std::vector<double> key{window.centre.x, window.centre.y, window.half_size.x, window.half_size.y, viewport.x, viewport.y, viewport.width, viewport.height};
+    std::vector<double> key{window.centre.x, window.centre.y, window.half_size.x, window.half_size.y,
+                            viewport.x,      viewport.y,      viewport.width,     viewport.height};
     key.insert(key.end(), camera.distortion.begin(), camera.distortion.end());
     if (key == traced_for_ && visible == visible_) return;
     visible_ = visible;
@@ -45,16 +46,20 @@ void DistortedDrawer::trace_rays(const Camera& camera, const Viewport& viewport,
     // On the image plane, with y down as in OpenCV.
     const glm::dvec2 size(viewport.width, viewport.height), pixel_size = 2.0 * window.half_size / size;
     const glm::dvec2 corner = glm::dvec2(window.centre.x, -window.centre.y) - window.half_size;
-    const auto ray_at = [&](const glm::dvec2& place) { return undistort(camera.distortion, corner + place * pixel_size); };
+    const auto ray_at = [&](const glm::dvec2& place) {
+        return undistort(camera.distortion, corner + place * pixel_size);
+    };
 
     // The whole viewport sets the pinhole picture, so a crop gets the same one.
     constexpr int probes = 64;
     WorldBox seen;
     seen.add(glm::dvec3(0));
     for (int y = 0; y <= probes; ++y) {
-        for (int x = 0; x <= probes; ++x) seen.add({ray_at(glm::dvec2(x, y) / double{probes} * size).value_or(glm::dvec2(0)), 0});
+        for (int x = 0; x <= probes; ++x)
+            seen.add({ray_at(glm::dvec2(x, y) / double{probes} * size).value_or(glm::dvec2(0)), 0});
     }
-    const glm::dvec2 extent = glm::dvec2(seen.high - seen.low) * 1.02 + 2.0 * pixel_size, low = glm::dvec2(seen.centre()) - extent / 2.0;
+    const glm::dvec2 extent = glm::dvec2(seen.high - seen.low) * 1.02 + 2.0 * pixel_size,
+                     low = glm::dvec2(seen.centre()) - extent / 2.0;
     const glm::dvec2 focal = glm::min(pinhole_detail / pixel_size, longest_pinhole_side / extent);
     pinhole_size_ = glm::ceil(extent * focal);
     pinhole_lens_ = {focal.x, focal.y, -low.x * focal.x, -low.y * focal.y};
@@ -62,10 +67,12 @@ void DistortedDrawer::trace_rays(const Camera& camera, const Viewport& viewport,
     sources_.resize(std::size_t{1} * visible.width * visible.height);
     parallel_for(visible.height, 8, [&](std::size_t row) {
         for (int x = 0; x < visible.width; ++x) {
-            const auto ray = ray_at(glm::dvec2(visible.x + x, visible.y + row) + 0.5 - glm::dvec2(viewport.x, viewport.y));
+            const auto ray =
+                ray_at(glm::dvec2(visible.x + x, visible.y + row) + 0.5 - glm::dvec2(viewport.x, viewport.y));
             const glm::dvec2 place = (ray.value_or(low - 1.0) - low) * focal;
             const bool is_inside = place == glm::clamp(place, glm::dvec2(0), glm::dvec2(pinhole_size_ - 1));
-            sources_[row * visible.width + x] = is_inside ? glm::vec2(place) : glm::vec2(std::numeric_limits<float>::quiet_NaN());
+            sources_[row * visible.width + x] =
+                is_inside ? glm::vec2(place) : glm::vec2(std::numeric_limits<float>::quiet_NaN());
         }
     });
     traced_for_ = std::move(key);
@@ -78,7 +85,8 @@ void DistortedDrawer::warp_data(const DataImage<T>& from, T nothing, DataImage<T
         T* next = &to.values[((visible_.y + row) * to.width + visible_.x) * to.channels];
         for (const glm::vec2& source : std::span(sources_).subspan(row * visible_.width, visible_.width)) {
             const glm::ivec2 nearest = has_ray(source) ? source + 0.5F : glm::vec2(0);
-            for (int channel = 0; channel < to.channels; ++channel) *next++ = has_ray(source) ? from.at(nearest.x, nearest.y, channel) : nothing;
+            for (int channel = 0; channel < to.channels; ++channel)
+                *next++ = has_ray(source) ? from.at(nearest.x, nearest.y, channel) : nothing;
         }
     });
 }
@@ -87,10 +95,12 @@ void DistortedDrawer::warp_data(const DataImage<T>& from, T nothing, DataImage<T
 void DistortedDrawer::warp_color(const Destination& destination, Frame& frame) const {
     parallel_for(visible_.height, 16, [&](std::size_t row) {
         const auto y = static_cast<std::ptrdiff_t>(visible_.y + row);
-        for (std::ptrdiff_t x = visible_.x; const glm::vec2& source : std::span(sources_).subspan(row * visible_.width, visible_.width)) {
+        for (std::ptrdiff_t x = visible_.x;
+             const glm::vec2& source : std::span(sources_).subspan(row * visible_.width, visible_.width)) {
             glm::vec4 color(0);
             for (int tap = 0; tap < 4 && has_ray(source); ++tap)
-                color += sample_bilinear(pinhole_.float_color, source + glm::vec2(tap % 2, tap >> 1) * 0.5F - 0.25F) / 4.0F;
+                color +=
+                    sample_bilinear(pinhole_.float_color, source + glm::vec2(tap % 2, tap >> 1) * 0.5F - 0.25F) / 4.0F;
             float* floats = &frame.float_color.values[4 * (y * destination.image.width + x)];
             color += glm::vec4(floats[0], floats[1], floats[2], floats[3]) * (1 - color.a);
             std::copy_n(&color.r, 4, floats);
@@ -102,8 +112,10 @@ void DistortedDrawer::warp_color(const Destination& destination, Frame& frame) c
 void DistortedDrawer::draw(FrameDrawer& drawer, const Scene& scene, const Camera& camera, const RenderOptions& options,
                            const Destination& destination, Frame& frame) {
     if (!std::holds_alternative<Intrinsics>(camera.lens)) fail("lens distortion needs a camera with intrinsics");
-    if (!std::ranges::all_of(camera.distortion, [](double k) { return std::isfinite(k); })) fail("the distortion is not finite");
-    const Viewport viewport = options.viewport.value_or(Viewport{0, 0, static_cast<double>(destination.image.width), static_cast<double>(destination.image.height)});
+    if (!std::ranges::all_of(camera.distortion, [](double k) { return std::isfinite(k); }))
+        fail("the distortion is not finite");
+    const Viewport viewport = options.viewport.value_or(
+        Viewport{0, 0, static_cast<double>(destination.image.width), static_cast<double>(destination.image.height)});
     const PixelRect visible = visible_part(ViewportTransform(viewport).pixels(), destination.image);
     if (visible.empty()) return drawer.draw(scene, camera, options, destination, frame);
     trace_rays(camera, viewport, visible);

@@ -43,7 +43,8 @@ PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t i
 
 }  // namespace
 
-void LightRig::place(const Scene& scene, const RenderOptions& options, const CameraTransform& camera, bool has_environment) {
+void LightRig::place(const Scene& scene, const RenderOptions& options, const CameraTransform& camera,
+                     bool has_environment) {
     lights = options.lights ? *options.lights : scene.lights;
     if (lights.size() > limits::lights) fail("the scene is past the limit of {} lights", limits::lights);
     const bool is_studio = lights.empty() && !options.lights && !has_environment;

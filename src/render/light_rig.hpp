@@ -8,7 +8,8 @@ namespace rastile::detail {
 /// The lights of one frame.
 class LightRig {
 public:
-    /// Takes the options' lights, or else the scene's, or else, with no environment, the studio's. Throws if one is unusable.
+    /// Takes the options' lights, or else the scene's, or else, with no environment, the studio's. Throws if one is
+    /// unusable.
     void place(const Scene& scene, const RenderOptions& options, const CameraTransform& camera, bool has_environment);
 
     std::vector<Light> lights;

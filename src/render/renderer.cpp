@@ -40,7 +40,8 @@ Scene posed(const Scene& scene, const std::function<glm::vec3(const Vertex&)>& h
 
 void check_options(const RenderOptions& options) {
     SamplePattern::standard(options.samples);
-    if (options.ambient && !(*options.ambient >= 0 && std::isfinite(*options.ambient))) fail("ambient must be 0 or more");
+    if (options.ambient && !(*options.ambient >= 0 && std::isfinite(*options.ambient)))
+        fail("ambient must be 0 or more");
     const auto check = [](const char* name, float value, float least, float most) {
         if (!(value >= least && value <= most)) fail("the {} must be from {} to {}, not {}", name, least, most, value);
     };
@@ -72,7 +73,8 @@ public:
         StandardFloats floats_;
     };
 
-    void render(const Scene& scene, const Camera& camera, const RenderOptions& options, const Destination& destination, Frame& frame) {
+    void render(const Scene& scene, const Camera& camera, const RenderOptions& options, const Destination& destination,
+                Frame& frame) {
         check_options(options);
         const auto draw = [&](const Scene& drawn) {
             camera.distortion == Distortion() ? drawer_.draw(drawn, camera, options, destination, frame)

@@ -102,7 +102,11 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
     const Pipeline pipeline(light, {0, 0, static_cast<double>(size), static_cast<double>(size)});
     describe_map(pipeline, context.eye, map);
 
-    pass.bin(*context.draws, {.pipeline = pipeline, .area = {0, 0, size, size}, .sees_every_back = true, .most_transmission = context.environment != nullptr ? 0.5F : 1},
+    pass.bin(*context.draws,
+             {.pipeline = pipeline,
+              .area = {0, 0, size, size},
+              .sees_every_back = true,
+              .most_transmission = context.environment != nullptr ? 0.5F : 1},
              context.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
@@ -122,7 +126,8 @@ const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& co
     if (light.type == Light::Type::point) {
         progress.begin_pass(sides_.size() * least_map_size * least_map_size / tile_pixels);
         for (int side = 0; side < std::ssize(sides_); ++side) {
-            draw_map(pass, context, cube_camera(light, side, context.draws->box), least_map_size, progress, sides_[side]);
+            draw_map(pass, context, cube_camera(light, side, context.draws->box), least_map_size, progress,
+                     sides_[side]);
             if (side > 0) sides_[side - 1].finer = &sides_[side];
         }
         return sides_[0];

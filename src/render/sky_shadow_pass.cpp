@@ -10,7 +10,8 @@ constexpr float deepest_step = 65000;
 /// A small, bright light casts a crisp shadow, and needs a fine map for it.
 int sky_map_size(const SkyLight& light, float share_of_all) {
     constexpr float coarsest = 384;
-    const float wanted = 16 / std::max(light.spread, 1e-3F), affordable = std::clamp(share_of_all * 40000, coarsest, 2048.0F);
+    const float wanted = 16 / std::max(light.spread, 1e-3F),
+                affordable = std::clamp(share_of_all * 40000, coarsest, 2048.0F);
     return static_cast<int>(std::clamp(wanted, coarsest, affordable)) / tile_size * tile_size;
 }
 
@@ -18,7 +19,8 @@ int sky_map_size(const SkyLight& light, float share_of_all) {
 Pipeline sky_pipeline(const SkyShadow& shadow, const WorldBox& scene) {
     glm::dmat4 pose = Camera::look_at(shadow.light.direction, {}).camera_to_world;
     pose[3] = {scene.centre(), 1};
-    const glm::dvec3 extent = glm::max(transform_box(invert(pose), scene).high, glm::length(scene.high - scene.low) * 0.05 + 1e-30);
+    const glm::dvec3 extent =
+        glm::max(transform_box(invert(pose), scene).high, glm::length(scene.high - scene.low) * 0.05 + 1e-30);
     pose[3] = {transform_point(pose, {0, 0, extent.z * 1.2}), 1};
     const double size = shadow.size, side = 2 * std::max(extent.x, extent.y) * size / (size - 8);
     return {{pose, Orthographic{side}, extent.z * 0.1, extent.z * 2.3}, {0, 0, size, size}};
@@ -27,7 +29,8 @@ Pipeline sky_pipeline(const SkyShadow& shadow, const WorldBox& scene) {
 void describe_sky_map(const Pipeline& light, const glm::dvec3& centre, SkyShadow& shadow) {
     constexpr double rounding_steps = 4;
     const double half = shadow.size / 2.0;
-    const glm::dmat4 ndc_to_map = multiply(translation({half - 0.5, half - 0.5, rounding_steps}), scaling({half, -half, deepest_step}));
+    const glm::dmat4 ndc_to_map =
+        multiply(translation({half - 0.5, half - 0.5, rounding_steps}), scaling({half, -half, deepest_step}));
     const glm::dmat4 to_light = multiply(light.camera.matrix(), translation(centre));
     shadow.to_map = multiply(ndc_to_map, multiply(light.projection.reversed_matrix(), to_light));
     shadow.texel_size = static_cast<float>(1 / (light.projection.matrix()[0][0] * half));
@@ -56,8 +59,8 @@ bool blocks_alike(const Material& a, const Material& b) {
 
 bool ShadowedScene::matches(const ShadingContext& context) const {
     const auto is_same = [](const Instance& a, const Instance& b) {
-        return &a.mesh.internals() == &b.mesh.internals() && a.model_to_world == b.model_to_world && a.visible == b.visible &&
-               std::ranges::equal(a.materials, b.materials, blocks_alike);
+        return &a.mesh.internals() == &b.mesh.internals() && a.model_to_world == b.model_to_world &&
+               a.visible == b.visible && std::ranges::equal(a.materials, b.materials, blocks_alike);
     };
     return environment_.internals().get() == context.environment->maps && turn_ == context.environment->turn &&
            filter_ == context.filter && std::ranges::equal(instances_, context.draws->instances, is_same);
@@ -74,8 +77,11 @@ View sky_light_view(const Pipeline& pipeline, std::size_t index) {
     // Multiples of the golden ratio spread evenly, however few of them are taken.
     const double turns = 0.5 + static_cast<double>(index) * std::numbers::phi;
     const auto threshold = static_cast<float>(turns - std::floor(turns));
-    return {.pipeline = pipeline, .area = pipeline.viewport.pixels(), .sees_every_back = true,
-            .most_transmission = threshold, .least_opacity = threshold};
+    return {.pipeline = pipeline,
+            .area = pipeline.viewport.pixels(),
+            .sees_every_back = true,
+            .most_transmission = threshold,
+            .least_opacity = threshold};
 }
 
 void SkyShadowPass::allocate(const EnvironmentLighting& lighting) {

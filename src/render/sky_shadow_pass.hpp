@@ -5,7 +5,8 @@
 
 namespace rastile::detail {
 
-/// Tells whether shadows of an environment still hold. They do not depend on the camera, so a turntable draws them once.
+/// Tells whether shadows of an environment still hold. They do not depend on the camera, so a turntable draws them
+/// once.
 class ShadowedScene {
 public:
     bool matches(const ShadingContext& context) const;

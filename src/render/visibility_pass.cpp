@@ -126,7 +126,8 @@ Tile* VisibilityPass::draw_tile(Worker& worker, int index, int samples, Transluc
     auto& queue = worker.queue;
     queue.clear();
     for (const std::unique_ptr<Worker>& owner : workers_)
-        owner->bins.for_each_entry(index, [&](const BinEntry& entry) { queue.emplace_back(urgency(entry.branch), &entry); });
+        owner->bins.for_each_entry(index,
+                                   [&](const BinEntry& entry) { queue.emplace_back(urgency(entry.branch), &entry); });
     if (queue.empty()) return nullptr;
     worker.rasterizer.begin(grid_.tile(index), samples);
     worker.in_tile.clear();
@@ -143,7 +144,8 @@ Tile* VisibilityPass::draw_tile(Worker& worker, int index, int samples, Transluc
             open_in_tile(worker, entry.branch, samples == 1 ? centre_projector_ : projector_, translucency);
             continue;
         }
-        if (!queue.empty() && queue.front().second->triangles == nullptr) prefetch_vertices(queue.front().second->branch);
+        if (!queue.empty() && queue.front().second->triangles == nullptr)
+            prefetch_vertices(queue.front().second->branch);
         draw_cluster(worker, entry, translucency);
     }
     Tile& tile = worker.rasterizer.internals();
@@ -184,8 +186,7 @@ void VisibilityPass::draw_cluster(Worker& worker, const BinEntry& entry, Translu
     worker.chosen.clear();
     if (entry.triangles == nullptr) {
         const Stopwatch stopwatch(timer(worker.stats.geometry_ms));
-        const auto triangles =
-            set_up(worker, entry.branch, entry.branch.box, tile.pattern->count, worker.in_tile);
+        const auto triangles = set_up(worker, entry.branch, entry.branch.box, tile.pattern->count, worker.in_tile);
         worker.chosen.resize(triangles.size());
         std::iota(worker.chosen.begin(), worker.chosen.end(), triangles.data());
     }

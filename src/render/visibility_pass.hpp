@@ -5,8 +5,8 @@
 #include "render/branch_bounds.hpp"
 #include "render/geometry_pass.hpp"
 #include "render/progress.hpp"
-#include "shading/tile_shader.hpp"
 #include "shading/data_writer.hpp"
+#include "shading/tile_shader.hpp"
 
 namespace rastile::detail {
 
@@ -20,7 +20,9 @@ enum class Translucency {
 };
 
 inline bool is_cluster(const Branch& branch) { return branch.node.height == 0 && branch.tree->instance != nullptr; }
-inline const Cluster& cluster_of(const Branch& branch) { return branch.tree->instance->mesh->clusters[branch.node.index]; }
+inline const Cluster& cluster_of(const Branch& branch) {
+    return branch.tree->instance->mesh->clusters[branch.node.index];
+}
 
 /// What one thread owns.
 struct Worker {
@@ -81,7 +83,8 @@ private:
     void open_while_binning(Worker& worker, const Branch& branch) const;
 
     void load_missing_textures();
-    void open_in_tile(Worker& worker, const Branch& branch, const BoxProjector& projector, Translucency translucency) const;
+    void open_in_tile(Worker& worker, const Branch& branch, const BoxProjector& projector,
+                      Translucency translucency) const;
     void draw_cluster(Worker& worker, const BinEntry& entry, Translucency translucency) const;
 
     Simd simd_;

@@ -22,7 +22,8 @@ std::optional<glm::dvec2> undistort(const Distortion& lens, const glm::dvec2& di
         const double area = per_x.x * per_y.y - per_x.y * per_y.x;
         if (!(area > 1e-6)) break;
         if (glm::length(miss) < 1e-7) return point;
-        const glm::dvec2 step = glm::dvec2(miss.x * per_y.y - miss.y * per_y.x, miss.y * per_x.x - miss.x * per_x.y) / area;
+        const glm::dvec2 step =
+            glm::dvec2(miss.x * per_y.y - miss.y * per_y.x, miss.y * per_x.x - miss.x * per_x.y) / area;
         point += step / std::max(1.0, glm::length(step) / longest_step);
     }
     return std::nullopt;

@@ -53,7 +53,8 @@ void InstanceTree::sort(const WorldBox& all) {
     const bool is_worth_it = order_.size() > BoxTree::fan_out && is_finite(glm::vec3(all.high - all.low));
     parallel_for(order_.size(), 4096, [&](std::size_t index) {
         const Box& box = boxes_[index];
-        order_[index] = {is_worth_it && !box.empty() ? grid.cell_of(box.centre()) : 0, static_cast<std::uint32_t>(index)};
+        order_[index] = {is_worth_it && !box.empty() ? grid.cell_of(box.centre()) : 0,
+                         static_cast<std::uint32_t>(index)};
     });
     if (is_worth_it) sort_by_cell(order_, spare_);
     refit();

@@ -62,7 +62,7 @@ struct LinearMaterial {
     bool is_mirror = false;  ///< A metal that is described by its specular colour alone.
     bool has_maps = false;   ///< Other than for colour, opacity and normals.
     bool transmits = false;
-    float clearness = 0;  ///< About the share of light that it transmits.
+    float clearness = 0;                    ///< About the share of light that it transmits.
     AlphaUse color_alpha = AlphaUse::none;  ///< Of the colour map and the vertices together.
     AlphaUse opacity_alpha = AlphaUse::none;
     bool reads_color_alpha = false;  ///< The colour map counts in `color_alpha`.

@@ -22,7 +22,8 @@ Buffer<Placed> spatial_order(const MeshSource& source) {
     parallel_for(order.size(), 16384, [&](std::size_t primitive) {
         if (source.is_cloud()) {
             const glm::vec3& point = source.positions[primitive];
-            order[primitive] = {std::isnan(point.x) ? left_out : grid.cell_of(point), static_cast<std::uint32_t>(primitive)};
+            order[primitive] = {std::isnan(point.x) ? left_out : grid.cell_of(point),
+                                static_cast<std::uint32_t>(primitive)};
             return;
         }
         const glm::uvec3 indices = source.position_indices(primitive);
@@ -58,8 +59,10 @@ public:
         std::vector<Cluster> clusters;
         while (!items.empty()) {
             const std::size_t length = natural_length(items);
-            for (const Placed& next : items.subspan(length).first(std::min(length, items.size() - length))) source_.prefetch(next.index);
-            clusters.push_back(is_cloud && !source_.has.extras() ? take_points(items.first(length)) : take(items.first(length)));
+            for (const Placed& next : items.subspan(length).first(std::min(length, items.size() - length)))
+                source_.prefetch(next.index);
+            clusters.push_back(is_cloud && !source_.has.extras() ? take_points(items.first(length))
+                                                                 : take(items.first(length)));
             items = items.subspan(clusters.back().primitive_count);
         }
         storage_.vertices = vertices_.size() == vertices_.capacity() ? std::move(vertices_) : vertices_;
@@ -94,7 +97,10 @@ private:
     }
 
     Cluster take_points(std::span<const Placed> items) {
-        Cluster cluster{.box = {}, .vertex_count = static_cast<std::uint16_t>(items.size()), .primitive_count = static_cast<std::uint8_t>(items.size()), .part = source_.part(items[0].index)};
+        Cluster cluster{.box = {},
+                        .vertex_count = static_cast<std::uint16_t>(items.size()),
+                        .primitive_count = static_cast<std::uint8_t>(items.size()),
+                        .part = source_.part(items[0].index)};
         const std::size_t first = vertices_.size();
         vertices_.resize(first + items.size());
         for (MeshVertex* next = &vertices_[first]; const Placed& item : items) {

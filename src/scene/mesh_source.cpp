@@ -159,8 +159,8 @@ void MeshSource::prepare_normals() {
             all_oppose && glm::dot(sum(), front) < opposing_cosine * glm::length(sum()) * areas_[triangle];
     });
     if (any_missing)
-        computed_normals_ =
-            compute_corner_normals(positions, data_.triangles, data_.smoothing_groups, options_.is_machined, options_.is_welded);
+        computed_normals_ = compute_corner_normals(positions, data_.triangles, data_.smoothing_groups,
+                                                   options_.is_machined, options_.is_welded);
 }
 
 bool MeshSource::is_left_out(std::size_t primitive) const {

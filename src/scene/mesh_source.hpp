@@ -45,7 +45,8 @@ public:
     std::array<Corner, 3> corners(std::size_t primitive) const;
     /// Of a line or a point.
     Corner point_corner(std::uint32_t position) const {
-        return {position, data_.uv_indices.empty() ? position : no_index, has.lit_points ? unit_normals_[position] : glm::vec3(0)};
+        return {position, data_.uv_indices.empty() ? position : no_index,
+                has.lit_points ? unit_normals_[position] : glm::vec3(0)};
     }
     /// Clusters take primitives in an order that is all but random in memory.
     void prefetch(std::size_t primitive) const {

@@ -22,9 +22,8 @@ struct Adjacency {
         : begin(positions.size() + 2), corners(3 * triangles.size()) {
         Buffer<std::uint32_t> welded(is_welded ? 0 : positions.size());
         if (!is_welded) Welder(positions.size()).add(positions, welded.data());
-        const auto vertex_at = [&, given = reinterpret_cast<const std::uint32_t*>(triangles.data())](std::uint32_t corner) {
-            return is_welded ? given[corner] : welded[given[corner]];
-        };
+        const auto vertex_at = [&, given = reinterpret_cast<const std::uint32_t*>(triangles.data())](
+                                   std::uint32_t corner) { return is_welded ? given[corner] : welded[given[corner]]; };
         for (std::uint32_t corner = 0; corner < corners.size(); ++corner) ++begin[vertex_at(corner) + 2];
         std::partial_sum(begin.begin(), begin.end(), begin.begin());
         for (std::uint32_t corner = 0; corner < corners.size(); ++corner)
@@ -43,7 +42,8 @@ struct Wedge {
 /// A tessellator leaves slivers beside large, flat faces, which must keep their own normal. So the weight is the area.
 Wedge make_machined_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangle, std::uint32_t corner) {
     const glm::dvec3 first = positions[triangle.x];
-    const glm::dvec3 across = glm::cross(glm::dvec3(positions[triangle.y]) - first, glm::dvec3(positions[triangle.z]) - first);
+    const glm::dvec3 across =
+        glm::cross(glm::dvec3(positions[triangle.y]) - first, glm::dvec3(positions[triangle.z]) - first);
     const double area = glm::length(across);
     if (!(area > 0)) return {glm::vec3(0), 0, -1, corner};
     return {across * (1 / area), static_cast<float>(std::min(area, 1e30)), -1, corner};
@@ -108,7 +108,8 @@ void smooth(std::span<const Wedge> wedges, float crease_cosine, Buffer<glm::vec3
     constexpr std::size_t most_pairwise = 512;
     const std::vector<Wedge> merged = wedges.size() > most_pairwise ? merge_alike(wedges) : std::vector<Wedge>();
     const auto joins_all = [&](const Wedge& a) {
-        return std::all_of(&a, wedges.data() + wedges.size(), [&](const Wedge& b) { return glm::dot(a.normal, b.normal) > crease_cosine; });
+        return std::all_of(&a, wedges.data() + wedges.size(),
+                           [&](const Wedge& b) { return glm::dot(a.normal, b.normal) > crease_cosine; });
     };
     // Away from creases, every corner gets the same mean.
     const bool is_smooth = group < 0 && merged.empty() && std::ranges::all_of(wedges, joins_all);
@@ -124,7 +125,8 @@ void smooth(std::span<const Wedge> wedges, float crease_cosine, Buffer<glm::vec3
 }  // namespace
 
 Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles,
-                                         std::span<const std::int32_t> smoothing_groups, bool is_machined, bool is_welded) {
+                                         std::span<const std::int32_t> smoothing_groups, bool is_machined,
+                                         bool is_welded) {
     const Adjacency adjacency(positions, triangles, is_welded);
     Buffer<glm::vec3> normals(3 * triangles.size());
     parallel_ranges(positions.size(), 4096, [&](std::size_t first, std::size_t last) {
@@ -134,7 +136,8 @@ Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, s
             for (std::uint32_t i = adjacency.begin[vertex]; i < adjacency.begin[vertex + 1]; ++i) {
                 const std::uint32_t corner = adjacency.corners[i];
                 const std::int32_t group = smoothing_groups.empty() ? -1 : std::max(smoothing_groups[corner / 3], -1);
-                wedges.push_back(is_machined ? make_machined_wedge(positions, triangles[corner / 3], corner) : make_wedge(positions, triangles[corner / 3], corner, group));
+                wedges.push_back(is_machined ? make_machined_wedge(positions, triangles[corner / 3], corner)
+                                             : make_wedge(positions, triangles[corner / 3], corner, group));
             }
             if (!smoothing_groups.empty())
                 std::ranges::sort(wedges, {}, [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });

@@ -22,7 +22,8 @@ void halve_backdrop(const DataImage<float>& from, DataImage<float>& to) {
                 const std::size_t x = std::clamp(2 * column - 1 + tap % 4, 0, from.width - 1);
                 const std::size_t y = std::clamp(2 * static_cast<int>(row) - 1 + tap / 4, 0, from.height - 1);
                 const float* texel = &from.values[4 * (y * from.width + x)];
-                for (int channel = 0; channel < 4; ++channel) sum[channel] += texel[channel] * (weights[tap % 4] * weights[tap / 4]);
+                for (int channel = 0; channel < 4; ++channel)
+                    sum[channel] += texel[channel] * (weights[tap % 4] * weights[tap / 4]);
             }
             std::ranges::copy(sum, &to.values[4 * (row * to.width + column)]);
         }

@@ -25,9 +25,12 @@ HWY_INLINE void store_background(const Float3& color, Float alpha, BackgroundRow
 void show_environment(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row) {
     const EnvironmentLighting& sky = *context.environment;
     for (int x = 0; x < tile_size; x += lanes) {
-        const Float3 ray = context.rays.is_parallel ? Float3(context.rays.forward) : on_image_plane(context.rays, lane_index() + (first.x + x), first.y);
+        const Float3 ray = context.rays.is_parallel
+                               ? Float3(context.rays.forward)
+                               : on_image_plane(context.rays, lane_index() + (first.x + x), first.y);
         const Float3 turned(ray.x * sky.turn.x - ray.z * sky.turn.y, ray.y, ray.x * sky.turn.y + ray.z * sky.turn.x);
-        const Float3 color = bounded(sample_panorama(sky.maps->panorama(), turned) * (sky.intensity * context.exposure));
+        const Float3 color =
+            bounded(sample_panorama(sky.maps->panorama(), turned) * (sky.intensity * context.exposure));
         store_background(context.maps_tones ? pbr_neutral(color) : color, 1.0F, row, x);
     }
 }
@@ -45,10 +48,17 @@ void show_picture(const ShadingContext& context, const glm::ivec2& first, Backgr
     }
     TexelBatch texels;
     MissingTextures missing;
-    detail::sample_texture(context.simd, {*picture.texture.internals(), {.clamp = true}, picture.fits ? Filter::nearest : Filter::trilinear, uv, tile_size}, texels, missing);
+    detail::sample_texture(context.simd,
+                           {*picture.texture.internals(),
+                            {.clamp = true},
+                            picture.fits ? Filter::nearest : Filter::trilinear,
+                            uv,
+                            tile_size},
+                           texels, missing);
     for (int x = 0; x < tile_size; x += lanes) {
         const Int red_green = load(&texels.red_green[x]), blue_alpha = load(&texels.blue_alpha[x]);
-        const Float3 color(to_float(low_half(red_green)), to_float(high_half(red_green)), to_float(low_half(blue_alpha)));
+        const Float3 color(to_float(low_half(red_green)), to_float(high_half(red_green)),
+                           to_float(low_half(blue_alpha)));
         store_background(color * TexelBatch::to_unit, to_float(high_half(blue_alpha)) * TexelBatch::to_unit, row, x);
     }
 }
@@ -58,7 +68,8 @@ void show_picture(const ShadingContext& context, const glm::ivec2& first, Backgr
 void shade_background(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row) {
     if (context.picture != nullptr) return show_picture(context, first, row);
     if (context.shows_environment) return show_environment(context, first, row);
-    for (int x = 0; x < tile_size; x += lanes) store_background(glm::vec3(context.background), context.background.a, row, x);
+    for (int x = 0; x < tile_size; x += lanes)
+        store_background(glm::vec3(context.background), context.background.a, row, x);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE

@@ -16,7 +16,9 @@ struct BackgroundRow {
     alignas(64) std::array<float, tile_size> red, green, blue, alpha;
 };
 
-inline bool has_plain_background(const ShadingContext& context) { return !context.shows_environment && context.picture == nullptr; }
+inline bool has_plain_background(const ShadingContext& context) {
+    return !context.shows_environment && context.picture == nullptr;
+}
 
 /// `first` is a pixel of the viewport.
 void shade_background(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row);

@@ -28,7 +28,7 @@ struct PlacedLight {
     float cone_cosine = 0, cone_sharpness = 0;
     float inverse_range = 0;
     const ShadowMap* shadow = nullptr;  ///< For a point light, the first of six: +X, −X, +Y, −Y, +Z and −Z.
-    bool is_soft = false;  ///< It stands for light from all around, so ambient occlusion dims it.
+    bool is_soft = false;               ///< It stands for light from all around, so ambient occlusion dims it.
 };
 
 /// Everything about a view that shading reads. It does not change while tiles are drawn.

@@ -21,8 +21,8 @@ HWY_INLINE void store_some(Vector value, int count, T* to) {
 
 }  // namespace
 
-void write_data_rows(const Tile* tile, const PixelRect& pixels, const DataTarget& target, const std::int32_t* triangle_ids,
-                     const std::int32_t* object_ids, bool has_lines) {
+void write_data_rows(const Tile* tile, const PixelRect& pixels, const DataTarget& target,
+                     const std::int32_t* triangle_ids, const std::int32_t* object_ids, bool has_lines) {
     const Float scale = target.scale, offset = target.offset;
     const bool is_parallel = target.is_parallel;
     for (int row = 0; row < pixels.height; ++row) {
@@ -31,11 +31,11 @@ void write_data_rows(const Tile* tile, const PixelRect& pixels, const DataTarget
         std::int32_t* const objects = target.row_of(target.frame.object_ids, pixels, row);
         for (int x = 0, width = pixels.width; x < width; x += lanes) {
             const int at = sample_offset(x, row, 0);
-            const Int id = tile != nullptr ? select(lane_index() < width - x, load(&tile->id[at]), no_triangle) : no_triangle;
+            const Int id =
+                tile != nullptr ? select(lane_index() < width - x, load(&tile->id[at]), no_triangle) : no_triangle;
             const bool is_uniform = all(id == first_lane(id));
-            const auto look_up = [&](const std::int32_t* table) HWY_ATTR {
-                return is_uniform ? Int(table[first_lane(id)]) : gather(table, id);
-            };
+            const auto look_up = [&](const std::int32_t* table)
+                                     HWY_ATTR { return is_uniform ? Int(table[first_lane(id)]) : gather(table, id); };
             if (triangles != nullptr) store_some(look_up(triangle_ids), width - x, triangles + x);
             if (objects != nullptr) store_some(look_up(object_ids), width - x, objects + x);
             if (distances == nullptr) continue;
@@ -46,7 +46,8 @@ void write_data_rows(const Tile* tile, const PixelRect& pixels, const DataTarget
                     const Float unlifted = (depth - target.line_lift.base) / (1 + target.line_lift.per_depth);
                     depth = select(look_up(triangle_ids) < 0, unlifted, depth);
                 }
-                distance = zero_unless(id > no_triangle, is_parallel ? (1.0F - depth) * scale + offset : scale / (depth + offset));
+                distance = zero_unless(id > no_triangle,
+                                       is_parallel ? (1.0F - depth) * scale + offset : scale / (depth + offset));
             }
             store_some(distance, width - x, distances + x);
         }
@@ -60,7 +61,10 @@ HWY_AFTER_NAMESPACE();
 namespace rastile::detail {
 
 DataTarget::DataTarget(Frame& images, const Pipeline& pipeline, const glm::ivec2& first_pixel)
-    : frame(images), corner(first_pixel), is_parallel(pipeline.projection.is_parallel()), line_lift(detail::line_lift(pipeline)) {
+    : frame(images),
+      corner(first_pixel),
+      is_parallel(pipeline.projection.is_parallel()),
+      line_lift(detail::line_lift(pipeline)) {
     const double units = pipeline.camera.unit_length();
     const double near_plane = pipeline.projection.distance(1), far_plane = pipeline.projection.distance(0);
     const double range = far_plane - near_plane;
@@ -68,7 +72,8 @@ DataTarget::DataTarget(Frame& images, const Pipeline& pipeline, const glm::ivec2
     offset = static_cast<float>(is_parallel ? units * near_plane : near_plane / range);
 }
 
-void DataWriter::write(const ShadingContext& context, const Tile* tile, const PixelRect& pixels, const DataTarget& target) {
+void DataWriter::write(const ShadingContext& context, const Tile* tile, const PixelRect& pixels,
+                       const DataTarget& target) {
     const std::span<const TileTriangle> triangles = tile != nullptr ? tile->triangles : std::span<const TileTriangle>();
     triangle_ids_.resize(triangles.size() + 1);
     object_ids_.resize(triangles.size() + 1);
@@ -86,7 +91,8 @@ void DataWriter::write(const ShadingContext& context, const Tile* tile, const Pi
             if (wants_objects) object_ids_[i + 1] = instance.id ? *instance.id : instance.mesh->object_of(primitive);
         }
     }
-    RASTILE_KERNEL(context.simd, write_data_rows)(tile, pixels, target, triangle_ids_.data() + 1, object_ids_.data() + 1, has_lines);
+    RASTILE_KERNEL(context.simd, write_data_rows)
+    (tile, pixels, target, triangle_ids_.data() + 1, object_ids_.data() + 1, has_lines);
     for (int row = 0; row < pixels.height && !target.frame.normals.values.empty(); ++row)
         std::fill_n(target.row_of(target.frame.normals, pixels, row), 3 * pixels.width, 0.0F);
 }

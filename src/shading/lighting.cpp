@@ -186,7 +186,8 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
     }
     for (int i = 0; i < tile_size; i += lanes) {
         const Float shadow = saturate(load(&blocked[i]) / at_least(load(&offered[i]), sky != nullptr ? 1e-20F : 0.1F));
-        Float dark = 1.0F - (1.0F - shadow * (sky != nullptr ? soft_shadow_strength : shadow_strength)) * load(batch.occlusion, i);
+        Float dark = 1.0F - (1.0F - shadow * (sky != nullptr ? soft_shadow_strength : shadow_strength)) *
+                                load(batch.occlusion, i);
         if (sky != nullptr) dark *= fade_near_frame(*sky, lane_index() + (tile_origin.x + i), tile_origin.y + row);
         store(zero_unless(load(batch.distance, i) > 0.0F, dark), darkness + i);
     }

@@ -78,7 +78,9 @@ void resolve_row(int row, const BackgroundRow& behind_all, const float* darkness
     alignas(64) std::array<std::int32_t, tile_size> alpha;
     for (int x = 0; x < tile_size; x += lanes) {
         const Quad sum = load_quads(consecutive(&color.sums[row * tile_size + x]));
-        const Float3 background = saturate(Float3(load(&behind_all.red[x]), load(&behind_all.green[x]), load(&behind_all.blue[x]))) * float{linear_white};
+        const Float3 background =
+            saturate(Float3(load(&behind_all.red[x]), load(&behind_all.green[x]), load(&behind_all.blue[x]))) *
+            float{linear_white};
         const Float background_alpha = load(&behind_all.alpha[x]);
         // The floor's shadow is a black layer over the background.
         const Float uncovered = to_float(full_weight - sum.d),
@@ -124,20 +126,24 @@ constexpr float wide_unit = 1 << 24, brightest_wide = 65504;
 
 void WideSums::add(const FragmentList& fragments, const FragmentBatch& batch) {
     for (int i = 0; i < batch.count; ++i) {
-        const auto weight = static_cast<std::int64_t>(std::rint(static_cast<float>(fragments.weight[i]) * within(batch.alpha[i], 0, 1)));
+        const auto weight = static_cast<std::int64_t>(
+            std::rint(static_cast<float>(fragments.weight[i]) * within(batch.alpha[i], 0, 1)));
         for (int channel = 0; channel < 3; ++channel)
-            sums_[fragments.pixel[i]][channel] += static_cast<std::int64_t>(within(batch.color[i][channel], 0, brightest_wide) * wide_unit) * weight;
+            sums_[fragments.pixel[i]][channel] +=
+                static_cast<std::int64_t>(within(batch.color[i][channel], 0, brightest_wide) * wide_unit) * weight;
     }
 }
 
-void WideSums::resolve_row(int row, const BackgroundRow& background, const float* darkness, const TileColor& color, std::span<float> out) const {
+void WideSums::resolve_row(int row, const BackgroundRow& background, const float* darkness, const TileColor& color,
+                           std::span<float> out) const {
     for (std::size_t x = 0; x < out.size() / 4; ++x) {
         const std::size_t pixel = std::size_t{tile_size} * row + x;
         const float uncovered = static_cast<float>(full_weight - color.sums[pixel].a) / full_weight;
         const float behind = uncovered * (darkness != nullptr ? 1 - darkness[x] : 1);
         const glm::vec3 seen(background.red[x], background.green[x], background.blue[x]);
         for (int channel = 0; channel < 3; ++channel)
-            out[4 * x + channel] = static_cast<float>(sums_[pixel][channel]) / (wide_unit * full_weight) + seen[channel] * behind;
+            out[4 * x + channel] =
+                static_cast<float>(sums_[pixel][channel]) / (wide_unit * full_weight) + seen[channel] * behind;
         out[4 * x + 3] = 1 - behind * (1 - background.alpha[x]);
     }
 }

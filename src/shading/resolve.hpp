@@ -28,7 +28,8 @@ public:
     void clear() { sums_.assign(tile_pixels, {}); }
     void add(const FragmentList& fragments, const FragmentBatch& batch);
     /// Writes premultiplied RGBA. `color` has the weights.
-    void resolve_row(int row, const BackgroundRow& background, const float* darkness, const TileColor& color, std::span<float> out) const;
+    void resolve_row(int row, const BackgroundRow& background, const float* darkness, const TileColor& color,
+                     std::span<float> out) const;
 
 private:
     std::vector<std::array<std::int64_t, 3>> sums_;

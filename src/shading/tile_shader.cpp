@@ -41,7 +41,8 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
         return 0;
     }
     // Sums are needed only where a pixel can hold more than one thing.
-    const bool needs_sums = !is_plain || program.writes_alpha || context.backdrop != nullptr || tile->pattern->count > 1 || !tile->layers.empty();
+    const bool needs_sums = !is_plain || program.writes_alpha || context.backdrop != nullptr ||
+                            tile->pattern->count > 1 || !tile->layers.empty();
     if (target.floats != nullptr) wide_.clear();
     if (needs_sums) {
         std::memset(color_.sums.data(), 0, sizeof(color_.sums));
@@ -83,7 +84,8 @@ void TileShader::shade_fragments(const ShadingContext& context, const ShaderProg
     evaluate_surface(context, tile, fragments, needs, batch_);
     batch_.alpha.fill(1);
     // A user's shader never sees stand-ins for missing texels.
-    if (tile.missing.empty() || (chosen.needs.environment && context.environment != nullptr)) chosen.shade(context, batch_);
+    if (tile.missing.empty() || (chosen.needs.environment && context.environment != nullptr))
+        chosen.shade(context, batch_);
     if (draws_edges) overlay_edges(context.simd, batch_);
 }
 
@@ -95,8 +97,9 @@ void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels,
     shade_background(context, origin, background);
     for (int row = 0; row < pixels.height; ++row) {
         const auto is_covered = [](const glm::ivec4& sum) { return sum.a == full_weight; };
-        const bool varies = (context.ground_height || !is_plain) &&
-                            !std::ranges::all_of(std::span(&color_.sums[sample_offset(0, row, 0)], pixels.width), is_covered);
+        const bool varies =
+            (context.ground_height || !is_plain) &&
+            !std::ranges::all_of(std::span(&color_.sums[sample_offset(0, row, 0)], pixels.width), is_covered);
         const float* shadow = varies && context.ground_height ? darkness.data() : nullptr;
         if (shadow != nullptr) shade_ground(context, origin, row, batch_, darkness.data());
         if (varies && !is_plain) shade_background(context, origin + glm::ivec2(0, row), background);
@@ -107,7 +110,8 @@ void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels,
     }
 }
 
-void TileShader::write_normals(const ShadingContext& context, Tile& tile, const PixelRect& pixels, const DataTarget& target) {
+void TileShader::write_normals(const ShadingContext& context, Tile& tile, const PixelRect& pixels,
+                               const DataTarget& target) {
     collector_.collect(tile, [&](const FragmentList& fragments) {
         if (!is_surface(context, tile.triangles[fragments.id[0]])) return;
         evaluate_surface(context, tile, fragments, {.normal = true}, batch_);

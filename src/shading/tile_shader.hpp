@@ -2,15 +2,15 @@
 
 #include "rastile/renderer.hpp"
 #include "shaders/built_in.hpp"
+#include "shading/data_writer.hpp"
 #include "shading/fragment_collector.hpp"
 #include "shading/resolve.hpp"
-#include "shading/data_writer.hpp"
 
 namespace rastile::detail {
 
 /// Where colour goes. Pixel (0, 0) is the rasterizer's.
 struct ColorTarget {
-    ImageView bytes{};       ///< It may have no pixels.
+    ImageView bytes{};        ///< It may have no pixels.
     float* floats = nullptr;  ///< If given: linear, premultiplied RGBA.
     std::ptrdiff_t float_stride = 0;
 };

@@ -46,8 +46,8 @@ TEST_CASE("plain OBJ lines read as tinyobjloader reads them") {
     tinyobj::LoadObjWithCallback(stream, callbacks, &expected);
 
     const detail::ObjChunk chunk = detail::parse_obj_chunk(text);
-    REQUIRE(
-        (chunk.corners.size() + chunk.plain_corners.size() == expected.corners.size() && chunk.uvs.size() == 600 && chunk.normals.size() == 600));
+    REQUIRE((chunk.corners.size() + chunk.plain_corners.size() == expected.corners.size() && chunk.uvs.size() == 600 &&
+             chunk.normals.size() == 600));
     for (std::size_t i = 0; i < expected.corners.size(); ++i) CHECK(chunk.corner(i) == expected.corners[i]);
     REQUIRE((chunk.positions.size() == 600 && chunk.line_count == 2400));
     for (std::size_t i = 0; i < 600; ++i) {

@@ -64,13 +64,17 @@ MaterialOverride::MaterialOverride(const JsonNode& node) {
     node.expect_keys(names);
 
     texture = node.find("texture");
-    const auto add = [&](auto set, auto value) { changes_.emplace_back([=](Material& material) { set(material, value); }); };
-    if (const auto given = node.find("unlit")) add([](Material& material, bool x) { material.unlit = x; }, given->boolean());
+    const auto add = [&](auto set, auto value) {
+        changes_.emplace_back([=](Material& material) { set(material, value); });
+    };
+    if (const auto given = node.find("unlit"))
+        add([](Material& material, bool x) { material.unlit = x; }, given->boolean());
     for (const auto& key : color_keys) {
         if (const auto given = node.find(std::string(key.name))) add(key.set, read_color(*given, key.most));
     }
     for (const auto& key : number_keys) {
-        if (const auto given = node.find(std::string(key.name))) add(key.set, static_cast<float>(given->number_between(key.least, key.most)));
+        if (const auto given = node.find(std::string(key.name)))
+            add(key.set, static_cast<float>(given->number_between(key.least, key.most)));
     }
 }
 

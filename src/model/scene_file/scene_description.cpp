@@ -85,7 +85,8 @@ void check_version(const JsonNode& root) {
 
 Light read_light(const JsonNode& node) {
     if (!node.find("type"))
-        node.expect_keys(Keys{"type", "from", "position", "target", "angle", "softness", "color", "intensity", "range"});
+        node.expect_keys(
+            Keys{"type", "from", "position", "target", "angle", "softness", "color", "intensity", "range"});
     const auto required = [&](const std::string& key) {
         const auto found = node.find(key);
         if (!found) node.fail(fmt::format("this light needs a '{}'", key));

@@ -20,5 +20,21 @@ else:
     from ._golden import assert_golden, compare
     from ._scene import load
 
-__all__ = ["Comparison", "Error", "Frame", "Frames", "Mesh", "Node", "Scene", "assert_golden", "compare", "from_arrays", "load", "project", "render", "render_batch", "render_many"]
+__all__ = [
+    "Comparison",
+    "Error",
+    "Frame",
+    "Frames",
+    "Mesh",
+    "Node",
+    "Scene",
+    "assert_golden",
+    "compare",
+    "from_arrays",
+    "load",
+    "project",
+    "render",
+    "render_batch",
+    "render_many",
+]
 __version__ = _core.version

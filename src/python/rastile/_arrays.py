@@ -71,7 +71,9 @@ def to_pose(value: object, name: str) -> Floats:
     if matrix.shape != (4, 4):
         raise Error(f"{name} must be a 4x4 or 3x4 matrix, not of the shape {matrix.shape}")
     if not math.dist(matrix[3].tolist(), (0, 0, 0, 1)) < 1e-5:
-        raise Error(f"a 4x4 {name} has its translation in the last column, over a row of 0, 0, 0, 1; transpose this one")
+        raise Error(
+            f"a 4x4 {name} has its translation in the last column, over a row of 0, 0, 0, 1; transpose this one"
+        )
     return matrix
 
 

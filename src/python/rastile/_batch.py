@@ -41,7 +41,11 @@ def render_batch(
     skip = 1 if skip_unchanged else 2 if skip_existing else 0  # as in Resume::Skip
     flags = {"threads": "1", **to_settings(settings)}
     for name in ("texture", "asset-root", "environment", "background"):
-        if name in flags and flags[name] not in RENDERING[name.replace("-", "_")][1].split("|") and flags[name][:1] != "#":
+        if (
+            name in flags
+            and flags[name] not in RENDERING[name.replace("-", "_")][1].split("|")
+            and flags[name][:1] != "#"
+        ):
             flags[name] = os.path.abspath(flags[name])
     paths = [inputs] if isinstance(inputs, (str, os.PathLike)) else inputs
     folder = Path(out_dir).absolute()

@@ -52,7 +52,10 @@ def render_many(scene: Scene | Mesh | Path, **settings: Any) -> Frames:
     if not lists:
         raise Error("render_many needs a value for each frame, such as extrinsics of the shape (N, 3, 4)")
     if len(counts) > 1 or 0 in counts:
-        raise Error(" and ".join(f"{name} has {len(values)} values" for name, values in lists.items()) + "; they need one for each frame")
+        raise Error(
+            " and ".join(f"{name} has {len(values)} values" for name, values in lists.items())
+            + "; they need one for each frame"
+        )
     columns = {name.replace("_", "-"): [to_text(name, value) for value in values] for name, values in lists.items()}
     return _draw(scene, settings, [dict(zip(columns, row)) for row in zip(*columns.values())])
 

@@ -73,7 +73,9 @@ class _Images:
 class Frame(_Images):
     """A rendered picture and its data. An array that was not asked for is None."""
 
-    def __init__(self, arrays: dict[str, NDArray[Any]], camera: _core.Camera, warnings: list[str], notes: list[str]) -> None:
+    def __init__(
+        self, arrays: dict[str, NDArray[Any]], camera: _core.Camera, warnings: list[str], notes: list[str]
+    ) -> None:
         super().__init__(arrays)
         self._camera, self.warnings, self.notes = camera, warnings, notes
 

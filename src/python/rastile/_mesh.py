@@ -102,7 +102,10 @@ def from_attributes(model: Any) -> Mesh:
     material = getattr(visual, "material", None)
     if getattr(visual, "uv", None) is not None:
         image = getattr(material, "baseColorTexture", None)
-        keywords = {"uvs": getattr(visual, "uv"), "texture": getattr(material, "image", None) if image is None else image}
+        keywords = {
+            "uvs": getattr(visual, "uv"),
+            "texture": getattr(material, "image", None) if image is None else image,
+        }
     elif kind == "face":
         keywords = {"face_colors": getattr(visual, "face_colors")}
     elif kind == "vertex" or not hasattr(visual, "kind"):
@@ -113,7 +116,10 @@ def from_attributes(model: Any) -> Mesh:
 def _geometry(vertices: ArrayLike, faces: Any, lines: Any, normals: Any, uvs: Any) -> _Arrays:
     positions = to_rows(vertices, "vertices", 3).copy()
     count = len(positions)
-    arrays: _Arrays = {"vertices": positions, "faces": to_indices(np.empty((0, 3)) if faces is None else faces, "faces", 3, count)}
+    arrays: _Arrays = {
+        "vertices": positions,
+        "faces": to_indices(np.empty((0, 3)) if faces is None else faces, "faces", 3, count),
+    }
     if lines is not None:
         arrays["lines"] = to_indices(lines, "lines", 2, count)
     elif faces is None:
@@ -139,7 +145,9 @@ def _add_colors(arrays: _Arrays, colors: Any, face_colors: Any) -> None:
     vertex_count, face_count = len(arrays["vertices"]), len(arrays["faces"])
     by_vertex = colors is not None and values.shape[:1] == (vertex_count,)
     if values.ndim != 2 or values.shape[1] not in (3, 4) or not (by_vertex or len(values) == face_count):
-        raise Error(f"colors must have 3 or 4 numbers for each of {vertex_count} vertices or {face_count} faces, not the shape {values.shape}")
+        raise Error(
+            f"colors must have 3 or 4 numbers for each of {vertex_count} vertices or {face_count} faces, not the shape {values.shape}"
+        )
     if not by_vertex:
         # Each face gets vertices of its own, after those that lines may use.
         corners = np.concatenate([np.arange(vertex_count), arrays["faces"].ravel()])

@@ -20,7 +20,10 @@ class Origin:
     def __init__(self, path: Path, settings: dict[str, str]) -> None:
         self.core = _core.load(path, settings, False)
         self._path = Path(os.path.abspath(path))
-        self._settings = {name: os.path.abspath(value) if name in ("texture", "asset-root") else value for name, value in settings.items()}
+        self._settings = {
+            name: os.path.abspath(value) if name in ("texture", "asset-root") else value
+            for name, value in settings.items()
+        }
         self._stamps = {Path(os.path.abspath(file)): _stamp(file) for file in self.core.files() if file.is_file()}
         is_small = sum(size for size, _ in self._stamps.values()) <= _KEPT_BYTES
         self._contents = self._read() if is_small else None

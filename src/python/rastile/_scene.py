@@ -41,7 +41,15 @@ class Scene:
         scene._start(core, origin)
         return scene
 
-    def add(self, model: Any, pose: ArrayLike | None = None, *, id: int | None = None, visible: bool = True, **material: ArrayLike | Path) -> "Node":
+    def add(
+        self,
+        model: Any,
+        pose: ArrayLike | None = None,
+        *,
+        id: int | None = None,
+        visible: bool = True,
+        **material: ArrayLike | Path,
+    ) -> "Node":
         """Adds a `Mesh`, a scene as it is now, a file, or anything with trimesh's attributes.
 
         `pose` is a 4×4 matrix with its translation in the last column. `id` is what `object_ids` shows; by default,
@@ -51,7 +59,9 @@ class Scene:
             model = load(model)
         elif not isinstance(model, (Mesh, Scene)):
             if not hasattr(model, "vertices"):
-                raise TypeError(f"a Mesh, a Scene, a path or an object with vertices can be added, not {type(model).__name__}")
+                raise TypeError(
+                    f"a Mesh, a Scene, a path or an object with vertices can be added, not {type(model).__name__}"
+                )
             model = from_attributes(model)
         matrix = np.eye(4) if pose is None else to_pose(pose, "pose")
         node = self._attach(model.__copy__())
@@ -221,7 +231,13 @@ def _mesh_of(scene: Scene, index: int) -> Mesh:
     return scene.meshes[index]
 
 
-def _rebuild(origin: Origin | None, added: dict[int, Any], places: dict[int, Any], materials: dict[int, Material], moment: dict[str, str]) -> Scene:
+def _rebuild(
+    origin: Origin | None,
+    added: dict[int, Any],
+    places: dict[int, Any],
+    materials: dict[int, Material],
+    moment: dict[str, str],
+) -> Scene:
     scene = Scene._of(origin.core.copy(), origin) if origin else Scene()
     # An empty scene stands in for each node that was removed, so that the others keep their keys.
     for key in range(len(scene._core.keys()), max(places, default=-1) + 1):

@@ -18,10 +18,23 @@ from ._core import Error
 Setting = Union[ArrayLike, "os.PathLike[str]", tuple[ArrayLike, ArrayLike], None]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-RENDERING, COMPARING = ({name.replace("-", "_"): rest for name, *rest in _core.settings(kind)} for kind in (False, True))
+RENDERING, COMPARING = (
+    {name.replace("-", "_"): rest for name, *rest in _core.settings(kind)} for kind in (False, True)
+)
 SWITCHES = {name for table in (RENDERING, COMPARING) for name, (_, value, _) in table.items() if not value}
 # What only loading reads.
-LOADING = ("up_axis", "scene", "variant", "texture", "alpha", "material_colors", "vertex_colors", "coplanar", "double_sided", "asset_root")
+LOADING = (
+    "up_axis",
+    "scene",
+    "variant",
+    "texture",
+    "alpha",
+    "material_colors",
+    "vertex_colors",
+    "coplanar",
+    "double_sided",
+    "asset_root",
+)
 
 
 def to_intrinsics(matrix: Floats) -> Floats:

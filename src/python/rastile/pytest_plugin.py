@@ -58,7 +58,9 @@ class _Report:
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         approval = f"RASTILE_UPDATE_GOLDEN=1 pytest {shlex.quote(report.nodeid)}"
-        self._cases += [(f"{report.nodeid}: {name}", approval, result) for name, result in getattr(report, _PROPERTY, [])]
+        self._cases += [
+            (f"{report.nodeid}: {name}", approval, result) for name, result in getattr(report, _PROPERTY, [])
+        ]
 
     def pytest_sessionfinish(self) -> None:
         if not self._is_worker:

@@ -50,7 +50,8 @@ void EnvironmentMaps::build_level(Simd simd, int index) const {
     const Detail detail = index <= 1 ? fine : index <= 3 ? medium : coarse;
     const Panorama& source = panorama(detail);
     // A lobe that is narrower than the picture's texels, or than a painted one's soft edges, has nothing to blur.
-    const bool blurs = map.roughness * map.roughness * static_cast<float>(source.height) > 1 && (paint_ == nullptr || detail != fine);
+    const bool blurs =
+        map.roughness * map.roughness * static_cast<float>(source.height) > 1 && (paint_ == nullptr || detail != fine);
     const RadianceTree* patches = blurs || index + 1 == level_count ? &tree(detail) : nullptr;
     levels_[index].allocation.get([&] {
         map.texels.resize(std::size_t{1} * (map.size + 1) * (map.size + 1));

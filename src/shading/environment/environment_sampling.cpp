@@ -48,11 +48,14 @@ void sample_reflections(const ShadingContext& context, const Varying3& direction
     const EnvironmentLighting& sky = *context.environment;
     for (int i = 0; i < count; i += lanes) {
         const MapPoint at = unfold(sky.turn, load(directions, i));
-        const Float level = within((sqrt(load(roughness, i) * (4 * bend) + slope * slope) - slope) * (last / (2 * bend)), 0.0F, last);
+        const Float level =
+            within((sqrt(load(roughness, i) * (4 * bend) + slope * slope) - slope) * (last / (2 * bend)), 0.0F, last);
         Float3 sum(glm::vec3(0));
-        for (int index = first_lane(truncate(hn::MinOfLanes(FloatTag(), level.raw))); any(level > static_cast<float>(index - 1)); ++index) {
+        for (int index = first_lane(truncate(hn::MinOfLanes(FloatTag(), level.raw)));
+             any(level > static_cast<float>(index - 1)); ++index) {
             const Float weight = at_least(1.0F - abs(level - static_cast<float>(index)), 0.0F);
-            if (any(weight > 0.0F)) sum = sum + sample_level(sky.maps->level(context.simd, index), at, weight * sky.intensity);
+            if (any(weight > 0.0F))
+                sum = sum + sample_level(sky.maps->level(context.simd, index), at, weight * sky.intensity);
         }
         store(sum, radiance, i);
     }
@@ -61,7 +64,8 @@ void sample_reflections(const ShadingContext& context, const Varying3& direction
 void sample_irradiance(const ShadingContext& context, const Varying3& normals, int count, Varying3& radiance) {
     const EnvironmentLighting& sky = *context.environment;
     const PrefilteredMap& map = sky.maps->level(context.simd, EnvironmentMaps::level_count - 1);
-    for (int i = 0; i < count; i += lanes) store(sample_level(map, unfold(sky.turn, load(normals, i)), sky.intensity), radiance, i);
+    for (int i = 0; i < count; i += lanes)
+        store(sample_level(map, unfold(sky.turn, load(normals, i)), sky.intensity), radiance, i);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE

@@ -31,7 +31,8 @@ HWY_INLINE Float3 sample_panorama(const Panorama& panorama, const Float3& direct
     const Int right = zero_unless(column < panorama.width - 1, column + 1);
     const auto along_row = [&](Int index) HWY_ATTR {
         const float* values = panorama.values.data();
-        const Int a = (index * panorama.width + left) * panorama.channels, b = (index * panorama.width + right) * panorama.channels;
+        const Int a = (index * panorama.width + left) * panorama.channels,
+                  b = (index * panorama.width + right) * panorama.channels;
         return mix(Float3(gather(values, a), gather(values + 1, a), gather(values + 2, a)),
                    Float3(gather(values, b), gather(values + 1, b), gather(values + 2, b)), x - floor(x));
     };

@@ -30,7 +30,8 @@ struct Block {
             centre += direction;
         }
         centre /= glm::length(centre);
-        for (int i = 0; i < block_texels; ++i) radius = std::max(radius, glm::length(glm::vec3(x[i], y[i], z[i]) - centre));
+        for (int i = 0; i < block_texels; ++i)
+            radius = std::max(radius, glm::length(glm::vec3(x[i], y[i], z[i]) - centre));
     }
 };
 
@@ -85,14 +86,16 @@ void prefilter(const Panorama& panorama, const RadianceTree* tree, int part, Pre
     std::optional<PatchChooser> chooser;
     if (tree != nullptr) chooser.emplace(*tree, alpha);
     const int side = map.size + 1, across = (side + block_side - 1) / block_side, blocks = across * across;
-    for (int index = blocks * part / SharedWork::part_count; index < blocks * (part + 1) / SharedWork::part_count; ++index) {
+    for (int index = blocks * part / SharedWork::part_count; index < blocks * (part + 1) / SharedWork::part_count;
+         ++index) {
         const int left = index % across * block_side, top = index / across * block_side;
         const Block block(map.size, left, top);
         const std::vector<const Patch*>* patches = chooser ? &chooser->choose(block) : nullptr;
         std::array<std::int32_t, block_texels> red_green, blue_scale;
         for (int i = 0; i < block_texels; i += lanes) {
             const Float3 direction(load(&block.x[i]), load(&block.y[i]), load(&block.z[i]));
-            const Float3 color = patches != nullptr ? convolve(*patches, direction, alpha) : sample_panorama(panorama, direction);
+            const Float3 color =
+                patches != nullptr ? convolve(*patches, direction, alpha) : sample_panorama(panorama, direction);
             const Int scale = (as_bits(at_least(largest(color), 1e-20F) / 65535.0F) + 0x10000) & -0x10000;
             const auto level = [&](Float channel) HWY_ATTR { return round_small(channel / as_float(scale)); };
             store(level(color.x) | shift_left<16>(level(color.y)), &red_green[i]);

@@ -9,7 +9,8 @@ namespace {
 /// Joins each square of `step` by `step` of the patches that `patch_at(x, y)` gives.
 template <class PatchAt>
 RadianceTree::Level join_patches(int width, int height, float patch_size, int step, const PatchAt& patch_at) {
-    RadianceTree::Level level{(width + step - 1) / step, (height + step - 1) / step, patch_size * static_cast<float>(step), {}};
+    RadianceTree::Level level{
+        (width + step - 1) / step, (height + step - 1) / step, patch_size * static_cast<float>(step), {}};
     level.patches.resize(std::size_t{1} * level.width * level.height);
     parallel_for(level.height, 32, [&](std::size_t index) {
         const int row = static_cast<int>(index);
@@ -49,15 +50,18 @@ PanoramaDirections::PanoramaDirections(int width, int height) : columns_(width),
 RadianceTree::RadianceTree(const Panorama& panorama, int widest) {
     // A tiny picture's texels are each cut into several.
     const int repeat = (31 + panorama.height) / panorama.height;
-    const int width = panorama.width * std::max(repeat, (63 + panorama.width) / panorama.width), height = panorama.height * repeat;
+    const int width = panorama.width * std::max(repeat, (63 + panorama.width) / panorama.width),
+              height = panorama.height * repeat;
     const bool is_cut = width != panorama.width || height != panorama.height;
     const PanoramaDirections directions(width, height);
-    const float texel_size = std::numbers::pi_v<float> * std::max(2 / static_cast<float>(width), 1 / static_cast<float>(height));
+    const float texel_size =
+        std::numbers::pi_v<float> * std::max(2 / static_cast<float>(width), 1 / static_cast<float>(height));
     levels.push_back(join_patches(width, height, texel_size, (width + widest - 1) / widest, [&](int x, int y) {
         const int column = is_cut ? x / (width / panorama.width) : x, row = is_cut ? y / repeat : y;
         const glm::vec3 radiance(panorama.at(column, row, 0), panorama.at(column, row, 1), panorama.at(column, row, 2));
         const float solid_angle = directions.solid_angle(y);
-        return Patch{directions.at(x, y), solid_angle, radiance * solid_angle, (luminance(radiance) + 1e-9F) * solid_angle};
+        return Patch{directions.at(x, y), solid_angle, radiance * solid_angle,
+                     (luminance(radiance) + 1e-9F) * solid_angle};
     }));
     while (levels.back().patches.size() > 1) {
         const Level& finer = levels.back();

@@ -48,8 +48,11 @@ std::vector<SkyLight> divide_sky(const RadianceTree::Level& sky, std::size_t cou
         Region& worst = *std::ranges::max_element(regions, {}, &Region::unevenness);
         if (worst.unevenness == 0) break;
         const std::span all = worst.patches;
-        const auto is_first = [&](const Patch& patch) { return glm::dot(glm::dvec3(patch.direction) - worst.centre, worst.longest_axis) < 0; };
-        const auto cut = static_cast<std::size_t>(std::stable_partition(all.begin(), all.end(), is_first) - all.begin());
+        const auto is_first = [&](const Patch& patch) {
+            return glm::dot(glm::dvec3(patch.direction) - worst.centre, worst.longest_axis) < 0;
+        };
+        const auto cut =
+            static_cast<std::size_t>(std::stable_partition(all.begin(), all.end(), is_first) - all.begin());
         if (cut == 0 || cut == all.size()) {
             worst.unevenness = 0;
             continue;

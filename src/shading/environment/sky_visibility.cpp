@@ -58,7 +58,8 @@ void measure_sky_visibility(const ShadingContext& context, const FragmentBatch& 
     const EnvironmentLighting& sky = *context.environment;
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 position = load(batch.position, i) + Float3(sky.eye_from_centre);
-        const Float3 normal = load(batch.normal, i), face_normal = load(batch.face_normal, i), reflection = load(reflections, i);
+        const Float3 normal = load(batch.normal, i), face_normal = load(batch.face_normal, i),
+                     reflection = load(reflections, i);
         const Float3 view = load(batch.view, i);
         const Float rough = load(roughness, i), alpha = rough * rough, n_dot_v = within(dot(normal, view), 1e-3F, 1.0F);
         const Float f0 = mix(0.04F, largest(load(batch.base_color, i)), load(batch.metallic, i));

@@ -12,7 +12,8 @@ class SoftBox {
 public:
     /// The angles are in degrees, as for the camera. The half size is on a plane at distance 1.
     SoftBox(double azimuth, double elevation, const glm::vec2& half_size, float radiance)
-        : axis_(sin_degrees(azimuth) * cos_degrees(elevation), sin_degrees(elevation), cos_degrees(azimuth) * cos_degrees(elevation)),
+        : axis_(sin_degrees(azimuth) * cos_degrees(elevation), sin_degrees(elevation),
+                cos_degrees(azimuth) * cos_degrees(elevation)),
           across_(cos_degrees(azimuth), 0, -sin_degrees(azimuth)),
           up_(glm::cross(axis_, across_)),
           half_size_(half_size),
@@ -21,7 +22,8 @@ public:
     float light_from(const glm::vec3& direction) const {
         const float ahead = glm::dot(direction, axis_);
         if (ahead < 0.75F) return 0;
-        const glm::vec2 place = glm::abs(glm::vec2(glm::dot(direction, across_), glm::dot(direction, up_))) / (ahead * half_size_);
+        const glm::vec2 place =
+            glm::abs(glm::vec2(glm::dot(direction, across_), glm::dot(direction, up_))) / (ahead * half_size_);
         const glm::vec2 inside = glm::smoothstep(-1.1F, -0.9F, -place);
         return radiance_ * inside.x * inside.y * (1.15F - 0.2F * glm::dot(place, place));
     }
@@ -34,7 +36,8 @@ private:
 
 float room_light(float up) {
     constexpr float floor = 0.42F, horizon = 0.17F, ceiling = 0.44F;
-    return glm::mix(glm::mix(floor, horizon, glm::smoothstep(-0.45F, -0.02F, up)), ceiling, glm::smoothstep(0.0F, 0.6F, up));
+    return glm::mix(glm::mix(floor, horizon, glm::smoothstep(-0.45F, -0.02F, up)), ceiling,
+                    glm::smoothstep(0.0F, 0.6F, up));
 }
 
 }  // namespace
@@ -53,7 +56,8 @@ Panorama paint_studio(int width) {
         const float up = directions.at(0, y).y, room = room_light(up);
         for (int x = 0; x < width; ++x) {
             float light = room;
-            for (std::size_t i = 0; up > -0.2F && i < boxes.size(); ++i) light += boxes[i].light_from(directions.at(x, y));
+            for (std::size_t i = 0; up > -0.2F && i < boxes.size(); ++i)
+                light += boxes[i].light_from(directions.at(x, y));
             std::fill_n(&panorama.values[3 * (row * width + x)], 3, light);
         }
     });
