@@ -48,7 +48,7 @@ build() { ninja -C "$root/build/$1" -j "$(nproc)" "${@:2}" >&2; }
 build_everything() {
     need_to_build
     need python3-dev pybind11-dev python3-pytest python3-numpy python3-pil python3-skimage python3-jsonschema \
-        python3-distributed python3-opencv python3-selenium chromium chromium-driver
+        python3-distributed python3-opencv python3-selenium mypy chromium chromium-driver
     configure release -DRASTILE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$python"
     build release
 }

@@ -40,7 +40,7 @@ def choices(flag: Flag) -> list[str]:
 
 
 def is_closed(flag: Flag) -> bool:
-    return choices(flag) == flag["value"].split("|")
+    return choices(flag) == str(flag["value"]).split("|")
 
 
 def takes_path(flag: Flag) -> bool:
@@ -198,8 +198,8 @@ def schema(commands: Commands, text: str) -> str:
 def python_type(flag: Flag, varies: bool) -> str:
     name, value = flag["name"], flag["value"]
     special = {
-        "extrinsics": "ArrayLike | Sequence[Any]",
-        "background": "ArrayLike | Path",
+        "extrinsics": "Numbers",
+        "background": "Numbers | Path",
         "vertex-colors": "str | bool",
         "pin": "Sequence[str]",
     }
@@ -212,7 +212,7 @@ def python_type(flag: Flag, varies: bool) -> str:
     if "|" in value:
         return "str | int"
     if "," in value or value == "WxH" or (varies and name in ("azimuth", "elevation", "fov", "time")):
-        return "ArrayLike"
+        return "Numbers"
     return "int" if value == "N" else "float"
 
 
@@ -232,7 +232,7 @@ def signatures(commands: Commands) -> str:
     ]
     batch = ["client: Any", "inputs: Path | Iterable[Path]", "out_dir: Path"]
     resume = ["skip_existing: bool = ...", "skip_unchanged: bool = ...", "format: str = ..."]
-    pair = [f"{name}: Frame | ArrayLike | Path" for name in ("expected", "actual")]
+    pair = [f"{name}: Frame | Numbers | Path" for name in ("expected", "actual")]
     lines = [
         "# Written by scripts/generate.py.",
         "from collections.abc import Iterable, Sequence",
@@ -240,21 +240,19 @@ def signatures(commands: Commands) -> str:
         "",
     ]
     lines += [
-        "from numpy.typing import ArrayLike",
-        "",
-        "from ._arrays import Floats, Path",
+                "from ._arrays import Floats, Numbers, Path",
         "from ._frame import Frame, Frames",
     ]
     lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._scene import Scene", ""]
     lines += function("load", ["path: Path"], [flag for flag in every if flag["name"] in LOADING], "Scene")
     lines += function("render", ["scene: Scene | Mesh | Path"], drawing, "Frame", arrays)
     lines += function("render_many", ["scene: Scene | Mesh | Path"], drawing, "Frames", arrays)
-    lines += function("project", ["points: ArrayLike", "scene: Scene | None = ..."], camera, "Floats")
+    lines += function("project", ["points: Numbers", "scene: Scene | None = ..."], camera, "Floats")
     lines += function("render_batch", batch, every, "list[dict[str, Any]]", resume)
     lines += function("compare", pair, settings_of(commands, "compare"), "Comparison")
     lines += function(
         "assert_golden",
-        ["image: Frame | ArrayLike", "stem: Path"],
+        ["image: Frame | Numbers", "stem: Path"],
         settings_of(commands, "test", ("Comparison", "Suite")),
         "None",
     )

@@ -16,6 +16,17 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def needs(run):
+    """Skips the test if the build lacks an optional format."""
+
+    def needs(name):
+        if f"{name:9}no" in run("--version", "--verbose").stdout:
+            pytest.skip(f"this build has no {name}")
+
+    return needs
+
+
+@pytest.fixture
 def run():
     """Runs the command, and checks its exit status."""
 

@@ -54,8 +54,8 @@ struct Film {
         const Float below = fresnel(ior, base_ior, cosine_inside), passed = 1.0F - reflectance;
         const Float bounce = within(reflectance * below, 1e-5F, 0.9999F);
         const Float returned = passed * passed * below / (1.0F - bounce);
-        // Reflecting off a denser base turns the wave by half a period, which the top of the film does too.
-        const Float odd = select(base_ior < ior, -first, first);
+        // Reflecting off a denser base turns the wave by half a period.
+        const Float odd = select(base_ior < ior, first, -first);
         return reflectance + returned + (returned - passed) * 2.0F * (sqrt(bounce) * odd + bounce * second);
     }
 };

@@ -40,9 +40,12 @@ public:
                 seen.color.z = look_through(*context.backdrop, batch, surface, ior + spread, i).color.z;
             }
             const Float3 passed = load(passed_, i);
+            // Alpha can only stand for the grey part of what passes. The tint is shown as it would be over white.
+            const Float grey = min(passed.x, min(passed.y, passed.z)), clear = saturate(1.0F - seen.alpha);
+            const Float3 through = passed * seen.color + (passed - Float3(grey)) * clear;
             // The backdrop has had its exposure.
-            store(load(batch.color, i) + passed * seen.color * (1 / context.exposure), batch.color, i);
-            store(1.0F - min(passed.x, min(passed.y, passed.z)) * saturate(1.0F - seen.alpha), batch.alpha.vary(), i);
+            store(load(batch.color, i) + through * (1 / context.exposure), batch.color, i);
+            store(1.0F - grey * clear, batch.alpha.vary(), i);
         }
     }
 

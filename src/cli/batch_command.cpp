@@ -151,7 +151,7 @@ ExitStatus batch(const Arguments& arguments) {
     const int threads = asked > 0 ? std::min(asked, platform::usable_cores()) : platform::usable_cores();
     // This process must keep to one thread, or its workers could not start theirs.
     const Settings serial = merge_settings(arguments.render, {{"threads", "1"}});
-    Renderer{make_renderer_options(serial)};  // throws if this CPU lacks the instruction set
+    const Renderer probe(make_renderer_options(serial));  // throws if this CPU lacks the instruction set
     const BatchPlan plan = plan_batch(list_inputs(arguments.inputs), arguments.out_dir, serial, arguments.format);
     if (plan.jobs.empty())
         throw Error("no model or .scene.json file was found" +

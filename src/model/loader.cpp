@@ -37,7 +37,7 @@ void Loader::note_guess(const Mention& mention, const fs::path& found) {
     add_warning(notes, {"guessed-file", message, mention.file, mention.line});
 }
 
-void Loader::warn_about_file(std::string kind, std::string message, const Mention& mention) {
+void Loader::warn_about_file(const std::string& kind, std::string message, const Mention& mention) {
     constexpr std::size_t most_named = 20;
     std::vector<Warning>& list = mention.is_optional ? notes : warnings;
     std::vector<std::string>& names = warned_files[mention.is_optional ? "optional " + kind : kind];

@@ -40,7 +40,7 @@ struct Loader {
     std::optional<fs::path> find_texture(std::initializer_list<fs::path> folders, const Mention& mention);
     void note_guess(const Mention& mention, const fs::path& found);
     /// Warns once for each kind, and names the other files that it concerns.
-    void warn_about_file(std::string kind, std::string message, const Mention& mention);
+    void warn_about_file(const std::string& kind, std::string message, const Mention& mention);
     /// Null if there is no entry, or after a warning.
     Texture texture_of(const TextureCache::Entry* entry, const Mention& mention);
     void decode_textures() { textures.decode_pending(options.defer_textures && !options.strict.value_or(false)); }

@@ -24,7 +24,7 @@ glm::dvec2 on_image_plane(const Projection& projection, const glm::dvec2& ndc) {
 
 /// Where a pinhole would show what the lens shows at `ndc`; NaN if it shows nothing there.
 glm::dvec2 straightened(const Projection& projection, const detail::Distortion& lens, const glm::dvec2& ndc) {
-    if (lens == detail::Distortion()) return ndc;
+    if (detail::is_pinhole(lens)) return ndc;
     const glm::dvec2 ideal =
         detail::undistort(lens, on_image_plane(projection, ndc)).value_or(glm::dvec2(std::nan("")));
     return projection.apply({ideal.x, -ideal.y, -1});
@@ -48,7 +48,7 @@ PointTrace Pipeline::project(const glm::dvec3& world_position) const {
     trace.clip = projection.apply(trace.camera);
     trace.ndc = PerspectiveDivide::apply(trace.clip);
     bool has_ray = true;
-    if (distortion_ != detail::Distortion()) {
+    if (!detail::is_pinhole(distortion_)) {
         const glm::dvec2 ideal = on_image_plane(projection, trace.ndc), bent = detail::distort(distortion_, ideal);
         const glm::dvec4 clip = projection.apply({bent.x, -bent.y, -1});
         trace.ndc = {clip.x, clip.y, trace.ndc.z};

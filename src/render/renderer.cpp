@@ -77,7 +77,7 @@ public:
                 Frame& frame) {
         check_options(options);
         const auto draw = [&](const Scene& drawn) {
-            camera.distortion == Distortion() ? drawer_.draw(drawn, camera, options, destination, frame)
+            is_pinhole(camera.distortion) ? drawer_.draw(drawn, camera, options, destination, frame)
                                               : distorted_.draw(drawer_, drawn, camera, options, destination, frame);
         };
         const auto& hook = options.shader.internals().vertex_hook;

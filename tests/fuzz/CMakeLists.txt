@@ -1,5 +1,5 @@
 # scripts/fuzz sets the compiler flags that these need.
-foreach(kind obj mtl scene)
+foreach(kind obj mtl scene gltf stl ply image)
   add_executable(fuzz_${kind} fuzzer.cpp)
   rastile_set_options(fuzz_${kind})
   target_compile_definitions(fuzz_${kind} PRIVATE RASTILE_FUZZ_KIND="${kind}")

@@ -7,7 +7,7 @@
 
 namespace rastile::test {
 
-/// Loads `bytes` as the file of this kind ("obj", "mtl" or "scene") among fixed others, and renders a small frame.
+/// Loads `bytes` as the file of this kind (a folder of the corpus) among fixed others, and renders a small frame.
 /// Returns whether that worked. Only an `Error` may stop it.
 inline bool load_and_render(std::string_view kind, std::string_view bytes) {
     static const std::string png = [] {
@@ -23,16 +23,21 @@ inline bool load_and_render(std::string_view kind, std::string_view bytes) {
         {"scene", R"({"objects": [{"model": "a.obj"}]})"}};
     files[std::string(kind)] = bytes;
     const auto read_file = [&](const std::string& path) -> std::optional<std::string> {
-        if (path == "t.png") return png;
+        if (path == "t.png") return kind == "image" ? std::string(bytes) : png;
         if (path == "a.obj" || path == "a.mtl") return files[path.substr(2)];
         return path == "a.json" ? std::optional(files["scene"]) : std::nullopt;
     };
     static Renderer renderer({.threads = 1});
     try {
-        const Scene scene = load_scene_from_memory(files[kind == "scene" ? "scene" : "obj"], read_file, {.threads = 1});
+        const bool is_named_by_obj = kind == "mtl" || kind == "image";
+        const LoadOptions loading{.strict = kind == "image", .threads = 1};
+        Scene scene = load_scene_from_memory(is_named_by_obj ? files["obj"] : bytes, read_file, loading);
+        if (!scene.animations.empty()) scene.pose(0, 0.4);
         Settings settings = merge_settings({{"ao", "true"}}, scene.source.settings);
         settings["size"] = "24x16";
         RenderOptions options = make_render_options(settings);
+        // An environment's shadows take a second under the sanitizers.
+        if (options.environment.value_or(scene.environment)) options.shadows = options.ground = false;
         options.depth = options.normals = options.object_ids = true;
         const Camera camera = make_camera(scene, settings).camera;
         renderer.render(scene, camera, options);

@@ -24,12 +24,12 @@ def call(*words, **options):
 @pytest.fixture
 def check_picture(run):
     """Runs a program that takes MODEL OUT.png, and checks that it gives the command's bytes."""
-    expected = run("render", MODEL, "-o", "-", text=False).stdout
 
     def check_picture(*words, before_output=(), **options):
-        call(*words, MODEL, *before_output, "out.png", **options)
-        assert Path("out.png").read_bytes() == expected
-        os.remove("out.png")
+        for model in (MODEL, ROOT / "assets/gyroscope.glb"):
+            call(*words, model, *before_output, "out.png", **options)
+            assert Path("out.png").read_bytes() == run("render", model, "-o", "-", text=False).stdout
+            os.remove("out.png")
 
     return check_picture
 
@@ -120,6 +120,8 @@ def test_the_debian_package_installs_and_renders(check_picture):
         package,
     )
     check_picture(root / "usr/bin/rastile", "render", before_output=["-o"])
+    for name in ("doc/rastile/docs/python.md", "man/man1/rastile.1", "bash-completion/completions/rastile"):
+        assert (root / "usr/share" / name).exists()
 
 
 def test_pip_builds_a_wheel_from_git_and_installs_it(repository, check_picture):

@@ -32,6 +32,10 @@ def test_every_picture_arrives_when_a_worker_is_killed(run, assets):
         assert len(pictures("remote")) < 60
         records = batch.result(timeout=120)
 
+        os.remove("remote/7.png")
+        again = rastile.render_batch(client, "in", "remote", size=(400, 300), ao=True, skip_unchanged=True)
+
+    assert [Path(record["input"]).name for record in again if record["status"] == "ok"] == ["7.obj"]
     assert [record["status"] for record in records] == ["ok"] * 60 + ["failed"]
     assert pictures("remote") == pictures("local") and len(set(pictures("local").values())) == 60
     assert len(Path("remote/manifest.jsonl").read_text().splitlines()) == 61

@@ -47,6 +47,24 @@ TEST_CASE("every instruction set and thread count gives the same bytes") {
     CHECK(Renderer({7}).threads() == 7);
 }
 
+TEST_CASE("environments are prepared and shaded alike on every instruction set") {
+    const Scene scene = load_scene(source_dir / "assets/materials.scene.json");
+    DataImage<float> sky{96, 48, 3, std::vector<float>(std::size_t{96} * 48 * 3)};
+    Random random(8);
+    for (float& value : sky.values) value = static_cast<float>(random.below(500) == 0 ? 900 : random.between(0, 1));
+    RenderOptions options{.width = 97, .height = 41, .float_color = true, .environment_background = true};
+    options.lights = {{.type = Light::Type::point, .position = {0, 3, 3}, .intensity = 1e30F}, {}};
+    options.lights->front().range = 1;
+    std::optional<Frame> expected;
+    for (const Simd simd : supported_simd()) {
+        INFO(to_string(simd));
+        options.environment = Environment(sky);
+        const Frame frame = Renderer({expected ? 3 : 1, simd}).render(scene, Camera::framing(scene), options);
+        if (!expected) expected = frame;
+        CHECK((frame.color == expected->color && frame.float_color == expected->float_color));
+    }
+}
+
 TEST_CASE("a viewport that hangs off the image gives that crop of the whole picture") {
     const Camera camera = Camera::look_at({0, 3, 6}, {0, 1, 0});
     for (const char* samples : {"1", "4"}) {

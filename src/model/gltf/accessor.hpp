@@ -14,7 +14,7 @@ public:
     /// Components that an element lacks are 0, but for a fourth, which is 1.
     glm::vec4 vector(std::size_t index) const;
     glm::mat4 matrix(std::size_t index) const;
-    std::uint32_t integer(std::size_t index, int component = 0) const;
+    std::uint32_t integer(std::size_t index, int place = 0) const;
     /// Every component of every element.
     std::vector<float> all() const;
 

@@ -7,7 +7,7 @@ namespace rastile::detail::gltf {
 /// The bytes that a document refers to. Each buffer is read, and each view unpacked, when it is first needed.
 class Buffers {
 public:
-    Buffers(const Document& document, SharedBytes binary_chunk, fs::path folder, Loader& loader);
+    Buffers(const Document& owner, SharedBytes binary_chunk, fs::path base, Loader& loader);
 
     struct View {
         SharedBytes bytes;

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from typing import Any, Union
 
 import numpy as np
@@ -11,6 +12,8 @@ from . import _core
 from ._core import Error
 
 Path = Union[str, "os.PathLike[str]"]
+# To a type checker, a list that mixes whole numbers and floats is no `ArrayLike`.
+Numbers = Union[ArrayLike, Sequence[Any]]
 Floats = NDArray[np.float64]
 
 
@@ -28,7 +31,7 @@ def to_rows(value: object, name: str, width: int) -> Floats:
     return rows
 
 
-def to_indices(value: ArrayLike, name: str, width: int, vertex_count: int) -> NDArray[np.uint32]:
+def to_indices(value: Numbers, name: str, width: int, vertex_count: int) -> NDArray[np.uint32]:
     rows = to_rows(value, name, width)
     if rows.size > 0 and (np.asarray(value).dtype.kind not in "iu" or rows.min() < 0):
         raise Error(f"{name} must be integer indices of vertices, from 0")
@@ -37,7 +40,7 @@ def to_indices(value: ArrayLike, name: str, width: int, vertex_count: int) -> ND
     return rows.astype(np.uint32)
 
 
-def to_unit_colors(colors: ArrayLike) -> Floats:
+def to_unit_colors(colors: Numbers) -> Floats:
     """Colours run to 255 if they are bytes or any is 2 or more, as in an OBJ file, and otherwise to 1."""
     values = to_floats(colors, "colours")
     if np.any(values > 255):
@@ -94,7 +97,7 @@ def is_rotation_and_translation(value: Any) -> bool:
         return False
 
 
-def join_extrinsics(rotation: ArrayLike, translation: ArrayLike) -> Floats:
+def join_extrinsics(rotation: Numbers, translation: Numbers) -> Floats:
     """[R|t], from OpenCV's (R, t) or (rvec, tvec)."""
     given = to_floats(rotation, "R")
     matrix = from_rodrigues(given.ravel()) if given.size == 3 else given.reshape(3, 3)

@@ -4,11 +4,9 @@ import os
 import threading
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, Path, is_rotation_and_translation, to_floats, to_rgba
+from ._arrays import Floats, Numbers, Path, is_rotation_and_translation, to_floats, to_rgba
 from ._core import Error
 from ._frame import Frame, Frames
 from ._mesh import Mesh
@@ -61,7 +59,7 @@ def render_many(scene: Scene | Mesh | Path, **settings: Any) -> Frames:
 
 
 @lists_keywords(RENDERING, _CAMERA)
-def project(points: ArrayLike, scene: Scene | None = None, **settings: Setting) -> Floats:
+def project(points: Numbers, scene: Scene | None = None, **settings: Setting) -> Floats:
     """The pixel positions (..., 2) of world points (..., 3). Whole numbers are pixel centres, as in OpenCV.
 
     A point behind the camera gives NaN. With a `scene`, the camera is the one that `render` would frame it with.

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from . import _core
-from ._arrays import Path, to_rgba
+from ._arrays import Numbers, Path, to_rgba
 from ._core import Error
 from ._frame import Frame
 from ._settings import COMPARING, Setting, lists_keywords, to_settings
@@ -36,7 +36,7 @@ class Comparison:
 
 
 @lists_keywords(COMPARING, [name for name in COMPARING if name != "pin"])
-def compare(expected: Frame | ArrayLike | Path, actual: Frame | ArrayLike | Path, **settings: Setting) -> Comparison:
+def compare(expected: Frame | Numbers | Path, actual: Frame | Numbers | Path, **settings: Setting) -> Comparison:
     """Compares two frames, images or files, or two arrays of depth, normals or IDs. It is exact by default."""
     first, second = _to_comparable(expected), _to_comparable(actual)
     if (first.dtype == np.uint8) != (second.dtype == np.uint8):
@@ -47,7 +47,7 @@ def compare(expected: Frame | ArrayLike | Path, actual: Frame | ArrayLike | Path
 
 
 @lists_keywords(COMPARING, COMPARING)
-def assert_golden(image: Frame | ArrayLike, stem: Path, **settings: Setting) -> None:
+def assert_golden(image: Frame | Numbers, stem: Path, **settings: Setting) -> None:
     """Raises `AssertionError` unless `image` matches `stem` + ".golden.png", within 2 levels by default.
 
     An array of depth, normals or IDs is checked against `stem` + ".golden.npy". With `pin`, so is a frame's data; a

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from . import _core
-from ._arrays import Floats, Path, to_floats, to_indices, to_rows, to_unit_colors
+from ._arrays import Floats, Numbers, Path, to_floats, to_indices, to_rows, to_unit_colors
 from ._core import Error
 from ._material import Material
 
@@ -26,16 +26,16 @@ class Mesh:
 
     def __init__(
         self,
-        vertices: ArrayLike,
-        faces: ArrayLike | None = None,
+        vertices: Numbers,
+        faces: Numbers | None = None,
         *,
-        lines: ArrayLike | None = None,
-        normals: ArrayLike | None = None,
-        uvs: ArrayLike | None = None,
-        colors: ArrayLike | None = None,
-        face_colors: ArrayLike | None = None,
-        texture: ArrayLike | Path | None = None,
-        **material: ArrayLike,
+        lines: Numbers | None = None,
+        normals: Numbers | None = None,
+        uvs: Numbers | None = None,
+        colors: Numbers | None = None,
+        face_colors: Numbers | None = None,
+        texture: Numbers | Path | None = None,
+        **material: Numbers,
     ) -> None:
         if texture is not None and uvs is None:
             raise Error("a texture needs uvs")
@@ -84,7 +84,7 @@ def _rebuild(given: _Arrays, arrays: _Arrays, material: Material, cuts_out: bool
     return mesh
 
 
-def plain_mesh(vertices: ArrayLike, faces: ArrayLike, normals: Any, uvs: Any, colors: Any, texture: Any) -> Mesh:
+def plain_mesh(vertices: Numbers, faces: Numbers, normals: Any, uvs: Any, colors: Any, texture: Any) -> Mesh:
     """As `from_arrays` makes it: no faces are no points, and a texture's alpha always cuts out."""
     if texture is not None and uvs is None:
         raise Error("a texture needs uvs")
@@ -98,22 +98,19 @@ def plain_mesh(vertices: ArrayLike, faces: ArrayLike, normals: Any, uvs: Any, co
 def from_attributes(model: Any) -> Mesh:
     """From anything with the attributes of trimesh's meshes and point clouds."""
     faces, visual = getattr(model, "faces", None), getattr(model, "visual", None)
-    kind, keywords = getattr(visual, "kind", None), {}
-    material = getattr(visual, "material", None)
-    if getattr(visual, "uv", None) is not None:
-        image = getattr(material, "baseColorTexture", None)
-        keywords = {
-            "uvs": getattr(visual, "uv"),
-            "texture": getattr(material, "image", None) if image is None else image,
-        }
-    elif kind == "face":
-        keywords = {"face_colors": getattr(visual, "face_colors")}
+    kind = getattr(visual, "kind", None)
+    keywords: dict[str, Any] = {"color": getattr(getattr(visual, "material", None), "baseColorFactor", None)}
+    if visual is not None and getattr(visual, "uv", None) is not None:
+        images = [getattr(visual.material, name, None) for name in ("baseColorTexture", "image")]
+        keywords.update(uvs=visual.uv, texture=next((image for image in images if image is not None), None))
+    elif visual is not None and kind == "face":
+        keywords["face_colors"] = visual.face_colors
     elif kind == "vertex" or not hasattr(visual, "kind"):
-        keywords = {"colors": getattr(visual, "vertex_colors", getattr(model, "colors", None))}
-    return Mesh(model.vertices, faces, color=getattr(material, "baseColorFactor", None), **keywords)  # type: ignore[arg-type]
+        keywords["colors"] = getattr(visual, "vertex_colors", getattr(model, "colors", None))
+    return Mesh(model.vertices, faces, **{name: value for name, value in keywords.items() if value is not None})
 
 
-def _geometry(vertices: ArrayLike, faces: Any, lines: Any, normals: Any, uvs: Any) -> _Arrays:
+def _geometry(vertices: Numbers, faces: Any, lines: Any, normals: Any, uvs: Any) -> _Arrays:
     positions = to_rows(vertices, "vertices", 3).copy()
     count = len(positions)
     arrays: _Arrays = {
@@ -145,9 +142,8 @@ def _add_colors(arrays: _Arrays, colors: Any, face_colors: Any) -> None:
     vertex_count, face_count = len(arrays["vertices"]), len(arrays["faces"])
     by_vertex = colors is not None and values.shape[:1] == (vertex_count,)
     if values.ndim != 2 or values.shape[1] not in (3, 4) or not (by_vertex or len(values) == face_count):
-        raise Error(
-            f"colors must have 3 or 4 numbers for each of {vertex_count} vertices or {face_count} faces, not the shape {values.shape}"
-        )
+        owners = f"{vertex_count} vertices or {face_count} faces"
+        raise Error(f"colors must have 3 or 4 numbers for each of {owners}, not the shape {values.shape}")
     if not by_vertex:
         # Each face gets vertices of its own, after those that lines may use.
         corners = np.concatenate([np.arange(vertex_count), arrays["faces"].ravel()])

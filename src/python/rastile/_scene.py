@@ -5,10 +5,10 @@ import pathlib
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from . import _core
-from ._arrays import Floats, Path, to_pose
+from ._arrays import Floats, Numbers, Path, to_pose
 from ._core import Error
 from ._material import Material, to_json
 from ._mesh import Mesh, from_attributes, plain_mesh
@@ -20,7 +20,7 @@ LOAD_KEYWORDS = (*LOADING, "strict", "threads")
 
 
 class Scene:
-    """Meshes, models and lights. It may be changed while other threads draw it: a frame shows it as it was at its start.
+    """Meshes, models and lights. It may change while other threads draw it: a frame shows it as it first was.
 
     A loaded scene has a node for each of its objects, or one for them all if they are animated.
     """
@@ -44,11 +44,11 @@ class Scene:
     def add(
         self,
         model: Any,
-        pose: ArrayLike | None = None,
+        pose: Numbers | None = None,
         *,
         id: int | None = None,
         visible: bool = True,
-        **material: ArrayLike | Path,
+        **material: Numbers | Path,
     ) -> "Node":
         """Adds a `Mesh`, a scene as it is now, a file, or anything with trimesh's attributes.
 
@@ -74,7 +74,7 @@ class Scene:
             raise
         return node
 
-    def add_light(self, type: str, **keys: ArrayLike) -> "Node":
+    def add_light(self, type: str, **keys: Numbers) -> "Node":
         """Adds a "directional", "point" or "spot" light, with the keys of a scene file's lights.
 
         They are `from_` (the direction toward a directional light), `position`, `target`, `angle`, `softness`,
@@ -182,7 +182,7 @@ class Node:
         return matrix
 
     @pose.setter
-    def pose(self, matrix: ArrayLike) -> None:
+    def pose(self, matrix: Numbers) -> None:
         self._change(0, to_pose(matrix, "pose"))
 
     @property
@@ -202,7 +202,7 @@ class Node:
     def visible(self, is_shown: bool) -> None:
         self._change(2, bool(is_shown))
 
-    def set_material(self, **keys: ArrayLike | Path) -> None:
+    def set_material(self, **keys: Numbers | Path) -> None:
         """Changes all of its materials, by the keys of a scene file's material: `color`, `roughness`, `texture`…"""
         self._apply(Material.of(keys))
 
@@ -267,13 +267,13 @@ def load(path: Path, **settings: Setting) -> Scene:
 
 
 def from_arrays(
-    vertices: ArrayLike,
-    faces: ArrayLike,
+    vertices: Numbers,
+    faces: Numbers,
     *,
-    normals: ArrayLike | None = None,
-    uvs: ArrayLike | None = None,
-    colors: ArrayLike | None = None,
-    texture: ArrayLike | None = None,
+    normals: Numbers | None = None,
+    uvs: Numbers | None = None,
+    colors: Numbers | None = None,
+    texture: Numbers | None = None,
 ) -> Scene:
     """Makes a scene of one mesh, from (N, 3) vertices and (M, 3) indices. `Mesh` describes the keywords."""
     scene = Scene()

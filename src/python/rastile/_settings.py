@@ -9,13 +9,12 @@ from functools import lru_cache
 from typing import Any, TypeVar, Union
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, is_rotation_and_translation, join_extrinsics, to_pose, to_unit_colors
+from ._arrays import Floats, Numbers, is_rotation_and_translation, join_extrinsics, to_pose, to_unit_colors
 from ._core import Error
 
-Setting = Union[ArrayLike, "os.PathLike[str]", tuple[ArrayLike, ArrayLike], None]
+Setting = Union[Numbers, "os.PathLike[str]", tuple[Numbers, Numbers], None]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 RENDERING, COMPARING = (

@@ -44,13 +44,13 @@ class _Report:
         self._seen: list[tuple[str, Any]] = []
         self._cases: list[tuple[str, str, Any]] = []
 
-    @pytest.hookimpl(hookwrapper=True)
+    @pytest.hookimpl(hookwrapper=True)  # type: ignore[misc]
     def pytest_runtest_protocol(self) -> Iterator[None]:
         _golden.observers.append(lambda name, result: self._seen.append((os.path.basename(name), result)))
         yield
         _golden.observers.pop()
 
-    @pytest.hookimpl(hookwrapper=True)
+    @pytest.hookimpl(hookwrapper=True)  # type: ignore[misc]
     def pytest_runtest_makereport(self) -> Iterator[None]:
         outcome: Any = yield
         setattr(outcome.get_result(), _PROPERTY, self._seen)

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from builders import FACES, SQUARE, centre, front, plain, sphere, stl, write
+
+import rastile
+
+
+def ply(kind, header, *records):
+    """Each record is a list of (type, values)."""
+    order = ">" if kind == "binary_big_endian" else "<"
+    if kind == "ascii":
+        body = "".join(" ".join(str(x) for _, values in record for x in values) + "\n" for record in records).encode()
+    else:
+        body = b"".join(np.array(values, order + dtype).tobytes() for record in records for dtype, values in record)
+    return write("m.ply", f"ply\nformat {kind} 1.0\n{header}end_header\n".encode() + body)
+
+
+def properties(kind, names):
+    return "".join(f"property {kind} {name}\n" for name in names.split())
+
+
+def test_binary_stl_may_start_with_solid_and_has_two_colour_conventions():
+    assert centre(write("m.stl", stl(SQUARE[FACES], b"solid part"))) == (204, 204, 204, 255)
+    assert centre(write("m.stl", stl(SQUARE[FACES], spare=0x8000 | 31))) == (0, 0, 255, 255)
+    assert centre(write("m.stl", stl(SQUARE[FACES], b"COLOR=\0\xff\0\xff", 31))) == (255, 0, 0, 255)
+    assert centre(write("m.stl", stl(SQUARE[FACES], b"COLOR=\0\xff\0\xff", 0x8000))) == (0, 255, 0, 255)
+    with pytest.raises(rastile.Error, match="m.stl: byte 80.*2 triangles"):
+        rastile.load(write("m.stl", stl(SQUARE[FACES])[:-30]))
+
+
+def test_ascii_solids_are_numbered_and_their_normals_ignored():
+    def solid(corners):
+        vertices = "".join(f"vertex {x} {y} {z}\n" for x, y, z in corners)
+        return f"solid a\nfacet normal 1 0 0\nouter loop\n{vertices}endloop\nendfacet\nendsolid\n"
+
+    text = solid(SQUARE[FACES[0]]) + "solid empty\nendsolid\n" + solid(SQUARE[FACES[1]])
+    frame = front(write("m.stl", text), object_ids=True, normals=True)
+    assert (frame.object_ids[14, 14], frame.object_ids[1, 1], *frame.normals[14, 14]) == (0, 2, 0, 0, 1)
+    with pytest.raises(rastile.Error, match="m.stl:4"):
+        rastile.load(write("m.stl", text.replace("-1.0", "x", 1)))
+
+
+def test_stl_curves_are_smooth_and_edges_crisp():
+    points, faces = sphere(24)
+    frame = front(write("m.stl", stl(points[faces])), size=64, depth=True, normals=True)
+    assert np.abs(frame.normals - frame.points())[frame.mask].mean() < 0.015
+    roof = np.array([(-1, -1, 0), (0, -1, 0.5), (0, 1, 0.5), (-1, 1, 0)])[FACES]
+    normals = front(write("m.stl", stl([*roof, *(roof[:, ::-1] * (-1, 1, 1))])), normals=True).normals
+    assert normals[8, 7:9, 0] == pytest.approx((-0.447, 0.447), abs=0.01)
+
+
+def test_a_lone_stl_stands_up_unless_a_pose_is_given():
+    write("m.stl", stl(SQUARE[FACES]))
+    assert rastile.render("m.stl", size=16, normals=True).normals[8, 8].tolist() == [0, 1, 0]
+    assert front("m.stl", normals=True).normals[8, 8].tolist() == [0, 0, 1]
+
+
+@pytest.mark.parametrize("kind", ["ascii", "binary_little_endian", "binary_big_endian"])
+def test_ply_polygons_colours_and_unknown_data(kind):
+    header = "element other 1\nproperty list int16 float64 things\nelement vertex 4\n" + properties("double", "x y z")
+    header += "property ushort quality\nelement face 1\nproperty list uint8 uint vertex_index\n" + properties("uchar", "red green blue")
+    vertices = [[("f8", point), ("u2", [7])] for point in SQUARE]
+    ply(kind, header, [("i2", [2]), ("f8", [1, 2])], *vertices, [("u1", [4]), ("u4", range(4)), ("u1", [10, 200, 30])])
+    assert np.abs(front("m.ply").color.astype(int) - (10, 200, 30, 255)).max() <= 1
+    ply(kind, header, [("i2", [0])], *vertices, [("u1", [3]), ("u4", [0, 1, 4]), ("u1", [0, 0, 0])])
+    with pytest.raises(rastile.Error, match="m.ply.*index 4"):
+        rastile.load("m.ply")
+
+
+def test_ply_strips_and_textures():
+    write("t.png", plain((0, 200, 0)))
+    header = "comment TextureFile t.png\nelement vertex 4\n" + properties("float", "x y z s t")
+    header += "element tristrips 1\nproperty list int int vertex_indices\n"
+    ply("ascii", header, *([("f4", [*point, 0, 0])] for point in SQUARE), [("i4", [5, 0, 1, 3, 2, -1])])
+    assert (front("m.ply", cull="back").color == (0, 200, 0, 255)).all()
+
+
+def test_points_have_a_size_and_are_lit_by_their_normals():
+    ply("ascii", "element vertex 1\n" + properties("float", "x y z nx ny nz"), [("f4", [0, 0, 0, 0.8, 0, 0.6])])
+    assert [front("m.ply", point_size=size, depth=True).mask.sum() for size in (2, 6)] == [4, 36]
+    facing, away = (centre("m.ply", shader="phong", light=(x, 0, 0.6), ambient=0)[0] for x in (0.8, -0.8))
+    assert (facing, away) == (204, 0)
+
+
+@pytest.mark.parametrize("name, content, words", [("a.dae", "<?xml?><COLLADA>", "COLLADA.*assimp"), ("a.blend", b"BLENDER-v300\0\0", "Blender.*export")])
+def test_other_formats_are_named_with_a_way_to_convert(name, content, words):
+    with pytest.raises(rastile.Error, match=words):
+        rastile.load(write(name, content))
