@@ -1,13 +1,16 @@
-"""Measures Rastile beside llvmpipe, F3D and itself, and prints Markdown tables.
+"""Measures Rastile beside llvmpipe, Embree, F3D and itself, and prints Markdown tables.
 
 The sides of a ratio run in turn, several times, and the median of the rounds' ratios counts.
 """
 
 import argparse
+import importlib
 import json
 import shutil
 import subprocess
+import sys
 import time
+import timeit
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -17,12 +20,15 @@ import numpy as np
 from PIL import Image
 
 import scenes
+import workloads
 from chart import bar_chart
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "build" / "bench"
 RASTILE, LLVMPIPE = ROOT / "build/release/rastile", WORK / "llvmpipe"
-ROUNDS = 9
+GYROSCOPE = ROOT / "assets/gyroscope.glb"
+ROUNDS = 5
+EXTRA_MODELS: list[Path] = []
 Word = str | Path | int
 
 
@@ -92,8 +98,12 @@ def measure_llvmpipe() -> None:
     (WORK / "chart.svg").write_text(bar_chart(race_llvmpipe()))
 
 
+def has_avx2() -> bool:
+    return "avx2" in Path("/proc/cpuinfo").read_text().split()
+
+
 def measure_avx2() -> None:
-    if "avx2" not in Path("/proc/cpuinfo").read_text().split():
+    if not has_avx2():
         print("\nThis CPU has no AVX2.")
         return
     race_llvmpipe("--simd", "avx2")
@@ -101,22 +111,69 @@ def measure_avx2() -> None:
 
 def measure_f3d() -> None:
     table("File", "F3D, s", "Rastile, s", "Ratio", "F3D, MB", "Rastile, MB", "Ratio")
+    jobs: list[tuple[str | Path, str, str]] = [
+        (model, "1920,1080", "") for model in ("bunny.obj", "dense.obj", "dense.stl")
+    ]
+    jobs += [("product.obj", "512,512", ""), ("scan.obj", "512,512", ""), (GYROSCOPE, "512,512", "")]
+    jobs += [(model, "1024,1024", "--shadows --ground") for model in (GYROSCOPE, *EXTRA_MODELS)]
     # One X server serves every run, so that starting it does not count against F3D.
     with subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp"], stdout=subprocess.PIPE, text=True) as server:
         try:
             display = f"DISPLAY=:{server.stdout.readline().strip() if server.stdout else ''}"
-            for model in ("bunny.obj", "dense.obj"):
-                theirs = partial(
-                    whole_process, "env", display, "f3d", model, "--resolution", "1920,1080", "--output", "b.png"
-                )
+            for model, size, flags in jobs:
+                theirs = partial(whole_process, "env", display, "f3d", model, "--resolution", size, "--output", "b.png")
+                words = ["render", model, "--size", size, *flags.split(), "-o", "a.png"]
                 row(
-                    model,
-                    *in_turn(
-                        theirs, partial(whole_process, RASTILE, "render", model, "--size", "1920x1080", "-o", "a.png")
-                    ),
+                    f"{Path(model).name}, {size.replace(',', '×')} {flags}".strip(),
+                    *in_turn(theirs, partial(whole_process, RASTILE, *words)),
                 )
         finally:
             server.terminate()
+
+
+def measure_embree() -> None:
+    table("Scene", "Embree, ms", "Rastile, ms", "Ratio", "With AVX2, ms", "Ratio")
+    crowd = ["bunny.obj", "--grid", str(workloads.CROWD_SIDE), "--spacing", str(workloads.CROWD_SPACING)]
+    for name, model, view, flags in [
+        ("dense", "dense.obj", "--eye 0,3,7 --target 0,0,0 --fov 45", "--cull back"),
+        ("bunny", "bunny.obj", "--eye 0,0.5,3.2 --target 0,0,0 --fov 45", ""),
+        ("city", "city.obj", "--eye 1.5,9,52 --target -9,2,0 --fov 60", "--cull back"),
+        ("city, from above", "city.obj", "--eye 60,70,40 --target 0,0,0 --fov 45", "--cull back"),
+        ("crowd, from within", "crowd.scene.json", "--eye 53,0.7,112 --target 48,0,60 --fov 60", ""),
+        ("crowd, from a corner", "crowd.scene.json", "--eye -4,5,-3 --target 40,0,50 --fov 50", ""),
+        ("crowd, from above", "crowd.scene.json", "--eye 54,60,150 --target 54,0,60 --fov 45", ""),
+    ]:
+        camera = ["--size", "1920x1080", *view.split()]
+        theirs = partial(frame_ms, WORK / "embree", *(crowd if "crowd" in name else [model]), *camera)
+        words = [model, *camera, *flags.split(), "--no-color", "--depth", "d.npy", "--triangle-ids", "t.npy"]
+        best, narrow = ours(*words), ours(*words, "--simd", "avx2" if has_avx2() else "auto")
+        wide, (_, time_with_avx2, ratio) = in_turn(lambda: theirs() * 2, lambda: best() + narrow())
+        print(
+            f"| {name} | {wide[0]:.4g} | {wide[1]:.4g} | {wide[2]:.2f}× | {time_with_avx2:.4g} | {ratio:.2f}× |",
+            flush=True,
+        )
+
+
+def measure_instances() -> None:
+    table("A frame of depth and IDs", "First, ms", "Second, ms", "Ratio")
+    print(run(RASTILE.with_name("instances"), ROOT / "assets/cube.obj", "dense.obj"), end="", flush=True)
+
+
+def measure_python() -> None:
+    sys.path.insert(0, str(ROOT / "build/release/python"))
+    rastile = importlib.import_module("rastile")
+    model, poses = rastile.load(WORK / "knot.obj"), [((0, turn, 0), (0, 0, 10)) for turn in np.linspace(0, 6, 1000)]
+    view = dict(size=128, intrinsics=(150, 150, 63.5, 63.5), depth=True)
+
+    def seconds(work: Callable[[], object]) -> Callable[[], list[float]]:
+        return lambda: [timeit.timeit(work, number=1)]
+
+    table("1,000 views at 128×128", "A loop, s", "`render_many`, s", "Ratio")
+    for label, keys in (("colour and depth", view), ("depth alone", {**view, "color": False})):
+        loop = seconds(lambda: [rastile.render(model, extrinsics=pose, **keys) for pose in poses])
+        row(label, *in_turn(loop, seconds(lambda: rastile.render_many(model, extrinsics=poses, **keys))))
+    example = ["env", f"PYTHONPATH={sys.path[0]}", sys.executable, str(ROOT / "examples/pose_dataset.py"), "dataset"]
+    print(f"\nexamples/pose_dataset.py: {run(*example)}", end="", flush=True)
 
 
 def measure_threads() -> None:
@@ -129,8 +186,17 @@ def measure_threads() -> None:
 
 
 def measure_effects() -> None:
-    table("Scene", "`pbr --shadows --ao`, ms", "`phong`, ms", "Ratio")
-    row("city", *in_turn(ours(*scene("city"), "--shader", "pbr", "--shadows", "--ao"), ours(*scene("city"))))
+    table("A frame", "First, ms", "Second, ms", "Ratio")
+    city = [*scene("city"), "--shader", "pbr"]
+    row("city: `pbr --shadows --ao`, and `phong`", *in_turn(ours(*city, "--shadows", "--ao"), ours(*scene("city"))))
+    view = "city.obj --size 1920x1080 --eye 1.5,9,52 --target -9,2,0 --fov 60".split()
+    row(
+        "city: `--environment studio`, and the default `pbr`",
+        *in_turn(ours(*view, "--environment", "studio"), ours(*view)),
+    )
+    for model in (GYROSCOPE, *EXTRA_MODELS):
+        if json.loads(run(RASTILE, "info", model, "--json"))["animations"]:
+            row(f"{model.name}: posed anew, and still", *in_turn(ours(model, "--fps", 30), ours(model, "--time", 0)))
 
 
 def grid_of_instances(count: int) -> str:
@@ -153,6 +219,7 @@ def measure_scaling() -> None:
         "20 and 2 million triangles": (["denser.obj"], ["dense.obj"]),
         "20.7 and 2.07 million pixels": (["city.obj", "--size", "6072x3415"], ["city.obj", "--size", "1920x1080"]),
         "10,000 and 1,000 instances": ([grid_of_instances(10_000)], [grid_of_instances(1000)]),
+        "10 million points, and dense.obj": (["points.ply"], ["dense.obj"]),
         "10,000 and 1,000 materials": ([many_materials(10_000)], [many_materials(1000)]),
     }
     table("File to PNG", "Large, s", "Small, s", "Ratio", "Large, MB", "Small, MB", "Ratio")
@@ -174,18 +241,35 @@ def measure_batch() -> None:
 
 
 def main() -> None:
-    with_peers = {"pictures": measure_pictures, "llvmpipe": measure_llvmpipe, "avx2": measure_avx2, "f3d": measure_f3d}
-    alone = {"threads": measure_threads, "effects": measure_effects, "scaling": measure_scaling, "batch": measure_batch}
+    with_peers = {
+        "pictures": measure_pictures,
+        "llvmpipe": measure_llvmpipe,
+        "avx2": measure_avx2,
+        "embree": measure_embree,
+        "f3d": measure_f3d,
+    }
+    alone = {
+        "threads": measure_threads,
+        "effects": measure_effects,
+        "scaling": measure_scaling,
+        "instances": measure_instances,
+        "batch": measure_batch,
+        "python": measure_python,
+    }
     measures = {**with_peers, **alone}
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("measure", nargs="*", help=f"any of: {', '.join(measures)} (all)")
-    parser.add_argument("--alone", action="store_true", help="neither install nor run llvmpipe and F3D")
+    parser.add_argument("--alone", action="store_true", help="neither install nor run the peers")
+    parser.add_argument("--model", type=Path, action="append", default=[], help="a glTF file to add to f3d and effects")
     options = parser.parse_args()
+    EXTRA_MODELS.extend(path.resolve() for path in options.model)
     available = alone if options.alone else measures
     if unknown := set(options.measure) - set(available):
         parser.error(f"{unknown.pop()} is not one of: {', '.join(available)}")
     if not (WORK / "bunny.obj").exists():
         scenes.generate(WORK)
+    if not (WORK / "crowd.scene.json").exists():
+        workloads.generate(WORK)
     for name in options.measure or available:
         available[name]()
 

@@ -31,12 +31,24 @@ def main(out: Path, frames: int) -> None:
         placed = [(random.normal(size=3), random.uniform((-0.2, -0.15, 0.7), (0.2, 0.15, 1.1))) for _ in nodes]
         for node, (rvec, tvec) in zip(nodes, placed):
             node.pose = np.c_[cv2.Rodrigues(rvec)[0] * METRES_PER_UNIT, tvec]
-        frame = rastile.render(scene, size=(640, 480), intrinsics=K, extrinsics=np.eye(4), environment="studio", depth=True, object_ids=True)
+        frame = rastile.render(
+            scene,
+            size=(640, 480),
+            intrinsics=K,
+            extrinsics=np.eye(4),
+            environment="studio",
+            depth=True,
+            object_ids=True,
+        )
         frame.save(out / f"rgb/{index:06}.png")
         frame.save_depth(out / f"depth/{index:06}.png", depth_scale=1000)
         for node in nodes:
-            cv2.imwrite(str(out / f"mask/{index:06}_{node.id}.png"), (frame.object_ids == node.id).astype(np.uint8) * 255)
-        poses.append([{"id": node.id, "rvec": rvec.tolist(), "tvec": tvec.tolist()} for node, (rvec, tvec) in zip(nodes, placed)])
+            cv2.imwrite(
+                str(out / f"mask/{index:06}_{node.id}.png"), (frame.object_ids == node.id).astype(np.uint8) * 255
+            )
+        poses.append(
+            [{"id": node.id, "rvec": rvec.tolist(), "tvec": tvec.tolist()} for node, (rvec, tvec) in zip(nodes, placed)]
+        )
     print(f"{frames / (time.perf_counter() - start):.0f} frames a second")
     (out / "poses.json").write_text(json.dumps({"K": K.tolist(), "metres_per_unit": METRES_PER_UNIT, "frames": poses}))
 

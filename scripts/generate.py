@@ -240,7 +240,7 @@ def signatures(commands: Commands) -> str:
         "",
     ]
     lines += [
-                "from ._arrays import Floats, Numbers, Path",
+        "from ._arrays import Floats, Numbers, Path",
         "from ._frame import Frame, Frames",
     ]
     lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._scene import Scene", ""]

@@ -28,7 +28,9 @@ class Glb:
         self.data += rows.tobytes() + bytes(-rows.nbytes % 4)
         shape = {"count": len(rows), "type": "SCALAR" if rows.shape[1] == 1 else f"VEC{rows.shape[1]}"}
         bounds = {"min": rows.min(0).tolist(), "max": rows.max(0).tolist()}
-        return self.add("accessors", {"bufferView": view, "componentType": 5126 if dtype == "<f4" else 5123, **shape, **bounds})
+        return self.add(
+            "accessors", {"bufferView": view, "componentType": 5126 if dtype == "<f4" else 5123, **shape, **bounds}
+        )
 
     def turned(self, profile: Array, segments: int, material: int) -> dict[str, Any]:
         """A primitive, from (radius, height) pairs."""
@@ -49,7 +51,9 @@ class Glb:
         self.json["buffers"] = [{"byteLength": len(self.data)}]
         text = json.dumps(self.json, separators=(",", ":")).encode()
         text += b" " * (-len(text) % 4)
-        chunks = struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(self.data), b"BIN") + self.data
+        chunks = (
+            struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(self.data), b"BIN") + self.data
+        )
         (ASSETS / name).write_bytes(struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks)
 
 
@@ -69,11 +73,17 @@ def make_gyroscope() -> None:
 
     lacquer = material("lacquer", [0.45, 0.012, 0.02], 0, 0.5, clearcoat={"clearcoatFactor": 1})
     brass = material("brass", [0.92, 0.66, 0.28], 1, 0.2)
-    pearl = material("pearl", [0.75, 0.75, 0.78], 0.8, 0.18, iridescence={"iridescenceFactor": 1, "iridescenceIor": 1.7})
-    foot = round_corners([(0, 0), (0.62, 0), (0.66, 0.06), (0.6, 0.15), (0.2, 0.22), (0.07, 0.4), (0.11, 0.56), (0, 0.56)], 2)
+    pearl = material(
+        "pearl", [0.75, 0.75, 0.78], 0.8, 0.18, iridescence={"iridescenceFactor": 1, "iridescenceIor": 1.7}
+    )
+    foot = round_corners(
+        [(0, 0), (0.62, 0), (0.66, 0.06), (0.6, 0.15), (0.2, 0.22), (0.07, 0.4), (0.11, 0.56), (0, 0.56)], 2
+    )
     half = float(np.sqrt(0.5))
     parts = [("foot", foot, lacquer, {})]
-    parts += [("outer", arc((0.9, 0), 0.045, 1, 12), brass, {"translation": [0, 1.47, 0], "rotation": [half, 0, 0, half]})]
+    parts += [
+        ("outer", arc((0.9, 0), 0.045, 1, 12), brass, {"translation": [0, 1.47, 0], "rotation": [half, 0, 0, half]})
+    ]
     parts += [(name, arc((radius, 0), 0.04, 1, 12), brass, {}) for name, radius in (("middle", 0.8), ("inner", 0.71))]
     parts += [("pearl", arc((0, 0), 0.42, 0.5, 28), pearl, {})]
     for name, profile, look, place in parts:

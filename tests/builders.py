@@ -77,7 +77,9 @@ def sphere(steps=48):
     polar, around = np.meshgrid(np.linspace(0, np.pi, steps + 1), np.linspace(0, 2 * np.pi, steps + 1), indexing="ij")
     points = np.stack([np.sin(polar) * np.sin(around), np.cos(polar), np.sin(polar) * np.cos(around)], -1)
     a = np.arange(points.size // 3).reshape(steps + 1, -1)[:-1, :-1].ravel()
-    return points.reshape(-1, 3), np.stack([a, a + steps + 1, a + 1, a + 1, a + steps + 1, a + steps + 2], -1).reshape(-1, 3)
+    return points.reshape(-1, 3), np.stack([a, a + steps + 1, a + 1, a + 1, a + steps + 1, a + steps + 2], -1).reshape(
+        -1, 3
+    )
 
 
 def stl(triangles, header=b"", spare=0):
@@ -94,7 +96,10 @@ class Gltf(dict):
     def __init__(self, **material):
         super().__init__(asset={"version": "2.0"}, scenes=[{"nodes": [0]}], nodes=[{"mesh": 0}], materials=[material])
         self.data = b""
-        self.attributes = {"POSITION": self.accessor(SQUARE), "TEXCOORD_0": self.accessor([(0, 1), (1, 1), (1, 0), (0, 0)])}
+        self.attributes = {
+            "POSITION": self.accessor(SQUARE),
+            "TEXCOORD_0": self.accessor([(0, 1), (1, 1), (1, 0), (0, 0)]),
+        }
         self.primitive = {"attributes": self.attributes, "indices": self.accessor(FACES.ravel(), "u2"), "material": 0}
         self["meshes"] = [{"primitives": [self.primitive]}]
 
@@ -110,7 +115,16 @@ class Gltf(dict):
     def accessor(self, values, dtype="f4", **more):
         rows = np.asarray(values, "<" + dtype).reshape(len(values), -1)
         kind = {1: "SCALAR", 16: "MAT4"}.get(rows.shape[1], f"VEC{rows.shape[1]}")
-        return self.add("accessors", {"bufferView": self.view(rows.tobytes()), "componentType": self.TYPES[dtype], "count": len(rows), "type": kind, **more})
+        return self.add(
+            "accessors",
+            {
+                "bufferView": self.view(rows.tobytes()),
+                "componentType": self.TYPES[dtype],
+                "count": len(rows),
+                "type": kind,
+                **more,
+            },
+        )
 
     def texture(self, pixels, **sampler):
         image = self.add("images", {"bufferView": self.view(picture(pixels)), "mimeType": "image/png"})
@@ -127,7 +141,9 @@ class Gltf(dict):
     def binary(self):
         text = json.dumps({**self, "buffers": [{"byteLength": len(self.data)}]}, separators=(",", ":")).encode()
         text += b" " * (-len(text) % 4)
-        chunks = struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(self.data), b"BIN") + self.data
+        chunks = (
+            struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(self.data), b"BIN") + self.data
+        )
         return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks
 
     def save(self):

@@ -20,10 +20,11 @@ struct TextureMap {
     glm::vec2 offset{0, 0};
     bool clamp = false;  ///< Clamps both axes, whatever the next two say.
     Wrap wrap_u = Wrap::repeat, wrap_v = Wrap::repeat;
-    bool pixelated = false;    ///< Magnified texels are not blended.
-    std::uint8_t uv_set = 0;   ///< 0 is `MeshData::uvs`, and 1 to 3 are its `more_uvs`.
-    std::uint8_t channel = 0;  ///< For a map of one number: 0 to 3 are red, green, blue and alpha.
-    float rotation = 0;        ///< Degrees, counter-clockwise.
+    bool pixelated = false;          ///< Magnified texels are not blended.
+    std::uint8_t uv_set = 0;         ///< 0 is `MeshData::uvs`, and 1 to 3 are its `more_uvs`.
+    std::uint8_t channel = 0;        ///< For a map of one number: 0 to 3 are red, green, blue and alpha.
+    float rotation = 0;              ///< Degrees, counter-clockwise.
+    std::optional<Filter> filter{};  ///< Takes the place of `Filter::trilinear`, for a map that wants no mipmaps.
 };
 
 /// What the alpha of a colour map, times that of the vertices, does.

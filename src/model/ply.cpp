@@ -205,6 +205,11 @@ private:
         mesh_.triangles.reserve(element.count);
         for (std::size_t face = 0; face < element.count; ++face) {
             file_.read(element, record_);
+            if (record_.has_more)
+                add_warning(
+                    loader_.notes,
+                    {"extra-values",
+                     "a face has more values than the header says, so only its corners and UVs are used", name_});
             const std::vector<double>& corners = record_.lists[*indices];
             element.name == "face" ? cut_polygon(corners) : cut_strips(corners);
             const auto first_uv = static_cast<std::uint32_t>(corner_uvs_.size());
@@ -221,7 +226,8 @@ private:
                 mesh_.diagonals.push_back(is_diagonal(cut.y, cut.z) | is_diagonal(cut.z, cut.x) << 1 |
                                           is_diagonal(cut.x, cut.y) << 2);
                 if (has_uvs) put(mesh_.uv_indices, triangle, cut + first_uv, glm::uvec3(no_index));
-                if (color.rgb && reads_colors_) put(face_colors_, triangle, color.of(record_), glm::vec4(1));
+                if (color.rgb && reads_colors_ && !record_.has_more)
+                    put(face_colors_, triangle, color.of(record_), glm::vec4(1));
                 const double number = texture ? record_.numbers[*texture] : 0;
                 if (number > 0 && number < static_cast<double>(material_count()))
                     put(mesh_.material_indices, triangle, static_cast<std::uint32_t>(number), 0U);

@@ -38,7 +38,10 @@ PlyFile::PlyFile(ByteSource& source) : source_(source) {
     read_header();
     check_size();
     is_in_header_ = false;
-    if (is_text_) words_.emplace(source.take_rest(), source.name(), line_ + 1);
+    if (!is_text_) return;
+    std::size_t records = 0;
+    for (const PlyElement& element : elements) records += element.count;
+    has_record_lines_ = words_.emplace(source.take_rest(), source.name(), line_ + 1).count_lines() >= records;
 }
 
 void PlyFile::fail(std::string_view cause) const {

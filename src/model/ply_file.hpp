@@ -27,6 +27,7 @@ struct PlyElement {
 struct PlyRecord {
     std::vector<double> numbers;
     std::vector<std::vector<double>> lists;
+    bool has_more = false;  ///< Its line holds more than the header says.
 };
 
 class PlyFile {
@@ -43,6 +44,7 @@ public:
             property.count_type ? read_list(property, record.lists[i])
                                 : void(record.numbers[i] = number(property.type));
         }
+        record.has_more = has_record_lines_ && words_ && words_->skip_line();
     }
 
     /// At the line or byte that has been reached.
@@ -100,6 +102,7 @@ private:
     std::size_t line_ = 0;
     bool is_in_header_ = true, is_text_ = false, is_big_endian_ = false, has_format_ = false;
     std::optional<WordReader> words_;
+    bool has_record_lines_ = false;  // text with lines enough for a record on each
     std::string_view block_;
     std::size_t used_ = 0;
 };

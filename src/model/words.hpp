@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "base/fail.hpp"
 #include "files/byte_source.hpp"
 #include "files/numbers.hpp"
@@ -40,6 +42,16 @@ public:
         return rest.substr(0, rest.find_first_of("\r\n"));
     }
     void skip(std::size_t count) { at_ += count; }
+    /// Returns whether any word was left on it.
+    bool skip_line() {
+        bool has_words = false;
+        for (; at_ < text_.size() && text_[at_] != '\n' && text_[at_] != '\r'; ++at_)
+            has_words |= !is_space(text_[at_]);
+        return has_words;
+    }
+    std::size_t count_lines() const {
+        return 1 + std::max(std::ranges::count(text_, '\n'), std::ranges::count(text_, '\r'));
+    }
 
     [[noreturn]] void fail(std::string_view cause) const { detail::fail("{}:{}: {}", file_, line_, cause); }
 

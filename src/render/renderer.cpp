@@ -78,7 +78,7 @@ public:
         check_options(options);
         const auto draw = [&](const Scene& drawn) {
             is_pinhole(camera.distortion) ? drawer_.draw(drawn, camera, options, destination, frame)
-                                              : distorted_.draw(drawer_, drawn, camera, options, destination, frame);
+                                          : distorted_.draw(drawer_, drawn, camera, options, destination, frame);
         };
         const auto& hook = options.shader.internals().vertex_hook;
         pool.run([&] { hook ? draw(posed(scene, hook)) : draw(scene); });

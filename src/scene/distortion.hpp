@@ -1,10 +1,10 @@
 // OpenCV's model of a lens, between points on the image plane at distance 1.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <glm/vec2.hpp>
 #include <optional>
-#include <algorithm>
 
 namespace rastile::detail {
 

@@ -76,7 +76,8 @@ private:
             &map == &material.source->color_map ? material.color_texture : map.texture.internals();
         // One texture often holds occlusion, roughness and metalness.
         const auto placement = [](const TextureMap& m) {
-            return std::tie(m.scale, m.offset, m.clamp, m.wrap_u, m.wrap_v, m.pixelated, m.uv_set, m.rotation);
+            return std::tie(m.scale, m.offset, m.clamp, m.wrap_u, m.wrap_v, m.pixelated, m.uv_set, m.rotation,
+                            m.filter);
         };
         if (texture == sampled_texture_ && placement(map) == placement(*sampled_map_)) return true;
         const TextureCoordinates& uv =

@@ -96,7 +96,7 @@ public:
     Sampler(const TextureLookup& lookup, TexelBatch& out)
         : map_(lookup.placement),
           chain_(lookup.texture),
-          filter_(lookup.filter),
+          filter_(lookup.filter == Filter::trilinear ? map_.filter.value_or(lookup.filter) : lookup.filter),
           uv_(lookup.uv),
           count_(lookup.count),
           out_(out) {

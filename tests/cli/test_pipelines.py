@@ -40,14 +40,19 @@ def test_a_list_on_standard_input_formats_and_files_passed_over(run, library):
     write("in/c.fbx", "Kaydara FBX")
     done = run("batch", "-", "--out-dir", "out", "--size", "16", "--format", "jpg", "--manifest", "-", input="in\n")
     assert len(statuses(done.stdout)) == 3 and "1 passed over" in done.stderr
-    assert {path.name: Image.open(path).format for path in Path("out").iterdir()} == dict.fromkeys(("a.jpg", "a.stl.jpg", "b.jpg"), "JPEG")
+    assert {path.name: Image.open(path).format for path in Path("out").iterdir()} == dict.fromkeys(
+        ("a.jpg", "a.stl.jpg", "b.jpg"), "JPEG"
+    )
 
 
 def test_a_file_past_the_time_limit_fails_alone(run, library, assets):
     slow = {"objects": [{"model": str(assets / "knot.obj"), "translate": [0, 0, z / 1e4]} for z in range(60000)]}
     write("in/slow.scene.json", json.dumps({**slow, "render": {"environment": "studio", "shadows": True}}))
     done = run("batch", "in", "--out-dir", "out", "--size", "16", "--time-limit", "3", "--manifest", "-", status=1)
-    assert statuses(done.stdout) == {"a.obj": "ok", "b.obj": "ok", "slow.scene.json": "failed"} and "time limit" in done.stderr
+    assert (
+        statuses(done.stdout) == {"a.obj": "ok", "b.obj": "ok", "slow.scene.json": "failed"}
+        and "time limit" in done.stderr
+    )
 
 
 def test_an_animation_goes_to_frames_or_one_webp(run, assets, needs):
@@ -83,24 +88,43 @@ def test_two_folders_are_compared_by_name(run):
         write(f"{folder}/same.png", plain((1, 2, 3)))
         write(f"{folder}/deep/<b>.jpg", plain((grey,) * 3, "jpeg"))
         write(f"{folder}/only-{folder}.png", plain((1, 2, 3)))
-    report = json.loads(run("compare", "old", "new", "--json", "--junit", "j.xml", "--report", "r.html", status=1).stdout)
-    assert [(case["name"], case["status"]) for case in report["results"]] == [("deep/<b>.jpg", "failed"), ("only-new.png", "failed"), ("only-old.png", "failed"), ("same.png", "passed")]
+    report = json.loads(
+        run("compare", "old", "new", "--json", "--junit", "j.xml", "--report", "r.html", status=1).stdout
+    )
+    assert [(case["name"], case["status"]) for case in report["results"]] == [
+        ("deep/<b>.jpg", "failed"),
+        ("only-new.png", "failed"),
+        ("only-old.png", "failed"),
+        ("same.png", "passed"),
+    ]
     assert 'failures="3"' in Path("j.xml").read_text() and "<b>" not in Path("r.html").read_text()
 
 
 def test_a_suite_pins_data_lists_unused_files_and_keeps_failures_apart(run, assets):
     def case(z):
         scene = {"objects": [{"model": "cube.obj", "translate": [0, 0, z]}], "compare": {"pin": "depth,object-ids"}}
-        write("suite/a.scene.json", json.dumps({**scene, "render": {"size": 16, "eye": [0, 0, 9], "target": [0, 0, 0], "ortho": 4}}))
+        write(
+            "suite/a.scene.json",
+            json.dumps({**scene, "render": {"size": 16, "eye": [0, 0, 9], "target": [0, 0, 0], "ortho": 4}}),
+        )
 
     case(0)
     shutil.copy(assets / "cube.obj", "suite")
     write("suite/old.golden.png", plain((0, 0, 0)))
     run("test", "suite", env={**os.environ, "RASTILE_UPDATE_GOLDEN": "1"})
     case(0.5)
-    report = json.loads(run("test", "suite", "--json", "--unused", "--failures", "failed", "--report", "r.html", status=1).stdout)
-    assert {result["name"]: result["status"] for result in report["results"]} == {"a": "passed", "a:depth": "failed", "a:object-ids": "passed"}
-    assert report["unused"] == ["suite/old.golden.png"] and sorted(os.listdir("failed")) == ["a.depth.actual.npy", "a.depth.diff.png"]
+    report = json.loads(
+        run("test", "suite", "--json", "--unused", "--failures", "failed", "--report", "r.html", status=1).stdout
+    )
+    assert {result["name"]: result["status"] for result in report["results"]} == {
+        "a": "passed",
+        "a:depth": "failed",
+        "a:object-ids": "passed",
+    }
+    assert report["unused"] == ["suite/old.golden.png"] and sorted(os.listdir("failed")) == [
+        "a.depth.actual.npy",
+        "a.depth.diff.png",
+    ]
     run("test", "suite", "--only=a:depth", "--update")
     run("test", "suite")
 

@@ -27,27 +27,54 @@ def light_on(mesh, **settings):
 
 
 @pytest.mark.parametrize("roughness", [0, 0.3, 0.6, 1])
-@pytest.mark.parametrize("terms", [{"metallic": 0}, {"metallic": 1}, {"metallic": 0.5, "anisotropy": 1}, {"clearcoat": 1, "ior": 2}, {"sheen_color": "#fff", "sheen_roughness": 0.5}, {"transmission": 1, "thickness": 1, "dispersion": 3}])
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"metallic": 0},
+        {"metallic": 1},
+        {"metallic": 0.5, "anisotropy": 1},
+        {"clearcoat": 1, "ior": 2},
+        {"sheen_color": "#fff", "sheen_roughness": 0.5},
+        {"transmission": 1, "thickness": 1, "dispersion": 3},
+    ],
+)
 def test_a_white_ball_vanishes_under_white(roughness, terms):
-    frame = front(ball(color="#fff", roughness=roughness, **terms), size=48, environment="white", background="environment", **LINEAR)
+    frame = front(
+        ball(color="#fff", roughness=roughness, **terms),
+        size=48,
+        environment="white",
+        background="environment",
+        **LINEAR,
+    )
     assert np.abs(frame.float_color - 1).max() < 0.01
 
 
 def test_a_non_metal_reflects_what_its_index_and_strength_say():
-    for terms, expected in [({}, 0.04), ({"ior": 3}, 0.25), ({"reflection": 0.5}, 0.02), ({"reflection": 0, "clearcoat": 1}, 0.04)]:
-        assert light_on(rastile.Mesh(SQUARE, FACES, color="#000", roughness=0, **terms)) == pytest.approx([expected] * 3, rel=0.03)
+    for terms, expected in [
+        ({}, 0.04),
+        ({"ior": 3}, 0.25),
+        ({"reflection": 0.5}, 0.02),
+        ({"reflection": 0, "clearcoat": 1}, 0.04),
+    ]:
+        assert light_on(rastile.Mesh(SQUARE, FACES, color="#000", roughness=0, **terms)) == pytest.approx(
+            [expected] * 3, rel=0.03
+        )
 
 
 def test_a_volume_absorbs_by_beers_law_and_glass_shows_a_transparent_background():
     glass = dict(color="#fff", roughness=0, reflection=0, transmission=1)
-    tinted = rastile.Mesh(SQUARE, FACES, thickness=2, attenuation_distance=1, attenuation_color=(1, level(0.5) / 255, 0), **glass)
+    tinted = rastile.Mesh(
+        SQUARE, FACES, thickness=2, attenuation_distance=1, attenuation_color=(1, level(0.5) / 255, 0), **glass
+    )
     assert light_on(tinted, background="white") == pytest.approx((1, 0.25, 0), abs=0.005)
     assert front(rastile.Mesh(SQUARE, FACES, **glass), environment="white", shader="pbr").color[8, 8, 3] == 0
 
 
 def test_a_quarter_wave_film_cancels_the_reflection_of_green():
     film = dict(color="#000", roughness=0, ior=2.25, iridescence=1, iridescence_ior=1.5)
-    quarter, half = (light_on(rastile.Mesh(SQUARE, FACES, iridescence_thickness=550 / 1.5 / part, **film))[1] for part in (4, 2))
+    quarter, half = (
+        light_on(rastile.Mesh(SQUARE, FACES, iridescence_thickness=550 / 1.5 / part, **film))[1] for part in (4, 2)
+    )
     assert quarter < 0.01 and half == pytest.approx((1.25 / 3.25) ** 2, rel=0.15)
 
 
@@ -55,7 +82,12 @@ def test_the_panoramas_axes_its_rotation_and_its_intensity():
     sky = np.zeros((32, 64, 3))
     sky[:, 28:36, 0], sky[:, 44:52, 2], sky[:4] = 0.5, 0.5, (0, 0.5, 0)
     mirror, name = ball(color="#fff", metallic=1, roughness=0), hdr(sky)
-    for eye, keys, color in [((5, 0, 0), {}, (0.5, 0, 0)), ((0, 5, 0), {}, (0, 0.5, 0)), ((0, 0, 5), {"exposure": 1}, (0, 0, 1)), ((0, 0, -5), {"environment_rotation": 90, "environment_intensity": 3}, (1.5, 0, 0))]:
+    for eye, keys, color in [
+        ((5, 0, 0), {}, (0.5, 0, 0)),
+        ((0, 5, 0), {}, (0, 0.5, 0)),
+        ((0, 0, 5), {"exposure": 1}, (0, 0, 1)),
+        ((0, 0, -5), {"environment_rotation": 90, "environment_intensity": 3}, (1.5, 0, 0)),
+    ]:
         assert light_on(mirror, environment=name, eye=eye, ortho=0.1, **keys) == pytest.approx(color, abs=0.03)
 
 
@@ -81,10 +113,14 @@ def test_the_tone_map_is_pbr_neutral(color):
 def test_a_disc_hides_its_share_of_the_sky():
     """Below the centre of a disc of radius r at height h, the share is r² / (r² + h²)."""
     angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)
-    disc = rastile.Mesh(np.stack([np.cos(angles), 1 + 0 * angles, np.sin(angles)], -1), [(0, i, i + 1) for i in range(1, 63)])
+    disc = rastile.Mesh(
+        np.stack([np.cos(angles), 1 + 0 * angles, np.sin(angles)], -1), [(0, i, i + 1) for i in range(1, 63)]
+    )
     scene = rastile.Scene()
     scene.add(disc)
-    floor = scene.add(rastile.Mesh(SQUARE[:, [0, 2, 1]] * (1, 1, -1), FACES, color=[level(0.01) / 255] * 3, reflection=0))
+    floor = scene.add(
+        rastile.Mesh(SQUARE[:, [0, 2, 1]] * (1, 1, -1), FACES, color=[level(0.01) / 255] * 3, reflection=0)
+    )
     view = dict(eye=(0, 0.5, 0), target=(0, 0, 0), ortho=0.1)
     assert light_on(scene, shadows=True, **view) / light_on(scene, **view) == pytest.approx([0.5] * 3, abs=0.04)
     floor.pose = np.array([[0.01, 0, 0, 0.9], [0, 1, 0, 0], [0, 0, 0.01, 0], [0, 0, 0, 1]])
@@ -132,7 +168,18 @@ def test_a_crop_with_glass_and_shadows_equals_the_whole_picture(assets):
 
 def test_deep_outputs_keep_a_dark_gradient(run, needs):
     vertices = "".join(f"v {x} {y} 0 {0.02 * (x + 1):g} 0 0\n" for x, y, _ in SQUARE)
-    words = ["render", write("m.obj", vertices + "f 1 2 3 4\n"), "--size", "256", "--eye", "0,0,5", "--ortho", "2", "--shader", "unlit"]
+    words = [
+        "render",
+        write("m.obj", vertices + "f 1 2 3 4\n"),
+        "--size",
+        "256",
+        "--eye",
+        "0,0,5",
+        "--ortho",
+        "2",
+        "--shader",
+        "unlit",
+    ]
     run(*words, "--bit-depth", "16", "-o", "a.png")
     red = cv2.imread("a.png", cv2.IMREAD_UNCHANGED)[100, :, 2].astype(int)
     assert np.diff(red).min() > 0 and red[-1] == pytest.approx(0.04 * 65535, rel=0.03)

@@ -36,12 +36,16 @@ def test_interleaved_normalised_and_sparse_accessors():
     sparse = {"count": 1, "indices": {"bufferView": model.view(b"\2"), "componentType": 5121}}
     sparse["values"] = {"bufferView": model.view(np.array([32767, 32767, -32767], "<i2").tobytes())}
     model.attributes["COLOR_0"] = model.add("accessors", {**shared, "componentType": 5121, "type": "VEC4"})
-    model.attributes["POSITION"] = model.add("accessors", {**shared, "byteOffset": 4, "componentType": 5122, "type": "VEC3", "sparse": sparse})
+    model.attributes["POSITION"] = model.add(
+        "accessors", {**shared, "byteOffset": 4, "componentType": 5122, "type": "VEC3", "sparse": sparse}
+    )
     assert bounds(model).tolist() == [[-1, -1, -1], [1, 1, 0]]
     assert centre("m.glb") == pytest.approx((level(0.2), 0, 255, 255), abs=1)
 
 
-@pytest.mark.parametrize("mode, counts", enumerate([(0, 0, 4), (0, 2, 0), (0, 4, 0), (0, 3, 0), (1, 0, 0), (2, 0, 0), (2, 0, 0)]))
+@pytest.mark.parametrize(
+    "mode, counts", enumerate([(0, 0, 4), (0, 2, 0), (0, 4, 0), (0, 3, 0), (1, 0, 0), (2, 0, 0), (2, 0, 0)])
+)
 def test_primitive_modes(run, mode, counts):
     model = Gltf()
     model.primitive.update(mode=mode, indices=model.accessor([0, 1, 2] if mode == 4 else [0, 1, 2, 3], "u1"))
@@ -51,19 +55,34 @@ def test_primitive_modes(run, mode, counts):
 
 def test_nodes_compose_keep_their_front_when_mirrored_and_give_their_index_as_id():
     model = Gltf()
-    model["nodes"] = [{"children": [1, 2], "scale": [0.5, 1, 1]}, {"mesh": 0, "translation": [-1, 0, 0], "scale": [-1, 1, 1]}, {"mesh": 0, "translation": [1, 0, 0], "rotation": [0, 1, 0, 0]}]
+    model["nodes"] = [
+        {"children": [1, 2], "scale": [0.5, 1, 1]},
+        {"mesh": 0, "translation": [-1, 0, 0], "scale": [-1, 1, 1]},
+        {"mesh": 0, "translation": [1, 0, 0], "rotation": [0, 1, 0, 0]},
+    ]
     assert front(model.save(), object_ids=True).object_ids[8].tolist() == [1] * 8 + [-1] * 8
     assert front("m.glb", object_ids=True, double_sided=True).object_ids[8].tolist() == [1] * 8 + [2] * 8
 
 
-@pytest.mark.parametrize("keys, alpha", [({}, 255), ({"alphaMode": "MASK", "alphaCutoff": 0.3}, 255), ({"alphaMode": "MASK"}, 0), ({"alphaMode": "BLEND"}, 102)])
+@pytest.mark.parametrize(
+    "keys, alpha",
+    [
+        ({}, 255),
+        ({"alphaMode": "MASK", "alphaCutoff": 0.3}, 255),
+        ({"alphaMode": "MASK"}, 0),
+        ({"alphaMode": "BLEND"}, 102),
+    ],
+)
 def test_alpha_modes(keys, alpha):
     model = Gltf(**keys)
     model["materials"][0]["pbrMetallicRoughness"] = {"baseColorTexture": model.texture([[(*RED, 102)]])}
     assert centre(model.save(), quiet=True) == ((*RED, alpha) if alpha else (0, 0, 0, 0))
 
 
-@pytest.mark.parametrize("wrap, quarters", [(10497, [RED, GREEN, RED, GREEN]), (33648, [RED, GREEN, GREEN, RED]), (33071, [RED, GREEN, GREEN, GREEN])])
+@pytest.mark.parametrize(
+    "wrap, quarters",
+    [(10497, [RED, GREEN, RED, GREEN]), (33648, [RED, GREEN, GREEN, RED]), (33071, [RED, GREEN, GREEN, GREEN])],
+)
 def test_a_map_has_its_own_uv_set_sampler_and_transform(wrap, quarters):
     model = Gltf()
     model.attributes["TEXCOORD_1"] = model.accessor([(0, 0), (0, 0), (1, 0), (1, 0)])
@@ -71,6 +90,14 @@ def test_a_map_has_its_own_uv_set_sampler_and_transform(wrap, quarters):
     texture["extensions"] = {"KHR_texture_transform": {"scale": [2, 1]}}
     model["materials"][0]["pbrMetallicRoughness"] = {"baseColorTexture": texture}
     assert [tuple(pixel) for pixel in front(model.save()).rgb[14::-4, 8]] == quarters
+
+
+@pytest.mark.parametrize("min_filter, grey", [(9728, 255), (9987, 188)])
+def test_a_sampler_may_ask_for_no_mipmaps(min_filter, grey):
+    model, stripes = Gltf(), np.zeros((1, 48, 3))
+    stripes[:, 1::2] = 255
+    model["materials"][0]["pbrMetallicRoughness"] = {"baseColorTexture": model.texture(stripes, minFilter=min_filter)}
+    assert centre(model.save())[0] == pytest.approx(grey, abs=1)
 
 
 def test_a_normal_map_points_up_the_picture_with_given_or_missing_tangents():
@@ -82,7 +109,9 @@ def test_a_normal_map_points_up_the_picture_with_given_or_missing_tangents():
     assert front(model.save(), normals=True).normals[8, 8] == pytest.approx((-0.707, 0, 0.707), abs=0.01)
 
 
-@pytest.mark.parametrize("interpolation, x", [("STEP", 0), ("LINEAR", 1), ("CUBICSPLINE", 4 * 0.15625 + 2 * 3 * 0.140625)])
+@pytest.mark.parametrize(
+    "interpolation, x", [("STEP", 0), ("LINEAR", 1), ("CUBICSPLINE", 4 * 0.15625 + 2 * 3 * 0.140625)]
+)
 def test_interpolation_and_the_ends_of_a_clip(interpolation, x):
     model = Gltf()
     keys = [0, 0, 3, 0, 4, 0] if interpolation == "CUBICSPLINE" else [0, 4]
@@ -108,16 +137,25 @@ def test_variants_visibility_instancing_and_pointers():
     model.primitive["extensions"] = {"KHR_materials_variants": {"mappings": [mapping]}}
     pointer = {"KHR_animation_pointer": {"pointer": "/materials/0/pbrMetallicRoughness/baseColorFactor"}}
     model.animate({"path": "pointer", "extensions": pointer}, [0, 1], [(1, 0, 0, 1), (0, 0, 1, 1)])
-    assert [centre(model.save(), **keys)[:3] for keys in ({}, {"variant": "green"}, {"time": 1})] == [RED, GREEN, (0, 0, 255)]
+    assert [centre(model.save(), **keys)[:3] for keys in ({}, {"variant": "green"}, {"time": 1})] == [
+        RED,
+        GREEN,
+        (0, 0, 255),
+    ]
     model["extensionsUsed"] = ["EXT_mesh_gpu_instancing", "KHR_node_visibility"]
     copies = {"attributes": {"TRANSLATION": model.accessor([(0, 0, 0), (5, 0, 0)])}}
     model["nodes"] = [{"mesh": 0, "extensions": {"EXT_mesh_gpu_instancing": copies}, "children": [1]}]
-    model["nodes"].append({"mesh": 0, "translation": [0, 7, 0], "extensions": {"KHR_node_visibility": {"visible": False}}})
+    model["nodes"].append(
+        {"mesh": 0, "translation": [0, 7, 0], "extensions": {"KHR_node_visibility": {"visible": False}}}
+    )
     assert bounds(model).tolist() == [[-1, -1, 0], [6, 1, 0]]
 
 
 def test_the_files_camera_and_light():
-    model = Gltf(pbrMetallicRoughness={"baseColorFactor": [0.5, 0.5, 0.5, 1], "metallicFactor": 0}, extensions={"KHR_materials_specular": {"specularFactor": 0}})
+    model = Gltf(
+        pbrMetallicRoughness={"baseColorFactor": [0.5, 0.5, 0.5, 1], "metallicFactor": 0},
+        extensions={"KHR_materials_specular": {"specularFactor": 0}},
+    )
     model["cameras"] = [{"name": "near", "type": "perspective", "perspective": {"yfov": np.pi / 2, "znear": 0.1}}]
     model["extensions"] = {"KHR_lights_punctual": {"lights": [{"type": "directional", "intensity": np.pi}]}}
     model["nodes"].append({"camera": 0, "translation": [0, 0, 2], "extensions": {"KHR_lights_punctual": {"light": 0}}})
@@ -132,7 +170,10 @@ def test_the_files_camera_and_light():
     [
         (lambda model: model["accessors"][0].update(count=10**8), r"accessors\[0\]"),
         (lambda model: model["bufferViews"][0].update(byteOffset=10**6), r"bufferViews\[0\]"),
-        (lambda model: model.primitive.update(indices=model.accessor(FACES.ravel() + 2, "u2")), r"indices|accessors\[3\]"),
+        (
+            lambda model: model.primitive.update(indices=model.accessor(FACES.ravel() + 2, "u2")),
+            r"indices|accessors\[3\]",
+        ),
         (lambda model: model["nodes"][0].update(children=[0]), r"nodes\[0\]"),
         (lambda model: model.update(extensionsRequired=["EXT_made_up"]), "EXT_made_up"),
     ],

@@ -19,7 +19,9 @@ def test_compare_takes_images_and_arrays():
     assert (result.passed, result.differing_pixels, tuple(result.diff[2, 3])) == (False, 1, (255, 0, 0, 255))
     assert result.psnr == pytest.approx(10 * np.log10(255**2 * 64 / 16))
     assert rastile.compare(first, second, ignore=[(0, 0, 1, 1), (3, 2, 1, 1)]).compared_pixels == 62
-    assert rastile.compare(first[..., 0] / 8, second[..., 0] / 8, tolerance=0.5) and not rastile.compare(first.astype(int), second.astype(int))
+    assert rastile.compare(first[..., 0] / 8, second[..., 0] / 8, tolerance=0.5) and not rastile.compare(
+        first.astype(int), second.astype(int)
+    )
 
 
 def test_depth_and_ids_can_be_pinned(monkeypatch):
@@ -37,8 +39,20 @@ def test_depth_and_ids_can_be_pinned(monkeypatch):
 
 
 def test_pytest_writes_the_report_and_finds_goldens_beside_the_test():
-    write("suite/test_a.py", "import numpy, os\ndef test_a(golden):\n    golden(numpy.full((4, 4), int(os.environ['GREY']), 'u1'), 'grey')\n")
-    command = [sys.executable, "-m", "pytest", "-p", "rastile.pytest_plugin", "suite", "--rastile-report", "report.html"]
+    write(
+        "suite/test_a.py",
+        "import numpy, os\ndef test_a(golden):\n    golden(numpy.full((4, 4), int(os.environ['GREY']), 'u1'), 'grey')\n",
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-p",
+        "rastile.pytest_plugin",
+        "suite",
+        "--rastile-report",
+        "report.html",
+    ]
     for variables, status in (({"GREY": "9", "RASTILE_UPDATE_GOLDEN": "1"}, 0), ({"GREY": "99"}, 1)):
         assert subprocess.run(command, env={**os.environ, **variables}, capture_output=True).returncode == status
     page = Path("report.html").read_text()

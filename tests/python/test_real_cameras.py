@@ -10,7 +10,11 @@ import rastile
 
 K = np.array([[260.0, 0, 157], [0, 255, 122], [0, 0, 1]])
 RVEC, TVEC = np.array([0.1, -0.2, 0.05]), np.array([0.1, 0.2, 3.0])
-LENSES = [np.zeros(4), np.array([-0.32, 0.11, 0.002, -0.001, -0.015]), np.array([0.5, -0.1, 0, 0.003, 0.02, 0.3, 0.01, 0])]
+LENSES = [
+    np.zeros(4),
+    np.array([-0.32, 0.11, 0.002, -0.001, -0.015]),
+    np.array([0.5, -0.1, 0, 0.003, 0.02, 0.3, 0.01, 0]),
+]
 
 
 @pytest.mark.parametrize("lens", LENSES)
@@ -33,13 +37,23 @@ def test_marks_land_where_opencv_projects_them(lens):
         assert np.hypot(np.average(x, weights=weight) - position[0], np.average(y, weights=weight) - position[1]) < 0.2
     assert set(np.unique(frame.object_ids)) == {-1, *range(0, 90, 10)}
     assert frame.depth[frame.mask] == pytest.approx(3, abs=1e-5)
-    assert rastile.project(frame.points()[frame.mask], **camera) == pytest.approx(np.c_[x[frame.mask], y[frame.mask]], abs=1e-3)
+    assert rastile.project(frame.points()[frame.mask], **camera) == pytest.approx(
+        np.c_[x[frame.mask], y[frame.mask]], abs=1e-3
+    )
 
 
 @pytest.mark.parametrize("lens", LENSES[:2])
 def test_a_photograph_keeps_its_bytes_behind_the_model(lens):
     photo = np.random.default_rng(3).integers(0, 256, (240, 320, 3), np.uint8)
-    frame = rastile.render(rastile.Mesh(SQUARE / 2, FACES), size=(320, 240), intrinsics=K, extrinsics=(RVEC, TVEC), distortion=lens, background=photo, depth=True)
+    frame = rastile.render(
+        rastile.Mesh(SQUARE / 2, FACES),
+        size=(320, 240),
+        intrinsics=K,
+        extrinsics=(RVEC, TVEC),
+        distortion=lens,
+        background=photo,
+        depth=True,
+    )
     far_off = cv2.dilate(frame.mask.astype(np.uint8), np.ones((5, 5))) == 0
     assert np.array_equal(frame.rgb[far_off], photo[far_off]) and (frame.rgb != photo).any(-1).sum() > 5000
 
@@ -53,6 +67,8 @@ def test_depth_as_a_16_bit_png(run, assets):
 
 
 def test_the_data_set_example_agrees_with_opencv(assets):
-    done = subprocess.run([sys.executable, assets.parent / "examples/pose_dataset.py", "out", "4"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, assets.parent / "examples/pose_dataset.py", "out", "4"], capture_output=True, text=True
+    )
     assert done.returncode == 0 and "frames a second" in done.stdout, done.stderr
     assert cv2.imread("out/depth/000003.png", cv2.IMREAD_UNCHANGED).dtype == np.uint16

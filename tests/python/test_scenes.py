@@ -140,7 +140,9 @@ def test_ctrl_c_cancels_a_frame(assets):
     """Each pose needs new shadows, so the whole call would take many minutes."""
     script = "import rastile, sys; print(flush=True); times = [i / 2000 for i in range(8000)]; "
     script += "rastile.render_many(sys.argv[1], size=8, shadows=True, time=times)"
-    with subprocess.Popen([sys.executable, "-c", script, assets / "gyroscope.glb"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+    with subprocess.Popen(
+        [sys.executable, "-c", script, assets / "gyroscope.glb"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as child:
         try:
             child.stdout.readline()
             time.sleep(1)

@@ -58,7 +58,9 @@ def test_a_lone_stl_stands_up_unless_a_pose_is_given():
 @pytest.mark.parametrize("kind", ["ascii", "binary_little_endian", "binary_big_endian"])
 def test_ply_polygons_colours_and_unknown_data(kind):
     header = "element other 1\nproperty list int16 float64 things\nelement vertex 4\n" + properties("double", "x y z")
-    header += "property ushort quality\nelement face 1\nproperty list uint8 uint vertex_index\n" + properties("uchar", "red green blue")
+    header += "property ushort quality\nelement face 1\nproperty list uint8 uint vertex_index\n" + properties(
+        "uchar", "red green blue"
+    )
     vertices = [[("f8", point), ("u2", [7])] for point in SQUARE]
     ply(kind, header, [("i2", [2]), ("f8", [1, 2])], *vertices, [("u1", [4]), ("u4", range(4)), ("u1", [10, 200, 30])])
     assert np.abs(front("m.ply").color.astype(int) - (10, 200, 30, 255)).max() <= 1
@@ -75,6 +77,14 @@ def test_ply_strips_and_textures():
     assert (front("m.ply", cull="back").color == (0, 200, 0, 255)).all()
 
 
+def test_values_that_an_ascii_header_does_not_declare_are_skipped():
+    header = (
+        "element vertex 4\n" + properties("float", "x y z") + "element face 2\nproperty list uchar int vertex_indices\n"
+    )
+    ply("ascii", header, *([("f4", point)] for point in SQUARE), *([("u1", [3, *face, 9, 1])] for face in FACES))
+    assert rastile.load("m.ply").faces.tolist() == FACES.tolist()
+
+
 def test_points_have_a_size_and_are_lit_by_their_normals():
     ply("ascii", "element vertex 1\n" + properties("float", "x y z nx ny nz"), [("f4", [0, 0, 0, 0.8, 0, 0.6])])
     assert [front("m.ply", point_size=size, depth=True).mask.sum() for size in (2, 6)] == [4, 36]
@@ -82,7 +92,10 @@ def test_points_have_a_size_and_are_lit_by_their_normals():
     assert (facing, away) == (204, 0)
 
 
-@pytest.mark.parametrize("name, content, words", [("a.dae", "<?xml?><COLLADA>", "COLLADA.*assimp"), ("a.blend", b"BLENDER-v300\0\0", "Blender.*export")])
+@pytest.mark.parametrize(
+    "name, content, words",
+    [("a.dae", "<?xml?><COLLADA>", "COLLADA.*assimp"), ("a.blend", b"BLENDER-v300\0\0", "Blender.*export")],
+)
 def test_other_formats_are_named_with_a_way_to_convert(name, content, words):
     with pytest.raises(rastile.Error, match=words):
         rastile.load(write(name, content))

@@ -12,7 +12,23 @@ from PIL import Image
 import rastile
 
 GREEN = (0, 200, 0)
-PNG_KINDS = [(0, 1), (0, 2), (0, 4), (0, 8), (0, 16), (2, 8), (2, 16), (3, 1), (3, 2), (3, 4), (3, 8), (4, 8), (4, 16), (6, 8), (6, 16)]
+PNG_KINDS = [
+    (0, 1),
+    (0, 2),
+    (0, 4),
+    (0, 8),
+    (0, 16),
+    (2, 8),
+    (2, 16),
+    (3, 1),
+    (3, 2),
+    (3, 4),
+    (3, 8),
+    (4, 8),
+    (4, 16),
+    (6, 8),
+    (6, 16),
+]
 
 
 def textured(image, name="t.png", mtl="map_Kd t.png", start="mtllib m.mtl\nusemtl m\n", folder="."):
@@ -30,7 +46,10 @@ def test_every_kind_of_png(color_type, depth, interlaced):
     expected = np.full((37, 53, 4), 255.0)
     if color_type == 3:
         palette = random.integers(0, 256, (2**depth, 4), np.uint8)
-        expected, chunks = palette[samples[..., 0]], [(b"PLTE", palette[:, :3].tobytes()), (b"tRNS", palette[:, 3].tobytes())]
+        expected, chunks = palette[samples[..., 0]], [
+            (b"PLTE", palette[:, :3].tobytes()),
+            (b"tRNS", palette[:, 3].tobytes()),
+        ]
     elif color_type >= 4:
         expected[..., :3], expected[..., 3] = values[..., :-1], values[..., -1]
     else:
@@ -122,5 +141,10 @@ def test_colour_flags_and_gzip():
     assert centre(textured(b"", mtl="Kd 0.2159 0.0513 0.0144"), material_colors="linear")[:3] == (128, 64, 32)
     textured(plain((153, 102, 51)))
     os.remove("m.obj")
-    write("m.obj.gz", gzip.compress(("mtllib m.mtl\nusemtl m\n" + SQUARE_OBJ.replace(" 0\nv", " 0 0.6 0.4 0.2\nv", 4) + QUAD).encode()))
+    write(
+        "m.obj.gz",
+        gzip.compress(
+            ("mtllib m.mtl\nusemtl m\n" + SQUARE_OBJ.replace(" 0\nv", " 0 0.6 0.4 0.2\nv", 4) + QUAD).encode()
+        ),
+    )
     assert centre("m.obj.gz", vertex_colors="off")[:3] == (153, 102, 51) != centre("m.obj.gz")[:3]

@@ -28,13 +28,19 @@ def test_of_faces_back_to_back_the_front_one_shows():
 def test_a_decal_wins_its_whole_overlap(azimuth):
     decal = "v -.3 -.4 0\nv .5 -.4 0\nv .1 .6 0\nusemtl blue\nf 5 6 7\n"
     view = dict(eye=(4 * np.sin(np.radians(azimuth)), 1, 4 * np.cos(np.radians(azimuth))), target=(0, 0, 0))
-    assert blue_pixels(two_materials("usemtl red\n" + QUAD + decal), **view) == blue_pixels(two_materials(decal), **view) > 0
+    assert (
+        blue_pixels(two_materials("usemtl red\n" + QUAD + decal), **view)
+        == blue_pixels(two_materials(decal), **view)
+        > 0
+    )
 
 
 def test_a_far_face_of_no_area_does_not_count_and_a_sliver_gets_a_note():
     far = SQUARE_OBJ + QUAD * 20 + "v 900 0 0\nv 900.01 0 0\nv 900 .01 0\n"
     assert rastile.load(write("m.obj", far + "f 5 5 6\n")).bounds == ((-1, -1, 0), (1, 1, 0))
-    assert any(note.startswith("m.obj:32:") for note in rastile.load(write("m.obj", far + "f 5 6 7\n"), strict=True).notes)
+    assert any(
+        note.startswith("m.obj:32:") for note in rastile.load(write("m.obj", far + "f 5 6 7\n"), strict=True).notes
+    )
 
 
 def test_a_model_with_no_opacity_at_all_is_shown():

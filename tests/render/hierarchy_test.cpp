@@ -18,7 +18,8 @@ TEST_CASE("a crowd shows, at each pixel, the nearest of its instances drawn alon
     Random random(5);
     Scene crowd;
     for (int i = 0; i < 300; ++i)
-        crowd.instances.push_back({knot, moved(random.point(6), glm::dvec3(random.between(0.1, 1.5))) * turned(i, {1, 2, 3}), i});
+        crowd.instances.push_back(
+            {knot, moved(random.point(6), glm::dvec3(random.between(0.1, 1.5))) * turned(i, {1, 2, 3}), i});
     Camera camera = Camera::look_at({1, 2, 5}, {0, 0, 0});
     camera.near_plane = 0.1;
     camera.far_plane = 30;
@@ -48,7 +49,8 @@ TEST_CASE("triangles far below a pixel give the same IDs on every instruction se
     std::vector<glm::vec3> corners;
     for (int cell = 0; cell < 64 * 64; ++cell) {
         const glm::vec3 low = glm::vec3(cell % 64, cell >> 6, 0) / 32.0F - glm::vec3(1, 1, 0);
-        for (const int corner : {0, 1, 3, 0, 3, 2}) corners.push_back(low + glm::vec3(corner & 1, corner >> 1, 0) / 32.0F);
+        for (const int corner : {0, 1, 3, 0, 3, 2})
+            corners.push_back(low + glm::vec3(corner & 1, corner >> 1, 0) / 32.0F);
     }
     const Scene scene{{{soup(corners)}}};
     const Frame expected = Renderer({1, Simd::scalar}).render(scene, front_camera(), data_only(16));

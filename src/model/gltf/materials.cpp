@@ -138,7 +138,7 @@ private:
                          1 - offset.y - cos_degrees(result.rotation) * result.scale.y};
 
         if (const auto sampler = document_.textures[*reference].find("sampler")) {
-            constexpr std::size_t nearest = 9728, clamp = 33071, mirror = 33648;
+            constexpr std::size_t nearest = 9728, linear = 9729, clamp = 33071, mirror = 33648;
             const auto code = [&](const char* key) {
                 return document_.samplers[*sampler].whole_number(key, 0, 1 << 16);
             };
@@ -148,6 +148,9 @@ private:
             result.wrap_u = wrap("wrapS");
             result.wrap_v = wrap("wrapT");
             result.pixelated = code("magFilter") == nearest;
+            if (code("minFilter") == nearest || code("minFilter") == linear)
+                result.filter =
+                    code("minFilter") == nearest && code("magFilter") != linear ? Filter::nearest : Filter::bilinear;
         }
         return result;
     }
