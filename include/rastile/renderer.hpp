@@ -68,7 +68,7 @@ struct FrameStats {
     double geometry_ms = 0, raster_ms = 0, shading_ms = 0;
 
     std::size_t primitives = 0;       ///< In the scene.
-    std::size_t clusters_binned = 0;  ///< Pairs of a tile and a cluster of up to 128 primitives, or a group of them.
+    std::size_t clusters_binned = 0;  ///< Pairs of a tile and a cluster of up to 128 primitives, or a hidden group.
     std::size_t clusters_hidden = 0;  ///< Of those, skipped because nearer surfaces cover them.
     std::size_t triangles_clipped = 0;
     std::size_t triangles_rasterized = 0;  ///< Counted once for each tile.

@@ -9,7 +9,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 
-/// Returns how many triangles pass, or −1 if it cannot tell.
+/// Returns how many words it wrote, or −1 if it cannot tell.
 int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] int vertex_count,
                    [[maybe_unused]] const SetupRules& rules, [[maybe_unused]] TriangleSieve::Words& corners,
                    [[maybe_unused]] TriangleSieve::Words& primitives) {
@@ -53,7 +53,9 @@ int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] i
         passed.write(primitive, &primitives[kept]);
         kept += passed.count;
     }
-    return kept;
+    // Whole vectors load faster, and a word of 0 is a triangle with no area.
+    store(Int(0), &corners[kept]);
+    return (kept + lanes - 1) / lanes * lanes;
 #else
     return -1;  // narrower vectors hold too little of the table to gain
 #endif

@@ -47,12 +47,14 @@ void store_depths(const Tile* tile, const PixelRect& pixels, int size, std::uint
     }
 }
 
-/// Errs toward "no".
-bool blocks_alike(const Material& a, const Material& b) {
-    const auto is_plain = [](const Material& m) {
-        return m.opacity == 1 && m.transmission.factor == 0 && !m.color_map.texture && !m.opacity_map.texture;
+/// All that decides how much light a material blocks.
+auto blocking_of(const Material& m) {
+    const auto placed = [](const TextureMap& map) {
+        return std::tuple(map.texture.internals(), map.scale, map.offset, map.rotation, map.clamp, map.wrap_u,
+                          map.wrap_v, map.pixelated, map.uv_set, map.channel, map.filter);
     };
-    return is_plain(a) && is_plain(b) && a.alpha_mode == b.alpha_mode && a.alpha_cutoff == b.alpha_cutoff;
+    const auto clearness = LinearMaterial(m, false).clearness;
+    return std::tuple(m.opacity, m.alpha_mode, m.alpha_cutoff, clearness, placed(m.color_map), placed(m.opacity_map));
 }
 
 }  // namespace
@@ -60,7 +62,7 @@ bool blocks_alike(const Material& a, const Material& b) {
 bool ShadowedScene::matches(const ShadingContext& context) const {
     const auto is_same = [](const Instance& a, const Instance& b) {
         return &a.mesh.internals() == &b.mesh.internals() && a.model_to_world == b.model_to_world &&
-               a.visible == b.visible && std::ranges::equal(a.materials, b.materials, blocks_alike);
+               a.visible == b.visible && std::ranges::equal(a.materials, b.materials, {}, blocking_of, blocking_of);
     };
     return environment_.internals().get() == context.environment->maps && turn_ == context.environment->turn &&
            filter_ == context.filter && std::ranges::equal(instances_, context.draws->instances, is_same);

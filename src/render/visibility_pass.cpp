@@ -39,7 +39,7 @@ void enqueue(Worker& worker, const Branch& branch) {
 
 bool is_skipped(Worker& worker, const Branch& branch) {
     const bool hidden = is_hidden(worker.rasterizer.internals(), branch.box, branch.nearest);
-    ++worker.stats.clusters_binned;
+    worker.stats.clusters_binned += hidden || is_cluster(branch) ? 1 : 0;
     worker.stats.clusters_hidden += hidden ? 1 : 0;
     return hidden;
 }

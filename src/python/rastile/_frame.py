@@ -61,9 +61,13 @@ class _Images:
 
     @property
     def mask(self) -> NDArray[np.bool_]:
-        """(H, W): whether anything is drawn at a pixel's centre. It needs depth or IDs."""
+        """(H, W): whether anything is drawn at a pixel's centre. It needs depth, IDs or a transparent background."""
         ids = self._arrays.get("object_ids", self._arrays.get("triangle_ids"))
-        return np.asarray(ids >= 0 if ids is not None and self.depth is None else self._need("depth", "mask") != 0)
+        if self.depth is None and ids is not None:
+            return np.asarray(ids >= 0)
+        if self.depth is None and self.color is not None and not self.color[..., 3].all():
+            return np.asarray(self.color[..., 3] >= 128)
+        return np.asarray(self._need("depth", "mask") != 0)
 
     def __array__(self, dtype: DTypeLike = None, copy: bool | None = None) -> NDArray[Any]:
         color = np.asarray(self._need("color", "an array of its colours"), dtype)
