@@ -10,6 +10,8 @@ constexpr int most_tiles_for_late_setup = 6;
 constexpr int widest_unopened = 40;
 /// Once the nearer branches' boxes cover the picture this many times, the rest are likely to be hidden.
 constexpr int most_opened_layers = 6;
+/// So few branches are opened in any case.
+constexpr std::size_t always_opened = 256;
 
 int tiles_touched(const PixelBox& box) {
     return ((box.right >> tile_bits) - (box.left >> tile_bits) + 1) *
@@ -56,11 +58,11 @@ void VisibilityPass::choose_frontier() {
         worker->unopened.clear();
     }
     const auto cost = [](const Branch& branch) -> std::int64_t {
-        return is_cluster(branch) || branch.nearest == around_the_eye ? 0 : branch.box.width() * branch.box.height();
+        return is_cluster(branch) || branch.nearest == around_the_eye ? 0 : std::max(branch.box.width() * branch.box.height(), 2 * tile_pixels);
     };
     std::int64_t budget = std::int64_t{most_opened_layers} * grid_.size.x * grid_.size.y, total = 0;
     for (const Branch& branch : frontier_) total += cost(branch);
-    if (total <= budget) return;
+    if (total <= budget || frontier_.size() <= always_opened) return;
 
     std::ranges::sort(frontier_, std::greater(), &Branch::nearest);
     std::size_t kept = 0;

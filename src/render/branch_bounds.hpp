@@ -19,6 +19,7 @@ struct ViewedTree {
     /// Added to each side of a box, it covers what rounding can do to the vertices inside.
     float padding = 0;
     bool mirrored = false, has_only_triangles = true;
+    bool may_blend = false;
 };
 
 /// The `Branch::nearest` of a box that reaches behind the eye, and so can be anywhere in the picture.

@@ -19,7 +19,7 @@ void prefetch_vertices(const Branch& branch) {
 }
 
 bool is_translucent(const Branch& branch) {
-    return is_cluster(branch) && branch.tree->instance->material(cluster_of(branch).part).is_translucent();
+    return branch.tree->may_blend && is_cluster(branch) && branch.tree->instance->material(cluster_of(branch).part).is_translucent();
 }
 
 /// Front to back, with translucent clusters last, so that as much as possible is hidden by the time it comes up.
@@ -27,7 +27,7 @@ std::uint32_t urgency(const Branch& branch) {
     return std::bit_cast<std::uint32_t>(branch.nearest) | (is_translucent(branch) ? 0 : 1U << 31);
 }
 
-constexpr auto by_urgency = &std::pair<std::uint32_t, const BinEntry*>::first;
+constexpr auto by_urgency = [](const std::pair<std::uint32_t, const BinEntry*>& queued) { return queued.first; };
 
 void enqueue(Worker& worker, const Branch& branch) {
     BinEntry* entry = worker.queued.reserve(1);
@@ -153,20 +153,23 @@ Tile* VisibilityPass::draw_tile(Worker& worker, int index, int samples, Transluc
     return tile.triangles.empty() ? nullptr : &tile;
 }
 
-/// Instances take their turn in the queue. Within one, the nearest child is followed at once, which costs less.
+/// Children take their turn in the queue. In a small part of one instance, the order matters less than the queue's
+/// cost, so the nearest is followed at once.
 // NOLINTNEXTLINE(misc-no-recursion): as deep as a mesh's tree
 void VisibilityPass::open_in_tile(Worker& worker, const Branch& branch, const BoxProjector& projector,
                                   Translucency translucency) const {
     BoxProjector::Children all;
     const std::span children = std::span(all).first(projector.open(entered(branch, worker.trees_in_tile), all));
-    if (branch.tree->instance == nullptr && branch.node.height > 0) {
+    constexpr int widest_followed = 48;
+    const bool holds_instances = branch.tree->instance == nullptr && branch.node.height > 0;
+    if (holds_instances || std::max(branch.box.width(), branch.box.height()) > widest_followed) {
         for (const Branch& child : children) enqueue(worker, child);
         return;
     }
     for (const Branch& child : children) {
         if (is_cluster(child)) __builtin_prefetch(&cluster_of(child));
     }
-    std::ranges::sort(children, std::greater(), &Branch::nearest);
+    std::ranges::sort(children, [](const Branch& a, const Branch& b) { return a.nearest > b.nearest; });
     for (std::size_t i = 0; i < children.size(); ++i) {
         const Branch& child = children[i];
         if (is_skipped(worker, child)) continue;
@@ -202,7 +205,7 @@ void VisibilityPass::draw_cluster(Worker& worker, const BinEntry& entry, Translu
         if (material.is_translucent()) drop_faint_hits(translucency, view_->least_opacity, tile, hits);
     };
     // A sample that is already hidden needs no look at its alpha.
-    if (!material.is_solid()) std::ranges::sort(worker.chosen, std::ranges::greater(), &SetupTriangle::nearest);
+    if (!material.is_solid()) std::ranges::sort(worker.chosen, std::ranges::greater(), [](const SetupTriangle* triangle) { return triangle->nearest(); });
     DrawCall call{worker.chosen, instance.first_draw + static_cast<std::int32_t>(part), entry.branch.tree->index};
     if (!material.is_solid() && translucency != Translucency::ignored) call.measure_opacity.emplace(opacity);
     call.blends = material.is_translucent() && translucency == Translucency::blend;

@@ -22,22 +22,45 @@ void InstanceTree::begin(std::span<const Instance> instances) {
     if (is_finite(anchor) && !(glm::length(anchor - origin_) < 1e3 * size)) origin_ = anchor;
 }
 
-void InstanceTree::set_box(std::size_t index, const Instance& instance, const WorldBox& box) {
-    Box fitted;
-    if (!box.empty()) {
-        // Room for the rounding of this box, and for that of the instance's vertices on their way to the screen.
-        const Box& own = instance.mesh.internals().box;
-        const glm::dvec3 reach = glm::max(glm::abs(own.low), glm::abs(own.high));
-        const glm::dvec3 low = box.low - origin_, high = box.high - origin_;
-        glm::dvec3 terms = glm::abs(low) + glm::abs(high);
-        for (int axis = 0; axis < 3; ++axis) terms += glm::abs(glm::dvec3(instance.model_to_world[axis])) * reach[axis];
-        const glm::dvec3 room = terms * 2e-6;
-        fitted = {glm::clamp(low - room, -farthest_coordinate, farthest_coordinate),
-                  glm::clamp(high + room, -farthest_coordinate, farthest_coordinate)};
+// This is all that a hidden instance costs, so it is `loose_box` written out, with nothing done twice.
+[[gnu::flatten]] WorldBox InstanceTree::fit(std::span<const Instance> instances, std::size_t first_index) {
+    WorldBox all;
+    const ClusteredMesh* mesh = nullptr;
+    glm::dvec3 middle(0), half(0), reach(0), poison(0);
+    const glm::dvec3 origin = origin_;
+    bool has_changed = false;
+    for (Box* stored = &boxes_[first_index]; const Instance& instance : instances) {
+        if (mesh != &instance.mesh.internals()) {
+            mesh = &instance.mesh.internals();
+            const WorldBox own{mesh->origin + glm::dvec3(mesh->box.low), mesh->origin + glm::dvec3(mesh->box.high)};
+            middle = own.centre();
+            half = (own.high - own.low) / 2.0;
+            reach = glm::max(glm::abs(mesh->box.low), glm::abs(mesh->box.high));
+        }
+        Box fitted;
+        if (instance.visible && !mesh->box.empty()) {
+            const glm::dmat4& m = instance.model_to_world;
+            for (int k = 0; k < 3; ++k) {
+                const double x = std::abs(m[0][k]), y = std::abs(m[1][k]), z = std::abs(m[2][k]);
+                const double centre = (m[0][k] * middle.x + m[1][k] * middle.y) + (m[2][k] * middle.z + m[3][k]);
+                const double radius = x * half.x + y * half.y + z * half.z, relative = centre - origin[k];
+                all.low[k] = std::min(all.low[k], centre - radius);
+                all.high[k] = std::max(all.high[k], centre + radius);
+                poison[k] += (centre + radius) * 0;
+                // Room for the rounding of this box, and for that of the vertices on their way to the screen.
+                const double padded = radius + (std::abs(relative) + radius + x * reach.x + y * reach.y + z * reach.z) * 3e-6;
+                fitted.low[k] = static_cast<float>(std::max(-farthest_coordinate, std::min(farthest_coordinate, relative - padded)));
+                fitted.high[k] = static_cast<float>(std::min(farthest_coordinate, std::max(-farthest_coordinate, relative + padded)));
+            }
+        }
+        if (stored->low != fitted.low || stored->high != fitted.high) {
+            *stored = fitted;
+            has_changed = true;
+        }
+        ++stored;
     }
-    if (boxes_[index].low == fitted.low && boxes_[index].high == fitted.high) return;
-    if (!has_changed_.load(std::memory_order_relaxed)) has_changed_ = true;
-    boxes_[index] = fitted;
+    if (has_changed) has_changed_ = true;
+    return {all.low + poison, all.high + poison};
 }
 
 void InstanceTree::finish(const WorldBox& all) {

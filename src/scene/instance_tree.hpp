@@ -12,9 +12,10 @@ namespace rastile::detail {
 /// until they have drifted so far that sorting again pays.
 class InstanceTree {
 public:
-    /// For each frame: `begin`, then `set_box` for every instance, on any threads, then `finish`.
+    /// For each frame: `begin`, then `fit` for every run of instances, on any threads, then `finish`.
     void begin(std::span<const Instance> instances);
-    void set_box(std::size_t index, const Instance& instance, const WorldBox& box);
+    /// Returns the box around the visible ones, which is not finite if one of them is not.
+    WorldBox fit(std::span<const Instance> instances, std::size_t first_index);
     void finish(const WorldBox& all);
 
     const BoxTree& boxes() const { return tree_; }

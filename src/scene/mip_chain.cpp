@@ -79,7 +79,7 @@ void MipChain::load_wanted() const {
     const int complete = finest_complete();
     int finest = complete, finest_whole = complete;
     // A texture that frames keep coming back to is worth more memory, to spare decoding it again.
-    const int eagerness = (source_.held ? 2 : 4) << std::min(3 * loads_, source_.held ? 21 : 6);
+    const int eagerness = 4 << std::min(2 * loads_, source_.held ? 20 : 6);
     for (int level = complete - 1; level >= 0; --level) {
         std::ptrdiff_t asked = 0, in_use = 0;
         for (std::atomic<PageState>& page : pages_of(level)) {

@@ -9,12 +9,12 @@ namespace {
 
 bool is_transmissive(const Material& material) { return material.transmission.factor > 0; }
 
-void check_instance(const Instance& instance, std::size_t index, const WorldBox& box) {
+void check_instance(const Instance& instance, std::size_t index, bool is_known_finite) {
     const std::size_t given = instance.materials.size(), wanted = instance.mesh.internals().linear_materials.size();
     if (given > 1 && given != wanted) fail("instance {} has {} materials, but its mesh has {}", index, given, wanted);
     const glm::dmat4& m = instance.model_to_world;
     const bool is_plainly_affine = m[0][3] == 0 && m[1][3] == 0 && m[2][3] == 0 && m[3][3] == 1;
-    if (!is_plainly_affine || !is_finite(box.high - box.low)) ModelTransform{m};  // throws if it is unusable
+    if (!is_plainly_affine || !is_known_finite) ModelTransform{m};  // throws if it is unusable
 }
 
 }  // namespace
@@ -52,20 +52,18 @@ void DrawList::prepare(const Scene& scene) {
 }
 
 DrawList::Run DrawList::survey(std::size_t begin, std::size_t end) {
-    Run run;
+    Run run{.box = tree.fit(instances.subspan(begin, end - begin), begin)};
+    const bool is_known_finite = is_finite(run.box.high - run.box.low);
     const ClusteredMesh* last_mesh = nullptr;
     for (std::size_t index = begin; index < end; ++index) {
         const Instance& instance = instances[index];
         const ClusteredMesh& mesh = instance.mesh.internals();
-        const WorldBox world = instance.visible ? loose_box(instance) : WorldBox();
-        check_instance(instance, index, world);
-        tree.set_box(index, instance, world);
-        places_[index].store(nullptr, std::memory_order_relaxed);
+        check_instance(instance, index, is_known_finite);
+        if (places_[index].load(std::memory_order_relaxed) != nullptr) places_[index].store(nullptr, std::memory_order_relaxed);
         draws_before_[index] = static_cast<std::uint32_t>(run.draws);
         if (!instance.visible) continue;
 
-        run.box.add(world);
-        run.draws += mesh.linear_materials.size() * parts_per_material;
+                run.draws += mesh.linear_materials.size() * parts_per_material;
         run.primitives += mesh.primitive_count();
         run.transmits |= std::ranges::any_of(instance.materials, is_transmissive);
         if (std::exchange(last_mesh, &mesh) == &mesh) continue;

@@ -64,7 +64,7 @@ private:
         Arena<DrawnInstance> instances;
         Arena<LinearMaterial> materials;
     };
-    static constexpr std::size_t run_length = 1024;
+    static constexpr std::size_t run_length = 512;  // of instances, which stay in the cache for two passes
 
     Run survey(std::size_t begin, std::size_t end);
 

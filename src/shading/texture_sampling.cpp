@@ -111,7 +111,9 @@ public:
     template <bool AlphaOnly>
     bool sample() {
         if (filter_ == Filter::anisotropic) return sample_along_footprint();
-        for (int i = 0, count = count_; i < count; i += lanes) {
+        const bool is_plain = filter_ == Filter::trilinear && !is_transformed_ && !map_.pixelated && wrap_u_ == Wrap::repeat && wrap_v_ == Wrap::repeat;
+        if (is_plain) place_plainly();
+        for (int i = 0, count = is_plain ? 0 : count_; i < count; i += lanes) {
             Int detail = 0;
             if (filter_ == Filter::trilinear)
                 detail = level_of_detail(
@@ -164,6 +166,20 @@ private:
         store(detail, &out_.detail[i]);
     }
 
+    /// What most maps need of `place`, with no choice left inside the loop.
+    void place_plainly() {
+        const Float width = size_.x, height = size_.y;
+        const TextureCoordinates& uv = uv_;
+        TexelBatch& out = out_;
+        for (int i = 0, count = count_; i < count; i += lanes) {
+            const Float across_x = load(uv.du_dx, i) * width, across_y = load(uv.dv_dx, i) * height;
+            const Float down_x = load(uv.du_dy, i) * width, down_y = load(uv.dv_dy, i) * height;
+            store(level_of_detail(at_least(across_x * across_x + across_y * across_y, down_x * down_x + down_y * down_y)), &out.detail[i]);
+            store(wrap(load(uv.u, i), Wrap::repeat), u_, i);
+            store(wrap(load(uv.v, i), Wrap::repeat), v_, i);
+        }
+    }
+
     HWY_INLINE static Float texel_centre(Float coordinate, float size) {
         return (min(floor(coordinate * size), size - 1) + 0.5F) / size;
     }
@@ -173,8 +189,9 @@ private:
         const glm::bvec2 clamp(wrap_u_ != Wrap::repeat, wrap_v_ != Wrap::repeat);
         Int level = -1;
         Level fine{}, coarse{};
+        const std::int32_t* details = out_.detail.data();
         for (int i = 0, count = count_; i < count; i += lanes) {
-            const Int detail = load(&out_.detail[i]);
+            const Int detail = load(details + i);
             if (!all(shift_right<fraction_bits>(detail) == level)) {
                 level = shift_right<fraction_bits>(detail);
                 fine.fetch(chain_, level), coarse.fetch(chain_, level + 1);

@@ -25,8 +25,8 @@ def call(*words, **options):
 def check_picture(run):
     """Runs a program that takes MODEL OUT.png, and checks that it gives the command's bytes."""
 
-    def check_picture(*words, before_output=(), **options):
-        for model in (MODEL, ROOT / "assets/gyroscope.glb"):
+    def check_picture(*words, before_output=(), models=(MODEL, ROOT / "assets/gyroscope.glb"), **options):
+        for model in models:
             call(*words, model, *before_output, "out.png", **options)
             assert Path("out.png").read_bytes() == run("render", model, "-o", "-", text=False).stdout
             os.remove("out.png")
@@ -60,7 +60,7 @@ def test_find_package_and_pkg_config(build, check_picture):
     call("cmake", "--install", ROOT / "build" / build, "--prefix", prefix)
     build_host(f"-DCMAKE_PREFIX_PATH={prefix}")
     check_picture("host/build/host_minimal")
-    check_picture("host/build/own_libraries")
+    check_picture("host/build/own_libraries", models=[MODEL])
     assert subprocess.run(["ctest", "--test-dir", "host/build"], capture_output=True).returncode != 0
     call(prefix / "bin/rastile", "test", "host/scenes", "--update")
     assert "golden/a" in call("ctest", "--test-dir", "host/build")

@@ -39,10 +39,8 @@ def test_depth_and_ids_can_be_pinned(monkeypatch):
 
 
 def test_pytest_writes_the_report_and_finds_goldens_beside_the_test():
-    write(
-        "suite/test_a.py",
-        "import numpy, os\ndef test_a(golden):\n    golden(numpy.full((4, 4), int(os.environ['GREY']), 'u1'), 'grey')\n",
-    )
+    test = "def test_a(golden):\n    golden(numpy.full((4, 4), int(os.environ['GREY']), 'u1'), 'grey')\n"
+    write("suite/test_a.py", "import numpy, os\n" + test)
     command = [
         sys.executable,
         "-m",
