@@ -27,7 +27,7 @@ ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "build" / "bench"
 RASTILE, LLVMPIPE = ROOT / "build/release/rastile", WORK / "llvmpipe"
 GYROSCOPE = ROOT / "assets/gyroscope.glb"
-ROUNDS = 5
+ROUNDS = 3
 EXTRA_MODELS: list[Path] = []
 Word = str | Path | int
 

@@ -58,7 +58,9 @@ void VisibilityPass::choose_frontier() {
         worker->unopened.clear();
     }
     const auto cost = [](const Branch& branch) -> std::int64_t {
-        return is_cluster(branch) || branch.nearest == around_the_eye ? 0 : std::max(branch.box.width() * branch.box.height(), 2 * tile_pixels);
+        return is_cluster(branch) || branch.nearest == around_the_eye
+                   ? 0
+                   : std::max(branch.box.width() * branch.box.height(), 2 * tile_pixels);
     };
     std::int64_t budget = std::int64_t{most_opened_layers} * grid_.size.x * grid_.size.y, total = 0;
     for (const Branch& branch : frontier_) total += cost(branch);

@@ -131,7 +131,8 @@ ViewedTree::ViewedTree(const DrawList& draws, std::uint32_t instance_index, cons
       has_only_triangles(instance->mesh->has_only_triangles()) {
     boxes = &instance->mesh->tree;
     constexpr std::size_t most_searched = 32;
-    may_blend = instance->materials.size() > most_searched || std::ranges::any_of(instance->materials, &LinearMaterial::is_translucent);
+    may_blend = instance->materials.size() > most_searched ||
+                std::ranges::any_of(instance->materials, &LinearMaterial::is_translucent);
 }
 
 BoxProjector::BoxProjector(Simd instructions, const View& view, int samples)

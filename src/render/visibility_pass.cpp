@@ -19,7 +19,8 @@ void prefetch_vertices(const Branch& branch) {
 }
 
 bool is_translucent(const Branch& branch) {
-    return branch.tree->may_blend && is_cluster(branch) && branch.tree->instance->material(cluster_of(branch).part).is_translucent();
+    return branch.tree->may_blend && is_cluster(branch) &&
+           branch.tree->instance->material(cluster_of(branch).part).is_translucent();
 }
 
 /// Front to back, with translucent clusters last, so that as much as possible is hidden by the time it comes up.
@@ -125,9 +126,11 @@ void VisibilityPass::load_missing_textures() {
 Tile* VisibilityPass::draw_tile(Worker& worker, int index, int samples, Translucency translucency) const {
     auto& queue = worker.queue;
     queue.clear();
-    for (const std::unique_ptr<Worker>& owner : workers_)
-        owner->bins.for_each_entry(index,
-                                   [&](const BinEntry& entry) { queue.emplace_back(urgency(entry.branch), &entry); });
+    const auto gather = [&](const BinEntry& entry) {
+        if (is_cluster(entry.branch)) __builtin_prefetch(&cluster_of(entry.branch));
+        queue.emplace_back(urgency(entry.branch), &entry);
+    };
+    for (const std::unique_ptr<Worker>& owner : workers_) owner->bins.for_each_entry(index, gather);
     if (queue.empty()) return nullptr;
     worker.rasterizer.begin(grid_.tile(index), samples);
     worker.in_tile.clear();
@@ -205,7 +208,9 @@ void VisibilityPass::draw_cluster(Worker& worker, const BinEntry& entry, Translu
         if (material.is_translucent()) drop_faint_hits(translucency, view_->least_opacity, tile, hits);
     };
     // A sample that is already hidden needs no look at its alpha.
-    if (!material.is_solid()) std::ranges::sort(worker.chosen, std::ranges::greater(), [](const SetupTriangle* triangle) { return triangle->nearest(); });
+    if (!material.is_solid())
+        std::ranges::sort(worker.chosen, std::ranges::greater(),
+                          [](const SetupTriangle* triangle) { return triangle->nearest(); });
     DrawCall call{worker.chosen, instance.first_draw + static_cast<std::int32_t>(part), entry.branch.tree->index};
     if (!material.is_solid() && translucency != Translucency::ignored) call.measure_opacity.emplace(opacity);
     call.blends = material.is_translucent() && translucency == Translucency::blend;

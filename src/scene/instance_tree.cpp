@@ -48,9 +48,12 @@ void InstanceTree::begin(std::span<const Instance> instances) {
                 all.high[k] = std::max(all.high[k], centre + radius);
                 poison[k] += (centre + radius) * 0;
                 // Room for the rounding of this box, and for that of the vertices on their way to the screen.
-                const double padded = radius + (std::abs(relative) + radius + x * reach.x + y * reach.y + z * reach.z) * 3e-6;
-                fitted.low[k] = static_cast<float>(std::max(-farthest_coordinate, std::min(farthest_coordinate, relative - padded)));
-                fitted.high[k] = static_cast<float>(std::min(farthest_coordinate, std::max(-farthest_coordinate, relative + padded)));
+                const double padded =
+                    radius + (std::abs(relative) + radius + x * reach.x + y * reach.y + z * reach.z) * 3e-6;
+                fitted.low[k] = static_cast<float>(
+                    std::max(-farthest_coordinate, std::min(farthest_coordinate, relative - padded)));
+                fitted.high[k] = static_cast<float>(
+                    std::min(farthest_coordinate, std::max(-farthest_coordinate, relative + padded)));
             }
         }
         if (stored->low != fitted.low || stored->high != fitted.high) {

@@ -13,6 +13,8 @@ namespace {
 /// Stores the first `count` lanes.
 template <class Vector, class T>
 HWY_INLINE void store_some(Vector value, int count, T* to) {
+    // Rows this short defeat the CPU's own prefetching, and this thread is likely to draw the next tile too.
+    __builtin_prefetch(to + tile_size, 1, 2);
     if (HWY_LIKELY(count >= lanes)) return store(value, to);
     std::array<T, lanes> values;
     store(value, values.data());

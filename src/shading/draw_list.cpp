@@ -59,11 +59,12 @@ DrawList::Run DrawList::survey(std::size_t begin, std::size_t end) {
         const Instance& instance = instances[index];
         const ClusteredMesh& mesh = instance.mesh.internals();
         check_instance(instance, index, is_known_finite);
-        if (places_[index].load(std::memory_order_relaxed) != nullptr) places_[index].store(nullptr, std::memory_order_relaxed);
+        if (places_[index].load(std::memory_order_relaxed) != nullptr)
+            places_[index].store(nullptr, std::memory_order_relaxed);
         draws_before_[index] = static_cast<std::uint32_t>(run.draws);
         if (!instance.visible) continue;
 
-                run.draws += mesh.linear_materials.size() * parts_per_material;
+        run.draws += mesh.linear_materials.size() * parts_per_material;
         run.primitives += mesh.primitive_count();
         run.transmits |= std::ranges::any_of(instance.materials, is_transmissive);
         if (std::exchange(last_mesh, &mesh) == &mesh) continue;

@@ -111,7 +111,8 @@ public:
     template <bool AlphaOnly>
     bool sample() {
         if (filter_ == Filter::anisotropic) return sample_along_footprint();
-        const bool is_plain = filter_ == Filter::trilinear && !is_transformed_ && !map_.pixelated && wrap_u_ == Wrap::repeat && wrap_v_ == Wrap::repeat;
+        const bool is_plain = filter_ == Filter::trilinear && !is_transformed_ && !map_.pixelated &&
+                              wrap_u_ == Wrap::repeat && wrap_v_ == Wrap::repeat;
         if (is_plain) place_plainly();
         for (int i = 0, count = is_plain ? 0 : count_; i < count; i += lanes) {
             Int detail = 0;
@@ -174,7 +175,9 @@ private:
         for (int i = 0, count = count_; i < count; i += lanes) {
             const Float across_x = load(uv.du_dx, i) * width, across_y = load(uv.dv_dx, i) * height;
             const Float down_x = load(uv.du_dy, i) * width, down_y = load(uv.dv_dy, i) * height;
-            store(level_of_detail(at_least(across_x * across_x + across_y * across_y, down_x * down_x + down_y * down_y)), &out.detail[i]);
+            store(
+                level_of_detail(at_least(across_x * across_x + across_y * across_y, down_x * down_x + down_y * down_y)),
+                &out.detail[i]);
             store(wrap(load(uv.u, i), Wrap::repeat), u_, i);
             store(wrap(load(uv.v, i), Wrap::repeat), v_, i);
         }
