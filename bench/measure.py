@@ -163,7 +163,7 @@ def measure_python() -> None:
     sys.path.insert(0, str(ROOT / "build/release/python"))
     rastile = importlib.import_module("rastile")
     model, poses = rastile.load(WORK / "knot.obj"), [((0, turn, 0), (0, 0, 10)) for turn in np.linspace(0, 6, 1000)]
-    view = dict(size=128, intrinsics=(150, 150, 63.5, 63.5), depth=True)
+    view: dict[str, object] = dict(size=128, intrinsics=(150, 150, 63.5, 63.5), depth=True)
 
     def seconds(work: Callable[[], object]) -> Callable[[], list[float]]:
         return lambda: [timeit.timeit(work, number=1)]

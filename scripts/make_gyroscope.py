@@ -80,7 +80,7 @@ def make_gyroscope() -> None:
         [(0, 0), (0.62, 0), (0.66, 0.06), (0.6, 0.15), (0.2, 0.22), (0.07, 0.4), (0.11, 0.56), (0, 0.56)], 2
     )
     half = float(np.sqrt(0.5))
-    parts = [("foot", foot, lacquer, {})]
+    parts: list[tuple[str, Array, int, dict[str, Any]]] = [("foot", foot, lacquer, {})]
     parts += [
         ("outer", arc((0.9, 0), 0.045, 1, 12), brass, {"translation": [0, 1.47, 0], "rotation": [half, 0, 0, half]})
     ]
