@@ -169,7 +169,7 @@ def measure_python() -> None:
         return lambda: [timeit.timeit(work, number=1)]
 
     table("1,000 views at 128×128", "A loop, s", "`render_many`, s", "Ratio")
-    for label, keys in (("colour and depth", view), ("depth alone", {**view, "color": False})):
+    for label, keys in (("colour and depth", view), ("depth alone", dict(view, color=False))):
         loop = seconds(lambda: [rastile.render(model, extrinsics=pose, **keys) for pose in poses])
         row(label, *in_turn(loop, seconds(lambda: rastile.render_many(model, extrinsics=poses, **keys))))
     example = ["env", f"PYTHONPATH={sys.path[0]}", sys.executable, str(ROOT / "examples/pose_dataset.py"), "dataset"]
