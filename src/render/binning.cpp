@@ -11,7 +11,7 @@ constexpr int widest_unopened = 40;
 /// Once the nearer branches' boxes cover the picture this many times, the rest are likely to be hidden.
 constexpr int most_opened_layers = 6;
 /// So few branches are opened in any case.
-constexpr std::size_t always_opened = 256;
+constexpr std::size_t always_opened = 32;
 
 int tiles_touched(const PixelBox& box) {
     return ((box.right >> tile_bits) - (box.left >> tile_bits) + 1) *
