@@ -29,8 +29,8 @@ HWY_INLINE Projected project_boxes(const BoxProjector& projector, const Branch& 
     const float top = static_cast<float>(area.top) - margin, bottom = static_cast<float>(area.bottom + 1) + margin;
     constexpr float far_away = 1e30F;
     Projected result{uniform_mask(false), uniform_mask(false), far_away, far_away, -far_away, -far_away, 0.0F};
-    std::array<Mask, 6> beyond;
-    beyond.fill(uniform_mask(true));
+    const Mask so_far = uniform_mask(true);
+    std::array<Mask, 6> beyond{so_far, so_far, so_far, so_far, so_far, so_far};
     HWY_UNROLL(8)
     for (int corner = 0; corner < 8; ++corner) {
         const auto row = [&](int r) HWY_ATTR {
