@@ -33,15 +33,17 @@ function(rastile_set_options target)
 endfunction()
 
 # The command needs this too, and a shared library does not export it.
-add_library(rastile_platform OBJECT src/base/platform.cpp)
+add_library(rastile_platform OBJECT)
+rastile_add_sources(rastile_platform platform src/platform/*.cpp)
 rastile_set_options(rastile_platform)
 target_include_directories(rastile_platform PUBLIC src)
 target_link_libraries(rastile_platform PUBLIC Iconv::Iconv)
 
 # The objects are a target of their own so that the tests can reach what the library does not export.
 add_library(rastile_objects OBJECT)
-rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/scene/*.cpp src/pipeline/*.cpp src/raster/*.cpp)
-rastile_add_sources(rastile_objects shading src/shading/*.cpp shaders/*.cpp src/render/*.cpp)
+rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/texture/*.cpp src/mesh/*.cpp src/scene/*.cpp
+  src/pipeline/*.cpp src/raster/*.cpp)
+rastile_add_sources(rastile_objects shading src/shading/*.cpp shaders/*.cpp src/render/*.cpp src/render/light/*.cpp)
 rastile_add_sources(rastile_objects environment src/shading/environment/*.cpp shaders/gltf/*.cpp)
 rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp)
 rastile_add_sources(rastile_objects models src/model/*.cpp src/model/obj/*.cpp src/model/scene_file/*.cpp)

@@ -5,7 +5,6 @@
 # instruction set. Every file also compiles alone.
 function(rastile_add_sources target group)
   file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
-  list(FILTER sources EXCLUDE REGEX "/base/platform\\.cpp$")
   if(NOT RASTILE_UNITY_BUILD)
     target_sources(${target} PRIVATE ${sources})
     return()

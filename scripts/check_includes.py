@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-ORDER = "base simd scene pipeline raster shading render files image model job golden".split()
+ORDER = "platform base simd texture mesh scene pipeline raster shading render files image model job golden".split()
 # The Python module is built from the library's objects, and may use any of them.
 LAYERS = {**{name: place for place, name in enumerate([*ORDER, "python"])}, "shaders": ORDER.index("shading")}
-SHARED_WITH_COMMAND = re.compile(r'#include "base/(platform|spelling).hpp"')
-PLATFORM = "src/base/platform.cpp"
+SHARED_WITH_COMMAND = re.compile(r'#include "(platform/\w+|base/spelling).hpp"')
+PLATFORM = "src/platform/"
 SYSTEM_HEADER = re.compile(
     r"^#include <(sys/\w+|unistd|fcntl|pthread|poll|fnmatch|iconv|malloc|dlfcn)\.h>", re.MULTILINE
 )
@@ -22,7 +22,7 @@ def faults(path: Path) -> list[str]:
     text, name = SHARED_WITH_COMMAND.sub("", path.read_text()), str(path.relative_to(ROOT))
     included = re.findall(r'^#include "(\w+)/', text, re.MULTILINE)
     found = [f"{name} includes from {folder}/" for folder in included if LAYERS.get(folder, -1) > own]
-    if name != PLATFORM and SYSTEM_HEADER.search(text):
+    if not name.startswith(PLATFORM) and SYSTEM_HEADER.search(text):
         found.append(f"{name} calls the operating system, which only {PLATFORM} may")
     return found
 

@@ -30,7 +30,7 @@ FAULTS = {
         ("src/pipeline/batch_kernels.cpp", "(z <= w) & (w > 0.0F)", "w > 0.0F"),
         ("src/pipeline/clipper.cpp", "{2, 1, -1}", "{2, 1e30, -1}"),
     ],
-    "no sRGB decoding of textures": [("src/scene/mip_reducer.cpp", "rules.space == ColorSpace::linear && ", "")],
+    "no sRGB decoding of textures": [("src/texture/mip_reducer.cpp", "rules.space == ColorSpace::linear && ", "")],
 }
 
 

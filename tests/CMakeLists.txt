@@ -10,7 +10,7 @@ target_compile_definitions(rastile_tests PRIVATE RASTILE_SOURCE_DIR="${PROJECT_S
   RASTILE_SANITIZED=$<BOOL:${sanitized}>)
 # The time goes into the library, so optimising the tests' own code would only slow the build.
 target_compile_options(rastile_tests PRIVATE $<$<CONFIG:Release>:-O0>)
-foreach(folder base scene pipeline raster shading render model golden fuzz)
+foreach(folder platform mesh pipeline raster shading render model golden fuzz)
   add_test(NAME unit/${folder} COMMAND rastile_tests --source-file=*tests/${folder}/*)
   set_tests_properties(unit/${folder} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
 endforeach()

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "base/platform.hpp"
+#include "platform/memory.hpp"
 
 namespace rastile::detail {
 

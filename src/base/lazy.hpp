@@ -8,7 +8,7 @@
 #include <mutex>
 #include <thread>
 
-#include "base/platform.hpp"
+#include "platform/process.hpp"
 
 namespace rastile::detail {
 

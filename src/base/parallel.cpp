@@ -10,6 +10,7 @@
 #include "base/fail.hpp"
 #include "base/lazy.hpp"
 #include "base/standard_floats.hpp"
+#include "platform/process.hpp"
 
 namespace rastile::detail {
 namespace {

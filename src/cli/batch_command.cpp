@@ -4,10 +4,11 @@
 #include <iostream>
 #include <list>
 
-#include "base/platform.hpp"
 #include "commands.hpp"
 #include "console.hpp"
 #include "json_output.hpp"
+#include "platform/child_process.hpp"
+#include "platform/process.hpp"
 #include "rastile/job.hpp"
 
 namespace rastile::cli {

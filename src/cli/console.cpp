@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "base/platform.hpp"
+#include "platform/file.hpp"
 
 namespace rastile::cli {
 

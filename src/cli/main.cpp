@@ -3,8 +3,8 @@
 
 #include <CLI/CLI.hpp>
 
-#include "base/platform.hpp"
 #include "commands.hpp"
+#include "platform/process.hpp"
 #include "rastile/compare.hpp"
 #include "self_description.hpp"
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/platform.hpp"
+#include "platform/file.hpp"
 
 namespace rastile::detail {
 

@@ -8,8 +8,8 @@
 #include <memory>
 
 #include "base/fail.hpp"
-#include "base/platform.hpp"
 #include "files/text.hpp"
+#include "platform/text.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -5,6 +5,7 @@
 #include "base/fail.hpp"
 #include "base/standard_floats.hpp"
 #include "image/npy.hpp"
+#include "platform/process.hpp"
 #include "rastile/load.hpp"
 #include "rastile/write.hpp"
 

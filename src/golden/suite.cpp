@@ -4,6 +4,7 @@
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
 #include "golden/golden_files.hpp"
+#include "platform/text.hpp"
 #include "rastile/golden.hpp"
 
 namespace rastile {

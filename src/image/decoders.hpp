@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "base/fail.hpp"
-#include "scene/pixels.hpp"
+#include "texture/pixels.hpp"
 
 namespace rastile::detail {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "files/byte_source.hpp"
+#include "mesh/clustered_mesh.hpp"
 #include "model/texture_cache.hpp"
-#include "scene/clustered_mesh.hpp"
 
 namespace rastile::detail {
 

@@ -2,11 +2,11 @@
 #include "base/diagnostics.hpp"
 #include "files/bytes.hpp"
 #include "files/file_kind.hpp"
+#include "mesh/welder.hpp"
 #include "model/plain_mesh.hpp"
 #include "model/readers.hpp"
 #include "model/words.hpp"
 #include "rastile/limits.hpp"
-#include "scene/welder.hpp"
 
 namespace rastile::detail {
 namespace {

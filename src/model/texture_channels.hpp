@@ -1,7 +1,7 @@
 // The ways in which MTL reads an image as something other than colour.
 #pragma once
 
-#include "scene/pixels.hpp"
+#include "texture/pixels.hpp"
 
 namespace rastile::detail {
 

@@ -5,7 +5,7 @@
 #include "files/files.hpp"
 #include "image/decoders.hpp"
 #include "model/texture_channels.hpp"
-#include "scene/mip_chain.hpp"
+#include "texture/mip_chain.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "pipeline/batch_kernels.hpp"
 
-#include "scene/clustered_mesh.hpp"
+#include "mesh/clustered_mesh.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "pipeline/batch_kernels.cpp"

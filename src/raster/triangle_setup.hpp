@@ -2,9 +2,9 @@
 
 #include <span>
 
+#include "mesh/clustered_mesh.hpp"
 #include "raster/sample_pattern.hpp"
 #include "rastile/pipeline/tile_rasterizer.hpp"
-#include "scene/clustered_mesh.hpp"
 
 namespace rastile::detail {
 

@@ -3,9 +3,9 @@
 #include "base/fail.hpp"
 #include "base/srgb.hpp"
 #include "render/empty_frame.hpp"
-#include "render/occlusion_pass.hpp"
+#include "render/light/occlusion_pass.hpp"
 #include "scene/extent.hpp"
-#include "scene/mip_chain.hpp"
+#include "texture/mip_chain.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "render/ground_shadow_pass.hpp"
-#include "render/light_rig.hpp"
-#include "render/shadow_pass.hpp"
+#include "render/light/ground_shadow_pass.hpp"
+#include "render/light/light_rig.hpp"
+#include "render/light/shadow_pass.hpp"
 #include "shading/backdrop.hpp"
 #include "shading/occlusion.hpp"
 

@@ -1,8 +1,8 @@
 #include "render/geometry_pass.hpp"
 
+#include "mesh/coplanar.hpp"
 #include "pipeline/batch_kernels.hpp"
 #include "pipeline/depth_step.hpp"
-#include "scene/coplanar.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "base/buffer.hpp"
-#include "scene/mip_chain.hpp"
 #include "shading/opacity.hpp"
+#include "texture/mip_chain.hpp"
 
 namespace rastile::detail {
 namespace {

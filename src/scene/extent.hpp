@@ -1,7 +1,7 @@
 #pragma once
 
+#include "mesh/clustered_mesh.hpp"
 #include "rastile/scene.hpp"
-#include "scene/clustered_mesh.hpp"
 
 namespace rastile::detail {
 

@@ -1,6 +1,6 @@
 #include "scene/instance_tree.hpp"
 
-#include "scene/clustered_mesh.hpp"
+#include "mesh/clustered_mesh.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <atomic>
 
+#include "mesh/box_tree.hpp"
+#include "mesh/spatial_order.hpp"
 #include "rastile/scene.hpp"
-#include "scene/box_tree.hpp"
-#include "scene/spatial_order.hpp"
 
 namespace rastile::detail {
 

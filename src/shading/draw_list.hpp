@@ -2,9 +2,9 @@
 
 #include <atomic>
 
+#include "mesh/clustered_mesh.hpp"
 #include "rastile/pipeline/model_transform.hpp"
 #include "rastile/scene.hpp"
-#include "scene/clustered_mesh.hpp"
 #include "scene/instance_tree.hpp"
 
 namespace rastile::detail {

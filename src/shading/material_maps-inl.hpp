@@ -5,10 +5,10 @@
 #define RASTILE_MATERIAL_MAPS_INL
 #endif
 
-#include "scene/mip_chain.hpp"
 #include "shading/context.hpp"
 #include "shading/texture_sampling.hpp"
 #include "shading/vectors-inl.hpp"
+#include "texture/mip_chain.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

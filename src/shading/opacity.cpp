@@ -1,8 +1,8 @@
 #include "shading/opacity.hpp"
 
-#include "scene/mip_chain.hpp"
 #include "shading/interpolation.hpp"
 #include "shading/texture_sampling.hpp"
+#include "texture/mip_chain.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/opacity.cpp"

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
-#include "scene/mip_chain.hpp"
 #include "shaders/built_in.hpp"
 #include "shading/lighting.hpp"
 #include "shading/texture_sampling.hpp"
+#include "texture/mip_chain.hpp"
 
 namespace rastile {
 

@@ -2,7 +2,7 @@
 // then the texels' places, which are prefetched as they are found, and then the filter.
 #include "shading/texture_sampling.hpp"
 
-#include "scene/mip_chain.hpp"
+#include "texture/mip_chain.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/texture_sampling.cpp"

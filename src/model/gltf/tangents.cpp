@@ -1,7 +1,7 @@
 #include "model/gltf/tangents.hpp"
 
+#include "mesh/welder.hpp"
 #include "rastile/mesh.hpp"
-#include "scene/welder.hpp"
 
 namespace rastile::detail::gltf {
 namespace {

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "scene/clustered_mesh.hpp"
+#include "mesh/clustered_mesh.hpp"
 
 #include "rastile/error.hpp"
 

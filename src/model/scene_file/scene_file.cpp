@@ -4,12 +4,12 @@
 #include "base/portable_math.hpp"
 #include "files/file_kind.hpp"
 #include "files/text.hpp"
+#include "mesh/clustered_mesh.hpp"
 #include "model/readers.hpp"
 #include "model/scene_file/scene_description.hpp"
 #include "rastile/compare.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/settings.hpp"
-#include "scene/clustered_mesh.hpp"
 
 namespace rastile::detail {
 namespace {

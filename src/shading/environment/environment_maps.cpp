@@ -2,8 +2,8 @@
 
 #include "base/fail.hpp"
 #include "base/standard_floats.hpp"
+#include "mesh/linear_material.hpp"
 #include "rastile/environment.hpp"
-#include "scene/linear_material.hpp"
 #include "shading/environment/studio.hpp"
 
 namespace rastile {

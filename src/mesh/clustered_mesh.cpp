@@ -1,0 +1,95 @@
+#include "mesh/clustered_mesh.hpp"
+
+#include <algorithm>
+
+namespace rastile::detail {
+
+glm::vec3 MeshVertex::unpack_color() const {
+    const glm::vec3 root = glm::vec3(color & 1023, color >> 10 & 1023, color >> 20 & 1023) / color_scale;
+    return root * root;
+}
+
+void MeshVertex::pack_color(const glm::vec3& linear) {
+    const glm::uvec3 root = glm::sqrt(glm::min(glm::max(glm::vec3(0), linear), 1.0F)) * color_scale + 0.5F;
+    color = root.r | root.g << 10 | root.b << 20;
+}
+
+void MeshVertex::pack_normal(const glm::vec3& direction) {
+    // Shifted above zero, where truncating rounds down.
+    const glm::ivec3 steps = glm::ivec3(direction * normal_scale + 32768.5F) - 32768;
+    normal = {static_cast<std::int16_t>(steps.x), static_cast<std::int16_t>(steps.y),
+              static_cast<std::int16_t>(steps.z)};
+}
+
+void ExtraVertex::pack_tangent(const glm::vec4& direction) {
+    const glm::ivec4 steps = glm::ivec4(direction * MeshVertex::normal_scale + 32768.5F) - 32768;
+    for (int i = 0; i < 4; ++i) tangent[i] = static_cast<std::int16_t>(steps[i]);
+}
+
+std::int32_t ClusteredMesh::object_of(std::uint32_t primitive) const {
+    const auto after = std::ranges::upper_bound(object_runs, primitive, {}, &ObjectRun::first);
+    return after == object_runs.begin() ? 0 : std::prev(after)->id;
+}
+
+void ClusteredMesh::set_materials(std::vector<Material> list) {
+    materials = std::move(list);
+    linear_materials.clear();
+    for (const Material& material : materials) linear_materials.emplace_back(material, has.alphas);
+}
+
+void ClusteredMesh::fit_boxes() {
+    box = {};
+    for (const Cluster& cluster : clusters) box.add(cluster.box);
+    tree.build(clusters.size(), [&](std::size_t index) { return clusters[index].box; });
+}
+
+void ClusteredMesh::append(ClusteredMesh&& other) {
+    parallel_for(other.storage.size(), 1, [&](std::size_t index) {
+        for (std::uint32_t& id : other.storage[index].ids) id += primitive_count();
+        for (std::uint32_t& source : other.storage[index].sources) source += vertex_count;
+    });
+    std::ranges::move(other.storage, std::back_inserter(storage));
+    clusters.insert(clusters.end(), other.clusters.begin(), other.clusters.end());
+    vertex_count += other.vertex_count;
+    has.alphas |= other.has.alphas;
+    for (std::size_t kind = 0; kind < 3; ++kind) primitive_counts[kind] += other.primitive_counts[kind];
+}
+
+std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh, FunctionRef<void(const Cluster&, MeshVertex*)> move) {
+    constexpr std::size_t clusters_per_task = 32;
+    const ClusteredMesh& from = mesh.internals();
+    auto moved = std::make_shared<ClusteredMesh>();
+    moved->original = std::make_shared<Mesh>(mesh);
+    moved->origin = from.origin;
+    moved->clusters = from.clusters;
+    moved->object_runs = from.object_runs;
+    moved->linear_materials = from.linear_materials;
+    moved->vertex_count = from.vertex_count;
+    moved->primitive_counts = from.primitive_counts;
+    moved->has = from.has;
+    moved->storage.resize(from.clusters.size() / clusters_per_task + 1);
+    parallel_ranges(from.clusters.size(), clusters_per_task, [&](std::size_t begin, std::size_t end) {
+        const std::span<Cluster> clusters(&moved->clusters[begin], end - begin);
+        const auto extras_of = [&](const Cluster& cluster) { return from.has.extras() ? cluster.vertex_count : 0; };
+        std::size_t total = 0;
+        for (const Cluster& cluster : clusters) total += extras_of(cluster) + cluster.vertex_count;
+        Buffer<MeshVertex>& storage = moved->storage[begin / clusters_per_task].vertices;
+        storage.resize(total);
+        MeshVertex* next = storage.data();
+        for (Cluster& cluster : clusters) {
+            MeshVertex* vertices = next + extras_of(cluster);
+            next = std::copy(cluster.vertices - extras_of(cluster), cluster.vertices + cluster.vertex_count, next);
+            move(cluster, vertices);
+            cluster.vertices = vertices;
+            cluster.box = {};
+            for (const MeshVertex& vertex : std::span(vertices, next)) {
+                if (is_finite(vertex.position)) cluster.box.add(vertex.position);
+            }
+        }
+    });
+    std::erase_if(moved->clusters, [](const Cluster& cluster) { return cluster.box.empty(); });
+    moved->fit_boxes();
+    return moved;
+}
+
+}  // namespace rastile::detail

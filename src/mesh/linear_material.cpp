@@ -1,0 +1,74 @@
+#include "mesh/linear_material.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/fail.hpp"
+#include "base/srgb.hpp"
+#include "texture/mip_chain.hpp"
+
+namespace rastile::detail {
+namespace {
+
+float brightest(const glm::vec3& color) { return std::max({color.r, color.g, color.b}); }
+
+AlphaUse use_of(AlphaMode mode, float cutoff, const AlphaProfile& alpha) {
+    if (mode == AlphaMode::opaque) return AlphaUse::none;
+    if (mode == AlphaMode::blend || (mode == AlphaMode::automatic && alpha.is_graded))
+        return alpha.least < 255 ? AlphaUse::blends : AlphaUse::none;
+    if (!(static_cast<float>(alpha.least) < cutoff * 255)) return AlphaUse::none;
+    return mode == AlphaMode::automatic && alpha.thin_level ? AlphaUse::fades_when_thin : AlphaUse::cuts;
+}
+
+}  // namespace
+
+LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
+    : source(&material),
+      color(srgb_to_linear(material.color)),
+      specular(srgb_to_linear(material.specular)),
+      emissive(srgb_to_linear(material.emissive)),
+      shininess(within(material.shininess, 1, 1e5F)),
+      opacity(within(material.opacity, 0, 1)) {
+    // A Blinn-Phong lobe is as wide as a microfacet lobe with α² = 2/(n + 2), and α is roughness squared.
+    // With no specular colour, the exponent is an exporter's placeholder and the surface is matte.
+    const float lobe_roughness = std::sqrt(std::sqrt(2 / (shininess + 2)));
+    roughness = within(material.roughness.value_or(brightest(specular) > 0 ? lobe_roughness : 0.7F), 0, 1);
+    if (!material.roughness && !material.roughness_map.texture)
+        gloss = within(brightest(specular) / ordinary_specular, 0.2F, 1);
+    is_mirror =
+        !material.metallic && !material.color_map.texture && brightest(color) < 0.01F && brightest(specular) > 0.3F;
+    metallic = within(material.metallic.value_or(is_mirror ? 1.0F : 0.0F), 0, 1);
+
+    transmits = material.transmission.factor > 0 && !material.unlit;
+    if (transmits) {
+        const float covered = material.transmission.map.texture ? 0.5F : 1;
+        const float metal = material.metallic_map.texture ? metallic / 2 : metallic;
+        const float tint = (color.r + color.g + color.b) / 3;
+        clearness = within(material.transmission.factor * covered * (1 - metal) * tint * 0.8F, 1e-3F, 1);
+    }
+    for_each_map(material, [&](const TextureMap& map) {
+        if (map.uv_set > 3 || map.channel > 3)
+            fail("a map of material '{}' has a UV set or channel above 3", material.name);
+        has_maps |=
+            map.texture && &map != &material.color_map && &map != &material.opacity_map && &map != &material.normal_map;
+    });
+
+    const AlphaMode mode = material.alpha_mode;
+    const MipChain* opacity_texture = material.opacity_map.texture.internals();
+    color_texture = material.color_map.texture.internals();
+    const bool is_shared = color_texture != nullptr && color_texture == opacity_texture;
+    if (opacity_texture != nullptr) {
+        const AlphaProfile& alpha = opacity_texture->alpha();
+        const AlphaMode own_mode = alpha.is_graded                ? AlphaMode::blend
+                                   : mode == AlphaMode::automatic ? mode
+                                                                  : AlphaMode::cutout;
+        opacity_alpha = use_of(is_shared && mode >= AlphaMode::blend ? mode : own_mode, 0.5F, alpha);
+    }
+    reads_color_alpha = color_texture != nullptr && !is_shared && color_texture->alpha().least < 255;
+    AlphaProfile alpha = reads_color_alpha ? color_texture->alpha() : AlphaProfile();
+    if (has_vertex_alphas) alpha = {.least = 0, .is_graded = true};
+    color_alpha = use_of(mode, material.alpha_cutoff, alpha);
+    if (color_texture != nullptr && mode == AlphaMode::opaque) color_texture = &color_texture->opaque();
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,20 @@
+// This process, and the machine that it runs on.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+namespace rastile::platform {
+
+/// The cores that this process may keep busy under its container's quota, if it has one.
+std::optional<int> cpu_quota(const std::filesystem::path& root = "/");
+/// The cores that it may run on, within that quota.
+int usable_cores();
+/// How many forks lie between this process and the one that first asked.
+unsigned fork_depth();
+std::optional<std::string> environment_variable(const char* name);
+/// Settings that suit a program of our own, and that a library must not make.
+void tune_process();
+
+}  // namespace rastile::platform

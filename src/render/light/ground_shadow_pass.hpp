@@ -1,0 +1,37 @@
+#pragma once
+
+#include "render/light/sky_shadow_pass.hpp"
+#include "shading/lighting.hpp"
+
+namespace rastile::detail {
+
+/// Draws the environment's shadow on the floor.
+///
+/// A sheared camera looks up from the floor along each of the sky's lights, and finds how far away the nearest
+/// blocker is. That distance times the light's spread is the width of the penumbra. Shadows are summed in layers by
+/// that width, and each layer is blurred once, so the result is crisp at a contact, soft elsewhere, and has no bands.
+class GroundShadowPass {
+public:
+    const GroundShadow& draw(VisibilityPass& pass, const ShadingContext& context, const Environment& environment,
+                             const Scene& scene, const View& view, Progress& progress);
+
+private:
+    /// Layer n is blurred over 2ⁿ texels.
+    static constexpr int layer_count = 7;
+
+    void place(const Bounds& bounds);
+    void cast_shadows(VisibilityPass& pass, const ShadingContext& context, Progress& progress);
+    void blur_and_fade();
+
+    ShadowedScene scene_;
+    std::vector<SkyLight> lights_;
+    GroundShadow shadow_;
+    std::array<Buffer<float>, layer_count> layers_;
+    float open_light_ = 0;
+
+    glm::dvec3 centre_{0};  // on the floor
+    glm::dvec3 size_{0};    // of the scene
+    double margin_ = 0, side_ = 0;
+};
+
+}  // namespace rastile::detail

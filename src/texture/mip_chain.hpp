@@ -1,0 +1,94 @@
+#pragma once
+
+#include <atomic>
+
+#include "base/lazy.hpp"
+#include "texture/alpha_profile.hpp"
+#include "texture/mip_reducer.hpp"
+
+namespace rastile::detail {
+
+/// Rows run from the bottom up, inside a one-texel border that repeats the opposite side.
+/// A 2×2 footprint therefore never wraps.
+struct MipLevel {
+    float width, height;
+    std::int32_t first;   ///< The index of the border's bottom-left texel.
+    std::int32_t stride;  ///< Texels from one row to the next.
+};
+
+/// A texture's levels, of which only what frames have read is in memory.
+///
+/// All levels share one array, the coarsest first. A leading part of it is complete. Beyond that, single pages are
+/// filled, so a few magnified fragments do not cost a whole level. A sampler that finds a page missing asks for it, and
+/// its tile is drawn again after `load_wanted`. A texel's value never depends on when it was made.
+///
+/// Any thread may call any member.
+class MipChain {
+public:
+    /// Reads the pixels once, which throws if they are damaged, and meanwhile builds the levels of up to
+    /// `kept_texels`. Without that, it reads nothing yet, and `source` must have no alpha that counts.
+    MipChain(PixelSource source, const TexelRules& rules, std::optional<std::size_t> kept_texels);
+
+    const std::vector<MipLevel>& levels() const { return levels_; }
+    const AlphaProfile& alpha() const { return alpha_; }
+    bool is_wide() const { return source_.format.is_wide; }
+    /// The same image with its alpha ignored, and so with the colours under its holes.
+    const MipChain& opaque() const { return opaque_ ? *opaque_ : *this; }
+
+    /// Every texel before this index is there.
+    std::int32_t complete_end() const { return complete_end_.load(std::memory_order_acquire); }
+    bool is_complete() const { return complete_end() == texel_count_; }
+    /// Whether the texel at `index`, and the one to its right, are there. If not, they are now wanted.
+    bool has_or_wants(std::int32_t index) const {
+        const bool has_first = has_or_wants_page(index >> page_bits);
+        return has_or_wants_page((index + 1) >> page_bits) && has_first;
+    }
+    /// To be read after the checks above.
+    const Texel* texels() const { return texels_.load(std::memory_order_acquire); }
+
+    /// Throws if the pixels can no longer be had.
+    void load_wanted() const;
+    void load_all() const;
+    /// How much work `load_wanted` may be.
+    std::size_t pixel_count() const { return source_.format.pixel_count(); }
+
+private:
+    static constexpr int page_bits = 9, page_texels = 1 << page_bits;
+    enum PageState : std::uint8_t { absent, wanted, loading, present };
+    struct FreeBlock {
+        void operator()(Texel* block) const { free_block(block); }
+    };
+
+    bool has_or_wants_page(std::int32_t page) const {
+        PageState state = pages_[page].load(std::memory_order_acquire);
+        if (state == absent) pages_[page].compare_exchange_strong(state, wanted);
+        return state == present;
+    }
+
+    void lay_out();
+    std::int32_t end_of(int level) const;
+    std::span<std::atomic<PageState>> pages_of(int level) const;
+    int finest_complete() const;
+    Texel* make_room(int finest, int finest_whole) const;
+    void build(int finest, int finest_whole, AlphaSurvey* survey) const;
+    void store_row(Texel* texels, const MipLevel& level, int y, std::span<const Texel> row, bool is_whole) const;
+    void fill_holes(Texel* texels, int level) const;
+
+    PixelSource source_;
+    TexelRules rules_;
+    AlphaProfile alpha_;
+    int skipped_levels_ = 0;  // of an image that is past the size limit
+    std::vector<MipLevel> levels_;
+    std::int32_t texel_count_ = 0;
+    std::unique_ptr<MipChain> opaque_;
+
+    mutable ForkSafeMutex building_;
+    mutable std::vector<std::atomic<PageState>> pages_;
+    mutable std::atomic<std::int32_t> complete_end_ = 0;
+    mutable std::atomic<const Texel*> texels_ = nullptr;
+    // Other threads may still read the first block once the second, which has room for everything, replaces it.
+    mutable std::unique_ptr<Texel, FreeBlock> coarse_block_, whole_block_;
+    mutable int loads_ = 0;
+};
+
+}  // namespace rastile::detail
