@@ -37,6 +37,8 @@ std::optional<Pixels> decode_png(std::string_view bytes, std::string* flaw);
 bool stream_png(std::string_view bytes, RowSink sink, std::string* flaw);
 
 bool is_jpeg(std::string_view bytes);
+/// Whether it starts as a JPEG, but stops before its end mark.
+bool is_cut_jpeg(std::string_view bytes);
 /// Nothing for a CMYK or unusual file.
 std::optional<PixelFormat> jpeg_format(std::string_view bytes);
 bool stream_jpeg(std::string_view bytes, RowSink sink, std::string* flaw);
