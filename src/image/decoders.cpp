@@ -9,6 +9,19 @@
 
 namespace rastile {
 namespace detail {
+namespace {
+
+/// Stored pictures rest on stb_image's rounding, so libjpeg gets only what that refuses, such as arithmetic coding.
+Pixels decode_jpeg(std::string_view bytes) try { return decode_with_stb(bytes); } catch (const Error&) {
+    const std::optional<PixelFormat> format = jpeg_format(bytes);
+    if (!format) throw;
+    Pixels pixels(*format);
+    const auto keep = [&](int y, const std::uint8_t* row) { std::copy_n(row, pixels.stride, pixels.row(y)); };
+    if (!stream_jpeg(bytes, keep, nullptr)) throw;
+    return pixels;
+}
+
+}  // namespace
 
 Pixels to_wide_pixels(const DataImage<float>& linear) {
     Pixels pixels({linear.width, linear.height, 4, true});
@@ -32,6 +45,7 @@ void check_decodable_size(long long width, long long height) {
 }
 
 Pixels decode_pixels(std::string_view bytes, std::string* flaw) {
+    if (is_jpeg(bytes)) return decode_jpeg(bytes);
     if (is_webp(bytes)) return decode_webp(bytes);
     if (is_tiff(bytes)) return decode_tiff(bytes);
     if (is_exr(bytes)) return to_wide_pixels(decode_exr(bytes));

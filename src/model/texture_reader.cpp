@@ -71,13 +71,13 @@ struct EncodedImage {
 
     /// stb_image gives four channels, of which `format` may have fewer.
     void decode_like_stb(const PixelFormat& format, RowSink sink) const {
-        const Pixels pixels = decode_with_stb(read().view);
+        const Pixels pixels = decode_pixels(read().view);
         if (pixels.format.width != format.width || pixels.format.height != format.height)
             fail("{}: the image is damaged", path.string());
         std::vector<std::uint8_t> out(format.row_bytes());
         pixels.for_each_row([&](int y, const std::uint8_t* row) {
             for (std::size_t x = 0, width = format.width; x < width; ++x)
-                std::copy_n(row + 4 * x, format.channels, &out[x * format.channels]);
+                std::copy_n(row + x * pixels.format.channels, format.channels, &out[x * format.channels]);
             sink(y, out.data());
         });
     }
