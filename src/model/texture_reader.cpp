@@ -60,18 +60,25 @@ struct EncodedImage {
         return file;
     }
 
+    Pixels decode_whole(const SharedBytes& file) const {
+        // While it is opened, `open_texture` names the file.
+        if (is_opening) return decode_pixels(file.view);
+        return naming(path.string(), [&] { return decode_pixels(file.view); });
+    }
+
     void decode(RowSink sink) {
         if (decoded) return decoded->for_each_row(sink);
         const SharedBytes file = read();
-        if (!is_streamed) return decode_pixels(file.view).for_each_row(sink);
+        if (!is_streamed) return decode_whole(file).for_each_row(sink);
         if (stream_pixels(file.view, sink, is_opening ? &flaw : nullptr)) return;
         if (is_opening) throw UnusualImage();
+        decode_whole(file);  // throws with the cause, if it finds one
         fail("{}: the image is damaged", path.string());
     }
 
     /// stb_image gives four channels, of which `format` may have fewer.
     void decode_like_stb(const PixelFormat& format, RowSink sink) const {
-        const Pixels pixels = decode_pixels(read().view);
+        const Pixels pixels = decode_whole(read());
         if (pixels.format.width != format.width || pixels.format.height != format.height)
             fail("{}: the image is damaged", path.string());
         std::vector<std::uint8_t> out(format.row_bytes());
