@@ -1,4 +1,8 @@
+#include <array>
+#include <cstdio>
+
 #include "base/optional_libraries.hpp"
+#include "files/text.hpp"
 #include "image/decoders.hpp"
 
 #if RASTILE_HAS_TIFF
@@ -9,7 +13,8 @@ namespace rastile::detail {
 
 bool is_tiff(std::string_view bytes) {
     using namespace std::string_view_literals;
-    return bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || bytes.starts_with("II+\0"sv);
+    return bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || bytes.starts_with("II+\0"sv) ||
+           bytes.starts_with("MM\0+"sv);
 }
 
 #if RASTILE_HAS_TIFF
@@ -24,7 +29,7 @@ public:
         if (options == nullptr) throw std::bad_alloc();
         // Left alone, libtiff prints.
         const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
-        TIFFOpenOptionsSetErrorHandlerExtR(options.get(), ignore, nullptr);
+        TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keep_complaint, this);
         TIFFOpenOptionsSetWarningHandlerExtR(options.get(), ignore, nullptr);
         TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), tmsize_t{1} << 30);
         const auto close = [](thandle_t) { return 0; };
@@ -61,8 +66,17 @@ public:
     }
 
 private:
-    static void check(bool succeeded) {
-        if (!succeeded) fail("the image is damaged, or a kind of TIFF that libtiff cannot read");
+    void check(bool succeeded) const {
+        if (succeeded) return;
+        fail("the image is damaged, or a kind of TIFF that libtiff cannot read ({})",
+             complaint_[0] != '\0' ? printable(complaint_.data()) : "unknown cause");
+    }
+
+    [[gnu::format(printf, 4, 0)]] static int keep_complaint(TIFF* /*file*/, void* self, const char* /*module*/,
+                                                            const char* format, va_list arguments) {
+        auto& complaint = static_cast<TiffReader*>(self)->complaint_;
+        std::vsnprintf(complaint.data(), complaint.size(), format, arguments);
+        return 1;
     }
 
     template <class T = std::uint16_t>
@@ -89,6 +103,7 @@ private:
 
     std::string_view bytes_;
     toff_t position_ = 0;
+    std::array<char, 256> complaint_{};
     std::unique_ptr<TIFF, void (*)(TIFF*)> file_{nullptr, TIFFClose};
 };
 
