@@ -43,6 +43,7 @@ void check_options(const CompareOptions& options) {
 }
 
 /// The mean structural similarity (Wang, Bovik, Sheikh and Simoncelli, 2004) over all whole windows.
+/// Equal infinities and NaNs count as zeros. A window in which only one image has such a value scores 0.
 template <class T>
 double structural_similarity(const DataImage<T>& a, const DataImage<T>& b, double peak) {
     const int side = std::min({7, a.width, a.height});
@@ -57,15 +58,17 @@ double structural_similarity(const DataImage<T>& a, const DataImage<T>& b, doubl
             for (int y = static_cast<int>(row), end = y + side; y < end; ++y) {
                 for (int x = 0; x < a.width; ++x) {
                     const double p = approximately(a.at(x, y, channel)), q = approximately(b.at(x, y, channel));
-                    if (std::isfinite(p + q)) sums[x] += glm::dvec4(p, q, p * p + q * q, p * q);
+                    if (std::isfinite(p + q) || difference(p, q) != 0)
+                        sums[x] += glm::dvec4(p, q, p * p + q * q, p * q);
                 }
             }
             for (auto first = sums.begin(); first != sums.begin() + columns; ++first) {
                 const glm::dvec4 mean = std::accumulate(first, first + side, glm::dvec4(0)) / n;
                 const double squares = mean.x * mean.x + mean.y * mean.y, product = mean.x * mean.y,
                              unbias = n / std::max(n - 1, 1.0);
-                row_totals[row] += (2 * product + c1) * (2 * unbias * (mean.w - product) + c2) /
-                                   ((squares + c1) * (unbias * (mean.z - squares) + c2));
+                const double score = (2 * product + c1) * (2 * unbias * (mean.w - product) + c2) /
+                                     ((squares + c1) * (unbias * (mean.z - squares) + c2));
+                if (std::isfinite(score)) row_totals[row] += score;
             }
         }
     });

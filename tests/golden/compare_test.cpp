@@ -61,6 +61,18 @@ TEST_CASE("data compares with a numeric tolerance") {
     CHECK_FALSE(compare(DataImage<std::int32_t>{1, 1, 1, {1 << 30}}, {1, 1, 1, {(1 << 30) + 1}}).passed);
 }
 
+TEST_CASE("SSIM gives nothing for a window in which a number became NaN or infinite") {
+    DataImage<float> expected{8, 7, 1, std::vector<float>(56, 1)};
+    expected.values[3] = INFINITY;
+    for (const float lost : {NAN, INFINITY}) {
+        DataImage<float> actual = expected;
+        actual.values[0] = lost;  // in one of the two windows
+        CHECK_NEAR(compare(expected, actual).ssim, 0.5, 1e-9);
+        std::ranges::fill(actual.values, lost);
+        CHECK_FALSE(compare(expected, actual, {.min_ssim = 0.5}).passed);
+    }
+}
+
 TEST_CASE("a golden check fails, leaves its evidence, and updates only on request") {
     const TemporaryFolder folder;
     const Image first = image_of(2, 2, {{10, 10, 10, 255}}), close = image_of(2, 2, {{12, 10, 10, 255}}),
