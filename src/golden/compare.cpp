@@ -207,13 +207,18 @@ private:
     double peak_, squared_error_ = 0;
 };
 
+/// Rounded once, so that it equals a limit that is written as the same decimal.
+double differing_percent(const Comparison& result) {
+    if (result.differing_pixels == 0) return 0;
+    return 100.0 * static_cast<double>(result.differing_pixels) / static_cast<double>(result.compared_pixels);
+}
+
 bool passes(const Comparison& result, const CompareOptions& options) {
-    const auto differing = static_cast<double>(result.differing_pixels);
     const bool has_count_limit = options.max_pixels || options.max_percent,
                has_score_limit = options.min_psnr || options.min_ssim;
-    return (has_count_limit || has_score_limit || differing == 0) &&
+    return (has_count_limit || has_score_limit || result.differing_pixels == 0) &&
            result.differing_pixels <= options.max_pixels.value_or(result.differing_pixels) &&
-           differing * 100 <= options.max_percent.value_or(100) * static_cast<double>(result.compared_pixels) &&
+           differing_percent(result) <= options.max_percent.value_or(100) &&
            result.psnr >= options.min_psnr.value_or(-infinity) && result.ssim >= options.min_ssim.value_or(-infinity);
 }
 
@@ -336,8 +341,7 @@ std::string Comparison::summary() const {
     if (worst_difference == 0) return fmt::format("identical: 0 of {} pixels differ", compared_pixels);
     std::string text = fmt::format("{} of {} pixels differ", differing_pixels, compared_pixels);
     if (differing_pixels > 0) {
-        const double percent = 100.0 * static_cast<double>(differing_pixels) / static_cast<double>(compared_pixels);
-        text += fmt::format(" ({:.3g}%), in a box of {}x{} at ({}, {})", percent, differing_box.width,
+        text += fmt::format(" ({:.3g}%), in a box of {}x{} at ({}, {})", differing_percent(*this), differing_box.width,
                             differing_box.height, differing_box.x, differing_box.y);
     }
     return text + fmt::format("; worst by {:.6g} at ({}, {}); PSNR {:.2f} dB, SSIM {:.5f}", worst_difference,

@@ -73,6 +73,14 @@ TEST_CASE("SSIM gives nothing for a window in which a number became NaN or infin
     }
 }
 
+TEST_CASE("exactly the allowed percentage of pixels may differ") {
+    const DataImage<std::int32_t> expected{100, 100, 1, std::vector<std::int32_t>(10'000)};
+    DataImage<std::int32_t> actual = expected;
+    std::fill_n(actual.values.begin(), 57, 1);
+    CHECK(compare(expected, actual, {.max_percent = 0.57}).passed);
+    CHECK_FALSE(compare(expected, actual, {.max_percent = 0.569}).passed);
+}
+
 TEST_CASE("a golden check fails, leaves its evidence, and updates only on request") {
     const TemporaryFolder folder;
     const Image first = image_of(2, 2, {{10, 10, 10, 255}}), close = image_of(2, 2, {{12, 10, 10, 255}}),
