@@ -68,8 +68,7 @@ DataImage<T> read_array(const fs::path& path) {
     const DataImage<ExactNumber> exact = naming(path.string(), [&] { return decode_npy(bytes); });
     DataImage<T> array{exact.width, exact.height, exact.channels, {}};
     for (const ExactNumber& number : exact.values) {
-        if (std::is_integral_v<T> && !(std::abs(number.rounded) < 0x1p31))
-            fail("{}: it does not hold IDs", path.string());
+        if (std::is_integral_v<T> && !number.is_int32()) fail("{}: it does not hold IDs", path.string());
         array.values.push_back(static_cast<T>(number.rounded));
     }
     return array;
@@ -81,7 +80,8 @@ GoldenResult check_array(const DataImage<T>& data, const GoldenPlace& place, Com
     if (std::is_floating_point_v<T> && options.tolerance == 0) {
         constexpr double few_rounding_steps = 1e-6;
         for (const double value : data.values) {
-            if (std::isfinite(value))
+            // Like infinity, the largest float marks "nothing here", and says nothing of the data's scale.
+            if (std::abs(value) < std::numeric_limits<float>::max())
                 options.tolerance = std::max(options.tolerance, std::abs(value) * few_rounding_steps);
         }
     }

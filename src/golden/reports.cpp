@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 
 #include "base/fail.hpp"
 #include "files/base64.hpp"
@@ -35,11 +34,9 @@ std::string displayable(const fs::path& path) try {
         for (const ExactNumber& number : exact.values) data.values.push_back(static_cast<T>(number.rounded));
         return encode_png(visualize(data));
     };
-    const auto is_id = [](const ExactNumber& number) {
-        return std::abs(number.rounded) < 0x1p31 && number.rounded == std::floor(number.rounded);
-    };
     if (exact.channels != 1 && exact.channels != 3) return {};
-    return exact.channels == 1 && std::ranges::all_of(exact.values, is_id) ? as(std::int32_t()) : as(float());
+    return exact.channels == 1 && std::ranges::all_of(exact.values, &ExactNumber::is_int32) ? as(std::int32_t())
+                                                                                            : as(float());
 } catch (const Error&) {
     return {};  // the case's message has the cause
 }

@@ -6,6 +6,7 @@
 #include <charconv>
 
 #include "base/fail.hpp"
+#include "files/file_kind.hpp"
 #include "files/files.hpp"
 #include "files/text.hpp"
 #include "rastile/write.hpp"
@@ -64,6 +65,8 @@ std::string encode_npy(const DataImage<std::int32_t>& data) { return encode(data
 bool is_npy(std::string_view bytes) { return bytes.starts_with("\x93NUMPY"); }
 
 DataImage<ExactNumber> decode_npy(std::string_view bytes) {
+    if (!is_npy(bytes))
+        fail("this is {}, not a .npy array", describe_foreign_file(bytes).value_or("some other kind of file"));
     if (bytes.size() < 12) fail("the .npy file is cut short");
     const std::size_t length_size = bytes[6] == 1 ? 2 : 4;
     const std::string_view header = bytes.substr(8 + length_size, read_unsigned(bytes.substr(8, length_size), false));

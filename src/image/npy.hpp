@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string>
 
 #include "rastile/image.hpp"
@@ -20,6 +21,8 @@ bool is_npy(std::string_view bytes);
 /// Holds any float or 64-bit integer exactly, as the sum of two doubles.
 struct ExactNumber {
     double rounded = 0, rest = 0;
+
+    bool is_int32() const { return rounded >= -0x1p31 && rounded < 0x1p31 && rounded == std::floor(rounded); }
 };
 /// Reads an array of numbers with up to three dimensions.
 DataImage<ExactNumber> decode_npy(std::string_view bytes);

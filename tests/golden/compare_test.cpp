@@ -81,6 +81,26 @@ TEST_CASE("exactly the allowed percentage of pixels may differ") {
     CHECK_FALSE(compare(expected, actual, {.max_percent = 0.569}).passed);
 }
 
+TEST_CASE("a background of the largest float does not widen golden data's tolerance") {
+    const TemporaryFolder folder;
+    const auto depth = [](float near) { return DataImage<float>{2, 1, 1, {near, std::numeric_limits<float>::max()}}; };
+    check_golden_data(depth(1), folder / "a", {}, true);
+    CHECK(check_golden_data(depth(std::nextafter(1.0F, 2.0F)), folder / "a").ok());
+    CHECK_FALSE(check_golden_data(depth(2), folder / "a").ok());
+}
+
+TEST_CASE("golden IDs are any 32-bit integers, and nothing else") {
+    const TemporaryFolder folder;
+    const DataImage<std::int32_t> ids{3, 1, 1, {INT32_MIN, 1, INT32_MAX}};
+    check_golden_data(ids, folder / "a", {}, true);
+    CHECK(check_golden_data(ids, folder / "a").ok());
+    write_npy(folder / "a.golden.npy", DataImage<float>{1, 1, 1, {1.5F}});
+    CHECK_FALSE(check_golden_data(DataImage<std::int32_t>{1, 1, 1, {1}}, folder / "a").ok());
+    write_png(folder / "a.golden.npy", Image(1, 1));
+    CHECK(
+        check_golden_data(ids, folder / "a").message.ends_with("a.golden.npy: this is a PNG image, not a .npy array"));
+}
+
 TEST_CASE("a golden check fails, leaves its evidence, and updates only on request") {
     const TemporaryFolder folder;
     const Image first = image_of(2, 2, {{10, 10, 10, 255}}), close = image_of(2, 2, {{12, 10, 10, 255}}),
