@@ -132,7 +132,8 @@ void ThreadPool::run(FunctionRef<void()> work) {
         work();
     };
     const StandardFloats floats;
-    arena_&& may_use_tbb() ? arena_->execute(seated) : seated();
+    if (arena_ && may_use_tbb()) return arena_->execute(seated);
+    seated();
 }
 
 }  // namespace rastile::detail
