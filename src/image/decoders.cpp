@@ -12,13 +12,17 @@ namespace detail {
 namespace {
 
 /// Stored pictures rest on stb_image's rounding, so libjpeg gets only what that refuses, such as arithmetic coding.
-Pixels decode_jpeg(std::string_view bytes) try { return decode_with_stb(bytes); } catch (const Error&) {
-    const std::optional<PixelFormat> format = jpeg_format(bytes);
-    if (!format) throw;
-    Pixels pixels(*format);
-    const auto keep = [&](int y, const std::uint8_t* row) { std::copy_n(row, pixels.stride, pixels.row(y)); };
-    if (!stream_jpeg(bytes, keep, nullptr)) throw;
-    return pixels;
+Pixels decode_jpeg(std::string_view bytes) {
+    try {
+        return decode_with_stb(bytes);
+    } catch (const Error&) {
+        const std::optional<PixelFormat> format = jpeg_format(bytes);
+        if (!format) throw;
+        Pixels pixels(*format);
+        const auto keep = [&](int y, const std::uint8_t* row) { std::copy_n(row, pixels.stride, pixels.row(y)); };
+        if (!stream_jpeg(bytes, keep, nullptr)) throw;
+        return pixels;
+    }
 }
 
 }  // namespace
