@@ -97,8 +97,8 @@ TEST_CASE("golden IDs are any 32-bit integers, and nothing else") {
     write_npy(folder / "a.golden.npy", DataImage<float>{1, 1, 1, {1.5F}});
     CHECK_FALSE(check_golden_data(DataImage<std::int32_t>{1, 1, 1, {1}}, folder / "a").ok());
     write_png(folder / "a.golden.npy", Image(1, 1));
-    CHECK(
-        check_golden_data(ids, folder / "a").message.ends_with("a.golden.npy: this is a PNG image, not a .npy array"));
+    const std::string message = check_golden_data(ids, folder / "a").message;
+    CHECK(message.starts_with((folder / "a.golden.npy").string() + ": this is a PNG image, not a .npy array"));
 }
 
 TEST_CASE("a golden check fails, leaves its evidence, and updates only on request") {

@@ -71,7 +71,7 @@ def test_a_cut_jpeg_is_no_texture(side):
 def test_a_cut_jpeg_is_named_when_it_is_decoded_late(run, ortho):
     model = obj_with(halved(jpeg(1100)), "norm")
     flags = f"--size 16 --eye 0,0,5 --target 0,0,0 --ortho {ortho} --no-color --normals n.npy".split()
-    assert "t.jpg: the image is damaged (cut short)" in run("render", model, *flags, status=1).stderr
+    assert "t.jpg: the image is damaged (cut short)" in run("render", model, *flags, status=2).stderr
 
 
 @pytest.mark.parametrize("side", SIDES)
