@@ -95,18 +95,17 @@ public:
     PlainMesh<glm::dvec3> read() {
         for (std::string word; !(word = to_lower(words_.next())).empty();) {
             if (word == "vertex") {
-                for (int axis = 0; axis < 3; ++axis)
-                    (axis == 0 ? loop_.emplace_back() : loop_.back())[axis] = words_.number();
+                glm::dvec3& corner = loop_.emplace_back();
+                for (int axis = 0; axis < 3; ++axis) corner[axis] = words_.number();
             } else if (word == "facet") {
-                if (is_in_facet_) words_.fail("this facet starts before the last one ends");
-                is_in_facet_ = true;
+                start_facet();
             } else if (word == "normal") {
-                skip_until("outer");
+                skip_normal();
             } else if (word == "endfacet") {
                 end_facet();
             } else if (word.starts_with("solid") || word.starts_with("endsolid") || word == "color") {
                 solid_ += word.starts_with("solid") ? 1 : 0;
-                skip_until(word.starts_with("solid") ? "facet normal" : "\n");
+                skip_name(word.starts_with("endsolid"));
             } else if (word != "outer" && word != "loop" && word != "endloop" && word != "end") {
                 words_.fail(fmt::format("'{}' is not a word of STL", printable(word)));
             }
@@ -116,10 +115,30 @@ public:
     }
 
 private:
-    /// To the end of the line, or to `mark` in a file that is all on one line.
-    void skip_until(std::string_view mark) {
-        const std::string_view rest = words_.rest_of_line(256);
-        words_.skip(std::min(to_lower(rest).find(mark), rest.size()));
+    // What these two skip ends with its line or, in a file that is all on one line, where the next statement starts.
+    void skip_normal() {
+        std::string word;
+        do word = to_lower(words_.next_in_line());
+        while (!word.empty() && !word.ends_with("outer"));
+    }
+
+    void skip_name(bool solid_has_ended) {
+        // A name may hold any word, even "solid", so only a facet shows that it is over.
+        int solids_started = 0;
+        for (std::string word, last; !(word = to_lower(words_.next_in_line())).empty(); last = word) {
+            if (last.ends_with("facet") && word.starts_with("normal")) {
+                solid_ += solids_started;
+                start_facet();
+                return skip_normal();
+            }
+            if (word == "solid" && std::exchange(solid_has_ended, false)) ++solids_started;
+            solid_has_ended |= word == "endsolid";
+        }
+    }
+
+    void start_facet() {
+        if (is_in_facet_) words_.fail("this facet starts before the last one ends");
+        is_in_facet_ = true;
     }
 
     void end_facet() {

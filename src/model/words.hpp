@@ -36,12 +36,14 @@ public:
         return *unusual;
     }
 
-    /// Up to `most` characters of it.
-    std::string_view rest_of_line(std::size_t most) const {
-        const std::string_view rest = std::string_view(text_).substr(at_, most);
-        return rest.substr(0, rest.find_first_of("\r\n"));
+    /// The same as `next`, but empty at the end of the line too.
+    std::string_view next_in_line() {
+        for (; at_ < text_.size() && is_space(text_[at_]); ++at_) {
+            if (text_[at_] == '\n' || text_[at_] == '\r') return {};
+        }
+        return next();
     }
-    void skip(std::size_t count) { at_ += count; }
+
     /// Returns whether any word was left on it.
     bool skip_line() {
         bool has_words = false;

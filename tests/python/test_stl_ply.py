@@ -99,3 +99,17 @@ def test_points_have_a_size_and_are_lit_by_their_normals():
 def test_other_formats_are_named_with_a_way_to_convert(name, content, words):
     with pytest.raises(rastile.Error, match=words):
         rastile.load(write(name, content))
+
+
+@pytest.mark.parametrize("ending", ["\n", " "])
+@pytest.mark.parametrize("name", ["", "a solid part", "folder/" * 50])
+def test_ascii_solids_may_share_a_line_and_have_any_name(name, ending):
+    def solid(*facets):
+        lines = [f"solid {name}"]
+        for corners in facets:
+            vertices = [f"vertex {x} {y} {z}" for x, y, z in corners]
+            lines += ["facet normal 0 0 1", "outer loop", *vertices, "endloop", "endfacet"]
+        return ending.join([*lines, f"endsolid {name.replace('solid', 'whole')}", ""])
+
+    ids = front(write("m.stl", solid(SQUARE[FACES[0]]) + solid() + solid(SQUARE[FACES[1]])), object_ids=True).object_ids
+    assert (ids[14, 14], ids[1, 1]) == (0, 2)
