@@ -57,6 +57,8 @@ public:
 private:
     static glm::vec3 to_unit(const glm::vec3& color, PlyType type) {
         if (type == PlyType::uint16) return color / 65535.0F;
+        // Some writers call a byte "char", and mean no sign by it.
+        if (type == PlyType::int8) return (color + 256.0F * glm::vec3(glm::lessThan(color, glm::vec3(0)))) / 255.0F;
         const bool is_float = type == PlyType::float32 || type == PlyType::float64;
         // Some writers put bytes into floats.
         return is_float && std::max({color.r, color.g, color.b}) < 2 ? color : color / 255.0F;

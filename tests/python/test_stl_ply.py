@@ -113,3 +113,9 @@ def test_ascii_solids_may_share_a_line_and_have_any_name(name, ending):
 
     ids = front(write("m.stl", solid(SQUARE[FACES[0]]) + solid() + solid(SQUARE[FACES[1]])), object_ids=True).object_ids
     assert (ids[14, 14], ids[1, 1]) == (0, 2)
+
+
+def test_colours_of_type_char_have_no_sign():
+    header = "element vertex 1\n" + properties("float", "x y z") + properties("char", "red green blue")
+    model = ply("binary_little_endian", header, [("f4", (0, 0, 0)), ("u1", (200, 40, 128))])
+    assert centre(model, point_size=4) == pytest.approx((200, 40, 128, 255), abs=1)
