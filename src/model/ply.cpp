@@ -158,6 +158,7 @@ private:
     std::shared_ptr<ClusteredMesh> read_cloud(const PlyElement& element) {
         constexpr std::size_t slab_points = 1 << 17;
         std::vector<std::shared_ptr<ClusteredMesh>> slabs(element.count / slab_points + 1);
+        std::vector<std::uint8_t> is_clear(slabs.size());  // all its alphas are 0, so it was clustered without them
         ClusterOptions options{.coplanar = Coplanar::off};
         std::mutex reading;
         std::size_t slabs_read = 0;
@@ -169,17 +170,31 @@ private:
             read_vertices(element, std::min(slab_points, element.count - number * slab_points), slab);
             slabs_read = number + 1;
             lock.unlock();
+            is_clear[number] = std::ranges::count(slab.alphas, 0.0F) == std::ssize(slab.positions);
             slab.points.resize(slab.positions.size());
             std::iota(slab.points.begin(), slab.points.end(), 0);
             slabs[number] = cluster_mesh(slab.data(), material_count(), options);
         };
-        take_slab(0);
-        options.origin = slabs[0]->origin;
-        parallel_for(slabs.size() - 1, 1, take_slab);
+        // A scan may start with a long run of NaN, which cannot say where the origin is best put.
+        do take_slab(0);
+        while (slabs_read < slabs.size() && slabs[slabs_read - 1]->clusters.empty());
+        options.origin = slabs[0]->origin = slabs[slabs_read - 1]->origin;
+        parallel_for(slabs.size() - slabs_read, 1, take_slab);
+        const bool uses_alpha = std::ranges::count(is_clear, 0) > 0;
+        for (std::size_t number = 0; uses_alpha && number < slabs.size(); ++number) {
+            if (is_clear[number] != 0) make_clear(*slabs[number]);
+        }
         for (const std::shared_ptr<ClusteredMesh>& slab : std::span(slabs).subspan(1))
             slabs[0]->append(std::move(*slab));
         slabs[0]->fit_boxes();
         return slabs[0];
+    }
+
+    static void make_clear(ClusteredMesh& slab) {
+        for (ClusteredMesh::Storage& storage : slab.storage) {
+            for (MeshVertex& vertex : storage.vertices) vertex.alpha = 0;
+        }
+        slab.has.alphas = !slab.clusters.empty();
     }
 
     std::uint32_t vertex_at(double index) const {

@@ -119,3 +119,27 @@ def test_colours_of_type_char_have_no_sign():
     header = "element vertex 1\n" + properties("float", "x y z") + properties("char", "red green blue")
     model = ply("binary_little_endian", header, [("f4", (0, 0, 0)), ("u1", (200, 40, 128))])
     assert centre(model, point_size=4) == pytest.approx((200, 40, 128, 255), abs=1)
+
+
+def cloud(points, alphas=255):
+    records = np.zeros(len(points), [("position", "<f8", 3), ("color", "u1", 3), ("alpha", "u1")])
+    records["position"], records["color"], records["alpha"] = points, 255, alphas
+    header = f"element vertex {len(points)}\n" + properties("double", "x y z")
+    header += properties("uchar", "red green blue alpha")
+    return write("m.ply", f"ply\nformat binary_little_endian 1.0\n{header}end_header\n".encode() + records.tobytes())
+
+
+# A cloud is read in slabs of 2 ** 17 points.
+@pytest.mark.parametrize("count", [10, 2**17 - 2, 2**17, 2**18 + 5])
+def test_a_far_cloud_keeps_its_precision_after_a_run_of_nan(count):
+    corners = [(5e6 + 0.01, 0, 0), (5e6 + 0.11, 1, 1)]
+    model = cloud(np.concatenate([np.full((count, 3), np.nan), corners]))
+    assert np.array(rastile.load(model).bounds) == pytest.approx(np.array(corners), rel=0, abs=1e-6)
+
+
+@pytest.mark.parametrize("count", [10, 2**17 - 1, 2**17])
+def test_zero_alpha_hides_points_unless_the_whole_cloud_has_it(count):
+    points = np.concatenate([[(0, 0, 0)], np.full((count - 1, 3), (9, 9, 0)), [(0.5, 0.5, 0)]])
+    for last_alpha, first_shown in ((255, 0), (0, 255)):
+        alpha = front(cloud(points, [0] * count + [last_alpha]), point_size=4).color[..., 3]
+        assert (alpha[8, 8], alpha[4, 12]) == (first_shown, 255)
