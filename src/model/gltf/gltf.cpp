@@ -25,6 +25,9 @@ public:
 
     Scene read() {
         model_->clips = read_clips(buffers_);
+        for (const Clip& clip : model_->clips) {
+            for (const Track& track : clip.tracks) pointers_.insert(track.pointer);
+        }
         for (std::size_t index = 0; index < document_.cameras.size(); ++index) model_->cameras.push_back({index, {}});
         for (const std::size_t node : model_->tree.nodes_of(document_, choose_scene())) gather(node);
         parallel_invoke([&] { loader_.decode_textures(); }, [&] { read_geometry(); });
@@ -98,18 +101,19 @@ private:
 
     bool is_animated(std::size_t material) const {
         const std::string prefix = fmt::format("/materials/{}/", material);
-        return std::ranges::any_of(model_->clips, [&](const Clip& clip) {
-            return std::ranges::any_of(clip.tracks,
-                                       [&](const Track& track) { return track.pointer.starts_with(prefix); });
-        });
+        const auto pointer = pointers_.lower_bound(prefix);
+        return pointer != pointers_.end() && pointer->starts_with(prefix);
     }
 
     /// This also asks for their images.
     void gather_materials(const JsonNode& json, Model::LoadedMesh& mesh) {
         const auto request = [&](std::size_t texture, TextureUse use) { return textures_.request(texture, use); };
+        std::map<std::optional<std::size_t>, std::uint32_t> places;
         for (const JsonNode& primitive : json.items("primitives")) {
             const std::optional<std::size_t> index = material_of(primitive);
-            if (std::ranges::count(mesh.materials, index) > 0) continue;
+            const auto [place, is_new] = places.try_emplace(index, static_cast<std::uint32_t>(places.size()));
+            mesh.primitive_materials.push_back(place->second);
+            if (!is_new) continue;
             mesh.materials.push_back(index);
             mesh.has_animated_material |= index && is_animated(*index);
             if (!drafts_.contains(index))
@@ -132,9 +136,10 @@ private:
             waiting_vertices = 0;
         };
         for (auto& [index, mesh] : model_->meshes) {
-            for (const JsonNode& primitive : document_.meshes[index].items("primitives")) {
-                const auto material = std::ranges::find(mesh.materials, material_of(primitive));
-                mesh.geometry.add(buffers_, primitive, drafts_.at(*material), material - mesh.materials.begin(),
+            const std::vector<JsonNode> primitives = document_.meshes[index].items("primitives");
+            for (std::size_t i = 0; i < primitives.size(); ++i) {
+                const std::uint32_t material = mesh.primitive_materials[i];
+                mesh.geometry.add(buffers_, primitives[i], drafts_.at(mesh.materials[material]), material,
                                   loader_.options.vertex_colors.value_or(true));
             }
             waiting.push_back(&mesh);
@@ -188,6 +193,7 @@ private:
     Textures textures_;
     std::optional<std::size_t> variant_;
     std::map<std::optional<std::size_t>, Material> drafts_;  // with stand-ins for their textures
+    std::set<std::string_view> pointers_;                    // all that the clips animate
     std::size_t instance_count_ = 0;
 };
 

@@ -19,6 +19,7 @@ public:
 
     struct LoadedMesh {
         std::vector<std::optional<std::size_t>> materials;  ///< The document's number for each of its own.
+        std::vector<std::uint32_t> primitive_materials;     ///< Each primitive's place in `materials`.
         Geometry geometry;
         std::shared_ptr<ClusteredMesh> clusters;
         bool has_animated_material = false;
