@@ -33,11 +33,11 @@ Buffers::Target Buffers::resolve(const JsonNode& uri) {
         std::optional<std::string> bytes =
             text.substr(0, comma).ends_with(";base64") ? from_base64(data) : percent_decoded(data);
         if (!bytes) uri.fail("this data URI is not valid base64");
-        return {SharedBytes(std::move(*bytes)), {}};
+        return {.bytes = SharedBytes(std::move(*bytes))};
     }
-    if (text.starts_with("file://")) return {{}, percent_decoded(text.substr(7))};
+    if (text.starts_with("file://")) return {.name = percent_decoded(text.substr(7))};
     if (text.find("://") != std::string::npos || text.starts_with("//")) return {};
-    return {{}, percent_decoded(text)};
+    return {.name = percent_decoded(text)};
 }
 
 const SharedBytes& Buffers::buffer(const JsonNode& reference) {
@@ -55,7 +55,7 @@ const SharedBytes& Buffers::buffer(const JsonNode& reference) {
             if (!path)
                 uri->fail(fmt::format("'{}' {}", printable(*target.name),
                                       loader_.assets.explain_missing(folder, *target.name)));
-            if (!exact) loader_.note_guess({*target.name, document.file}, *path);
+            if (!exact) loader_.note_guess({.name = *target.name, .file = document.file}, *path);
             bytes = SharedBytes(loader_.assets.read(*path));
         }
     } else {

@@ -17,8 +17,8 @@ public:
 
     /// What a URI stands for: bytes that it holds itself, or else the name of a file, or else, for a URL, neither.
     struct Target {
-        SharedBytes bytes;
-        std::optional<std::string> name;
+        SharedBytes bytes{};
+        std::optional<std::string> name{};
     };
     static Target resolve(const JsonNode& uri);
 

@@ -34,6 +34,7 @@ private:
     Buffers& buffers_;
     Loader& loader_;
     std::map<Key, Requested> requested_;
+    std::map<std::size_t, Buffers::Target> images_;  // many textures may share one, and its data URI is long
     Texture stand_in_{Image(1, 1)};
 };
 

@@ -26,11 +26,15 @@ Texture Textures::request(std::size_t index, TextureUse use) {
 Textures::Requested Textures::request_image(const JsonNode& reference, TextureUse use) {
     const Document& document = buffers_.document;
     const JsonNode& image = document.images[reference];
-    const std::string place = fmt::format("images[{}]", document.images.index(reference));
-    const std::optional<JsonNode> uri = image.find("uri");
-    const Buffers::Target target =
-        uri ? Buffers::resolve(*uri) : Buffers::Target{buffers_.view(image.at("bufferView")).bytes, {}};
-    Requested result{nullptr, {target.name.value_or(place), document.file}};
+    const std::size_t index = document.images.index(reference);
+    const std::string place = fmt::format("images[{}]", index);
+    if (!images_.contains(index)) {
+        const std::optional<JsonNode> uri = image.find("uri");
+        images_[index] =
+            uri ? Buffers::resolve(*uri) : Buffers::Target{.bytes = buffers_.view(image.at("bufferView")).bytes};
+    }
+    const Buffers::Target& target = images_.at(index);
+    Requested result{.mention = {.name = target.name.value_or(place), .file = document.file}};
     if (target.bytes) {
         result.entry = &loader_.textures.request(
             loader_.assets, {.path = document.file + ": " + place, .use = use, .bytes = target.bytes});
@@ -39,12 +43,13 @@ Textures::Requested Textures::request_image(const JsonNode& reference, TextureUs
             "missing-texture",
             fmt::format("texture '{}' is a URL, which is never fetched", printable(image.text("uri"))), result.mention);
     } else if (const auto path = loader_.find_texture({buffers_.folder}, result.mention)) {
-        result.entry = &loader_.textures.request(loader_.assets, {*path, use});
+        result.entry = &loader_.textures.request(loader_.assets, {.path = *path, .use = use});
     }
     return result;
 }
 
 std::map<Textures::Key, Texture> Textures::finish() {
+    images_.clear();
     std::map<Key, Texture> textures;
     for (const auto& [key, requested] : requested_)
         textures[key] = loader_.texture_of(requested.entry, requested.mention);
