@@ -12,6 +12,14 @@ void apply(const Track& track, const std::vector<float>& value, NodeState& node)
     if (track.target == Track::Target::visible) node.visible = value[0] != 0;
 }
 
+/// None if there is no skin.
+std::vector<glm::dmat4> joint_matrices(const Skin* skin, std::span<const glm::dmat4> to_world) {
+    std::vector<glm::dmat4> joints;
+    for (std::size_t i = 0; skin != nullptr && i < skin->joints.size(); ++i)
+        joints.push_back(multiply(to_world[skin->joints[i]], skin->inverse_binds[i]));
+    return joints;
+}
+
 }  // namespace
 
 Material Model::material(std::optional<std::size_t> index, const Overrides& overrides) const {
@@ -27,8 +35,11 @@ void Model::pose(std::optional<std::size_t> animation, double seconds, const Pos
     std::vector<float> value;
     for (const Track& track : animation ? std::span(clips[*animation].tracks) : std::span<const Track>()) {
         track.sample(seconds, value);
-        track.target == Track::Target::pointer ? void(overrides[track.pointer] = value)
-                                               : apply(track, value, nodes[track.node]);
+        if (track.target == Track::Target::pointer) {
+            overrides[track.pointer] = value;
+        } else {
+            apply(track, value, nodes[track.node]);
+        }
     }
     std::vector<glm::dmat4> to_world(nodes.size());
     for (const std::size_t node : tree.order) {
@@ -38,17 +49,20 @@ void Model::pose(std::optional<std::size_t> animation, double seconds, const Pos
         if (!is_finite(to_world[node])) document.nodes[node].fail("its transform is too large to be finite");
     }
 
+    // Nodes with the same mesh, skin and weights have the same shape, and share it.
+    std::map<std::tuple<const LoadedMesh*, const Skin*, std::vector<float>>, Mesh> shapes;
     auto instance = parts.instances.begin();
     for (const Drawn& item : drawn) {
         const NodeState& node = nodes[item.node];
-        std::vector<glm::dmat4> joints;
-        for (std::size_t i = 0; item.skin != nullptr && i < item.skin->joints.size(); ++i)
-            joints.push_back(multiply(to_world[item.skin->joints[i]], item.skin->inverse_binds[i]));
         const bool is_morphed =
             !item.mesh->geometry.targets.empty() && std::ranges::count(node.weights, 0.0F) < std::ssize(node.weights);
         Mesh mesh(item.mesh->clusters);
-        if (node.visible && (is_morphed || item.skin != nullptr))
-            mesh = item.mesh->geometry.deformed(mesh, node.weights, joints);
+        if (node.visible && (is_morphed || item.skin != nullptr)) {
+            const auto [shape, is_new] = shapes.try_emplace({item.mesh, item.skin, node.weights}, mesh);
+            if (is_new)
+                shape->second = item.mesh->geometry.deformed(mesh, node.weights, joint_matrices(item.skin, to_world));
+            mesh = shape->second;
+        }
         std::vector<Material> materials;
         for (std::size_t i = 0;
              item.mesh->has_animated_material && !overrides.empty() && i < item.mesh->materials.size(); ++i)
