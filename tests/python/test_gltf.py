@@ -194,3 +194,18 @@ def test_uris_stay_inside_the_asset_root_and_urls_are_not_fetched():
     model["extensionsUsed"] = ["EXT_made_up"]
     with pytest.warns(UserWarning, match="EXT_made_up"):
         rastile.load(model.save())
+
+
+def test_a_scene_files_material_outlasts_a_pose():
+    model = Gltf(alphaMode="BLEND", **base(1, 0, 0, 1))
+    pointer = {"KHR_animation_pointer": {"pointer": "/materials/0/pbrMetallicRoughness/baseColorFactor"}}
+    model.animate({"path": "pointer", "extensions": pointer}, [0, 1], [(1, 0, 0, 1), (0, 0, 1, 0.4)])
+    model.animate({"node": 0, "path": "scale"}, [0, 1], [(1, 1, 1), (2, 2, 2)])
+    still = Gltf(**base(1, 0, 0, 1))
+    still.animate({"node": 0, "path": "scale"}, [0, 1], [(1, 1, 1), (2, 2, 2)])
+    for each, steps in ((model, [(0, 102), (1, 255)]), (still, [(0, 255)])):
+        objects = [{"model": each.save(), "material": {"color": "#00ff00"}}]
+        scene = rastile.load(write("m.scene.json", json.dumps({"objects": objects})))
+        for animation, alpha in steps:
+            scene.pose(animation=animation, time=1)
+            assert centre(scene) == (*GREEN, alpha)

@@ -169,7 +169,7 @@ private:
             own.cameras.push_back(
                 {name.empty() && camera.node ? document_.nodes[*camera.node].text("name") : name, {}});
         }
-        model_->pose(std::nullopt, 0, {own.instances, own.lights, own.cameras});
+        model_->place_at_rest({.instances = own.instances, .lights = own.lights, .cameras = own.cameras});
 
         Rigging rigging{model_, {}, {0, 0, 0}, {own.instances.size(), own.lights.size(), own.cameras.size()}};
         for (const Clip& clip : model_->clips) {

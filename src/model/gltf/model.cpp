@@ -30,6 +30,13 @@ Material Model::material(std::optional<std::size_t> index, const Overrides& over
 }
 
 void Model::pose(std::optional<std::size_t> animation, double seconds, const PosedParts& parts) const {
+    place(animation, seconds, parts, true);
+}
+
+void Model::place_at_rest(const PosedParts& parts) const { place(std::nullopt, 0, parts, false); }
+
+void Model::place(std::optional<std::size_t> animation, double seconds, const PosedParts& parts,
+                  bool sets_materials) const {
     std::vector<NodeState> nodes = tree.rest;
     Overrides overrides;
     std::vector<float> value;
@@ -64,26 +71,27 @@ void Model::pose(std::optional<std::size_t> animation, double seconds, const Pos
             mesh = shape->second;
         }
         std::vector<Material> materials;
-        for (std::size_t i = 0;
-             item.mesh->has_animated_material && !overrides.empty() && i < item.mesh->materials.size(); ++i)
-            materials.push_back(material(item.mesh->materials[i], overrides));
+        if (sets_materials && item.mesh->has_animated_material) {
+            for (const std::optional<std::size_t> index : item.mesh->materials)
+                materials.push_back(material(index, overrides));
+        }
         for (const glm::dmat4& copy : item.copies) {
             instance->mesh = mesh;
             // A skin places its mesh in the world by itself.
             instance->model_to_world = item.skin != nullptr ? copy : multiply(to_world[item.node], copy);
-            if (item.mesh->has_animated_material) instance->materials = materials;
+            if (!materials.empty()) instance->materials = materials;
             if (uses_visibility) instance->visible = node.visible;
             if (!is_finite(instance++->model_to_world))
                 document.nodes[item.node].fail("the transform of an instance is not finite");
         }
     }
-    const auto place = [&](const Attached& item) { return item.node ? to_world[*item.node] : glm::dmat4(1); };
+    const auto world_of = [&](const Attached& item) { return item.node ? to_world[*item.node] : glm::dmat4(1); };
     for (std::size_t i = 0; i < lights.size(); ++i) {
-        parts.lights[i] = read_light(document, lights[i].index, overrides, place(lights[i]));
+        parts.lights[i] = read_light(document, lights[i].index, overrides, world_of(lights[i]));
         if (!nodes[lights[i].node.value_or(0)].visible) parts.lights[i].intensity = 0;
     }
     for (std::size_t i = 0; i < cameras.size(); ++i)
-        parts.cameras[i].camera = read_camera(document, cameras[i].index, overrides, place(cameras[i]));
+        parts.cameras[i].camera = read_camera(document, cameras[i].index, overrides, world_of(cameras[i]));
 }
 
 }  // namespace rastile::detail::gltf

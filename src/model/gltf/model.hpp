@@ -13,7 +13,10 @@ class Model : public Animator {
 public:
     explicit Model(Document json) : document(std::move(json)), tree(document) {}
 
+    /// Each instance with an animated material gets all its materials, even at rest. Others keep what they have.
     void pose(std::optional<std::size_t> animation, double seconds, const PosedParts& parts) const override;
+    /// For new parts, which need no materials but their meshes'.
+    void place_at_rest(const PosedParts& parts) const;
     /// With the load's options applied.
     Material material(std::optional<std::size_t> index, const Overrides& overrides) const;
 
@@ -48,6 +51,10 @@ public:
     MaterialRules rules;
     /// Otherwise a pose leaves that to the host.
     const bool uses_visibility = std::ranges::count(document.extensions, "KHR_node_visibility") > 0;
+
+private:
+    void place(std::optional<std::size_t> animation, double seconds, const PosedParts& parts,
+               bool sets_materials) const;
 };
 
 }  // namespace rastile::detail::gltf

@@ -48,14 +48,15 @@ std::vector<ObjectDescription> read_objects(const std::optional<JsonNode>& list)
     std::vector<ObjectDescription> objects;
     for (const JsonNode& node : list ? list->items() : std::vector<JsonNode>()) {
         node.expect_keys(Keys{"model", "name", "id", "translate", "rotate", "scale", "matrix", "material", "children"});
-        ObjectDescription& object = objects.emplace_back(ObjectDescription{node, node.find("model")});
+        ObjectDescription& object = objects.emplace_back(ObjectDescription{.node = node, .model = node.find("model")});
         if (const auto name = node.find("name")) name->text();
         if (const auto id = node.find("id")) {
             object.id = static_cast<std::int32_t>(id->number_between(0, std::numeric_limits<std::int32_t>::max()));
             if (*object.id != id->number()) id->fail("expected a whole number");
         }
         object.to_parent = read_transform(node);
-        if (const auto material = node.find("material")) object.material = MaterialOverride(*material);
+        if (const auto material = node.find("material"))
+            object.material = std::make_shared<const MaterialOverride>(*material);
         object.children = read_objects(node.find("children"));
     }
     return objects;

@@ -19,7 +19,7 @@ struct ObjectDescription {
     std::optional<JsonNode> model{};
     std::optional<std::int32_t> id{};
     glm::dmat4 to_parent{1};
-    std::optional<MaterialOverride> material{};
+    std::shared_ptr<const MaterialOverride> material{};
     std::vector<ObjectDescription> children{};
 };
 

@@ -6,6 +6,7 @@
 #include "files/text.hpp"
 #include "mesh/clustered_mesh.hpp"
 #include "model/readers.hpp"
+#include "model/scene_file/overridden_animator.hpp"
 #include "model/scene_file/scene_description.hpp"
 #include "rastile/compare.hpp"
 #include "rastile/limits.hpp"
@@ -55,7 +56,7 @@ private:
     struct Placement {
         glm::dmat4 to_world{1};
         std::int32_t id = 0;
-        std::vector<std::pair<const MaterialOverride*, Texture>> overrides{};  ///< Outermost first.
+        std::vector<LoadedOverride> overrides{};  ///< Outermost first.
     };
 
     void with_source(const fs::path& path, FunctionRef<void(ByteSource&)> use) const {
@@ -124,9 +125,15 @@ private:
             for (const ObjectDescription& object : model.scene->objects)
                 place(object, model.path.parent_path(), placement, numbers_objects);
         }
-        const std::size_t first = scene_.instances.size();
+        for (const Instance& instance : model.loaded.instances) {
+            primitives_ += instance.mesh.internals().primitive_count();
+            if (!placement.overrides.empty()) materials_ += instance.mesh.materials().size();
+        }
+        const std::size_t first_instance = scene_.instances.size(), first_rigging = scene_.internals.size();
         scene_.add(model.loaded, placement.to_world, placement.id);
-        for (Instance& instance : std::span(scene_.instances).subspan(first)) override_materials(instance, placement);
+        // Past the limit, the caller refuses the scene, and the copies could take gigabytes.
+        if (!placement.overrides.empty() && materials_ <= limits::instances)
+            override_materials(first_instance, first_rigging, placement.overrides);
     }
 
     void place(const ObjectDescription& object, const fs::path& folder, Placement placement, bool numbers_objects) {
@@ -137,7 +144,7 @@ private:
             const auto [texture, is_new] = textures_.try_emplace(&object);
             if (is_new && object.material->texture)
                 texture->second = loader_.require_texture(locate(*object.material->texture, folder));
-            placement.overrides.emplace_back(&*object.material, texture->second);
+            placement.overrides.push_back({.values = object.material, .texture = texture->second});
         }
         if (object.model) place(*model_of_.at(&object), placement, false);
         if (scene_.instances.size() > limits::instances)
@@ -151,14 +158,17 @@ private:
         for (const ObjectDescription& child : object.children) place(child, folder, placement, numbers_objects);
     }
 
-    void override_materials(Instance& instance, const Placement& placement) {
-        const Mesh& mesh = instance.mesh;
-        if (!placement.overrides.empty()) instance.materials = mesh.materials();
-        for (Material& material : instance.materials) {
-            for (const auto& [values, texture] : placement.overrides) values->apply_to(material, texture);
+    void override_materials(std::size_t first_instance, std::size_t first_rigging,
+                            const std::vector<LoadedOverride>& overrides) {
+        for (Instance& instance : std::span(scene_.instances).subspan(first_instance)) {
+            instance.materials = instance.mesh.materials();
+            apply_overrides(overrides, instance.materials);
         }
-        primitives_ += mesh.internals().primitive_count();
-        materials_ += instance.materials.size();
+        for (std::shared_ptr<const Rigging>& rigging : std::span(scene_.internals).subspan(first_rigging)) {
+            Rigging overridden = *rigging;
+            overridden.animator = std::make_shared<const OverriddenAnimator>(rigging->animator, overrides);
+            rigging = std::make_shared<const Rigging>(std::move(overridden));
+        }
     }
 
     Loader& loader_;
