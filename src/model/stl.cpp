@@ -194,8 +194,10 @@ Scene read_stl(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
         options.is_welded = arrays.alphas.empty();  // only faces with colours of their own have copies
         std::shared_ptr<ClusteredMesh> mesh = cluster_mesh(arrays.data(), 1, options);
         if (const std::size_t lost = arrays.triangles.size() - mesh->primitive_count())
-            add_warning(loader.warnings,
-                        {"non-finite-vertex", "a facet is not finite, and is skipped", source.name(), 0, lost});
+            add_warning(loader.warnings, {.kind = "non-finite-vertex",
+                                          .message = "a facet is not finite, and is skipped",
+                                          .file = source.name(),
+                                          .count = lost});
         return mesh;
     };
     const std::string start(source.peek(file_kind_bytes));

@@ -136,9 +136,13 @@ std::uint32_t Accessor::integer(std::size_t index, int place) const {
     return from != nullptr ? read_unsigned(from + place * size, size) : 0;
 }
 
-std::vector<float> Accessor::all() const {
-    if (!has_data() && count > limits::dataless_elements)
+void Accessor::check_dataless_count() const {
+    if (!bytes_ && count > limits::dataless_elements)
         node.fail(fmt::format("with no buffer view, it is past the limit of {} elements", limits::dataless_elements));
+}
+
+std::vector<float> Accessor::all() const {
+    check_dataless_count();
     std::vector<float> values;
     values.reserve(count * components);
     for (std::size_t index = 0; index < count; ++index) {

@@ -18,7 +18,8 @@ public:
     /// Every component of every element.
     std::vector<float> all() const;
 
-    bool has_data() const { return static_cast<bool>(bytes_); }
+    /// Throws if it has no bytes, and yet too many elements to make room for.
+    void check_dataless_count() const;
     bool holds_indices() const;
 
     JsonNode node;

@@ -45,8 +45,8 @@ public:
     explicit ClipReader(Buffers& buffers) : buffers_(buffers), arrays_(buffers.document.accessors.size()) {}
 
     Clip read(const JsonNode& json) {
-        Clip clip{{json.text("name")}, {}};
-        const List samplers{json.items("samplers"), "sampler"};
+        Clip clip{.description = {.name = json.text("name")}, .tracks = {}};
+        const List samplers{.items = json.items("samplers"), .what = "sampler"};
         for (const JsonNode& channel : json.items("channels")) {
             Track track;
             if (!read_target(buffers_.document, channel.at("target"), track)) continue;

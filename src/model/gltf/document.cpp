@@ -98,7 +98,7 @@ Document::Document(JsonNode json, const std::string& file_name, std::vector<Warn
 }
 
 Container unpack(ByteSource& source) {
-    if (source.peek(4) != "glTF") return {source.take_rest(), {}};
+    if (source.peek(4) != "glTF") return {.json = source.take_rest(), .binary = {}};
     const SharedBytes file(source.take_rest());
     const auto word_at = [&](std::size_t offset) -> std::size_t {
         if (offset + 4 > file.view.size()) fail("{}: byte {}: the file is cut short", source.name(), file.view.size());

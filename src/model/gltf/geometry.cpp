@@ -91,11 +91,8 @@ private:
         const std::optional<JsonNode> reference = primitive_.find("indices");
         const std::optional<Accessor> given =
             reference && !draco_ ? std::optional<Accessor>({buffers_, *reference, 1, 1}) : std::nullopt;
-        for (const Accessor* accessor : {&positions, given ? &*given : &positions}) {
-            if (!accessor->has_data() && accessor->count > limits::dataless_elements)
-                accessor->node.fail(
-                    fmt::format("with no buffer view, it is past the limit of {} elements", limits::dataless_elements));
-        }
+        positions.check_dataless_count();
+        if (given) given->check_dataless_count();
         if (given && !given->holds_indices()) given->node.fail("indices must be unsigned integers");
         std::vector<std::uint32_t> indices =
             draco_ ? draco_->indices : std::vector<std::uint32_t>(given ? given->count : vertex_count_);
@@ -190,7 +187,8 @@ private:
             if (set == mesh_.influences.size()) mesh_.influences.emplace_back();
             mesh_.influences[set].resize(first_);
             for (const std::uint32_t source : sources_) {
-                Influence& influence = mesh_.influences[set].emplace_back(Influence{{}, weights->vector(source)});
+                Influence& influence =
+                    mesh_.influences[set].emplace_back(Influence{.weights = weights->vector(source)});
                 for (int k = 0; k < 4; ++k) {
                     // A joint of no weight may be any number.
                     influence.joints[k] = influence.weights[k] != 0 ? joints->integer(source, k) : 0;

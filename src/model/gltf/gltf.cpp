@@ -28,7 +28,8 @@ public:
         for (const Clip& clip : model_->clips) {
             for (const Track& track : clip.tracks) pointers_.insert(track.pointer);
         }
-        for (std::size_t index = 0; index < document_.cameras.size(); ++index) model_->cameras.push_back({index, {}});
+        for (std::size_t index = 0; index < document_.cameras.size(); ++index)
+            model_->cameras.push_back({.index = index, .node = {}});
         for (const std::size_t node : model_->tree.nodes_of(document_, choose_scene())) gather(node);
         parallel_invoke([&] { loader_.decode_textures(); }, [&] { read_geometry(); });
         model_->textures = textures_.finish();
@@ -65,7 +66,7 @@ private:
         if (const std::optional<JsonNode> light = extension(json, "KHR_lights_punctual")) {
             const std::size_t index = document_.lights.index(light->at("light"));
             if (model_->lights.size() < limits::lights) {
-                model_->lights.push_back({index, node});
+                model_->lights.push_back({.index = index, .node = node});
             } else {
                 add_warning(loader_.warnings,
                             {"too-many-lights", fmt::format("a light past the limit of {} is left out", limits::lights),
@@ -80,9 +81,9 @@ private:
             skin ? &model_->skins.try_emplace(document_.skins.index(*skin), buffers_, document_.skins[*skin])
                         .first->second
                  : nullptr;
-        instance_count_ +=
-            model_->drawn.emplace_back(Model::Drawn{node, &loaded->second, joints, read_copies(buffers_, json)})
-                .copies.size();
+        model_->drawn.push_back(
+            {.node = node, .mesh = &loaded->second, .skin = joints, .copies = read_copies(buffers_, json)});
+        instance_count_ += model_->drawn.back().copies.size();
         if (instance_count_ > limits::instances)
             json.fail(fmt::format("the scene is past the limit of {} instances", limits::instances));
     }
@@ -161,17 +162,20 @@ private:
             if ((primitives += item.copies.size() * item.mesh->clusters->primitive_count()) > limits::scene_primitives)
                 node.fail(fmt::format("the scene is past the limit of {} primitives", limits::scene_primitives));
             own.instances.insert(own.instances.end(), item.copies.size(),
-                                 {Mesh(item.mesh->clusters), {}, static_cast<std::int32_t>(item.node)});
+                                 {.mesh = Mesh(item.mesh->clusters), .id = static_cast<std::int32_t>(item.node)});
         }
         own.lights.resize(model_->lights.size());
         for (const Model::Attached& camera : model_->cameras) {
             const std::string name = document_.cameras[camera.index].text("name");
             own.cameras.push_back(
-                {name.empty() && camera.node ? document_.nodes[*camera.node].text("name") : name, {}});
+                {.name = name.empty() && camera.node ? document_.nodes[*camera.node].text("name") : name,
+                 .camera = {}});
         }
         model_->place_at_rest({.instances = own.instances, .lights = own.lights, .cameras = own.cameras});
 
-        Rigging rigging{model_, {}, {0, 0, 0}, {own.instances.size(), own.lights.size(), own.cameras.size()}};
+        Rigging rigging{.animator = model_,
+                        .animations = {},
+                        .count = {own.instances.size(), own.lights.size(), own.cameras.size()}};
         for (const Clip& clip : model_->clips) {
             rigging.animations.push_back(own.animations.size());
             own.animations.push_back(clip.description);

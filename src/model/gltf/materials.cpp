@@ -73,46 +73,49 @@ private:
     void read_terms(const Property& json) {
         m_.ior = json.extension("KHR_materials_ior").number("ior", m_.ior);
         if (const Property term = json.extension("KHR_materials_specular")) {
-            m_.reflection = {term.number("specularFactor", 1),
-                             linear_to_srgb(term.vector("specularColorFactor", glm::vec3(1))),
-                             data(term["specularTexture"], alpha), color(term["specularColorTexture"])};
+            m_.reflection = {.factor = term.number("specularFactor", 1),
+                             .color = linear_to_srgb(term.vector("specularColorFactor", glm::vec3(1))),
+                             .map = data(term["specularTexture"], alpha),
+                             .color_map = color(term["specularColorTexture"])};
         }
         if (const Property term = json.extension("KHR_materials_clearcoat")) {
-            m_.clearcoat = {term.number("clearcoatFactor", 0),
-                            term.number("clearcoatRoughnessFactor", 0),
-                            term["clearcoatNormalTexture"].number("scale", 1),
-                            data(term["clearcoatTexture"], red),
-                            data(term["clearcoatRoughnessTexture"], green),
-                            data(term["clearcoatNormalTexture"])};
+            m_.clearcoat = {.factor = term.number("clearcoatFactor", 0),
+                            .roughness = term.number("clearcoatRoughnessFactor", 0),
+                            .normal_strength = term["clearcoatNormalTexture"].number("scale", 1),
+                            .map = data(term["clearcoatTexture"], red),
+                            .roughness_map = data(term["clearcoatRoughnessTexture"], green),
+                            .normal_map = data(term["clearcoatNormalTexture"])};
         }
         if (const Property term = json.extension("KHR_materials_sheen")) {
-            m_.sheen = {linear_to_srgb(term.vector("sheenColorFactor", glm::vec3(0))),
-                        term.number("sheenRoughnessFactor", 0), color(term["sheenColorTexture"]),
-                        data(term["sheenRoughnessTexture"], alpha)};
+            m_.sheen = {.color = linear_to_srgb(term.vector("sheenColorFactor", glm::vec3(0))),
+                        .roughness = term.number("sheenRoughnessFactor", 0),
+                        .color_map = color(term["sheenColorTexture"]),
+                        .roughness_map = data(term["sheenRoughnessTexture"], alpha)};
         }
         if (const Property term = json.extension("KHR_materials_transmission")) {
             const Property volume = json.extension("KHR_materials_volume");
-            m_.transmission = {term.number("transmissionFactor", 0),
-                               volume.number("thicknessFactor", 0),
-                               linear_to_srgb(volume.vector("attenuationColor", glm::vec3(1))),
-                               volume.number("attenuationDistance", m_.transmission.attenuation_distance),
-                               json.extension("KHR_materials_dispersion").number("dispersion", 0),
-                               data(term["transmissionTexture"], red),
-                               data(volume["thicknessTexture"], green)};
+            m_.transmission = {
+                .factor = term.number("transmissionFactor", 0),
+                .thickness = volume.number("thicknessFactor", 0),
+                .attenuation_color = linear_to_srgb(volume.vector("attenuationColor", glm::vec3(1))),
+                .attenuation_distance = volume.number("attenuationDistance", m_.transmission.attenuation_distance),
+                .dispersion = json.extension("KHR_materials_dispersion").number("dispersion", 0),
+                .map = data(term["transmissionTexture"], red),
+                .thickness_map = data(volume["thicknessTexture"], green)};
         }
         if (const Property term = json.extension("KHR_materials_iridescence")) {
             const Iridescence usual;
-            m_.iridescence = {term.number("iridescenceFactor", 0),
-                              term.number("iridescenceIor", usual.ior),
-                              term.number("iridescenceThicknessMinimum", usual.least_thickness),
-                              term.number("iridescenceThicknessMaximum", usual.thickness),
-                              data(term["iridescenceTexture"], red),
-                              data(term["iridescenceThicknessTexture"], green)};
+            m_.iridescence = {.factor = term.number("iridescenceFactor", 0),
+                              .ior = term.number("iridescenceIor", usual.ior),
+                              .least_thickness = term.number("iridescenceThicknessMinimum", usual.least_thickness),
+                              .thickness = term.number("iridescenceThicknessMaximum", usual.thickness),
+                              .map = data(term["iridescenceTexture"], red),
+                              .thickness_map = data(term["iridescenceThicknessTexture"], green)};
         }
         if (const Property term = json.extension("KHR_materials_anisotropy")) {
-            m_.anisotropy = {term.number("anisotropyStrength", 0),
-                             static_cast<float>(term.number("anisotropyRotation", 0) * degrees_per_radian),
-                             data(term["anisotropyTexture"])};
+            m_.anisotropy = {.factor = term.number("anisotropyStrength", 0),
+                             .rotation = static_cast<float>(term.number("anisotropyRotation", 0) * degrees_per_radian),
+                             .map = data(term["anisotropyTexture"])};
         }
     }
 
@@ -126,7 +129,7 @@ private:
     TextureMap map(const Property& info, TextureUse use) const {
         const std::optional<JsonNode> reference = info.find("index");
         if (!reference) return {};
-        TextureMap result{find_texture_(document_.textures.index(*reference), use)};
+        TextureMap result{.texture = find_texture_(document_.textures.index(*reference), use)};
         const Property transform = info.extension("KHR_texture_transform");
         if (const auto set = transform.find("texCoord") ? transform.find("texCoord") : info.find("texCoord"))
             result.uv_set = static_cast<std::uint8_t>(set->whole_number(3));

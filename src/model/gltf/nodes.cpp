@@ -155,10 +155,11 @@ Camera read_camera(const Document& document, std::size_t index, const Overrides&
     const Property json(document.cameras[index], fmt::format("/cameras/{}", index), overrides);
     const bool is_parallel = document.cameras[index].text("type") == "orthographic";
     const Property lens = json[is_parallel ? "orthographic" : "perspective"];
-    return {rigid(to_world),
-            is_parallel ? Lens(Orthographic{2 * std::abs(lens.number("ymag").value_or(1))})
-                        : Lens(FieldOfView{lens.number("yfov").value_or(1) * degrees_per_radian}),
-            lens.number("znear"), lens.number("zfar")};
+    return {.camera_to_world = rigid(to_world),
+            .lens = is_parallel ? Lens(Orthographic{2 * std::abs(lens.number("ymag").value_or(1))})
+                                : Lens(FieldOfView{lens.number("yfov").value_or(1) * degrees_per_radian}),
+            .near_plane = lens.number("znear"),
+            .far_plane = lens.number("zfar")};
 }
 
 }  // namespace rastile::detail::gltf

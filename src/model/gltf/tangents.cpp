@@ -52,7 +52,7 @@ GeneratedTangents generate_tangents(std::span<const glm::vec3> positions, std::s
         }
     }
 
-    GeneratedTangents result{std::vector<glm::vec4>(positions.size(), glm::vec4(0)), {}};
+    GeneratedTangents result{.tangents = std::vector<glm::vec4>(positions.size(), glm::vec4(0)), .copies = {}};
     std::vector<std::uint32_t> copy_of(positions.size(), no_index);
     for (std::size_t corner = 0; corner < 3 * face_sides.size(); ++corner) {
         const std::int8_t side = face_sides[corner / 3];

@@ -107,7 +107,7 @@ private:
         const auto* map = std::ranges::find(map_keywords, keyword, &MapKeyword::keyword);
         if (map != map_keywords.end()) return read_map(*map);
         if (keyword.starts_with("map_") || keyword == "disp" || keyword == "refl")
-            return read_map({keyword, nullptr, TextureUse::color});
+            return read_map({.keyword = keyword, .slot = nullptr, .use = TextureUse::color});
         // Exporters add many statements of their own, but these are slips, such as "Kd:" and "mapKd".
         if (keyword.starts_with("kd") || keyword.starts_with("map")) warn_not_understood(reader_.keyword);
     }
@@ -119,7 +119,7 @@ private:
         Material& material = materials_.back().material;
         if (keyword == "pc") material.clearcoat.factor = value;
         if (keyword == "pcr") material.clearcoat.roughness = value;
-        if (keyword == "ps") material.sheen = {linear_to_srgb(glm::vec3(value)), 0.5F};
+        if (keyword == "ps") material.sheen = {.color = linear_to_srgb(glm::vec3(value)), .roughness = 0.5F};
         if (keyword == "ni" && value > 1) material.ior = value;  // 1 is the exporters' placeholder
     }
 
@@ -156,21 +156,28 @@ private:
         parsed.scale[0] = parsed.scale[1] = parsed.bump_multiplier = 1;
         std::string unused_name;
         tinyobj::ParseTextureNameAndOption(&unused_name, &parsed, (options + "name").c_str());
-        const TextureMap placement{
-            {}, {parsed.scale[0], parsed.scale[1]}, {parsed.origin_offset[0], parsed.origin_offset[1]}, parsed.clamp};
+        const TextureMap placement{.scale = {parsed.scale[0], parsed.scale[1]},
+                                   .offset = {parsed.origin_offset[0], parsed.origin_offset[1]},
+                                   .clamp = parsed.clamp};
         MtlMaterial& material = materials_.back();
         material.mentioned.emplace_back(trim(name));
         if (kind.keyword == "map_ka")
-            material.ambient_map = {&Material::color_map,      kind.use,     0,
-                                    material.mentioned.back(), reader_.line, placement};
+            material.ambient_map = MtlMap{.slot = &Material::color_map,
+                                          .use = kind.use,
+                                          .name = material.mentioned.back(),
+                                          .line = reader_.line,
+                                          .placement = placement};
         if (kind.slot == nullptr) return;
         // A normal map beats a bump map; otherwise the later statement wins.
         const auto is_normal_map = [](const MtlMap& map) { return map.use == TextureUse::data; };
-        if (kind.use == TextureUse::bump && !material.maps.empty() && std::ranges::any_of(material.maps, is_normal_map))
-            return;
+        if (kind.use == TextureUse::bump && std::ranges::any_of(material.maps, is_normal_map)) return;
         std::erase_if(material.maps, [&](const MtlMap& map) { return map.slot == kind.slot; });
-        material.maps.push_back(
-            {kind.slot, kind.use, parsed.imfchan, material.mentioned.back(), reader_.line, placement});
+        material.maps.push_back({.slot = kind.slot,
+                                 .use = kind.use,
+                                 .channel = parsed.imfchan,
+                                 .name = material.mentioned.back(),
+                                 .line = reader_.line,
+                                 .placement = placement});
         if (kind.slot == &Material::normal_map)
             material.material.normal_strength = static_cast<float>(parsed.bump_multiplier);
     }

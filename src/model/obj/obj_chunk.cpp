@@ -246,7 +246,10 @@ private:
     }
 
     void add_directive(ObjDirective::Kind kind) {
-        chunk_.directives.push_back({kind, std::string(reader_.arguments), reader_.line, chunk_.elements.size()});
+        chunk_.directives.push_back({.kind = kind,
+                                     .text = std::string(reader_.arguments),
+                                     .line = reader_.line,
+                                     .first_element = chunk_.elements.size()});
     }
 
     void warn(std::string kind, std::string message) {

@@ -147,8 +147,10 @@ ObjGeometry::ObjGeometry(std::deque<ObjChunk>& chunks, const ObjNames& names, co
     glm::bvec3 follows_position(true);
     for (const ObjChunk& chunk : chunks) {
         const ChunkStart last = starts.back();
-        starts.push_back({last.vertices + ObjIndices(chunk.positions.size(), chunk.uvs.size(), chunk.normals.size()),
-                          last.primitives + chunk.primitive_counts, last.lines_of_text + chunk.line_count});
+        starts.push_back(
+            {.vertices = last.vertices + ObjIndices(chunk.positions.size(), chunk.uvs.size(), chunk.normals.size()),
+             .primitives = last.primitives + chunk.primitive_counts,
+             .lines_of_text = last.lines_of_text + chunk.line_count});
         follows_position = follows_position && chunk.follows_position;
     }
     gather_colors(chunks, starts);

@@ -64,10 +64,10 @@ ObjMaterials::Used ObjMaterials::choose(const ObjNames::Mention& mention, bool i
             fmt::format("material '{}' is not defined, so the default is used", printable(mention.text));
         loader_.warn_about_file("missing-material", message, {mention.text, file_, mention.line});
     }
-    Used used{definition != nullptr ? *definition : MtlMaterial{}, {}};
+    Used used{.definition = definition != nullptr ? *definition : MtlMaterial{}, .textures = {}};
     // Many scans have one textured material, and never select it.
     if (mention.line == 0 && is_only_one && defined_.size() == 1 && !defined_[0].mentioned.empty()) {
-        used = {defined_[0], {}, true};
+        used = {.definition = defined_[0], .textures = {}, .has_guessed_maps = true};
         const std::string message = fmt::format("there is no usemtl, so the only material, '{}', is used",
                                                 printable(used.definition.written_name));
         add_warning(loader_.notes, {"guessed-material", message, file_});
@@ -162,7 +162,8 @@ void ObjMaterials::request_textures(Used& used) {
         const TextureCache::Entry*& texture = used.textures.emplace_back();
         if (map.slot == &Material::color_map && loader_.forced_texture) continue;
         if (const auto path = loader_.find_texture({used.definition.file.parent_path(), folder_}, mention))
-            texture = &loader_.textures.request(loader_.assets, {*path, map.use, map.channel, true});
+            texture = &loader_.textures.request(
+                loader_.assets, {.path = *path, .use = map.use, .channel = map.channel, .rounds_like_stb = true});
     }
 }
 

@@ -24,7 +24,10 @@ private:
         bool has_guessed_maps = false;
 
         Loader::Mention mention(std::size_t map) const {
-            return {definition.maps[map].name, definition.file.string(), definition.maps[map].line, has_guessed_maps};
+            return {.name = definition.maps[map].name,
+                    .file = definition.file.string(),
+                    .line = definition.maps[map].line,
+                    .is_optional = has_guessed_maps};
         }
     };
 

@@ -40,7 +40,9 @@ ObjNames::ObjNames(const std::deque<ObjChunk>& chunks) : runs(chunks.size()) {
         const auto end_run = [&](std::size_t end) {
             if (end == first) return;
             const std::int32_t smoothing_group = !has_smoothing ? -1 : is_flat ? 0 : smoothing.use() + 1;
-            runs[index].push_back({std::exchange(first, end), {material.use(), object.use(), smoothing_group}});
+            runs[index].push_back(
+                {.first_element = std::exchange(first, end),
+                 .state = {.material = material.use(), .object = object.use(), .smoothing = smoothing_group}});
             group_of_run.push_back(group.use());
         };
         for (const ObjDirective& directive : chunks[index].directives) {
