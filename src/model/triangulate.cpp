@@ -156,7 +156,8 @@ private:
     bool has_progress_ = true;
 };
 
-/// Along the diagonal that stays inside or, if both do, the shorter.
+/// Along the diagonal that stays inside or, if both do, the shorter; of equal ones, that through the `least` corner.
+/// Users pin triangle IDs, and for a rectangle the last bit decides, so even the order of the sums must stay.
 void split_quad(std::span<const glm::dvec3> p, Index least, std::vector<glm::uvec3>& triangles) {
     const auto stays_inside = [&](int from) {
         const glm::dvec3 diagonal = p[from + 2] - p[from];
