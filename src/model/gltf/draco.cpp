@@ -48,6 +48,7 @@ DracoPrimitive decode_draco(Buffers& buffers, const JsonNode& primitive, const J
     }
     const JsonNode ids = compression.at("attributes");
     for (const std::string& name : ids.keys()) {
+        if (name.starts_with('_')) continue;  // an application's own, which is never drawn, and may have any type
         if (const std::optional<JsonNode> reference = primitive.at("attributes").find(name))
             result.attributes[name] = unpack_attribute(mesh, ids.at(name), buffers.document.accessors[*reference]);
     }

@@ -68,14 +68,13 @@ std::string decode_meshopt(const JsonNode& compression, std::string_view packed)
                                                  : Decoder{meshopt_decodeIndexSequence};
     if (decode(bytes.data(), count, stride, reinterpret_cast<const unsigned char*>(packed.data()), packed.size()) != 0)
         compression.fail("the compressed data is damaged");
-    for (std::size_t offset = 0; offset < bytes.size(); offset += filter == "EXPONENTIAL" ? 4 : stride) {
-        if (filter == "NONE") break;
-        char* element = &bytes[offset];
-        if (filter == "EXPONENTIAL") unfilter_exponential(element);
-        if (filter == "QUATERNION") unfilter_quaternion(element);
-        if (filter == "OCTAHEDRAL")
-            stride == 4 ? unfilter_octahedral<std::int8_t>(element) : unfilter_octahedral<std::int16_t>(element);
-    }
+    const auto for_each_element = [&](std::size_t size, void (*unfilter)(char*)) {
+        for (std::size_t offset = 0; offset < bytes.size(); offset += size) unfilter(&bytes[offset]);
+    };
+    if (filter == "EXPONENTIAL") for_each_element(4, unfilter_exponential);
+    if (filter == "QUATERNION") for_each_element(stride, unfilter_quaternion);
+    if (filter == "OCTAHEDRAL")
+        for_each_element(stride, stride == 4 ? unfilter_octahedral<std::int8_t> : unfilter_octahedral<std::int16_t>);
     return bytes;
 }
 
