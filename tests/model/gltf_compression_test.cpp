@@ -263,8 +263,9 @@ MeshoptView meshopt_attributes(const std::string& bytes, std::size_t stride, std
 
 MeshoptView meshopt_indices(const std::vector<std::uint32_t>& indices, const std::string& mode) {
     std::vector<unsigned char> packed(32 + 8 * indices.size());
-    const auto encode = mode == "TRIANGLES" ? &::meshopt_encodeIndexBuffer : &::meshopt_encodeIndexSequence;
-    packed.resize(encode(packed.data(), packed.size(), indices.data(), indices.size()));
+    packed.resize(mode == "TRIANGLES"
+                      ? meshopt_encodeIndexBuffer(packed.data(), packed.size(), indices.data(), indices.size())
+                      : meshopt_encodeIndexSequence(packed.data(), packed.size(), indices.data(), indices.size()));
     return {.packed = raw_bytes(packed), .count = indices.size(), .stride = 4, .mode = mode};
 }
 

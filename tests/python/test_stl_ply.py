@@ -109,7 +109,7 @@ def test_ascii_solids_may_share_a_line_and_have_any_name(name, ending):
         for corners in facets:
             vertices = [f"vertex {x} {y} {z}" for x, y, z in corners]
             lines += ["facet normal 0 0 1", "outer loop", *vertices, "endloop", "endfacet"]
-        return ending.join([*lines, f"endsolid {name.replace('solid', 'whole')}", ""])
+        return ending.join([*lines, f"endsolid {name}", ""])
 
     ids = front(write("m.stl", solid(SQUARE[FACES[0]]) + solid() + solid(SQUARE[FACES[1]])), object_ids=True).object_ids
     assert (ids[14, 14], ids[1, 1]) == (0, 2)
