@@ -28,9 +28,8 @@ void show_environment(const ShadingContext& context, const glm::ivec2& first, Ba
         const Float3 ray = context.rays.is_parallel
                                ? Float3(context.rays.forward)
                                : on_image_plane(context.rays, lane_index() + (first.x + x), first.y);
-        const Float3 turned(ray.x * sky.turn.x - ray.z * sky.turn.y, ray.y, ray.x * sky.turn.y + ray.z * sky.turn.x);
         const Float3 color =
-            bounded(sample_panorama(sky.maps->panorama(), turned) * (sky.intensity * context.exposure));
+            bounded(sample_panorama(sky.maps->panorama(), to_sky(sky, ray)) * (sky.intensity * context.exposure));
         store_background(context.maps_tones ? pbr_neutral(color) : color, 1.0F, row, x);
     }
 }

@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "shading/environment/environment_sampling.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shading/vectors-inl.hpp"
+#include "shading/environment/panorama-inl.hpp"
 #include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,13 +16,13 @@ struct MapPoint {
     Float u, v;
 };
 
-HWY_INLINE MapPoint unfold(const glm::vec2& turn, const Float3& world) {
-    const Float x = world.x * turn.x - world.z * turn.y, z = world.x * turn.y + world.z * turn.x;
-    const Float scale = 0.5F / (abs(x) + abs(world.y) + abs(z)), fold = at_least(-world.y, 0.0F);
+HWY_INLINE MapPoint unfold(const Float3& direction) {
+    const Float scale = 0.5F / (abs(direction.x) + abs(direction.y) + abs(direction.z));
+    const Float fold = at_least(-direction.y, 0.0F);
     const auto along = [&](Float side) HWY_ATTR {
         return within((side + select(side < 0.0F, -fold, fold)) * scale + 0.5F, 0.0F, 0.99999F);
     };
-    return {along(x), along(z)};
+    return {along(direction.x), along(direction.z)};
 }
 
 HWY_INLINE Float3 weigh_texel(Int red_green, Int blue_scale, Float weight) {
@@ -47,7 +47,7 @@ void sample_reflections(const ShadingContext& context, const Varying3& direction
     constexpr float slope = EnvironmentMaps::first_slope, bend = 1 - slope, last = EnvironmentMaps::level_count - 1;
     const EnvironmentLighting& sky = *context.environment;
     for (int i = 0; i < count; i += lanes) {
-        const MapPoint at = unfold(sky.turn, load(directions, i));
+        const MapPoint at = unfold(to_sky(sky, load(directions, i)));
         const Float level =
             within((sqrt(load(roughness, i) * (4 * bend) + slope * slope) - slope) * (last / (2 * bend)), 0.0F, last);
         Float3 sum(glm::vec3(0));
@@ -65,7 +65,7 @@ void sample_irradiance(const ShadingContext& context, const Varying3& normals, i
     const EnvironmentLighting& sky = *context.environment;
     const PrefilteredMap& map = sky.maps->level(context.simd, EnvironmentMaps::level_count - 1);
     for (int i = 0; i < count; i += lanes)
-        store(sample_level(map, unfold(sky.turn, load(normals, i)), sky.intensity), radiance, i);
+        store(sample_level(map, unfold(to_sky(sky, load(normals, i))), sky.intensity), radiance, i);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE

@@ -5,11 +5,17 @@
 #define RASTILE_PANORAMA_INL
 #endif
 
-#include "shading/environment/radiance_tree.hpp"
+#include "shading/environment/environment_lighting.hpp"
 #include "shading/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
+
+/// Undoes the environment's rotation: the inverse of `EnvironmentLighting::to_world`.
+HWY_INLINE Float3 to_sky(const EnvironmentLighting& sky, const Float3& world) {
+    const float cosine = sky.turn.x, sine = sky.turn.y;
+    return {world.x * cosine - world.z * sine, world.y, world.x * sine + world.z * cosine};
+}
 
 /// atan2(y, x) in whole turns. Abramowitz and Stegun, formula 4.4.47; good to 1e-5 radians.
 HWY_INLINE Float turns_to(Float x, Float y) {
