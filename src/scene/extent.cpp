@@ -38,17 +38,11 @@ double reach(const Scene& scene, const glm::dvec3& direction) {
 }
 
 WorldBox transform_box(const glm::dmat4& matrix, const WorldBox& box) {
-    if (box.empty()) return {};
-    const glm::dvec3 centre = transform_point(matrix, box.centre()), half = (box.high - box.low) / 2.0;
-    glm::dvec3 radius(0);
-    for (int axis = 0; axis < 3; ++axis) radius += glm::abs(glm::dvec3(matrix[axis])) * half[axis];
-    return {centre - radius, centre + radius};
+    return box.empty() ? WorldBox() : CentredBox::of(box).transformed(matrix).ends();
 }
 
 WorldBox loose_box(const Instance& instance) {
-    const ClusteredMesh& mesh = instance.mesh.internals();
-    return transform_box(instance.model_to_world,
-                         {mesh.origin + glm::dvec3(mesh.box.low), mesh.origin + glm::dvec3(mesh.box.high)});
+    return transform_box(instance.model_to_world, model_box(instance.mesh.internals()));
 }
 
 }  // namespace detail

@@ -5,6 +5,34 @@
 
 namespace rastile::detail {
 
+/// How far `matrix` can take an offset of up to ±`half`, along each axis.
+inline glm::dvec3 transform_half_size(const glm::dmat4& matrix, const glm::dvec3& half) {
+    const auto along = [&](int k) {
+        return std::abs(matrix[0][k]) * half.x + std::abs(matrix[1][k]) * half.y + std::abs(matrix[2][k]) * half.z;
+    };
+    return {along(0), along(1), along(2)};
+}
+
+/// A box in the form that transforms cheaply (Arvo 1990). It is inline, since every instance takes this in every frame.
+struct CentredBox {
+    glm::dvec3 centre{0}, half{0};
+
+    static CentredBox of(const WorldBox& box) { return {box.centre(), (box.high - box.low) / 2.0}; }
+    WorldBox ends() const { return {centre - half, centre + half}; }
+
+    CentredBox transformed(const glm::dmat4& m) const {
+        const auto along = [&](int k) {
+            return (m[0][k] * centre.x + m[1][k] * centre.y) + (m[2][k] * centre.z + m[3][k]);
+        };
+        return {{along(0), along(1), along(2)}, transform_half_size(m, half)};
+    }
+};
+
+/// The mesh's box in model space, and so including its origin.
+inline WorldBox model_box(const ClusteredMesh& mesh) {
+    return {mesh.origin + glm::dvec3(mesh.box.low), mesh.origin + glm::dvec3(mesh.box.high)};
+}
+
 /// The largest dot product of `direction` with any vertex in the world; −∞ if there is none.
 double reach(const Scene& scene, const glm::dvec3& direction);
 

@@ -1,12 +1,28 @@
 #include "scene/instance_tree.hpp"
 
-#include "mesh/clustered_mesh.hpp"
+#include "scene/extent.hpp"
 
 namespace rastile::detail {
 namespace {
 
 /// Far enough within a float's range that sums of such numbers stay in it.
 constexpr double farthest_coordinate = 1e36;
+
+/// `box` in floats, with room for its own rounding, and for that of vertices up to `reach` from their mesh's origin
+/// on their way to the screen.
+Box padded_for_rounding(const CentredBox& box, const glm::dvec3& reach) {
+    constexpr double relative_error = 3e-6;
+    Box padded;
+    for (int k = 0; k < 3; ++k) {
+        const double centre = box.centre[k];
+        const double half = box.half[k] + (std::abs(centre) + box.half[k] + reach[k]) * relative_error;
+        padded.low[k] =
+            static_cast<float>(std::max(-farthest_coordinate, std::min(farthest_coordinate, centre - half)));
+        padded.high[k] =
+            static_cast<float>(std::min(farthest_coordinate, std::max(-farthest_coordinate, centre + half)));
+    }
+    return padded;
+}
 
 }  // namespace
 
@@ -22,39 +38,28 @@ void InstanceTree::begin(std::span<const Instance> instances) {
     if (is_finite(anchor) && !(glm::length(anchor - origin_) < 1e3 * size)) origin_ = anchor;
 }
 
-// This is all that a hidden instance costs, so it is `loose_box` written out, with nothing done twice.
+// This is all that a hidden instance costs, so neighbours of one mesh share what they can.
 [[gnu::flatten]] WorldBox InstanceTree::fit(std::span<const Instance> instances, std::size_t first_index) {
     WorldBox all;
     const ClusteredMesh* mesh = nullptr;
-    glm::dvec3 middle(0), half(0), reach(0), poison(0);
+    CentredBox own;
+    glm::dvec3 own_reach(0);
+    glm::dvec3 poison(0);  // NaN once a box is not finite, which min and max would lose
     const glm::dvec3 origin = origin_;
     bool has_changed = false;
     for (Box* stored = &boxes_[first_index]; const Instance& instance : instances) {
         if (mesh != &instance.mesh.internals()) {
             mesh = &instance.mesh.internals();
-            const WorldBox own{mesh->origin + glm::dvec3(mesh->box.low), mesh->origin + glm::dvec3(mesh->box.high)};
-            middle = own.centre();
-            half = (own.high - own.low) / 2.0;
-            reach = glm::max(glm::abs(mesh->box.low), glm::abs(mesh->box.high));
+            own = CentredBox::of(model_box(*mesh));
+            own_reach = glm::max(glm::abs(mesh->box.low), glm::abs(mesh->box.high));
         }
         Box fitted;
         if (instance.visible && !mesh->box.empty()) {
-            const glm::dmat4& m = instance.model_to_world;
-            for (int k = 0; k < 3; ++k) {
-                const double x = std::abs(m[0][k]), y = std::abs(m[1][k]), z = std::abs(m[2][k]);
-                const double centre = (m[0][k] * middle.x + m[1][k] * middle.y) + (m[2][k] * middle.z + m[3][k]);
-                const double radius = x * half.x + y * half.y + z * half.z, relative = centre - origin[k];
-                all.low[k] = std::min(all.low[k], centre - radius);
-                all.high[k] = std::max(all.high[k], centre + radius);
-                poison[k] += (centre + radius) * 0;
-                // Room for the rounding of this box, and for that of the vertices on their way to the screen.
-                const double padded =
-                    radius + (std::abs(relative) + radius + x * reach.x + y * reach.y + z * reach.z) * 3e-6;
-                fitted.low[k] = static_cast<float>(
-                    std::max(-farthest_coordinate, std::min(farthest_coordinate, relative - padded)));
-                fitted.high[k] = static_cast<float>(
-                    std::min(farthest_coordinate, std::max(-farthest_coordinate, relative + padded)));
-            }
+            const CentredBox world = own.transformed(instance.model_to_world);
+            all.add(world.ends());
+            poison += world.ends().high * 0.0;
+            fitted = padded_for_rounding({world.centre - origin, world.half},
+                                         transform_half_size(instance.model_to_world, own_reach));
         }
         if (stored->low != fitted.low || stored->high != fitted.high) {
             *stored = fitted;
