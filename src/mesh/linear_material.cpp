@@ -12,6 +12,17 @@ namespace {
 
 float brightest(const glm::vec3& color) { return std::max({color.r, color.g, color.b}); }
 
+/// The colours are the material's, in linear light.
+bool is_black_and_shiny(const Material& material, const glm::vec3& color, const glm::vec3& specular) {
+    constexpr float brightest_black = 0.01F, dullest_metal = 0.3F;
+    return !material.metallic && !material.color_map.texture && brightest(color) < brightest_black &&
+           brightest(specular) > dullest_metal;
+}
+
+float metallic_of(const Material& material, bool is_mirror) {
+    return within(material.metallic.value_or(is_mirror ? 1.0F : 0.0F), 0, 1);
+}
+
 AlphaUse use_of(AlphaMode mode, float cutoff, const AlphaProfile& alpha) {
     if (mode == AlphaMode::opaque) return AlphaUse::none;
     if (mode == AlphaMode::blend || (mode == AlphaMode::automatic && alpha.is_graded))
@@ -21,6 +32,18 @@ AlphaUse use_of(AlphaMode mode, float cutoff, const AlphaProfile& alpha) {
 }
 
 }  // namespace
+
+float clearness_of(const Material& material) {
+    if (!transmits_light(material)) return 0;
+    constexpr float mean_of_a_map = 0.5F, left_after_reflection = 0.8F, least_clearness = 1e-3F;
+    const auto mean = [](const TextureMap& map) { return map.texture ? mean_of_a_map : 1; };
+    const glm::vec3 color = srgb_to_linear(material.color);
+    const bool is_mirror = is_black_and_shiny(material, color, srgb_to_linear(material.specular));
+    const float share = material.transmission.factor * mean(material.transmission.map);
+    const float metal = metallic_of(material, is_mirror) * mean(material.metallic_map);
+    const float tint = (color.r + color.g + color.b) / 3;
+    return within(share * (1 - metal) * tint * left_after_reflection, least_clearness, 1);
+}
 
 LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     : source(&material),
@@ -35,17 +58,11 @@ LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     roughness = within(material.roughness.value_or(brightest(specular) > 0 ? lobe_roughness : 0.7F), 0, 1);
     if (!material.roughness && !material.roughness_map.texture)
         gloss = within(brightest(specular) / ordinary_specular, 0.2F, 1);
-    is_mirror =
-        !material.metallic && !material.color_map.texture && brightest(color) < 0.01F && brightest(specular) > 0.3F;
-    metallic = within(material.metallic.value_or(is_mirror ? 1.0F : 0.0F), 0, 1);
+    is_mirror = is_black_and_shiny(material, color, specular);
+    metallic = metallic_of(material, is_mirror);
+    transmits = transmits_light(material);
+    clearness = clearness_of(material);
 
-    transmits = material.transmission.factor > 0 && !material.unlit;
-    if (transmits) {
-        const float covered = material.transmission.map.texture ? 0.5F : 1;
-        const float metal = material.metallic_map.texture ? metallic / 2 : metallic;
-        const float tint = (color.r + color.g + color.b) / 3;
-        clearness = within(material.transmission.factor * covered * (1 - metal) * tint * 0.8F, 1e-3F, 1);
-    }
     for_each_map(material, [&](const TextureMap& map) {
         if (map.uv_set > 3 || map.channel > 3)
             fail("a map of material '{}' has a UV set or channel above 3", material.name);

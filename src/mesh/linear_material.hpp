@@ -44,6 +44,10 @@ void for_each_map(AnyMaterial& m, const Visit& visit) {
 /// NaN gives `low`.
 inline float within(float value, float low, float high) { return value > low ? std::min(value, high) : low; }
 
+inline bool transmits_light(const Material& material) { return material.transmission.factor > 0 && !material.unlit; }
+/// About the share of light that it transmits. It is 0 only if it transmits none.
+float clearness_of(const Material& material);
+
 /// A material's numbers as shading needs them: in linear light, within range, with nothing left to derive.
 struct LinearMaterial {
     /// An sRGB 0.5, the specular colour that exporters give an ordinary surface.
@@ -62,7 +66,7 @@ struct LinearMaterial {
     bool is_mirror = false;  ///< A metal that is described by its specular colour alone.
     bool has_maps = false;   ///< Other than for colour, opacity and normals.
     bool transmits = false;
-    float clearness = 0;                    ///< About the share of light that it transmits.
+    float clearness = 0;                    ///< See `clearness_of`.
     AlphaUse color_alpha = AlphaUse::none;  ///< Of the colour map and the vertices together.
     AlphaUse opacity_alpha = AlphaUse::none;
     bool reads_color_alpha = false;  ///< The colour map counts in `color_alpha`.

@@ -7,8 +7,6 @@
 namespace rastile::detail {
 namespace {
 
-bool is_transmissive(const Material& material) { return material.transmission.factor > 0; }
-
 void check_instance(const Instance& instance, std::size_t index, bool is_known_finite) {
     const std::size_t given = instance.materials.size(), wanted = instance.mesh.internals().linear_materials.size();
     if (given > 1 && given != wanted) fail("instance {} has {} materials, but its mesh has {}", index, given, wanted);
@@ -66,7 +64,7 @@ DrawList::Run DrawList::survey(std::size_t begin, std::size_t end) {
 
         run.draws += mesh.linear_materials.size() * parts_per_material;
         run.primitives += mesh.primitive_count();
-        run.transmits |= std::ranges::any_of(instance.materials, is_transmissive);
+        run.transmits |= std::ranges::any_of(instance.materials, transmits_light);
         if (std::exchange(last_mesh, &mesh) == &mesh) continue;
         run.has_only_triangles &= mesh.has_only_triangles();
         run.transmits |= std::ranges::any_of(mesh.linear_materials, &LinearMaterial::transmits);

@@ -53,8 +53,8 @@ auto blocking_of(const Material& m) {
         return std::tuple(map.texture.internals(), map.scale, map.offset, map.rotation, map.clamp, map.wrap_u,
                           map.wrap_v, map.pixelated, map.uv_set, map.channel, map.filter);
     };
-    const auto clearness = LinearMaterial(m, false).clearness;
-    return std::tuple(m.opacity, m.alpha_mode, m.alpha_cutoff, clearness, placed(m.color_map), placed(m.opacity_map));
+    return std::tuple(m.opacity, m.alpha_mode, m.alpha_cutoff, clearness_of(m), placed(m.color_map),
+                      placed(m.opacity_map));
 }
 
 }  // namespace
