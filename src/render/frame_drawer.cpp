@@ -1,11 +1,9 @@
 #include "render/frame_drawer.hpp"
 
 #include "base/fail.hpp"
-#include "base/srgb.hpp"
 #include "render/empty_frame.hpp"
 #include "render/light/occlusion_pass.hpp"
 #include "scene/extent.hpp"
-#include "texture/mip_chain.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -13,135 +11,101 @@ namespace {
 /// Bounds the backdrop's memory, however large the viewport.
 constexpr double longest_backdrop_side = 2048;
 
-glm::vec4 linear_background(const RenderOptions& options) {
-    const glm::vec4 background = glm::vec4(options.background) / 255.0F;
-    return {srgb_to_linear(glm::vec3(background)), background.a};
+/// The whole viewport, made smaller if it is too large.
+Viewport backdrop_viewport(const ViewportTransform& viewport) {
+    const glm::dvec2 full(2 * viewport.matrix()[0][0], -2 * viewport.matrix()[1][1]);
+    const double scale = std::min(1.0, longest_backdrop_side / std::max(full.x, full.y));
+    const glm::dvec2 size = glm::max(glm::round(full * scale), 1.0);
+    return {0, 0, size.x, size.y};
 }
 
-/// Calls `visit` with each row's runs of pixels outside `inside`.
-void for_each_run_around(const ImageView& image, const PixelRect& inside, FunctionRef<void(const PixelRect&)> visit) {
-    if (inside == PixelRect{0, 0, image.width, image.height}) return;
-    parallel_for(image.height, 32, [&](std::size_t row) {
-        const int y = static_cast<int>(row), right = inside.x + inside.width;
-        if (y < inside.y || y >= inside.y + inside.height) return visit({0, y, image.width, 1});
-        visit({0, y, inside.x, 1});
-        visit({right, y, image.width - right, 1});
-    });
-}
-
-template <class T, std::size_t Channels>
-void reset_data(DataImage<T>& data, bool wanted, const ImageView& image, const PixelRect& visible,
-                const std::array<T, Channels>& nothing) {
-    data.width = wanted ? image.width : 0;
-    data.height = wanted ? image.height : 0;
-    data.channels = Channels;
-    resize_large(data.values, Channels * data.width * data.height);
-    if (!wanted) return;
-    for_each_run_around(image, visible, [&](const PixelRect& run) {
-        T* next = data.values.data() + (std::size_t{1} * run.y * image.width + run.x) * Channels;
-        for (int x = 0; x < run.width; ++x) next = std::ranges::copy(nothing, next).out;
-    });
-}
-
-ColorTarget color_target(const ImageView& image, const PixelRect& visible, DataImage<float>& floats) {
-    ColorTarget target{.float_stride = std::ptrdiff_t{4} * floats.width};
-    const std::ptrdiff_t left = std::ptrdiff_t{4} * visible.x;
-    if (image.pixels != nullptr)
-        target.bytes = {image.pixels + visible.y * image.stride + left, visible.width, visible.height, image.stride};
-    if (!floats.values.empty()) target.floats = floats.values.data() + visible.y * target.float_stride + left;
-    return target;
+void add_notes(const LightRig& rig, const CameraTransform& camera, std::vector<Warning>& notes) {
+    const auto note = [&](const char* kind, std::string message) {
+        notes.push_back({.kind = kind, .message = std::move(message), .file = {}});
+    };
+    if (rig.lacks_shadows)
+        note("point-light-shadows",
+             "point lights cast shadows only under an environment, such as --environment studio");
+    if (const double scale = camera.unit_length(); std::abs(scale - 1) > 1e-3)
+        note(
+            "camera-scale",
+            fmt::format("the camera's axes are {:.4g} long, so its pose is not just a rotation and a position", scale));
 }
 
 }  // namespace
 
-PixelRect visible_part(const PixelRect& viewport, const ImageView& image) {
-    const int left = std::clamp(viewport.x, 0, image.width), top = std::clamp(viewport.y, 0, image.height);
-    return {left, top, std::clamp(viewport.x + viewport.width, left, image.width) - left,
-            std::clamp(viewport.y + viewport.height, top, image.height) - top};
-}
-
-void reset_frame(const RenderOptions& options, const Destination& destination, const PixelRect& visible, Frame& frame) {
-    const ImageView& image = destination.image;
-    const glm::vec4 background = linear_background(options), faded = background * background.a;
-    reset_data(frame.depth, options.depth, image, visible, std::array{0.0F});
-    reset_data(frame.normals, options.normals, image, visible, std::array{0.0F, 0.0F, 0.0F});
-    reset_data(frame.object_ids, options.object_ids, image, visible, std::array{-1});
-    reset_data(frame.triangle_ids, options.triangle_ids, image, visible, std::array{-1});
-    reset_data(frame.float_color, options.color && options.float_color, image, visible,
-               std::array{faded.r, faded.g, faded.b, background.a});
-    if (!options.color || !destination.fills_outside) return;
-    const std::uint32_t pixel = background_pixel({.background = background});
-    for_each_run_around(image, visible, [&](const PixelRect& run) { fill_pixels(image, run, pixel); });
-}
+/// What the passes of one frame share. Each adds its result to `context`, for those after it.
+struct FrameDrawer::Work {
+    const Scene& scene;
+    const Environment& environment;
+    const RenderOptions& options;
+    View view;
+    PixelRect visible;  ///< `View::area`, in the image's pixels.
+    ShadingContext context;
+    Plan plan;
+    Progress progress;
+    Frame& frame;
+};
 
 void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOptions& options,
                        const Destination& destination, Frame& frame) {
-    FrameStats& stats = frame.stats = {};
+    const Pipeline pipeline = prepare_scene(scene, camera, viewport_in(destination.image, options), frame);
+    Work work = prepare_frame(scene, pipeline, options, destination, frame);
+    if (work.visible.empty()) return frame.warnings.push_back(explain_empty_frame(draws_, work.view));
+
+    if (work.plan.shadow_maps > 0) draw_shadow_maps(work);
+    if (work.plan.sky_shadows) draw_sky_shadows(work);
+    if (work.plan.ground_shadow) draw_ground_shadow(work);
+    if (work.plan.backdrop) draw_backdrop(work);
+    if (work.plan.occlusion) draw_occlusion(work);
+    bin_picture(work);
+    draw_picture(work, destination.image);
+}
+
+/// Starts the frame's record, and fits the camera's planes to the scene.
+Pipeline FrameDrawer::prepare_scene(const Scene& scene, const Camera& camera, const Viewport& viewport, Frame& frame) {
+    frame.stats = {};
     frame.warnings.clear();
     frame.notes.clear();
-    Stopwatch phase(&stats.prepare_ms);
+    const Stopwatch stopwatch(&frame.stats.prepare_ms);
     draws_.prepare(scene);
-    const Viewport whole{0, 0, static_cast<double>(destination.image.width),
-                         static_cast<double>(destination.image.height)};
-    const Pipeline pipeline(with_fitted_planes(camera, draws_.box), options.viewport.value_or(whole));
+    frame.stats.primitives = draws_.primitive_count;
+    return {with_fitted_planes(camera, draws_.box), viewport};
+}
+
+FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline& pipeline, const RenderOptions& options,
+                                             const Destination& destination, Frame& frame) {
+    const Stopwatch stopwatch(&frame.stats.prepare_ms);
     const PixelRect viewport = pipeline.viewport.pixels(), visible = visible_part(viewport, destination.image);
-    const PixelRect area{visible.x - viewport.x, visible.y - viewport.y, visible.width, visible.height};
-    const View view{pipeline, area, options.color ? options.samples : 1, options.cull, options.point_size};
+    const View view{.pipeline = pipeline,
+                    .area = {visible.x - viewport.x, visible.y - viewport.y, visible.width, visible.height},
+                    .samples = options.color ? options.samples : 1,
+                    .cull = options.cull,
+                    .point_size = options.point_size};
     reset_frame(options, destination, visible, frame);
 
     const Environment& environment = options.environment ? *options.environment : scene.environment;
-    ShadingContext context = make_context(scene, environment, view, options);
-    if (rig_.lacks_shadows)
-        frame.notes.push_back({"point-light-shadows",
-                               "point lights cast shadows only under an environment, such as --environment studio",
-                               {}});
-    if (const double scale = pipeline.camera.unit_length(); std::abs(scale - 1) > 1e-3)
-        frame.notes.push_back(
-            {"camera-scale",
-             fmt::format("the camera's axes are {:.4g} long, so its pose is not just a rotation and a position", scale),
-             {}});
-    stats.primitives = draws_.primitive_count;
-    if (visible.empty()) return frame.warnings.push_back(explain_empty_frame(draws_, view));
-
+    const ShadingContext context = make_context(scene, environment, view, options);
+    add_notes(rig_, pipeline.camera, frame.notes);
     const Plan plan = make_plan(options, environment);
-    Progress progress(options.progress, plan.pass_count());
-    phase.switch_to(&stats.shadows_ms);
-    shadows_.resize(std::max<std::size_t>(shadows_.size(), plan.shadow_maps));
-    for (int i = 0; i < plan.shadow_maps; ++i) {
-        const std::size_t light = rig_.casters[i];
-        rig_.placed[light].shadow = &shadows_[i].draw(pass_, context, view, rig_.lights[light], progress);
-    }
-    if (plan.sky_shadows) sky_shadows_.draw(pass_, context, environment, progress, sky_);
-    if (plan.ground_shadow)
-        context.ground_shadow = &ground_shadow_.draw(pass_, context, environment, scene, view, progress);
-
-    phase.switch_to(&stats.tiles_ms);
-    if (plan.backdrop) draw_backdrop(context, view, options, progress);
-    if (plan.backdrop) context.backdrop = &backdrop_;
-    phase.switch_to(&stats.occlusion_ms);
-    if (plan.occlusion) draw_occlusion_map(pass_, context, view, progress, occlusion_);
-    if (plan.occlusion) context.occlusion = &occlusion_;
-
-    phase.switch_to(&stats.binning_ms);
-    pass_.start_stats(options.detailed_stats);
-    pass_.bin(draws_, view, options.filter);
-    phase.switch_to(&stats.tiles_ms);
-    const DataTarget data(frame, pipeline, {visible.x, visible.y});
-    const bool wants_data = options.depth || options.normals || options.object_ids || options.triangle_ids;
-    draw_tiles(context, options, color_target(destination.image, visible, frame.float_color),
-               wants_data ? &data : nullptr, progress);
-    pass_.add_stats(stats);
-    if (options.color ? stats.fragments_shaded == 0 : !pass_.has_drawn())
-        frame.warnings.push_back(explain_empty_frame(draws_, view));
+    return {.scene = scene,
+            .environment = environment,
+            .options = options,
+            .view = view,
+            .visible = visible,
+            .context = context,
+            .plan = plan,
+            .progress = Progress(options.progress, plan.pass_count()),
+            .frame = frame};
 }
 
 ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& environment, const View& view,
                                          const RenderOptions& options) {
     const ShaderProgram& program = options.shader.internals();
     rig_.place(scene, options, view.pipeline.camera, environment && program.needs.environment);
-    sky_ = {environment.internals().get(),
-            {cos_degrees(options.environment_rotation), sin_degrees(options.environment_rotation)},
-            options.environment_intensity};
+    sky_ = {.maps = environment.internals().get(),
+            .turn = {cos_degrees(options.environment_rotation), sin_degrees(options.environment_rotation)},
+            .intensity = options.environment_intensity};
     ShadingContext context{
         .simd = simd_,
         .draws = &draws_,
@@ -163,58 +127,99 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
     if (options.ground && !draws_.box.empty())
         context.ground_height = static_cast<float>(-reach(scene, {0, -1, 0}) - context.eye.y);
     if (options.background_image) {
-        place_picture(options.background_image, view.pipeline.viewport.pixels());
+        picture_.show(options.background_image);
+        picture_.cover(view.pipeline.viewport.pixels());
         context.picture = &picture_;
     }
     return context;
-}
-
-void FrameDrawer::place_picture(const std::shared_ptr<const Image>& image, const PixelRect& viewport) {
-    if (image != pictured_) {
-        picture_.texture = Texture(*image);
-        picture_.texture.internals()->load_all();
-        pictured_ = image;
-    }
-    const glm::dvec2 size(image->width, image->height), pixels(viewport.width, viewport.height);
-    const glm::dvec2 step = glm::dvec2(1, -1) / size * std::min(size.x / pixels.x, size.y / pixels.y);
-    picture_.step = step;
-    picture_.first = 0.5 - step * (pixels - 1.0) / 2.0;
-    picture_.fits = size == pixels;
 }
 
 FrameDrawer::Plan FrameDrawer::make_plan(const RenderOptions& options, const Environment& environment) const {
     const Needs& needs = options.shader.internals().needs;
     if (!options.color || draws_.box.empty() || !(needs.lighting || options.ground)) return {};
     const bool has_sky = environment && needs.environment;
-    return {static_cast<int>(rig_.casters.size()), has_sky && options.shadows, has_sky && options.ground, options.ao,
-            has_sky && draws_.transmits};
+    return {.shadow_maps = static_cast<int>(rig_.casters.size()),
+            .sky_shadows = has_sky && options.shadows,
+            .ground_shadow = has_sky && options.ground,
+            .backdrop = has_sky && draws_.transmits,
+            .occlusion = options.ao};
+}
+
+void FrameDrawer::draw_shadow_maps(Work& work) {
+    const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
+    shadows_.resize(std::max(shadows_.size(), rig_.casters.size()));
+    for (std::size_t i = 0; i < rig_.casters.size(); ++i) {
+        const std::size_t light = rig_.casters[i];
+        rig_.placed[light].shadow =
+            &shadows_[i].draw(pass_, work.context, work.view, rig_.lights[light], work.progress);
+    }
+}
+
+void FrameDrawer::draw_sky_shadows(Work& work) {
+    const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
+    sky_shadows_.draw(pass_, work.context, work.environment, work.progress, sky_);
+}
+
+void FrameDrawer::draw_ground_shadow(Work& work) {
+    const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
+    work.context.ground_shadow =
+        &ground_shadow_.draw(pass_, work.context, work.environment, work.scene, work.view, work.progress);
 }
 
 /// It spans the whole viewport even for a crop, whose glass can show what lies outside it.
-void FrameDrawer::draw_backdrop(ShadingContext context, const View& view, const RenderOptions& options,
-                                Progress& progress) {
-    const glm::dmat4& to_screen = view.pipeline.viewport.matrix();
-    const glm::dvec2 full(2 * to_screen[0][0], -2 * to_screen[1][1]);
-    const glm::dvec2 size =
-        glm::max(glm::round(full * std::min(1.0, longest_backdrop_side / std::max(full.x, full.y))), 1.0);
-    Pipeline pipeline = view.pipeline;
-    pipeline.viewport = ViewportTransform({0, 0, size.x, size.y});
-    const PixelRect area = pipeline.viewport.pixels();
+void FrameDrawer::draw_backdrop(Work& work) {
+    const Stopwatch stopwatch(&work.frame.stats.tiles_ms);
+    Pipeline pipeline = work.view.pipeline;
+    pipeline.viewport = ViewportTransform(backdrop_viewport(pipeline.viewport));
+    const View view{.pipeline = pipeline,
+                    .area = pipeline.viewport.pixels(),
+                    .samples = work.view.samples,
+                    .cull = work.view.cull,
+                    .point_size = work.view.point_size,
+                    .most_transmission = 0};
 
+    ShadingContext context = work.context;
     context.rays = ViewRays(pipeline);
     context.origin = {0, 0};
     context.maps_tones = false;
-    if (context.picture != nullptr) place_picture(options.background_image, area);
-    backdrop_.levels.resize(std::max<std::size_t>(backdrop_.levels.size(), 1));
-    DataImage<float>& image = backdrop_.levels.front();
-    reset_data(image, true, {nullptr, area.width, area.height}, area, std::array<float, 4>{});
-    pass_.bin(draws_, {pipeline, area, view.samples, view.cull, view.point_size, false, 0}, options.filter);
-    draw_tiles(context, options, color_target({}, area, image), nullptr, progress);
-    if (context.picture != nullptr) place_picture(options.background_image, view.pipeline.viewport.pixels());
+    BackgroundPicture picture = picture_;
+    if (context.picture != nullptr) {
+        picture.cover(view.area);
+        context.picture = &picture;
+    }
 
+    DataImage<float>& image = backdrop_.first_level(view.area.width, view.area.height);
+    pass_.bin(draws_, view, context.filter);
+    draw_tiles(context, work.options, color_target({}, view.area, image), nullptr, work.progress);
     backdrop_.reduce();
     backdrop_.to_clip =
         multiply(pipeline.projection.matrix(), multiply(pipeline.camera.matrix(), translation(context.eye)));
+    work.context.backdrop = &backdrop_;
+}
+
+void FrameDrawer::draw_occlusion(Work& work) {
+    const Stopwatch stopwatch(&work.frame.stats.occlusion_ms);
+    draw_occlusion_map(pass_, work.context, work.view, work.progress, occlusion_);
+    work.context.occlusion = &occlusion_;
+}
+
+void FrameDrawer::bin_picture(const Work& work) {
+    const Stopwatch stopwatch(&work.frame.stats.binning_ms);
+    pass_.start_stats(work.options.detailed_stats);
+    pass_.bin(draws_, work.view, work.options.filter);
+}
+
+void FrameDrawer::draw_picture(Work& work, const ImageView& image) {
+    const RenderOptions& options = work.options;
+    Frame& frame = work.frame;
+    const Stopwatch stopwatch(&frame.stats.tiles_ms);
+    const DataTarget data(frame, work.view.pipeline, {work.visible.x, work.visible.y});
+    const bool wants_data = options.depth || options.normals || options.object_ids || options.triangle_ids;
+    draw_tiles(work.context, options, color_target(image, work.visible, frame.float_color),
+               wants_data ? &data : nullptr, work.progress);
+    pass_.add_stats(frame.stats);
+    if (options.color ? frame.stats.fragments_shaded == 0 : !pass_.has_drawn())
+        frame.warnings.push_back(explain_empty_frame(draws_, work.view));
 }
 
 void FrameDrawer::draw_tiles(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "render/destination.hpp"
 #include "render/light/ground_shadow_pass.hpp"
 #include "render/light/light_rig.hpp"
 #include "render/light/shadow_pass.hpp"
@@ -7,17 +8,6 @@
 #include "shading/occlusion.hpp"
 
 namespace rastile::detail {
-
-/// The image that a frame is drawn in.
-struct Destination {
-    ImageView image;     ///< Only its size counts if there is no colour.
-    bool fills_outside;  ///< Pixels outside the viewport get the background.
-};
-
-/// The part of the viewport's pixels that lies in the image.
-PixelRect visible_part(const PixelRect& viewport, const ImageView& image);
-/// Sizes the frame's images, and fills in all that lies outside `visible`.
-void reset_frame(const RenderOptions& options, const Destination& destination, const PixelRect& visible, Frame& frame);
 
 /// Runs the passes of a frame through a pinhole camera, and keeps their memory for the next.
 class FrameDrawer {
@@ -32,18 +22,28 @@ private:
     /// The passes that come before the picture.
     struct Plan {
         int shadow_maps = 0;
-        bool sky_shadows = false, ground_shadow = false, occlusion = false, backdrop = false;
+        bool sky_shadows = false, ground_shadow = false, backdrop = false, occlusion = false;
 
         int pass_count() const {
-            return 1 + shadow_maps + int{sky_shadows} + int{ground_shadow} + int{occlusion} + int{backdrop};
+            return 1 + shadow_maps + int{sky_shadows} + int{ground_shadow} + int{backdrop} + int{occlusion};
         }
     };
+    struct Work;
 
+    Pipeline prepare_scene(const Scene& scene, const Camera& camera, const Viewport& viewport, Frame& frame);
+    Work prepare_frame(const Scene& scene, const Pipeline& pipeline, const RenderOptions& options,
+                       const Destination& destination, Frame& frame);
     ShadingContext make_context(const Scene& scene, const Environment& environment, const View& view,
                                 const RenderOptions& options);
-    void place_picture(const std::shared_ptr<const Image>& image, const PixelRect& viewport);
     Plan make_plan(const RenderOptions& options, const Environment& environment) const;
-    void draw_backdrop(ShadingContext context, const View& view, const RenderOptions& options, Progress& progress);
+
+    void draw_shadow_maps(Work& work);
+    void draw_sky_shadows(Work& work);
+    void draw_ground_shadow(Work& work);
+    void draw_backdrop(Work& work);
+    void draw_occlusion(Work& work);
+    void bin_picture(const Work& work);
+    void draw_picture(Work& work, const ImageView& image);
     void draw_tiles(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
                     const DataTarget* data, Progress& progress);
 
@@ -58,7 +58,6 @@ private:
     OcclusionMap occlusion_;
     Backdrop backdrop_;
     BackgroundPicture picture_;
-    std::shared_ptr<const Image> pictured_;
 };
 
 }  // namespace rastile::detail

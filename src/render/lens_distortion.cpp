@@ -114,8 +114,7 @@ void DistortedDrawer::draw(FrameDrawer& drawer, const Scene& scene, const Camera
     if (!std::holds_alternative<Intrinsics>(camera.lens)) fail("lens distortion needs a camera with intrinsics");
     if (!std::ranges::all_of(camera.distortion, [](double k) { return std::isfinite(k); }))
         fail("the distortion is not finite");
-    const Viewport viewport = options.viewport.value_or(
-        Viewport{0, 0, static_cast<double>(destination.image.width), static_cast<double>(destination.image.height)});
+    const Viewport viewport = viewport_in(destination.image, options);
     const PixelRect visible = visible_part(ViewportTransform(viewport).pixels(), destination.image);
     if (visible.empty()) return drawer.draw(scene, camera, options, destination, frame);
     trace_rays(camera, viewport, visible);

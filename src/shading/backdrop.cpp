@@ -8,13 +8,17 @@
 namespace rastile::detail {
 namespace {
 
+void size_backdrop_level(DataImage<float>& level, int width, int height) {
+    level.width = width;
+    level.height = height;
+    level.channels = 4;
+    resize_large(level.values, std::size_t{4} * width * height);
+}
+
 /// A tent filter, which magnifies without the blocks that a box leaves.
 void halve_backdrop(const DataImage<float>& from, DataImage<float>& to) {
     constexpr std::array<float, 4> weights{0.125F, 0.375F, 0.375F, 0.125F};
-    to.width = (from.width + 1) / 2;
-    to.height = (from.height + 1) / 2;
-    to.channels = 4;
-    resize_large(to.values, std::size_t{4} * to.width * to.height);
+    size_backdrop_level(to, (from.width + 1) / 2, (from.height + 1) / 2);
     parallel_for(to.height, 16, [&](std::size_t row) {
         for (int column = 0; column < to.width; ++column) {
             std::array<float, 4> sum{};
@@ -31,6 +35,12 @@ void halve_backdrop(const DataImage<float>& from, DataImage<float>& to) {
 }
 
 }  // namespace
+
+DataImage<float>& Backdrop::first_level(int width, int height) {
+    if (levels.empty()) levels.emplace_back();
+    size_backdrop_level(levels.front(), width, height);
+    return levels.front();
+}
 
 void Backdrop::reduce() {
     for (level_count = 1; std::max(levels[level_count - 1].width, levels[level_count - 1].height) > 1; ++level_count) {

@@ -12,6 +12,8 @@ struct Backdrop {
     int level_count = 0;
     glm::mat4 to_clip{1};  ///< From a position relative to the eye.
 
+    /// Makes room for it, to be drawn in.
+    DataImage<float>& first_level(int width, int height);
     /// Makes the other levels from the first.
     void reduce();
 };

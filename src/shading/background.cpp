@@ -2,6 +2,7 @@
 
 #include "shading/environment/environment_lighting.hpp"
 #include "shading/texture_sampling.hpp"
+#include "texture/mip_chain.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/background.cpp"
@@ -76,6 +77,22 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace rastile::detail {
+
+void BackgroundPicture::show(const std::shared_ptr<const Image>& wanted) {
+    if (wanted == image) return;
+    const Texture made(*wanted);
+    made.internals()->load_all();
+    texture = made;
+    image = wanted;
+}
+
+void BackgroundPicture::cover(const PixelRect& viewport) {
+    const glm::dvec2 size(image->width, image->height), pixels(viewport.width, viewport.height);
+    const glm::dvec2 per_pixel = glm::dvec2(1, -1) / size * std::min(size.x / pixels.x, size.y / pixels.y);
+    step = per_pixel;
+    first = 0.5 - per_pixel * (pixels - 1.0) / 2.0;
+    fits = size == pixels;
+}
 
 void shade_background(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row) {
     RASTILE_KERNEL(context.simd, shade_background)(context, first, row);
