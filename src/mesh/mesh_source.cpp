@@ -25,9 +25,11 @@ void check_index(std::uint32_t index, std::size_t count, std::size_t primitive, 
 }  // namespace
 
 MeshSource::MeshSource(const MeshData& data, std::size_t material_count, const ClusterOptions& options)
-    : has{!data.colors.empty(), !data.alphas.empty(), !data.tangents.empty(),
-          !std::ranges::all_of(data.more_uvs, [](auto uvs) { return uvs.empty(); }),
-          data.lights_points && !data.normals.empty() && data.normal_indices.empty()},
+    : has{.colors = !data.colors.empty(),
+          .alphas = !data.alphas.empty(),
+          .tangents = !data.tangents.empty(),
+          .more_uvs = !std::ranges::all_of(data.more_uvs, [](auto uvs) { return uvs.empty(); }),
+          .lit_points = data.lights_points && !data.normals.empty() && data.normal_indices.empty()},
       data_(data),
       material_count_(material_count),
       options_(options) {
@@ -254,11 +256,11 @@ ExtraVertex MeshSource::extra(std::uint32_t position) const {
 MeshVertex MeshSource::vertex(const Corner& corner) const {
     constexpr std::uint32_t white = (1 << 30) - 1;
     const bool has_uv = corner.uv < data_.uvs.size() && is_finite(data_.uvs[corner.uv]);
-    MeshVertex vertex{positions[corner.position],
-                      packed_colors_.empty() ? white : packed_colors_[corner.position],
-                      has_uv ? data_.uvs[corner.uv] : glm::vec2(0),
-                      {},
-                      0xFFFF};
+    MeshVertex vertex{.position = positions[corner.position],
+                      .color = packed_colors_.empty() ? white : packed_colors_[corner.position],
+                      .uv = has_uv ? data_.uvs[corner.uv] : glm::vec2(0),
+                      .normal = {},
+                      .alpha = 0xFFFF};
     if (has.alphas && !(data_.alphas[corner.position] >= 1))
         vertex.alpha = static_cast<std::uint16_t>(std::lround(std::max(0.0F, data_.alphas[corner.position]) * 0xFFFF));
     vertex.pack_normal(corner.normal);

@@ -33,7 +33,7 @@ void Bins::for_each_tile(const PixelBox& box, const Visit& visit) const {
 
 void Bins::add_branch(const Branch& branch) {
     for_each_tile(branch.box, [&](int tile, const PixelBox& part) {
-        push(tile, {{branch.tree, branch.node, part, branch.nearest}, nullptr, 0});
+        push(tile, {.branch = {branch.tree, branch.node, part, branch.nearest}});
     });
 }
 

@@ -29,9 +29,9 @@ struct Branch {
 
 /// What one branch may draw in one tile. The tile opens it, unless it is hidden.
 struct BinEntry {
-    Branch branch;                   ///< Its box is within the tile.
-    const SetupTriangle* triangles;  ///< If the branch is a cluster that is already set up.
-    std::uint64_t chosen;            ///< Bit n stands for `triangles[n]`.
+    Branch branch;                             ///< Its box is within the tile.
+    const SetupTriangle* triangles = nullptr;  ///< If the branch is a cluster that is already set up.
+    std::uint64_t chosen = 0;                  ///< Bit n stands for `triangles[n]`.
 };
 
 /// One thread's lists of entries, one for each tile. They need no locks, and keep their memory between frames.

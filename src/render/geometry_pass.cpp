@@ -155,8 +155,11 @@ int GeometryPass::set_up_points(const View& view, const Cluster& cluster, const 
             }
         }
         SetupResult result;
-        set_up_triangles(simd_, {&polygon_screen_, nullptr, {words.data(), count}, numbers.data()}, rules, next,
-                         result);
+        const TriangleList squares{.screen = &polygon_screen_,
+                                   .vertices = cluster.vertices,
+                                   .corners = {words.data(), count},
+                                   .primitives = numbers.data()};
+        set_up_triangles(simd_, squares, rules, next, result);
         for (SetupTriangle* const end = next + result.kept; next != end; ++next) {
             next->vertices = cluster.vertices + corners::vertex(cluster.corners[next->primitive], 0);
             next->corners &= SetupTriangle::flag_bits;

@@ -135,7 +135,8 @@ void DistortedDrawer::draw(FrameDrawer& drawer, const Scene& scene, const Camera
     wide.point_size = std::min(options.point_size * static_cast<float>(pinhole_detail), 64.0F);
     Camera pinhole = camera;
     pinhole.lens = pinhole_lens_;
-    drawer.draw(scene, pinhole, wide, {{nullptr, pinhole_size_.x, pinhole_size_.y}, false}, pinhole_);
+    const ImageView size_only{nullptr, pinhole_size_.x, pinhole_size_.y};
+    drawer.draw(scene, pinhole, wide, {.image = size_only, .fills_outside = false}, pinhole_);
 
     if (options.color) warp_color(destination, frame);
     if (!options.float_color) frame.float_color = {};

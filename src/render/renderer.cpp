@@ -111,7 +111,7 @@ void Renderer::render(const Scene& scene, const Camera& camera, const RenderOpti
     frame.color.height = options.color ? options.height : 0;
     resize_large(frame.color.pixels, std::size_t{4} * frame.color.width * frame.color.height);
     const ImageView image = options.color ? frame.color.view() : ImageView{nullptr, options.width, options.height};
-    implementation_->render(scene, camera, options, {image, true}, frame);
+    implementation_->render(scene, camera, options, {.image = image, .fills_outside = true}, frame);
 }
 
 Frame Renderer::render_into(const ImageView& target, const Scene& scene, const Camera& camera,
@@ -121,7 +121,7 @@ Frame Renderer::render_into(const ImageView& target, const Scene& scene, const C
     if (target.pixels == nullptr || std::abs(target.stride) < std::ptrdiff_t{4} * target.width)
         fail("the target needs pixels, and a stride of at least 4 bytes for each");
     Frame frame;
-    implementation_->render(scene, camera, options, {target, false}, frame);
+    implementation_->render(scene, camera, options, {.image = target, .fills_outside = false}, frame);
     return frame;
 }
 

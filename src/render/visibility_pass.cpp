@@ -33,7 +33,7 @@ constexpr auto by_urgency = [](const std::pair<std::uint32_t, const BinEntry*>& 
 void enqueue(Worker& worker, const Branch& branch) {
     BinEntry* entry = worker.queued.reserve(1);
     worker.queued.keep(1);
-    *entry = {branch, nullptr, 0};
+    *entry = {.branch = branch};
     worker.queue.emplace_back(urgency(branch), entry);
     std::ranges::push_heap(worker.queue, {}, by_urgency);
 }
@@ -78,12 +78,14 @@ std::span<const SetupTriangle> VisibilityPass::set_up(Worker& worker, const Bran
     const Cluster& cluster = cluster_of(branch);
     const LinearMaterial& material = viewed.instance->material(cluster.part);
     if (material.clearness > view_->most_transmission) return {};
-    const SetupRules rules{{view_->area.x, view_->area.y},
-                           scissor,
-                           SamplePattern::standard(samples).margin,
-                           view_->cull_for(cluster.part, material),
-                           viewed.mirrored};
-    return worker.geometry.run(*view_, {cluster, viewed.to_clip, viewed.instance->mesh->has.extras()}, rules, store);
+    const SetupRules rules{.origin = {view_->area.x, view_->area.y},
+                           .scissor = scissor,
+                           .sample_margin = SamplePattern::standard(samples).margin,
+                           .cull = view_->cull_for(cluster.part, material),
+                           .mirrored = viewed.mirrored};
+    const ViewedCluster seen{
+        .cluster = cluster, .to_clip = viewed.to_clip, .has_extras = viewed.instance->mesh->has.extras()};
+    return worker.geometry.run(*view_, seen, rules, store);
 }
 
 void VisibilityPass::for_each_tile(Progress& progress, FunctionRef<void(Worker&, int, const PixelRect&)> visit) {
@@ -182,7 +184,7 @@ void VisibilityPass::open_in_tile(Worker& worker, const Branch& branch, const Bo
             enqueue(worker, child);
         } else {
             if (i + 1 < children.size()) prefetch_vertices(children[i + 1]);
-            draw_cluster(worker, {child, nullptr, 0}, translucency);
+            draw_cluster(worker, {.branch = child}, translucency);
         }
     }
 }
@@ -211,7 +213,9 @@ void VisibilityPass::draw_cluster(Worker& worker, const BinEntry& entry, Translu
     if (!material.is_solid())
         std::ranges::sort(worker.chosen, std::ranges::greater(),
                           [](const SetupTriangle* triangle) { return triangle->nearest(); });
-    DrawCall call{worker.chosen, instance.first_draw + static_cast<std::int32_t>(part), entry.branch.tree->index};
+    DrawCall call{.triangles = worker.chosen,
+                  .draw = instance.first_draw + static_cast<std::int32_t>(part),
+                  .instance = entry.branch.tree->index};
     if (!material.is_solid() && translucency != Translucency::ignored) call.measure_opacity.emplace(opacity);
     call.blends = material.is_translucent() && translucency == Translucency::blend;
 

@@ -48,13 +48,13 @@ void show_picture(const ShadingContext& context, const glm::ivec2& first, Backgr
     }
     TexelBatch texels;
     MissingTextures missing;
-    detail::sample_texture(context.simd,
-                           {*picture.texture.internals(),
-                            {.clamp = true},
-                            picture.fits ? Filter::nearest : Filter::trilinear,
-                            uv,
-                            tile_size},
-                           texels, missing);
+    const TextureMap clamped{.clamp = true};
+    const TextureLookup lookup{.texture = *picture.texture.internals(),
+                               .placement = clamped,
+                               .filter = picture.fits ? Filter::nearest : Filter::trilinear,
+                               .uv = uv,
+                               .count = tile_size};
+    detail::sample_texture(context.simd, lookup, texels, missing);
     for (int x = 0; x < tile_size; x += lanes) {
         const Int red_green = load(&texels.red_green[x]), blue_alpha = load(&texels.blue_alpha[x]);
         const Float3 color(to_float(low_half(red_green)), to_float(high_half(red_green)),

@@ -44,8 +44,13 @@ private:
     void sample(const TextureMap& map) {
         const int set = mesh_.more_uvs ? map.uv_set : 0;
         if (set != std::exchange(interpolated_set_, set)) detail::interpolate_uv(context_, tile_, samples_, set, uv_);
-        sample_texture(context_.simd, {*map.texture.internals(), map, context_.filter, uv_, samples_.count, true},
-                       texels_, tile_.missing);
+        const TextureLookup lookup{.texture = *map.texture.internals(),
+                                   .placement = map,
+                                   .filter = context_.filter,
+                                   .uv = uv_,
+                                   .count = samples_.count,
+                                   .wants_only_alpha = true};
+        sample_texture(context_.simd, lookup, texels_, tile_.missing);
     }
 
     const ShadingContext& context_;
@@ -74,7 +79,7 @@ void measure_opacity(const ShadingContext& context, const Tile& tile, const Mesh
             meter.apply(material.color_alpha, maps.alpha_cutoff, material.reads_color_alpha ? &maps.color_map : nullptr,
                         mesh.alphas);
         if (material.opacity_alpha != AlphaUse::none)
-            meter.apply(material.opacity_alpha, 0.5F, &maps.opacity_map, false);
+            meter.apply(material.opacity_alpha, 0.5F, &maps.opacity_map, /*has_vertex_alpha=*/false);
     }
 }
 

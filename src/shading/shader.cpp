@@ -52,9 +52,12 @@ glm::vec4 Fragment::sample(const Texture& texture, const glm::vec2& at) const {
     coordinates.u[0] = at.x, coordinates.du_dx[0] = uv_dx.x, coordinates.du_dy[0] = uv_dy.x;
     coordinates.v[0] = at.y, coordinates.dv_dx[0] = uv_dx.y, coordinates.dv_dy[0] = uv_dy.y;
     TexelBatch texels;
+    const TextureMap unmoved;
+    const TextureLookup lookup{
+        .texture = *texture.internals(), .placement = unmoved, .filter = filter, .uv = coordinates, .count = 1};
     // A user's shader cannot be run twice, so this waits for what is missing.
     for (MissingTextures missing;; missing.clear()) {
-        sample_texture(Simd::scalar, {*texture.internals(), {}, filter, coordinates, 1}, texels, missing);
+        sample_texture(Simd::scalar, lookup, texels, missing);
         if (missing.empty()) break;
         texture.internals()->load_all();
     }

@@ -19,7 +19,8 @@ void draw_occlusion_map(VisibilityPass& pass, const ShadingContext& context, con
         std::clamp(static_cast<float>(std::max(whole.width, whole.height)) * 0.075F, 4.0F, occlusion_reach - 8.0F);
     map.allocate();
 
-    pass.bin(*context.draws, {pipeline, map.area, 1, view.cull, view.point_size}, context.filter);
+    pass.bin(*context.draws, {.pipeline = pipeline, .area = map.area, .cull = view.cull, .point_size = view.point_size},
+             context.filter);
     progress.begin_pass(pass.tile_count());
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         store_distances(context, pass.draw_tile(worker, index, 1, Translucency::solid_if_dense), pixels, map);

@@ -48,8 +48,10 @@ public:
     Camera camera_over(const WorldBox& box, int size) const {
         glm::dmat4 pose = light_to_world_;
         pose[3] = {transform_point(pose, {glm::dvec2(box.centre()), scene_.high.z + diagonal_ * 0.02}), 1};
-        return {pose, Orthographic{side_for(box) * size / (size - 12)}, diagonal_ * 0.01,
-                scene_.high.z - scene_.low.z + diagonal_ * 0.03};
+        return {.camera_to_world = pose,
+                .lens = Orthographic{side_for(box) * size / (size - 12)},
+                .near_plane = diagonal_ * 0.01,
+                .far_plane = scene_.high.z - scene_.low.z + diagonal_ * 0.03};
     }
 
     glm::dmat4 from_world;
@@ -168,7 +170,7 @@ void ShadowPass::survey(VisibilityPass& pass, const ShadingContext& context, con
     const glm::dmat4 camera_to_light = multiply(world_to_light, pipeline.camera.inverse_matrix());
     const WorldBox scene = transform_box(world_to_light, context.draws->box);
     seen_.assign(std::size_t{1} * area.width * area.height, {unseen, {}});
-    pass.bin(*context.draws, {pipeline, area, 1, view.cull}, context.filter);
+    pass.bin(*context.draws, {.pipeline = pipeline, .area = area, .cull = view.cull}, context.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
         for (int offset = 0; offset < tile_pixels; ++offset) {

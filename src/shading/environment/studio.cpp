@@ -8,16 +8,21 @@
 namespace rastile::detail {
 namespace {
 
+struct Lamp {
+    double azimuth, elevation;  ///< In degrees, as for the camera.
+    glm::vec2 half_size;        ///< On a plane at distance 1.
+    float radiance;
+};
+
 class SoftBox {
 public:
-    /// The angles are in degrees, as for the camera. The half size is on a plane at distance 1.
-    SoftBox(double azimuth, double elevation, const glm::vec2& half_size, float radiance)
-        : axis_(sin_degrees(azimuth) * cos_degrees(elevation), sin_degrees(elevation),
-                cos_degrees(azimuth) * cos_degrees(elevation)),
-          across_(cos_degrees(azimuth), 0, -sin_degrees(azimuth)),
+    explicit SoftBox(const Lamp& lamp)
+        : axis_(sin_degrees(lamp.azimuth) * cos_degrees(lamp.elevation), sin_degrees(lamp.elevation),
+                cos_degrees(lamp.azimuth) * cos_degrees(lamp.elevation)),
+          across_(cos_degrees(lamp.azimuth), 0, -sin_degrees(lamp.azimuth)),
           up_(glm::cross(axis_, across_)),
-          half_size_(half_size),
-          radiance_(radiance) {}
+          half_size_(lamp.half_size),
+          radiance_(lamp.radiance) {}
 
     float light_from(const glm::vec3& direction) const {
         const float ahead = glm::dot(direction, axis_);
@@ -43,11 +48,12 @@ float room_light(float up) {
 }  // namespace
 
 Panorama paint_studio(int width) {
-    const std::array<SoftBox, 5> boxes{{{-12, 40, {0.3F, 0.22F}, 9},
-                                        {88, 16, {0.16F, 0.4F}, 3.8F},
-                                        {178, 34, {0.34F, 0.16F}, 5.5F},
-                                        {-98, 18, {0.16F, 0.4F}, 3.8F},
-                                        {35, 88, {0.36F, 0.24F}, 2}}};
+    const std::array boxes{
+        SoftBox(Lamp{.azimuth = -12, .elevation = 40, .half_size = {0.3F, 0.22F}, .radiance = 9}),
+        SoftBox(Lamp{.azimuth = 88, .elevation = 16, .half_size = {0.16F, 0.4F}, .radiance = 3.8F}),
+        SoftBox(Lamp{.azimuth = 178, .elevation = 34, .half_size = {0.34F, 0.16F}, .radiance = 5.5F}),
+        SoftBox(Lamp{.azimuth = -98, .elevation = 18, .half_size = {0.16F, 0.4F}, .radiance = 3.8F}),
+        SoftBox(Lamp{.azimuth = 35, .elevation = 88, .half_size = {0.36F, 0.24F}, .radiance = 2})};
     Panorama panorama{width, width / 2, 3, {}};
     resize_large(panorama.values, std::size_t{3} * width * panorama.height);
     const PanoramaDirections directions(width, panorama.height);
