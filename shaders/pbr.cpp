@@ -26,13 +26,16 @@ struct Lobes {
 
 /// The studio around the model: dim walls, a grey floor and a bright ceiling, with an edge that roughness blurs away.
 HWY_INLINE Float environment(Float up, Float roughness) {
-    const Float blur = 0.02F + roughness * roughness * 1.2F, above = up - 0.4F;
+    constexpr float least_blur = 0.02F, blur_per_alpha = 1.2F, ceiling_edge = 0.4F;
+    constexpr float wall_light = 0.4F, floor_light = 0.2F, ceiling_light = 1.7F;
+    const Float blur = least_blur + roughness * roughness * blur_per_alpha, above = up - ceiling_edge;
     const Float ceiling = 0.5F + 0.5F * above / (abs(above) + blur);
-    return 0.4F + 0.2F * abs(up) + 1.7F * ceiling;
+    return wall_light + floor_light * abs(up) + ceiling_light * ceiling;
 }
 
 /// Splits the material into lobes, and starts each colour with the environment's light and the emission.
 void light_by_environment(const ShadingContext& context, FragmentBatch& batch, Lobes& lobes) {
+    constexpr float gain_facing_up = 0.35F, gain_for_metals = 0.7F;
     const Float strength = context.ambient.value_or(default_environment);
     const Input3& metal_color = batch.material->is_mirror ? batch.specular : batch.base_color;
     const Material& material = *batch.material->source;
@@ -57,8 +60,9 @@ void light_by_environment(const ShadingContext& context, FragmentBatch& batch, L
         const Float smoothness = 1.0F - roughness;
         const Float3 fresnel = mix(reflectance, Float3(grazing), fifth_power(1.0F - n_dot_v) * smoothness * smoothness);
         const Float mirrored_up = normal.y * n_dot_v * 2.0F - view.y;
-        const Float3 reflected = diffuse * (1.0F + 0.35F * normal.y) +
-                                 fresnel * (environment(mirrored_up, roughness) * (1.0F + metallic * 0.7F));
+        const Float matte_light = 1.0F + gain_facing_up * normal.y;
+        const Float mirrored_light = environment(mirrored_up, roughness) * (1.0F + metallic * gain_for_metals);
+        const Float3 reflected = diffuse * matte_light + fresnel * mirrored_light;
         store(reflected * (strength * load(batch.occlusion, i)) + load(batch.emissive, i), batch.color, i);
     }
 }

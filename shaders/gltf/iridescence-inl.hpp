@@ -12,9 +12,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 
+inline constexpr float radians_per_turn = 2 * std::numbers::pi_v<float>;
+
 /// cos(2π × `turns`), by the series of a sine over a quarter turn.
 HWY_INLINE Float cosine_of_turns(Float turns) {
-    const Float x = (abs(turns - floor(turns) - 0.5F) - 0.25F) * 6.2831853F, x2 = x * x;
+    const Float x = (abs(turns - floor(turns) - 0.5F) - 0.25F) * radians_per_turn, x2 = x * x;
     return x * (1.0F + x2 * (-1.0F / 6 + x2 * (1.0F / 120 - x2 * (1.0F / 5040))));
 }
 
@@ -27,11 +29,11 @@ HWY_NOINLINE inline Float3 fringe_color(const Float& path) {
                                          {0.1539F, 2.2399F, 4.5282e-3F},
                                          {1.0002F, 1.7953F, 9.3046e-3F},
                                          {1.0011F, 2.2084F, 6.6121e-3F}}};
-    const Float micrometres = path * 1e-3F, phase = micrometres * 6.2831853F;
+    const Float micrometres = path * 1e-3F, phase = micrometres * radians_per_turn;
     std::array<Float, 4> waves;
     for (std::size_t i = 0; i < peaks.size(); ++i) {
-        const Float decay = exp2(at_least(phase * phase * (peaks[i].variance * -1.442695F), -100.0F));
-        waves[i] = cosine_of_turns(micrometres * peaks[i].waves_per_micrometre) * decay * peaks[i].area;
+        const Float envelope = decay(phase * phase * (peaks[i].variance * -std::numbers::log2e_v<float>));
+        waves[i] = cosine_of_turns(micrometres * peaks[i].waves_per_micrometre) * envelope * peaks[i].area;
     }
     const glm::mat3 xyz_to_rgb(3.2404542F, -0.969266F, 0.0556434F, -1.5371385F, 1.8760108F, -0.2040259F, -0.4985314F,
                                0.041556F, 1.0572252F);

@@ -32,18 +32,28 @@ void read_base(MaterialMaps& maps, FragmentBatch& batch, Surface& surface) {
     if (batch.material->metallic == 0) surface.metal_f0.fill(glm::vec3(0));
 }
 
+/// A fit to the GGX lobe's albedo over all views.
+HWY_INLINE Float mean_specular_albedo(Float roughness) {
+    constexpr float loss_when_roughest = 1.44F;
+    return 1.0F / (1.0F + roughness * roughness * roughness * sqrt(roughness) * loss_when_roughest);
+}
+
+/// Schlick's formula over all views, weighted by their cosines.
+HWY_INLINE Float mean_fresnel(Float f0, Float f90) {
+    constexpr float mean_fifth_power = 1.0F / 21;
+    return mix(f0, f90, mean_fifth_power);
+}
+
 /// Light that one bounce between microfacets does not return comes back after more (Kulla and Conty 2017,
-/// Turquin 2019). The diffuse
-/// lobe gets what a non-metal does not reflect, so a white surface loses nothing.
+/// Turquin 2019). The diffuse lobe gets what a non-metal does not reflect, so a white surface loses nothing.
 void split_energy(const FragmentBatch& batch, Surface& surface) {
     const AlbedoTable& table = specular_albedo();
     for (int i = 0; i < batch.count; i += lanes) {
         const Albedo split = look_up(table, load(surface.n_dot_v, i), load(surface.roughness, i));
-        const Float roughness = load(surface.roughness, i), lost = 1.0F / (split.x + split.y) - 1.0F;
-        // A fit to the lobe's albedo over all views.
-        const Float mean_albedo = 1.0F / (1.0F + roughness * roughness * roughness * sqrt(roughness) * 1.44F);
+        const Float lost = 1.0F / (split.x + split.y) - 1.0F;
+        const Float mean_albedo = mean_specular_albedo(load(surface.roughness, i));
         const auto again = [&](Float f0, Float f90) HWY_ATTR {
-            const Float fresnel = mix(f0, f90, 1.0F / 21);
+            const Float fresnel = mean_fresnel(f0, f90);
             return lost * fresnel * mean_albedo / (1.0F - fresnel * (1.0F - mean_albedo));
         };
         const Float3 f0 = load(surface.dielectric_f0, i);
@@ -125,8 +135,10 @@ void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
     read_base(maps, batch, surface);
     if (material.iridescence.factor > 0) apply_iridescence(maps, batch, surface);
     split_energy(batch, surface);
-    if (is_brushed) anisotropy.read(maps, batch);
-    if (is_brushed) anisotropy.bend_reflections(batch, surface);
+    if (is_brushed) {
+        anisotropy.read(maps, batch);
+        anisotropy.bend_reflections(batch, surface);
+    }
     if (transmits) transmission.read(maps, batch, surface);
     if (has_sheen) sheen.read(maps, batch);
     if (has_coat) coat.read(maps, batch);

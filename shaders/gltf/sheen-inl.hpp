@@ -34,9 +34,7 @@ public:
     HWY_NOINLINE void add_light(const FragmentBatch& batch, const Surface& surface) {
         for (int i = 0; i < batch.count; i += lanes) {
             const LightAngles light(batch, batch.normal, i);
-            const Float sharpness = 1.0F / (roughness(i) * roughness(i)), n_dot_v = load(surface.n_dot_v, i);
-            const Float sine2 = at_least(1.0F - light.n_dot_h * light.n_dot_h, 1e-4F);
-            const Float density = (2.0F + sharpness) * 0.5F * exp2(at_least(log2(sine2) * sharpness * 0.5F, -100.0F));
+            const Float density = charlie_density(light.n_dot_h, roughness(i)), n_dot_v = load(surface.n_dot_v, i);
             const Float visibility = 0.25F / (light.n_dot_l + n_dot_v - light.n_dot_l * n_dot_v);
             store(
                 load(color_, i) + load(batch.light_color, i) * load(tint_, i) * (density * visibility * light.n_dot_l),
@@ -51,6 +49,12 @@ public:
     }
 
 private:
+    /// π × the distribution.
+    HWY_INLINE static Float charlie_density(Float n_dot_h, Float sheen_roughness) {
+        const Float sharpness = 1.0F / (sheen_roughness * sheen_roughness);
+        const Float sine2 = at_least(1.0F - n_dot_h * n_dot_h, 1e-4F);
+        return (2.0F + sharpness) * 0.5F * decay(log2(sine2) * sharpness * 0.5F);
+    }
     HWY_INLINE Float roughness(int i) const { return within(load(roughness_, i), least_sheen_roughness, 1.0F); }
 
     Input3 tint_;

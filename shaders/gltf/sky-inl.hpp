@@ -14,9 +14,17 @@ namespace rastile::detail::HWY_NAMESPACE {
 /// Where the scene hides the sky, it shows itself instead. Its colour is taken to be this surface's own, and the
 /// light on it the sky's mean, bounced again and again.
 HWY_INLINE Float3 bounced_light(const Float3& albedo, Float openness, const Float3& mean_radiance) {
-    const Float open = mix(openness, 1.0F, 0.15F);
+    constexpr float least_openness = 0.15F;
+    const Float open = mix(openness, 1.0F, least_openness);
     const auto series = [&](Float channel) HWY_ATTR { return channel * open / (1.0F - channel * (1.0F - open)); };
     return mean_radiance * Float3(series(albedo.x), series(albedo.y), series(albedo.z));
+}
+
+/// A narrow lobe escapes more of the occlusion (Lagarde and de Rousiers 2014).
+HWY_INLINE Float specular_openness(Float openness, Float n_dot_v, Float roughness) {
+    constexpr float halvings_per_roughness = 16;
+    const Float exponent = exp2(roughness * -halvings_per_roughness - 1.0F);
+    return saturate(exp2(log2(n_dot_v + openness) * exponent) - 1.0F + openness);
 }
 
 HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch& batch, const Surface& surface,
@@ -48,10 +56,8 @@ HWY_NOINLINE inline void gather_sky(const ShadingContext& context, FragmentBatch
 
     const Input shadowed = sky.specular_share;
     for (int i = 0; i < batch.count; i += lanes) {
-        // A narrow lobe escapes more of the occlusion (Lagarde and de Rousiers 2014).
         const Float open = min(load(batch.baked_occlusion, i), load(batch.occlusion, i));
-        const Float exponent = exp2(load(surface.roughness, i) * -16.0F - 1.0F);
-        const Float specular = saturate(exp2(log2(load(surface.n_dot_v, i) + open) * exponent) - 1.0F + open);
+        const Float specular = specular_openness(open, load(surface.n_dot_v, i), load(surface.roughness, i));
         store(load(sky.irradiance, i) * open, sky.irradiance, i);
         store(load(sky.reflected, i) * specular, sky.reflected, i);
         store(load(shadowed, i) * specular, sky.specular_share.vary(), i);

@@ -60,6 +60,12 @@ HWY_INLINE Albedo look_up(const AlbedoTable& table, Float n_dot_v, Float roughne
     return {blend(top.a, top.c, bottom.a, bottom.c), blend(top.b, top.d, bottom.b, bottom.d)};
 }
 
+/// 2 to an `exponent` of at most 0, however far below.
+HWY_INLINE Float decay(Float exponent) {
+    constexpr float negligible = -100;
+    return exp2(at_least(exponent, negligible));
+}
+
 HWY_INLINE Float cosine_to_view(const Float3& normal, const Float3& view) {
     return within(dot(normal, view), 1e-3F, 1.0F);
 }
@@ -67,18 +73,24 @@ HWY_INLINE Float cosine_to_view(const Float3& normal, const Float3& view) {
 /// Widens a lobe by how far the normal turns within a pixel, so that highlights cannot sparkle (Tokuyoshi and
 /// Kaplanyan 2019).
 HWY_INLINE Float filter_roughness(Float roughness, Float curvature) {
+    constexpr float variance_per_curvature = 0.2F, most_variance = 0.18F;
     const Float alpha = saturate(roughness) * saturate(roughness);
-    return sqrt(sqrt(min(alpha * alpha + within(curvature * 0.2F, 0.0F, 0.18F), 1.0F)));
+    const Float variance = within(curvature * variance_per_curvature, 0.0F, most_variance);
+    return sqrt(sqrt(min(alpha * alpha + variance, 1.0F)));
 }
 
 /// A rough lobe leans from the mirror direction toward the normal (Lagarde and de Rousiers 2014).
 HWY_INLINE Float3 dominant_direction(const Float3& normal, const Float3& view, Float roughness) {
     const Float alpha = roughness * roughness;
-    return mix(normal * (dot(normal, view) * 2.0F) - view, normal, alpha * roughness);
+    const Float3 mirrored = normal * (dot(normal, view) * 2.0F) - view;
+    return mix(mirrored, normal, alpha * roughness);
 }
 
 /// A light has no size, so its highlight needs some roughness to be wider than a pixel.
-HWY_INLINE Float alpha_for_lights(Float roughness) { return max(roughness * roughness, 0.003F); }
+HWY_INLINE Float alpha_for_lights(Float roughness) {
+    constexpr float least_alpha = 0.003F;
+    return max(roughness * roughness, least_alpha);
+}
 
 /// π × GGX's distribution × the height-correlated Smith term, as in appendix B of the glTF specification.
 HWY_INLINE Float ggx_lobe(const LightAngles& light, Float n_dot_v, Float roughness) {

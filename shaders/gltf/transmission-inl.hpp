@@ -67,7 +67,10 @@ private:
 
     /// KHR_materials_dispersion: how far the indices for red and blue lie from that for green.
     static float dispersion(const Material& material) {
-        return (usable_ior(material) - 1) * 0.025F * detail::within(material.transmission.dispersion, 0, 40);
+        // The whole spread is (ior − 1) over the Abbe number, which is 20 over the dispersion.
+        constexpr float half_spread = 0.5F / 20, most_dispersion = 40;
+        return (usable_ior(material) - 1) * half_spread *
+               detail::within(material.transmission.dispersion, 0, most_dispersion);
     }
 
     HWY_NOINLINE Seen look_through(const Backdrop& backdrop, const FragmentBatch& batch, const Surface& surface,
@@ -82,12 +85,11 @@ private:
         const Float v = saturate(0.5F - project_row(backdrop.to_clip, 1, exit, 1.0F) * half_over_w);
 
         // An index near 1 bends nothing, however rough.
-        const Float level = load(batch.roughness, i) *
-                            (detail::within(2 * ior - 2, 0, 1) * static_cast<float>(backdrop.level_count - 1));
-        const Float clamped = within(level, 0.0F, static_cast<float>(backdrop.level_count - 1));
+        const float bending = detail::within(2 * ior - 2, 0, 1), last = static_cast<float>(backdrop.level_count - 1);
+        const Float level = within(load(batch.roughness, i) * (bending * last), 0.0F, last);
         Seen sum{glm::vec3(0), 0.0F};
         for (int index = 0; index < backdrop.level_count; ++index) {
-            const Float weight = at_least(1.0F - abs(clamped - static_cast<float>(index)), 0.0F);
+            const Float weight = at_least(1.0F - abs(level - static_cast<float>(index)), 0.0F);
             if (any(weight > 0.0F)) add_bilinear(backdrop.levels[index], u, v, weight, sum);
         }
         return sum;

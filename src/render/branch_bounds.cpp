@@ -10,6 +10,9 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
+// What rounding can do to a depth from 0 to 1: in proportion, and beyond the far plane or near 0.
+constexpr float depth_growth = 1.00001F, far_plane_slack = 1e-6F, least_depth_slack = 1e-9F;
+
 /// The extent of boxes in homogeneous pixel coordinates, and after the divide.
 struct Projected {
     Mask is_outside, reaches_eye;
@@ -40,8 +43,12 @@ HWY_INLINE Projected project_boxes(const BoxProjector& projector, const Branch& 
         const Float z = row(2), w = row(3), inverse_w = 1.0F / w;
         const Float x = row(0) * projector.scale.x + w * projector.offset.x;
         const Float y = row(1) * projector.scale.y + w * projector.offset.y;
-        beyond = {beyond[0] & (x < w * left),   beyond[1] & (x > w * right),  beyond[2] & (y < w * top),
-                  beyond[3] & (y > w * bottom), beyond[4] & (z < w * -1e-6F), beyond[5] & (z > w * 1.00001F)};
+        beyond = {beyond[0] & (x < w * left),
+                  beyond[1] & (x > w * right),
+                  beyond[2] & (y < w * top),
+                  beyond[3] & (y > w * bottom),
+                  beyond[4] & (z < w * -far_plane_slack),
+                  beyond[5] & (z > w * depth_growth)};
         const Float column = x * inverse_w, line = y * inverse_w, depth = z * inverse_w;
         const Mask is_ordinary = (w > 0.0F) & (abs(column) + abs(line) + abs(depth) < far_away);
         result.reaches_eye = result.reaches_eye | ~is_ordinary;
@@ -75,7 +82,7 @@ int open_branch(const BoxProjector& projector, const Branch& parent, BoxProjecto
         };
         const Int left = first_pixel(boxes.left, area.left), right = last_pixel(boxes.right, area.right);
         const Int top = first_pixel(boxes.top, area.top), bottom = last_pixel(boxes.bottom, area.bottom);
-        Float nearest = boxes.nearest * 1.00001F + 1e-9F;
+        Float nearest = boxes.nearest * depth_growth + least_depth_slack;
         if (!has_only_triangles) nearest += nearest * projector.line_lift.per_depth + projector.line_lift.base;
 
         const auto starts = spill(left | shift_left<16>(top)), stops = spill(right | shift_left<16>(bottom));
@@ -143,7 +150,8 @@ BoxProjector::BoxProjector(Simd instructions, const View& view, int samples)
     const PixelRect pixels = view.pipeline.viewport.pixels();
     scale = {to_screen[0][0], to_screen[1][1]};
     offset = {to_screen[3][0] - pixels.x - view.area.x, to_screen[3][1] - pixels.y - view.area.y};
-    margin = 0.01F + 2e-6F * std::max(scale.x, -scale.y);
+    constexpr float snapping_error = 0.01F, rounding_per_pixel = 2e-6F;
+    margin = snapping_error + rounding_per_pixel * std::max(scale.x, -scale.y);
     line_margin = margin + std::max(view.point_size / 2, 1.0F) + 0.5F;
 }
 

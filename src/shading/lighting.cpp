@@ -15,6 +15,9 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
+/// `t` is from 0 to 1.
+HWY_INLINE Float smooth_step(Float t) { return t * t * (3.0F - t * 2.0F); }
+
 /// The share of the light that reaches a point: a 4×4 percentage-closer filter.
 ///
 /// Each texel is compared with the receiver's own plane at that texel, not with the point's depth, so a slope
@@ -50,7 +53,8 @@ HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, c
         lit += j == 0 ? row_lit * (1.0F - down) : j == 3 ? row_lit * down : row_lit;
     }
     // Where two walls meet, half the taps pass the outer one. Moving the soft edge outward stops that leak.
-    return saturate((lit - 3.5F) / 5.25F);
+    constexpr float darkest_sum = 3.5F, penumbra = 5.25F;  // of the 9 that the weights add up to
+    return saturate((lit - darkest_sum) / penumbra);
 }
 
 /// Whether the filter around a point stays inside a directional light's map.
@@ -79,7 +83,7 @@ void aim_light(const PlacedLight& light, FragmentBatch& batch) {
         }
         if (light.type == Light::Type::spot) {
             const Float t = saturate((dot(direction, light.direction) - light.cone_cosine) * light.cone_sharpness);
-            strength *= t * t * (3.0F - t * 2.0F);
+            strength *= smooth_step(t);
         }
         store(direction, batch.light_direction.vary(), i);
         store(min(Float3(light.color) * strength, brightest_light), batch.light_color.vary(), i);
@@ -93,11 +97,12 @@ HWY_INLINE Mask faces_side(const Float3& to_light, int side) {
 }
 
 void cast_shadow(const ViewRays& rays, const PlacedLight& light, const FragmentBatch& batch, Varying& visibility) {
+    constexpr float least_facing_cosine = -0.3F;
     const bool is_cube = light.type == Light::Type::point;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
         const Float3 normal = load(batch.face_normal, i), position = load(batch.position, i);
         // A face that is turned from the light is in its own shadow, and needs no look-up.
-        Mask waiting = dot(normal, load(batch.light_direction, i)) > -0.3F;
+        Mask waiting = dot(normal, load(batch.light_direction, i)) > least_facing_cosine;
         Float share = 0.0F;
         for (const ShadowMap* map = light.shadow; any(waiting); map = map->finer) {
             Mask here = waiting;
@@ -126,8 +131,7 @@ HWY_INLINE Float sky_blocked(const GroundShadow& sky, const Float3& position) {
 
 HWY_INLINE Float fade_near_frame(const GroundShadow& sky, Int x, Int y) {
     const auto inside = [&](Int pixel, int side) HWY_ATTR {
-        const Float t = saturate(to_float(min(pixel, side - 1 - pixel)) / sky.fade_width);
-        return t * t * (3.0F - t * 2.0F);
+        return smooth_step(saturate(to_float(min(pixel, side - 1 - pixel)) / sky.fade_width));
     };
     return mix(1.0F, inside(x, sky.frame.x) * inside(y, sky.frame.y), sky.fade_strength);
 }

@@ -32,11 +32,13 @@ struct Quantized {
 }  // namespace
 
 void overlay_edges(FragmentBatch& batch) {
+    // Lines are dark, except on a surface too dark to show them.
+    constexpr float too_dark = 0.03F, light_line = 0.2F, reach_in_pixels = 1.1F, line_opacity = 0.95F;
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 color = load(batch.color, i);
-        // Dark lines, except on a surface too dark to show them.
-        const Float line = select(color.x + color.y + color.z < 0.03F, Float(0.2F), Float(0.0F));
-        store(mix(color, Float3(line), saturate(1.1F - load(batch.edge_distance, i)) * 0.95F), batch.color, i);
+        const Float line = select(color.x + color.y + color.z < too_dark, Float(light_line), Float(0.0F));
+        const Float coverage = saturate(reach_in_pixels - load(batch.edge_distance, i));
+        store(mix(color, Float3(line), coverage * line_opacity), batch.color, i);
     }
 }
 

@@ -12,17 +12,19 @@ namespace rastile::detail::HWY_NAMESPACE {
 
 /// Colours below the shoulder pass unchanged. Brighter ones keep their hue, approach white, and never clip.
 HWY_INLINE Float3 compress_highlights(const Float3& color) {
-    constexpr float shoulder = 0.76F, room = 1 - shoulder;
+    constexpr float shoulder = 0.76F, room = 1 - shoulder, desaturation = 0.15F;
     const Float peak = largest(color);
     const Float mapped = 1.0F - (room * room) / (peak + (room - shoulder));
-    const Float whiteness = 1.0F - 1.0F / ((peak - mapped) * 0.15F + 1.0F);
+    const Float whiteness = 1.0F - 1.0F / ((peak - mapped) * desaturation + 1.0F);
     return select(peak > shoulder, mix(color * (mapped / peak), Float3(mapped), whiteness), color);
 }
 
 /// Khronos's PBR Neutral. It first takes away the 4% of white that a non-metal reflects.
 HWY_INLINE Float3 pbr_neutral(const Float3& color) {
+    constexpr float reflectance = 0.04F, toe = 2 * reflectance, toe_bend = 6.25F;  // 1 / (2 × toe)
     const Float least = min(color.x, min(color.y, color.z));
-    return compress_highlights(color - Float3(select(least < 0.08F, least - least * least * 6.25F, 0.04F)));
+    const Float reflection = select(least < toe, least - least * least * toe_bend, reflectance);
+    return compress_highlights(color - Float3(reflection));
 }
 
 /// From 0 to a bound under which the tone maps cannot overflow. NaN gives 0.

@@ -25,6 +25,12 @@ HWY_INLINE MapPoint unfold(const Float3& direction) {
     return {along(direction.x), along(direction.z)};
 }
 
+/// Solves the quadratic of `EnvironmentMaps::first_slope` for the level, with its fraction.
+HWY_INLINE Float level_for(Float roughness) {
+    constexpr float slope = EnvironmentMaps::first_slope, bend = 1 - slope, last = EnvironmentMaps::level_count - 1;
+    return within((sqrt(roughness * (4 * bend) + slope * slope) - slope) * (last / (2 * bend)), 0.0F, last);
+}
+
 HWY_INLINE Float3 weigh_texel(Int red_green, Int blue_scale, Float weight) {
     return Float3(to_float(low_half(red_green)), to_float(high_half(red_green)), to_float(low_half(blue_scale))) *
            (as_float(blue_scale & -0x10000) * weight);
@@ -44,12 +50,10 @@ HWY_INLINE Float3 sample_level(const PrefilteredMap& map, const MapPoint& at, Fl
 
 void sample_reflections(const ShadingContext& context, const Varying3& directions, const Varying& roughness, int count,
                         Varying3& radiance) {
-    constexpr float slope = EnvironmentMaps::first_slope, bend = 1 - slope, last = EnvironmentMaps::level_count - 1;
     const EnvironmentLighting& sky = *context.environment;
     for (int i = 0; i < count; i += lanes) {
         const MapPoint at = unfold(to_sky(sky, load(directions, i)));
-        const Float level =
-            within((sqrt(load(roughness, i) * (4 * bend) + slope * slope) - slope) * (last / (2 * bend)), 0.0F, last);
+        const Float level = level_for(load(roughness, i));
         Float3 sum(glm::vec3(0));
         for (int index = first_lane(truncate(hn::MinOfLanes(FloatTag(), level.raw)));
              any(level > static_cast<float>(index - 1)); ++index) {

@@ -38,7 +38,8 @@ struct Block {
 /// Chooses patches that are small beside the lobe, or beside their distance from it.
 class PatchChooser {
 public:
-    PatchChooser(const RadianceTree& tree, float alpha) : tree_(tree), lobe_(std::min(1.3F * alpha, 0.4F)) {}
+    PatchChooser(const RadianceTree& tree, float alpha)
+        : tree_(tree), lobe_(std::min(lobe_per_alpha * alpha, widest_lobe)) {}
 
     const std::vector<const Patch*>& choose(const Block& block) {
         chosen_.clear();
@@ -47,15 +48,20 @@ public:
     }
 
 private:
+    // In radians. Only a narrow lobe has a tail so flat that patches in it may be large.
+    static constexpr float lobe_per_alpha = 1.3F, widest_lobe = 0.4F, widest_narrow_lobe = 0.2F;
+    // In sides of the patch.
+    static constexpr float horizon_margin = 1.5F, far_distance = 1.9F;
+
     // NOLINTNEXTLINE(misc-no-recursion): as deep as the tree
     void visit(const Block& block, std::size_t depth, int x, int y) {
         const RadianceTree::Level& level = tree_.levels[depth];
         if (x >= level.width || y >= level.height) return;
         const Patch& patch = level.patches[y * level.width + x];
         const float cosine = glm::dot(patch.direction, block.centre), size = level.patch_size;
-        if (cosine < -(block.radius + 1.5F * size)) return;
-        const float clearance = block.radius + 1.9F * size;
-        const bool is_far = lobe_ < 0.2F && 2 - 2 * cosine > clearance * clearance;
+        if (cosine < -(block.radius + horizon_margin * size)) return;
+        const float clearance = block.radius + far_distance * size, squared_distance = 2 - 2 * cosine;
+        const bool is_far = lobe_ < widest_narrow_lobe && squared_distance > clearance * clearance;
         if (depth == 0 || size <= lobe_ / 2 || is_far) return chosen_.push_back(&patch);
         for (int child = 0; child < 4; ++child) visit(block, depth - 1, 2 * x + child % 2, 2 * y + child / 2);
     }
@@ -79,6 +85,12 @@ HWY_INLINE Float3 convolve(const std::vector<const Patch*>& patches, const Float
     return flux * (1.0F / at_least(solid_angle, 1e-20F));
 }
 
+/// The bits of the float that brings the channels within 16 bits, rounded up to its upper half.
+HWY_INLINE Int shared_scale(const Float3& color) {
+    constexpr int lowest_kept_bit = 0x10000;
+    return (as_bits(at_least(largest(color), 1e-20F) / 65535.0F) + lowest_kept_bit) & -lowest_kept_bit;
+}
+
 }  // namespace
 
 void prefilter(const Panorama& panorama, const RadianceTree* tree, int part, PrefilteredMap& map) {
@@ -96,7 +108,7 @@ void prefilter(const Panorama& panorama, const RadianceTree* tree, int part, Pre
             const Float3 direction(load(&block.x[i]), load(&block.y[i]), load(&block.z[i]));
             const Float3 color =
                 patches != nullptr ? convolve(*patches, direction, alpha) : sample_panorama(panorama, direction);
-            const Int scale = (as_bits(at_least(largest(color), 1e-20F) / 65535.0F) + 0x10000) & -0x10000;
+            const Int scale = shared_scale(color);
             const auto level = [&](Float channel) HWY_ATTR { return round_small(channel / as_float(scale)); };
             store(level(color.x) | shift_left<16>(level(color.y)), &red_green[i]);
             store(level(color.z) | scale, &blue_scale[i]);
