@@ -161,8 +161,7 @@ int GeometryPass::set_up_points(const View& view, const Cluster& cluster, const 
                                    .primitives = numbers.data()};
         set_up_triangles(simd_, squares, rules, next, result);
         for (SetupTriangle* const end = next + result.kept; next != end; ++next) {
-            next->vertices = cluster.vertices + corners::vertex(cluster.corners[next->primitive], 0);
-            next->corners &= SetupTriangle::flag_bits;
+            next->corners = (next->corners & SetupTriangle::flag_bits) | cluster.corners[next->primitive];
             next->primitive = cluster.ids[next->primitive];
         }
     }

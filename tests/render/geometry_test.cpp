@@ -244,4 +244,17 @@ TEST_CASE("an empty frame says why") {
     CHECK(draw(scene).warnings.empty());
 }
 
+TEST_CASE("each point has its own coordinates in a further UV set") {
+    const std::vector<glm::vec3> positions{{-0.5, 0, 0}, {0, 0, 0}, {0.5, 0, 0}};
+    const std::vector<glm::vec2> uvs{{0.125, 0.5}, {0.375, 0.5}, {0.625, 0.5}};
+    const std::vector<glm::u8vec4> texels{{255, 0, 0, 255}, {0, 255, 0, 255}, {0, 0, 255, 255}, white};
+    const Material material{.color = glm::vec3(1),
+                            .color_map = {.texture = Texture(image_of(4, 1, texels)), .uv_set = 1}};
+    for (const std::vector<std::uint32_t>& points : {std::vector{0U, 1U, 2U}, std::vector{2U, 0U, 1U}}) {
+        const Mesh mesh({.positions = positions, .points = points, .materials = {material}, .more_uvs = {uvs}});
+        const Image image = draw({{{mesh}}}).color;
+        for (int i = 0; i < 3; ++i) CHECK(image.at(4 + 4 * i, 8) == texels[i]);
+    }
+}
+
 }  // namespace rastile::test
