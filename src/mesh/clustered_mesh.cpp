@@ -44,9 +44,9 @@ void ClusteredMesh::fit_boxes() {
 }
 
 void ClusteredMesh::append(ClusteredMesh&& other) {
+    // A point's ID is also its position's number, so those that were left out count too.
     parallel_for(other.storage.size(), 1, [&](std::size_t index) {
-        for (std::uint32_t& id : other.storage[index].ids) id += primitive_count();
-        for (std::uint32_t& source : other.storage[index].sources) source += vertex_count;
+        for (std::uint32_t& id : other.storage[index].ids) id += vertex_count;
     });
     std::ranges::move(other.storage, std::back_inserter(storage));
     clusters.insert(clusters.end(), other.clusters.begin(), other.clusters.end());

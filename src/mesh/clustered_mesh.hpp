@@ -134,7 +134,7 @@ struct ClusteredMesh {
     void set_materials(std::vector<Material> list);
     /// Makes `box` and `tree` from the clusters.
     void fit_boxes();
-    /// Takes over a mesh of the same origin and materials. Its primitives and vertices are numbered after these.
+    /// Joins two clouds of the same origin and materials. The other's points are numbered after these.
     void append(ClusteredMesh&& other);
 };
 

@@ -47,4 +47,19 @@ TEST_CASE("framing about another up direction gives the picture of the scene sto
           upright);
 }
 
+TEST_CASE("a large cloud with holes gives its points back in their places") {
+    constexpr int count = 140000;  // more than is read at once
+    std::string file = fmt::format("ply\nformat binary_little_endian 1.0\nelement vertex {}\n", count) +
+                       "property float x\nproperty float y\nproperty float z\nend_header\n";
+    for (int i = 0; i < count; ++i) {
+        const glm::vec3 point(i == 7 ? std::nanf("") : static_cast<float>(i), 0, 0);
+        file.append(reinterpret_cast<const char*>(&point), sizeof(point));
+    }
+    const std::vector<glm::dvec3> positions = load_text(file).instances.at(0).mesh.positions();
+    int misplaced = 0;
+    for (int i = 0; i < count; ++i)
+        misplaced += (i == 7 ? std::isnan(positions.at(i).x) : positions.at(i).x == i) ? 0 : 1;
+    CHECK(misplaced == 0);
+}
+
 }  // namespace rastile::test
