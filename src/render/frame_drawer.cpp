@@ -87,7 +87,7 @@ FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline&
     const Environment& environment = options.environment ? *options.environment : scene.environment;
     const ShadingContext context = make_context(scene, environment, view, options);
     add_notes(rig_, pipeline.camera, frame.notes);
-    const Plan plan = make_plan(options, environment);
+    const Plan plan = make_plan(options, context.is_under_sky);
     return {.scene = scene,
             .environment = environment,
             .options = options,
@@ -101,8 +101,8 @@ FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline&
 
 ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& environment, const View& view,
                                          const RenderOptions& options) {
-    const ShaderProgram& program = options.shader.internals();
-    rig_.place(scene, options, view.pipeline.camera, environment && program.needs.environment);
+    const bool is_under_sky = environment && options.shader.internals().needs.environment;
+    rig_.place(scene, options, view.pipeline.camera, is_under_sky);
     sky_ = {.maps = environment.internals().get(),
             .turn = {cos_degrees(options.environment_rotation), sin_degrees(options.environment_rotation)},
             .intensity = options.environment_intensity};
@@ -118,6 +118,7 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
         .surfaces_receive_shadows = options.shadows,
         .edges = options.edges,
         .environment = environment ? &sky_ : nullptr,
+        .is_under_sky = is_under_sky,
         .exposure = options.exposure == 0 ? 1 : static_cast<float>(power(2, options.exposure)),
         .maps_tones = options.tone_map == ToneMap::neutral,
         .background = linear_background(options),
@@ -134,14 +135,13 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
     return context;
 }
 
-FrameDrawer::Plan FrameDrawer::make_plan(const RenderOptions& options, const Environment& environment) const {
+FrameDrawer::Plan FrameDrawer::make_plan(const RenderOptions& options, bool is_under_sky) const {
     const Needs& needs = options.shader.internals().needs;
     if (!options.color || draws_.box.empty() || !(needs.lighting || options.ground)) return {};
-    const bool has_sky = environment && needs.environment;
     return {.shadow_maps = static_cast<int>(rig_.casters.size()),
-            .sky_shadows = has_sky && options.shadows,
-            .ground_shadow = has_sky && options.ground,
-            .backdrop = has_sky && draws_.transmits,
+            .sky_shadows = is_under_sky && options.shadows,
+            .ground_shadow = is_under_sky && options.ground,
+            .backdrop = is_under_sky && draws_.transmits,
             .occlusion = options.ao};
 }
 

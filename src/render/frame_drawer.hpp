@@ -35,7 +35,7 @@ private:
                        const Destination& destination, Frame& frame);
     ShadingContext make_context(const Scene& scene, const Environment& environment, const View& view,
                                 const RenderOptions& options);
-    Plan make_plan(const RenderOptions& options, const Environment& environment) const;
+    Plan make_plan(const RenderOptions& options, bool is_under_sky) const;
 
     void draw_shadow_maps(Work& work);
     void draw_sky_shadows(Work& work);

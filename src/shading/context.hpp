@@ -47,6 +47,7 @@ struct ShadingContext {
     std::optional<float> ground_height{};  ///< Relative to the eye.
     bool edges = false;
     const EnvironmentLighting* environment = nullptr;
+    bool is_under_sky = false;                    ///< There is an environment, and the shader is lit by it.
     const GroundShadow* ground_shadow = nullptr;  ///< The environment's.
     const Backdrop* backdrop = nullptr;           ///< What shows through materials that transmit.
     float exposure = 1;

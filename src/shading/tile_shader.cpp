@@ -75,8 +75,7 @@ void TileShader::shade_fragments(const ShadingContext& context, const ShaderProg
     const bool on_surface = primitive_of(part) == Primitive::triangle;
     const bool has_normals = on_surface || (primitive_of(part) == Primitive::point && instance.mesh->has.lit_points &&
                                             !program.writes_alpha);
-    const bool is_under_sky = program.needs.environment && context.environment != nullptr;
-    const bool is_unlit = instance.material(part).source->unlit && program.needs.material && !is_under_sky;
+    const bool is_unlit = instance.material(part).source->unlit && program.needs.material && !context.is_under_sky;
     const ShaderProgram& chosen = has_normals && !is_unlit ? program : unlit_;
     const bool draws_edges = context.edges && on_surface && !chosen.needs.edge_distance;
     Needs needs = chosen.needs;
@@ -84,8 +83,7 @@ void TileShader::shade_fragments(const ShadingContext& context, const ShaderProg
     evaluate_surface(context, tile, fragments, needs, batch_);
     batch_.alpha.fill(1);
     // A user's shader never sees stand-ins for missing texels.
-    if (tile.missing.empty() || (chosen.needs.environment && context.environment != nullptr))
-        chosen.shade(context, batch_);
+    if (tile.missing.empty() || (chosen.needs.environment && context.is_under_sky)) chosen.shade(context, batch_);
     if (draws_edges) overlay_edges(context.simd, batch_);
 }
 

@@ -144,6 +144,16 @@ def test_point_lights_cast_shadows_under_an_environment_and_otherwise_say_so():
     assert "point lights" in front(scene, shader="pbr", shadows=True).notes[0]
 
 
+def test_glass_that_the_shader_draws_opaque_casts_a_shadow():
+    scene = rastile.Scene()
+    scene.add(rastile.Mesh(SQUARE, FACES, color="#fff"))
+    scene.add(rastile.Mesh(SQUARE * 0.2 + (1.5, 0, 1), FACES, color="#fff", transmission=1))
+    scene.add_light("spot", position=(3, 0, 2), target=(0, 0, 0), intensity=13)
+    look = dict(shadows=True, ambient=0, environment_intensity=0, ortho=0.1)
+    assert light_on(scene, **look)[0] > 0.5
+    assert light_on(scene, shader="phong", **look)[0] == 0
+
+
 def test_kept_shadows_follow_a_change_of_the_scene():
     def build(x):
         scene = rastile.Scene()

@@ -104,11 +104,12 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
     const Pipeline pipeline(light, {0, 0, static_cast<double>(size), static_cast<double>(size)});
     describe_map(pipeline, context.eye, map);
 
+    // Clear glass casts no shadow, unless the shader draws it opaque.
     pass.bin(*context.draws,
              {.pipeline = pipeline,
               .area = {0, 0, size, size},
               .sees_every_back = true,
-              .most_transmission = context.environment != nullptr ? 0.5F : 1},
+              .most_transmission = context.is_under_sky ? 0.5F : 1},
              context.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
