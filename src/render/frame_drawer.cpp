@@ -182,6 +182,8 @@ void FrameDrawer::draw_backdrop(Work& work) {
     context.rays = ViewRays(pipeline);
     context.origin = {0, 0};
     context.maps_tones = false;
+    // Glass is as transparent as its backdrop, and the resolve then adds the background. It must not count twice.
+    if (context.background.a < 1) context.background = glm::vec4(0);
     BackgroundPicture picture = picture_;
     if (context.picture != nullptr) {
         picture.cover(view.area);

@@ -70,6 +70,12 @@ def test_a_volume_absorbs_by_beers_law_and_glass_shows_a_transparent_background(
     assert front(rastile.Mesh(SQUARE, FACES, **glass), environment="white", shader="pbr").color[8, 8, 3] == 0
 
 
+def test_clear_glass_leaves_a_faint_background_as_it_is():
+    glass = rastile.Mesh(SQUARE, FACES, color="#fff", roughness=0, reflection=0, transmission=1)
+    frame = front(glass, environment="white", background="#ff000080", **LINEAR)
+    assert frame.float_color[8, 8] == pytest.approx((128 / 255, 0, 0, 128 / 255), abs=0.005)
+
+
 def test_a_quarter_wave_film_cancels_the_reflection_of_green():
     film = dict(color="#000", roughness=0, ior=2.25, iridescence=1, iridescence_ior=1.5)
     quarter, half = (
