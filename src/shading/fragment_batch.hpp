@@ -69,6 +69,7 @@ struct Needs {
     // Set for the material's sake, not by shaders.
     bool vertex_color = false, tangents = false, curvature = false;
     unsigned more_uvs = 0;  ///< Bit n stands for `FragmentBatch::more_uvs[n]`.
+    int tangent_set = 0;    ///< The UV set that tangents follow, if the mesh has none.
 };
 
 struct TextureCoordinates {

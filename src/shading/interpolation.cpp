@@ -196,7 +196,7 @@ HWY_INLINE void store_tangents(const Triangles& t, FragmentBatch& batch, int i) 
     store((t.edge2 * t.u.to1 - t.edge1 * t.u.to2) * sign, batch.bitangent, i);
 }
 
-/// Where the attributes of fragments `i` on are taken.
+/// The centres of the pixels of fragments `i` on.
 HWY_INLINE Weights centre_of(const Tile& tile, const FragmentList& fragments, const Triangles& triangles, int i) {
     const Int pixel = load(&fragments.pixel[i]);
     return triangles.screen_weights(shift_left<subpixel_bits>(column_of(pixel) + tile.box.left) + half_pixel,
@@ -213,7 +213,7 @@ HWY_INLINE Float curvature_of(const Triangles& t, const Float3& normal) {
 void interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
                             const DrawnInstance& instance, const Needs needs, FragmentBatch& batch) {
     const ViewRays rays = context.rays;
-    const bool derives_tangents = needs.tangents && !batch.has_tangents;
+    const bool derives_tangents = needs.tangents && !batch.has_tangents && needs.tangent_set == 0;
     const bool multisampled = tile.pattern->count > 1, needs_edges = needs.face_normal || derives_tangents;
     Triangles triangles{};
     for (int i = 0, count = fragments.count; i < count; i += lanes) {
@@ -244,31 +244,46 @@ void interpolate_attributes(const ShadingContext& context, const Tile& tile, con
     }
 }
 
-/// The mesh's own tangents, or one of its further UV sets if `set` is not 0.
-void interpolate_extras(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
-                        const DrawnInstance& instance, int set, FragmentBatch& batch) {
+/// Where the attributes of fragments `i` on are taken.
+HWY_INLINE Weights shading_point(const Tile& tile, const FragmentList& fragments, const Triangles& triangles, int i) {
+    const Weights centre = centre_of(tile, fragments, triangles, i);
+    return tile.pattern->count > 1 ? limit_extrapolation(centre) : centre;
+}
+
+/// `set` is from 1 to 3.
+void interpolate_further_uv(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+                            const DrawnInstance& instance, const Needs needs, int set, FragmentBatch& batch) {
+    const bool derives_tangents = needs.tangents && !batch.has_tangents && needs.tangent_set == set;
+    Triangles triangles{};
+    for (int i = 0; i < fragments.count; i += lanes) {
+        if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
+            triangles.fetch(tile, context.rays, &fragments.id[i]);
+            triangles.fetch_further_uv(tile, &fragments.id[i], set);
+            if (derives_tangents)
+                triangles.fetch_position_and_color(instance, /*needs_edges=*/true, /*needs_color=*/false);
+        }
+        const Weights at = shading_point(tile, fragments, triangles, i);
+        triangles.store_uv(at, triangles.w_at(at), batch.more_uvs[set - 1], i);
+        if (derives_tangents) store_tangents(triangles, batch, i);
+    }
+}
+
+/// The mesh's own. The batch's normals must be finished.
+void interpolate_tangents(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+                          const DrawnInstance& instance, FragmentBatch& batch) {
     Triangles triangles{};
     Attribute<Float3> tangent_q{};
     Float handedness = 1.0F;
     for (int i = 0; i < fragments.count; i += lanes) {
         if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
             triangles.fetch(tile, context.rays, &fragments.id[i]);
-            if (set > 0) {
-                triangles.fetch_further_uv(tile, &fragments.id[i], set);
-            } else {
-                const auto [a, b, c] = Triangles::fetch_extras(tile, &fragments.id[i], 0);
-                tangent_q.set(unpack_direction(a.a, a.b) * triangles.q.base, unpack_direction(b.a, b.b) * triangles.q1,
-                              unpack_direction(c.a, c.b) * triangles.q2);
-                handedness = select((a.b < 0) ^ uniform_mask(instance.mirrors), Float(-1.0F), Float(1.0F));
-            }
-        }
-        const Weights centre = centre_of(tile, fragments, triangles, i);
-        const Weights at = tile.pattern->count > 1 ? limit_extrapolation(centre) : centre;
-        if (set > 0) {
-            triangles.store_uv(at, triangles.w_at(at), batch.more_uvs[set - 1], i);
-            continue;
+            const auto [a, b, c] = Triangles::fetch_extras(tile, &fragments.id[i], 0);
+            tangent_q.set(unpack_direction(a.a, a.b) * triangles.q.base, unpack_direction(b.a, b.b) * triangles.q1,
+                          unpack_direction(c.a, c.b) * triangles.q2);
+            handedness = select((a.b < 0) ^ uniform_mask(instance.mirrors), Float(-1.0F), Float(1.0F));
         }
         // On a back face, the normal is already reversed, and these two follow it.
+        const Weights at = shading_point(tile, fragments, triangles, i);
         const Float3 tangent = normalize(transform(instance.edge_matrix, tangent_q.at(at)));
         store(tangent * triangles.facing(), batch.tangent, i);
         store(cross(load(batch.normal, i), tangent) * handedness, batch.bitangent, i);
@@ -310,9 +325,9 @@ void interpolate(const ShadingContext& context, const Tile& tile, const Fragment
     if (needs.view || needs.position || needs.face_normal) follow_rays(context.rays, needs, batch);
     if (needs.normal) normalize_all(batch.normal, batch.count);
     if (needs.view) normalize_all(batch.view, batch.count, -1);
-    for (unsigned sets = needs.more_uvs << 1 | (needs.tangents && batch.has_tangents ? 1 : 0); sets != 0;
-         sets &= sets - 1)
-        interpolate_extras(context, tile, fragments, instance, std::countr_zero(sets), batch);
+    if (needs.tangents && batch.has_tangents) interpolate_tangents(context, tile, fragments, instance, batch);
+    for (unsigned sets = needs.more_uvs; sets != 0; sets &= sets - 1)
+        interpolate_further_uv(context, tile, fragments, instance, needs, std::countr_zero(sets) + 1, batch);
 }
 
 /// Calls `visit(triangles, weights, i)` for each vector of samples, after `fetch(triangles, i)` for new triangles.

@@ -66,6 +66,14 @@ HWY_AFTER_NAMESPACE();
 namespace rastile::detail {
 namespace {
 
+/// The first of the maps whose texels are directions along the surface; null if it has none.
+const TextureMap* directional_map(const Material& material) {
+    for (const TextureMap* map : {&material.normal_map, &material.clearcoat.normal_map, &material.anisotropy.map}) {
+        if (map->texture) return map;
+    }
+    return nullptr;
+}
+
 /// Adds what the material and the lights need in order to give the shader what it needs.
 Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshFeatures& mesh,
                          const LinearMaterial& material) {
@@ -81,6 +89,8 @@ Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshF
     needs.uv |= reads_maps;
     if (reads_maps && mesh.more_uvs)
         for_each_map(maps, [&](const TextureMap& map) { needs.more_uvs |= map.texture ? 1U << map.uv_set >> 1 : 0; });
+    if (const TextureMap* map = needs.tangents && mesh.more_uvs ? directional_map(maps) : nullptr)
+        needs.tangent_set = map->uv_set;
     if (needs.lighting) {
         const auto is_local = [](const PlacedLight& light) { return light.type != Light::Type::directional; };
         needs.position |= context.surfaces_receive_shadows || context.occlusion != nullptr ||

@@ -110,4 +110,23 @@ TEST_CASE("a user's shader sees the material and samples textures, and a hook mo
     CHECK_THROWS_AS(centre({}, options), std::range_error);
 }
 
+TEST_CASE("without tangents, a normal map's slopes follow its own UV set") {
+    const std::vector<glm::vec3> positions{{-3, -3, 0}, {5, -3, 0}, {-3, 5, 0}};
+    const std::vector<glm::uvec3> triangles{{0, 1, 2}};
+    const std::vector<glm::vec2> u_along_x{{0, 0}, {1, 0}, {0, 1}}, u_along_y{{0, 1}, {0, 0}, {1, 1}};
+    const Texture leaning_along_u(image_of(1, 1, {{204, 128, 230, 255}}), ColorSpace::linear);
+    RenderOptions options = plain();
+    options.normals = true;
+    for (const std::uint8_t set : {0, 1}) {
+        const Mesh mesh({.positions = positions,
+                         .triangles = triangles,
+                         .uvs = u_along_x,
+                         .materials = {{.normal_map = {.texture = leaning_along_u, .uv_set = set}}},
+                         .more_uvs = {u_along_y}});
+        const Frame frame = draw({{{mesh}}}, options);
+        CHECK_NEAR(frame.normals.at(8, 8, set), 0.6, 0.01);
+        CHECK_NEAR(frame.normals.at(8, 8, 1 - set), 0, 0.01);
+    }
+}
+
 }  // namespace rastile::test
