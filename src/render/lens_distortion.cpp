@@ -129,6 +129,7 @@ void DistortedDrawer::draw(FrameDrawer& drawer, const Scene& scene, const Camera
     RenderOptions wide = options;
     wide.viewport.reset();
     wide.background_image.reset();
+    if (options.background_image) wide.environment_background = false;
     // Drawn twice, a faint colour would count twice.
     if (options.background_image || options.background.a < 255) wide.background = {};
     wide.float_color = true;

@@ -80,4 +80,14 @@ TEST_CASE("a PNG of many strips keeps every byte, from flat colour to noise") {
     }
 }
 
+TEST_CASE("a background picture hides the environment, also through a distorting lens") {
+    constexpr glm::u8vec4 blue{0, 0, 255, 255};
+    RenderOptions options = plain();
+    options.environment = Environment::white();
+    options.environment_background = true;
+    options.background_image = std::make_shared<const Image>(image_of(1, 1, {blue}));
+    for (const double k1 : {0.0, 0.1})
+        CHECK(draw({}, options, {.lens = Intrinsics{16, 16, 7.5, 7.5}, .distortion = {k1}}).color.at(8, 8) == blue);
+}
+
 }  // namespace rastile::test
