@@ -17,6 +17,18 @@ bool is_beside_view(const Projection& projection, const WorldBox& seen) {
     return glm::any(all_above) || glm::any(all_below);
 }
 
+/// Whether every material that the scene uses passes `test`.
+bool has_only(const DrawList& draws, bool (*test)(const Material&)) {
+    return std::ranges::all_of(draws.instances, [&](const Instance& instance) {
+        if (!instance.visible) return true;
+        if (!instance.materials.empty()) return std::ranges::all_of(instance.materials, test);
+        const ClusteredMesh& mesh = instance.mesh.internals();
+        return std::ranges::all_of(mesh.clusters, [&](const Cluster& cluster) {
+            return test(*mesh.linear_materials[material_of(cluster.part)].source);
+        });
+    });
+}
+
 std::string reason(const DrawList& draws, const View& view) {
     if (view.area.empty()) return "the viewport has no pixel inside the image";
     if (draws.box.empty()) return "the scene is empty";
@@ -28,18 +40,13 @@ std::string reason(const DrawList& draws, const View& view) {
     if (-seen.high.z > projection.distance(0))
         return fmt::format("the scene is beyond the far plane at {:g}", projection.distance(0));
     if (is_beside_view(projection, seen)) return "the scene is outside the camera's view";
-    const auto is_invisible = [](const Instance& instance) {
-        const auto is_clear = [](const Material& material) { return !(material.opacity > 0); };
-        const ClusteredMesh& mesh = instance.mesh.internals();
-        if (!instance.materials.empty()) return std::ranges::all_of(instance.materials, is_clear);
-        return std::ranges::all_of(mesh.clusters, [&](const Cluster& cluster) {
-            return is_clear(*mesh.linear_materials[material_of(cluster.part)].source);
-        });
-    };
-    if (std::ranges::all_of(draws.instances, is_invisible)) return "every material has an opacity of 0";
+    if (has_only(draws, [](const Material& material) { return !(material.opacity > 0); }))
+        return "every material has an opacity of 0";
     if (view.cull != Cull::none)
         return fmt::format("{} faces are culled, and no other face is in view",
                            view.cull == Cull::back ? "back" : "front");
+    if (!has_only(draws, [](const Material& material) { return material.double_sided; }))
+        return "whatever is in view is single-sided and seen from behind, or too small, edge-on or cut out";
     return "whatever is in view is too small, edge-on or cut out";
 }
 

@@ -241,6 +241,8 @@ TEST_CASE("an empty frame says why") {
     CHECK(reason(scene, {moved({90, 0, 5})}).ends_with("outside the camera's view"));
     CHECK(reason(scene, {.camera_to_world = moved({0, 0, 5}), .far_plane = 2}).ends_with("far plane at 2"));
     CHECK(reason(scene, front_camera(), culled).find("culled") != std::string::npos);
+    const Scene turned_away{{square({.double_sided = false}, turned(180, {0, 1, 0}))}};
+    CHECK(reason(turned_away, front_camera()).find("single-sided") != std::string::npos);
     CHECK(draw(scene).warnings.empty());
 }
 
