@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(rastile VERSION 1.1.0 LANGUAGES CXX DESCRIPTION "A software rasterizer that gives the same bytes everywhere")
+project(rastile VERSION 1.2.0 LANGUAGES CXX DESCRIPTION "A software rasterizer that gives the same bytes everywhere")
 
 # Inside another project, only the library is built, and nothing global is touched.
 option(RASTILE_BUILD_COMMAND "Build the rastile command" ${PROJECT_IS_TOP_LEVEL})
@@ -48,7 +48,7 @@ rastile_add_sources(rastile_objects environment src/shading/environment/*.cpp sh
 rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp)
 rastile_add_sources(rastile_objects models src/model/*.cpp src/model/obj/*.cpp src/model/scene_file/*.cpp)
 rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp)
-rastile_add_sources(rastile_objects jobs src/job/*.cpp src/golden/*.cpp)
+rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp)
 rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR})

@@ -48,7 +48,7 @@ build() { ninja -C "$root/build/$1" -j "$(nproc)" "${@:2}" >&2; }
 build_everything() {
     need_to_build
     need python3-dev pybind11-dev python3-pytest python3-numpy python3-pil python3-skimage python3-jsonschema \
-        python3-distributed python3-opencv python3-selenium mypy chromium chromium-driver
+        python3-distributed python3-opencv python3-selenium mypy chromium chromium-driver strace util-linux mount
     configure release -DRASTILE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$python"
     build release
 }
@@ -58,4 +58,15 @@ build_command() {
     need_to_build
     [ -f "$root/build/release/build.ninja" ] || configure release
     if [ -x "$root/build/release/rastile" ]; then quietly build release rastile; else build release rastile; fi
+}
+
+# The commit of each release.
+declare -A releases=([1.0]=70bbc12 [1.1]=24f511e)
+
+# unpack_release VERSION FOLDER [PATH...]: takes a release's files from git history.
+unpack_release() {
+    need git
+    rm -rf "$2"
+    mkdir -p "$2"
+    git -C "$root" archive "${releases[$1]:-$1}" "${@:3}" | tar -x -C "$2"
 }

@@ -18,21 +18,6 @@ ROOT = Path(__file__).resolve().parent.parent
 Flag = dict[str, Any]
 Commands = dict[str, dict[str, Any]]
 
-LOADING = (
-    "up-axis",
-    "scene",
-    "variant",
-    "texture",
-    "alpha",
-    "material-colors",
-    "vertex-colors",
-    "coplanar",
-    "double-sided",
-    "asset-root",
-    "strict",
-    "threads",
-)
-
 
 def choices(flag: Flag) -> list[str]:
     """The words that a flag takes as they are."""
@@ -232,6 +217,7 @@ def signatures(commands: Commands) -> str:
     ]
     batch = ["client: Any", "inputs: Path | Iterable[Path]", "out_dir: Path"]
     resume = ["skip_existing: bool = ...", "skip_unchanged: bool = ...", "format: str = ..."]
+    resume += ["root: Path | None = ...", "prune: bool = ..."]
     pair = [f"{name}: Frame | Numbers | Path" for name in ("expected", "actual")]
     lines = [
         "# Written by scripts/generate.py.",
@@ -244,7 +230,8 @@ def signatures(commands: Commands) -> str:
         "from ._frame import Frame, Frames",
     ]
     lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._scene import Scene", ""]
-    lines += function("load", ["path: Path"], [flag for flag in every if flag["name"] in LOADING], "Scene")
+    loading = [flag for flag in every if flag["is_for_loading"] or flag["name"] in ("strict", "threads")]
+    lines += function("load", ["path: Path"], loading, "Scene")
     lines += function("render", ["scene: Scene | Mesh | Path"], drawing, "Frame", arrays)
     lines += function("render_many", ["scene: Scene | Mesh | Path"], drawing, "Frames", arrays)
     lines += function("project", ["points: Numbers", "scene: Scene | None = ..."], camera, "Floats")

@@ -14,6 +14,9 @@ struct Job {
     Settings settings{};  ///< These override a scene file's own.
     /// Follows each frame, like `RenderOptions::progress`.
     std::function<bool(double)> progress{};
+    /// Names that start with this keep that part as it is, even a "{frame}" in it. If `output` is empty, it takes the
+    /// place of the input's name there.
+    std::filesystem::path stem{};
 };
 
 struct JobResult {
@@ -33,6 +36,7 @@ RASTILE_API JobResult run_job(const Job& job, Renderer* renderer = nullptr,
 struct BatchPlan {
     std::vector<Job> jobs;
     std::vector<std::filesystem::path> passed_over;  ///< Models in formats that are not read.
+    std::vector<Warning> notes{};
 };
 
 /// One job for each file in `inputs`, and for each model and .scene.json file below each folder there, in order of
@@ -41,6 +45,10 @@ struct BatchPlan {
 /// "webp".
 RASTILE_API BatchPlan plan_batch(const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& out_dir,
                                  const Settings& settings, std::string_view format);
+/// The same, but outputs mirror the tree below `root`, which must hold every input. Each model's outputs then have the
+/// same names whichever others are given.
+RASTILE_API BatchPlan plan_batch(const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& out_dir,
+                                 const Settings& settings, std::string_view format, const std::filesystem::path& root);
 /// The jobs alone, for PNG.
 RASTILE_API std::vector<Job> plan_batch(const std::vector<std::filesystem::path>& inputs,
                                         const std::filesystem::path& out_dir, const Settings& settings = {});
@@ -57,7 +65,7 @@ struct BatchRecord {
 struct Resume {
     enum class Skip {
         nothing,
-        unchanged,  ///< If its files, its settings and Rastile's version are those of `earlier`.
+        unchanged,  ///< If its files, its settings, its outputs and Rastile's version are those of `earlier`.
         existing
     };
 
@@ -66,7 +74,8 @@ struct Resume {
 };
 
 /// Runs a job of a batch: makes its folder, and reports a failure instead of throwing.
-/// A scene file's own frames and data outputs are ignored.
+/// A scene file's own frames and data outputs are ignored. It fails rather than replace what `Resume::earlier` shows
+/// to be the picture of another input.
 RASTILE_API BatchRecord run_batch_job(const Job& job, const Resume& resume, Renderer* renderer = nullptr);
 /// The same. With `skip_existing`, a job whose outputs all exist is left alone.
 RASTILE_API BatchRecord run_batch_job(const Job& job, bool skip_existing, Renderer* renderer = nullptr);
@@ -74,6 +83,7 @@ RASTILE_API BatchRecord run_batch_job(const Job& job, bool skip_existing, Render
 RASTILE_API BatchRecord failed_batch_job(const Job& job, const std::string& error);
 
 /// A batch's records, a line of JSON for each. Whenever the batch is stopped, the file knows all that was done.
+/// It keeps `out_dir` to itself until it is finished: another thread's or process's manifest waits.
 class RASTILE_API Manifest {
 public:
     /// `path` may be "-" for standard output; if it is empty, manifest.jsonl in `out_dir`.
@@ -82,9 +92,13 @@ public:
     Manifest& operator=(const Manifest&) = delete;
     ~Manifest();
 
-    /// The job's line from an earlier run; empty if there is none.
+    /// Tells it all the jobs of this run, so that one may take over a name that another is giving up.
+    void expect(const std::vector<Job>& jobs);
+    /// The line of the earlier run that wrote the job's outputs; empty if there is none.
     std::string earlier(const Job& job) const;
     void add(const std::string& line);
+    /// Deletes the outputs of inputs that no longer exist, unless they have changed since. Returns their names.
+    std::vector<std::filesystem::path> prune();
     /// Drops the lines that newer ones have replaced.
     void finish();
 

@@ -57,7 +57,8 @@ struct RenderOptions {
 
     // These replace `background` inside the viewport.
     bool environment_background = false;
-    std::shared_ptr<const Image> background_image{};  ///< Scaled to cover the viewport, and never tone mapped.
+    /// Scaled to cover the viewport. A renderer keeps what it has prepared from it, so new pixels need a new pointer.
+    std::shared_ptr<const Image> background_image{};
 };
 
 /// Times are for information, and differ from run to run.

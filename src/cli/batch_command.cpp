@@ -8,6 +8,7 @@
 #include "console.hpp"
 #include "json_output.hpp"
 #include "platform/child_process.hpp"
+#include "platform/file.hpp"
 #include "platform/process.hpp"
 #include "rastile/job.hpp"
 
@@ -23,14 +24,16 @@ constexpr std::uintmax_t large_file_bytes = 16 << 20;
 
 class BatchRun {
 public:
-    BatchRun(const Arguments& arguments, std::size_t total)
+    BatchRun(const Arguments& arguments, const std::vector<Job>& jobs)
         : arguments_(arguments),
           skip_(arguments.skip_unchanged  ? Resume::Skip::unchanged
                 : arguments.skip_existing ? Resume::Skip::existing
                                           : Resume::Skip::nothing),
           manifest_(arguments.manifest, arguments.out_dir, skip_),
           bar_(is_on(arguments.render, "quiet")),
-          total_(total) {}
+          total_(jobs.size()) {
+        manifest_.expect(jobs);
+    }
 
     /// Runs `jobs` in `processes` workers, each with `threads_each`.
     void run(const std::vector<Job>& jobs, int processes, int threads_each) {
@@ -54,18 +57,24 @@ public:
             const std::string cause =
                 has_news ? fate : fmt::format("it passed the time limit of {} s", arguments_.time_limit);
             record(line ? *line : failed_batch_job(job, job.input.string() + ": " + cause).json);
-            line&& next < jobs.size() ? worker->start(next++) : void(workers.erase(worker));
+            if (line && next < jobs.size()) {
+                worker->start(next++);
+            } else {
+                workers.erase(worker);
+            }
         }
     }
 
     ExitStatus finish(const std::vector<fs::path>& passed_over) {
         bar_.clear();
+        const std::string pruned = arguments_.prune ? fmt::format(", {} pruned", manifest_.prune().size()) : "";
         manifest_.finish();
+        if (replaced_) print_warnings({*replaced_}, arguments_.render);
         const bool is_piped = arguments_.manifest == "-";
         const fs::path manifest = arguments_.manifest.empty() ? fs::path(arguments_.out_dir) / "manifest.jsonl"
                                                               : fs::path(arguments_.manifest);
-        fmt::print(is_piped ? stderr : stdout, "{} rendered, {} skipped, {} failed{}{}\n", counts_["ok"],
-                   counts_["skipped"], counts_["failed"],
+        fmt::print(is_piped ? stderr : stdout, "{} rendered, {} skipped, {} failed{}{}{}\n", counts_["ok"],
+                   counts_["skipped"], counts_["failed"], pruned,
                    passed_over.empty() ? "" : "; " + describe_passed_over(passed_over),
                    is_piped ? "" : "; see " + manifest.string());
         return counts_["failed"] == 0 ? success : failed;
@@ -116,6 +125,10 @@ private:
             bar_.clear();
             fmt::print(stderr, "rastile: error: {}\n", fields.value("error", ""));
         }
+        if (fields.contains("replaced") && replaced_) ++replaced_->count;
+        if (fields.contains("replaced") && !replaced_)
+            replaced_ = {"replaced-file", "it has been replaced, and the manifest did not show it to be this input's",
+                         fields.value("replaced", "")};
         bar_.show(++done_, total_);
     }
 
@@ -125,10 +138,12 @@ private:
     ProgressBar bar_;
     std::size_t done_ = 0, total_;
     std::map<std::string, std::size_t> counts_;  // by status
+    std::optional<Warning> replaced_;
 };
 
-/// "-" stands for the names on standard input, one to a line or ended by zero bytes.
-std::vector<fs::path> list_inputs(const std::vector<std::string>& words) {
+/// "-" stands for the names on standard input, one to a line or ended by zero bytes. A list of what has changed
+/// also names the files that were deleted, which are for pruning.
+std::vector<fs::path> list_inputs(const std::vector<std::string>& words, bool prunes) {
     std::vector<fs::path> inputs;
     for (const std::string& word : words) {
         if (word != "-") {
@@ -139,7 +154,9 @@ std::vector<fs::path> list_inputs(const std::vector<std::string>& words) {
         const std::string_view endings = list.find('\0') != std::string::npos ? std::string_view("\0", 1) : "\r\n";
         for (std::size_t begin = 0, end = 0; begin < list.size(); begin = end + 1) {
             end = std::min(list.find_first_of(endings, begin), list.size());
-            if (end > begin) inputs.emplace_back(list.substr(begin, end - begin));
+            const fs::path name = list.substr(begin, end - begin);
+            std::error_code error;
+            if (!name.empty() && (!prunes || !name.has_extension() || fs::exists(name, error))) inputs.push_back(name);
         }
     }
     return inputs;
@@ -153,8 +170,10 @@ ExitStatus batch(const Arguments& arguments) {
     // This process must keep to one thread, or its workers could not start theirs.
     const Settings serial = merge_settings(arguments.render, {{"threads", "1"}});
     const Renderer probe(make_renderer_options(serial));  // throws if this CPU lacks the instruction set
-    const BatchPlan plan = plan_batch(list_inputs(arguments.inputs), arguments.out_dir, serial, arguments.format);
-    if (plan.jobs.empty())
+    const BatchPlan plan = plan_batch(list_inputs(arguments.inputs, arguments.prune), arguments.out_dir, serial,
+                                      arguments.format, arguments.root);
+    print_notes(plan.notes, arguments.render);
+    if (plan.jobs.empty() && !arguments.prune)
         throw Error("no model or .scene.json file was found" +
                     (plan.passed_over.empty() ? "" : "; " + BatchRun::describe_passed_over(plan.passed_over)));
     std::vector<Job> small, large;
@@ -164,7 +183,9 @@ ExitStatus batch(const Arguments& arguments) {
         const bool is_large = fs::file_size(job.input, error) >= large_file_bytes && !error;
         (is_large || std::ssize(plan.jobs) < threads ? large : small).push_back(job);
     }
-    BatchRun run(arguments, plan.jobs.size());
+    if (platform::FolderLock::is_held(arguments.out_dir))
+        print_notes({{"waiting", "waiting for another batch that writes here", arguments.out_dir}}, arguments.render);
+    BatchRun run(arguments, plan.jobs);
     run.run(small, threads, 1);
     run.run(large, 1, threads);
     return run.finish(plan.passed_over);

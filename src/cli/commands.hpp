@@ -17,10 +17,10 @@ struct Arguments {
     std::vector<std::string> inputs, only;
     Settings render, comparison;
     std::string point, from = "world", model_matrix, origin = "top-left", pixel_center = "half";
-    std::string diff, junit, report, failures, out_dir, manifest, format = "png";
+    std::string diff, junit, report, failures, out_dir, root, manifest, format = "png";
     double time_limit = std::numeric_limits<double>::infinity();
     int frames = 30;
-    bool json = false, update = false, skip_existing = false, skip_unchanged = false, unused = false;
+    bool json = false, update = false, skip_existing = false, skip_unchanged = false, prune = false, unused = false;
 };
 
 ExitStatus render(const Arguments& arguments);

@@ -93,6 +93,8 @@ private:
         batch.add_option("--out-dir", arguments_.out_dir, "Where the pictures go, in the same tree of folders")
             ->required()
             ->type_name("DIR");
+        batch.add_option("--root", arguments_.root, "The folder whose tree they mirror (the inputs' common folder)")
+            ->type_name("DIR");
         batch
             .add_option("--manifest", arguments_.manifest,
                         "One JSON line for each input; - is standard output (DIR/manifest.jsonl)")
@@ -102,8 +104,9 @@ private:
             batch.add_flag("--skip-existing", arguments_.skip_existing, "Leave inputs whose outputs exist");
         batch
             .add_flag("--skip-unchanged", arguments_.skip_unchanged,
-                      "Leave inputs whose files, settings and Rastile are as in the manifest")
+                      "Leave inputs whose files, settings, outputs and Rastile are as in the manifest")
             ->excludes(existing);
+        batch.add_flag("--prune", arguments_.prune, "Delete the outputs of inputs that no longer exist");
         batch.add_option("--time-limit", arguments_.time_limit, "Fail an input that takes longer, and go on")
             ->check(CLI::PositiveNumber.description(""))
             ->type_name("SECONDS");

@@ -23,6 +23,8 @@ ExitStatus render(const Arguments& arguments) {
     bar.clear();
     print_warnings(result.warnings, result.settings);
     print_notes(result.notes, result.settings);
+    if (!arguments.output.empty() && is_on(result.settings, "no-color"))
+        print_notes({{"no-picture", "it is not written, because of --no-color", arguments.output}}, result.settings);
     if (arguments.output.empty() && result.outputs.front() != "-" && !is_on(result.settings, "quiet")) {
         const std::size_t others = result.outputs.size() - 1;
         fmt::print(stderr, "rastile: wrote {}{}\n", result.outputs.front().string(),

@@ -2,7 +2,7 @@
 
 #include "base/spelling.hpp"
 #include "json_output.hpp"
-#include "rastile/renderer.hpp"
+#include "rastile/settings.hpp"
 
 namespace rastile::cli {
 namespace {
@@ -13,6 +13,11 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& kn
 }
 
 bool is_numeric(const std::string& word) { return word.find_first_not_of("0123456789.,+-e") == std::string::npos; }
+
+bool is_for_loading(std::string_view name) {
+    return std::ranges::any_of(render_settings(),
+                               [&](const SettingInfo& info) { return info.name == name && info.is_for_loading; });
+}
 
 }  // namespace
 
@@ -43,7 +48,8 @@ ExitStatus describe_commands(const CLI::App& app) {
                  {"letters", option->get_snames()},
                  {"group", option->get_group()},
                  {"value", option->get_expected_max() == 0 ? "" : option->get_type_name()},
-                 {"help", option->get_description()}});
+                 {"help", option->get_description()},
+                 {"is_for_loading", is_for_loading(option->get_single_name())}});
         }
     }
     print_json(commands);

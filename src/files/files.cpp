@@ -21,6 +21,9 @@ fs::path resolved(const fs::path& path) {
     return error ? fs::path() : result;
 }
 
+/// A file that is mounted by itself keeps its name, and may lie in a folder that takes no new ones.
+bool forbids_replacing(int error) { return error == EBUSY || error == EROFS || error == EACCES || error == EPERM; }
+
 std::optional<int> descriptor_of(const fs::path& path) {
     return path == "-" ? platform::standard_output : platform::descriptor_named(path);
 }
@@ -77,21 +80,25 @@ void LogFile::write(std::string_view bytes) const {
     if (const int error = file_.write(bytes)) fail_on("write it", name_, error);
 }
 
-StagedFile::StagedFile(const fs::path& path, std::string_view bytes) {
+StagedFile::StagedFile(const fs::path& path, std::string_view bytes) : bytes_(bytes) {
     if (is_stream(path)) {
         LogFile(path).write(bytes);
         return;
     }
     std::error_code ignored;
-    replaced_ = fs::exists(path, ignored) ? resolved(path) : path;  // through a symbolic link, not over it
+    const bool exists = fs::exists(path, ignored);
+    replaced_ = exists ? resolved(path) : path;  // through a symbolic link, not over it
     int error = file_.open_to_replace(replaced_);
+    is_staged_ = !(exists && forbids_replacing(error));
     if (error == 0) error = file_.write(bytes);
-    if (error != 0) fail_on("write it", path, error);
+    if (error != 0 && is_staged_) fail_on("write it", path, error);
 }
 
 void StagedFile::commit() {
     if (replaced_.empty()) return;
-    if (const int error = file_.publish(replaced_)) fail_on("write it", replaced_, error);
+    int error = is_staged_ ? file_.publish(replaced_) : 0;
+    if (!is_staged_ || forbids_replacing(error)) error = platform::File().overwrite(replaced_, bytes_);
+    if (error != 0) fail_on("write it", replaced_, error);
 }
 
 void write_file(const fs::path& path, std::string_view bytes) { StagedFile(path, bytes).commit(); }
@@ -100,17 +107,6 @@ void create_folder(const fs::path& path) {
     std::error_code error;
     if (!path.empty()) fs::create_directories(path, error);
     if (error) fail_on("create the folder", path, error.value());
-}
-
-std::vector<fs::path> files_below(const fs::path& folder) {
-    std::vector<fs::path> files;
-    std::error_code error, ignored;
-    for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end; entry.increment(error)) {
-        if (!entry->is_directory(ignored)) files.push_back(entry->path());
-    }
-    if (error) fail_on("list the folder", folder, error.value());
-    std::ranges::sort(files);
-    return files;
 }
 
 bool is_same_file(const fs::path& a, const fs::path& b) {
@@ -122,6 +118,23 @@ bool is_same_file(const fs::path& a, const fs::path& b) {
 bool is_inside(const fs::path& path, const fs::path& folder) {
     const fs::path relative = resolved(path).lexically_relative(resolved(folder));
     return !relative.empty() && *relative.begin() != "..";
+}
+
+bool leads_out_of(const fs::path& path, const fs::path& folder) {
+    if (is_inside(path, folder)) return false;
+    for (fs::path above = normal_form(path); above.has_relative_path();) {
+        if (is_inside(above = above.parent_path(), folder)) return true;
+    }
+    return false;
+}
+
+fs::path normal_form(const fs::path& path) {
+    const fs::path normal = fs::absolute(path.empty() ? "." : path).lexically_normal();
+    return normal.has_filename() ? normal : normal.parent_path();
+}
+
+bool is_named_below(const fs::path& path, const fs::path& folder) {
+    return std::mismatch(folder.begin(), folder.end(), path.begin(), path.end()).first == folder.end();
 }
 
 }  // namespace rastile::detail

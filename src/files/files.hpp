@@ -30,17 +30,21 @@ private:
 /// Throws if it is past the limit for files that are read whole.
 std::string read_file(const fs::path& path);
 
-/// A file that is written aside. Unless it is committed, nothing changes.
+/// A file that is written aside. Unless it is committed, nothing changes. One that cannot be replaced, such as a
+/// bind mount, is rewritten in place by the commit.
 class StagedFile {
 public:
     /// "-" is standard output. That, any other open descriptor, a device or a pipe is written at once.
+    /// `bytes` must last until the commit.
     StagedFile(const fs::path& path, std::string_view bytes);
 
     void commit();
 
 private:
     fs::path replaced_;
+    std::string_view bytes_;
     platform::File file_;
+    bool is_staged_ = false;
 };
 
 /// A file or stream that gets each write at once.
@@ -61,12 +65,16 @@ bool is_stream(const fs::path& path);
 
 void write_file(const fs::path& path, std::string_view bytes);
 void create_folder(const fs::path& path);
-/// All but folders, at any depth, in order of their names. Links to folders are not followed.
-std::vector<fs::path> files_below(const fs::path& folder);
 
 /// Whether both name one file, or would once it exists.
 bool is_same_file(const fs::path& a, const fs::path& b);
 /// Whether `path` lies below `folder`, with symbolic links resolved in both.
 bool is_inside(const fs::path& path, const fs::path& folder);
+/// Whether `path` is named as if it lay below `folder`, but a link takes it elsewhere.
+bool leads_out_of(const fs::path& path, const fs::path& folder);
+/// Absolute, with no "." or "..", and no slash at its end. Links stay.
+fs::path normal_form(const fs::path& path);
+/// By their names alone, which are in normal form.
+bool is_named_below(const fs::path& path, const fs::path& folder);
 
 }  // namespace rastile::detail

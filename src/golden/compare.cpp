@@ -325,7 +325,11 @@ Comparison compare_files(const fs::path& expected, const fs::path& actual, const
     };
     if (is_npy(first)) return compare_as(decode_npy, compare_data<ExactNumber>);
     if (is_exr(first) && is_exr(second)) return compare_as(levels_of_exr, compare_levels);
-    return compare_as(levels_of, compare_levels);
+    Comparison result = compare_as(levels_of, compare_levels);
+    if (result.passed && first != second && (is_animated(first) || is_animated(second)))
+        fail("{} and {}: these animations differ, but only their first frames can be compared", expected.string(),
+             actual.string());
+    return result;
 }
 
 std::string Comparison::summary() const {

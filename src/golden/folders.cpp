@@ -2,6 +2,7 @@
 
 #include "base/fail.hpp"
 #include "base/stopwatch.hpp"
+#include "files/folder_tree.hpp"
 #include "files/text.hpp"
 #include "golden/golden_files.hpp"
 #include "golden/markup.hpp"
@@ -13,7 +14,8 @@ using namespace detail;
 namespace {
 
 void add_picture_names(const fs::path& folder, std::set<std::string>& names) {
-    constexpr std::array extensions{".png", ".jpg", ".jpeg", ".webp", ".exr", ".tif", ".tiff", ".bmp", ".tga", ".npy"};
+    constexpr std::array extensions{".png",  ".jpg", ".jpeg", ".webp", ".exr", ".tif",
+                                    ".tiff", ".bmp", ".tga",  ".gif",  ".hdr", ".npy"};
     for (const fs::path& path : files_below(folder)) {
         if (std::ranges::find(extensions, to_lower(path.extension().string())) != extensions.end())
             names.insert(path.lexically_relative(folder).generic_string());

@@ -3,6 +3,7 @@
 #include "base/diagnostics.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
+#include "files/folder_tree.hpp"
 #include "golden/golden_files.hpp"
 #include "platform/text.hpp"
 #include "rastile/golden.hpp"

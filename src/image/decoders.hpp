@@ -27,6 +27,9 @@ std::optional<PixelFormat> streamed_format(std::string_view bytes);
 /// For those. Returns false, perhaps after some rows, if it meets something unusual that `decode_pixels` must judge.
 bool stream_pixels(std::string_view bytes, RowSink sink, std::string* flaw = nullptr);
 
+/// Whether it is a GIF or PNG of several frames, of which only the first is decoded.
+bool is_animated(std::string_view bytes);
+
 /// PNG, JPEG, TGA, BMP or GIF. It is slow, but takes many files that are not quite valid.
 Pixels decode_with_stb(std::string_view bytes);
 

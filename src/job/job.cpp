@@ -8,6 +8,7 @@
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
 #include "job/job_outputs.hpp"
+#include "job/own_picture.hpp"
 #include "job/setting_readers.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
@@ -31,8 +32,22 @@ int frame_count(double seconds, double frames_per_second) {
     return static_cast<int>(frames);
 }
 
-void render_frames(Scene& scene, const Job& job, Renderer& renderer, const std::function<void(int, int)>& progress,
-                   JobResult& result) {
+/// The default name of chair.obj's picture becomes chair.obj.png, if chair.png may be its lost texture.
+Job with_safe_name(Job job, const Scene& scene, JobResult& result) {
+    if (!job.output.empty() || job.input == "-" || read_settings(result.settings).is_on("no-color")) return job;
+    const fs::path picture = JobOutputs(job, result.settings).paths(0).front();
+    const auto is_picture = [&](const fs::path& input) { return is_same_file(input, picture); };
+    if (!is_likely_own_picture(picture, job.input, [&] { return scene; }) ||
+        std::ranges::any_of(scene.source.files, is_picture))
+        return job;
+    job.stem = job.input.filename();
+    result.notes.push_back(
+        {"kept-picture", "it may be the model's own, so it is kept; --texture would draw with it", picture.string()});
+    return job;
+}
+
+void render_frames(Scene& scene, const Job& job, Renderer& renderer, const JobControl& control, JobResult& result) {
+    const std::function<void(int, int)>& progress = control.progress;
     const SettingValues values = read_settings(result.settings);
     const std::optional<std::size_t> animation =
         naming(job.input.string(), [&] { return played_animation(scene, values); });
@@ -70,7 +85,7 @@ void render_frames(Scene& scene, const Job& job, Renderer& renderer, const std::
         const bool is_last = number + 1 == outputs.frames;
         writing = std::async(is_last ? std::launch::deferred : std::launch::async | std::launch::deferred,
                              [&, number, drawn = &frame, text = std::move(svg)] {
-                                 encoders.run([&] { outputs.write(number, *drawn, text); });
+                                 encoders.run([&] { outputs.write(number, *drawn, text, control.on_written); });
                              });
         std::ranges::copy(outputs.paths(number), std::back_inserter(result.outputs));
     }
@@ -80,8 +95,7 @@ void render_frames(Scene& scene, const Job& job, Renderer& renderer, const std::
 
 }  // namespace
 
-JobResult detail::run_job_without(std::span<const std::string_view> scene_settings, const Job& job, Renderer* renderer,
-                                  const std::function<void(int, int)>& progress) {
+JobResult detail::run_controlled_job(const Job& job, Renderer* renderer, const JobControl& control) {
     const StandardFloats floats;
     JobResult result;
     Stopwatch total(&result.total_ms), loading(&result.load_ms);
@@ -89,21 +103,24 @@ JobResult detail::run_job_without(std::span<const std::string_view> scene_settin
     check_settings(job.settings);
     JobOutputs::check_names(job);
     Scene scene = load_scene_with(job.input, job.settings);
-    for (const std::string_view name : scene_settings) scene.source.settings.erase(std::string(name));
+    for (const std::string_view name : control.ignored_scene_settings) scene.source.settings.erase(std::string(name));
+    // A picture that is asked for by name outweighs a scene file's wish for none.
+    if (!job.output.empty()) scene.source.settings.erase("no-color");
     loading.switch_to(nullptr);
     result.warnings = scene.source.warnings;
     result.notes = scene.source.notes;
     result.settings = merge_settings(scene.source.settings, job.settings);
 
     std::optional<Renderer> own;
-    render_frames(scene, job, renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)),
-                  progress, result);
+    render_frames(scene, with_safe_name(job, scene, result),
+                  renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)), control,
+                  result);
     total.switch_to(nullptr);
     return result;
 }
 
 JobResult run_job(const Job& job, Renderer* renderer, const std::function<void(int, int)>& progress) {
-    return run_job_without({}, job, renderer, progress);
+    return run_controlled_job(job, renderer, {.progress = progress});
 }
 
 }  // namespace rastile

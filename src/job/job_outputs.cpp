@@ -51,7 +51,7 @@ std::vector<fs::path> files_read_by(const Settings& settings) {
     return files;
 }
 
-JobOutputs::JobOutputs(const Job& job, const Settings& settings, int animation_frames) {
+JobOutputs::JobOutputs(const Job& job, const Settings& settings, int animation_frames) : stem_(job.stem.string()) {
     const SettingValues values(settings, render_settings());
     frames = values.whole_number("turntable", 1, limits::frames).value_or(animation_frames);
     frames_per_second = values.number("fps").value_or(usual_frames_per_second);
@@ -68,7 +68,7 @@ JobOutputs::JobOutputs(const Job& job, const Settings& settings, int animation_f
         outputs_.push_back({setting, *name});
     }
     for (const Output& output : outputs_) {
-        if (frames > 1 && is_written(output, 0) && output.pattern.find(frame_mark) == std::string::npos) {
+        if (frames > 1 && is_written(output, 0) && !has_frame_mark(output.pattern)) {
             fail("{}: with --{}, each output's name needs {}, as in turn-{}.png, unless it is one .webp picture",
                  output.pattern, values.has("turntable") ? "turntable" : "fps", frame_mark, frame_mark);
         }
@@ -76,14 +76,14 @@ JobOutputs::JobOutputs(const Job& job, const Settings& settings, int animation_f
 }
 
 void JobOutputs::add_picture(const Job& job, bool has_frames) {
-    const std::string own_name =
-        job.input == "-" ? "-" : model_name(job.input) + (has_frames ? "-{frame}.png" : ".png");
+    if (job.output.empty() && stem_.empty()) stem_ = model_name(job.input);
+    const std::string own_name = job.input == "-" ? "-" : stem_ + (has_frames ? "-{frame}.png" : ".png");
     const std::string name = job.output.empty() ? own_name : job.output.string();
     outputs_.push_back({"", name});
     is_svg = extension_of(name) == ".svg";
     if (!is_svg && !image_format_of(name)) fail("{}: the output must be a .png, .jpg, .webp, .exr or .svg file", name);
     format_ = image_format_of(name).value_or(format_);
-    is_animated = has_frames && format_ == ImageFormat::webp && name.find(frame_mark) == std::string::npos;
+    is_animated = has_frames && format_ == ImageFormat::webp && !has_frame_mark(name);
     if (image_options_.bit_depth == 16 && (format_ == ImageFormat::jpeg || format_ == ImageFormat::webp))
         fail("{}: --bit-depth 16 needs a .png output", name);
 }
@@ -95,10 +95,14 @@ void JobOutputs::adapt(RenderOptions& options) const {
     options.tone_map = ToneMap::none;
 }
 
+bool JobOutputs::has_frame_mark(const std::string& pattern) const {
+    return pattern.find(frame_mark, literal_length(pattern)) != std::string::npos;
+}
+
 fs::path JobOutputs::path_of(const Output& output, int frame) const {
     const std::string number = fmt::format("{:0{}}", frame, frames > 10000 ? 6 : 4);
     std::string name = output.pattern;
-    for (std::size_t at = 0; (at = name.find(frame_mark, at)) != std::string::npos;)
+    for (std::size_t at = literal_length(name); (at = name.find(frame_mark, at)) != std::string::npos;)
         name.replace(at, frame_mark.size(), number);
     return name;
 }
@@ -139,15 +143,18 @@ std::string JobOutputs::encode(const Output& output, const Frame& frame, const s
     return encode_data(output.setting == "depth" ? frame.depth : frame.normals, name);
 }
 
-void JobOutputs::write(int frame_number, const Frame& frame, const std::string& svg) {
+void JobOutputs::write(int frame_number, const Frame& frame, const std::string& svg, const OnWritten& on_written) {
     if (is_animated && !animation_)
         animation_.emplace(frame.color.width, frame.color.height, frames_per_second, image_options_.quality);
     if (animation_) animation_->add(frame.color);
     // The picture is committed last, so whoever sees it can rely on the data too.
+    std::list<std::string> contents;
     std::list<StagedFile> staged;
     for (const Output& output : outputs_) {
-        if (is_written(output, frame_number))
-            staged.emplace_front(path_of(output, frame_number), encode(output, frame, svg));
+        if (!is_written(output, frame_number)) continue;
+        const fs::path path = path_of(output, frame_number);
+        staged.emplace_front(path, contents.emplace_back(encode(output, frame, svg)));
+        if (on_written) on_written(path, contents.back());
     }
     for (StagedFile& file : staged) file.commit();
 }

@@ -7,6 +7,9 @@
 
 namespace rastile::detail {
 
+/// Told of each file of a job, with its new bytes, just before they replace the old ones.
+using OnWritten = std::function<void(const fs::path&, std::string_view)>;
+
 /// The files that a job writes.
 class JobOutputs {
 public:
@@ -23,7 +26,7 @@ public:
     /// Asks for what the picture's format needs.
     void adapt(RenderOptions& options) const;
     /// Frames must come in order. `svg` is the picture if `is_svg`.
-    void write(int frame_number, const Frame& frame, const std::string& svg);
+    void write(int frame_number, const Frame& frame, const std::string& svg, const OnWritten& on_written);
 
     int frames = 1;
     double frames_per_second;
@@ -39,9 +42,14 @@ private:
     bool is_written(const Output& output, int frame) const {
         return !is_animated || !output.setting.empty() || frame + 1 == frames;
     }
+    std::size_t literal_length(const std::string& pattern) const {
+        return pattern.starts_with(stem_) ? stem_.size() : 0;
+    }
+    bool has_frame_mark(const std::string& pattern) const;
     fs::path path_of(const Output& output, int frame) const;
     std::string encode(const Output& output, const Frame& frame, const std::string& svg);
 
+    std::string stem_;
     std::vector<Output> outputs_;
     ImageFormat format_ = ImageFormat::png;
     ImageOptions image_options_;
@@ -49,9 +57,14 @@ private:
     std::optional<WebpAnimation> animation_;
 };
 
-/// `run_job`, as if a scene file did not have these settings.
-JobResult run_job_without(std::span<const std::string_view> scene_settings, const Job& job, Renderer* renderer,
-                          const std::function<void(int, int)>& progress = {});
+/// What a batch needs of a job beyond `run_job`.
+struct JobControl {
+    std::span<const std::string_view> ignored_scene_settings{};
+    std::function<void(int, int)> progress{};
+    OnWritten on_written{};
+};
+
+JobResult run_controlled_job(const Job& job, Renderer* renderer, const JobControl& control);
 
 /// The files that settings name as inputs.
 std::vector<fs::path> files_read_by(const Settings& settings);

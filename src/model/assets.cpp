@@ -24,13 +24,6 @@ bool is_plausible(std::string_view name) {
     return !name.empty() && name.size() < 4096 && name.find('\0') == std::string_view::npos;
 }
 
-bool is_usual_folder(std::string_view folded_name) {
-    constexpr auto parts =
-        std::to_array<std::string_view>({"tex", "map", "mat", "image", "img", "asset", "source", "media", ".fbm"});
-    return std::ranges::any_of(parts,
-                               [&](std::string_view part) { return folded_name.find(part) != std::string_view::npos; });
-}
-
 }  // namespace
 
 Assets::Assets(const FileReader* reader, const fs::path& root) : reader_(reader) {
@@ -51,6 +44,10 @@ bool Assets::allows(const fs::path& path) const {
     });
 }
 
+fs::path Assets::place(const fs::path& folder, const fs::path& name) const {
+    return name.is_absolute() && !mirror.empty() ? mirror / name.relative_path() : folder / name;
+}
+
 std::optional<fs::path> Assets::accept(const fs::path& path) {
     if (!allows(path)) return std::nullopt;
     if (is_on_disk()) {
@@ -65,9 +62,9 @@ std::optional<fs::path> Assets::accept(const fs::path& path) {
 std::optional<fs::path> Assets::find(const fs::path& folder, std::string_view written) {
     for (const std::string_view name : spellings(written)) {
         if (!is_plausible(name)) continue;
-        if (auto path = is_on_disk() ? accept(folder / to_utf8(name)) : std::nullopt) return path;
-        if (auto path = accept(folder / with_slashes(to_utf8(name)))) return path;
-        if (auto path = is_on_disk() ? accept(folder / name) : std::nullopt) return path;
+        if (auto path = is_on_disk() ? accept(place(folder, to_utf8(name))) : std::nullopt) return path;
+        if (auto path = accept(place(folder, with_slashes(to_utf8(name))))) return path;
+        if (auto path = is_on_disk() ? accept(place(folder, name)) : std::nullopt) return path;
     }
     return std::nullopt;
 }
@@ -96,20 +93,12 @@ std::optional<fs::path> Assets::search(const fs::path& folder, std::string_view 
     return std::nullopt;
 }
 
-const std::map<std::string, fs::path>& Assets::listing(const fs::path& folder) {
-    const auto [known, is_new] = listings_.try_emplace(folder);
+const FolderListing& Assets::listing(const fs::path& folder) {
+    std::shared_ptr<const FolderListing>& known = listings_[folder];
     const fs::path listed = folder.empty() ? "." : folder;
-    if (!is_new || !allows(listed)) return known->second;
-    std::error_code error;
-    for (fs::directory_iterator entry(listed, error), end; entry != end; entry.increment(error)) {
-        const std::string name = entry->path().filename().string();
-        for (const std::string& reading : is_utf8(name) ? std::vector{name} : readings_of(name)) {
-            // Of names that fold alike, the least is taken, whatever order the folder lists them in.
-            fs::path& chosen = known->second[folded(reading)];
-            if (chosen.empty() || name < chosen) chosen = name;
-        }
-    }
-    return known->second;
+    if (!known)
+        known = allows(listed) ? FolderListing::of(listed, takes_stale_listings_) : std::make_shared<FolderListing>();
+    return *known;
 }
 
 std::optional<fs::path> Assets::in_any_case(fs::path folder, const fs::path& relative) {
@@ -120,7 +109,7 @@ std::optional<fs::path> Assets::in_any_case(fs::path folder, const fs::path& rel
             folder /= step;
             continue;
         }
-        const std::map<std::string, fs::path>& entries = listing(folder);
+        const std::map<std::string, fs::path>& entries = listing(folder).by_folded_name;
         const auto match = entries.find(folded(step.string()));
         if (match == entries.end()) return std::nullopt;
         folder /= match->second;
@@ -129,9 +118,7 @@ std::optional<fs::path> Assets::in_any_case(fs::path folder, const fs::path& rel
 }
 
 std::optional<fs::path> Assets::in_usual_folders(const fs::path& folder, const fs::path& base, int depth) {
-    for (const auto& [key, name] : listing(folder)) {
-        std::error_code error;
-        if (!is_usual_folder(key) || !fs::is_directory(folder / name, error)) continue;
+    for (const auto& [key, name] : listing(folder).usual_folders) {
         // Beside this model's folder, one that merely has such a word in its name is another model's.
         if (folder.filename() == ".." && key.size() > std::string_view("sourceimages").size()) continue;
         if (auto path = in_any_case(folder / name, base)) return path;
@@ -141,7 +128,7 @@ std::optional<fs::path> Assets::in_usual_folders(const fs::path& folder, const f
 }
 
 std::string_view Assets::explain_missing(const fs::path& folder, std::string_view written) const {
-    const fs::path path = folder / with_slashes(unquote(written));
+    const fs::path path = place(folder, with_slashes(unquote(written)));
     std::error_code error;
     if (!is_plausible(written)) return "was not found";
     if (!allows(path)) return "is outside the asset root";

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "files/files.hpp"
+#include "model/folder_listing.hpp"
 #include "rastile/load.hpp"
 
 namespace rastile::detail {
@@ -32,21 +33,26 @@ public:
     void confine(const fs::path& root);
     bool is_confined() const { return !roots_.empty(); }
     bool allows(const fs::path& path) const;
+    /// Where a name in a file in `folder` points.
+    fs::path place(const fs::path& folder, const fs::path& name) const;
 
     std::set<fs::path> found;
+    /// If given, the files are copies below this folder, which absolute names take for the top of the tree.
+    fs::path mirror;
 
 private:
     std::optional<fs::path> accept(const fs::path& path);
     std::optional<fs::path> in_any_case(fs::path folder, const fs::path& relative);
 
-    /// A folder's entries by their folded names. Empty if it is outside the root.
-    const std::map<std::string, fs::path>& listing(const fs::path& folder);
+    /// Empty if the folder is outside the root.
+    const FolderListing& listing(const fs::path& folder);
     std::optional<fs::path> in_usual_folders(const fs::path& folder, const fs::path& base, int depth);
 
     const FileReader* reader_;
     std::vector<fs::path> roots_;
     std::map<fs::path, std::optional<std::string>> from_reader_;
-    std::map<fs::path, std::map<std::string, fs::path>> listings_;
+    std::map<fs::path, std::shared_ptr<const FolderListing>> listings_;
+    bool takes_stale_listings_ = StaleListings::are_allowed();
 };
 
 }  // namespace rastile::detail

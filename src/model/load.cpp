@@ -7,11 +7,17 @@
 namespace rastile {
 namespace detail {
 
+void check_stays_in_root(const fs::path& input, const LoadOptions& options) {
+    if (!options.asset_root.empty() && input != "-" && leads_out_of(input, options.asset_root))
+        fail("{}: it is a link that leads outside the asset root", input.string());
+}
+
 std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& options) {
     Loader loader{options, Assets(nullptr, options.asset_root), true};
     loader.assets.found.insert(path);
     if (!options.texture.empty()) loader.assets.found.insert(options.texture);
     try {
+        check_stays_in_root(path, options);
         ByteSource source(path, false);
         reader_for(source).read(source, path, loader);
     } catch (const Error&) {
@@ -22,9 +28,9 @@ std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& optio
 
 namespace {
 
-Scene load(ByteSource& source, const fs::path& path, const FileReader* reader, const LoadOptions& options) {
-    Loader loader{options, Assets(reader, options.asset_root)};
-    if (reader == nullptr && path != "-") loader.assets.found.insert(path);
+Scene load(ByteSource& source, const fs::path& path, const LoadOptions& options, Assets assets) {
+    Loader loader{options, std::move(assets)};
+    if (loader.assets.is_on_disk() && path != "-") loader.assets.found.insert(path);
     Scene scene;
     ThreadPool(options.threads).run([&] {
         if (!options.texture.empty()) loader.forced_texture = loader.require_texture(options.texture);
@@ -42,16 +48,24 @@ Scene load(ByteSource& source, const fs::path& path, const FileReader* reader, c
 }
 
 }  // namespace
+
+Scene load_mirrored(const fs::path& path, const LoadOptions& options, const fs::path& mirror) {
+    check_stays_in_root(path, options);
+    ByteSource source(path, true);
+    Assets assets(nullptr, options.asset_root);
+    assets.mirror = mirror;
+    return load(source, path, options, std::move(assets));
+}
+
 }  // namespace detail
 
 Scene load_scene(const std::filesystem::path& path, const LoadOptions& options) {
-    detail::ByteSource source(path, true);
-    return detail::load(source, path, nullptr, options);
+    return detail::load_mirrored(path, options, {});
 }
 
 Scene load_scene_from_memory(std::string_view bytes, const FileReader& read_file, const LoadOptions& options) {
     detail::ByteSource source(std::string("<memory>"), bytes);
-    return detail::load(source, {}, &read_file, options);
+    return detail::load(source, {}, options, detail::Assets(&read_file, options.asset_root));
 }
 
 }  // namespace rastile

@@ -59,6 +59,11 @@ struct Loader {
 /// Takes a model with this axis up into the world.
 glm::dmat4 upright(UpAxis axis);
 
+/// `load_scene`, for files that were copied below `mirror`. See `Assets::mirror`.
+Scene load_mirrored(const fs::path& path, const LoadOptions& options, const fs::path& mirror);
+/// An input may lie anywhere, but this throws if it is named inside the asset root and a link takes it out.
+void check_stays_in_root(const fs::path& input, const LoadOptions& options);
+
 /// The files that loading `path` would read, as far as they can be told. It never throws for a faulty model.
 std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& options);
 

@@ -48,6 +48,8 @@ int open_locked(const fs::path& name) {
     }
 }
 
+int open_folder(const fs::path& folder) { return open((folder / ".").c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC); }
+
 }  // namespace
 
 bool is_terminal(int descriptor) { return isatty(descriptor) != 0; }
@@ -136,6 +138,18 @@ int File::publish(const fs::path& path) {
     return 0;
 }
 
+int File::overwrite(const fs::path& path, std::string_view bytes) {
+    descriptor_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+    if (descriptor_ < 0) return errno;
+    const auto length = static_cast<off_t>(bytes.size());
+#ifdef __linux__
+    if (fallocate(descriptor_, FALLOC_FL_KEEP_SIZE, 0, length) != 0 && (errno == ENOSPC || errno == EDQUOT))
+        return errno;
+#endif
+    if (const int error = write(bytes)) return error;
+    return ftruncate(descriptor_, length) != 0 ? errno : 0;
+}
+
 int File::read(char* to, std::size_t& count) const {
     const std::size_t wanted = count;
     for (count = 0; count < wanted;) {
@@ -154,6 +168,24 @@ int File::write(std::string_view bytes) const {
         bytes.remove_prefix(std::max<ssize_t>(written, 0));
     }
     return 0;
+}
+
+FolderLock::FolderLock(const fs::path& folder) : descriptor_(open_folder(folder)) {
+    while (flock(descriptor_, LOCK_EX) != 0 && errno == EINTR) continue;
+}
+
+FolderLock::~FolderLock() {
+    if (descriptor_ < 0) return;
+    flock(descriptor_, LOCK_UN);  // a forked child may still have the descriptor
+    close(descriptor_);
+}
+
+bool FolderLock::is_held(const fs::path& folder) {
+    const int descriptor = open_folder(folder);
+    if (descriptor < 0) return false;
+    const bool would_wait = flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    close(descriptor);
+    return would_wait;
 }
 
 }  // namespace rastile::platform

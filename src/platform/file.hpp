@@ -31,6 +31,8 @@ public:
     /// then, so that a kill leaves nothing behind. Elsewhere, the next file for that path reclaims what one left.
     int open_to_replace(const std::filesystem::path& path);
     int publish(const std::filesystem::path& path);
+    /// Rewrites a file that cannot be replaced. It claims the room first, so a full disk leaves the old bytes whole.
+    int overwrite(const std::filesystem::path& path, std::string_view bytes);
 
     /// Reads until `count` bytes have come or the file ends, and sets `count` to what came.
     int read(char* to, std::size_t& count) const;
@@ -44,6 +46,22 @@ private:
     int descriptor_ = -1;
     std::uint64_t size_ = 0;
     std::filesystem::path temporary_;  // its name until it is published, if it needs one
+};
+
+/// Keeps others who ask for the same folder waiting. It leaves no file, and ends with its process. Where the file
+/// system has no locks, it does nothing.
+class FolderLock {
+public:
+    explicit FolderLock(const std::filesystem::path& folder);
+    FolderLock(const FolderLock&) = delete;
+    FolderLock& operator=(const FolderLock&) = delete;
+    ~FolderLock();
+
+    /// Whether a new lock would have to wait.
+    static bool is_held(const std::filesystem::path& folder);
+
+private:
+    int descriptor_;
 };
 
 }  // namespace rastile::platform

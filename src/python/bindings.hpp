@@ -7,7 +7,9 @@
 #include <pybind11/stl/filesystem.h>
 
 #include "base/fail.hpp"
+#include "gil.hpp"
 #include "rastile/rastile.hpp"
+#include "wording.hpp"
 
 namespace rastile::python {
 
@@ -15,18 +17,19 @@ namespace py = pybind11;
 namespace fs = std::filesystem;
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
-using WithoutGil = py::call_guard<py::gil_scoped_release>;
+using WithoutGil = py::call_guard<ReleasedGil>;
 
 void bind_scenes(py::module_& module);
 void bind_drawing(py::module_& module);
 void bind_files(py::module_& module);
+void bind_batches(py::module_& module);
 
 /// Messages hold file names, which need not be UTF-8.
 inline py::str to_text(const std::string& text) { return py::bytes(text).attr("decode")("utf-8", "replace"); }
 
 inline py::list to_texts(const std::vector<Warning>& warnings) {
     py::list texts;
-    for (const Warning& warning : warnings) texts.append(to_text(warning.text()));
+    for (const Warning& warning : warnings) texts.append(to_text(in_python_words(warning.text())));
     return texts;
 }
 

@@ -57,7 +57,7 @@ public:
     /// Runs `work` without the GIL.
     void run(detail::FunctionRef<void()> work) const {
         try {
-            const py::gil_scoped_release released;
+            const ReleasedGil released;
             work();
         } catch (...) {
             if (!has_come_) throw;
@@ -197,7 +197,7 @@ py::array unproject(const FrameCamera& view, const Array<float>& depth) {
     const DataImage<float> distances = to_data(depth);
     std::vector<double> points(3 * distances.values.size(), std::nan(""));
     {
-        const py::gil_scoped_release released;
+        const ReleasedGil released;
         const Pipeline pipeline(view.camera, view.viewport);
         detail::parallel_for(distances.height, 16, [&](std::size_t y) {
             for (std::size_t x = 0, index = y * distances.width; std::cmp_less(x, distances.width); ++x, ++index) {

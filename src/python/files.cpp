@@ -1,4 +1,4 @@
-// Pictures, golden images and batches.
+// Pictures and golden images.
 #include "bindings.hpp"
 
 namespace rastile::python {
@@ -24,7 +24,7 @@ auto by_kind(const py::array& array, const Use& use) {
 py::dict compare_arrays(const py::array& expected, const py::array& actual, const Settings& settings) {
     Comparison result = by_kind(expected, [&](const auto& convert) {
         const auto a = convert(expected), b = convert(actual);
-        const py::gil_scoped_release released;
+        const ReleasedGil released;
         return compare(a, b, make_compare_options(settings));
     });
     using namespace py::literals;
@@ -40,7 +40,7 @@ using PlainResult = std::tuple<int, std::string, std::array<std::string, 3>, std
 py::tuple check_against_golden(const py::array& array, const fs::path& stem, const Settings& settings) {
     const GoldenResult result = by_kind(array, [&](const auto& convert) {
         const auto actual = convert(array);
-        const py::gil_scoped_release released;
+        const ReleasedGil released;
         CompareOptions options = make_compare_options(settings);
         if constexpr (std::is_same_v<decltype(actual), const Image>) {
             if (!settings.contains("tolerance")) options.tolerance = golden_tolerance;
@@ -73,34 +73,6 @@ void report(const fs::path& path, const fs::path& folder,
     write_report(path, results, folder);
 }
 
-void bind_batches(py::module_& module) {
-    using PlainJob = std::tuple<fs::path, fs::path, Settings>;
-    static constexpr auto to_job = [](const PlainJob& job) {
-        return Job{std::get<0>(job), std::get<1>(job), std::get<2>(job)};
-    };
-    const auto plan = [](const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings,
-                         const std::string& format) {
-        std::vector<PlainJob> jobs;
-        for (const Job& job : plan_batch(inputs, out_dir, settings, format).jobs)
-            jobs.emplace_back(job.input, job.output, job.settings);
-        return jobs;
-    };
-    const auto run = [](const PlainJob& job, int skip, const std::string& earlier) {
-        return run_batch_job(to_job(job), Resume{static_cast<Resume::Skip>(skip), earlier}).json;
-    };
-    module.def("plan_batch", plan, WithoutGil());
-    module.def("run_batch_job", run, WithoutGil());
-    module.def("failed_batch_job",
-               [](const PlainJob& job, const std::string& error) { return failed_batch_job(to_job(job), error).json; });
-    py::class_<Manifest>(module, "Manifest")
-        .def(py::init([](const fs::path& out_dir, int skip) {
-            return std::make_unique<Manifest>("", out_dir, static_cast<Resume::Skip>(skip));
-        }))
-        .def("earlier", [](const Manifest& manifest, const PlainJob& job) { return manifest.earlier(to_job(job)); })
-        .def("add", &Manifest::add)
-        .def("finish", &Manifest::finish);
-}
-
 }  // namespace
 
 void bind_files(py::module_& module) {
@@ -109,7 +81,7 @@ void bind_files(py::module_& module) {
         const Image image = to_image(color);
         std::string png;
         {
-            const py::gil_scoped_release released;
+            const ReleasedGil released;
             png = encode_png(image);
         }
         return py::bytes(png);
@@ -117,18 +89,18 @@ void bind_files(py::module_& module) {
     module.def("write_image", [](const fs::path& path, const Array<std::uint8_t>& color,
                                  const std::optional<Array<float>>& float_color, int quality, int bit_depth) {
         const Frame frame = frame_of(color, float_color);
-        const py::gil_scoped_release released;
+        const ReleasedGil released;
         write_image(path, frame, {quality, bit_depth});
     });
     module.def("write_depth_png", [](const fs::path& path, const Array<float>& depth, double scale) {
         const DataImage<float> data = to_data(depth);
-        const py::gil_scoped_release released;
+        const ReleasedGil released;
         write_depth_png(path, data, scale);
     });
     module.def("compare", compare_arrays);
     module.def("check_golden", check_against_golden);
+    module.def("golden_update_requested", golden_update_requested);
     module.def("write_report", report);
-    bind_batches(module);
 }
 
 }  // namespace rastile::python

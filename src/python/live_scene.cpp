@@ -7,11 +7,27 @@
 #include "rastile/settings.hpp"
 
 namespace rastile::python {
+namespace {
+
+/// Under one object ID, triangle IDs run on through all of a node's meshes, in the order of `Scene.faces`.
+void number_triangles(const LiveScene::Node& node, std::span<Instance> placed) {
+    std::size_t count = 0;
+    for (const bool visible : {true, false}) {
+        for (std::size_t i = 0; i < placed.size(); ++i) {
+            const Instance& own = node.model.instances[i];
+            if (own.visible != visible) continue;
+            placed[i].first_triangle_id = node.id ? static_cast<std::int32_t>(count) : own.first_triangle_id;
+            count += own.mesh.triangle_count();
+        }
+    }
+}
+
+}  // namespace
 
 LiveScene::LiveScene(Scene loaded) : source_(loaded.source), snapshot_(std::make_shared<Scene>(loaded)) {
     loaded.source = {};
     if (!loaded.internals.empty()) {
-        nodes_[next_key_++] = {std::move(loaded)};
+        count_ids(nodes_[next_key_++] = {std::move(loaded)}, 1);
         return;
     }
     for (Instance& instance : loaded.instances) {
@@ -22,6 +38,7 @@ LiveScene::LiveScene(Scene loaded) : source_(loaded.source), snapshot_(std::make
                   std::exchange(instance.visible, true),
                   nodes_.size()};
         node.model.instances.push_back(std::move(instance));
+        count_ids(node, 1);
         nodes_.emplace_hint(nodes_.end(), next_key_++, std::move(node));
     }
     loaded.instances.clear();
@@ -36,9 +53,12 @@ std::shared_ptr<const Scene> LiveScene::snapshot() {
         node.first_instance = scene->instances.size();
         // A pose could show its instances again, so a hidden node that is not rigid is left out.
         if (!node.visible && !node.is_rigid()) continue;
+        const Environment before = scene->environment;
         scene->add(node.model, node.pose, node.id);
-        for (Instance& instance : std::span(scene->instances).subspan(node.first_instance))
-            instance.visible &= node.visible;
+        if (!node.visible) scene->environment = before;
+        const std::span placed = std::span(scene->instances).subspan(node.first_instance);
+        for (Instance& instance : placed) instance.visible &= node.visible;
+        number_triangles(node, placed);
     }
     // The animated node may be gone.
     const auto animation = moment_.find("animation");
@@ -48,13 +68,29 @@ std::shared_ptr<const Scene> LiveScene::snapshot() {
 
 int LiveScene::add(Scene model) {
     model.source = {};
-    nodes_[next_key_] = {std::move(model)};
+    count_ids(nodes_[next_key_] = {std::move(model)}, 1);
     snapshot_.reset();
     return next_key_++;
 }
 
+void LiveScene::count_ids(const Node& node, int change) {
+    const auto count = [&](std::int32_t id) {
+        if ((id_counts_[id] += change) == 0) id_counts_.erase(id);
+    };
+    if (node.id) return count(*node.id);
+    for (const Instance& instance : node.model.instances) {
+        if (instance.id) count(*instance.id);
+    }
+}
+
+std::int32_t LiveScene::unused_id() const {
+    std::int32_t least = next_key_;
+    for (auto used = id_counts_.find(least); used != id_counts_.end() && used->first == least; ++used) ++least;
+    return least;
+}
+
 void LiveScene::remove(int key) {
-    find(key);
+    count_ids(find(key), -1);
     nodes_.erase(key);
     snapshot_.reset();
 }
@@ -80,10 +116,13 @@ void LiveScene::place(int key, const glm::dmat4& pose, std::optional<std::int32_
     const detail::StandardFloats floats;
     ModelTransform{pose};  // throws if it is unusable
     Node& node = find(key);
+    const bool relights = visible != node.visible && node.model.environment;
+    count_ids(node, -1);
     node.pose = pose;
     node.id = id;
     node.visible = visible;
-    if (!node.is_rigid()) snapshot_.reset();
+    count_ids(node, 1);
+    if (!node.is_rigid() || relights) snapshot_.reset();
     if (!snapshot_) return;
     if (snapshot_.use_count() > 1) snapshot_ = std::make_shared<Scene>(*snapshot_);
     for (std::size_t index = node.first_instance; const Instance& own : node.model.instances) {
@@ -92,13 +131,16 @@ void LiveScene::place(int key, const glm::dmat4& pose, std::optional<std::int32_
         placed.id = id ? id : own.id;
         placed.visible = own.visible && visible;
     }
+    number_triangles(node, std::span(snapshot_->instances).subspan(node.first_instance, node.model.instances.size()));
 }
 
-void LiveScene::set_material(int key, const detail::MaterialOverride& values, const Texture& texture) {
-    for (Instance& instance : find(key).model.instances) {
+void LiveScene::set_material(int key, const detail::LoadedOverride& change) {
+    Scene& model = find(key).model;
+    for (Instance& instance : model.instances) {
         if (instance.materials.empty()) instance.materials = instance.mesh.materials();
-        for (Material& material : instance.materials) values.apply_to(material, texture);
+        detail::apply_overrides({&change, 1}, instance.materials);
     }
+    detail::keep_through_poses({change}, model.internals);
     snapshot_.reset();
 }
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "model/scene_file/material_override.hpp"
+#include "model/scene_file/overridden_animator.hpp"
 #include "rastile/scene.hpp"
 
 namespace rastile::python {
@@ -29,11 +29,13 @@ public:
     std::shared_ptr<const Scene> snapshot();
 
     int add(Scene model);
+    /// For the next node: its key, or the first object ID after that which nothing has.
+    std::int32_t unused_id() const;
     void remove(int key);
     const Node& node(int key) const;
     std::vector<int> keys() const;
     void place(int key, const glm::dmat4& pose, std::optional<std::int32_t> id, bool visible);
-    void set_material(int key, const detail::MaterialOverride& values, const Texture& texture);
+    void set_material(int key, const detail::LoadedOverride& change);
     /// Throws, and changes nothing, if there is no such animation.
     void pose(const Settings& moment);
 
@@ -41,8 +43,10 @@ public:
 
 private:
     Node& find(int key);
+    void count_ids(const Node& node, int change);
 
     std::map<int, Node> nodes_;
+    std::map<std::int32_t, int> id_counts_;
     int next_key_ = 0;
     Scene setting_;  // what a loaded scene has besides its nodes
     SceneSource source_;

@@ -14,16 +14,24 @@ PYBIND11_MODULE(_core, module) {
         try {
             std::rethrow_exception(std::move(thrown));
         } catch (const Error& error) {
-            PyErr_SetObject(error_type.ptr(), to_text(error.what()).ptr());
+            PyErr_SetObject(error_type.ptr(), to_text(in_python_words(error.what())).ptr());
         }
     });
     bind_scenes(module);
     bind_drawing(module);
     bind_files(module);
+    bind_batches(module);
     module.def("settings", [](bool of_comparison) {
         std::vector<std::array<std::string_view, 4>> table;
         for (const SettingInfo& info : of_comparison ? compare_settings() : render_settings())
             table.push_back({info.name, info.group, info.value, info.help});
         return table;
+    });
+    module.def("loading_settings", [] {
+        std::vector<std::string_view> names;
+        for (const SettingInfo& info : render_settings()) {
+            if (info.is_for_loading) names.push_back(info.name);
+        }
+        return names;
     });
 }

@@ -2,6 +2,7 @@
 
 #include "bindings.hpp"
 #include "live_scene.hpp"
+#include "model/loader.hpp"
 #include "model/scene_file/scene_description.hpp"
 
 namespace rastile::python {
@@ -41,7 +42,7 @@ Mesh make_mesh(const py::dict& arrays, const std::string& material_json,
     if (!data.colors.empty()) material.color = glm::vec3(1);
     material.alpha_mode = cuts_out ? AlphaMode::cutout : AlphaMode::automatic;
     to_override(material_json).apply_to(material, to_texture(texture));
-    const py::gil_scoped_release released;
+    const ReleasedGil released;
     return Mesh(data);
 }
 
@@ -70,6 +71,7 @@ void bind_nodes(py::class_<LiveScene>& scenes) {
              [](LiveScene& scene, const std::string& json) {
                  return scene.add({.lights = {detail::read_light(detail::JsonNode::parse(json, "light"))}});
              })
+        .def("unused_id", &LiveScene::unused_id)
         .def("remove", &LiveScene::remove)
         .def("placement",
              [](const LiveScene& scene, int key) {
@@ -83,7 +85,8 @@ void bind_nodes(py::class_<LiveScene>& scenes) {
              })
         .def("set_material",
              [](LiveScene& scene, int key, const std::string& json, const std::optional<Array<std::uint8_t>>& texture) {
-                 scene.set_material(key, to_override(json), to_texture(texture));
+                 scene.set_material(
+                     key, {std::make_shared<const detail::MaterialOverride>(to_override(json)), to_texture(texture)});
              });
 }
 
@@ -123,9 +126,12 @@ void bind_scenes(py::module_& module) {
 
     module.def(
         "load",
-        [](const fs::path& path, const Settings& settings, bool as_the_command) {
-            return LiveScene(as_the_command ? load_scene_with(path, settings)
-                                            : load_scene(path, make_load_options(settings)));
+        [](const fs::path& path, const Settings& settings) { return LiveScene(load_scene_with(path, settings)); },
+        WithoutGil());
+    module.def(
+        "load_as_it_is",
+        [](const fs::path& path, const Settings& settings, const std::optional<fs::path>& mirror) {
+            return LiveScene(detail::load_mirrored(path, make_load_options(settings), mirror.value_or(fs::path())));
         },
         WithoutGil());
 }

@@ -19,13 +19,18 @@ Viewport backdrop_viewport(const ViewportTransform& viewport) {
     return {0, 0, size.x, size.y};
 }
 
-void add_notes(const LightRig& rig, const CameraTransform& camera, std::vector<Warning>& notes) {
+void add_notes(const LightRig& rig, const ShadingContext& context, const CameraTransform& camera,
+               std::vector<Warning>& notes) {
     const auto note = [&](const char* kind, std::string message) {
         notes.push_back({.kind = kind, .message = std::move(message), .file = {}});
     };
     if (rig.lacks_shadows)
         note("point-light-shadows",
              "point lights cast shadows only under an environment, such as --environment studio");
+    if (context.is_under_sky && context.ambient)
+        note("unused-ambient",
+             "--ambient does nothing under an environment, which a glTF model brings with it; give "
+             "--environment-intensity, or --environment none");
     if (const double scale = camera.unit_length(); std::abs(scale - 1) > 1e-3)
         note(
             "camera-scale",
@@ -86,7 +91,7 @@ FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline&
 
     const Environment& environment = options.environment ? *options.environment : scene.environment;
     const ShadingContext context = make_context(scene, environment, view, options);
-    add_notes(rig_, pipeline.camera, frame.notes);
+    add_notes(rig_, context, pipeline.camera, frame.notes);
     const Plan plan = make_plan(options, context.is_under_sky);
     return {.scene = scene,
             .environment = environment,

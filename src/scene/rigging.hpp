@@ -18,6 +18,7 @@ public:
     virtual ~Animator() = default;
     /// Sets the parts as they are in the model's own space. With no animation, that is at rest.
     virtual void pose(std::optional<std::size_t> animation, double seconds, const PosedParts& parts) const = 0;
+    virtual bool sets_materials() const = 0;
 };
 
 /// Ties an animator to its parts of a scene.

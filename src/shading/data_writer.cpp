@@ -89,7 +89,7 @@ void DataWriter::write(const ShadingContext& context, const Tile* tile, const Pi
         has_lines |= !is_surface;
         for (; i < triangles.size() && triangles[i].draw == draw; ++i) {
             const std::uint32_t primitive = triangles[i].setup->primitive;
-            triangle_ids_[i + 1] = is_surface ? static_cast<std::int32_t>(primitive) : -1;
+            triangle_ids_[i + 1] = is_surface ? static_cast<std::int32_t>(primitive + instance.first_triangle_id) : -1;
             if (wants_objects) object_ids_[i + 1] = instance.id ? *instance.id : instance.mesh->object_of(primitive);
         }
     }

@@ -80,6 +80,7 @@ const DrawnInstance& DrawList::place(std::uint32_t index) const {
     DrawnInstance& drawn = *store.instances.reserve(1);
     drawn.mesh = &mesh;
     drawn.id = instance.id || instances.size() == 1 ? instance.id : static_cast<std::int32_t>(index);
+    drawn.first_triangle_id = instance.first_triangle_id;
     drawn.first_draw = static_cast<std::int32_t>(runs_[index / run_length].draws + draws_before_[index]);
     drawn.model = ModelTransform(multiply(instance.model_to_world, translation(mesh.origin)));
     drawn.normal_matrix = drawn.model.normal_matrix();

@@ -22,6 +22,7 @@ struct DrawnInstance {
     std::span<const LinearMaterial> materials;  ///< One for each of the mesh's, or one for all.
     std::int32_t first_draw = 0;                ///< A cluster's draw is this plus its part.
     std::optional<std::int32_t> id;             ///< If absent, the mesh's own object IDs apply.
+    std::int32_t first_triangle_id = 0;
 
     const LinearMaterial& material(std::uint32_t part) const {
         return materials[materials.size() == 1 ? 0 : material_of(part)];

@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -54,3 +57,15 @@ def test_arrays_compare_whatever_their_type_and_order(run):
     with open("b.npy", "r+b") as file:
         file.truncate(150)
     assert "cut short" in run("compare", "a.npy", "b.npy", status=2).stderr
+
+
+@pytest.mark.parametrize("kind", ["gif", "png"])
+@pytest.mark.parametrize("greys, same", [([10], True), ([90], False), ([10, 50], True), ([10, 90], False)])
+def test_folders_of_gifs_and_animations_pass_only_if_they_are_the_same(run, kind, greys, same):
+    for folder, levels in (("old", [10, 50][: len(greys)]), ("new", greys)):
+        first, *rest = [Image.new("L", (4, 4), level) for level in levels]
+        Path(folder).mkdir()
+        Image.new("L", (4, 4)).save(f"{folder}/same.bmp")
+        first.save(f"{folder}/a.{kind}", save_all=True, append_images=rest)
+    done = subprocess.run([os.environ["RASTILE"], "compare", "old", "new"], capture_output=True)
+    assert (done.returncode == 0) == same

@@ -1,10 +1,14 @@
 import os
+import random
 import shutil
 import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from builders import write
 from distributed import Client, LocalCluster
 
 import rastile
@@ -39,3 +43,33 @@ def test_every_picture_arrives_when_a_worker_is_killed(run, assets):
     assert [record["status"] for record in records] == ["ok"] * 60 + ["failed"]
     assert pictures("remote") == pictures("local") and len(set(pictures("local").values())) == 60
     assert len(Path("remote/manifest.jsonl").read_text().splitlines()) == 61
+
+
+def test_a_client_that_is_killed_leaves_no_stale_picture(run):
+    for number in range(30):
+        write(f"in/{number}.obj", f"v 0 0 0\nv 1 0 0\nv {number / 9} 1 0\nf 1 2 3\n")
+    run("batch", "in", "--out-dir", "right", "--size", "300")
+    right, chance = pictures("right"), random.Random(2)
+    other = "rastile.render_batch(Client(sys.argv[1]), 'in', 'out', size=300, background='white', skip_unchanged=True)"
+    program = [sys.executable, "-c", "import sys, rastile\nfrom distributed import Client\n" + other]
+
+    options = dict(n_workers=1, threads_per_worker=2, processes=False, protocol="tcp", host="127.0.0.1")
+    with LocalCluster(**options, dashboard_address="127.0.0.1:0") as cluster, Client(cluster) as client:
+        rastile.render_batch(client, "in", "out", size=300)
+        for _ in range(3):
+            count = chance.randrange(1, 20)
+            with subprocess.Popen([*program, cluster.scheduler_address]) as process:
+                while process.poll() is None and len(pictures("out").items() - right.items()) < count:
+                    time.sleep(0.001)
+                process.kill()
+            while any(worker.state.executing_count or worker.state.ready for worker in cluster.workers.values()):
+                time.sleep(0.01)
+            assert pictures("out") != right
+            rastile.render_batch(client, "in", "out", size=300, skip_unchanged=True)
+            assert pictures("out") == right and len(Path("out/manifest.jsonl").read_text().splitlines()) == 30
+
+        os.remove("in/0.obj")
+        (record,) = rastile.render_batch(
+            client, "in/1.obj", "out", size=300, root="in", prune=True, skip_unchanged=True
+        )
+    assert record["status"] == "skipped" and pictures("out").keys() == right.keys() - {"0.png"}

@@ -29,6 +29,10 @@ Material Model::material(std::optional<std::size_t> index, const Overrides& over
     return result;
 }
 
+bool Model::sets_materials() const {
+    return std::ranges::any_of(meshes, [](const auto& entry) { return entry.second.has_animated_material; });
+}
+
 void Model::pose(std::optional<std::size_t> animation, double seconds, const PosedParts& parts) const {
     place(animation, seconds, parts, true);
 }

@@ -15,6 +15,7 @@ public:
 
     /// Each instance with an animated material gets all its materials, even at rest. Others keep what they have.
     void pose(std::optional<std::size_t> animation, double seconds, const PosedParts& parts) const override;
+    bool sets_materials() const override;
     /// For new parts, which need no materials but their meshes'.
     void place_at_rest(const PosedParts& parts) const;
     /// With the load's options applied.

@@ -19,7 +19,7 @@ inline void apply_overrides(std::span<const LoadedOverride> overrides, std::span
     }
 }
 
-/// A pose makes a model's animated materials anew, so a scene file's overrides must be laid over them again.
+/// A pose makes a model's animated materials anew, so overrides must be laid over them again.
 class OverriddenAnimator : public Animator {
 public:
     OverriddenAnimator(std::shared_ptr<const Animator> model, std::vector<LoadedOverride> overrides)
@@ -45,9 +45,21 @@ public:
         restore();
     }
 
+    bool sets_materials() const override { return true; }
+
 private:
     std::shared_ptr<const Animator> model_;
     std::vector<LoadedOverride> overrides_;
 };
+
+inline void keep_through_poses(const std::vector<LoadedOverride>& overrides,
+                               std::span<std::shared_ptr<const Rigging>> riggings) {
+    for (std::shared_ptr<const Rigging>& rigging : riggings) {
+        if (!rigging->animator->sets_materials()) continue;
+        Rigging overridden = *rigging;
+        overridden.animator = std::make_shared<const OverriddenAnimator>(rigging->animator, overrides);
+        rigging = std::make_shared<const Rigging>(std::move(overridden));
+    }
+}
 
 }  // namespace rastile::detail

@@ -164,11 +164,7 @@ private:
             instance.materials = instance.mesh.materials();
             apply_overrides(overrides, instance.materials);
         }
-        for (std::shared_ptr<const Rigging>& rigging : std::span(scene_.internals).subspan(first_rigging)) {
-            Rigging overridden = *rigging;
-            overridden.animator = std::make_shared<const OverriddenAnimator>(rigging->animator, overrides);
-            rigging = std::make_shared<const Rigging>(std::move(overridden));
-        }
+        keep_through_poses(overrides, std::span(scene_.internals).subspan(first_rigging));
     }
 
     Loader& loader_;
@@ -187,7 +183,7 @@ void anchor_paths(Settings& settings, std::span<const SettingInfo> known, const 
     for (auto& [name, value] : settings) {
         if (!node || !names_a_path(*std::ranges::find(known, name, &SettingInfo::name), value)) continue;
         std::ranges::replace(value, '\\', '/');
-        const fs::path path = folder / value;
+        const fs::path path = assets.place(folder, value);
         if (!assets.allows(path))
             node->find(name).value_or(*node).fail(fmt::format("'{}' is outside the asset root", printable(value)));
         // The names that it becomes are not known here, and one of them could be a link.

@@ -2,19 +2,20 @@
 
 import json
 import os
+import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _arrays, _core
 from ._core import Error
-from ._settings import RENDERING, Setting, lists_keywords, to_settings
+from ._settings import RENDERING, Setting, lists_keywords, tell, to_settings
 
 if TYPE_CHECKING:
     from distributed import Client
 
 
-def _run(job: tuple[Path, Path, dict[str, str]], earlier: str, skip: int) -> str:
+def _run(job: tuple[Path, Path, dict[str, str], Path], earlier: str, skip: int) -> str:
     return _core.run_batch_job(job, skip, earlier)
 
 
@@ -27,15 +28,15 @@ def render_batch(
     skip_existing: bool = False,
     skip_unchanged: bool = False,
     format: str = "png",
+    root: _arrays.Path | None = None,
+    prune: bool = False,
     **settings: Setting,
 ) -> list[dict[str, Any]]:
     """Runs the jobs of `rastile batch` on a `dask.distributed` client, and returns the manifest's records.
 
     Workers need this package, and the inputs and `out_dir` at the same paths. Dask runs a lost worker's jobs again.
-    Each job takes one thread, unless `threads` says otherwise.
+    Each job takes one thread, unless `threads` says otherwise. It waits while another batch writes to `out_dir`.
     """
-    from distributed import KilledWorker, as_completed
-
     if skip_existing and skip_unchanged:
         raise Error("give skip_existing or skip_unchanged, not both")
     skip = 1 if skip_unchanged else 2 if skip_existing else 0  # as in Resume::Skip
@@ -49,16 +50,38 @@ def render_batch(
             flags[name] = os.path.abspath(flags[name])
     paths = [inputs] if isinstance(inputs, (str, os.PathLike)) else inputs
     folder = Path(out_dir).absolute()
-    jobs = _core.plan_batch([Path(path).absolute() for path in paths], folder, flags, format)
+    top = None if root is None else Path(root).absolute()
+    jobs, notes = _core.plan_batch([Path(path).absolute() for path in paths], folder, flags, format, top)
+    tell([], notes, stacklevel=2)
 
-    manifest = _core.Manifest(folder, skip)
+    while _core.has_batch(folder):  # here, Ctrl-C can end the wait
+        time.sleep(0.05)
+    manifest = _core.Manifest(folder, skip, jobs)
+    try:
+        records = [json.loads(line) for line in _run_all(client, jobs, skip, manifest)]
+        if prune:
+            manifest.prune()
+    finally:
+        manifest.finish()
+    replaced = [record["replaced"] for record in records if "replaced" in record]
+    message = "{}: it has been replaced, and the manifest did not show it to be this input's"
+    tell([], map(message.format, replaced[:1]), stacklevel=2)
+    return records
+
+
+def _run_all(client: "Client", jobs: list[Any], skip: int, manifest: _core.Manifest) -> list[str]:
+    from distributed import KilledWorker, as_completed
+
     futures = client.map(_run, jobs, [manifest.earlier(job) for job in jobs], skip=skip, pure=False)
     job_of, lines = dict(zip(futures, jobs)), {}
-    for future in as_completed(futures):
-        try:
-            lines[future] = future.result()
-        except KilledWorker as error:
-            lines[future] = _core.failed_batch_job(job_of[future], str(error))
-        manifest.add(lines[future])
-    manifest.finish()
-    return [json.loads(lines[future]) for future in futures]
+    try:
+        for future in as_completed(futures):
+            try:
+                lines[future] = future.result()
+            except KilledWorker as error:
+                lines[future] = _core.failed_batch_job(job_of[future], str(error))
+            manifest.add(lines[future])
+    except KeyboardInterrupt:
+        client.cancel(futures)
+        raise
+    return [lines[future] for future in futures]

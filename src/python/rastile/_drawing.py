@@ -4,7 +4,6 @@ import os
 import threading
 from typing import Any
 
-
 from . import _core
 from ._arrays import Floats, Numbers, Path, is_rotation_and_translation, to_floats, to_rgba
 from ._core import Error
@@ -20,9 +19,9 @@ _KEYWORDS = [name for name, (group, _, _) in RENDERING.items() if group not in (
 _CAMERA = [name for name, (group, _, _) in RENDERING.items() if group in ("Pose", "Lens", "Viewport") or name == "size"]
 # What may differ between the frames of `render_many`, with the shapes that one value can have.
 _VARYING: dict[str, list[tuple[int, ...]]] = {
-    "extrinsics": [(3, 4), (4, 4), (4, 3), (12,)],
+    "extrinsics": [(3, 4), (4, 4), (4, 3), (12,), (16,)],
     "camera_to_world": [(3, 4), (4, 4), (4, 3), (16,)],
-    "intrinsics": [(3, 3), (4,)],
+    "intrinsics": [(3, 3), (9,), (4,)],
     **dict.fromkeys(("eye", "target", "up"), [(3,)]),
     **dict.fromkeys(("azimuth", "elevation", "fov", "time"), [()]),
 }
@@ -112,7 +111,7 @@ def _draw(model: Scene | Mesh | Path, settings: dict[str, Any], varying: list[di
 def _to_core(model: Scene | Mesh | Path, settings: dict[str, Any], flags: dict[str, str]) -> _core.Scene:
     if isinstance(model, (str, os.PathLike)):
         os.stat(model)
-        return _core.load(model, flags, True)
+        return _core.load(model, flags)
     if misplaced := [name for name in LOADING if settings.get(name) is not None]:
         raise TypeError(f"{misplaced[0]} applies while loading: give it to rastile.load")
     if isinstance(model, Scene):

@@ -95,21 +95,6 @@ def plain_mesh(vertices: Numbers, faces: Numbers, normals: Any, uvs: Any, colors
     return _rebuild(given, arrays, Material.of({"texture": texture}), True)
 
 
-def from_attributes(model: Any) -> Mesh:
-    """From anything with the attributes of trimesh's meshes and point clouds."""
-    faces, visual = getattr(model, "faces", None), getattr(model, "visual", None)
-    kind = getattr(visual, "kind", None)
-    keywords: dict[str, Any] = {"color": getattr(getattr(visual, "material", None), "baseColorFactor", None)}
-    if visual is not None and getattr(visual, "uv", None) is not None:
-        images = [getattr(visual.material, name, None) for name in ("baseColorTexture", "image")]
-        keywords.update(uvs=visual.uv, texture=next((image for image in images if image is not None), None))
-    elif visual is not None and kind == "face":
-        keywords["face_colors"] = visual.face_colors
-    elif kind == "vertex" or not hasattr(visual, "kind"):
-        keywords["colors"] = getattr(visual, "vertex_colors", getattr(model, "colors", None))
-    return Mesh(model.vertices, faces, **{name: value for name, value in keywords.items() if value is not None})
-
-
 def _geometry(vertices: Numbers, faces: Any, lines: Any, normals: Any, uvs: Any) -> _Arrays:
     positions = to_rows(vertices, "vertices", 3).copy()
     count = len(positions)

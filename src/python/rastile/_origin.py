@@ -12,32 +12,44 @@ from ._core import Error
 
 # Larger files are read only when they are pickled.
 _KEPT_BYTES = 32 << 20
+_PATH_SETTINGS = ("texture", "asset-root")
 
 
 class Origin:
-    """A loaded file, as it was before any change."""
+    """A loaded file, as it was before any change. With a `mirror`, its files are copies below that folder."""
 
-    def __init__(self, path: Path, settings: dict[str, str]) -> None:
-        self.core = _core.load(path, settings, False)
+    def __init__(self, path: Path, settings: dict[str, str], mirror: str | None = None) -> None:
+        self._mirror = mirror
+        paths = {name: str(_moved(settings[name], mirror)) for name in _PATH_SETTINGS if name in settings}
+        self.core = _core.load_as_it_is(_moved(path, mirror), {**settings, **paths}, mirror)
         self._path = Path(os.path.abspath(path))
-        self._settings = {
-            name: os.path.abspath(value) if name in ("texture", "asset-root") else value
-            for name, value in settings.items()
-        }
-        self._stamps = {Path(os.path.abspath(file)): _stamp(file) for file in self.core.files() if file.is_file()}
+        self._settings = {name: os.path.abspath(value) if name in paths else value for name, value in settings.items()}
+        self._stamps = {self._own_name(file): _stamp(file) for file in self.core.files() if file.is_file()}
         is_small = sum(size for size, _ in self._stamps.values()) <= _KEPT_BYTES
         self._contents = self._read() if is_small else None
 
+    def _own_name(self, file: Path) -> Path:
+        name = Path(os.path.abspath(file))
+        return (
+            name.anchor / name.relative_to(self._mirror) if self._mirror and name.is_relative_to(self._mirror) else name
+        )
+
     def _read(self) -> dict[Path, bytes]:
-        for file, stamp in self._stamps.items():
+        for name, stamp in self._stamps.items():
+            file = _moved(name, self._mirror)
             if not file.is_file() or _stamp(file) != stamp:
                 raise Error(f"{file}: it has changed since it was loaded, so the scene cannot be pickled")
-        return {file: file.read_bytes() for file in self._stamps}
+        return {name: _moved(name, self._mirror).read_bytes() for name in self._stamps}
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._path not in self._stamps:
             raise Error(f"{self._path}: a scene that was read from a pipe cannot be pickled")
         return _reopen, (self._path, self._settings, self._contents or self._read())
+
+
+def _moved(name: Path | str, mirror: str | None) -> Path:
+    file = Path(name)
+    return mirror / file.relative_to(file.anchor) if mirror else file
 
 
 def _stamp(file: Path) -> tuple[int, int]:
@@ -54,16 +66,11 @@ def _reopen(path: Path, settings: dict[str, str], contents: dict[Path, bytes]) -
     if all(file.is_file() and file.read_bytes() == content for file, content in contents.items()):
         return Origin(path, settings)
     folder = tempfile.mkdtemp(prefix="rastile-")
-
-    def moved(file: Path) -> Path:
-        return folder / file.relative_to(file.anchor)
-
     try:
         for file, content in contents.items():
-            moved(file).parent.mkdir(parents=True, exist_ok=True)
-            moved(file).write_bytes(content)
-        paths = {name: str(moved(Path(settings[name]))) for name in ("texture", "asset-root") if name in settings}
-        origin = Origin(moved(path), {**settings, **paths})
+            _moved(file, folder).parent.mkdir(parents=True, exist_ok=True)
+            _moved(file, folder).write_bytes(content)
+        origin = Origin(path, settings, folder)
     except BaseException:
         _remove(folder, os.getpid())
         raise

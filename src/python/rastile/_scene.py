@@ -11,9 +11,10 @@ from . import _core
 from ._arrays import Floats, Numbers, Path, to_pose
 from ._core import Error
 from ._material import Material, to_json
-from ._mesh import Mesh, from_attributes, plain_mesh
+from ._mesh import Mesh, plain_mesh
 from ._origin import Origin
 from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings
+from ._trimesh import placed_meshes, to_mesh
 
 _Point = tuple[float, float, float]
 LOAD_KEYWORDS = (*LOADING, "strict", "threads")
@@ -53,20 +54,26 @@ class Scene:
         """Adds a `Mesh`, a scene as it is now, a file, or anything with trimesh's attributes.
 
         `pose` is a 4×4 matrix with its translation in the last column. `id` is what `object_ids` shows; by default,
-        nodes are numbered from 0 as they are added. Other keywords are those of `Node.set_material`.
+        nodes are numbered from 0 as they are added, passing over IDs that are in use. Triangle IDs run through all of
+        the model's `faces`. Other keywords are those of `Node.set_material`.
         """
         if isinstance(model, (str, os.PathLike)):
             model = load(model)
+        elif hasattr(model, "graph") and hasattr(model, "geometry"):
+            parts, model = placed_meshes(model), Scene()
+            for mesh, matrix in parts:
+                model.add(mesh, matrix)
         elif not isinstance(model, (Mesh, Scene)):
             if not hasattr(model, "vertices"):
                 raise TypeError(
                     f"a Mesh, a Scene, a path or an object with vertices can be added, not {type(model).__name__}"
                 )
-            model = from_attributes(model)
+            model = to_mesh(model)
         matrix = np.eye(4) if pose is None else to_pose(pose, "pose")
+        unused_id = self._core.unused_id()
         node = self._attach(model.__copy__())
         try:
-            self._core.place(node._key, matrix, node._key if id is None else _to_id(id), bool(visible))
+            self._core.place(node._key, matrix, unused_id if id is None else _to_id(id), bool(visible))
             if material:
                 node.set_material(**material)
         except BaseException:

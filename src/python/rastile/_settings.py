@@ -21,19 +21,7 @@ RENDERING, COMPARING = (
     {name.replace("-", "_"): rest for name, *rest in _core.settings(kind)} for kind in (False, True)
 )
 SWITCHES = {name for table in (RENDERING, COMPARING) for name, (_, value, _) in table.items() if not value}
-# What only loading reads.
-LOADING = (
-    "up_axis",
-    "scene",
-    "variant",
-    "texture",
-    "alpha",
-    "material_colors",
-    "vertex_colors",
-    "coplanar",
-    "double_sided",
-    "asset_root",
-)
+LOADING = tuple(name.replace("-", "_") for name in _core.loading_settings())
 
 
 def to_intrinsics(matrix: Floats) -> Floats:
@@ -66,8 +54,14 @@ def to_text(name: str, value: Any) -> str:
         numbers = to_pose(numbers, name).T
     elif name == "extrinsics" and is_matrix and numbers.shape != (3, 4):
         numbers = to_pose(numbers, name)[:3]
-    elif name == "intrinsics" and numbers.shape == (3, 3):
-        numbers = to_intrinsics(numbers)
+    elif name == "extrinsics" and numbers.size == 16:
+        numbers = to_pose(numbers.reshape(4, 4), name)[:3]
+    elif name == "intrinsics" and numbers.size == 9:
+        numbers = to_intrinsics(numbers.reshape(3, 3))
+    elif name == "intrinsics" and numbers.size != 4:
+        raise Error(f"intrinsics must be a 3x3 matrix or (fx, fy, cx, cy), not of the shape {numbers.shape}")
+    elif name == "extrinsics" and numbers.size != 12:
+        raise Error(f"extrinsics must be a 3x4 or 4x4 matrix, (R, t) or (rvec, tvec), not of the shape {numbers.shape}")
     elif name == "distortion" and numbers.size > 8 and not numbers.ravel()[8:].any():
         numbers = numbers.ravel()[:8]
     return ",".join([repr(number).removesuffix(".0") for number in numbers.ravel().tolist()])

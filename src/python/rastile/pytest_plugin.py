@@ -28,10 +28,33 @@ def golden(request: pytest.FixtureRequest) -> Callable[..., None]:
 
     def check(image: Any, name: str | None = None, **settings: Any) -> None:
         __tracebackhide__ = True
-        own_name = f"{request.path.stem}.{request.node.name}".replace("/", "_")
-        _golden.assert_golden(image, request.path.parent / "golden" / (name or own_name), **settings)
+        folder = request.path.parent / "golden"
+        _golden.assert_golden(image, folder / (name or _own_name(request, folder)), **settings)
 
     return check
+
+
+def _own_name(request: pytest.FixtureRequest, folder: Path) -> str:
+    """FILE.CLASS.TEST. Files of the name FILE.TEST still serve, but one that two tests share is never rewritten."""
+    classes = [node.name for node in request.node.listchain() if isinstance(node, pytest.Class)]
+    full, short = (
+        ".".join([request.path.stem, *parts, request.node.name]).replace("/", "_") for parts in (classes, [])
+    )
+    if _has_files(folder, full) or not _has_files(folder, short):
+        return full
+    is_shared = _count_tests(request.module, request.node.originalname) > 1
+    return full if is_shared and _core.golden_update_requested() else short
+
+
+def _has_files(folder: Path, name: str) -> bool:
+    pinned = [f".{kind}.golden.npy" for kind in ("depth", "normals", "object-ids", "triangle-ids")]
+    return any((folder / (name + ending)).exists() for ending in (".golden.png", ".golden.npy", *pinned))
+
+
+def _count_tests(owner: object, name: str, depth: int = 4) -> int:
+    """Those of this name in a module or class, and in its classes."""
+    classes = [member for member in vars(owner).values() if isinstance(member, type) and depth > 0]
+    return hasattr(owner, name) + sum(_count_tests(member, name, depth - 1) for member in classes)
 
 
 class _Report:

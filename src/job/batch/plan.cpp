@@ -3,11 +3,13 @@
 #include <mutex>
 #include <set>
 
-#include "base/fail.hpp"
+#include "base/diagnostics.hpp"
 #include "base/parallel.hpp"
 #include "files/file_kind.hpp"
+#include "files/folder_tree.hpp"
 #include "files/text.hpp"
 #include "job/job_outputs.hpp"
+#include "job/own_picture.hpp"
 #include "job/setting_values.hpp"
 #include "model/readers.hpp"
 
@@ -16,11 +18,6 @@ namespace rastile {
 using namespace detail;
 
 namespace {
-
-fs::path normal_form(const fs::path& path) {
-    const fs::path normal = fs::absolute(path).lexically_normal();
-    return normal.has_filename() ? normal : normal.parent_path();
-}
 
 fs::path common_folder(const fs::path& a, const fs::path& b) {
     fs::path common;
@@ -35,32 +32,47 @@ bool is_model(const fs::path& path) {
 
 class BatchPlanner {
 public:
-    BatchPlanner(const fs::path& out_dir, const Settings& settings, std::string_view format)
-        : out_dir_(out_dir), settings_(settings), format_(format) {}
+    BatchPlanner(const fs::path& out_dir, const Settings& settings, std::string_view format, const fs::path& root)
+        : out_dir_(out_dir),
+          settings_(settings),
+          options_(make_load_options(settings)),
+          format_(format),
+          has_fixed_root_(!root.empty()),
+          root_(has_fixed_root_ ? normal_form(root) : root) {
+        std::error_code error;
+        if (has_fixed_root_ && !fs::is_directory(root, error)) fail("{}: the root is not a folder", root.string());
+    }
 
     void add(const fs::path& input) {
         std::error_code error;
-        if (!fs::exists(input, error)) fail("{}: no such file or folder", input.string());
+        if (!fs::exists(fs::symlink_status(input, error))) fail("{}: no such file or folder", input.string());
         const bool is_folder = fs::is_directory(input, error);
-        const fs::path folder = is_folder ? normal_form(input) : normal_form(input).parent_path();
-        root_ = root_.empty() ? folder : common_folder(root_, folder);
-        if (!is_folder) inputs_.try_emplace(normal_form(input), Input{input});
-        for (const fs::path& path : is_folder ? files_below(input) : std::vector<fs::path>()) {
-            if (is_model(path)) inputs_.try_emplace(normal_form(path), Input{path});
-            if (describe_foreign_model(path)) passed_over_.insert(path);
-        }
+        const fs::path place = place_of(input), folder = is_folder ? place : place.parent_path();
+        if (!has_fixed_root_) root_ = root_.empty() ? folder : common_folder(root_, folder);
+        if (is_folder) return add_folder(input, place);
+        inputs_[place] = {input};
+        if (has_fixed_root_) add_neighbours(input.parent_path(), folder);
     }
 
     BatchPlan finish() {
         while (settle_names()) continue;
-        BatchPlan plan{{}, {passed_over_.begin(), passed_over_.end()}};
-        for (const auto& [file, input] : inputs_) plan.jobs.push_back(job_for(file, input));
-        return plan;
+        plan_.passed_over.assign(passed_over_.begin(), passed_over_.end());
+        for (const auto& [file, input] : inputs_) {
+            if (input.role != Input::Role::neighbour) plan_.jobs.push_back(job_for(file, input));
+        }
+        return std::move(plan_);
     }
 
 private:
     struct Input {
+        enum class Role {
+            model,
+            neighbour,     ///< It is not drawn, but keeps its names.
+            closed_folder  ///< Its job fails, and says why.
+        };
+
         fs::path given;
+        Role role = Role::model;
         bool keeps_extension = false;  ///< chair.obj gives chair.obj.png, because chair.png is taken.
 
         /// Against the other formats, these keep the short name.
@@ -70,12 +82,55 @@ private:
         }
     };
 
+    /// Its normal form, spelled as below the root if that is fixed.
+    fs::path place_of(const fs::path& input) const {
+        fs::path place = normal_form(input);
+        if (!has_fixed_root_ || is_named_below(place, root_)) return place;
+        // One of the two may be named through a link.
+        for (fs::path above = place; above.has_relative_path(); above = above.parent_path()) {
+            if (is_same_file(above, root_)) return normal_form(root_ / place.lexically_relative(above));
+        }
+        fail("{}: it is not below the root, {}", input.string(), root_.string());
+    }
+
+    void add_folder(const fs::path& folder, const fs::path& place) {
+        const FolderTree tree(folder, options_.asset_root);
+        const auto add_input = [&](const fs::path& path, Input::Role role) {
+            inputs_[normal_form(place / path.lexically_relative(folder))] = {path, role};
+        };
+        for (const fs::path& path : tree.files) {
+            if (is_model(path)) add_input(path, Input::Role::model);
+            if (describe_foreign_model(path)) passed_over_.insert(path);
+        }
+        for (const fs::path& path : tree.closed) add_input(path, Input::Role::closed_folder);
+        for (const fs::path& path : tree.repeats) {
+            add_warning(plan_.notes,
+                        {"repeated-folder", "this link is not followed: it leads back to what is searched already",
+                         path.string()});
+        }
+    }
+
+    /// Names collide within a folder, so all its models count, whichever of them are given.
+    void add_neighbours(const fs::path& folder, const fs::path& place) {
+        if (!listed_.insert(place).second) return;
+        std::error_code error, ignored;
+        for (fs::directory_iterator entry(place, error), end; !error && entry != end; entry.increment(error)) {
+            const fs::path name = entry->path().filename();
+            if (is_model(name) && !entry->is_directory(ignored))
+                inputs_.try_emplace(place / name, Input{folder / name, Input::Role::neighbour});
+        }
+    }
+
     Job job_for(const fs::path& file, const Input& input) const {
         const fs::path below = file.lexically_relative(root_);
+        if (input.role == Input::Role::closed_folder) return {input.given, out_dir_ / below, settings_};
         const fs::path name = input.keeps_extension ? below : below.parent_path() / model_name(file);
         const bool has_frames = settings_.contains("turntable") || settings_.contains("fps");
         const std::string plain = (out_dir_ / name).string(), stem = plain + (has_frames ? "-{frame}" : "");
-        Job job{input.given, (format_ == "webp" ? plain : stem) + "." + format_, settings_};
+        Job job{.input = input.given,
+                .output = (format_ == "webp" ? plain : stem) + "." + format_,
+                .settings = settings_,
+                .stem = plain};
         for (const char* setting : data_settings) {
             if (settings_.contains(setting))
                 job.settings[setting] = stem + "." + fs::path(settings_.at(setting)).filename().string();
@@ -87,6 +142,7 @@ private:
     bool settle_names() {
         std::map<fs::path, std::set<Input*>> claims;
         for (auto& [file, input] : inputs_) {
+            if (input.role == Input::Role::closed_folder) continue;
             const Job job = job_for(file, input);
             const JobOutputs outputs(job, job.settings);
             for (int frame = 0; frame < outputs.frames; ++frame) {
@@ -97,7 +153,7 @@ private:
         }
         std::set<Input*> losers;
         for (const auto& [output, claimants] : claims) {
-            const bool is_taken = is_read(output);
+            const bool is_taken = is_read(output) || is_own_picture(output, claimants);
             if (claimants.size() == 1 && !is_taken) continue;
             const bool has_winner = !is_taken && std::ranges::count_if(claimants, &Input::has_first_claim) == 1 &&
                                     std::ranges::none_of(claimants, &Input::keeps_extension);
@@ -113,6 +169,14 @@ private:
         return !losers.empty();
     }
 
+    bool is_own_picture(const fs::path& output, const std::set<Input*>& claimants) const {
+        return std::ranges::any_of(claimants, [&](const Input* input) {
+            std::error_code error;
+            return output.stem() == model_name(input->given) && fs::is_regular_file(input->given, error) &&
+                   is_likely_own_picture(output, input->given, [&] { return load_scene(input->given, options_); });
+        });
+    }
+
     /// Whether any of the models reads this file. They are only searched once an output is found to exist.
     bool is_read(const fs::path& output) {
         std::error_code error;
@@ -125,12 +189,12 @@ private:
         std::vector<fs::path> models;
         models.reserve(inputs_.size());
         for (const auto& [file, input] : inputs_) models.push_back(input.given);
-        const LoadOptions options = make_load_options(settings_);
         std::set<fs::path> files;
         std::mutex mutex;
-        ThreadPool(options.threads).run([&] {
+        ThreadPool(options_.threads).run([&] {
             parallel_for(models.size(), 1, [&](std::size_t index) {
-                for (const fs::path& path : files_named_by(models[index], options)) {
+                const StaleListings listings;
+                for (const fs::path& path : files_named_by(models[index], options_)) {
                     std::error_code error;
                     const fs::path canonical = fs::canonical(path, error);
                     const std::lock_guard lock(mutex);
@@ -143,9 +207,12 @@ private:
 
     const fs::path& out_dir_;
     const Settings& settings_;
+    LoadOptions options_;
     std::string format_;
+    bool has_fixed_root_;
     fs::path root_;
-    std::set<fs::path> passed_over_;
+    BatchPlan plan_;
+    std::set<fs::path> passed_over_, listed_;
     std::map<fs::path, Input> inputs_;  // by normal form
     std::optional<std::set<fs::path>> read_files_;
 };
@@ -153,7 +220,7 @@ private:
 }  // namespace
 
 BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings,
-                     std::string_view format) {
+                     std::string_view format, const fs::path& root) {
     if (format != "png" && format != "jpg" && format != "webp")
         fail("--format takes png|jpg|webp, not '{}'", printable(format));
     check_settings(settings);
@@ -163,9 +230,15 @@ BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_di
         if (!options.texture.empty()) Loader{options, Assets(nullptr, {})}.require_texture(options.texture);
         make_render_options(settings);
     });
-    BatchPlanner planner(out_dir, settings, format);
+    const StaleListings listings;
+    BatchPlanner planner(out_dir, settings, format, root);
     for (const fs::path& input : inputs) planner.add(input);
     return planner.finish();
+}
+
+BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings,
+                     std::string_view format) {
+    return plan_batch(inputs, out_dir, settings, format, {});
 }
 
 std::vector<Job> plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings) {

@@ -1,0 +1,100 @@
+#include "job/batch/manifest_line.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "files/text.hpp"
+
+namespace rastile::detail {
+namespace {
+
+using Fields = nlohmann::ordered_json;
+
+std::string dump_fields(const Fields& fields) { return fields.dump(-1, ' ', false, Fields::error_handler_t::replace); }
+
+/// Calls `visit` with each key and its member, and whether the key is written even if that is empty.
+template <class Line, class Visit>
+void for_each_field(Line& line, const Visit& visit) {
+    visit("input", line.input, true);
+    visit("output", line.output, true);
+    visit("status", line.status, true);
+    visit("error", line.error, false);
+    visit("warnings", line.warnings, true);
+    visit("notes", line.notes, true);
+    visit("seconds", line.seconds, true);
+    visit("fingerprint", line.fingerprint, false);
+    visit("outputs", line.outputs, false);
+    visit("earlier_outputs", line.earlier_outputs, false);
+    visit("replaced", line.replaced, false);
+    visit("directory", line.directory, false);
+}
+
+}  // namespace
+
+ManifestLine ManifestLine::of(const Job& job, std::string_view status) {
+    const bool is_absolute = job.input.is_absolute() && job.output.is_absolute();
+    return {.input = stored(job.input),
+            .output = stored(job.output),
+            .status = std::string(status),
+            .directory = is_absolute ? "" : stored(fs::current_path())};
+}
+
+std::optional<ManifestLine> ManifestLine::parse(std::string_view text) try {
+    const nlohmann::json fields = nlohmann::json::parse(text, nullptr, false);
+    if (!fields.contains("input") || !fields.contains("output")) return std::nullopt;
+    ManifestLine line;
+    for_each_field(line, [&](const char* key, auto& member, bool /*is_always_written*/) {
+        if (fields.contains(key)) fields[key].get_to(member);
+    });
+    if (fields.contains("frames")) line.frames = fields["frames"].get<int>();
+    return line;
+} catch (const nlohmann::json::exception&) {
+    return std::nullopt;
+}
+
+std::string ManifestLine::text() const {
+    Fields fields;
+    for_each_field(*this, [&]<class Member>(const char* key, const Member& member, bool is_always_written) {
+        if (is_always_written || member != Member()) fields[key] = member;
+    });
+    if (frames) fields["frames"] = *frames;
+    return dump_fields(fields);
+}
+
+std::string ManifestLine::stored(const fs::path& name) {
+    const std::string text = name.string();
+    return is_utf8(text) ? text : nlohmann::json::parse(dump_fields(text)).get<std::string>();
+}
+
+std::string ManifestLine::name_of(const fs::path& file) const {
+    const fs::path name = stored(file), folder = fs::path(output).parent_path();
+    return (name.parent_path() == folder ? name.filename() : normal_form(name).lexically_relative(normal_form(folder)))
+        .string();
+}
+
+PlacedLine::PlacedLine(ManifestLine record, const fs::path& out_dir) : line(std::move(record)) {
+    fs::path directory = line.directory;
+    output = normal_form(directory / line.output);
+    if (!is_named_below(output, out_dir)) {
+        directory.clear();
+        output = normal_form(line.output);
+    }
+    input = normal_form(directory / line.input);
+}
+
+std::map<fs::path, std::string> PlacedLine::files() const {
+    std::map<fs::path, std::string> all;
+    if (line.outputs.empty() && !line.has_failed()) all[output] = "";
+    for (const ManifestLine::Files* list : {&line.earlier_outputs, &line.outputs}) {
+        for (const auto& [name, digest] : *list) all[(output.parent_path() / name).lexically_normal()] = digest;
+    }
+    return all;
+}
+
+bool PlacedLine::input_is_gone() const {
+    constexpr std::string_view lost_character = "\xEF\xBF\xBD";
+    std::error_code error;
+    return fs::symlink_status(input, error).type() == fs::file_type::not_found &&
+           input.string().find(lost_character) == std::string::npos;
+}
+
+}  // namespace rastile::detail

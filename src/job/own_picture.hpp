@@ -1,0 +1,13 @@
+#pragma once
+
+#include "base/parallel.hpp"
+#include "files/files.hpp"
+#include "rastile/scene.hpp"
+
+namespace rastile::detail {
+
+/// Whether `picture`, which has the name of the model `input`, is likely to be a texture that the model has lost track
+/// of. Then no default name may replace it. `load` is called only if the picture itself leaves that open.
+bool is_likely_own_picture(const fs::path& picture, const fs::path& input, FunctionRef<Scene()> load);
+
+}  // namespace rastile::detail
