@@ -138,6 +138,14 @@ int File::publish(const fs::path& path) {
     return 0;
 }
 
+void File::reclaim(const fs::path& path) {
+    const fs::path name = temporary_name(path);
+    const int descriptor = access(name.c_str(), F_OK) == 0 ? open_locked(name) : -1;
+    if (descriptor < 0) return;
+    unlink(name.c_str());
+    close(descriptor);
+}
+
 int File::overwrite(const fs::path& path, std::string_view bytes) {
     descriptor_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
     if (descriptor_ < 0) return errno;

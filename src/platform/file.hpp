@@ -33,6 +33,8 @@ public:
     int publish(const std::filesystem::path& path);
     /// Rewrites a file that cannot be replaced. It claims the room first, so a full disk leaves the old bytes whole.
     int overwrite(const std::filesystem::path& path, std::string_view bytes);
+    /// Removes what a writer of `path` left under another name when it was killed.
+    static void reclaim(const std::filesystem::path& path);
 
     /// Reads until `count` bytes have come or the file ends, and sets `count` to what came.
     int read(char* to, std::size_t& count) const;

@@ -107,7 +107,7 @@ def test_a_file_that_no_manifest_knows_is_not_replaced_in_silence(run):
 
 
 def test_a_library_may_be_moved_or_copied_or_gain_a_namesake(run):
-    write("in/a.stl", stl([[(0, 0, 0), (1, 0, 0), (0, 0, 1)]]))
+    write("in/a.stl", stl([[(0, 0, 0), (3, 0, 0), (0, 0, 1)]]))
     run("batch", "in", *FLAGS)
     shutil.copytree("in", "copy")
     assert "1 skipped" in run("batch", "copy", *FLAGS, "--skip-unchanged").stdout
@@ -180,11 +180,12 @@ def test_a_closed_folder_and_a_named_pipe_fail_alone():
 
 
 def test_a_large_folder_is_not_listed_for_each_model(run):
-    models(*(f"in/{number}.obj" for number in range(400)))
+    for number in range(400):
+        write(f"in/{number}.obj", "mtllib gone.mtl\n" + TRIANGLE.format(0))
     trace = ["strace", "-f", "-o", "calls.txt", "-e", "trace=getdents64"]
     for _ in ("render", "skip"):
         subprocess.run([*trace, os.environ["RASTILE"], "batch", "in", *FLAGS, "--skip-unchanged"], check=True)
-        assert 0 < Path("calls.txt").read_text().count("getdents64(") < 100
+        assert 0 < Path("calls.txt").read_text().count("/* 402 entries */") < 10
 
 
 @pytest.mark.parametrize("library", ["mtllib gone.mtl\nusemtl m\n", ""])

@@ -102,6 +102,7 @@ private:
 
     BatchRecord skipped() {
         line_.status = "skipped";
+        for (const fs::path& file : planned_files()) platform::File::reclaim(file);
         // A fingerprint vouches only for the bytes that it was recorded with.
         if (line_.fingerprint.empty() && is_as_described()) line_.fingerprint = earlier_->fingerprint;
         if (earlier_) std::tie(line_.warnings, line_.notes) = std::tie(earlier_->warnings, earlier_->notes);

@@ -9,19 +9,21 @@
 namespace rastile::detail {
 namespace {
 
-/// Reads only the `mtllib` statements, so it is quick, and a fault elsewhere cannot stop it.
+/// Reads only the statements that name materials, so it is quick, and a fault elsewhere cannot stop it.
 void find_libraries(ByteSource& source, const fs::path& path, Loader& loader) {
     ObjNames names({});
     ObjText text(source);
     for (std::string chunk; !(chunk = text.next_chunk()).empty();) {
-        // No number holds this letter.
-        if (chunk.find('b') == std::string::npos && chunk.find('B') == std::string::npos) continue;
+        // Both keywords hold this letter, and no number does.
+        if (chunk.find('m') == std::string::npos && chunk.find('M') == std::string::npos) continue;
         remove_stray_characters(chunk);
         for (StatementReader reader(chunk); reader.next();) {
-            if (to_lower(reader.keyword) == "mtllib") names.libraries.push_back({std::string(reader.arguments), 0});
+            const std::string keyword = to_lower(reader.keyword);
+            if (keyword == "mtllib") names.libraries.push_back({std::string(reader.arguments), 0});
+            // A library of the model's own name may stand in.
+            if (keyword == "usemtl") names.materials.back().text = "any";
         }
     }
-    names.materials.back().text = "any";  // a library of the model's own name may stand in
     const ObjMaterials materials(names, source.name(), path, loader);
 }
 

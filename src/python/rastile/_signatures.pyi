@@ -187,6 +187,8 @@ def render_batch(
     skip_existing: bool = ...,
     skip_unchanged: bool = ...,
     format: str = ...,
+    root: Path | None = ...,
+    prune: bool = ...,
     size: Numbers | None = ...,
     samples: int | None = ...,
     background: Numbers | Path | None = ...,
