@@ -1,4 +1,5 @@
 #include "files/files.hpp"
+#include "files/folder_tree.hpp"
 #include "fuzz_targets.hpp"
 #include "support.hpp"
 
