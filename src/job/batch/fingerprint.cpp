@@ -2,6 +2,8 @@
 
 #include <libdeflate.h>
 
+#include <chrono>
+
 #include "base/fail.hpp"
 #include "job/job_outputs.hpp"
 #include "model/loader.hpp"
@@ -22,6 +24,18 @@ struct Checksums {
     std::string text() const { return fmt::format("{:08x}{:08x}", crc, adler); }
     std::string digest() const { return fmt::format("{}:{}", length, text()); }
 };
+
+/// By their names from the model's folder, since a texture that is renamed may serve another material.
+std::map<fs::path, std::string> digests_of_model(const Job& job) {
+    const fs::path folder = job.input.parent_path();
+    std::map<fs::path, std::string> digests;
+    for (const fs::path& path : files_named_by(job.input, make_load_options(job.settings))) {
+        const bool is_below = !folder.empty() && is_named_below(path, folder);
+        const fs::path name = path == job.input ? "" : is_below ? path.lexically_relative(folder) : path;
+        digests[name.lexically_normal()] += digest_of_file(path).value_or("unreadable");
+    }
+    return digests;
+}
 
 }  // namespace
 
@@ -48,8 +62,10 @@ std::string fingerprint(const Job& job) {
         text += fmt::format("\n{}={}", info.name, is_output ? "" : setting->second);
     }
     for (const fs::path& path : files_read_by(job.settings)) text += '\n' + digest_of_file(path).value_or("unreadable");
-    for (const fs::path& path : files_named_by(job.input, make_load_options(job.settings)))
-        text += '\n' + digest_of_file(path).value_or("unreadable");
+    for (const auto& [name, digest] : digests_of_model(job)) text += fmt::format("\n{} {}", name.string(), digest);
+    // A pipe can be read only once, so it never counts as unchanged.
+    if (std::error_code error; fs::is_fifo(job.input, error))
+        text += std::to_string(std::chrono::system_clock::now().time_since_epoch().count());
     return Checksums().add(text).text();
 }
 

@@ -1,4 +1,4 @@
-// Only content counts here, never a name or a time, so a library may be moved or checked out anew.
+// Neither a model's place nor its time counts here, so a library may be moved or checked out anew.
 #pragma once
 
 #include "files/files.hpp"
