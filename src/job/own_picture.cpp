@@ -55,4 +55,11 @@ bool is_likely_own_picture(const fs::path& picture, const fs::path& input, Funct
     return false;  // the job will fail too, before it writes
 }
 
+bool may_be_a_render(const fs::path& picture) try {
+    const std::string bytes = read_file(picture);
+    return is_webp(bytes) || has_own_layout(bytes);
+} catch (const Error&) {
+    return false;
+}
+
 }  // namespace rastile::detail

@@ -10,4 +10,7 @@ namespace rastile::detail {
 /// of. Then no default name may replace it. `load` is called only if the picture itself leaves that open.
 bool is_likely_own_picture(const fs::path& picture, const fs::path& input, FunctionRef<Scene()> load);
 
+/// False for a picture that Rastile's encoders cannot have written, or that cannot be read.
+bool may_be_a_render(const fs::path& picture);
+
 }  // namespace rastile::detail

@@ -7,6 +7,7 @@
 #include "job/batch/fingerprint.hpp"
 #include "job/batch/manifest_line.hpp"
 #include "job/job_outputs.hpp"
+#include "job/own_picture.hpp"
 
 namespace rastile {
 
@@ -65,10 +66,9 @@ public:
         remembers_ = true;
         std::vector<fs::path> deleted;
         for (const auto& [file, written] : last_writers()) {
-            std::error_code error;
-            if (!written.entry->input_is_gone() || !fs::is_regular_file(fs::symlink_status(file, error)) ||
-                !is_inside(file, out_dir_) || (!written.digest.empty() && digest_of_file(file) != written.digest))
+            if (!written.entry->input_is_gone() || !written.entry->input_is_placed || !is_as_written(file, written))
                 continue;
+            std::error_code error;
             if (!fs::remove(file, error)) fail("{}: cannot delete it: {}", file, error.message());
             remove_empty_folders(deleted.emplace_back(file).parent_path());
         }
@@ -100,7 +100,7 @@ private:
         std::string digest;
     };
 
-    static fs::path place_of(const fs::path& name) { return normal_form(ManifestLine::stored(name)); }
+    static fs::path place_of(const fs::path& name) { return PlacedLine::place_of(ManifestLine::stored(name)); }
     bool is_new(const Entry& entry) const {
         return static_cast<std::size_t>(&entry - entries_.data()) >= earlier_count_;
     }
@@ -135,6 +135,7 @@ private:
         if (earlier_by_file_.empty()) return nullptr;
         const JobOutputs outputs(job, job.settings);
         std::vector<fs::path> files = outputs.paths(outputs.frames - 1);
+        std::ranges::copy(outputs.paths(0), std::back_inserter(files));  // it may have had fewer frames
         files.push_back(job.output);
         for (const fs::path& file : files) {
             if (const auto found = earlier_by_file_.find(place_of(file).string()); found != earlier_by_file_.end())
@@ -151,6 +152,15 @@ private:
             for (const auto& [file, digest] : entry.files()) writers[file.string()] = {&entry, digest};
         }
         return writers;
+    }
+
+    bool is_as_written(const fs::path& file, const Written& written) const {
+        std::error_code error;
+        if (!fs::is_regular_file(fs::symlink_status(file, error)) || !is_inside(file, out_dir_)) return false;
+        if (!written.digest.empty() && digest_of_file(file) != written.digest) return false;
+        // Release 1.1 kept no digests, and --skip-existing lists whatever it finds.
+        const bool is_vouched_for = !written.digest.empty() && !written.entry->line.fingerprint.empty();
+        return is_vouched_for || file != written.entry->output || may_be_a_render(file);
     }
 
     /// Goes up to the first folder that holds anything.

@@ -28,6 +28,33 @@ void for_each_field(Line& line, const Visit& visit) {
     visit("directory", line.directory, false);
 }
 
+bool is_missing(const fs::path& path) {
+    std::error_code error;
+    return fs::symlink_status(path, error).type() == fs::file_type::not_found;
+}
+
+/// `place` as it is named below `folder`, if it lies there. Either may be named through a link.
+std::optional<fs::path> named_below(const fs::path& place, const fs::path& folder) {
+    if (is_named_below(place, folder)) return place;
+    std::error_code error;
+    for (fs::path above = place; above.has_relative_path(); above = above.parent_path()) {
+        if (fs::equivalent(above, folder, error)) return normal_form(folder / place.lexically_relative(above));
+    }
+    return std::nullopt;
+}
+
+/// Whether the current directory is likely to be one that the line's relative names start from.
+bool fits_current_directory(const ManifestLine& line) {
+    const fs::path output = fs::path(line.output).lexically_normal();
+    if (output.is_relative() && !output.string().starts_with("../")) return true;
+    fs::path first_folder;
+    for (const fs::path& step : fs::path(line.input).lexically_normal().parent_path()) {
+        first_folder /= step;
+        if (step != "..") return !is_missing(first_folder);
+    }
+    return false;
+}
+
 }  // namespace
 
 ManifestLine ManifestLine::of(const Job& job, std::string_view status) {
@@ -71,14 +98,29 @@ std::string ManifestLine::name_of(const fs::path& file) const {
         .string();
 }
 
+fs::path PlacedLine::place_of(const fs::path& name) {
+    fs::path place;
+    for (const fs::path& step : fs::absolute(name.empty() ? "." : name)) {
+        std::error_code error;
+        const fs::path real = step == ".." ? fs::canonical(place, error) : fs::path();
+        place = (real.empty() ? place : real) / step;
+    }
+    return normal_form(place);
+}
+
 PlacedLine::PlacedLine(ManifestLine record, const fs::path& out_dir) : line(std::move(record)) {
     fs::path directory = line.directory;
-    output = normal_form(directory / line.output);
-    if (!is_named_below(output, out_dir)) {
+    std::optional<fs::path> below = named_below(place_of(directory / line.output), out_dir);
+    if (!below && !directory.empty()) {
         directory.clear();
-        output = normal_form(line.output);
+        below = named_below(place_of(line.output), out_dir);
     }
-    input = normal_form(directory / line.input);
+    output = below ? *below : place_of(line.output);
+    input = place_of(directory / line.input);
+    if (fs::path(line.input).is_absolute() || !is_missing(input)) return;
+    // This may be a new checkout of the library.
+    if (!is_missing(line.input)) input = place_of(line.input);
+    input_is_placed = (!directory.empty() && !is_missing(directory)) || fits_current_directory(line);
 }
 
 std::map<fs::path, std::string> PlacedLine::files() const {
@@ -92,9 +134,7 @@ std::map<fs::path, std::string> PlacedLine::files() const {
 
 bool PlacedLine::input_is_gone() const {
     constexpr std::string_view lost_character = "\xEF\xBF\xBD";
-    std::error_code error;
-    return fs::symlink_status(input, error).type() == fs::file_type::not_found &&
-           input.string().find(lost_character) == std::string::npos;
+    return is_missing(input) && input.string().find(lost_character) == std::string::npos;
 }
 
 }  // namespace rastile::detail

@@ -36,13 +36,18 @@ struct PlacedLine {
     /// `out_dir` is in normal form. If the line's own directory does not lead into it, the tree has been moved.
     PlacedLine(ManifestLine record, const fs::path& out_dir);
 
+    /// The normal form, but ".." after a link goes where the system would take it.
+    static fs::path place_of(const fs::path& name);
+
     /// All that it lists, by normal form. A line without digests, as release 1.1 wrote them, lists its `output`.
     std::map<fs::path, std::string> files() const;
-    /// False if there is any doubt.
+    /// Whether nothing is at `input`. False if its name could not be stored.
     bool input_is_gone() const;
 
     ManifestLine line;
     fs::path input, output;  ///< In normal form.
+    /// False if the input's name is relative to a directory that is gone, or that the line does not give.
+    bool input_is_placed = true;
 };
 
 }  // namespace rastile::detail
