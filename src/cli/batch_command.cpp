@@ -143,9 +143,10 @@ private:
 
 /// "-" stands for the names on standard input, one to a line or ended by zero bytes. A list of what has changed
 /// also names the files that were deleted, which are for pruning.
-std::vector<fs::path> list_inputs(const std::vector<std::string>& words, bool prunes) {
+std::vector<fs::path> list_inputs(const Arguments& arguments) {
     std::vector<fs::path> inputs;
-    for (const std::string& word : words) {
+    std::optional<Warning> deleted;
+    for (const std::string& word : arguments.inputs) {
         if (word != "-") {
             inputs.emplace_back(word);
             continue;
@@ -156,9 +157,17 @@ std::vector<fs::path> list_inputs(const std::vector<std::string>& words, bool pr
             end = std::min(list.find_first_of(endings, begin), list.size());
             const fs::path name = list.substr(begin, end - begin);
             std::error_code error;
-            if (!name.empty() && (!prunes || !name.has_extension() || fs::exists(name, error))) inputs.push_back(name);
+            if (!arguments.prune || !name.has_extension() ||
+                fs::symlink_status(name, error).type() != fs::file_type::not_found) {
+                if (!name.empty()) inputs.push_back(name);
+            } else if (deleted) {
+                ++deleted->count;
+            } else {
+                deleted = {"deleted-input", "it does not exist, and is taken to have been deleted", name.string()};
+            }
         }
     }
+    if (deleted) print_notes({*deleted}, arguments.render);
     return inputs;
 }
 
@@ -170,8 +179,8 @@ ExitStatus batch(const Arguments& arguments) {
     // This process must keep to one thread, or its workers could not start theirs.
     const Settings serial = merge_settings(arguments.render, {{"threads", "1"}});
     const Renderer probe(make_renderer_options(serial));  // throws if this CPU lacks the instruction set
-    const BatchPlan plan = plan_batch(list_inputs(arguments.inputs, arguments.prune), arguments.out_dir, serial,
-                                      arguments.format, arguments.root);
+    const BatchPlan plan =
+        plan_batch(list_inputs(arguments), arguments.out_dir, serial, arguments.format, arguments.root);
     print_notes(plan.notes, arguments.render);
     if (plan.jobs.empty() && !arguments.prune)
         throw Error("no model or .scene.json file was found" +
