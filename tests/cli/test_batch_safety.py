@@ -152,6 +152,95 @@ def test_prune_never_leaves_the_folder(run):
     assert "0 pruned" in run("batch", "in", *FLAGS, "--prune").stdout and Path("precious.png").exists()
 
 
+def as_release_1_1_wrote_it():
+    keys = ("input", "output", "status", "warnings", "notes", "seconds", "fingerprint")
+    write("out/manifest.jsonl", "".join(json.dumps({key: line[key] for key in keys}) + "\n" for line in records()))
+
+
+def test_prune_does_not_guess_where_an_old_manifest_was_written(run):
+    models("in/a.obj", "in/b.obj", "in/gone.obj")
+    flags = ["--out-dir", str(Path("out").absolute()), "--size", "16"]
+    run("batch", "in", *flags)
+    as_release_1_1_wrote_it()
+    os.remove("in/gone.obj")
+    assert "0 pruned" in run("batch", "a.obj", *flags, "--prune", cwd="in").stdout
+    run("batch", "in/a.obj", *flags, "--prune")
+    assert sorted(files()) == ["a.png", "b.png"]
+
+
+def test_prune_in_a_new_checkout_spares_the_models_that_it_has(run):
+    models("old/in/a.obj", "old/in/b.obj", "old/in/gone.obj")
+    flags = ["--root", "in", "--out-dir", "../out", "--size", "16", "--prune"]
+    run("batch", "in", *flags, cwd="old")
+    os.rename("old", "new")
+    os.remove("new/in/gone.obj")
+    write("new/in/a.obj", TRIANGLE.format(9))
+    assert run("batch", "in/a.obj", *flags, cwd="new").stderr == ""
+    assert sorted(files()) == ["a.png", "b.png"]
+
+
+def test_a_folder_is_the_same_through_a_link(run):
+    models("in/a.obj", "in/gone.obj", "other/a.obj")
+    write("other/a.obj", TRIANGLE.format(9))
+    os.mkdir("out")
+    os.symlink("out", "link")
+    run("batch", "in", "--out-dir", "link", "--size", "16")
+    assert "output of in/a.obj" in run("batch", "other", *FLAGS, status=1).stderr
+    os.remove("in/gone.obj")
+    os.rename("in", "moved")
+    assert "1 skipped, 0 failed, 1 pruned" in run("batch", "moved", *FLAGS, "--skip-unchanged", "--prune").stdout
+    assert sorted(files()) == ["a.png"]
+
+
+def test_prune_finds_an_input_above_a_link(run):
+    models("far/in/a.obj", "far/tools/b.obj")
+    os.symlink("far/tools", "tools")
+    assert "0 pruned" in run("batch", "tools/../in", *FLAGS, "--prune").stdout and sorted(files()) == ["a.png"]
+
+
+@pytest.mark.parametrize("kind", ["png", "jpg"])
+@pytest.mark.parametrize("is_old", [False, True])
+def test_prune_spares_a_picture_that_was_made_by_hand(run, kind, is_old):
+    models("in/drawn.obj", "in/mine.obj")
+    flags = ["batch", "in", *FLAGS, "--format", kind]
+    run(*flags)
+    write(f"out/mine.{kind}", plain((1, 2, 3), kind.replace("jpg", "jpeg")))
+    as_release_1_1_wrote_it() if is_old else run(*flags, "--skip-existing")
+    for name in ("drawn", "mine"):
+        os.remove(f"in/{name}.obj")
+    run(*flags, "--prune")
+    assert sorted(files()) == [f"mine.{kind}"]
+
+
+def test_prune_does_not_drop_a_listed_name_in_silence(run):
+    os.symlink("nowhere.obj", "broken.obj")
+    said = run("batch", "-", *FLAGS, "--prune", input="typo/a.obj\nbroken.obj", status=1).stderr
+    assert "note: typo/a.obj: it does not exist" in said and "error: broken.obj" in said
+
+
+def test_a_texture_that_is_renamed_counts_as_a_change(run):
+    write("in/m.obj", "mtllib m.mtl\n" + SQUARE_OBJ + "usemtl p\nf 1/1 2/2 3/3\nusemtl q\nf 1/1 3/3 4/4\n")
+    write("in/m.mtl", "newmtl p\nmap_Kd p.png\nnewmtl q\nmap_Kd q.png\n")
+    write("in/p.png", plain((200, 0, 0)))
+    run("batch", "in", *FLAGS)
+    assert "1 skipped" in run("batch", ".", "--out-dir", "../out", *FLAGS[2:], "--skip-unchanged", cwd="in").stdout
+    before = files()
+    os.rename("in/p.png", "in/q.png")
+    run("batch", "in", *FLAGS, "--skip-unchanged")
+    assert files() != before
+
+
+def test_a_model_from_a_pipe_is_never_unchanged(run):
+    for corner in (0, 1):
+        done = run("batch", "/dev/stdin", *FLAGS, "--skip-unchanged", input=TRIANGLE.format(corner))
+        assert "1 rendered" in done.stdout
+
+
+def test_a_longer_turntable_knows_its_own_frames(run):
+    models("in/a.obj")
+    assert [run("batch", "in", *FLAGS, "--turntable", count).stderr for count in "24"] == ["", ""]
+
+
 def test_links_are_followed_once_and_never_out_of_the_asset_root(run):
     models("upload/z/a.obj", "elsewhere/b.obj")
     for link, target in dict(again="z", loop="..", far="../elsewhere", far2="../elsewhere").items():
