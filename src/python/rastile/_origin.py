@@ -24,7 +24,9 @@ class Origin:
         self.core = _core.load_as_it_is(_moved(path, mirror), {**settings, **paths}, mirror)
         self._path = Path(os.path.abspath(path))
         self._settings = {name: os.path.abspath(value) if name in paths else value for name, value in settings.items()}
-        self._stamps = {self._own_name(file): _stamp(file) for file in self.core.files() if file.is_file()}
+        # Past a link, a name with ".." leads elsewhere than its plain form.
+        self._files = {self._own_name(file): file.absolute() for file in self.core.files() if file.is_file()}
+        self._stamps = {name: _stamp(file) for name, file in self._files.items()}
         is_small = sum(size for size, _ in self._stamps.values()) <= _KEPT_BYTES
         self._contents = self._read() if is_small else None
 
@@ -35,11 +37,10 @@ class Origin:
         )
 
     def _read(self) -> dict[Path, bytes]:
-        for name, stamp in self._stamps.items():
-            file = _moved(name, self._mirror)
-            if not file.is_file() or _stamp(file) != stamp:
+        for name, file in self._files.items():
+            if not file.is_file() or _stamp(file) != self._stamps[name]:
                 raise Error(f"{file}: it has changed since it was loaded, so the scene cannot be pickled")
-        return {name: _moved(name, self._mirror).read_bytes() for name in self._stamps}
+        return {name: file.read_bytes() for name, file in self._files.items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._path not in self._stamps:
