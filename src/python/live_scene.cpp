@@ -1,8 +1,11 @@
 #include "live_scene.hpp"
 
+#include <algorithm>
+
 #include "base/fail.hpp"
 #include "base/portable_math.hpp"
 #include "base/standard_floats.hpp"
+#include "job/setting_readers.hpp"
 #include "rastile/pipeline/model_transform.hpp"
 #include "rastile/settings.hpp"
 
@@ -60,10 +63,18 @@ std::shared_ptr<const Scene> LiveScene::snapshot() {
         for (Instance& instance : placed) instance.visible &= node.visible;
         number_triangles(node, placed);
     }
-    // The animated node may be gone.
-    const auto animation = moment_.find("animation");
-    if (animation != moment_.end() && !scene->animations.empty()) pose_scene(*scene, moment_);
+    if (const auto moment = moment_in(*scene)) scene->pose(moment->first, moment->second);
     return snapshot_ = scene;
+}
+
+std::optional<std::pair<std::size_t, double>> LiveScene::moment_in(const Scene& scene) const {
+    if (!moment_) return std::nullopt;
+    std::ptrdiff_t namesakes = 0;
+    for (std::size_t place = 0; place < scene.animations.size(); ++place) {
+        if (scene.animations[place].name == moment_->animation && namesakes++ == moment_->earlier_namesakes)
+            return std::pair(place, moment_->seconds);
+    }
+    return std::nullopt;  // its node is hidden or gone
 }
 
 int LiveScene::add(Scene model) {
@@ -148,7 +159,12 @@ void LiveScene::pose(const Settings& moment) {
     snapshot();
     if (snapshot_.use_count() > 1) snapshot_ = std::make_shared<Scene>(*snapshot_);
     pose_scene(*snapshot_, moment);
-    moment_ = moment;
+    const std::vector<Animation>& all = snapshot_->animations;
+    if (all.empty()) return;
+    const detail::SettingValues values = detail::read_settings(moment);
+    const auto chosen = all.begin() + static_cast<std::ptrdiff_t>(detail::chosen_animation(*snapshot_, values));
+    moment_ = {chosen->name, std::ranges::count(all.begin(), chosen, chosen->name, &Animation::name),
+               values.number("time").value_or(0)};
 }
 
 }  // namespace rastile::python

@@ -38,10 +38,20 @@ public:
     void set_material(int key, const detail::LoadedOverride& change);
     /// Throws, and changes nothing, if there is no such animation.
     void pose(const Settings& moment);
+    /// The place of the animation that is shown, and the time in it.
+    std::optional<std::pair<std::size_t, double>> moment() { return moment_in(*snapshot()); }
 
     const SceneSource& source() const { return source_; }
 
 private:
+    /// It goes by name, since the places of animations change as nodes come and go.
+    struct Moment {
+        std::string animation;
+        std::ptrdiff_t earlier_namesakes = 0;
+        double seconds = 0;
+    };
+
+    std::optional<std::pair<std::size_t, double>> moment_in(const Scene& scene) const;
     Node& find(int key);
     void count_ids(const Node& node, int change);
 
@@ -50,7 +60,7 @@ private:
     int next_key_ = 0;
     Scene setting_;  // what a loaded scene has besides its nodes
     SceneSource source_;
-    Settings moment_;
+    std::optional<Moment> moment_;
     std::shared_ptr<Scene> snapshot_;
 };
 

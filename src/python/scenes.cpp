@@ -103,6 +103,7 @@ void bind_scenes(py::module_& module) {
     scenes.def(py::init<>())
         .def("copy", [](const LiveScene& scene) { return scene; })
         .def("pose", &LiveScene::pose)
+        .def("moment", &LiveScene::moment)
         .def("bounds", bounds_of)
         .def("files", [](const LiveScene& scene) { return scene.source().files; })
         .def("warnings", [](const LiveScene& scene) { return to_texts(scene.source().warnings); })

@@ -59,6 +59,14 @@ def test_tests_of_one_name_in_two_classes_have_two_golden_files():
     ]
 
 
+def test_a_golden_file_with_a_long_name_is_found():
+    name = "test_" + "x" * 220
+    test = f"class TestChair:\n    def {name}(self, golden):\n        golden(np.zeros((4, 4, 3), np.uint8))\n"
+    write("test_shop.py", "import numpy as np\n" + test)
+    write(f"golden/test_shop.{name}.golden.png", plain((0, 0, 0)))
+    subprocess.run([sys.executable, "-m", "pytest", "-q", "-p", "rastile.pytest_plugin", "test_shop.py"], check=True)
+
+
 def test_a_pickle_keeps_a_texture_with_an_absolute_name():
     texture = Path(write("far/away/t.png", plain((0, 200, 0)))).absolute()
     write("model/m.mtl", f"newmtl m\nmap_Kd {texture}\n")
@@ -69,6 +77,40 @@ def test_a_pickle_keeps_a_texture_with_an_absolute_name():
     shutil.rmtree("model")
     scene = pickle.loads(pickle.dumps(pickle.loads(stored)))
     assert centre(scene) == (0, 200, 0, 255) and scene.warnings == []
+
+
+def test_a_model_in_a_linked_folder_loads_and_pickles():
+    write("real/t.png", plain((0, 200, 0)))
+    write("real/model/m.mtl", "newmtl m\nmap_Kd ../t.png\n")
+    write("real/model/m.obj", "mtllib m.mtl\nusemtl m\n" + SQUARE_OBJ + QUAD)
+    os.symlink("real/model", "link")
+    stored = pickle.dumps(rastile.load("link/m.obj"))
+    assert centre(pickle.loads(stored)) == (0, 200, 0, 255)
+    shutil.rmtree("real")
+    assert centre(pickle.loads(stored)) == (0, 200, 0, 255)
+
+
+def sliding(*names):
+    """In its nth animation, it slides n + 1 to the right."""
+    model = Gltf()
+    for place, name in enumerate(names):
+        model.animate({"node": 0, "path": "translation"}, [0, 1], [(0, 0, 0), (place + 1, 0, 0)])
+        model["animations"][-1]["name"] = name
+    return rastile.load(model.save())
+
+
+@pytest.mark.parametrize("animation, slid", [("walk", 0), (0, 0), ("spin", 1), (1, 1), (3, 3)])
+def test_a_pose_stays_with_its_animation_when_a_node_goes(animation, slid):
+    scene = rastile.Scene()
+    first, _ = scene.add(sliding("walk")), scene.add(sliding("spin", "2", "spin"))
+    scene.pose(animation, 1)
+    whole = scene.vertices
+    first.visible = False
+    assert scene.vertices[:, 0].mean() == pickle.loads(pickle.dumps(scene)).vertices[:, 0].mean() == slid
+    first.visible = True
+    assert np.array_equal(scene.vertices, whole)
+    scene.remove(first)
+    assert scene.vertices[:, 0].mean() == slid
 
 
 def two_squares():

@@ -34,7 +34,6 @@ class Scene:
         # All that a pickle needs besides the nodes' places. A light is its JSON.
         self._added: dict[int, Mesh | Scene | str] = {}
         self._materials: dict[int, Material] = {}
-        self._moment: dict[str, str] = {}
 
     @staticmethod
     def _of(core: _core.Scene, origin: Origin | None) -> "Scene":
@@ -106,9 +105,7 @@ class Scene:
 
     def pose(self, animation: str | int = 0, time: float = 0) -> None:
         """Sets whatever the files animate to a moment, in seconds, of one of `animations`."""
-        moment = to_settings({"animation": animation, "time": time})
-        self._core.pose(moment)
-        self._moment = moment
+        self._core.pose(to_settings({"animation": animation, "time": time}))
 
     @property
     def nodes(self) -> list["Node"]:
@@ -156,7 +153,7 @@ class Scene:
 
     def __copy__(self) -> "Scene":
         scene = Scene._of(self._core.copy(), self._origin)
-        scene._added, scene._materials, scene._moment = dict(self._added), dict(self._materials), self._moment
+        scene._added, scene._materials = dict(self._added), dict(self._materials)
         return scene
 
     def __deepcopy__(self, memo: object) -> "Scene":
@@ -165,7 +162,17 @@ class Scene:
     def __reduce__(self) -> tuple[Any, ...]:
         now = self.__copy__()
         places = {key: now._core.placement(key) for key in now._core.keys()}
-        return _rebuild, (now._origin, now._added, places, now._materials, now._moment)
+        return _rebuild, (now._origin, now._added, places, now._materials, now._moment())
+
+    def _moment(self) -> dict[str, str]:
+        if not (moment := self._core.moment()):
+            return {}
+        place, seconds = moment
+        # A name comes before a number, so the number must not read as one.
+        number, names = str(place), [name for name, _ in self.animations]
+        while number in names:
+            number = "0" + number
+        return {"animation": number, "time": repr(seconds)}
 
 
 class Node:
