@@ -45,6 +45,7 @@ rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/t
   src/pipeline/*.cpp src/raster/*.cpp)
 rastile_add_sources(rastile_objects shading src/shading/*.cpp shaders/*.cpp src/render/*.cpp src/render/light/*.cpp)
 rastile_add_sources(rastile_objects environment src/shading/environment/*.cpp shaders/gltf/*.cpp)
+rastile_add_sources(rastile_objects light src/rays/*.cpp src/shading/probes/*.cpp src/shading/trace/*.cpp)
 rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp)
 rastile_add_sources(rastile_objects models src/model/*.cpp src/model/obj/*.cpp src/model/scene_file/*.cpp)
 rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp)

@@ -186,6 +186,8 @@ def python_type(flag: Flag, varies: bool) -> str:
         "extrinsics": "Numbers",
         "background": "Numbers | Path",
         "vertex-colors": "str | bool",
+        "file-lights": "str | bool",
+        "views": "str | Sequence[str | tuple[float, float]]",
         "pin": "Sequence[str]",
     }
     if name in special or not value:

@@ -9,7 +9,7 @@ struct Job {
     std::filesystem::path input;
     /// A .png, .jpg, .webp, .exr or .svg file, or "-" for a PNG on standard output. If empty, the input's name with
     /// ".png", in the current folder. With several frames, "{frame}" in it becomes the frame's number, or else it is
-    /// one animated .webp.
+    /// one animated .webp. "{view}" and "{variant}" become the names of those.
     std::filesystem::path output{};
     Settings settings{};  ///< These override a scene file's own.
     /// Follows each frame, like `RenderOptions::progress`.
@@ -26,6 +26,7 @@ struct JobResult {
     FrameStats stats;   ///< Of the last frame.
     double load_ms = 0, total_ms = 0;
     std::vector<Warning> notes{};
+    std::vector<Settings> cameras{};  ///< For each view: the settings that give its first frame's camera again.
 };
 
 /// Loads, renders and writes. It never overwrites a file that it read, and replaces a frame's files only once all

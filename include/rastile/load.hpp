@@ -34,6 +34,7 @@ struct LoadOptions {
     std::string scene{}, variant{};  ///< Of a glTF file: a name, or a number from 0.
     /// Decodes an opaque texture only once a frame reads it. If it is damaged, that frame throws.
     bool defer_textures = false;
+    std::optional<bool> file_lights{};  ///< Whether a glTF file's own lights are read; they are if absent.
 };
 
 /// Loads glTF, OBJ, STL, PLY or a scene file, known by content and also inside gzip, with the files that it names.

@@ -59,6 +59,12 @@ struct RenderOptions {
     bool environment_background = false;
     /// Scaled to cover the viewport. A renderer keeps what it has prepared from it, so new pixels need a new pointer.
     std::shared_ptr<const Image> background_image{};
+
+    /// Follows rays from the rasterized surfaces, for `pbr`'s reflections, glass and bounced light. It implies
+    /// `shadows` and, if there is no environment, the studio.
+    bool trace = false;
+    /// A rotation that turns the environment further, after `environment_rotation`.
+    glm::dmat3 environment_axes{1};
 };
 
 /// Times are for information, and differ from run to run.

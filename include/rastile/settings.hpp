@@ -45,7 +45,7 @@ struct CameraRig {
     Camera turned(double degrees) const { return camera.orbited(pivot, axis, degrees); }
 };
 
-/// Whatever the settings leave open is chosen to frame `scene`.
+/// Whatever the settings leave open is chosen to frame `scene`. Of several "views", it gives the first.
 RASTILE_API CameraRig make_camera(const Scene& scene, const Settings& settings);
 
 }  // namespace rastile

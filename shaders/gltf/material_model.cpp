@@ -100,10 +100,15 @@ void add_emission(FragmentBatch& batch) {
     for (int i = 0; i < batch.count; i += lanes) store(load(batch.color, i) + load(batch.emissive, i), batch.color, i);
 }
 
-void develop(const ShadingContext& context, FragmentBatch& batch) {
+/// `lobes` is null unless the frame is traced.
+void develop(const ShadingContext& context, FragmentBatch& batch, const SharpLobes* lobes) {
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 exposed = bounded(load(batch.color, i) * context.exposure);
         Float3 color = context.maps_tones ? pbr_neutral(exposed) : exposed;
+        if (lobes != nullptr) {
+            color = color + load(lobes->shown, i);
+            store(1.0F - load(lobes->clear, i), batch.alpha.vary(), i);
+        }
         if (batch.alpha.index_mask == Input::each) {
             // Glass over a transparent background is at least as opaque as its reflections are bright.
             const Float alpha = within(max(load(batch.alpha, i), largest(color)), 1e-4F, 1.0F);
@@ -114,17 +119,18 @@ void develop(const ShadingContext& context, FragmentBatch& batch) {
     }
 }
 
-}  // namespace
-
-void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
+/// Likewise.
+void light_layers(const ShadingContext& context, FragmentBatch& batch, SharpLobes* lobes) {
     const Material& material = *batch.material->source;
+    const bool is_traced = lobes != nullptr;
+    if (is_traced) clear_lobes(batch, *lobes);
     if (material.unlit) {
         for (int i = 0; i < batch.count; i += lanes) store(load(batch.base_color, i), batch.color, i);
-        return develop(context, batch);
+        return;
     }
     const bool has_coat = material.clearcoat.factor > 0, has_sheen = material.sheen.color != glm::vec3(0);
     const bool is_brushed = material.anisotropy.factor > 0,
-               transmits = batch.material->transmits && context.backdrop != nullptr;
+               transmits = batch.material->transmits && (is_traced || context.backdrop != nullptr);
     Surface surface;
     AnisotropyTerm anisotropy;
     ClearcoatTerm coat;
@@ -134,35 +140,62 @@ void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
     MaterialMaps maps(context, batch);
     read_base(maps, batch, surface);
     if (material.iridescence.factor > 0) apply_iridescence(maps, batch, surface);
+    if (batch.leaves_volume) look_from_inside(batch, surface);
     split_energy(batch, surface);
+    if (batch.leaves_volume) reflect_totally(batch, surface);
     if (is_brushed) {
         anisotropy.read(maps, batch);
         anisotropy.bend_reflections(batch, surface);
     }
-    if (transmits) transmission.read(maps, batch, surface);
+    if (transmits) transmission.read(maps, batch, surface, is_traced);
     if (has_sheen) sheen.read(maps, batch);
     if (has_coat) coat.read(maps, batch);
-    // The tile will be drawn again, and stand-ins for texels must not make the environment prepare levels.
+    // It will be called again, and stand-ins for texels must not make the environment prepare levels.
     if (!batch.missing->empty()) return;
 
     SkyRadiance sky;
+    if (is_traced) {
+        lobes->has_coat = has_coat, lobes->transmits = transmits;
+        take_sharp_base(batch, surface, transmits ? &transmission.passed() : nullptr, has_coat || has_sheen, *lobes,
+                        sky.wants_probes);
+    } else if (context.probes != nullptr) {
+        sky.wants_probes.fill(1);
+    }
     gather_sky(context, batch, surface, sky);
     light_base_by_sky(batch, surface, sky);
     if (has_sheen) sheen.light_by_sky(batch, surface, sky);
-    if (has_coat) coat.light_by_sky(context, batch, sky);
-    for (const PlacedLight& light : context.lights) {
-        detail::illuminate(context, light, batch);
+    if (has_coat) coat.light_by_sky(context, batch, sky, is_traced ? &lobes->coat : nullptr);
+    for (const PlacedLight& lamp : context.lights) {
+        detail::illuminate(context, lamp, batch);
         add_light_to_base(batch, surface, is_brushed ? &anisotropy : nullptr);
         if (has_sheen) sheen.add_light(batch, surface);
         if (has_coat) coat.add_light(batch);
     }
 
     // From the bottom layer up.
-    if (transmits) transmission.add_backdrop(context, batch, surface);
+    if (transmits)
+        is_traced ? share_out_passed(batch, transmission.passed(), sky, *lobes)
+                  : transmission.add_backdrop(context, batch, surface);
     if (has_sheen) sheen.cover(batch);
+    if (has_sheen && is_traced) dim_sharp_base(batch, sheen.passed(), *lobes);
     add_emission(batch);
     if (has_coat) coat.cover(batch);
-    develop(context, batch);
+    if (has_coat && is_traced) dim_sharp_base(batch, coat.passed(), *lobes);
+}
+
+}  // namespace
+
+void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
+    light_layers(context, batch, nullptr);
+    if (batch.missing->empty()) develop(context, batch, nullptr);
+}
+
+void light_gltf(const ShadingContext& context, FragmentBatch& batch, SharpLobes& lobes) {
+    light_layers(context, batch, &lobes);
+}
+
+void develop_traced(const ShadingContext& context, FragmentBatch& batch, const SharpLobes& lobes) {
+    develop(context, batch, &lobes);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
@@ -173,6 +206,14 @@ namespace rastile::detail {
 
 void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
     RASTILE_KERNEL(context.simd, shade_gltf)(context, batch);
+}
+
+void light_gltf(const ShadingContext& context, FragmentBatch& batch, SharpLobes& lobes) {
+    RASTILE_KERNEL(context.simd, light_gltf)(context, batch, lobes);
+}
+
+void develop_traced(const ShadingContext& context, FragmentBatch& batch, const SharpLobes& lobes) {
+    RASTILE_KERNEL(context.simd, develop_traced)(context, batch, lobes);
 }
 
 }  // namespace rastile::detail

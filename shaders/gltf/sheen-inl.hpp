@@ -42,6 +42,8 @@ public:
         }
     }
 
+    const Varying& passed() const { return passed_; }
+
     /// Lays the sheen over the batch's colours, which lose what it reflects.
     HWY_NOINLINE void cover(FragmentBatch& batch) const {
         for (int i = 0; i < batch.count; i += lanes)

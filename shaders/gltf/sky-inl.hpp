@@ -7,18 +7,10 @@
 #endif
 
 #include "shaders/gltf/surface-inl.hpp"
+#include "shading/lighting.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
-
-/// Where the scene hides the sky, it shows itself instead. Its colour is taken to be this surface's own, and the
-/// light on it the sky's mean, bounced again and again.
-HWY_INLINE Float3 bounced_light(const Float3& albedo, Float openness, const Float3& mean_radiance) {
-    constexpr float least_openness = 0.15F;
-    const Float open = mix(openness, 1.0F, least_openness);
-    const auto series = [&](Float channel) HWY_ATTR { return channel * open / (1.0F - channel * (1.0F - open)); };
-    return mean_radiance * Float3(series(albedo.x), series(albedo.y), series(albedo.z));
-}
 
 /// A narrow lobe escapes more of the occlusion (Lagarde and de Rousiers 2014).
 HWY_INLINE Float specular_openness(Float openness, Float n_dot_v, Float roughness) {
@@ -27,22 +19,53 @@ HWY_INLINE Float specular_openness(Float openness, Float n_dot_v, Float roughnes
     return saturate(exp2(log2(n_dot_v + openness) * exponent) - 1.0F + openness);
 }
 
+HWY_INLINE Float brightness(const Float3& color) { return at_least(color.x + color.y + color.z, 1e-20F); }
+
+/// How much of the environment's light is the sun's, and how much of that arrives.
+struct SunShadow {
+    HWY_INLINE SunShadow() : of_diffuse(0.0F), of_specular(0.0F), visible(1.0F) {}
+    HWY_INLINE SunShadow(const PlacedLight& sun, const FragmentBatch& batch, const Surface& surface,
+                         const SkyRadiance& sky, int i) {
+        constexpr float narrowest_alpha2 = 1e-3F;
+        const float strength = sun.color.r + sun.color.g + sun.color.b;
+        const Float alpha = load(surface.roughness, i) * load(surface.roughness, i),
+                    alpha2 = max(alpha * alpha, narrowest_alpha2);
+        const Float toward = saturate(dot(normalize(load(surface.reflection, i)), sun.direction));
+        const Float spread = mix(alpha2, 1.0F, (1.0F - toward) * 0.5F);
+        const Float lobe = toward * alpha2 * mix(0.25F, 1.0F, alpha) / (spread * spread);
+        of_diffuse =
+            saturate(dot(load(batch.normal, i), sun.direction) * strength / brightness(load(sky.irradiance, i)));
+        of_specular = saturate(lobe * strength / brightness(load(sky.reflected, i)));
+        visible = saturate(brightness(load(batch.light_color, i)) / std::max(strength, 1e-20F));
+    }
+    Float of_diffuse, of_specular, visible;
+};
+
+/// Where the scene hides the sky, it shows itself instead.
 HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch& batch, const Surface& surface,
                                     SkyRadiance& sky) {
-    Varying3 directions;
-    for (int i = 0; i < batch.count; i += lanes) store(normalize(load(surface.reflection, i)), directions, i);
-    SkyVisibility visible;
-    measure_sky_visibility(context, batch, directions, surface.roughness, visible);
-    const Float3 mean = context.environment->maps->mean_radiance() * context.environment->intensity;
+    namespace value = probe_value;
+    const bool has_view = batch.sight == Sight::direct, passes = context.traces && batch.material->transmits;
+    const ProbedLight& probed = sky.probed;
+    context.probes->look_up(context, batch, sky.wants_probes,
+                            !has_view ? value::light_count
+                            : passes  ? value::count
+                                      : value::view_count,
+                            sky.probed);
+    if (context.sun != nullptr) detail::illuminate(context, *context.sun, batch);
     const Input baked = batch.baked_occlusion;
     for (int i = 0; i < batch.count; i += lanes) {
-        const Float openness = load(visible.openness, i), specular = load(visible.specular_openness, i);
-        const Float3 bounce = bounced_light(saturate(load(batch.base_color, i)), openness, mean);
-        store(load(sky.irradiance, i) * load(visible.diffuse, i) + bounce * (1.0F - openness), sky.irradiance, i);
-        store(load(sky.reflected, i) * load(visible.specular, i) + bounce * (1.0F - specular), sky.reflected, i);
-        store(specular, sky.specular_share.vary(), i);
+        const SunShadow sun = context.sun != nullptr ? SunShadow(*context.sun, batch, surface, sky, i) : SunShadow();
+        const Float3 share = load_color(probed, value::sky_share, i), bounce = load_color(probed, value::bounce, i);
+        const Float3 reflected_share = has_view ? Float3(load(probed[value::reflected_sky_share], i)) : share;
+        const Float3 reflected_surfaces = has_view ? load_color(probed, value::reflected_surfaces, i) : bounce;
+        store(load(sky.irradiance, i) * mix(share, Float3(sun.visible), sun.of_diffuse) + bounce, sky.irradiance, i);
+        store(load(sky.reflected, i) * mix(reflected_share, Float3(sun.visible), sun.of_specular) + reflected_surfaces,
+              sky.reflected, i);
+        store(load(probed[has_view ? value::reflected_openness : value::openness], i), sky.specular_share.vary(), i);
         // A map is left only what the shadows have not found.
-        store(saturate(load(baked, i) / at_least(openness, 1e-3F)), batch.baked_occlusion.vary(), i);
+        store(saturate(load(baked, i) / at_least(load(probed[value::openness], i), 1e-3F)),
+              batch.baked_occlusion.vary(), i);
     }
 }
 
@@ -51,7 +74,7 @@ HWY_NOINLINE inline void gather_sky(const ShadingContext& context, FragmentBatch
     sample_irradiance(context, batch.normal, batch.count, sky.irradiance);
     sample_reflections(context, surface.reflection, surface.roughness, batch.count, sky.reflected);
     sky.specular_share.fill(1);
-    if (!context.environment->shadows.empty()) shadow_sky(context, batch, surface, sky);
+    if (context.probes != nullptr) shadow_sky(context, batch, surface, sky);
     if (!batch.material->source->occlusion_map.texture && context.occlusion == nullptr) return;
 
     const Input shadowed = sky.specular_share;

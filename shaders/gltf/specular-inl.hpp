@@ -12,11 +12,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 
-/// An index of 0 stands for one without bound.
-inline float usable_ior(const Material& material) {
-    return material.ior == 0 ? 1000 : detail::within(material.ior, 1, 1000);
-}
-
 /// Sets the non-metal's reflectances.
 HWY_NOINLINE inline void read_specular(MaterialMaps& maps, const FragmentBatch& batch, Surface& surface) {
     const Material& material = *batch.material->source;

@@ -9,6 +9,8 @@
 #include "shaders/gltf/albedo_tables.hpp"
 #include "shading/environment/environment_lighting.hpp"
 #include "shading/material_maps-inl.hpp"
+#include "shading/probes/probe_field.hpp"
+#include "shading/trace/sharp_lobes.hpp"
 #include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -30,6 +32,8 @@ struct SkyRadiance {
     Varying3 irradiance;  ///< Over π, and after occlusion.
     Varying3 reflected;
     Input specular_share;  ///< What occlusion leaves of any reflection.
+    Varying wants_probes;  ///< Above 0 where shadows could show.
+    ProbedLight probed;
 };
 
 /// The angles of one of the scene's lights.
@@ -44,6 +48,10 @@ struct LightAngles {
     Float3 half;
     Float n_dot_l, n_dot_h, v_dot_h;
 };
+
+HWY_INLINE Float3 load_color(const ProbedLight& light, int place, int i) {
+    return {load(light[place], i), load(light[place + 1], i), load(light[place + 2], i)};
+}
 
 struct Albedo {
     Float x, y;

@@ -1,4 +1,5 @@
-// KHR_materials_transmission, volume and dispersion. A ray is bent once, runs for the material's thickness, and
+// KHR_materials_transmission, volume and dispersion. Without tracing, a ray is bent once,
+// runs for the material's thickness, and
 // takes the colour of the backdrop where it then lies on the screen. Roughness blurs that.
 #if defined(RASTILE_TRANSMISSION_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef RASTILE_TRANSMISSION_INL
@@ -16,23 +17,29 @@ namespace rastile::detail::HWY_NAMESPACE {
 
 class TransmissionTerm {
 public:
-    /// Takes its share from the surface's diffuse lobe.
-    HWY_NOINLINE void read(MaterialMaps& maps, const FragmentBatch& batch, Surface& surface) {
+    /// Takes its share from the surface's diffuse lobe. Traced rays find the thickness for themselves.
+    HWY_NOINLINE void read(MaterialMaps& maps, const FragmentBatch& batch, Surface& surface, bool is_traced) {
         const Transmission& given = batch.material->source->transmission;
         Input share;
         maps.evaluate(detail::within(given.factor, 0, 1), given.map, share);
-        maps.evaluate(detail::within(given.thickness * batch.model_scale, 0, 1e30F), given.thickness_map, thickness_);
+        thickness_.fill(0);
+        if (!is_traced)
+            maps.evaluate(detail::within(given.thickness * batch.model_scale, 0, 1e30F), given.thickness_map,
+                          thickness_);
         for (int i = 0; i < batch.count; i += lanes) {
             const Float3 diffuse = load(surface.diffuse, i);
-            store(diffuse * load(share, i) * attenuation(given, load(thickness_, i)), passed_, i);
+            const Float3 passed = diffuse * load(share, i);
+            store(is_traced ? passed : passed * attenuation(given, load(thickness_, i)), passed_, i);
             store(diffuse * (1.0F - load(share, i)), surface.diffuse, i);
         }
     }
 
+    const Varying3& passed() const { return passed_; }
+
     /// Adds what comes through to the batch's colours, and sets its alpha.
     HWY_NOINLINE void add_backdrop(const ShadingContext& context, FragmentBatch& batch, const Surface& surface) const {
         const Material& material = *batch.material->source;
-        const float ior = usable_ior(material), spread = dispersion(material);
+        const float ior = usable_ior(material), spread = dispersion_of(material);
         for (int i = 0; i < batch.count; i += lanes) {
             Seen seen = look_through(*context.backdrop, batch, surface, ior, i);
             if (spread > 0) {
@@ -63,14 +70,6 @@ private:
             return exp2(within(log2(channel) * thickness / given.attenuation_distance, -100.0F, 0.0F));
         };
         return {left(color.x), left(color.y), left(color.z)};
-    }
-
-    /// KHR_materials_dispersion: how far the indices for red and blue lie from that for green.
-    static float dispersion(const Material& material) {
-        // The whole spread is (ior − 1) over the Abbe number, which is 20 over the dispersion.
-        constexpr float half_spread = 0.5F / 20, most_dispersion = 40;
-        return (usable_ior(material) - 1) * half_spread *
-               detail::within(material.transmission.dispersion, 0, most_dispersion);
     }
 
     HWY_NOINLINE Seen look_through(const Backdrop& backdrop, const FragmentBatch& batch, const Surface& surface,

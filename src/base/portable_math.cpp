@@ -32,14 +32,18 @@ double atan2_degrees(double y, double x) {
     return std::copysign(x < 0 ? 180 - degrees : degrees, y);
 }
 
-double power(double base, double exponent) {
-    // ln(m) = 2 artanh((m − 1)/(m + 1)) for the mantissa m, and then the series of exp.
+double binary_log(double value) {
+    // ln(m) = 2 artanh((m − 1)/(m + 1)) for the mantissa m.
     int binade = 0;
-    const double mantissa = std::frexp(base, &binade);
+    const double mantissa = std::frexp(value, &binade);
     const double t = (mantissa - 1) / (mantissa + 1);
     double series = 0;
     for (int n = 27; n > 0; n -= 2) series = 1.0 / n + series * t * t;
-    const double log2_result = exponent * (binade + 2 * t * series / std::numbers::ln2);
+    return binade + 2 * t * series / std::numbers::ln2;
+}
+
+double power(double base, double exponent) {
+    const double log2_result = exponent * binary_log(base);
     const double whole = std::floor(log2_result + 0.5);
     const double x = (log2_result - whole) * std::numbers::ln2;
     double sum = 1;

@@ -24,7 +24,8 @@ inline double arc_cosine(double cosine) {
     const double angle = std::sqrt(1 - x) * (1.5707288 + x * (-0.2121144 + x * (0.0742610 - 0.0187293 * x)));
     return cosine < 0 ? std::numbers::pi - angle : angle;
 }
-/// `base` must be positive and finite.
+/// `value` and `base` must be positive and finite.
+double binary_log(double value);
 double power(double base, double exponent);
 
 // Matrix arithmetic is compiled here, once. Otherwise the linker could swap in a host's copy of the same GLM

@@ -9,7 +9,8 @@ namespace rastile::cli {
 
 ExitStatus render(const Arguments& arguments) {
     ProgressBar bar(is_on(arguments.render, "quiet"));
-    bool has_frames = arguments.render.contains("turntable") || arguments.render.contains("fps");
+    bool has_frames = arguments.render.contains("turntable") || arguments.render.contains("fps") ||
+                      arguments.render.contains("views");
     const auto within_frame = [&](double share) {
         if (!has_frames) bar.show_share(share);
         return true;
@@ -34,6 +35,11 @@ ExitStatus render(const Arguments& arguments) {
         fmt::print(stderr, "{:<22}{:10.2f} ms\n", "load", result.load_ms);
         print_stats(result.stats);
         fmt::print(stderr, "{:<22}{:10.2f} ms\n", "total, with writing", result.total_ms);
+        for (const Settings& camera : result.cameras) {
+            fmt::print(stderr, "camera");
+            for (const auto& [name, value] : camera) fmt::print(stderr, " --{} {}", name, value);
+            fmt::print(stderr, "\n");
+        }
     }
     return success;
 }

@@ -5,7 +5,9 @@
 #include "base/standard_floats.hpp"
 #include "files/names.hpp"
 #include "job/setting_readers.hpp"
+#include "job/views.hpp"
 #include "rastile/pipeline/pipeline.hpp"
+#include "scene/subject.hpp"
 
 namespace rastile {
 
@@ -60,6 +62,12 @@ std::array<double, 8> read_distortion(const SettingValues& values) {
     return coefficients;
 }
 
+std::optional<double> read_fill(const SettingValues& values) {
+    const std::optional<double> fill = values.number("fill");
+    if (fill && !(*fill > 0 && *fill <= 1)) values.reject("fill", "a share above 0, up to 1");
+    return fill;
+}
+
 std::optional<Camera> read_file_camera(const Scene& scene, const SettingValues& values) {
     const std::optional<std::string> wanted = values.text("camera");
     if (!wanted) return std::nullopt;
@@ -96,12 +104,33 @@ void aim(const Scene& scene, const SettingValues& values, FramingOptions& framin
                                  rig.axis);
 }
 
+/// Each view is centred, through one lens, from as far off as the one that needs the most room.
+std::vector<CameraRig> frame_views(const Scene& scene, std::span<const NamedView> views, FramingOptions& framing,
+                                   const CameraRig& common) {
+    constexpr double mild_perspective = 0.6;
+    framing.lens = framing.lens.value_or(Canvas{mild_perspective, mild_perspective, Canvas::Fit::overscan});
+    const auto distance_of = [&](const Camera& camera) {
+        return glm::dot(glm::dvec3(camera.camera_to_world[3]) - common.pivot, glm::dvec3(camera.camera_to_world[2]));
+    };
+    std::vector<CameraRig> rigs(views.size(), common);
+    double farthest = 0;
+    for (std::size_t i = 0; i < views.size(); ++i) {
+        std::tie(framing.azimuth, framing.elevation) = std::tie(views[i].azimuth, views[i].elevation);
+        farthest = std::max(farthest, distance_of(rigs[i].camera = Camera::framing(scene, framing)));
+    }
+    for (CameraRig& rig : rigs)
+        rig.camera.camera_to_world[3] += rig.camera.camera_to_world[2] * (farthest - distance_of(rig.camera));
+    return rigs;
+}
+
 }  // namespace
 
 void detail::check_camera_settings(const SettingValues& values) {
     read_lens(values);
     read_matrix_pose(values);
     read_distortion(values);
+    read_views(values);
+    read_fill(values);
     for (const char* name : {"eye", "target", "up"}) values.vector(name);
     for (const char* name : {"azimuth", "elevation"}) values.number(name);
     const std::optional<double> near_plane = values.number("near"), far_plane = values.number("far");
@@ -109,7 +138,7 @@ void detail::check_camera_settings(const SettingValues& values) {
         fail("the near plane ({}) must come before the far plane ({})", *near_plane, *far_plane);
 }
 
-CameraRig make_camera(const Scene& scene, const Settings& settings) {
+std::vector<CameraRig> detail::make_cameras(const Scene& scene, const Settings& settings) {
     const StandardFloats floats;
     const SettingValues values = read_settings(settings);
     if (values.has("sensor") && !values.has("focal-length")) fail("--sensor needs --focal-length");
@@ -120,7 +149,9 @@ CameraRig make_camera(const Scene& scene, const Settings& settings) {
         values.has("camera") ? read_file_camera(scene, values) : read_matrix_pose(values);
     const bool plays = values.has("fps") && !scene.animations.empty() && !given;
     const Scene swept = plays ? swept_by_animation(scene, chosen_animation(scene, values)) : Scene();
-    const Scene& framed = plays ? swept : scene;
+    const std::optional<Scene> subject =
+        values.has("fill") && !given ? subject_of(plays ? swept : scene) : std::nullopt;
+    const Scene& framed = subject ? *subject : plays ? swept : scene;
 
     const Bounds bounds = values.has("target") ? Bounds{} : framed.bounds().value_or(Bounds{});
     CameraRig rig{.camera = given.value_or(Camera()),
@@ -133,17 +164,24 @@ CameraRig make_camera(const Scene& scene, const Settings& settings) {
                            .up = rig.axis};
     framing.azimuth = values.number("azimuth").value_or(framing.azimuth);
     framing.elevation = values.number("elevation").value_or(framing.elevation);
-    if (values.is_on("ground") && values.text("environment").value_or(scene.environment ? "own" : "none") != "none")
-        framing.fill = fill_on_ground;
-    if (!given) aim(framed, values, framing, rig);
+    const bool has_sky =
+        values.is_on("trace") || values.text("environment").value_or(scene.environment ? "own" : "none") != "none";
+    framing.fill = read_fill(values).value_or(values.is_on("ground") && has_sky ? fill_on_ground : framing.fill);
+    const std::vector<NamedView> views = read_views(values);
+    if (!given && views.empty()) aim(framed, values, framing, rig);
 
-    Camera& camera = rig.camera;
-    camera.lens = framing.lens.value_or(camera.lens);
-    camera.distortion = read_distortion(values);
-    if (values.has("near")) camera.near_plane = values.number("near");
-    if (values.has("far")) camera.far_plane = values.number("far");
-    Pipeline{camera, viewport};  // throws if the planes or the lens are unusable
-    return rig;
+    std::vector<CameraRig> rigs = views.empty() ? std::vector{rig} : frame_views(framed, views, framing, rig);
+    for (CameraRig& each : rigs) {
+        Camera& camera = each.camera;
+        camera.lens = framing.lens.value_or(camera.lens);
+        camera.distortion = read_distortion(values);
+        if (values.has("near")) camera.near_plane = values.number("near");
+        if (values.has("far")) camera.far_plane = values.number("far");
+        Pipeline{camera, viewport};  // throws if the planes or the lens are unusable
+    }
+    return rigs;
 }
+
+CameraRig make_camera(const Scene& scene, const Settings& settings) { return make_cameras(scene, settings).front(); }
 
 }  // namespace rastile

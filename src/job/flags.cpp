@@ -34,6 +34,12 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"camera-to-world", "Pose", "M0,...,M15", "The camera's x axis, y axis, z axis and position"}, "pose", 2},
     {{"extrinsics", "Pose", "R0,...,T2", "OpenCV's [R|t], 12 numbers, row by row"}, "pose", 3},
     {{"camera", "Pose", "NAME|N", "A camera of the file, with its lens"}, "pose", 4},
+    {{"views", "Pose", "VIEW,...",
+      "front, back, left, right, top, bottom, hero or AZIMUTH:ELEVATION, at one scale, to {view}"},
+     "pose",
+     5},
+    {{"fill", "Pose", "SHARE",
+      "How much of the picture's tighter side the framed model spans (0.88; 0.76 on a lit ground)"}},
     {{"fov", "Lens", "DEGREES", "Vertical field of view (45, or fitted when framing)"}, "lens", 0},
     {{"canvas", "Lens", "W,H", "Size of the image plane at distance 1"}, "lens", 1},
     {{"focal-length", "Lens", "MM", "Focal length, for --sensor"}, "lens", 2},
@@ -47,7 +53,8 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"viewport-ndc", "Viewport", "CX,CY,SIZE,ASPECT", "Viewport where the image spans -1..1 in x"}, "viewport", 1},
     {{"up-axis", "Model", "y|z", "The model's up axis (y; z for a lone STL file with no pose)", for_loading}},
     {{"scene", "Model", "NAME|N", "A scene of a glTF file (its default)", for_loading}},
-    {{"variant", "Model", "NAME|N", "A material variant of a glTF file", for_loading}},
+    {{"variant", "Model", "NAME|N", "A material variant of a glTF file", for_loading}, "variant", 0},
+    {{"each-variant", "Model", "", "Every material variant, to {variant}"}, "variant", 1},
     {{"animation", "Model", "NAME|N", "The animation to pose (the first, with --time or --fps)"}},
     {{"time", "Model", "SECONDS", "The moment to pose, held at the animation's ends (0)"}, "moment", 0},
     {{"texture", "Model", "FILE", "Colour texture for the whole model", for_loading}},
@@ -56,6 +63,7 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"vertex-colors", "Model", "on|off", "Whether vertex colours show (on)", for_loading}},
     {{"coplanar", "Model", "auto|all|off", "Faces to search for overlaps in one plane (auto: the largest)",
       for_loading}},
+    {{"file-lights", "Model", "on|off", "Whether a glTF file's own lights shine (on)", for_loading}},
     {{"double-sided", "Model", "", "Show the back faces that single-sided materials hide", for_loading}},
     {{"point-size", "Model", "PIXELS", "Width of points (2)"}},
     {{"cull", "Model", "none|back|front", "Faces to leave out (none)"}},
@@ -71,8 +79,11 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"light", "Look", "X,Y,Z", "One white light from this direction (studio lights)"}},
     {{"ambient", "Look", "A", "Ambient light (0.3 for pbr, else 0.15)"}},
     {{"shadows", "Look", "", "Cast shadows"}},
+    {{"trace", "Look", "", "Follow rays, for reflections, glass and bounced light; implies --shadows"}},
     {{"ao", "Look", "", "Ambient occlusion"}},
     {{"ground", "Look", "", "A floor that shows only the shadow"}},
+    {{"turn", "Look", "camera|model",
+      "What turns for views and turntables; with model, the light stays with the camera (camera)"}},
     {{"edges", "Look", "", "Draw the polygons' edges"}},
     {{"filter", "Look", "nearest|bilinear|trilinear|anisotropic", "Texture filter (trilinear)"}},
     {{"depth", "Data", "FILE", "Distance along the view axis, as .npy or .png"}},
@@ -119,7 +130,10 @@ std::span<const SettingInfo> compare_settings() { return comparison_settings; }
 std::optional<std::string_view> detail::conflict(std::string_view a, std::string_view b) {
     const Flag first = flag_named(a), second = flag_named(b);
     if (first.chooses.empty() || first.chooses != second.chooses || first.way == second.way) return std::nullopt;
-    if ((a == "up" || b == "up") && first.way + second.way == 1) return std::nullopt;  // it suits angles too
+    const auto takes_up = [](std::string_view name) {
+        return name == "azimuth" || name == "elevation" || name == "views";
+    };
+    if ((a == "up" && takes_up(b)) || (b == "up" && takes_up(a))) return std::nullopt;
     return first.chooses;
 }
 

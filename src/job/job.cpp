@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <future>
+#include <list>
 
 #include "base/diagnostics.hpp"
 #include "base/parallel.hpp"
@@ -10,6 +11,7 @@
 #include "job/job_outputs.hpp"
 #include "job/own_picture.hpp"
 #include "job/setting_readers.hpp"
+#include "job/views.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
 
@@ -35,7 +37,8 @@ int frame_count(double seconds, double frames_per_second) {
 /// The default name of chair.obj's picture becomes chair.obj.png, if chair.png may be its lost texture.
 Job with_safe_name(Job job, const Scene& scene, JobResult& result) {
     if (!job.output.empty() || job.input == "-" || read_settings(result.settings).is_on("no-color")) return job;
-    const fs::path picture = JobOutputs(job, result.settings).paths(0).front();
+    const fs::path picture =
+        JobOutputs(job, result.settings, 1, series_of(result.settings, scene.source.variants).front()).paths(0).front();
     const auto is_picture = [&](const fs::path& input) { return is_same_file(input, picture); };
     if (!is_likely_own_picture(picture, job.input, [&] { return scene; }) ||
         std::ranges::any_of(scene.source.files, is_picture))
@@ -46,52 +49,93 @@ Job with_safe_name(Job job, const Scene& scene, JobResult& result) {
     return job;
 }
 
-void render_frames(Scene& scene, const Job& job, Renderer& renderer, const JobControl& control, JobResult& result) {
-    const std::function<void(int, int)>& progress = control.progress;
-    const SettingValues values = read_settings(result.settings);
-    const std::optional<std::size_t> animation =
-        naming(job.input.string(), [&] { return played_animation(scene, values); });
-    JobOutputs outputs(
-        job, result.settings,
-        animation ? frame_count(scene.animations[*animation].seconds, values.number("fps").value_or(1)) : 1);
-    std::vector<fs::path> inputs = files_read_by(result.settings);
-    inputs.insert(inputs.end(), scene.source.files.begin(), scene.source.files.end());
-    outputs.check_against(inputs);
-
-    CameraRig rig = make_camera(scene, result.settings);
-    RenderOptions options = make_render_options(result.settings);
-    options.progress = job.progress;
-    outputs.adapt(options);
-    const bool is_strict = values.is_on("strict"), has_pixels = !outputs.is_svg || outputs.paths(0).size() > 1;
-
-    // Each frame is encoded and written while the next is drawn.
-    std::array<Frame, 2> frames;
-    ThreadPool encoders(renderer.threads());
-    std::future<void> writing;
-    for (int number = 0; number < outputs.frames; ++number) {
-        Frame& frame = frames[number % 2];
-        if (animation) scene.pose(*animation, number / outputs.frames_per_second);
-        if (animation && values.has("camera")) rig = make_camera(scene, result.settings);
-        const Camera camera = rig.turned(values.has("turntable") ? 360.0 * number / outputs.frames : 0);
-        if (has_pixels) renderer.render(scene, camera, options, frame);
-        if (is_strict) fail_on_warnings(frame.warnings);
-        for (const Warning& warning : frame.warnings) add_warning(result.warnings, warning);
-        if (number == 0) result.notes.insert(result.notes.end(), frame.notes.begin(), frame.notes.end());
-        result.stats = frame.stats;
-        std::string svg = outputs.is_svg ? encode_svg(scene, camera, options) : "";
-
-        if (writing.valid()) writing.get();
-        if (progress) progress(number, outputs.frames);
-        const bool is_last = number + 1 == outputs.frames;
-        writing = std::async(is_last ? std::launch::deferred : std::launch::async | std::launch::deferred,
-                             [&, number, drawn = &frame, text = std::move(svg)] {
-                                 encoders.run([&] { outputs.write(number, *drawn, text, control.on_written); });
-                             });
-        std::ranges::copy(outputs.paths(number), std::back_inserter(result.outputs));
+/// Draws and writes all of a job's series: for each variant and view, every frame.
+class JobRun {
+public:
+    JobRun(const Job& job, const Scene& scene, Renderer& renderer, const JobControl& control, JobResult& result)
+        : renderer_(renderer),
+          control_(control),
+          result_(result),
+          values_(read_settings(result.settings)),
+          animation_(naming(job.input.string(), [&] { return played_animation(scene, values_); })),
+          encoders_(renderer.threads()) {
+        const int frames =
+            animation_ ? frame_count(scene.animations[*animation_].seconds, values_.number("fps").value_or(1)) : 1;
+        std::vector<fs::path> inputs = files_read_by(result.settings);
+        inputs.insert(inputs.end(), scene.source.files.begin(), scene.source.files.end());
+        const std::vector<SeriesName> series = series_of(result.settings, scene.source.variants);
+        for (const SeriesName& name : series) {
+            const JobOutputs& outputs = outputs_.emplace_back(job, result.settings, frames, name);
+            outputs.check_marks(series.front().variant != series.back().variant,
+                                series.front().view != series.back().view);
+            outputs.check_against(inputs);
+        }
+        total_ = static_cast<int>(series.size()) * outputs_.front().frames;
+        options_ = make_render_options(result.settings);
+        options_.progress = job.progress;
+        outputs_.front().adapt(options_);
     }
-    writing.get();
-    if (progress) progress(outputs.frames, outputs.frames);
-}
+
+    void draw(std::vector<Scene>& variants) {
+        const std::vector<CameraRig> rigs = make_cameras(variants.front(), result_.settings);
+        const Viewport whole{0, 0, static_cast<double>(options_.width), static_cast<double>(options_.height)};
+        for (const CameraRig& rig : rigs)
+            result_.cameras.push_back(settings_of(rig.camera, options_.viewport.value_or(whole)));
+        auto outputs = outputs_.begin();
+        for (Scene& scene : variants) {
+            for (const CameraRig& rig : rigs) draw_series(scene, rig, *outputs++);
+        }
+        writing_.get();
+        if (control_.progress) control_.progress(total_, total_);
+    }
+
+private:
+    void draw_series(Scene& scene, const CameraRig& start, JobOutputs& outputs) {
+        const bool has_pixels = !outputs.is_svg || outputs.paths(0).size() > 1;
+        for (int number = 0; number < outputs.frames; ++number, ++done_) {
+            if (animation_) scene.pose(*animation_, number / outputs.frames_per_second);
+            const CameraRig rig = animation_ && values_.has("camera") ? make_camera(scene, result_.settings) : start;
+            const Camera camera = rig.turned(values_.has("turntable") ? 360.0 * number / outputs.frames : 0);
+            RenderOptions options = options_;
+            turn_light(scene, values_, rig, camera, options);
+            Frame& frame = frames_[done_ % 2];
+            if (has_pixels) renderer_.render(scene, camera, options, frame);
+            record(frame);
+            write(outputs, number, frame, outputs.is_svg ? encode_svg(scene, camera, options) : "");
+        }
+    }
+
+    void record(const Frame& frame) {
+        if (values_.is_on("strict")) fail_on_warnings(frame.warnings);
+        for (const Warning& warning : frame.warnings) add_warning(result_.warnings, warning);
+        if (done_ == 0) result_.notes.insert(result_.notes.end(), frame.notes.begin(), frame.notes.end());
+        result_.stats = frame.stats;
+    }
+
+    /// Each frame is encoded and written while the next is drawn.
+    void write(JobOutputs& outputs, int number, const Frame& frame, std::string svg) {
+        if (writing_.valid()) writing_.get();
+        if (control_.progress) control_.progress(done_, total_);
+        const bool is_last = done_ + 1 == total_;
+        writing_ = std::async(is_last ? std::launch::deferred : std::launch::async | std::launch::deferred,
+                              [this, &outputs, number, &frame, text = std::move(svg)] {
+                                  encoders_.run([&] { outputs.write(number, frame, text, control_.on_written); });
+                              });
+        std::ranges::copy(outputs.paths(number), std::back_inserter(result_.outputs));
+    }
+
+    Renderer& renderer_;
+    const JobControl& control_;
+    JobResult& result_;
+    SettingValues values_;
+    std::optional<std::size_t> animation_;
+    std::list<JobOutputs> outputs_;
+    RenderOptions options_;
+    int done_ = 0, total_ = 0;
+    std::array<Frame, 2> frames_;
+    ThreadPool encoders_;
+    std::future<void> writing_;  // last, so that it ends before what it uses
+};
 
 }  // namespace
 
@@ -101,8 +145,9 @@ JobResult detail::run_controlled_job(const Job& job, Renderer* renderer, const J
     Stopwatch total(&result.total_ms), loading(&result.load_ms);
     // Wrong flags and names are caught before a long load.
     check_settings(job.settings);
-    JobOutputs::check_names(job);
-    Scene scene = load_scene_with(job.input, job.settings);
+    JobOutputs(job, job.settings).check_marks(false, read_views(read_settings(job.settings)).size() > 1);
+    std::vector<Scene> variants = load_variants_with(job.input, job.settings);
+    Scene& scene = variants.front();
     for (const std::string_view name : control.ignored_scene_settings) scene.source.settings.erase(std::string(name));
     // A picture that is asked for by name outweighs a scene file's wish for none.
     if (!job.output.empty()) scene.source.settings.erase("no-color");
@@ -112,9 +157,8 @@ JobResult detail::run_controlled_job(const Job& job, Renderer* renderer, const J
     result.settings = merge_settings(scene.source.settings, job.settings);
 
     std::optional<Renderer> own;
-    render_frames(scene, with_safe_name(job, scene, result),
-                  renderer != nullptr ? *renderer : own.emplace(make_renderer_options(result.settings)), control,
-                  result);
+    if (renderer == nullptr) renderer = &own.emplace(make_renderer_options(result.settings));
+    JobRun(with_safe_name(job, scene, result), scene, *renderer, control, result).draw(variants);
     total.switch_to(nullptr);
     return result;
 }

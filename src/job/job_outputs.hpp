@@ -10,14 +10,26 @@ namespace rastile::detail {
 /// Told of each file of a job, with its new bytes, just before they replace the old ones.
 using OnWritten = std::function<void(const fs::path&, std::string_view)>;
 
-/// The files that a job writes.
+/// Which of a job's series of frames is meant. Each name is empty unless the job has that kind of series.
+struct SeriesName {
+    std::string variant{}, view{};
+};
+
+/// All of a job's, by variant and then by view. `variants` are the model's own names.
+std::vector<SeriesName> series_of(const Settings& settings, const std::vector<std::string>& variants);
+
+/// What follows the stem in a name that is chosen for the user.
+std::string series_marks(const Settings& settings);
+
+/// The files of one series.
 class JobOutputs {
 public:
     /// Throws if a name is unusable. `settings` are the job's, or those merged with the scene file's.
     /// `animation_frames` counts with "fps", once the scene is known.
-    JobOutputs(const Job& job, const Settings& settings, int animation_frames = 1);
+    JobOutputs(const Job& job, const Settings& settings, int animation_frames = 1, const SeriesName& series = {});
 
-    static void check_names(const Job& job) { [[maybe_unused]] const JobOutputs outputs(job, job.settings); }
+    /// Throws unless the names tell the series apart.
+    void check_marks(bool has_variants, bool has_views) const;
 
     /// The picture's, and then the data files'. An animated picture counts for the last frame.
     std::vector<fs::path> paths(int frame) const;
@@ -36,16 +48,18 @@ private:
     struct Output {
         std::string setting;  ///< Empty for the picture.
         std::string pattern;
+        std::string given{};  ///< Before the series' names were put in.
     };
 
-    void add_picture(const Job& job, bool has_frames);
+    void add_picture(const Job& job, const Settings& settings, bool has_frames);
+    std::string with_series(const Job& job, const Settings& settings, const SeriesName& series, std::string name) const;
     bool is_written(const Output& output, int frame) const {
         return !is_animated || !output.setting.empty() || frame + 1 == frames;
     }
     std::size_t literal_length(const std::string& pattern) const {
         return pattern.starts_with(stem_) ? stem_.size() : 0;
     }
-    bool has_frame_mark(const std::string& pattern) const;
+    bool has_mark(const std::string& pattern, std::string_view mark) const;
     fs::path path_of(const Output& output, int frame) const;
     std::string encode(const Output& output, const Frame& frame, const std::string& svg);
 
@@ -54,8 +68,11 @@ private:
     ImageFormat format_ = ImageFormat::png;
     ImageOptions image_options_;
     std::optional<double> depth_scale_;
-    std::optional<WebpAnimation> animation_;
+    std::unique_ptr<WebpAnimation> animation_;
 };
+
+/// The outputs of each series of a batch's job. It looks into the model only if they depend on its variants.
+std::vector<JobOutputs> planned_outputs(const Job& job, int animation_frames = 1);
 
 /// What a batch needs of a job beyond `run_job`.
 struct JobControl {

@@ -15,5 +15,7 @@ ImageOptions read_image_options(const SettingValues& values);
 void check_camera_settings(const SettingValues& values);
 /// The first, unless one is named. Throws if there is no such animation.
 std::size_t chosen_animation(const Scene& scene, const SettingValues& values);
+/// `load_scene_with`, once for each variant if the settings ask for each.
+std::vector<Scene> load_variants_with(const std::filesystem::path& path, const Settings& settings);
 
 }  // namespace rastile::detail

@@ -57,6 +57,7 @@ RenderOptions read_render_options(const SettingValues& values) {
     read_float("exposure", -30, 30, options.exposure);
 
     options.shadows = values.is_on("shadows");
+    options.trace = values.is_on("trace");
     options.ao = values.is_on("ao");
     options.ground = values.is_on("ground");
     options.edges = values.is_on("edges");
@@ -73,6 +74,16 @@ RenderOptions read_render_options(const SettingValues& values) {
 bool has_pose(const Settings& settings) {
     return std::ranges::any_of(std::array{"eye", "target", "camera-to-world", "extrinsics", "up"},
                                [&](const char* name) { return settings.contains(name); });
+}
+
+/// What the command does to a model that it has loaded.
+void arrange(Scene& scene, const fs::path& path, const Settings& settings) {
+    if (scene.source.format == "STL" && !has_pose(settings) && !settings.contains("up-axis"))
+        scene.instances.front().model_to_world = upright(UpAxis::z);
+    if (has_pose(settings)) std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "z-up"; });
+    // So many files are Blender's that only `info` brings this up.
+    std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "linear-colors"; });
+    naming(path.string(), [&] { pose_scene(scene, merge_settings(scene.source.settings, settings)); });
 }
 
 }  // namespace
@@ -131,6 +142,8 @@ void check_settings(const Settings& settings) {
     values.number_between("depth-scale", 1e-12, 1e12);
     values.number("time");
     values.flag("quiet");
+    values.flag("each-variant");
+    values.choice<bool>("turn");
     for (const char* name : {"environment", "animation", "camera"}) values.text(name);
 }
 
@@ -156,6 +169,7 @@ LoadOptions make_load_options(const Settings& settings) {
                         .variant = values.text("variant").value_or(""),
                         .defer_textures = values.is_on("no-color")};
     if (const auto is_off = values.choice<bool>("vertex-colors")) options.vertex_colors = !*is_off;
+    if (const auto is_off = values.choice<bool>("file-lights")) options.file_lights = !*is_off;
     return options;
 }
 
@@ -188,13 +202,21 @@ RenderOptions make_render_options(const Settings& settings) {
 Scene load_scene_with(const fs::path& path, const Settings& settings) {
     check_settings(settings);
     Scene scene = load_scene(path, make_load_options(settings));
-    if (scene.source.format == "STL" && !has_pose(settings) && !settings.contains("up-axis"))
-        scene.instances.front().model_to_world = upright(UpAxis::z);
-    if (has_pose(settings)) std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "z-up"; });
-    // So many files are Blender's that only `info` brings this up.
-    std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "linear-colors"; });
-    naming(path.string(), [&] { pose_scene(scene, merge_settings(scene.source.settings, settings)); });
+    arrange(scene, path, settings);
     return scene;
+}
+
+std::vector<Scene> detail::load_variants_with(const fs::path& path, const Settings& settings) {
+    check_settings(settings);
+    const LoadOptions options = make_load_options(settings);
+    std::vector<Scene> scenes(1);
+    if (read_settings(settings).is_on("each-variant")) {
+        scenes = load_each_variant(path, options);
+    } else {
+        scenes[0] = load_scene(path, options);
+    }
+    for (Scene& scene : scenes) arrange(scene, path, settings);
+    return scenes;
 }
 
 void pose_scene(Scene& scene, const Settings& settings) {

@@ -16,6 +16,11 @@ struct BoxOf {
     Vector corner(int index) const {
         return {index & 1 ? high.x : low.x, index & 2 ? high.y : low.y, index & 4 ? high.z : low.z};
     }
+    auto longest_side() const { return glm::max(glm::max(high.x - low.x, high.y - low.y), high.z - low.z); }
+    bool touches(const BoxOf& other) const {
+        return low.x <= other.high.x && low.y <= other.high.y && low.z <= other.high.z && other.low.x <= high.x &&
+               other.low.y <= high.y && other.low.z <= high.z;
+    }
     void add(const Vector& point) { add({point, point}); }
     void add(const BoxOf& other) {
         low = glm::min(low, other.low);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/fail.hpp"
+#include "base/portable_math.hpp"
 #include "base/srgb.hpp"
 #include "texture/mip_chain.hpp"
 
@@ -21,6 +22,16 @@ bool is_black_and_shiny(const Material& material, const glm::vec3& color, const 
 
 float metallic_of(const Material& material, bool is_mirror) {
     return within(material.metallic.value_or(is_mirror ? 1.0F : 0.0F), 0, 1);
+}
+
+glm::vec3 absorption_of(const Transmission& volume) {
+    if (!(volume.attenuation_distance > 0 && volume.attenuation_distance < 1e30F)) return glm::vec3(0);
+    const glm::vec3 left = srgb_to_linear(volume.attenuation_color);
+    const auto rate = [&](float channel) {
+        return (channel < 1 ? -binary_log(std::max(channel, 1e-10F)) * std::numbers::ln2 : 0) /
+               volume.attenuation_distance;
+    };
+    return {rate(left.r), rate(left.g), rate(left.b)};
 }
 
 AlphaUse use_of(AlphaMode mode, float cutoff, const AlphaProfile& alpha) {
@@ -62,6 +73,7 @@ LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     metallic = metallic_of(material, is_mirror);
     transmits = transmits_light(material);
     clearness = clearness_of(material);
+    if (transmits) absorption = absorption_of(material.transmission);
 
     for_each_map(material, [&](const TextureMap& map) {
         if (map.uv_set > 3 || map.channel > 3)

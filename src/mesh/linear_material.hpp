@@ -67,11 +67,13 @@ struct LinearMaterial {
     bool has_maps = false;   ///< Other than for colour, opacity and normals.
     bool transmits = false;
     float clearness = 0;                    ///< See `clearness_of`.
+    glm::vec3 absorption{0};                ///< Inside its volume, for each unit of the world.
     AlphaUse color_alpha = AlphaUse::none;  ///< Of the colour map and the vertices together.
     AlphaUse opacity_alpha = AlphaUse::none;
     bool reads_color_alpha = false;  ///< The colour map counts in `color_alpha`.
 
     bool is_translucent() const { return opacity < 1 || std::max(color_alpha, opacity_alpha) > AlphaUse::cuts; }
+    bool bounds_volume() const { return transmits && source->transmission.thickness > 0; }
     bool is_solid() const { return opacity == 1 && std::max(color_alpha, opacity_alpha) == AlphaUse::none; }
 };
 

@@ -12,28 +12,22 @@ void check_stays_in_root(const fs::path& input, const LoadOptions& options) {
         fail("{}: it is a link that leads outside the asset root", input.string());
 }
 
-std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& options) {
-    Loader loader{options, Assets(nullptr, options.asset_root), true};
-    loader.assets.found.insert(path);
-    if (!options.texture.empty()) loader.assets.found.insert(options.texture);
-    try {
-        check_stays_in_root(path, options);
-        ByteSource source(path, false);
-        reader_for(source).read(source, path, loader);
-    } catch (const Error&) {
-        // Whoever loads it will report that.
-    }
-    return std::move(loader.assets.found);
-}
-
 namespace {
 
-Scene load(ByteSource& source, const fs::path& path, const LoadOptions& options, Assets assets) {
-    Loader loader{options, std::move(assets)};
+/// Reads only as far as it takes to tell what the model names.
+SceneSource survey(const fs::path& path, Loader& loader) try {
+    check_stays_in_root(path, loader.options);
+    ByteSource source(path, false);
+    return reader_for(source).read(source, path, loader).source;
+} catch (const Error&) {
+    return {};  // whoever loads it will report that
+}
+
+Scene load(ByteSource& source, const fs::path& path, Loader& loader) {
     if (loader.assets.is_on_disk() && path != "-") loader.assets.found.insert(path);
     Scene scene;
-    ThreadPool(options.threads).run([&] {
-        if (!options.texture.empty()) loader.forced_texture = loader.require_texture(options.texture);
+    ThreadPool(loader.options.threads).run([&] {
+        if (!loader.options.texture.empty()) loader.forced_texture = loader.require_texture(loader.options.texture);
         const ModelReader& model_reader = reader_for(source);
         scene = model_reader.read(source, path, loader);
         scene.source.format = model_reader.format;
@@ -47,14 +41,42 @@ Scene load(ByteSource& source, const fs::path& path, const LoadOptions& options,
     return scene;
 }
 
+Scene load_file(const fs::path& path, Loader& loader) {
+    check_stays_in_root(path, loader.options);
+    ByteSource source(path, true);
+    return load(source, path, loader);
+}
+
 }  // namespace
 
+std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& options) {
+    Loader loader{.options = options, .assets = Assets(nullptr, options.asset_root), .finds_files_only = true};
+    loader.assets.found.insert(path);
+    if (!options.texture.empty()) loader.assets.found.insert(options.texture);
+    survey(path, loader);
+    return std::move(loader.assets.found);
+}
+
+std::vector<std::string> variants_of(const fs::path& path, const LoadOptions& options) {
+    Loader loader{.options = options, .assets = Assets(nullptr, options.asset_root), .finds_files_only = true};
+    SceneSource source = survey(path, loader);
+    return std::move(source.variants);
+}
+
 Scene load_mirrored(const fs::path& path, const LoadOptions& options, const fs::path& mirror) {
-    check_stays_in_root(path, options);
-    ByteSource source(path, true);
-    Assets assets(nullptr, options.asset_root);
-    assets.mirror = mirror;
-    return load(source, path, options, std::move(assets));
+    Loader loader{.options = options, .assets = Assets(nullptr, options.asset_root)};
+    loader.assets.mirror = mirror;
+    return load_file(path, loader);
+}
+
+std::vector<Scene> load_each_variant(const fs::path& path, const LoadOptions& options) {
+    Loader loader{.options = options, .assets = Assets(nullptr, options.asset_root), .reads_each_variant = true};
+    std::vector<Scene> scenes{load_file(path, loader)};
+    for (Scene& other : loader.other_variants) {
+        other.source = scenes.front().source;
+        scenes.push_back(std::move(other));
+    }
+    return scenes;
 }
 
 }  // namespace detail
@@ -65,7 +87,8 @@ Scene load_scene(const std::filesystem::path& path, const LoadOptions& options) 
 
 Scene load_scene_from_memory(std::string_view bytes, const FileReader& read_file, const LoadOptions& options) {
     detail::ByteSource source(std::string("<memory>"), bytes);
-    return detail::load(source, {}, options, detail::Assets(&read_file, options.asset_root));
+    detail::Loader loader{.options = options, .assets = detail::Assets(&read_file, options.asset_root)};
+    return detail::load(source, {}, loader);
 }
 
 }  // namespace rastile

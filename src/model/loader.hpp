@@ -54,6 +54,10 @@ struct Loader {
                    const std::function<std::size_t(std::uint32_t)>& line_of = {});
 
     std::map<std::string, std::vector<std::string>> warned_files{};  ///< By kind.
+
+    /// A glTF file's reader returns its first variant, and puts the others here.
+    bool reads_each_variant = false;
+    std::vector<Scene> other_variants{};
 };
 
 /// Takes a model with this axis up into the world.
@@ -61,10 +65,14 @@ glm::dmat4 upright(UpAxis axis);
 
 /// `load_scene`, for files that were copied below `mirror`. See `Assets::mirror`.
 Scene load_mirrored(const fs::path& path, const LoadOptions& options, const fs::path& mirror);
+/// The model in each of its `SceneSource::variants`, or as it is if it has none.
+std::vector<Scene> load_each_variant(const fs::path& path, const LoadOptions& options);
 /// An input may lie anywhere, but this throws if it is named inside the asset root and a link takes it out.
 void check_stays_in_root(const fs::path& input, const LoadOptions& options);
 
 /// The files that loading `path` would read, as far as they can be told. It never throws for a faulty model.
 std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& options);
+/// Likewise, the names of its variants.
+std::vector<std::string> variants_of(const fs::path& path, const LoadOptions& options);
 
 }  // namespace rastile::detail

@@ -5,6 +5,8 @@
 #include "base/parallel.hpp"
 #include "base/standard_floats.hpp"
 #include "bindings.hpp"
+#include "job/setting_readers.hpp"
+#include "job/views.hpp"
 #include "live_scene.hpp"
 
 namespace rastile::python {
@@ -79,9 +81,9 @@ struct FrameCamera {
     Camera camera;
     Viewport viewport;
 
-    static FrameCamera of(const Scene& scene, const Settings& settings, const RenderOptions& options) {
+    static FrameCamera of(const Camera& camera, const RenderOptions& options) {
         const Viewport whole{0, 0, static_cast<double>(options.width), static_cast<double>(options.height)};
-        return {make_camera(scene, settings).camera, options.viewport.value_or(whole)};
+        return {camera, options.viewport.value_or(whole)};
     }
 };
 
@@ -161,7 +163,7 @@ private:
     std::vector<std::pair<std::vector<Warning>, std::vector<Warning>>> messages_;
 };
 
-/// One frame for each of `varying`, which holds the settings of its camera and moment.
+/// One frame for each of `varying`, which holds the settings of its camera and moment, in each view.
 py::dict render(LiveScene& live, const Settings& shared, const std::vector<Settings>& varying, const Request& request) {
     const std::shared_ptr<const Scene> scene = live.snapshot();
     check_settings(shared);
@@ -171,25 +173,34 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
     interruption.run([&] { options = options_for(common, request, interruption); });
 
     RendererOptions machine = make_renderer_options(common);
-    const bool shares_frames = varying.size() > 1 && options.width * options.height <= small_frame_pixels;
+    const std::size_t views = std::max<std::size_t>(detail::read_views(detail::read_settings(common)).size(), 1),
+                      count = views * varying.size();
+    const bool shares_frames = count > 1 && options.width * options.height <= small_frame_pixels;
     detail::ThreadPool pool(shares_frames ? machine.threads : 1);
     if (shares_frames) machine.threads = 1;
     std::vector<RendererLoan> renderers;
     renderers.reserve(pool.size());
     while (std::ssize(renderers) < pool.size()) renderers.emplace_back(machine);
 
-    FrameStack stack(varying.size(), options);
+    FrameStack stack(count, options);
     std::vector<Frame> frames(pool.size());
     const auto draw = [&](std::size_t index) {
-        const Settings settings = merge_settings(common, varying[index]);
+        const Settings settings = merge_settings(common, varying[index % varying.size()]);
         std::optional<Scene> posed;
         if (settings.contains("animation") || settings.contains("time")) pose_scene(posed.emplace(*scene), settings);
-        const FrameCamera camera = FrameCamera::of(posed ? *posed : *scene, settings, options);
+        const Scene& drawn = posed ? *posed : *scene;
+        const std::vector<CameraRig> rigs = detail::make_cameras(drawn, settings);
+        if (rigs.size() != views) detail::fail("views cannot be given together with a pose for each frame");
+        const FrameCamera camera = FrameCamera::of(rigs[index / varying.size()].camera, options);
+        RenderOptions own = options;
+        if (settings.contains("turn"))
+            detail::turn_light(drawn, detail::read_settings(settings),
+                               make_camera(drawn, merge_settings(common, varying.front())), camera.camera, own);
         const int worker = detail::worker_index();
-        renderers[worker].get().render(posed ? *posed : *scene, camera.camera, options, frames[worker]);
+        renderers[worker].get().render(drawn, camera.camera, own, frames[worker]);
         stack.put(index, frames[worker], camera);
     };
-    interruption.run([&] { pool.run([&] { detail::parallel_for(varying.size(), 1, draw); }); });
+    interruption.run([&] { pool.run([&] { detail::parallel_for(count, 1, draw); }); });
     return stack.take();
 }
 
@@ -215,8 +226,8 @@ py::array project(LiveScene& live, const Settings& given, const Array<double>& p
     const std::shared_ptr<const Scene> scene = live.snapshot();
     check_settings(given);
     const Settings settings = merge_settings(scene->source.settings, given);
-    const FrameCamera view =
-        FrameCamera::of(*scene, settings, make_render_options(merge_settings(settings, {{"no-color", "true"}})));
+    const FrameCamera view = FrameCamera::of(make_camera(*scene, settings).camera,
+                                             make_render_options(merge_settings(settings, {{"no-color", "true"}})));
     const Pipeline pipeline(view.camera, view.viewport, {.pixel_center = ScreenConvention::PixelCenter::integer});
     std::vector<double> pixels;
     for (const double* xyz = points.data(); xyz + 3 <= points.data() + points.size(); xyz += 3) {
@@ -235,6 +246,7 @@ void bind_drawing(py::module_& module) {
     using CameraBytes = std::array<char, sizeof(FrameCamera)>;
     py::class_<FrameCamera>(module, "Camera")
         .def("unproject", unproject)
+        .def("settings", [](const FrameCamera& view) { return detail::settings_of(view.camera, view.viewport); })
         .def(py::pickle(
             [](const FrameCamera& camera) { return py::bytes(reinterpret_cast<const char*>(&camera), sizeof(camera)); },
             [](const py::bytes& state) {

@@ -1,6 +1,7 @@
 #include <glm/gtc/type_ptr.hpp>
 
 #include "bindings.hpp"
+#include "job/setting_readers.hpp"
 #include "live_scene.hpp"
 #include "model/loader.hpp"
 #include "model/scene_file/scene_description.hpp"
@@ -127,7 +128,11 @@ void bind_scenes(py::module_& module) {
 
     module.def(
         "load",
-        [](const fs::path& path, const Settings& settings) { return LiveScene(load_scene_with(path, settings)); },
+        [](const fs::path& path, const Settings& settings) {
+            std::vector<LiveScene> variants;
+            for (Scene& scene : detail::load_variants_with(path, settings)) variants.emplace_back(std::move(scene));
+            return variants;
+        },
         WithoutGil());
     module.def(
         "load_as_it_is",

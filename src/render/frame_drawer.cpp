@@ -19,6 +19,12 @@ Viewport backdrop_viewport(const ViewportTransform& viewport) {
     return {0, 0, size.x, size.y};
 }
 
+/// A large picture's pixels are too small for the steps of an edge in a mirror to show.
+int traced_samples_for(const PixelRect& viewport) {
+    constexpr double large = 1.5e6;
+    return static_cast<double>(viewport.width) * viewport.height > large ? 2 : max_samples;
+}
+
 void add_notes(const LightRig& rig, const ShadingContext& context, const CameraTransform& camera,
                std::vector<Warning>& notes) {
     const auto note = [&](const char* kind, std::string message) {
@@ -59,7 +65,8 @@ void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOpt
     if (work.visible.empty()) return frame.warnings.push_back(explain_empty_frame(draws_, work.view));
 
     if (work.plan.shadow_maps > 0) draw_shadow_maps(work);
-    if (work.plan.sky_shadows) draw_sky_shadows(work);
+    if (work.plan.probes) prepare_probes(work);
+    if (work.plan.sun_shadow) draw_sun_shadow(work);
     if (work.plan.ground_shadow) draw_ground_shadow(work);
     if (work.plan.backdrop) draw_backdrop(work);
     if (work.plan.occlusion) draw_occlusion(work);
@@ -109,7 +116,8 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
     const bool is_under_sky = environment && options.shader.internals().needs.environment;
     rig_.place(scene, options, view.pipeline.camera, is_under_sky);
     sky_ = {.maps = environment.internals().get(),
-            .turn = {cos_degrees(options.environment_rotation), sin_degrees(options.environment_rotation)},
+            .turn = glm::mat3(
+                multiply(glm::dmat4(options.environment_axes), rotation({0, 1, 0}, options.environment_rotation))),
             .intensity = options.environment_intensity};
     ShadingContext context{
         .simd = simd_,
@@ -124,6 +132,8 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
         .edges = options.edges,
         .environment = environment ? &sky_ : nullptr,
         .is_under_sky = is_under_sky,
+        .traces = is_under_sky && options.trace && options.color && !draws_.box.empty(),
+        .most_traced_samples = traced_samples_for(view.pipeline.viewport.pixels()),
         .exposure = options.exposure == 0 ? 1 : static_cast<float>(power(2, options.exposure)),
         .maps_tones = options.tone_map == ToneMap::neutral,
         .background = linear_background(options),
@@ -143,10 +153,12 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
 FrameDrawer::Plan FrameDrawer::make_plan(const RenderOptions& options, bool is_under_sky) const {
     const Needs& needs = options.shader.internals().needs;
     if (!options.color || draws_.box.empty() || !(needs.lighting || options.ground)) return {};
+    const bool has_probes = is_under_sky && options.shadows;
     return {.shadow_maps = static_cast<int>(rig_.casters.size()),
-            .sky_shadows = is_under_sky && options.shadows,
-            .ground_shadow = is_under_sky && options.ground,
-            .backdrop = is_under_sky && draws_.transmits,
+            .probes = has_probes,
+            .sun_shadow = has_probes && sky_.maps->rays().sun,
+            .ground_shadow = options.ground && (is_under_sky || rig_.is_studio),
+            .backdrop = is_under_sky && draws_.transmits && !options.trace,
             .occlusion = options.ao};
 }
 
@@ -160,15 +172,24 @@ void FrameDrawer::draw_shadow_maps(Work& work) {
     }
 }
 
-void FrameDrawer::draw_sky_shadows(Work& work) {
+void FrameDrawer::prepare_probes(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
-    sky_shadows_.draw(pass_, work.context, work.environment, work.progress, sky_);
+    probes_.prepare(pass_, work.environment, rig_.lights, work.view, work.progress, work.context);
+}
+
+void FrameDrawer::draw_sun_shadow(Work& work) {
+    const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
+    const SkyLight sun = work.context.probes->sky.value().sun.value();
+    sun_ = {.direction = sun.direction,
+            .color = sun.flux * std::numbers::inv_pi_v<float>,
+            .shadow = &sun_shadow_.draw(pass_, work.context, work.view, {.from = sun.direction}, work.progress)};
+    work.context.sun = &sun_;
 }
 
 void FrameDrawer::draw_ground_shadow(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
-    work.context.ground_shadow =
-        &ground_shadow_.draw(pass_, work.context, work.environment, work.scene, work.view, work.progress);
+    work.context.ground_shadow = &ground_shadow_.draw(pass_, work.context, work.environment, sky_, rig_.lights,
+                                                      work.scene, work.view, work.progress);
 }
 
 /// It spans the whole viewport even for a crop, whose glass can show what lies outside it.

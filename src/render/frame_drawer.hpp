@@ -3,6 +3,7 @@
 #include "render/destination.hpp"
 #include "render/light/ground_shadow_pass.hpp"
 #include "render/light/light_rig.hpp"
+#include "render/light/probe_pass.hpp"
 #include "render/light/shadow_pass.hpp"
 #include "shading/backdrop.hpp"
 #include "shading/occlusion.hpp"
@@ -22,10 +23,11 @@ private:
     /// The passes that come before the picture.
     struct Plan {
         int shadow_maps = 0;
-        bool sky_shadows = false, ground_shadow = false, backdrop = false, occlusion = false;
+        bool probes = false, sun_shadow = false, ground_shadow = false, backdrop = false, occlusion = false;
 
         int pass_count() const {
-            return 1 + shadow_maps + int{sky_shadows} + int{ground_shadow} + int{backdrop} + int{occlusion};
+            return 1 + shadow_maps + int{probes} + int{sun_shadow} + int{ground_shadow} + int{backdrop} +
+                   int{occlusion};
         }
     };
     struct Work;
@@ -38,7 +40,8 @@ private:
     Plan make_plan(const RenderOptions& options, bool is_under_sky) const;
 
     void draw_shadow_maps(Work& work);
-    void draw_sky_shadows(Work& work);
+    void prepare_probes(Work& work);
+    void draw_sun_shadow(Work& work);
     void draw_ground_shadow(Work& work);
     void draw_backdrop(Work& work);
     void draw_occlusion(Work& work);
@@ -53,7 +56,9 @@ private:
     LightRig rig_;
     EnvironmentLighting sky_;
     std::vector<ShadowPass> shadows_;  // one for each light that casts
-    SkyShadowPass sky_shadows_;
+    ProbePass probes_;
+    PlacedLight sun_;
+    ShadowPass sun_shadow_;
     GroundShadowPass ground_shadow_;
     OcclusionMap occlusion_;
     Backdrop backdrop_;

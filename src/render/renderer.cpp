@@ -38,6 +38,12 @@ Scene posed(const Scene& scene, const std::function<glm::vec3(const Vertex&)>& h
     return result;
 }
 
+RenderOptions as_traced(RenderOptions options, const Scene& scene) {
+    options.shadows = true;
+    if (!options.environment.value_or(scene.environment)) options.environment = Environment::studio();
+    return options;
+}
+
 void check_options(const RenderOptions& options) {
     SamplePattern::standard(options.samples);
     if (options.ambient && !(*options.ambient >= 0 && std::isfinite(*options.ambient)))
@@ -49,6 +55,11 @@ void check_options(const RenderOptions& options) {
     check("exposure", options.exposure, -30, 30);
     check("environment's intensity", options.environment_intensity, 0, 1e6F);
     check("environment's rotation", options.environment_rotation, -1e6F, 1e6F);
+    const glm::dmat4 axes(options.environment_axes), product = multiply(axes, glm::transpose(axes));
+    for (int axis = 0; axis < 3; ++axis) {
+        if (!(glm::length(product[axis] - glm::dmat4(1)[axis]) < 1e-4))
+            fail("the environment's axes must be a rotation");
+    }
 }
 
 }  // namespace
@@ -73,9 +84,11 @@ public:
         StandardFloats floats_;
     };
 
-    void render(const Scene& scene, const Camera& camera, const RenderOptions& options, const Destination& destination,
+    void render(const Scene& scene, const Camera& camera, const RenderOptions& given, const Destination& destination,
                 Frame& frame) {
-        check_options(options);
+        check_options(given);
+        const std::optional<RenderOptions> traced = given.trace ? std::optional(as_traced(given, scene)) : std::nullopt;
+        const RenderOptions& options = traced ? *traced : given;
         const auto draw = [&](const Scene& drawn) {
             is_pinhole(camera.distortion) ? drawer_.draw(drawn, camera, options, destination, frame)
                                           : distorted_.draw(drawer_, drawn, camera, options, destination, frame);

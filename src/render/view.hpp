@@ -17,6 +17,7 @@ struct View {
     /// Materials that let more than this share of light through are left out.
     float most_transmission = 1;
     float least_opacity = 0.5F;  ///< For `Translucency::solid_if_dense`.
+    bool sees_lines = true;
 
     /// The faces of a part that it leaves out.
     Cull cull_for(std::uint32_t part, const LinearMaterial& material) const {

@@ -78,6 +78,7 @@ std::span<const SetupTriangle> VisibilityPass::set_up(Worker& worker, const Bran
     const Cluster& cluster = cluster_of(branch);
     const LinearMaterial& material = viewed.instance->material(cluster.part);
     if (material.clearness > view_->most_transmission) return {};
+    if (!view_->sees_lines && primitive_of(cluster.part) == Primitive::line) return {};
     const SetupRules rules{.origin = {view_->area.x, view_->area.y},
                            .scissor = scissor,
                            .sample_margin = SamplePattern::standard(samples).margin,

@@ -71,8 +71,9 @@ public:
     bool has_drawn() const;
     double* timer(double& total_ms) const { return detailed_stats_ ? &total_ms : nullptr; }
 
-private:
     Worker& this_worker() { return *workers_[worker_index()]; }
+
+private:
     /// The branch itself, or for an instance, the root of its own tree.
     Branch entered(const Branch& branch, Arena<ViewedTree>& store) const;
     std::span<const SetupTriangle> set_up(Worker& worker, const Branch& branch, const PixelBox& scissor, int samples,

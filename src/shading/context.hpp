@@ -14,6 +14,8 @@ struct BackgroundPicture;
 struct EnvironmentLighting;
 struct GroundShadow;
 struct OcclusionMap;
+class ProbeField;
+class RayScene;
 struct ShadowMap;
 
 /// Light that arrives is held to this, which is white on any surface, so that no product of it can overflow.
@@ -50,6 +52,13 @@ struct ShadingContext {
     bool is_under_sky = false;                    ///< There is an environment, and the shader is lit by it.
     const GroundShadow* ground_shadow = nullptr;  ///< The environment's.
     const Backdrop* backdrop = nullptr;           ///< What shows through materials that transmit.
+    const RayScene* ray_scene = nullptr;
+    glm::vec3 eye_among_rays{0};  ///< Where the eye is in that scene's space.
+    std::span<const PlacedLight> lights_among_rays{};
+    const ProbeField* probes = nullptr;  ///< The environment's shadows, and bounced light.
+    const PlacedLight* sun = nullptr;    ///< The part of the environment that has a shadow map of its own.
+    bool traces = false;
+    int most_traced_samples = max_samples;  ///< Of one fragment.
     float exposure = 1;
     bool maps_tones = true;
 

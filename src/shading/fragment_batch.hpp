@@ -29,6 +29,7 @@ struct Varying3 {
     Varying x, y, z;
 
     glm::vec3 operator[](int i) const { return {x[i], y[i], z[i]}; }
+    void set(int i, const glm::vec3& value) { x[i] = value.x, y[i] = value.y, z[i] = value.z; }
 };
 
 /// A value for each fragment or, where no map or light varies it, one for them all. Kernels read both alike.
@@ -66,11 +67,21 @@ struct Needs {
     bool material = false;     ///< Specular, emissive, shininess, roughness and metallic.
     bool lighting = false;     ///< `occlusion`, and whatever `illuminate` reads.
     bool environment = false;  ///< Under an environment: whatever its material model reads.
+    bool opacity = false;      ///< Whatever `measure_opacity` reads of ray hits.
     // Set for the material's sake, not by shaders.
-    bool vertex_color = false, tangents = false, curvature = false;
+    bool vertex_color = false, tangents = false, curvature = false, facing = false;
     unsigned more_uvs = 0;  ///< Bit n stands for `FragmentBatch::more_uvs[n]`.
     int tangent_set = 0;    ///< The UV set that tangents follow, if the mesh has none.
 };
+
+/// How a batch's surfaces come to be seen.
+enum class Sight {
+    direct,    ///< By the camera.
+    mirrored,  ///< In a mirror, or through clear glass.
+    scattered  ///< As one of many rays of a rough surface, so that no detail of them shows.
+};
+
+struct ProbeWork;
 
 struct TextureCoordinates {
     Varying u, v, du_dx, dv_dx, du_dy, dv_dy;
@@ -86,13 +97,18 @@ struct FragmentBatch {
     float model_scale = 1;  ///< The world's length of one of the model's units.
     bool has_more_uvs = false;
     bool has_tangents = false;  ///< They are the mesh's own, and do not follow a map's placement.
+    Sight sight = Sight::direct;
+    bool leaves_volume = false;       ///< They are the inner side of a volume's surface.
+    ProbeWork* probe_work = nullptr;  ///< This thread's, if the frame has probes.
 
     Varying3 position;  ///< From the eye, which keeps floats precise far from the world's origin.
     Varying distance;   ///< Along the view axis.
     Varying3 view;      ///< Toward the eye.
     Varying3 normal, face_normal, tangent, bitangent;
-    Varying3 smooth_normal;  ///< Before the normal map, for a clear coat.
+    Varying3 smooth_normal;  ///< Before the normal map, for a clear coat and for probes.
     Varying curvature;       ///< The squared change of that normal over a pixel.
+    Varying facing;          ///< −1 on back faces, and otherwise 1.
+    Varying footprint;       ///< The width of a pixel there. Only ray hits have it.
     TextureCoordinates uv;
     std::array<TextureCoordinates, 3> more_uvs;
     Varying edge_distance;  ///< To the nearest edge of the polygon, in pixels.

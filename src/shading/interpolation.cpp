@@ -233,6 +233,7 @@ void interpolate_attributes(const ShadingContext& context, const Tile& tile, con
         if (needs.vertex_color) store(triangles.color_q.at(at) * w, batch.base_color.vary(), i);
         if (needs.face_normal) store(cross(triangles.edge1, triangles.edge2), batch.face_normal, i);
         if (needs.curvature) store(curvature_of(triangles, triangles.normal_q.at(at)), batch.curvature, i);
+        if (needs.facing) store(triangles.facing(), batch.facing, i);
         if (derives_tangents) store_tangents(triangles, batch, i);
         if (needs.edge_distance) store(edge_distance(triangles, centre), batch.edge_distance, i);
         if (needs.position)

@@ -138,6 +138,8 @@ HWY_INLINE Float fade_near_frame(const GroundShadow& sky, Int x, Int y) {
 
 }  // namespace
 
+void aim_one_light(const PlacedLight& light, FragmentBatch& batch) { aim_light(light, batch); }
+
 void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch) {
     aim_light(light, batch);
     const bool is_shadowed = light.shadow != nullptr && context.surfaces_receive_shadows;
@@ -154,7 +156,7 @@ void illuminate(const ShadingContext& context, const PlacedLight& light, Fragmen
 
 void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& batch,
                   float* darkness) {
-    constexpr float shadow_strength = 0.65F, soft_shadow_strength = 0.96F;
+    constexpr float shadow_strength = 0.65F;
     std::array<std::int32_t, tile_size> pixels;
     std::iota(pixels.begin(), pixels.end(), row * tile_size);
     batch.count = tile_size, batch.pixel = pixels.data(), batch.tile_origin = tile_origin;
@@ -177,7 +179,7 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
         store(sky_blocked(*sky, load(batch.position, i)) * sky->light, &blocked[i]);
     }
     for (const PlacedLight& light : context.lights) {
-        if (light.shadow == nullptr || (sky != nullptr && light.type == Light::Type::directional)) continue;
+        if (light.shadow == nullptr || sky != nullptr) continue;
         Varying visibility;
         aim_light(light, batch);
         cast_shadow(context.rays, light, batch, visibility);
@@ -190,7 +192,7 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
     }
     for (int i = 0; i < tile_size; i += lanes) {
         const Float shadow = saturate(load(&blocked[i]) / at_least(load(&offered[i]), sky != nullptr ? 1e-20F : 0.1F));
-        Float dark = 1.0F - (1.0F - shadow * (sky != nullptr ? soft_shadow_strength : shadow_strength)) *
+        Float dark = 1.0F - (1.0F - shadow * (sky != nullptr ? GroundShadow::strength : shadow_strength)) *
                                 load(batch.occlusion, i);
         if (sky != nullptr) dark *= fade_near_frame(*sky, lane_index() + (tile_origin.x + i), tile_origin.y + row);
         store(zero_unless(load(batch.distance, i) > 0.0F, dark), darkness + i);
@@ -206,6 +208,25 @@ namespace rastile::detail {
 
 void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch) {
     RASTILE_KERNEL(context.simd, illuminate)(context, light, batch);
+}
+
+Arrival arrival_from(Simd simd, const PlacedLight& light, const glm::vec3& position, FragmentBatch& scratch) {
+    scratch.count = 1;
+    for (int i = 0; i < max_lanes; ++i) scratch.position.set(i, position);
+    RASTILE_KERNEL(simd, aim_one_light)(light, scratch);
+    const bool is_far = light.type == Light::Type::directional;
+    return {scratch.light_direction[0], scratch.light_color[0],
+            is_far ? std::numeric_limits<float>::max() : glm::length(light.position - position)};
+}
+
+float GroundShadow::darkness_at(const glm::vec3& position) const {
+    constexpr float last = size - 1.001F;
+    const float x = within(position.x * texels_per_unit + eye_texel.x, 0, last),
+                y = within(position.z * texels_per_unit + eye_texel.y, 0, last);
+    const glm::ivec2 texel(x, y);
+    const glm::vec2 share = glm::vec2(x, y) - glm::vec2(texel);
+    const float *top = &blocked[texel.y * size + texel.x], *bottom = top + size;
+    return strength * glm::mix(glm::mix(top[0], top[1], share.x), glm::mix(bottom[0], bottom[1], share.x), share.y);
 }
 
 void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& scratch,

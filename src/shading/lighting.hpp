@@ -32,10 +32,21 @@ struct GroundShadow {
     /// It fades out over this many pixels inside the viewport's edges, unless the scene runs past them anyway.
     float fade_width = 1, fade_strength = 0;
     glm::ivec2 frame{0};
+
+    static constexpr float strength = 0.96F;
+    /// At a point of the floor, relative to the eye.
+    float darkness_at(const glm::vec3& position) const;
 };
 
 /// Sets the batch's `light_direction` and `light_color`.
 void illuminate(const ShadingContext& context, const PlacedLight& light, FragmentBatch& batch);
+
+struct Arrival {
+    glm::vec3 direction, color;
+    float distance;
+};
+/// What a light gives one point, without shadows.
+Arrival arrival_from(Simd simd, const PlacedLight& light, const glm::vec3& position, FragmentBatch& scratch);
 
 /// How much the floor darkens the background at each pixel of one row of a tile, from 0 to 1.
 void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& scratch,

@@ -35,7 +35,7 @@ void apply_material(const ShadingContext& context, const Needs& needs, FragmentB
     } else if (needs.base_color) {
         sampler.evaluate(material.color, maps.color_map, batch.base_color);
     }
-    if (needs.environment && maps.clearcoat.factor > 0) batch.smooth_normal = batch.normal;
+    if (needs.environment && (maps.clearcoat.factor > 0 || needs.facing)) batch.smooth_normal = batch.normal;
     if (needs.tangents && maps.normal_map.texture)
         sampler.bend_normals(maps.normal_map, maps.normal_strength, batch.normal, batch.normal);
     if (!needs.material) return;
@@ -80,12 +80,13 @@ Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshF
     const Material& maps = *material.source;
     needs.environment = needs.environment && context.environment != nullptr;
     needs.curvature = needs.environment;
+    needs.facing = needs.environment && context.probes != nullptr;
     needs.vertex_color = needs.base_color && mesh.colors;
     needs.tangents = needs.normal && maps.normal_map.texture;
     needs.tangents |= needs.environment && (maps.anisotropy.factor > 0 || maps.clearcoat.normal_map.texture);
     needs.position |= needs.environment && material.transmits;
-    const bool reads_maps =
-        needs.tangents || (needs.base_color && maps.color_map.texture) || (needs.material && material.has_maps);
+    const bool reads_maps = needs.tangents || (needs.base_color && maps.color_map.texture) ||
+                            (needs.material && material.has_maps) || (needs.opacity && !material.is_solid());
     needs.uv |= reads_maps;
     if (reads_maps && mesh.more_uvs)
         for_each_map(maps, [&](const TextureMap& map) { needs.more_uvs |= map.texture ? 1U << map.uv_set >> 1 : 0; });
@@ -100,6 +101,14 @@ Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshF
     return needs;
 }
 
+void start_batch(const DrawnInstance& instance, std::uint32_t part, int count, FragmentBatch& batch) {
+    batch.count = count;
+    batch.material = &instance.material(part);
+    if (batch.material->transmits) batch.model_scale = instance.scale();
+    batch.has_more_uvs = instance.mesh->has.more_uvs;
+    batch.has_tangents = instance.mesh->has.tangents;
+}
+
 }  // namespace
 
 void evaluate_surface(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, Needs needs,
@@ -107,14 +116,11 @@ void evaluate_surface(const ShadingContext& context, const Tile& tile, const Fra
     const DrawnInstance& instance = context.draws->at(tile.triangles[fragments.id[0]].instance);
     const MeshFeatures& mesh = instance.mesh->has;
     const std::uint32_t part = instance.part_of(fragments.draw);
-    batch.count = fragments.count;
+    start_batch(instance, part, fragments.count, batch);
     batch.pixel = fragments.pixel.data();
     batch.tile_origin = context.origin + glm::ivec2(tile.box.left, tile.box.top);
-    batch.material = &instance.material(part);
     batch.missing = &tile.missing;
-    if (batch.material->transmits) batch.model_scale = instance.scale();
-    batch.has_more_uvs = mesh.more_uvs;
-    batch.has_tangents = mesh.tangents;
+    batch.leaves_volume = false;
     const bool are_lit_points = primitive_of(part) == Primitive::point && (needs.normal || needs.face_normal);
     if (are_lit_points) needs.normal = needs.view = true;
     needs = with_prerequisites(needs, context, mesh, *batch.material);
@@ -122,6 +128,27 @@ void evaluate_surface(const ShadingContext& context, const Tile& tile, const Fra
     if (are_lit_points) RASTILE_KERNEL(context.simd, face_points_to_the_eye)(batch);
     RASTILE_KERNEL(context.simd, apply_material)(context, needs, batch);
     if (needs.lighting) look_up_occlusion(context, batch);
+}
+
+void evaluate_surface(const ShadingContext& context, std::span<const SightedPoint> points, Needs needs,
+                      FragmentBatch& batch) {
+    const SurfacePoint& first = points.front().point;
+    const DrawnInstance& instance = context.draws->place(first.instance);
+    start_batch(instance, first.triangle.part, static_cast<int>(points.size()), batch);
+    batch.leaves_volume = first.is_back && batch.material->bounds_volume();
+    needs = with_prerequisites(needs, context, instance.mesh->has, *batch.material);
+    interpolate_points(context, points, needs, batch);
+    RASTILE_KERNEL(context.simd, apply_material)(context, needs, batch);
+    batch.occlusion.fill(1);
+}
+
+void with_all_texels(FragmentBatch& batch, FunctionRef<void()> work) {
+    MissingTextures missing;
+    MissingTextures* const before = std::exchange(batch.missing, &missing);
+    for (work(); !missing.empty(); work()) {
+        for (const MipChain* texture : std::exchange(missing, {})) texture->load_wanted();
+    }
+    batch.missing = before;
 }
 
 }  // namespace rastile::detail

@@ -41,7 +41,7 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
         return 0;
     }
     // Sums are needed only where a pixel can hold more than one thing.
-    const bool needs_sums = !is_plain || program.writes_alpha || context.backdrop != nullptr ||
+    const bool needs_sums = !is_plain || program.writes_alpha || context.backdrop != nullptr || context.traces ||
                             tile->pattern->count > 1 || !tile->layers.empty();
     if (target.floats != nullptr) wide_.clear();
     if (needs_sums) {
@@ -82,9 +82,20 @@ void TileShader::shade_fragments(const ShadingContext& context, const ShaderProg
     needs.edge_distance |= draws_edges;
     evaluate_surface(context, tile, fragments, needs, batch_);
     batch_.alpha.fill(1);
-    // A user's shader never sees stand-ins for missing texels.
-    if (tile.missing.empty() || (chosen.needs.environment && context.is_under_sky)) chosen.shade(context, batch_);
+    if (context.probes != nullptr) batch_.probe_work = &probe_work();
+    if (context.traces && on_surface) {
+        if (!traced_) traced_ = std::make_unique<TracedShader>();
+        traced_->shade(context, tile, fragments, batch_);
+    } else if (tile.missing.empty() || (chosen.needs.environment && context.is_under_sky)) {
+        // A user's shader never sees stand-ins for missing texels.
+        chosen.shade(context, batch_);
+    }
     if (draws_edges) overlay_edges(context.simd, batch_);
+}
+
+ProbeWork& TileShader::probe_work() {
+    if (!probe_work_) probe_work_ = std::make_unique<ProbeWork>();
+    return *probe_work_;
 }
 
 void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels, const ColorTarget& target) {

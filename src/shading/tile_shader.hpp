@@ -4,7 +4,9 @@
 #include "shaders/built_in.hpp"
 #include "shading/data_writer.hpp"
 #include "shading/fragment_collector.hpp"
+#include "shading/probes/probe_work.hpp"
 #include "shading/resolve.hpp"
+#include "shading/trace/traced_shader.hpp"
 
 namespace rastile::detail {
 
@@ -25,6 +27,9 @@ public:
     /// From a tile of one sample a pixel.
     void write_normals(const ShadingContext& context, Tile& tile, const PixelRect& pixels, const DataTarget& target);
 
+    /// Made when it is first needed.
+    ProbeWork& probe_work();
+
 private:
     void shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
                          const FragmentList& fragments);
@@ -35,6 +40,8 @@ private:
     FragmentBatch batch_;
     TileColor color_;
     WideSums wide_;
+    std::unique_ptr<ProbeWork> probe_work_;
+    std::unique_ptr<TracedShader> traced_;
 };
 
 /// The bytes of a pixel that nothing covers.

@@ -15,8 +15,8 @@ using namespace detail;
 namespace {
 
 /// A batch writes only what it planned, and only below its own folder.
-constexpr auto settings_that_change_outputs =
-    std::to_array<std::string_view>({"turntable", "fps", "no-color", "depth", "normals", "object-ids", "triangle-ids"});
+constexpr auto settings_that_change_outputs = std::to_array<std::string_view>(
+    {"turntable", "fps", "views", "each-variant", "no-color", "depth", "normals", "object-ids", "triangle-ids"});
 
 std::vector<std::string> texts_of(const std::vector<Warning>& warnings) {
     std::vector<std::string> texts(warnings.size());
@@ -79,12 +79,14 @@ private:
     /// How many frames an animation has is known only from having drawn it.
     std::optional<int> earlier_frames() const { return earlier_ ? earlier_->frames : std::nullopt; }
 
-    std::vector<fs::path> planned_files() const {
-        const JobOutputs outputs(job_, job_.settings, std::clamp(earlier_frames().value_or(1), 1, limits::frames));
-        std::vector<fs::path> files;
-        for (int frame = 0; frame < outputs.frames; ++frame)
-            std::ranges::copy(outputs.paths(frame), std::back_inserter(files));
-        return files;
+    const std::vector<fs::path>& planned_files() const {
+        if (!planned_.empty()) return planned_;
+        for (const JobOutputs& outputs :
+             planned_outputs(job_, std::clamp(earlier_frames().value_or(1), 1, limits::frames))) {
+            for (int frame = 0; frame < outputs.frames; ++frame)
+                std::ranges::copy(outputs.paths(frame), std::back_inserter(planned_));
+        }
+        return planned_;
     }
 
     bool is_complete() const {
@@ -113,8 +115,9 @@ private:
     BatchRecord run(Renderer* renderer, Claim claim) {
         create_folder(job_.output.parent_path());
         line_.outputs.clear();
-        const auto count_frames = [&](int /*done*/, int total) {
-            if (job_.settings.contains("fps")) line_.frames = total;
+        const auto count_frames = [&](int done, int total) {
+            if (done == total && job_.settings.contains("fps"))
+                line_.frames = total / static_cast<int>(planned_outputs(job_).size());
         };
         const auto describe = [&](const fs::path& file, std::string_view bytes) {
             const std::string& digest = line_.outputs[line_.name_of(file)] = digest_of_bytes(bytes);
@@ -134,6 +137,7 @@ private:
     Resume::Skip skip_;
     std::optional<ManifestLine> earlier_;
     ManifestLine line_;
+    mutable std::vector<fs::path> planned_;
 };
 
 }  // namespace

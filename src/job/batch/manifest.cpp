@@ -133,7 +133,8 @@ private:
 
     const Entry* earlier_writer(const Job& job) const try {
         if (earlier_by_file_.empty()) return nullptr;
-        const JobOutputs outputs(job, job.settings);
+        const std::vector<JobOutputs> series = planned_outputs(job);
+        const JobOutputs& outputs = series.front();
         std::vector<fs::path> files = outputs.paths(outputs.frames - 1);
         std::ranges::copy(outputs.paths(0), std::back_inserter(files));  // it may have had fewer frames
         files.push_back(job.output);

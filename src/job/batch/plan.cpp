@@ -126,11 +126,12 @@ private:
         if (input.role == Input::Role::closed_folder) return {input.given, out_dir_ / below, settings_};
         const fs::path name = input.keeps_extension ? below : below.parent_path() / model_name(file);
         const bool has_frames = settings_.contains("turntable") || settings_.contains("fps");
-        const std::string plain = (out_dir_ / name).string(), stem = plain + (has_frames ? "-{frame}" : "");
+        const std::string own = (out_dir_ / name).string(), plain = own + series_marks(settings_),
+                          stem = plain + (has_frames ? "-{frame}" : "");
         Job job{.input = input.given,
                 .output = (format_ == "webp" ? plain : stem) + "." + format_,
                 .settings = settings_,
-                .stem = plain};
+                .stem = own};
         for (const char* setting : data_settings) {
             if (settings_.contains(setting))
                 job.settings[setting] = stem + "." + fs::path(settings_.at(setting)).filename().string();
@@ -143,11 +144,11 @@ private:
         std::map<fs::path, std::set<Input*>> claims;
         for (auto& [file, input] : inputs_) {
             if (input.role == Input::Role::closed_folder) continue;
-            const Job job = job_for(file, input);
-            const JobOutputs outputs(job, job.settings);
-            for (int frame = 0; frame < outputs.frames; ++frame) {
-                for (const fs::path& output : outputs.paths(frame)) {
-                    if (frame == 0 || frame + 1 == outputs.frames || is_read(output)) claims[output].insert(&input);
+            for (const JobOutputs& outputs : planned_outputs(job_for(file, input))) {
+                for (int frame = 0; frame < outputs.frames; ++frame) {
+                    for (const fs::path& output : outputs.paths(frame)) {
+                        if (frame == 0 || frame + 1 == outputs.frames || is_read(output)) claims[output].insert(&input);
+                    }
                 }
             }
         }

@@ -13,14 +13,15 @@ namespace {
 
 class SceneReader {
 public:
-    SceneReader(std::shared_ptr<Model> model, Buffers& buffers, Loader& loader)
+    /// Without a `variant`, the load's options choose it.
+    SceneReader(std::shared_ptr<Model> model, Buffers& buffers, Loader& loader, std::optional<std::size_t> variant)
         : model_(std::move(model)),
           document_(model_->document),
           buffers_(buffers),
           loader_(loader),
           textures_(buffers, loader) {
         model_->rules = loader.material_rules();
-        variant_ = choose(document_.variants, loader.options.variant);
+        variant_ = variant ? variant : choose(document_.variants, loader.options.variant);
     }
 
     Scene read() {
@@ -63,7 +64,8 @@ private:
             std::optional<std::size_t>& holder = model_->cameras[document_.cameras.index(*camera)].node;
             holder = holder.value_or(node);
         }
-        if (const std::optional<JsonNode> light = extension(json, "KHR_lights_punctual")) {
+        if (const std::optional<JsonNode> light = extension(json, "KHR_lights_punctual");
+            light && loader_.options.file_lights.value_or(true)) {
             const std::size_t index = document_.lights.index(light->at("light"));
             if (model_->lights.size() < limits::lights) {
                 model_->lights.push_back({.index = index, .node = node});
@@ -226,7 +228,21 @@ Scene read_gltf(ByteSource& source, const fs::path& path, Loader& loader) {
     const auto model = std::make_shared<gltf::Model>(gltf::Document(
         JsonNode::parse_exactly(std::move(container.json), source.name()), source.name(), loader.warnings));
     gltf::Buffers buffers(model->document, std::move(container.binary), path.parent_path(), loader);
-    return loader.finds_files_only ? Scene() : gltf::SceneReader(model, buffers, loader).read();
+    const gltf::List& variants = model->document.variants;
+    if (loader.finds_files_only)
+        return {.source = {.files = {},
+                           .textures = {},
+                           .warnings = {},
+                           .settings = {},
+                           .comparison = {},
+                           .variants = variants.names()}};
+    if (!loader.reads_each_variant || loader.is_in_scene_file || variants.size() == 0)
+        return gltf::SceneReader(model, buffers, loader, {}).read();
+    // They share the file's bytes and its textures. Their meshes are cut up by their own materials.
+    for (std::size_t variant = 1; variant < variants.size(); ++variant)
+        loader.other_variants.push_back(
+            gltf::SceneReader(std::make_shared<gltf::Model>(model->document), buffers, loader, variant).read());
+    return gltf::SceneReader(model, buffers, loader, 0).read();
 }
 
 }  // namespace rastile::detail

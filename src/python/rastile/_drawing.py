@@ -4,6 +4,8 @@ import os
 import threading
 from typing import Any
 
+import numpy as np
+
 from . import _core
 from ._arrays import Floats, Numbers, Path, is_rotation_and_translation, to_floats, to_rgba
 from ._core import Error
@@ -35,6 +37,8 @@ def render(scene: Scene | Mesh | Path, **settings: Any) -> Frame:
     skips all shading. `camera_to_world` is a 4×4 matrix with the position in its last column. `intrinsics` may be
     OpenCV's K, and `extrinsics` its [R|t], (R, t) or (rvec, tvec). `background` may be an image.
     """
+    if settings.get("each_variant") or "," in to_text("views", settings.get("views") or ""):
+        raise Error("render makes one frame; give several views, or each_variant, to render_many")
     return _draw(scene, settings, [{}])[0]
 
 
@@ -42,11 +46,12 @@ def render_many(scene: Scene | Mesh | Path, **settings: Any) -> Frames:
     """Renders N frames into stacked arrays, each with the bytes that `render` gives.
 
     It takes the keywords of `render`. Any of `extrinsics`, `camera_to_world`, `intrinsics`, `eye`, `target`, `up`,
-    `azimuth`, `elevation`, `fov` and `time` may hold one value for each frame.
+    `azimuth`, `elevation`, `fov` and `time` may hold one value for each frame. `views`, and for a file
+    `each_variant`, give frames too: by variant, then by view, and then by those values.
     """
     lists = {name: settings.pop(name) for name in _VARYING if _is_list(name, settings.get(name))}
     counts = {len(values) for values in lists.values()}
-    if not lists:
+    if not lists and not settings.get("views") and not settings.get("each_variant"):
         raise Error("render_many needs a value for each frame, such as extrinsics of the shape (N, 3, 4)")
     if len(counts) > 1 or 0 in counts:
         raise Error(
@@ -54,7 +59,7 @@ def render_many(scene: Scene | Mesh | Path, **settings: Any) -> Frames:
             + "; they need one for each frame"
         )
     columns = {name.replace("_", "-"): [to_text(name, value) for value in values] for name, values in lists.items()}
-    return _draw(scene, settings, [dict(zip(columns, row)) for row in zip(*columns.values())])
+    return _draw(scene, settings, [dict(zip(columns, row)) for row in zip(*columns.values())] or [{}])
 
 
 @lists_keywords(RENDERING, _CAMERA)
@@ -94,9 +99,11 @@ def _draw(model: Scene | Mesh | Path, settings: dict[str, Any], varying: list[di
     if "turntable" in flags or "fps" in flags:
         raise Error("render makes one frame; for a turntable or an animation, give render_many each azimuth or time")
 
-    core = _to_core(model, settings, flags)
+    variants = _to_cores(model, settings, flags)
+    core = variants[0]
     is_main_thread = threading.current_thread() is threading.main_thread()
-    drawn = _core.render(core, flags, varying, _core.Request([*map(bool, switches.values()), is_main_thread], picture))
+    request = _core.Request([*map(bool, switches.values()), is_main_thread], picture)
+    drawn = _joined([_core.render(variant, flags, varying, request) for variant in variants])
     is_fresh, known = not isinstance(model, Scene), core.warnings()
     drawn["warnings"] = [known + own for own in drawn["warnings"]]
     frames = Frames(drawn)
@@ -108,14 +115,24 @@ def _draw(model: Scene | Mesh | Path, settings: dict[str, Any], varying: list[di
     return frames
 
 
-def _to_core(model: Scene | Mesh | Path, settings: dict[str, Any], flags: dict[str, str]) -> _core.Scene:
+def _joined(parts: list[dict[str, Any]]) -> dict[str, Any]:
+    if len(parts) == 1:
+        return parts[0]
+    columns = {key: [part[key] for part in parts] for key in parts[0]}
+    return {key: sum(rows, []) if isinstance(rows[0], list) else np.concatenate(rows) for key, rows in columns.items()}
+
+
+def _to_cores(model: Scene | Mesh | Path, settings: dict[str, Any], flags: dict[str, str]) -> list[_core.Scene]:
+    """One for each variant that is asked for."""
     if isinstance(model, (str, os.PathLike)):
         os.stat(model)
         return _core.load(model, flags)
+    if settings.get("each_variant"):
+        raise TypeError("each_variant applies while loading: give render_many the file's path")
     if misplaced := [name for name in LOADING if settings.get(name) is not None]:
         raise TypeError(f"{misplaced[0]} applies while loading: give it to rastile.load")
     if isinstance(model, Scene):
-        return model._core
+        return [model._core]
     scene = Scene()
     scene.add(model)
-    return scene._core
+    return [scene._core]

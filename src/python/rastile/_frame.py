@@ -83,6 +83,13 @@ class Frame(_Images):
         super().__init__(arrays)
         self._camera, self.warnings, self.notes = camera, warnings, notes
 
+    @property
+    def camera(self) -> dict[str, Any]:
+        """The keywords that give this frame's camera again: `camera_to_world`, a 4×4 array, and its lens."""
+        numbers = {name.replace("-", "_"): [*map(float, text.split(","))] for name, text in self._camera.settings().items()}
+        keywords: dict[str, Any] = {name: tuple(row) if len(row) > 1 else row[0] for name, row in numbers.items()}
+        return {**keywords, "camera_to_world": np.reshape(numbers["camera_to_world"], (4, 4)).T}
+
     def points(self) -> Floats:
         """(H, W, 3): the world position that each pixel shows; NaN where nothing is drawn. It needs depth."""
         return self._camera.unproject(self._need("depth", "points()"))

@@ -35,12 +35,14 @@ def to_intrinsics(matrix: Floats) -> Floats:
 def to_text(name: str, value: Any) -> str:
     if isinstance(value, (str, os.PathLike)):
         return str(os.fspath(value))
-    if name == "vertex_colors" and isinstance(value, bool):
+    if name in ("vertex_colors", "file_lights") and isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, (bool, np.bool_)) or (name in SWITCHES and isinstance(value, int)):
         return "true" if value else "false"
     if name == "pin":
         return ",".join(value)
+    if name == "views":
+        return ",".join(view if isinstance(view, str) else ":".join(map(str, view)) for view in value)
     if name == "extrinsics" and is_rotation_and_translation(value):
         value = join_extrinsics(*value)
     try:

@@ -1,5 +1,8 @@
 #include "render/light/ground_shadow_pass.hpp"
 
+#include "base/srgb.hpp"
+#include "scene/extent.hpp"
+
 namespace rastile::detail {
 namespace {
 
@@ -7,20 +10,61 @@ constexpr int ground_size = GroundShadow::size, ground_texels = ground_size * gr
 /// Lower lights give the floor next to nothing.
 constexpr float lowest_light = 0.08F;
 
-/// The environment's lights in world axes, and then the scene's directional ones. A floor whose shadow must end
-/// inside the frame suits no hard edge, so those get the size of a small soft box.
-std::vector<SkyLight> lights_on_floor(const ShadingContext& context) {
+/// The sky's lights in world axes, and then the scene's own. A floor whose shadow must end inside the frame suits no
+/// hard edge, so each lamp becomes a small soft box, far off, that gives the scene's centre the same light.
+std::vector<SkyLight> lights_on_floor(const EnvironmentLighting& sky, bool is_broad, std::span<const Light> lamps,
+                                      const WorldBox& box) {
     constexpr float soft_box_spread = 0.2F;
-    std::vector<SkyLight> lights = context.environment->maps->lights();
+    std::vector<SkyLight> lights = is_broad ? sky.maps->broad_lights() : sky.maps->lights();
     for (SkyLight& light : lights) {
-        light.direction = context.environment->to_world(light.direction);
-        light.flux *= context.environment->intensity / std::numbers::pi_v<float>;
+        light.direction = sky.to_world(light.direction);
+        light.flux *= sky.intensity / std::numbers::pi_v<float>;
     }
-    for (const PlacedLight& light : context.lights) {
-        if (light.type == Light::Type::directional)
-            lights.push_back({light.direction, light.color, 0, soft_box_spread});
+    for (const Light& lamp : lamps) {
+        glm::dvec3 from = lamp.from, color = srgb_to_linear(lamp.color) * lamp.intensity;
+        if (lamp.type != Light::Type::directional) {
+            from = lamp.position - box.centre();
+            const double distance = glm::length(from), radius = glm::length(box.high - box.low) / 2;
+            const bool misses = lamp.type == Light::Type::spot &&
+                                glm::dot(unit_or_zero(from), unit_or_zero(lamp.position - lamp.target)) <
+                                    cos_degrees(lamp.angle) - radius / distance;
+            // One that is among the scene's parts throws no shadow of the whole.
+            if (distance <= radius || misses || lamp.range.value_or(distance) < distance) continue;
+            color /= distance * distance;
+        }
+        lights.push_back({unit_or_zero(from), glm::min(color, double{brightest_light}), 0, soft_box_spread});
     }
     return lights;
+}
+
+/// A surface that lets some light through blocks that share of the lights, and no others, which needs neither noise
+/// nor a pattern. Lines are far thinner than they are drawn, so they block few.
+View sky_light_view(const Pipeline& pipeline, std::size_t index) {
+    constexpr float share_that_lines_block = 0.1F;
+    // Multiples of the golden ratio spread evenly, however few of them are taken.
+    const double turns = 0.5 + static_cast<double>(index) * std::numbers::phi;
+    const auto threshold = static_cast<float>(turns - std::floor(turns));
+    return {.pipeline = pipeline,
+            .area = pipeline.viewport.pixels(),
+            .sees_every_back = true,
+            .most_transmission = threshold,
+            .least_opacity = threshold,
+            .sees_lines = threshold < share_that_lines_block};
+}
+
+/// How far the scene reaches across the viewport, where 1 is just to its farthest edge.
+double reach_across(const Scene& scene, const Pipeline& pipeline) {
+    const glm::dmat4 rows = glm::transpose(multiply(pipeline.projection.matrix(), pipeline.camera.matrix()));
+    const auto fits_within = [&](double limit) {
+        return std::ranges::all_of(std::array{rows[0], -rows[0], rows[1], -rows[1]}, [&](const glm::dvec4& side) {
+            const glm::dvec4 plane = side - rows[3] * limit;
+            return reach(scene, plane) + plane.w <= 0;
+        });
+    };
+    double inside = 0.5, outside = 2.5;
+    for (int step = 0; step < 7; ++step)
+        (fits_within((inside + outside) / 2) ? outside : inside) = (inside + outside) / 2;
+    return outside;
 }
 
 /// A running mean down each column.
@@ -116,32 +160,41 @@ void GroundShadowPass::blur_and_fade() {
     });
 }
 
+void GroundShadowPass::fit_to_view(const ShadingContext& context, const Scene& scene, const View& view) {
+    const glm::dvec3 eye = context.eye - centre_;
+    shadow_.texels_per_unit = static_cast<float>(ground_size / side_);
+    shadow_.eye_texel = glm::dvec2(eye.x, eye.z) * (ground_size / side_) + (ground_size - 1) / 2.0;
+
+    // The fade leaves room for the contact under a model that fills the frame, and ends once the scene runs well past
+    // it.
+    constexpr float widest_fade = 0.14F, narrowest_fade = 0.05F, fade_per_room = 0.7F, reach_without_fade = 2.5F;
+    const PixelRect frame = view.pipeline.viewport.pixels();
+    const auto across = static_cast<float>(reach_across(scene, view.pipeline));
+    shadow_.frame = {frame.width, frame.height};
+    shadow_.fade_width = within((1 - across) * fade_per_room, narrowest_fade, widest_fade) *
+                         static_cast<float>(std::min(frame.width, frame.height));
+    shadow_.fade_strength = within(reach_without_fade - across, 0, 1);
+}
+
 const GroundShadow& GroundShadowPass::draw(VisibilityPass& pass, const ShadingContext& context,
-                                           const Environment& environment, const Scene& scene, const View& view,
+                                           const Environment& environment, EnvironmentLighting sky,
+                                           std::span<const Light> lamps, const Scene& scene, const View& view,
                                            Progress& progress) {
-    std::vector<SkyLight> lights = lights_on_floor(context);
+    const Environment& source = context.is_under_sky ? environment : Environment::studio();
+    if (!context.is_under_sky) sky = {.maps = source.internals().get(), .turn = sky.turn};
+    std::vector<SkyLight> lights =
+        lights_on_floor(sky, !context.is_under_sky, context.is_under_sky ? lamps : lamps.first(0), context.draws->box);
     progress.begin_pass(lights.size() * ground_texels / tile_pixels);
-    if (!scene_.matches(context) || lights != lights_) {
+    if (!scene_.matches(context, sky) || lights != lights_) {
         scene_.forget();
         lights_ = std::move(lights);
         place(scene.bounds().value_or(Bounds()));
         cast_shadows(pass, context, progress);
         blur_and_fade();
-        scene_.remember(context, environment);
+        scene_.remember(context, source, sky);
     }
     shadow_.light = open_light_;
-    shadow_.texels_per_unit = static_cast<float>(ground_size / side_);
-    const glm::dvec3 eye = context.eye - centre_;
-    shadow_.eye_texel = glm::dvec2(eye.x, eye.z) * (ground_size / side_) + (ground_size - 1) / 2.0;
-
-    const PixelRect frame = view.pipeline.viewport.pixels();
-    const auto shorter = static_cast<float>(std::min(frame.width, frame.height));
-    const double pixel_size = context.rays.pixel_size * (context.rays.is_parallel ? 1 : glm::length(eye));
-    const auto frames_across =
-        static_cast<float>(glm::length(size_) / pixel_size) / static_cast<float>(std::max(frame.width, frame.height));
-    shadow_.frame = {frame.width, frame.height};
-    shadow_.fade_width = 0.14F * shorter;
-    shadow_.fade_strength = within(2.5F - frames_across, 0, 1);
+    fit_to_view(context, scene, view);
     return shadow_;
 }
 

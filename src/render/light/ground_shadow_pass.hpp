@@ -1,11 +1,12 @@
 #pragma once
 
-#include "render/light/sky_shadow_pass.hpp"
+#include "render/light/lit_scene.hpp"
+#include "render/visibility_pass.hpp"
 #include "shading/lighting.hpp"
 
 namespace rastile::detail {
 
-/// Draws the environment's shadow on the floor.
+/// Draws a soft shadow on the floor: the environment's, or without one, the studio's.
 ///
 /// A sheared camera looks up from the floor along each of the sky's lights, and finds how far away the nearest
 /// blocker is. That distance times the light's spread is the width of the penumbra. Shadows are summed in layers by
@@ -13,7 +14,8 @@ namespace rastile::detail {
 class GroundShadowPass {
 public:
     const GroundShadow& draw(VisibilityPass& pass, const ShadingContext& context, const Environment& environment,
-                             const Scene& scene, const View& view, Progress& progress);
+                             EnvironmentLighting sky, std::span<const Light> lamps, const Scene& scene,
+                             const View& view, Progress& progress);
 
 private:
     /// Layer n is blurred over 2ⁿ texels.
@@ -22,8 +24,9 @@ private:
     void place(const Bounds& bounds);
     void cast_shadows(VisibilityPass& pass, const ShadingContext& context, Progress& progress);
     void blur_and_fade();
+    void fit_to_view(const ShadingContext& context, const Scene& scene, const View& view);
 
-    ShadowedScene scene_;
+    LitScene scene_;
     std::vector<SkyLight> lights_;
     GroundShadow shadow_;
     std::array<Buffer<float>, layer_count> layers_;

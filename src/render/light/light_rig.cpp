@@ -47,7 +47,7 @@ void LightRig::place(const Scene& scene, const RenderOptions& options, const Cam
                      bool has_environment) {
     lights = options.lights ? *options.lights : scene.lights;
     if (lights.size() > limits::lights) fail("the scene is past the limit of {} lights", limits::lights);
-    const bool is_studio = lights.empty() && !options.lights && !has_environment;
+    is_studio = lights.empty() && !options.lights && !has_environment;
     if (is_studio) add_studio_lights(camera, lights);
     placed.clear();
     casters.clear();
@@ -57,7 +57,8 @@ void LightRig::place(const Scene& scene, const RenderOptions& options, const Cam
         placed.back().is_soft = is_studio && index > 0;
         const bool can_cast = is_studio ? index == 0 : lights[index].type != Light::Type::point || has_environment;
         lacks_shadows |= !can_cast && !is_studio && options.shadows;
-        if (can_cast && (options.shadows || options.ground)) casters.push_back(index);
+        if (can_cast && (options.shadows || (options.ground && !has_environment && !is_studio)))
+            casters.push_back(index);
     }
 }
 

@@ -15,7 +15,8 @@ public:
     std::vector<Light> lights;
     std::vector<PlacedLight> placed;   ///< The same lights, for shading.
     std::vector<std::size_t> casters;  ///< Those that cast shadows, if the options want any.
-    bool lacks_shadows = false;        ///< They do, but a point light casts none.
+    bool is_studio = false;
+    bool lacks_shadows = false;  ///< They do, but a point light casts none.
 };
 
 }  // namespace rastile::detail

@@ -15,7 +15,7 @@ struct Widths {
 };
 /// By `Detail`.
 constexpr std::array<Widths, 3> widths{{{128, 64}, {256, 256}, {512, 512}}};
-constexpr std::size_t sky_light_count = 160;
+constexpr std::size_t sky_light_count = 160, broad_light_count = 48;
 /// Far above the sun, and far below where sums could overflow.
 constexpr float brightest_radiance = 1e9F;
 
@@ -64,9 +64,12 @@ const std::vector<SkyLight>& EnvironmentMaps::lights() const {
     return lights_.get([&] { return divide_sky(tree(medium).levels.front(), sky_light_count); });
 }
 
-glm::vec3 EnvironmentMaps::mean_radiance() const {
-    const Patch& all = tree(coarse).levels.back().patches.front();
-    return all.flux / all.solid_angle;
+const std::vector<SkyLight>& EnvironmentMaps::broad_lights() const {
+    return broad_lights_.get([&] { return divide_sky(tree(coarse).levels.front(), broad_light_count); });
+}
+
+const SkyRays& EnvironmentMaps::rays() const {
+    return rays_.get([&] { return SkyRays(tree(medium).levels.front()); });
 }
 
 }  // namespace detail

@@ -2,7 +2,7 @@
 
 #include "base/lazy.hpp"
 #include "rastile/simd.hpp"
-#include "shading/environment/sky_lights.hpp"
+#include "shading/environment/sky_rays.hpp"
 
 namespace rastile::detail {
 
@@ -42,7 +42,9 @@ public:
         return levels_[index].map;
     }
     const std::vector<SkyLight>& lights() const;
-    glm::vec3 mean_radiance() const;
+    /// Far fewer of them.
+    const std::vector<SkyLight>& broad_lights() const;
+    const SkyRays& rays() const;
 
 private:
     enum Detail { coarse, medium, fine };
@@ -61,7 +63,8 @@ private:
     Panorama (*paint_)(int) = nullptr;
     std::array<LazyMember<Panorama>, 3> painted_;
     std::array<LazyMember<RadianceTree>, 3> trees_;
-    LazyMember<std::vector<SkyLight>> lights_;
+    LazyMember<std::vector<SkyLight>> lights_, broad_lights_;
+    LazyMember<SkyRays> rays_;
     mutable std::array<Level, level_count> levels_;
 };
 

@@ -13,8 +13,7 @@ namespace rastile::detail::HWY_NAMESPACE {
 
 /// Undoes the environment's rotation: the inverse of `EnvironmentLighting::to_world`.
 HWY_INLINE Float3 to_sky(const EnvironmentLighting& sky, const Float3& world) {
-    const float cosine = sky.turn.x, sine = sky.turn.y;
-    return {world.x * cosine - world.z * sine, world.y, world.x * sine + world.z * cosine};
+    return {dot(world, sky.turn[0]), dot(world, sky.turn[1]), dot(world, sky.turn[2])};
 }
 
 /// atan2(y, x) in whole turns. Abramowitz and Stegun, formula 4.4.47; good to 1e-5 radians.

@@ -1,0 +1,91 @@
+#include "job/views.hpp"
+
+#include <fmt/ranges.h>
+
+#include "base/fail.hpp"
+#include "base/portable_math.hpp"
+#include "files/text.hpp"
+#include "scene/distortion.hpp"
+#include "scene/lens.hpp"
+
+namespace rastile::detail {
+namespace {
+
+std::optional<glm::dvec2> angles_of(std::string_view name) {
+    constexpr auto sides = std::to_array<std::pair<std::string_view, glm::dvec2>>({{"front", {0, 0}},
+                                                                                   {"back", {180, 0}},
+                                                                                   {"left", {-90, 0}},
+                                                                                   {"right", {90, 0}},
+                                                                                   {"top", {0, 90}},
+                                                                                   {"bottom", {0, -90}}});
+    for (const auto& [side, angles] : sides) {
+        if (name == side) return angles;
+    }
+    if (name == "hero") return glm::dvec2(FramingOptions().azimuth, FramingOptions().elevation);
+    const std::vector<std::string_view> parts = split(name, ':');
+    const auto azimuth = parse_number(parts.front()), elevation = parse_number(parts.back());
+    return parts.size() == 2 && azimuth && elevation ? std::optional(glm::dvec2(*azimuth, *elevation)) : std::nullopt;
+}
+
+/// Only the turn of a camera's axes.
+glm::dmat4 orientation_of(const Camera& camera) {
+    const glm::dmat4& pose = camera.camera_to_world;
+    return {glm::dmat3(unit_or_zero(pose[0]), unit_or_zero(pose[1]), unit_or_zero(pose[2]))};
+}
+
+}  // namespace
+
+std::vector<NamedView> read_views(const SettingValues& values) {
+    std::vector<NamedView> views;
+    const std::string text = values.text("views").value_or("");
+    for (const std::string_view part : text.empty() ? std::vector<std::string_view>() : split(text, ',')) {
+        const std::string name = to_lower(trim(part));
+        const std::optional<glm::dvec2> angles = angles_of(name);
+        if (!angles)
+            fail("--views takes front, back, left, right, top, bottom, hero or AZIMUTH:ELEVATION, not '{}'",
+                 printable(part));
+        if (std::ranges::count(views, name, &NamedView::name) > 0) fail("--views has '{}' twice", printable(name));
+        views.push_back({name, angles->x, angles->y});
+    }
+    return views;
+}
+
+void turn_light(const Scene& scene, const SettingValues& values, const CameraRig& start, const Camera& camera,
+                RenderOptions& options) {
+    if (!values.choice<bool>("turn").value_or(false)) return;
+    // The light suits the default angles, so that is where each view has it.
+    const Camera home = values.has("views") ? Camera::framing({}, {.up = start.axis}) : start.camera;
+    if (orientation_of(camera) == orientation_of(home)) return;
+    const glm::dmat4 turn = multiply(orientation_of(camera), invert(orientation_of(home)));
+    options.environment_axes = turn;
+    if (!options.lights && !scene.lights.empty() && scene.source.format != "glTF") options.lights = scene.lights;
+    for (Light& light : options.lights ? std::span(*options.lights) : std::span<Light>()) {
+        light.from = transform_direction(turn, light.from);
+        light.position = start.pivot + transform_direction(turn, light.position - start.pivot);
+        light.target = start.pivot + transform_direction(turn, light.target - start.pivot);
+    }
+}
+
+Settings settings_of(const Camera& camera, const Viewport& viewport) {
+    const auto text = [](const std::vector<double>& numbers) { return fmt::format("{}", fmt::join(numbers, ",")); };
+    std::vector<double> pose(16);
+    for (int i = 0; i < 16; ++i) pose[i] = camera.camera_to_world[i / 4][i % 4] + 0.0;
+    Settings settings{{"camera-to-world", text(pose)}};
+    if (const auto* view = std::get_if<FieldOfView>(&camera.lens)) settings["fov"] = text({view->degrees});
+    if (const auto* parallel = std::get_if<Orthographic>(&camera.lens)) settings["ortho"] = text({parallel->height});
+    if (const auto* k = std::get_if<Intrinsics>(&camera.lens))
+        settings["intrinsics"] = text({k->fx, k->fy, k->cx, k->cy});
+    if (std::holds_alternative<Canvas>(camera.lens)) {
+        // Rounding must not make the width the side that decides.
+        constexpr double a_little_more = 1 + 1e-15;
+        const glm::dvec2 size = 2.0 * image_window(camera.lens, {viewport.width, viewport.height}).half_size;
+        settings["canvas"] = text({size.x * a_little_more, size.y});
+    }
+    if (!is_pinhole(camera.distortion))
+        settings["distortion"] = text({camera.distortion.begin(), camera.distortion.end()});
+    if (camera.near_plane) settings["near"] = text({*camera.near_plane});
+    if (camera.far_plane) settings["far"] = text({*camera.far_plane});
+    return settings;
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,27 @@
+// Several views of one model, and the light that turns with them.
+#pragma once
+
+#include "job/setting_values.hpp"
+
+namespace rastile::detail {
+
+struct NamedView {
+    std::string name;  ///< As it was given.
+    double azimuth, elevation;
+};
+
+/// Those of "views", if any. Throws if one is unusable or is given twice.
+std::vector<NamedView> read_views(const SettingValues& values);
+
+/// A camera for each view, all at one scale; or else that of `make_camera`.
+std::vector<CameraRig> make_cameras(const Scene& scene, const Settings& settings);
+
+/// With "turn" at "model": turns the light with a camera that has left `start`. A glTF file's lamps stay on their
+/// model. `options` must be as the settings made them.
+void turn_light(const Scene& scene, const SettingValues& values, const CameraRig& start, const Camera& camera,
+                RenderOptions& options);
+
+/// The settings that give this camera again, in the same viewport.
+Settings settings_of(const Camera& camera, const Viewport& viewport);
+
+}  // namespace rastile::detail

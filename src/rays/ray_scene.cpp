@@ -1,0 +1,100 @@
+#include "rays/ray_scene.hpp"
+
+#include "scene/extent.hpp"
+
+namespace rastile::detail {
+namespace {
+
+/// Rounding moves a point by less than this share of its coordinates.
+constexpr float rounding_share = 2e-6F;
+
+Box transformed_box(const Affine& map, const Box& box) {
+    const glm::vec3 centre = map.point(box.centre()), half = map.reach((box.high - box.low) / 2.0F);
+    const glm::vec3 margin = half + (map.reach(glm::abs(box.centre())) + glm::abs(map.offset) + half) * rounding_share;
+    return {centre - margin, centre + margin};
+}
+
+}  // namespace
+
+RayMesh::RayMesh(const Mesh& given) : mesh(given) {
+    constexpr std::size_t leaf_size = 4;
+    constexpr std::uint8_t last_layer = 31;
+    const std::vector<Cluster>& clusters = mesh.internals().clusters;
+    std::vector<std::size_t> firsts(clusters.size() + 1);
+    for (std::size_t i = 0; i < clusters.size(); ++i)
+        firsts[i + 1] =
+            firsts[i] + (primitive_of(clusters[i].part) == Primitive::triangle ? clusters[i].primitive_count : 0);
+
+    Buffer<RayTriangle> listed(firsts.back());
+    Buffer<RayTree::Item> items(listed.size());
+    std::vector<double> areas(clusters.size());
+    parallel_for(clusters.size(), 64, [&](std::size_t i) {
+        const Cluster& cluster = clusters[i];
+        for (std::size_t place = firsts[i]; place < firsts[i + 1]; ++place) {
+            const RayTriangle& triangle = listed[place] = {cluster.vertices, cluster.corners[place - firsts[i]],
+                                                           cluster.part, std::min(cluster.layer, last_layer)};
+            const glm::vec3 a = triangle.vertex(0).position, b = triangle.vertex(1).position,
+                            c = triangle.vertex(2).position;
+            items[place] = {{glm::min(a, glm::min(b, c)), glm::max(a, glm::max(b, c))},
+                            static_cast<std::uint32_t>(place)};
+            areas[i] += glm::length(glm::cross(glm::dvec3(b - a), glm::dvec3(c - a))) / 2;
+        }
+    });
+    for (const double part : areas) area += part;
+    tree = RayTree(items, leaf_size);
+    triangles.resize(items.size());
+    parallel_for(items.size(), 1 << 14, [&](std::size_t place) { triangles[place] = listed[items[place].index]; });
+}
+
+void RayScene::prepare(std::span<const Instance> given, const WorldBox& box) {
+    decltype(meshes_) earlier = std::exchange(meshes_, {});
+    std::vector<std::pair<const Mesh*, std::unique_ptr<RayMesh>*>> missing;
+    for (const Instance& instance : given) {
+        if (!instance.visible) continue;
+        const auto [entry, is_new] = meshes_.try_emplace(&instance.mesh.internals());
+        if (is_new) entry->second = std::move(earlier[entry->first]);
+        if (is_new && !entry->second) missing.emplace_back(&instance.mesh, &entry->second);
+    }
+    earlier.clear();
+    parallel_for(missing.size(), 1,
+                 [&](std::size_t i) { *missing[i].second = std::make_unique<RayMesh>(*missing[i].first); });
+
+    origin = box.centre();
+    diagonal = static_cast<float>(glm::length(box.high - box.low));
+    area = 0;
+    instances.assign(given.size(), {});
+    std::vector<RayTree::Item> items;
+    for (std::uint32_t index = 0; index < given.size(); ++index) {
+        const ClusteredMesh& mesh = given[index].mesh.internals();
+        const glm::dmat4 to_rays =
+            multiply(translation(-origin), multiply(given[index].model_to_world, translation(mesh.origin)));
+        const double determinant = linear_determinant(to_rays);
+        RayInstance& instance =
+            instances[index] = {.to_rays = Affine(to_rays), .to_mesh = {}, .mirrors = determinant < 0};
+        if (!given[index].visible || determinant == 0 || meshes_.at(&mesh)->tree.empty()) continue;
+        instance.to_mesh = Affine(invert(to_rays));
+        const Box placed = transformed_box(instance.to_rays, mesh.box);
+        if (!is_finite(placed.high - placed.low) || !is_finite(instance.to_mesh.point(glm::vec3(1)))) continue;
+        instance.mesh = meshes_.at(&mesh).get();
+        const glm::dvec3 lengths(glm::length(to_rays[0]), glm::length(to_rays[1]), glm::length(to_rays[2]));
+        instance.scale = static_cast<float>(std::max({lengths.x, lengths.y, lengths.z}));
+        area += instance.mesh->area * (lengths.x * lengths.y + lengths.y * lengths.z + lengths.z * lengths.x) / 3;
+        items.push_back({placed, index});
+    }
+    tree = RayTree(items, 1);
+    instance_of_leaf.resize(items.size());
+    std::ranges::transform(items, instance_of_leaf.begin(), &RayTree::Item::index);
+}
+
+void RayScene::for_each_near(const Box& region, float least_size,
+                             FunctionRef<void(std::uint32_t, const RayTriangle&)> visit) const {
+    tree.for_each_near(region, least_size, [&](std::uint32_t leaf) {
+        const std::uint32_t index = instance_of_leaf[leaf];
+        const RayInstance& instance = instances[index];
+        instance.mesh->tree.for_each_near(
+            transformed_box(instance.to_mesh, region), least_size / instance.scale,
+            [&](std::uint32_t triangle) { visit(index, instance.mesh->triangles[triangle]); });
+    });
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,103 @@
+// A scene's triangles as rays meet them. Nothing here knows of materials.
+#pragma once
+
+#include <map>
+
+#include "mesh/clustered_mesh.hpp"
+#include "rastile/scene.hpp"
+#include "rastile/simd.hpp"
+#include "rays/ray_tree.hpp"
+
+namespace rastile::detail {
+
+/// An affine map in floats. It is written out so that its sums have one order.
+struct Affine {
+    Affine() = default;
+    explicit Affine(const glm::dmat4& matrix) : axes{matrix[0], matrix[1], matrix[2]}, offset(matrix[3]) {}
+
+    glm::vec3 direction(const glm::vec3& v) const { return axes[0] * v.x + axes[1] * v.y + axes[2] * v.z; }
+    glm::vec3 point(const glm::vec3& p) const { return direction(p) + offset; }
+    /// How far it can take an offset of up to ±`half`, along each axis.
+    glm::vec3 reach(const glm::vec3& half) const {
+        return glm::abs(axes[0]) * half.x + glm::abs(axes[1]) * half.y + glm::abs(axes[2]) * half.z;
+    }
+
+    std::array<glm::vec3, 3> axes{};
+    glm::vec3 offset{0};
+};
+
+struct RayTriangle {
+    const MeshVertex* vertices;
+    std::uint32_t corners;    ///< See `detail::corners`.
+    std::uint32_t part : 27;  ///< See `make_part`.
+    std::uint32_t layer : 5;  ///< See coplanar.hpp.
+
+    const MeshVertex& vertex(int corner) const { return vertices[corners::vertex(corners, corner)]; }
+};
+
+struct RayMesh {
+    explicit RayMesh(const Mesh& given);
+
+    Mesh mesh;  ///< Keeps the vertices alive.
+    RayTree tree;
+    Buffer<RayTriangle> triangles;  ///< The tree's items.
+    double area = 0;
+};
+
+struct RayInstance {
+    Affine to_rays, to_mesh;  ///< Between the mesh's vertices and the rays' space.
+    const RayMesh* mesh = nullptr;
+    float scale = 1;  ///< The rays' length of one of the mesh's units, at most.
+    bool mirrors = false;
+    float density = 1;  ///< A ray that is at least as bold as this passes without a look.
+};
+
+/// Two quads, as a kernel loads them.
+struct Ray {
+    glm::vec3 origin;
+    float near;  ///< Only what lies farther than this counts.
+    glm::vec3 direction;
+    float far = std::numeric_limits<float>::max();
+};
+
+struct RayHit {
+    static constexpr std::int32_t none = -1;
+
+    float distance;
+    float u, v;             ///< The weights of corners 1 and 2.
+    std::int32_t instance;  ///< Its place in the scene, or `none`.
+    std::int32_t triangle;  ///< Its place in the `RayMesh`.
+};
+
+/// The rays' space has the world's axes and units, around the scene's centre.
+class RayScene {
+public:
+    /// Keeps the trees of meshes that it had before. Lines and points stop no ray.
+    void prepare(std::span<const Instance> instances, const WorldBox& box);
+
+    /// Finds each ray's nearest hit, on either side of a triangle. Neighbours should run alike, since they go through
+    /// the trees together, but no ray's result depends on another's. `boldness` is null, or has a number for each ray
+    /// and `max_lanes` more.
+    void cast(Simd simd, std::span<const Ray> rays, std::vector<RayHit>& hits, const float* boldness = nullptr) const;
+
+    const RayTriangle& triangle_of(const RayHit& hit) const {
+        return instances[hit.instance].mesh->triangles[hit.triangle];
+    }
+
+    /// Calls `visit(instance, triangle)` for the triangles in or near `region`, and only for a few of any that are
+    /// bunched within `least_size`.
+    void for_each_near(const Box& region, float least_size,
+                       FunctionRef<void(std::uint32_t, const RayTriangle&)> visit) const;
+
+    glm::dvec3 origin{0};                ///< In the world.
+    float diagonal = 0;                  ///< Of the scene's box.
+    double area = 0;                     ///< Roughly, of all its triangles.
+    std::vector<RayInstance> instances;  ///< As in the scene. One that stops no ray has no mesh.
+    RayTree tree;
+    std::vector<std::uint32_t> instance_of_leaf;
+
+private:
+    std::map<const ClusteredMesh*, std::unique_ptr<RayMesh>> meshes_;
+};
+
+}  // namespace rastile::detail

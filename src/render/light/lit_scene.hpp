@@ -1,0 +1,24 @@
+#pragma once
+
+#include "shading/environment/environment_lighting.hpp"
+
+namespace rastile::detail {
+
+/// Tells whether what was worked out about a scene's light still holds. None of it depends on the camera, so a
+/// turntable does that work once.
+class LitScene {
+public:
+    bool has_same_shapes(const DrawList& draws) const;
+    bool matches(const ShadingContext& context, const EnvironmentLighting& sky) const;
+    void remember(const ShadingContext& context, const Environment& environment, const EnvironmentLighting& sky);
+    void forget();
+
+private:
+    // The copies keep meshes and maps alive, so that no others can take their addresses.
+    std::vector<Instance> instances_;
+    Environment environment_;
+    EnvironmentLighting sky_;
+    Filter filter_ = Filter::trilinear;
+};
+
+}  // namespace rastile::detail

@@ -1,0 +1,63 @@
+#include "render/light/probe_pass.hpp"
+
+namespace rastile::detail {
+namespace {
+
+/// Larger pictures get more probes, but fewer for each pixel: their soft light is no finer.
+float pixels_between_probes(const PixelRect& viewport, bool traces) {
+    constexpr double growth = 0.75, at_512 = 4.6, closest = 2.5, traced_share = 0.8;
+    const double side = std::sqrt(static_cast<double>(viewport.width) * viewport.height);
+    return static_cast<float>(std::max(at_512 * power(side / 512, growth), closest) * (traces ? traced_share : 1));
+}
+
+/// Most rays that look for the sky can ignore an instance that is all glass.
+void set_densities(const DrawList& draws, RayScene& rays) {
+    for (std::uint32_t index = 0; index < rays.instances.size(); ++index) {
+        RayInstance& instance = rays.instances[index];
+        if (instance.mesh == nullptr) continue;
+        instance.density = 0;
+        for (const LinearMaterial& material : draws.place(index).materials)
+            instance.density = std::max(instance.density, 1 - material.clearness);
+    }
+}
+
+auto members_of(const Light& light) {
+    return std::tie(light.type, light.from, light.position, light.target, light.angle, light.softness, light.color,
+                    light.intensity, light.range);
+}
+
+}  // namespace
+
+void ProbePass::prepare(VisibilityPass& pass, const Environment& environment, std::span<const Light> lamps,
+                        const View& view, Progress& progress, ShadingContext& context) {
+    const EnvironmentLighting& sky = *context.environment;
+    const bool has_same_lamps = !context.traces || std::ranges::equal(lamps, lamps_, {}, members_of, members_of);
+    const bool is_current = scene_.matches(context, sky) && context.traces == was_traced_ && has_same_lamps;
+    const bool has_same_shapes = is_current || scene_.has_same_shapes(*context.draws);
+    if (!is_current) scene_.forget();
+    if (!has_same_shapes) rays_.prepare(context.draws->instances, context.draws->box);
+    context.ray_scene = &rays_;
+    context.eye_among_rays = context.eye - rays_.origin;
+    placed_lamps_.assign(context.lights.begin(), context.lights.end());
+    for (std::size_t i = 0; i < lamps.size(); ++i) placed_lamps_[i].position = lamps[i].position - rays_.origin;
+    context.lights_among_rays = placed_lamps_;
+
+    constexpr std::size_t steps = 1 << 20;
+    progress.begin_pass(steps);
+    if (!is_current) {
+        set_densities(*context.draws, rays_);
+        probes_.reset(sky);
+        probes_.bounce.solve(
+            context, *probes_.sky, [&]() -> Gatherer& { return pass.this_worker().shader.probe_work().gatherer; },
+            [&](std::size_t out_of) { progress.advance(steps / out_of); });
+        scene_.remember(context, environment, sky);
+        was_traced_ = context.traces;
+        lamps_.assign(lamps.begin(), lamps.end());
+    }
+    const float distance = context.rays.is_parallel ? 1 : glm::length(context.eye_among_rays);
+    probes_.begin_frame(context, context.rays.pixel_size * distance,
+                        pixels_between_probes(view.pipeline.viewport.pixels(), context.traces));
+    context.probes = &probes_;
+}
+
+}  // namespace rastile::detail

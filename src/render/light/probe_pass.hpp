@@ -1,0 +1,24 @@
+#pragma once
+
+#include "render/light/lit_scene.hpp"
+#include "render/visibility_pass.hpp"
+
+namespace rastile::detail {
+
+/// Gets a scene ready for rays, and works out its bounced light. It keeps both while the scene stays as it is.
+class ProbePass {
+public:
+    /// Sets the context's probes, and all that concerns rays. `lamps` are its lights, in the world.
+    void prepare(VisibilityPass& pass, const Environment& environment, std::span<const Light> lamps, const View& view,
+                 Progress& progress, ShadingContext& context);
+
+private:
+    LitScene scene_;
+    bool was_traced_ = false;
+    std::vector<Light> lamps_;
+    std::vector<PlacedLight> placed_lamps_;
+    RayScene rays_;
+    ProbeField probes_;
+};
+
+}  // namespace rastile::detail
