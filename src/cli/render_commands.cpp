@@ -10,7 +10,7 @@ namespace rastile::cli {
 ExitStatus render(const Arguments& arguments) {
     ProgressBar bar(is_on(arguments.render, "quiet"));
     bool has_frames = arguments.render.contains("turntable") || arguments.render.contains("fps") ||
-                      arguments.render.contains("views");
+                      arguments.render.contains("views") || is_on(arguments.render, "each-variant");
     const auto within_frame = [&](double share) {
         if (!has_frames) bar.show_share(share);
         return true;

@@ -107,7 +107,8 @@ void aim(const Scene& scene, const SettingValues& values, FramingOptions& framin
 /// Each view is centred, through one lens, from as far off as the one that needs the most room.
 std::vector<CameraRig> frame_views(const Scene& scene, std::span<const NamedView> views, FramingOptions& framing,
                                    const CameraRig& common) {
-    constexpr double mild_perspective = 0.6;
+    // A 100 mm lens: through a wider one, the end of a long model looks much larger than its side.
+    constexpr double mild_perspective = 0.36;
     framing.lens = framing.lens.value_or(Canvas{mild_perspective, mild_perspective, Canvas::Fit::overscan});
     const auto distance_of = [&](const Camera& camera) {
         return glm::dot(glm::dvec3(camera.camera_to_world[3]) - common.pivot, glm::dvec3(camera.camera_to_world[2]));

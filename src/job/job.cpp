@@ -3,6 +3,7 @@
 #include <cmath>
 #include <future>
 #include <list>
+#include <set>
 
 #include "base/diagnostics.hpp"
 #include "base/parallel.hpp"
@@ -64,11 +65,15 @@ public:
         std::vector<fs::path> inputs = files_read_by(result.settings);
         inputs.insert(inputs.end(), scene.source.files.begin(), scene.source.files.end());
         const std::vector<SeriesName> series = series_of(result.settings, scene.source.variants);
+        std::set<fs::path> taken;
         for (const SeriesName& name : series) {
             const JobOutputs& outputs = outputs_.emplace_back(job, result.settings, frames, name);
             outputs.check_marks(series.front().variant != series.back().variant,
                                 series.front().view != series.back().view);
             outputs.check_against(inputs);
+            for (const fs::path& path : outputs.paths(outputs.frames - 1)) {
+                if (!taken.insert(path).second) fail("{}: two outputs have this name", path.string());
+            }
         }
         total_ = static_cast<int>(series.size()) * outputs_.front().frames;
         options_ = make_render_options(result.settings);
@@ -79,8 +84,10 @@ public:
     void draw(std::vector<Scene>& variants) {
         const std::vector<CameraRig> rigs = make_cameras(variants.front(), result_.settings);
         const Viewport whole{0, 0, static_cast<double>(options_.width), static_cast<double>(options_.height)};
-        for (const CameraRig& rig : rigs)
-            result_.cameras.push_back(settings_of(rig.camera, options_.viewport.value_or(whole)));
+        for (const CameraRig& rig : rigs) {
+            Settings& camera = result_.cameras.emplace_back(settings_of(rig.camera, options_.viewport.value_or(whole)));
+            if (is_stood_up(variants.front(), result_.settings)) camera["up-axis"] = "z";
+        }
         auto outputs = outputs_.begin();
         for (Scene& scene : variants) {
             for (const CameraRig& rig : rigs) draw_series(scene, rig, *outputs++);

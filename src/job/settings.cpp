@@ -10,6 +10,7 @@
 #include "job/flags.hpp"
 #include "job/recent_files.hpp"
 #include "job/setting_readers.hpp"
+#include "job/views.hpp"
 #include "model/loader.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/pipeline/pipeline.hpp"
@@ -78,8 +79,7 @@ bool has_pose(const Settings& settings) {
 
 /// What the command does to a model that it has loaded.
 void arrange(Scene& scene, const fs::path& path, const Settings& settings) {
-    if (scene.source.format == "STL" && !has_pose(settings) && !settings.contains("up-axis"))
-        scene.instances.front().model_to_world = upright(UpAxis::z);
+    if (is_stood_up(scene, settings)) scene.instances.front().model_to_world = upright(UpAxis::z);
     if (has_pose(settings)) std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "z-up"; });
     // So many files are Blender's that only `info` brings this up.
     std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "linear-colors"; });
@@ -87,6 +87,10 @@ void arrange(Scene& scene, const fs::path& path, const Settings& settings) {
 }
 
 }  // namespace
+
+bool detail::is_stood_up(const Scene& scene, const Settings& settings) {
+    return scene.source.format == "STL" && !has_pose(settings) && !settings.contains("up-axis");
+}
 
 SettingValues detail::read_settings(const Settings& settings) {
     const SettingValues values(settings, render_settings());

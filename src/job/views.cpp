@@ -53,8 +53,9 @@ std::vector<NamedView> read_views(const SettingValues& values) {
 void turn_light(const Scene& scene, const SettingValues& values, const CameraRig& start, const Camera& camera,
                 RenderOptions& options) {
     if (!values.choice<bool>("turn").value_or(false)) return;
-    // The light suits the default angles, so that is where each view has it.
-    const Camera home = values.has("views") ? Camera::framing({}, {.up = start.axis}) : start.camera;
+    // The light suits the default angles, so each view has it as they do, however its camera was given.
+    const bool keeps_first_light = values.has("turntable") && !values.has("views");
+    const Camera home = keeps_first_light ? start.camera : Camera::framing({}, {.up = start.axis});
     if (orientation_of(camera) == orientation_of(home)) return;
     const glm::dmat4 turn = multiply(orientation_of(camera), invert(orientation_of(home)));
     options.environment_axes = turn;

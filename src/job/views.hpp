@@ -16,10 +16,13 @@ std::vector<NamedView> read_views(const SettingValues& values);
 /// A camera for each view, all at one scale; or else that of `make_camera`.
 std::vector<CameraRig> make_cameras(const Scene& scene, const Settings& settings);
 
-/// With "turn" at "model": turns the light with a camera that has left `start`. A glTF file's lamps stay on their
-/// model. `options` must be as the settings made them.
+/// With "turn" at "model": turns the light with a camera that has left the default angles, or a turntable's `start`.
+/// A glTF file's lamps stay on their model. `options` must be as the settings made them.
 void turn_light(const Scene& scene, const SettingValues& values, const CameraRig& start, const Camera& camera,
                 RenderOptions& options);
+
+/// Whether the command turns this model's Z up unasked. A pose would stop that, so it needs "up-axis" beside it.
+bool is_stood_up(const Scene& scene, const Settings& settings);
 
 /// The settings that give this camera again, in the same viewport.
 Settings settings_of(const Camera& camera, const Viewport& viewport);

@@ -191,11 +191,10 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
         const Scene& drawn = posed ? *posed : *scene;
         const std::vector<CameraRig> rigs = detail::make_cameras(drawn, settings);
         if (rigs.size() != views) detail::fail("views cannot be given together with a pose for each frame");
-        const FrameCamera camera = FrameCamera::of(rigs[index / varying.size()].camera, options);
+        const CameraRig& rig = rigs[index / varying.size()];
+        const FrameCamera camera = FrameCamera::of(rig.camera, options);
         RenderOptions own = options;
-        if (settings.contains("turn"))
-            detail::turn_light(drawn, detail::read_settings(settings),
-                               make_camera(drawn, merge_settings(common, varying.front())), camera.camera, own);
+        if (settings.contains("turn")) detail::turn_light(drawn, detail::read_settings(settings), rig, rig.camera, own);
         const int worker = detail::worker_index();
         renderers[worker].get().render(drawn, camera.camera, own, frames[worker]);
         stack.put(index, frames[worker], camera);
@@ -243,6 +242,8 @@ py::array project(LiveScene& live, const Settings& given, const Array<double>& p
 
 void bind_drawing(py::module_& module) {
     static_assert(std::is_trivially_copyable_v<FrameCamera>);
+    module.def("is_stood_up",
+               [](LiveScene& live, const Settings& given) { return detail::is_stood_up(*live.snapshot(), given); });
     using CameraBytes = std::array<char, sizeof(FrameCamera)>;
     py::class_<FrameCamera>(module, "Camera")
         .def("unproject", unproject)

@@ -1,5 +1,7 @@
 #include "scene/subject.hpp"
 
+#include <algorithm>
+#include <map>
 #include <numeric>
 
 #include "scene/extent.hpp"
@@ -38,29 +40,93 @@ double top_of_floor(const Scene& scene) {
                         : rest.low.y + share_of_height * (rest.high.y - rest.low.y);
 }
 
-/// Where nearly all of a mesh's vertices lie, and a good way around that.
-Box bulk_of(const ClusteredMesh& mesh) {
-    constexpr std::size_t most_clusters = 2048, stride = 7, outer_percent = 2;
-    constexpr float margin = 0.5F;
-    const bool is_cloud = mesh.primitive_count() == mesh.primitive_counts[static_cast<int>(Primitive::point)];
-    if ((!is_cloud && !mesh.stray) || mesh.clusters.empty()) return mesh.box;
-    std::array<std::vector<float>, 3> samples;
-    const std::size_t step = mesh.clusters.size() / most_clusters + 1;
-    for (std::size_t index = 0; index < mesh.clusters.size(); index += step) {
-        const Cluster& cluster = mesh.clusters[index];
-        for (std::size_t vertex = 0; vertex<cluster.vertex_count; vertex += step> 1 ? stride : 1) {
-            for (int axis = 0; axis < 3; ++axis) samples[axis].push_back(cluster.vertices[vertex].position[axis]);
+/// Solid parts may be thin and reach far, as a mast does, so they get more room than a cloud's noise.
+constexpr double margin_for_points = 0.5, margin_for_solids = 2;
+
+struct Piece {
+    WorldBox box;
+    double weight;
+};
+
+/// Where nearly all the weight lies, and `margin` times as much around that.
+WorldBox bulk_of(std::vector<Piece> pieces, double margin) {
+    constexpr double outer_share = 0.02;
+    double total = 0;
+    for (const Piece& piece : pieces) total += piece.weight;
+    const auto least = [&](const auto& end_of) {
+        std::ranges::stable_sort(pieces, {}, end_of);
+        double outside = 0;
+        for (const Piece& piece : pieces) {
+            if ((outside += piece.weight) > outer_share * total) return end_of(piece);
         }
-    }
-    Box bulk;
+        return -std::numeric_limits<double>::infinity();
+    };
+    WorldBox bulk;
     for (int axis = 0; axis < 3; ++axis) {
-        std::vector<float>& values = samples[axis];
-        std::ranges::sort(values);
-        const std::size_t outer = values.size() * outer_percent / 100;
-        bulk.low[axis] = values[outer];
-        bulk.high[axis] = values[values.size() - 1 - outer];
+        bulk.low[axis] = least([&](const Piece& piece) { return piece.box.low[axis]; });
+        bulk.high[axis] = -least([&](const Piece& piece) { return -piece.box.high[axis]; });
     }
     return {bulk.low - margin * bulk.longest_side(), bulk.high + margin * bulk.longest_side()};
+}
+
+constexpr std::size_t most_clusters = 2048;
+
+/// A sample, each of one weight.
+std::vector<Piece> points_of(const ClusteredMesh& mesh) {
+    const std::size_t step = mesh.clusters.size() / most_clusters + 1, stride = step > 1 ? 7 : 1;
+    std::vector<Piece> pieces;
+    for (std::size_t index = 0; index < mesh.clusters.size(); index += step) {
+        const Cluster& cluster = mesh.clusters[index];
+        for (std::size_t vertex = 0; vertex < cluster.vertex_count; vertex += stride) {
+            const glm::dvec3 point = cluster.vertices[vertex].position;
+            pieces.push_back({{point, point}, 1});
+        }
+    }
+    return pieces;
+}
+
+/// By area. In a large mesh, a whole cluster is one piece.
+std::vector<Piece> triangles_of(const ClusteredMesh& mesh) {
+    std::vector<Piece> pieces;
+    for (const Cluster& cluster : mesh.clusters) {
+        if (primitive_of(cluster.part) != Primitive::triangle) continue;
+        for (int i = 0; i < cluster.primitive_count; ++i) {
+            if (i == 0 || mesh.clusters.size() <= most_clusters) pieces.push_back({{}, 0});
+            std::array<glm::dvec3, 3> at;
+            for (int k = 0; k < 3; ++k) {
+                at[k] = cluster.vertices[corners::vertex(cluster.corners[i], k)].position;
+                pieces.back().box.add(at[k]);
+            }
+            pieces.back().weight += glm::length(glm::cross(at[1] - at[0], at[2] - at[0]));
+        }
+    }
+    return pieces;
+}
+
+/// Measured from the mesh's origin.
+WorldBox bulk_of(const ClusteredMesh& mesh) {
+    if (mesh.stray) return bulk_of(triangles_of(mesh), margin_for_solids);
+    const bool is_cloud = mesh.primitive_count() == mesh.primitive_counts[static_cast<int>(Primitive::point)];
+    return is_cloud ? bulk_of(points_of(mesh), margin_for_points) : WorldBox{mesh.box.low, mesh.box.high};
+}
+
+/// The instances that are small, and far from the others.
+std::vector<std::size_t> specks_in(const Scene& scene) {
+    std::vector<Piece> pieces;
+    std::vector<std::size_t> indices, specks;
+    for (std::size_t index = 0; index < scene.instances.size(); ++index) {
+        const Instance& instance = scene.instances[index];
+        if (!instance.visible || instance.mesh.internals().clusters.empty()) continue;
+        const WorldBox box = loose_box(instance);
+        if (!std::isfinite(box.longest_side())) continue;
+        pieces.push_back({box, box.longest_side() * box.longest_side()});
+        indices.push_back(index);
+    }
+    const WorldBox bulk = bulk_of(pieces, margin_for_solids);
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+        if (!bulk.touches(pieces[i].box)) specks.push_back(indices[i]);
+    }
+    return specks;
 }
 
 Mesh cloud_of(const std::vector<glm::dvec3>& positions) {
@@ -74,19 +140,19 @@ Mesh cloud_of(const std::vector<glm::dvec3>& positions) {
 std::optional<Scene> subject_of(const Scene& scene) {
     std::optional<Scene> subject;
     std::optional<double> floor;
-    std::map<const ClusteredMesh*, Box> bulks;
+    std::map<const ClusteredMesh*, WorldBox> bulks;
     for (std::size_t index = 0; index < scene.instances.size(); ++index) {
         const Instance& instance = scene.instances[index];
         const ClusteredMesh& mesh = instance.mesh.internals();
         if (!instance.visible) continue;
         if (!bulks.contains(&mesh)) bulks[&mesh] = bulk_of(mesh);
-        const Box& bulk = bulks[&mesh];
+        const WorldBox& bulk = bulks[&mesh];
         const auto is_shadow = [&](const Cluster& cluster) {
             if (!is_shadow_shaped(instance, cluster)) return false;
             if (!floor) floor = top_of_floor(scene);
             return world_box(instance, cluster).high.y <= *floor;
         };
-        const auto is_in_bulk = [&](const glm::vec3& point) { return bulk.touches({point, point}); };
+        const auto is_in_bulk = [&](const glm::dvec3& point) { return bulk.touches({point, point}); };
         const bool may_fade = std::ranges::any_of(mesh.linear_materials, &LinearMaterial::is_translucent);
         if (is_in_bulk(mesh.box.low) && is_in_bulk(mesh.box.high) &&
             !(may_fade && std::ranges::any_of(mesh.clusters, is_shadow)))
@@ -101,6 +167,10 @@ std::optional<Scene> subject_of(const Scene& scene) {
         }
         if (!subject) subject = Scene{.instances = scene.instances};
         subject->instances[index].mesh = cloud_of(kept);
+    }
+    for (const std::size_t index : specks_in(subject ? *subject : scene)) {
+        if (!subject) subject = Scene{.instances = scene.instances};
+        subject->instances[index].visible = false;
     }
     return subject;
 }

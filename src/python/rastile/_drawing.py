@@ -106,7 +106,7 @@ def _draw(model: Scene | Mesh | Path, settings: dict[str, Any], varying: list[di
     drawn = _joined([_core.render(variant, flags, varying, request) for variant in variants])
     is_fresh, known = not isinstance(model, Scene), core.warnings()
     drawn["warnings"] = [known + own for own in drawn["warnings"]]
-    frames = Frames(drawn)
+    frames = Frames(drawn, isinstance(model, (str, os.PathLike)) and _core.is_stood_up(core, flags))
     if flags.get("strict") == "true" and frames.warnings:
         raise Error(frames.warnings[0])
     if flags.get("quiet") != "true":

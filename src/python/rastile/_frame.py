@@ -78,16 +78,26 @@ class Frame(_Images):
     """A rendered picture and its data. An array that was not asked for is None."""
 
     def __init__(
-        self, arrays: dict[str, NDArray[Any]], camera: _core.Camera, warnings: list[str], notes: list[str]
+        self,
+        arrays: dict[str, NDArray[Any]],
+        camera: _core.Camera,
+        warnings: list[str],
+        notes: list[str],
+        is_stood_up: bool = False,
     ) -> None:
         super().__init__(arrays)
         self._camera, self.warnings, self.notes = camera, warnings, notes
+        self._is_stood_up = is_stood_up
 
     @property
     def camera(self) -> dict[str, Any]:
         """The keywords that give this frame's camera again: `camera_to_world`, a 4×4 array, and its lens."""
-        numbers = {name.replace("-", "_"): [*map(float, text.split(","))] for name, text in self._camera.settings().items()}
+        numbers = {
+            name.replace("-", "_"): [*map(float, text.split(","))] for name, text in self._camera.settings().items()
+        }
         keywords: dict[str, Any] = {name: tuple(row) if len(row) > 1 else row[0] for name, row in numbers.items()}
+        if self._is_stood_up:  # given a pose, an STL file would lie down again
+            keywords["up_axis"] = "z"
         return {**keywords, "camera_to_world": np.reshape(numbers["camera_to_world"], (4, 4)).T}
 
     def points(self) -> Floats:
@@ -118,7 +128,8 @@ class Frame(_Images):
 class Frames(_Images):
     """N frames. Each array has N as its first dimension, and `frames[i]` is one `Frame`."""
 
-    def __init__(self, drawn: dict[str, Any]) -> None:
+    def __init__(self, drawn: dict[str, Any], is_stood_up: bool = False) -> None:
+        self._is_stood_up = is_stood_up
         self._cameras, self._warnings, self._notes = (drawn.pop(key) for key in ("cameras", "warnings", "notes"))
         super().__init__(drawn)
 
@@ -139,7 +150,7 @@ class Frames(_Images):
 
     def __getitem__(self, index: int) -> Frame:
         arrays = {name: array[index] for name, array in self._arrays.items()}
-        return Frame(arrays, self._cameras[index], self._warnings[index], self._notes[index])
+        return Frame(arrays, self._cameras[index], self._warnings[index], self._notes[index], self._is_stood_up)
 
     def __iter__(self) -> Iterator[Frame]:
         return (self[index] for index in range(len(self)))
