@@ -37,9 +37,8 @@ def golden(request: pytest.FixtureRequest) -> Callable[..., None]:
 def _own_name(request: pytest.FixtureRequest, folder: Path) -> str:
     """FILE.CLASS.TEST. Files of the name FILE.TEST still serve, but one that two tests share is never rewritten."""
     classes = [node.name for node in request.node.listchain() if isinstance(node, pytest.Class)]
-    full, short = (
-        ".".join([request.path.stem, *parts, request.node.name]).replace("/", "_") for parts in (classes, [])
-    )
+    full = ".".join([request.path.stem, *classes, request.node.name]).replace("/", "_")
+    short = f"{request.path.stem}.{request.node.name}".replace("/", "_")
     if _has_files(folder, full) or not _has_files(folder, short):
         return full
     is_shared = _count_tests(request.module, request.node.originalname) > 1
