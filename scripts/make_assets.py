@@ -176,6 +176,14 @@ def make_orange() -> None:
     model.save()
 
 
+def make_ball() -> None:
+    angle = np.linspace(0, np.pi, 33)
+    model = Model("ball")
+    model.material("chrome", "Kd 0.93 0.93 0.95", "Pm 1", "Pr 0")
+    model.grid(lathe(np.stack([np.sin(angle), -np.cos(angle)], -1), 48))
+    model.save()
+
+
 def make_tray() -> None:
     u, v = coordinates(512)
     rings = (v * 15 + 0.5 * noise(512, 1.5, 4, 2)) % 1
@@ -224,5 +232,5 @@ def make_glass() -> None:
 
 
 if __name__ == "__main__":
-    for make in (make_vase, make_knot, make_orange, make_tray, make_glass):
+    for make in (make_vase, make_knot, make_orange, make_ball, make_tray, make_glass):
         make()

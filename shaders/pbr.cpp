@@ -42,8 +42,10 @@ void light_by_environment(const ShadingContext& context, FragmentBatch& batch, L
     const bool has_specular_map = material.specular_map.texture || material.specular_glossiness;
     const float specular_scale =
         material.specular_glossiness ? 1 : dielectric_reflectance / LinearMaterial::ordinary_specular;
+    const Float3 up = context.room_up;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
         const Float3 normal = load(batch.normal, i), view = load(batch.view, i);
+        const Float normal_up = dot(normal, up);
         const Float metallic = load(batch.metallic, i), roughness = max(load(batch.roughness, i), least_roughness);
         const Float n_dot_v = within(dot(normal, view), 1e-3F, 1.0F);
         const Float3 diffuse = load(batch.base_color, i) * (1.0F - metallic);
@@ -59,8 +61,8 @@ void light_by_environment(const ShadingContext& context, FragmentBatch& batch, L
         // Rough surfaces gain less at grazing angles. Metals have nothing else to show, and get a brighter room.
         const Float smoothness = 1.0F - roughness;
         const Float3 fresnel = mix(reflectance, Float3(grazing), fifth_power(1.0F - n_dot_v) * smoothness * smoothness);
-        const Float mirrored_up = normal.y * n_dot_v * 2.0F - view.y;
-        const Float matte_light = 1.0F + gain_facing_up * normal.y;
+        const Float mirrored_up = normal_up * n_dot_v * 2.0F - dot(view, up);
+        const Float matte_light = 1.0F + gain_facing_up * normal_up;
         const Float mirrored_light = environment(mirrored_up, roughness) * (1.0F + metallic * gain_for_metals);
         const Float3 reflected = diffuse * matte_light + fresnel * mirrored_light;
         store(reflected * (strength * load(batch.occlusion, i)) + load(batch.emissive, i), batch.color, i);

@@ -82,14 +82,16 @@ HWY_INLINE void traverse(const RayTree& tree, const Packet& packet, const Float&
 }
 
 struct Nearest {
-    Float near, distance, u, v;
+    Float near, gap, distance, u, v;  ///< `gap` is more than rounding can move a point near the ray's origin.
     Int instance, triangle;
 };
 
-/// Möller and Trumbore 1997. The edges are a little wide, so that no ray slips between two triangles.
+/// Möller and Trumbore 1997. The edges are a little wide, so that no ray slips between two triangles. Faces in one
+/// plane are sunk by different amounts, so that every ray meets them in one order: the table before the base of a
+/// glass.
 HWY_INLINE void meet(const Packet& packet, Float entry, const RayTriangle& triangle, int instance, int index,
                      Nearest& nearest) {
-    constexpr float overlap = 2e-5F, sinking_per_layer = 2e-5F;
+    constexpr float overlap = 2e-5F, sinking_per_layer = 2e-5F, sinking_per_instance = 1e-6F, sinking_of_a_back = 4e-5F;
     const glm::vec3& corner = triangle.vertex(0).position;
     const Float3 edge1 = triangle.vertex(1).position - corner, edge2 = triangle.vertex(2).position - corner;
     const Float3 from = packet.origin - Float3(corner), p = cross(packet.direction, edge2), q = cross(from, edge1);
@@ -98,10 +100,14 @@ HWY_INLINE void meet(const Packet& packet, Float entry, const RayTriangle& trian
     if (!any(is_inside)) return;
 
     const Float exact = dot(edge2, q) * scale;
-    const Float distance = at_least(exact, entry) * (1 + sinking_per_layer * static_cast<float>(triangle.layer));
+    const float sinking = sinking_per_layer * static_cast<float>(triangle.layer) +
+                          sinking_per_instance * static_cast<float>(instance % 16);
+    const Float front = exact * (1 + sinking),
+                sunk = select(scale > 0.0F, front, front * (1 + sinking_of_a_back) + nearest.gap);
+    const Float distance = at_least(sunk, entry);
     const Mask is_earlier =
         (nearest.instance > instance) | ((nearest.instance == instance) & (nearest.triangle > index));
-    const Mask wins = is_inside & (exact > nearest.near) &
+    const Mask wins = is_inside & (exact > 0.0F) & (sunk > nearest.near) &
                       ((distance < nearest.distance) | ((distance == nearest.distance) & is_earlier));
     nearest.distance = select(wins, distance, nearest.distance);
     nearest.u = select(wins, u, nearest.u);
@@ -135,7 +141,8 @@ void cast_rays(const RayScene& scene, std::span<const Ray> rays, const float* bo
         const Quad from = load_quads(pointers), along = load_quads(pointers, 4);
         const Packet packet({as_float(from.a), as_float(from.b), as_float(from.c)},
                             {as_float(along.a), as_float(along.b), as_float(along.c)}, 0.0F);
-        Nearest nearest{as_float(from.d), as_float(along.d), 0.0F, 0.0F, RayHit::none, 0};
+        const Float gap = (abs(packet.origin.x) + abs(packet.origin.y) + abs(packet.origin.z)) * 1e-5F;
+        Nearest nearest{as_float(from.d), gap, as_float(along.d), 0.0F, 0.0F, RayHit::none, 0};
         const Float bold = boldness != nullptr ? load(boldness + first) : Float(-1.0F);
         traverse(scene.tree, packet, nearest.distance, [&](const RayTree::Node& leaf, Float leaf_entry) HWY_ATTR {
             const std::uint32_t index = scene.instance_of_leaf[leaf.first];

@@ -14,6 +14,51 @@ Box transformed_box(const Affine& map, const Box& box) {
     return {centre - margin, centre + margin};
 }
 
+/// The box of the part of a triangle that lies between two places on an axis.
+Box slice_of(const std::array<glm::vec3, 3>& corners, int axis, float from, float to) {
+    Box box;
+    for (int corner = 0; corner < 3; ++corner) {
+        const glm::vec3 &a = corners[corner], &b = corners[(corner + 1) % 3];
+        if (a[axis] >= from && a[axis] <= to) box.add(a);
+        for (const float place : {from, to}) {
+            if ((a[axis] < place) != (b[axis] < place))
+                box.add(a + (b - a) * ((place - a[axis]) / (b[axis] - a[axis])));
+        }
+    }
+    return box;
+}
+
+/// A long, thin, slanting triangle has a box that is nearly all air, so it gets several small ones instead.
+void slice_slivers(std::span<const RayTriangle> triangles, float diagonal, Buffer<RayTree::Item>& items) {
+    constexpr float slices_per_diagonal = 48, least_air = 12;
+    constexpr std::size_t most_added = 1 << 20;
+    for (std::size_t index = 0; index < triangles.size() && items.size() < triangles.size() + most_added; ++index) {
+        const Box whole = items[index].box;
+        const glm::vec3 size = whole.high - whole.low;
+        const int axis = size.x >= std::max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
+        const int count = static_cast<int>(within(size[axis] / diagonal * slices_per_diagonal, 0, slices_per_diagonal));
+        if (count < 2) continue;
+        const RayTriangle& triangle = triangles[index];
+        const std::array corners{triangle.vertex(0).position, triangle.vertex(1).position, triangle.vertex(2).position};
+        const float area = glm::length(glm::cross(corners[1] - corners[0], corners[2] - corners[0])) / 2;
+        if (!(size.x * size.y + size.y * size.z + size.z * size.x > least_air * area)) continue;
+        const glm::vec3 margin = (glm::abs(whole.low) + glm::abs(whole.high)) * rounding_share;
+        const auto place = [&](int cut) {
+            return whole.low[axis] + size[axis] * (static_cast<float>(cut) / static_cast<float>(count));
+        };
+        for (int slice = 0; slice < count; ++slice) {
+            const Box box =
+                slice_of(corners, axis, place(slice), slice + 1 < count ? place(slice + 1) : whole.high[axis]);
+            const RayTree::Item item{{box.low - margin, box.high + margin}, static_cast<std::uint32_t>(index)};
+            if (slice == 0) {
+                items[index] = item;
+            } else {
+                items.push_back(item);
+            }
+        }
+    }
+}
+
 }  // namespace
 
 RayMesh::RayMesh(const Mesh& given) : mesh(given) {
@@ -41,6 +86,7 @@ RayMesh::RayMesh(const Mesh& given) : mesh(given) {
         }
     });
     for (const double part : areas) area += part;
+    slice_slivers(listed, glm::length(mesh.internals().box.high - mesh.internals().box.low), items);
     tree = RayTree(items, leaf_size);
     triangles.resize(items.size());
     parallel_for(items.size(), 1 << 14, [&](std::size_t place) { triangles[place] = listed[items[place].index]; });

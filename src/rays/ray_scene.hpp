@@ -40,7 +40,7 @@ struct RayMesh {
 
     Mesh mesh;  ///< Keeps the vertices alive.
     RayTree tree;
-    Buffer<RayTriangle> triangles;  ///< The tree's items.
+    Buffer<RayTriangle> triangles;  ///< The tree's items, among which a sliver stands several times.
     double area = 0;
 };
 
@@ -73,7 +73,7 @@ struct RayHit {
 class RayScene {
 public:
     /// Keeps the trees of meshes that it had before. Lines and points stop no ray.
-    void prepare(std::span<const Instance> instances, const WorldBox& box);
+    void prepare(std::span<const Instance> given, const WorldBox& box);
 
     /// Finds each ray's nearest hit, on either side of a triangle. Neighbours should run alike, since they go through
     /// the trees together, but no ray's result depends on another's. `boldness` is null, or has a number for each ray

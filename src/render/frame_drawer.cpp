@@ -37,6 +37,8 @@ void add_notes(const LightRig& rig, const ShadingContext& context, const CameraT
         note("unused-ambient",
              "--ambient does nothing under an environment, which a glTF model brings with it; give "
              "--environment-intensity, or --environment none");
+    if (context.traces && !context.draws->has_only_triangles && context.draws->transmits)
+        note("untraced-lines", "with --trace, lines and points do not show behind glass or in mirrors");
     if (const double scale = camera.unit_length(); std::abs(scale - 1) > 1e-3)
         note(
             "camera-scale",
@@ -132,6 +134,7 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
         .edges = options.edges,
         .environment = environment ? &sky_ : nullptr,
         .is_under_sky = is_under_sky,
+        .room_up = glm::vec3(options.environment_axes[1]),
         .traces = is_under_sky && options.trace && options.color && !draws_.box.empty(),
         .most_traced_samples = traced_samples_for(view.pipeline.viewport.pixels()),
         .exposure = options.exposure == 0 ? 1 : static_cast<float>(power(2, options.exposure)),

@@ -57,6 +57,7 @@ struct ShadingContext {
     std::span<const PlacedLight> lights_among_rays{};
     const ProbeField* probes = nullptr;  ///< The environment's shadows, and bounced light.
     const PlacedLight* sun = nullptr;    ///< The part of the environment that has a shadow map of its own.
+    glm::vec3 room_up{0, 1, 0};          ///< Of the room that `pbr` supposes where there is no environment.
     bool traces = false;
     int most_traced_samples = max_samples;  ///< Of one fragment.
     float exposure = 1;

@@ -129,11 +129,15 @@ HWY_INLINE Float sky_blocked(const GroundShadow& sky, const Float3& position) {
                mix(gather(bottom, index), gather(bottom + 1, index), x - floor(x)), y - floor(y));
 }
 
-HWY_INLINE Float fade_near_frame(const GroundShadow& sky, Int x, Int y) {
-    const auto inside = [&](Int pixel, int side) HWY_ATTR {
-        return smooth_step(saturate(to_float(min(pixel, side - 1 - pixel)) / sky.fade_width));
+/// A faint shadow fades from far inside, so that the frame's shape does not show. A contact lasts nearly to the edge.
+HWY_INLINE Float fade_near_frame(const GroundShadow& sky, Float blocked, Int x, Int y) {
+    constexpr float wide_share = 0.3F;
+    const Float across = to_float(min(x, sky.frame.x - 1 - x)), down = to_float(min(y, sky.frame.y - 1 - y));
+    const auto inside = [&](float width) HWY_ATTR {
+        return smooth_step(saturate(across / width)) * smooth_step(saturate(down / width));
     };
-    return mix(1.0F, inside(x, sky.frame.x) * inside(y, sky.frame.y), sky.fade_strength);
+    const Float wide = inside(wide_share * static_cast<float>(std::min(sky.frame.x, sky.frame.y)));
+    return mix(1.0F, inside(sky.fade_width) * mix(wide, 1.0F, blocked * blocked), sky.fade_strength);
 }
 
 }  // namespace
@@ -194,7 +198,8 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
         const Float shadow = saturate(load(&blocked[i]) / at_least(load(&offered[i]), sky != nullptr ? 1e-20F : 0.1F));
         Float dark = 1.0F - (1.0F - shadow * (sky != nullptr ? GroundShadow::strength : shadow_strength)) *
                                 load(batch.occlusion, i);
-        if (sky != nullptr) dark *= fade_near_frame(*sky, lane_index() + (tile_origin.x + i), tile_origin.y + row);
+        if (sky != nullptr)
+            dark *= fade_near_frame(*sky, dark, lane_index() + (tile_origin.x + i), tile_origin.y + row);
         store(zero_unless(load(batch.distance, i) > 0.0F, dark), darkness + i);
     }
     batch.pixel = nullptr;

@@ -97,7 +97,7 @@ std::vector<detail::MeshVertex> sorted_corners(const Scene& scene) {
         for (const std::uint32_t word : std::span(cluster.corners, cluster.primitive_count)) {
             auto& triangle = triangles.emplace_back();
             for (int k = 0; k < 3; ++k) triangle.at(k) = cluster.vertices[detail::corners::vertex(word, k)];
-            std::ranges::rotate(triangle, std::ranges::min_element(triangle, {}, place));
+            std::rotate(triangle.begin(), std::ranges::min_element(triangle, {}, place), triangle.end());
         }
     }
     std::ranges::sort(triangles, {},

@@ -29,7 +29,7 @@ void check_diagonal(QuadText quad, bool is_first) {
     for (int start = 0; start < 4; ++start, is_first = !is_first) {
         CHECK(takes_first_diagonal(quad) == is_first);
         CHECK(takes_first_diagonal({quad[0], quad[3], quad[2], quad[1]}) == is_first);
-        std::ranges::rotate(quad, quad.begin() + 1);
+        std::rotate(quad.begin(), quad.begin() + 1, quad.end());
     }
 }
 

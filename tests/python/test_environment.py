@@ -117,10 +117,13 @@ def test_the_tone_map_is_pbr_neutral(color):
 
 
 def test_a_disc_hides_its_share_of_the_sky():
-    """Below the centre of a disc of radius r at height h, the share is r² / (r² + h²)."""
+    """Below the centre of a black disc of radius r at height h, the share is r² / (r² + h²)."""
     angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)
     disc = rastile.Mesh(
-        np.stack([np.cos(angles), 1 + 0 * angles, np.sin(angles)], -1), [(0, i, i + 1) for i in range(1, 63)]
+        np.stack([np.cos(angles), 1 + 0 * angles, np.sin(angles)], -1),
+        [(0, i, i + 1) for i in range(1, 63)],
+        color="#000",
+        reflection=0,
     )
     scene = rastile.Scene()
     scene.add(disc)

@@ -65,6 +65,27 @@ TEST_CASE("environments are prepared and shaded alike on every instruction set")
     }
 }
 
+TEST_CASE("rays give the same bytes on every instruction set, thread count and crop") {
+    const Scene scene = load_scene(source_dir / "assets/showcase.scene.json");
+    const Camera camera = Camera::framing(scene);
+    for (const bool traces : {false, true}) {
+        RenderOptions options{.width = 90, .height = 70, .shadows = true, .ground = true, .float_color = true};
+        options.environment = Environment::studio();
+        options.trace = traces;
+        const Frame expected = Renderer({1, Simd::scalar}).render(scene, camera, options);
+        int threads = 5;
+        for (const Simd simd : supported_simd()) {
+            INFO(to_string(simd), traces ? ", traced" : "");
+            const Frame frame =
+                Renderer({std::exchange(threads, threads / 3 + 1), simd}).render(scene, camera, options);
+            CHECK(frame.float_color == expected.float_color);
+        }
+        options.width = 33, options.height = 21;
+        options.viewport = Viewport{-37, -29, 90, 70};
+        CHECK(Renderer().render(scene, camera, options).color == cropped(expected.color, {37, 29, 33, 21}));
+    }
+}
+
 TEST_CASE("a viewport that hangs off the image gives that crop of the whole picture") {
     const Camera camera = Camera::look_at({0, 3, 6}, {0, 1, 0});
     for (const char* samples : {"1", "4"}) {

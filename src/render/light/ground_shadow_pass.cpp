@@ -12,10 +12,10 @@ constexpr float lowest_light = 0.08F;
 
 /// The sky's lights in world axes, and then the scene's own. A floor whose shadow must end inside the frame suits no
 /// hard edge, so each lamp becomes a small soft box, far off, that gives the scene's centre the same light.
-std::vector<SkyLight> lights_on_floor(const EnvironmentLighting& sky, bool is_broad, std::span<const Light> lamps,
-                                      const WorldBox& box) {
+void list_lights(const EnvironmentLighting& sky, bool is_broad, std::span<const Light> lamps, const WorldBox& box,
+                 std::vector<SkyLight>& lights) {
     constexpr float soft_box_spread = 0.2F;
-    std::vector<SkyLight> lights = is_broad ? sky.maps->broad_lights() : sky.maps->lights();
+    lights = is_broad ? sky.maps->broad_lights() : sky.maps->lights();
     for (SkyLight& light : lights) {
         light.direction = sky.to_world(light.direction);
         light.flux *= sky.intensity / std::numbers::pi_v<float>;
@@ -34,11 +34,11 @@ std::vector<SkyLight> lights_on_floor(const EnvironmentLighting& sky, bool is_br
         }
         lights.push_back({unit_or_zero(from), glm::min(color, double{brightest_light}), 0, soft_box_spread});
     }
-    return lights;
 }
 
 /// A surface that lets some light through blocks that share of the lights, and no others, which needs neither noise
-/// nor a pattern. Lines are far thinner than they are drawn, so they block few.
+/// nor a pattern. Glass blocks more, as it bends light away. Lines are far thinner than they are drawn, so they block
+/// few.
 View sky_light_view(const Pipeline& pipeline, std::size_t index) {
     constexpr float share_that_lines_block = 0.1F;
     // Multiples of the golden ratio spread evenly, however few of them are taken.
@@ -47,7 +47,7 @@ View sky_light_view(const Pipeline& pipeline, std::size_t index) {
     return {.pipeline = pipeline,
             .area = pipeline.viewport.pixels(),
             .sees_every_back = true,
-            .most_transmission = threshold,
+            .most_transmission = threshold * (2 - threshold),
             .least_opacity = threshold,
             .sees_lines = threshold < share_that_lines_block};
 }
@@ -182,12 +182,12 @@ const GroundShadow& GroundShadowPass::draw(VisibilityPass& pass, const ShadingCo
                                            Progress& progress) {
     const Environment& source = context.is_under_sky ? environment : Environment::studio();
     if (!context.is_under_sky) sky = {.maps = source.internals().get(), .turn = sky.turn};
-    std::vector<SkyLight> lights =
-        lights_on_floor(sky, !context.is_under_sky, context.is_under_sky ? lamps : lamps.first(0), context.draws->box);
-    progress.begin_pass(lights.size() * ground_texels / tile_pixels);
-    if (!scene_.matches(context, sky) || lights != lights_) {
+    list_lights(sky, !context.is_under_sky, context.is_under_sky ? lamps : lamps.first(0), context.draws->box,
+                new_lights_);
+    progress.begin_pass(new_lights_.size() * ground_texels / tile_pixels);
+    if (!scene_.matches(context, sky) || new_lights_ != lights_) {
         scene_.forget();
-        lights_ = std::move(lights);
+        lights_ = new_lights_;
         place(scene.bounds().value_or(Bounds()));
         cast_shadows(pass, context, progress);
         blur_and_fade();

@@ -27,7 +27,7 @@ private:
     void fit_to_view(const ShadingContext& context, const Scene& scene, const View& view);
 
     LitScene scene_;
-    std::vector<SkyLight> lights_;
+    std::vector<SkyLight> lights_, new_lights_;
     GroundShadow shadow_;
     std::array<Buffer<float>, layer_count> layers_;
     float open_light_ = 0;

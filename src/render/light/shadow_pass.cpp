@@ -141,9 +141,10 @@ const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& co
         draw_map(pass, context, spot_camera(light, context.draws->box), size, progress, maps_[0]);
         return maps_[0];
     }
-    // The floor goes on past the far plane.
+    // The floor goes on past the far plane, and a mirror shows what is out of view.
     const LightSpace space(light, context.draws->box);
-    const WorldBox covered = context.ground_height ? space.scene() : space.scene_in_view(view.pipeline);
+    const WorldBox covered =
+        context.ground_height || context.traces ? space.scene() : space.scene_in_view(view.pipeline);
     draw_map(pass, context, space.camera_over(covered, size), size, progress, maps_[0]);
 
     const ViewRays& rays = context.rays;

@@ -31,6 +31,7 @@ struct Path {
     float worth = 1;  ///< How many times its weight counts, in deciding whether to follow it.
     /// Which of its pixel's samples it is, and how many of those it may yet come to stand for.
     int sample = 0, siblings = 1;
+    int turns = 0;  ///< At the surfaces on its way.
     Media media{};
     float samples_across = 1;  ///< A pixel is this many times as wide as its beam.
     int channel = white;       ///< The one colour that is left, after dispersion.

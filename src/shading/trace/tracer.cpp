@@ -6,9 +6,15 @@
 namespace rastile::detail {
 namespace {
 
-/// A fainter ray goes straight to the environment, and so does one that is still flying after the last wave.
-constexpr float faintest_followed = 0.02F, faintest_smoothed = 0.1F;
-constexpr int most_waves = 14;
+/// A ray that is fainter, or has turned more often, goes straight to the environment.
+struct Patience {
+    float faintest;
+    int most_turns;
+};
+/// A sample has one ray that was never reflected, which must not show the background through what is opaque.
+constexpr Patience for_reflected{0.02F, 14}, for_passed{0.0005F, 64};
+constexpr float faintest_smoothed = 0.1F;
+constexpr int most_waves = 128;
 
 float strongest(const glm::vec3& weight) { return std::max({weight.r, weight.g, weight.b}); }
 
@@ -58,7 +64,8 @@ void Tracer::send(const Ray& ray, Path path, Kind kind) {
         path.weight *= 2;
         path.worth /= 2;
     }
-    if (strength < faintest_followed) return escape(ray, path);
+    const Patience& patience = path.see_through > 0 ? for_passed : for_reflected;
+    if (strength < patience.faintest || path.turns > patience.most_turns) return escape(ray, path);
     waiting_[kind].push_back({ray, path});
 }
 
@@ -105,6 +112,7 @@ void Tracer::send_mirrored(const SharpLobes::Mirror& lobe, int i, float curvatur
     path.turning += curvature;
     path.spread += std::sqrt(within(2 * curvature, 0, 1));
     path.see_through = 0;
+    ++path.turns;
     send({.origin = point.above(), .near = 0, .direction = toward_side(lobe.direction[i], point.face_normal)}, path,
          mirrored);
 }
@@ -120,6 +128,7 @@ void Tracer::send_on(const ShadingContext& context, const FragmentBatch& batch, 
     Path onward = path;
     onward.weight *= lobes.passed[i];
     onward.blur += alpha * alpha;
+    ++onward.turns;
     onward.turning +=
         material.bounds_volume() ? batch.curvature[i] * blur_through(material) * blur_through(material) : 0;
     onward.spread += 2 * alpha;
