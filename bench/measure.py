@@ -185,6 +185,13 @@ def measure_threads() -> None:
         print(f"| {name} | {one:.4g} | {two:.4g} | {ratio:.2f}× | {serial:.3f} |", flush=True)
 
 
+def measure_rays() -> None:
+    table("File", "--trace, s", "--shadows, s", "Ratio", "--trace, MB", "--shadows, MB", "Ratio")
+    for model in (GYROSCOPE, *EXTRA_MODELS):
+        job = partial(whole_process, RASTILE, "render", model, "--size", "1024", "--ground", "-o", "a.png")
+        row(model.name, *in_turn(partial(job, "--trace"), partial(job, "--shadows")))
+
+
 def measure_effects() -> None:
     table("A frame", "First, ms", "Second, ms", "Ratio")
     city = [*scene("city"), "--shader", "pbr"]
@@ -251,6 +258,7 @@ def main() -> None:
     alone = {
         "threads": measure_threads,
         "effects": measure_effects,
+        "rays": measure_rays,
         "scaling": measure_scaling,
         "instances": measure_instances,
         "batch": measure_batch,
@@ -260,7 +268,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("measure", nargs="*", help=f"any of: {', '.join(measures)} (all)")
     parser.add_argument("--alone", action="store_true", help="neither install nor run the peers")
-    parser.add_argument("--model", type=Path, action="append", default=[], help="a glTF file to add to f3d and effects")
+    parser.add_argument(
+        "--model", type=Path, action="append", default=[], help="a glTF file to add to f3d, effects, rays"
+    )
     options = parser.parse_args()
     EXTRA_MODELS.extend(path.resolve() for path in options.model)
     available = alone if options.alone else measures

@@ -21,15 +21,31 @@ HWY_INLINE Float specular_openness(Float openness, Float n_dot_v, Float roughnes
 
 HWY_INLINE Float brightness(const Float3& color) { return at_least(color.x + color.y + color.z, 1e-20F); }
 
+/// What the base's true lobe takes of a light of intensity 1, on the scale of the prefiltered maps.
+HWY_INLINE Float true_lobe(const FragmentBatch& batch, const Surface& surface, const Float3& to_light, Float alpha,
+                           Float alpha2, int i) {
+    const Float3 normal = load(batch.normal, i), half = normalize(to_light + load(batch.view, i));
+    const Float n_dot_l = saturate(dot(normal, to_light)), n_dot_h = saturate(dot(normal, half));
+    const Float n_dot_v = load(surface.n_dot_v, i), spread = mix(1.0F, alpha2, n_dot_h * n_dot_h);
+    const Float masking = mix(n_dot_l * n_dot_v * 2.0F, n_dot_l + n_dot_v, alpha) * 2.0F + 1e-6F;
+    const Float grazing = fifth_power(1.0F - saturate(dot(to_light, half)));
+    Float fresnel = mix(largest(load(surface.dielectric_f0, i)), load(surface.dielectric_f90, i), grazing);
+    if (batch.material->metallic > 0)
+        fresnel = mix(fresnel, mix(largest(load(surface.metal_f0, i)), 1.0F, grazing), load(batch.metallic, i));
+    return alpha2 * n_dot_l * fresnel /
+           (spread * spread * masking * at_least(largest(load(surface.single_scatter, i)), 1e-4F));
+}
+
 /// How much of the environment's light is the sun's, and how much of that arrives.
 struct SunShadow {
-    HWY_INLINE SunShadow() : of_diffuse(0.0F), of_specular(0.0F), visible(1.0F) {}
-    HWY_INLINE SunShadow(const PlacedLight& sun, const FragmentBatch& batch, const Surface& surface,
+    HWY_INLINE SunShadow() : of_diffuse(0.0F), of_specular(0.0F), visible(1.0F), gain(1.0F) {}
+    HWY_INLINE SunShadow(const ShadingContext& context, const FragmentBatch& batch, const Surface& surface,
                          const SkyRadiance& sky, int i) {
-        constexpr float narrowest_alpha2 = 1e-3F;
-        const float strength = sun.color.r + sun.color.g + sun.color.b;
-        const Float alpha = load(surface.roughness, i) * load(surface.roughness, i),
-                    alpha2 = max(alpha * alpha, narrowest_alpha2);
+        constexpr float narrowest_alpha2 = 1e-3F, sharpest_exact = 0.16F, exactness_per_roughness = 10, most_gain = 4;
+        const PlacedLight& sun = *context.sun;
+        const float strength = sun.color.r + sun.color.g + sun.color.b, width = context.probes->sky->sun->spread;
+        const Float roughness = load(surface.roughness, i), alpha = roughness * roughness;
+        const Float alpha2 = within(alpha * alpha + width * width * 0.5F, narrowest_alpha2, 1.0F);
         const Float toward = saturate(dot(normalize(load(surface.reflection, i)), sun.direction));
         const Float spread = mix(alpha2, 1.0F, (1.0F - toward) * 0.5F);
         const Float lobe = toward * alpha2 * mix(0.25F, 1.0F, alpha) / (spread * spread);
@@ -37,8 +53,16 @@ struct SunShadow {
             saturate(dot(load(batch.normal, i), sun.direction) * strength / brightness(load(sky.irradiance, i)));
         of_specular = saturate(lobe * strength / brightness(load(sky.reflected, i)));
         visible = saturate(brightness(load(batch.light_color, i)) / std::max(strength, 1e-20F));
+        const Material& material = *batch.material->source;
+        gain = 1.0F;
+        if (batch.sight != Sight::direct || material.anisotropy.factor > 0 || material.iridescence.factor > 0) return;
+        const Float in_maps = at_least(of_specular * brightness(load(sky.reflected, i)), 1e-20F);
+        const Float ratio = true_lobe(batch, surface, sun.direction, alpha, alpha2, i) * strength / in_maps;
+        gain =
+            mix(1.0F, within(ratio, 0.0F, most_gain), saturate((roughness - sharpest_exact) * exactness_per_roughness));
     }
     Float of_diffuse, of_specular, visible;
+    Float gain;  ///< Turns the round lobe of the maps into the true one, as a probe does for the rest of the sky.
 };
 
 /// Where the scene hides the sky, it shows itself instead.
@@ -55,12 +79,13 @@ HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch
     if (context.sun != nullptr) detail::illuminate(context, *context.sun, batch);
     const Input baked = batch.baked_occlusion;
     for (int i = 0; i < batch.count; i += lanes) {
-        const SunShadow sun = context.sun != nullptr ? SunShadow(*context.sun, batch, surface, sky, i) : SunShadow();
+        const SunShadow sun = context.sun != nullptr ? SunShadow(context, batch, surface, sky, i) : SunShadow();
         const Float3 share = load_color(probed, value::sky_share, i), bounce = load_color(probed, value::bounce, i);
         const Float3 reflected_share = has_view ? Float3(load(probed[value::reflected_sky_share], i)) : share;
         const Float3 reflected_surfaces = has_view ? load_color(probed, value::reflected_surfaces, i) : bounce;
         store(load(sky.irradiance, i) * mix(share, Float3(sun.visible), sun.of_diffuse) + bounce, sky.irradiance, i);
-        store(load(sky.reflected, i) * mix(reflected_share, Float3(sun.visible), sun.of_specular) + reflected_surfaces,
+        store(load(sky.reflected, i) * mix(reflected_share, Float3(sun.visible * sun.gain), sun.of_specular) +
+                  reflected_surfaces,
               sky.reflected, i);
         store(load(probed[has_view ? value::reflected_openness : value::openness], i), sky.specular_share.vary(), i);
         // A map is left only what the shadows have not found.

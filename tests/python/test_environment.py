@@ -137,6 +137,21 @@ def test_a_disc_hides_its_share_of_the_sky():
     assert shadow[3] / 255 == pytest.approx(0.5, abs=0.06)
 
 
+def test_a_sun_on_slanting_metal_has_the_stretched_highlight_of_ggx():
+    """The sun lies 20° to the side of the mirror direction, where a round lobe gives several times too much."""
+    sky = np.zeros((128, 256, 3))
+    sky[53, 78] = 2048
+    polar, around = 53.5 / 128 * np.pi, (78.5 / 256 - 0.5) * 2 * np.pi
+    sun = np.array([np.sin(polar) * np.cos(around), np.cos(polar), np.sin(polar) * np.sin(around)])
+    flux, eye, alpha2 = 2048 * np.sin(polar) * (np.pi / 128) ** 2, np.array([0, np.cos(polar), np.sin(polar)]), 0.4**4
+    half = (sun + eye) / np.linalg.norm(sun + eye)
+    facets = alpha2 / (np.pi * (1 + half[1] ** 2 * (alpha2 - 1)) ** 2)
+    masking = 0.25 / (eye[1] * np.sqrt(eye[1] ** 2 * (1 - alpha2) + alpha2))
+    floor = rastile.Mesh(SQUARE[:, [0, 2, 1]] * (1, 1, -1), FACES, color="#fff", metallic=1, roughness=0.4)
+    seen = light_on(floor, environment=hdr(sky), shadows=True, eye=eye * 5, ortho=0.1)[0]
+    assert seen == pytest.approx(flux * facets * masking * sun[1], rel=0.25)
+
+
 def test_the_grounds_shadow_fades_out_inside_the_frame(assets):
     alpha = rastile.render(assets / "gyroscope.glb", size=200, ground=True, background="transparent").color[..., 3]
     assert max(alpha[[0, -1]].max(), alpha[:, [0, -1]].max()) == 0 and ((alpha > 5) & (alpha < 100)).sum() > 1500
