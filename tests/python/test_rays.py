@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from builders import FACES, SQUARE, front, level, sphere, write
+from builders import FACES, SQUARE, front, level, picture, sphere, write
 
 import rastile
 
@@ -135,6 +135,14 @@ def test_lines_behind_traced_glass_get_a_note():
     assert not front(scene, **LINEAR, trace=True).notes
     scene.add(rastile.load(write("wire.obj", "v 0 0 -1\nv 1 1 -1\nl 1 2\n")))
     assert "lines and points" in front(scene, **LINEAR, trace=True).notes[0]
+
+
+def test_a_pictured_background_stays_sharp_behind_a_pane():
+    pixels = np.zeros((16, 16, 3))
+    pixels[:, 8] = 255
+    pane = rastile.Mesh(SQUARE * 2, FACES, **{**CLEAR, "thickness": 0, "reflection": 0})
+    row = light(pane, background=write("line.png", picture(pixels)), samples=4)[3, :, 0]
+    assert row[7:10] == pytest.approx([0, 1, 0], abs=0.02)
 
 
 def test_clear_glass_is_as_transparent_as_it_transmits():

@@ -39,8 +39,8 @@ void look_up_picture(const ShadingContext& context, std::span<const Flight> esca
         const glm::vec2 pixel(glm::dot(offset, rays.per_x) / glm::dot(rays.per_x, rays.per_x),
                               glm::dot(offset, rays.per_y) / glm::dot(rays.per_y, rays.per_y));
         const float blur = 1 + 4 * std::sqrt(path.blur) * context.ray_scene->diagonal / (distance * rays.pixel_size);
-        uv.u[i] = within(picture.first.x + picture.step.x * pixel.x, 0, 1);
-        uv.v[i] = within(picture.first.y + picture.step.y * pixel.y, 0, 1);
+        uv.u[i] = within(picture.first.x + picture.step.x * (pixel.x - path.off_centre.x), 0, 1);
+        uv.v[i] = within(picture.first.y + picture.step.y * (pixel.y - path.off_centre.y), 0, 1);
         uv.du_dx[i] = picture.step.x * blur, uv.dv_dy[i] = picture.step.y * blur;
         uv.du_dy[i] = uv.dv_dx[i] = 0;
     }

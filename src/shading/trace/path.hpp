@@ -26,6 +26,7 @@ struct Path {
     float turning = 0;            ///< The summed curvature of the surfaces on its way, across its beam.
     float width = 0, spread = 0;  ///< Of its beam at the ray's origin, and the growth of that with distance.
     glm::vec3 heading{0};         ///< The direction in which it left the camera.
+    glm::vec2 off_centre{0};      ///< Of its sample, in pixels.
     /// 0 once it has been reflected. Until then, it may end on the background, which it shows this many times over.
     float see_through = 0;
     float worth = 1;  ///< How many times its weight counts, in deciding whether to follow it.

@@ -84,20 +84,20 @@ void TracedShader::send_from_samples(const ShadingContext& context, const Tile& 
 
     struct Sample {
         glm::vec3 direction;
-        glm::vec2 weights;
+        glm::vec2 weights, off_centre;
     };
     std::array<Sample, max_samples> samples;
     const SamplePattern& pattern = *tile.pattern;
     int count = 0;
     // Where the triangle holds no sample as this arithmetic has it, the one that is least outside serves.
     for (int sample = 0; sample < pattern.count; ++sample) {
-        const Ray ray =
-            camera_ray(context, pixel + glm::vec2(pattern.x[sample] - half_pixel, pattern.y[sample] - half_pixel) /
-                                            float{subpixel_steps});
+        const glm::vec2 off_centre =
+            glm::vec2(pattern.x[sample] - half_pixel, pattern.y[sample] - half_pixel) / float{subpixel_steps};
+        const Ray ray = camera_ray(context, pixel + off_centre);
         const glm::vec2 weights = weights_at(placed, ray);
         const float inside = depth_inside(weights), least = count > 0 ? depth_inside(samples[count - 1].weights) : 0;
         if (count > 0 && least < 0 && inside > least) --count;
-        if (count == 0 || inside >= 0) samples[count++] = {ray.direction, weights};
+        if (count == 0 || inside >= 0) samples[count++] = {ray.direction, weights, off_centre};
     }
     if (count > context.most_traced_samples) {
         samples[context.most_traced_samples - 1] = samples[count - 1];
@@ -114,6 +114,7 @@ void TracedShader::send_from_samples(const ShadingContext& context, const Tile& 
                                  .width = width,
                                  .spread = context.rays.is_parallel ? 0 : context.rays.pixel_size / across,
                                  .heading = sample.direction,
+                                 .off_centre = sample.off_centre,
                                  .see_through = 1,
                                  .worth = static_cast<float>(count),
                                  .sample = number,
