@@ -77,6 +77,8 @@ class _Images:
 class Frame(_Images):
     """A rendered picture and its data. An array that was not asked for is None."""
 
+    _is_stood_up = False  # for pickles of 1.1
+
     def __init__(
         self,
         arrays: dict[str, NDArray[Any]],
@@ -127,6 +129,8 @@ class Frame(_Images):
 
 class Frames(_Images):
     """N frames. Each array has N as its first dimension, and `frames[i]` is one `Frame`."""
+
+    _is_stood_up = False  # for pickles of 1.1
 
     def __init__(self, drawn: dict[str, Any], is_stood_up: bool = False) -> None:
         self._is_stood_up = is_stood_up
