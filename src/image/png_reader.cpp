@@ -57,6 +57,8 @@ private:
                 check_decodable_size(read_big_endian<std::uint32_t>(&data[0]),
                                      read_big_endian<std::uint32_t>(&data[4]));
             }
+            // stb_image would first reserve as much as the chunk claims.
+            if (type == "IDAT" && data.size() < length) fail("the image is damaged (cut short)");
             if (length > bytes.size() - frame) return false;
             if (flaw_ != nullptr &&
                 libdeflate_crc32(0, type.data(), length + 4) != read_big_endian<std::uint32_t>(&bytes[8 + length]))
