@@ -34,6 +34,8 @@ bool is_animated(std::string_view bytes);
 Pixels decode_with_stb(std::string_view bytes);
 
 bool is_png(std::string_view bytes);
+/// Whether it starts as a PNG, but one of its chunks runs past its end.
+bool is_cut_png(std::string_view bytes);
 /// Nothing for an interlaced or unusual file.
 std::optional<PixelFormat> png_format(std::string_view bytes);
 std::optional<Pixels> decode_png(std::string_view bytes, std::string* flaw);

@@ -57,8 +57,6 @@ private:
                 check_decodable_size(read_big_endian<std::uint32_t>(&data[0]),
                                      read_big_endian<std::uint32_t>(&data[4]));
             }
-            // stb_image would first reserve as much as the chunk claims.
-            if (type == "IDAT" && data.size() < length) fail("the image is damaged (cut short)");
             if (length > bytes.size() - frame) return false;
             if (flaw_ != nullptr &&
                 libdeflate_crc32(0, type.data(), length + 4) != read_big_endian<std::uint32_t>(&bytes[8 + length]))
@@ -227,6 +225,17 @@ private:
 }  // namespace
 
 bool is_png(std::string_view bytes) { return bytes.starts_with(png_signature); }
+bool is_cut_png(std::string_view bytes) {
+    constexpr std::size_t header = 8, checksum = 4;
+    if (!is_png(bytes)) return false;
+    for (std::size_t at = png_signature.size(); at + header <= bytes.size() && bytes.substr(at + 4, 4) != "IEND";) {
+        const std::size_t length = read_big_endian<std::uint32_t>(&bytes[at]);
+        if (length > bytes.size() - at - header) return true;
+        at += header + length + checksum;
+    }
+    return false;
+}
+
 std::optional<PixelFormat> png_format(std::string_view bytes) { return PngReader(bytes, nullptr).format(); }
 std::optional<Pixels> decode_png(std::string_view bytes, std::string* flaw) { return PngReader(bytes, flaw).decode(); }
 bool stream_png(std::string_view bytes, RowSink sink, std::string* flaw) { return PngReader(bytes, flaw).stream(sink); }
