@@ -21,18 +21,16 @@ HWY_INLINE Float specular_openness(Float openness, Float n_dot_v, Float roughnes
 
 HWY_INLINE Float brightness(const Float3& color) { return at_least(color.x + color.y + color.z, 1e-20F); }
 
-/// What the base's true lobe takes of a light of intensity 1, on the scale of the prefiltered maps.
-HWY_INLINE Float true_lobe(const FragmentBatch& batch, const Surface& surface, const Float3& to_light, Float alpha,
-                           Float alpha2, int i) {
-    const Float3 normal = load(batch.normal, i), half = normalize(to_light + load(batch.view, i));
-    const Float n_dot_l = saturate(dot(normal, to_light)), n_dot_h = saturate(dot(normal, half));
-    const Float n_dot_v = load(surface.n_dot_v, i), spread = mix(1.0F, alpha2, n_dot_h * n_dot_h);
-    const Float masking = mix(n_dot_l * n_dot_v * 2.0F, n_dot_l + n_dot_v, alpha) * 2.0F + 1e-6F;
-    const Float grazing = fifth_power(1.0F - saturate(dot(to_light, half)));
+/// What the base's true lobe takes of the batch's light at an intensity of 1, on the scale of the prefiltered maps.
+HWY_INLINE Float true_lobe(const FragmentBatch& batch, const Surface& surface, Float alpha, Float alpha2, int i) {
+    const LightAngles light(batch, batch.normal, i);
+    const Float n_dot_v = load(surface.n_dot_v, i), spread = mix(1.0F, alpha2, light.n_dot_h * light.n_dot_h);
+    const Float masking = mix(light.n_dot_l * n_dot_v * 2.0F, light.n_dot_l + n_dot_v, alpha) * 2.0F + 1e-6F;
+    const Float grazing = fifth_power(1.0F - light.v_dot_h);
     Float fresnel = mix(largest(load(surface.dielectric_f0, i)), load(surface.dielectric_f90, i), grazing);
     if (batch.material->metallic > 0)
         fresnel = mix(fresnel, mix(largest(load(surface.metal_f0, i)), 1.0F, grazing), load(batch.metallic, i));
-    return alpha2 * n_dot_l * fresnel /
+    return alpha2 * light.n_dot_l * fresnel /
            (spread * spread * masking * at_least(largest(load(surface.single_scatter, i)), 1e-4F));
 }
 
@@ -57,7 +55,7 @@ struct SunShadow {
         gain = 1.0F;
         if (batch.sight != Sight::direct || material.anisotropy.factor > 0 || material.iridescence.factor > 0) return;
         const Float in_maps = at_least(of_specular * brightness(load(sky.reflected, i)), 1e-20F);
-        const Float ratio = true_lobe(batch, surface, sun.direction, alpha, alpha2, i) * strength / in_maps;
+        const Float ratio = true_lobe(batch, surface, alpha, alpha2, i) * strength / in_maps;
         gain =
             mix(1.0F, within(ratio, 0.0F, most_gain), saturate((roughness - sharpest_exact) * exactness_per_roughness));
     }

@@ -1,6 +1,5 @@
-// KHR_materials_transmission, volume and dispersion. Without tracing, a ray is bent once,
-// runs for the material's thickness, and
-// takes the colour of the backdrop where it then lies on the screen. Roughness blurs that.
+// KHR_materials_transmission, volume and dispersion. Without tracing, a ray is bent once, runs for the material's
+// thickness, and takes the colour of the backdrop where it then lies on the screen. Roughness blurs that.
 #if defined(RASTILE_TRANSMISSION_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef RASTILE_TRANSMISSION_INL
 #undef RASTILE_TRANSMISSION_INL

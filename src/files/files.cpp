@@ -133,6 +133,15 @@ fs::path normal_form(const fs::path& path) {
     return normal.has_filename() ? normal : normal.parent_path();
 }
 
+std::optional<fs::path> named_below(const fs::path& place, const fs::path& folder) {
+    if (is_named_below(place, folder)) return place;
+    std::error_code error;
+    for (fs::path above = place; above.has_relative_path(); above = above.parent_path()) {
+        if (fs::equivalent(above, folder, error)) return normal_form(folder / place.lexically_relative(above));
+    }
+    return std::nullopt;
+}
+
 bool is_named_below(const fs::path& path, const fs::path& folder) {
     return std::mismatch(folder.begin(), folder.end(), path.begin(), path.end()).first == folder.end();
 }

@@ -76,5 +76,7 @@ bool leads_out_of(const fs::path& path, const fs::path& folder);
 fs::path normal_form(const fs::path& path);
 /// By their names alone, which are in normal form.
 bool is_named_below(const fs::path& path, const fs::path& folder);
+/// `place` as it is named below `folder`, if it lies there. Either may be named through a link.
+std::optional<fs::path> named_below(const fs::path& place, const fs::path& folder);
 
 }  // namespace rastile::detail

@@ -15,6 +15,7 @@
 #include "job/views.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
+#include "render/destination.hpp"
 
 namespace rastile {
 
@@ -83,9 +84,9 @@ public:
 
     void draw(std::vector<Scene>& variants) {
         const std::vector<CameraRig> rigs = make_cameras(variants.front(), result_.settings);
-        const Viewport whole{0, 0, static_cast<double>(options_.width), static_cast<double>(options_.height)};
+        const Viewport viewport = viewport_in({nullptr, options_.width, options_.height}, options_);
         for (const CameraRig& rig : rigs) {
-            Settings& camera = result_.cameras.emplace_back(settings_of(rig.camera, options_.viewport.value_or(whole)));
+            Settings& camera = result_.cameras.emplace_back(settings_of(rig.camera, viewport));
             if (is_stood_up(variants.front(), result_.settings)) camera["up-axis"] = "z";
         }
         auto outputs = outputs_.begin();

@@ -8,6 +8,7 @@
 #include "job/setting_readers.hpp"
 #include "job/views.hpp"
 #include "live_scene.hpp"
+#include "render/destination.hpp"
 
 namespace rastile::python {
 namespace {
@@ -82,8 +83,7 @@ struct FrameCamera {
     Viewport viewport;
 
     static FrameCamera of(const Camera& camera, const RenderOptions& options) {
-        const Viewport whole{0, 0, static_cast<double>(options.width), static_cast<double>(options.height)};
-        return {camera, options.viewport.value_or(whole)};
+        return {camera, detail::viewport_in({nullptr, options.width, options.height}, options)};
     }
 };
 

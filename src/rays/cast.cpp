@@ -116,14 +116,10 @@ HWY_INLINE void meet(const Packet& packet, Float entry, const RayTriangle& trian
     nearest.triangle = select(wins, Int(index), nearest.triangle);
 }
 
-HWY_INLINE Float3 map_direction(const Affine& map, const Float3& v) {
-    return Float3(map.axes[0]) * v.x + Float3(map.axes[1]) * v.y + Float3(map.axes[2]) * v.z;
-}
-
 HWY_NOINLINE void meet_instance(const RayScene& scene, int index, const Packet& outer, Float entry, Nearest& result) {
     const RayInstance& instance = scene.instances[index];
-    const Packet packet(map_direction(instance.to_mesh, outer.origin) + Float3(instance.to_mesh.offset),
-                        map_direction(instance.to_mesh, outer.direction), entry);
+    const Packet packet(transform(instance.to_mesh.axes, outer.origin) + Float3(instance.to_mesh.offset),
+                        transform(instance.to_mesh.axes, outer.direction), entry);
     Nearest nearest = result;
     traverse(instance.mesh->tree, packet, nearest.distance, [&](const RayTree::Node& leaf, Float leaf_entry) HWY_ATTR {
         for (std::uint32_t item = leaf.first; item < leaf.first + leaf.count; ++item)

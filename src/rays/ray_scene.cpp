@@ -41,7 +41,7 @@ void slice_slivers(std::span<const RayTriangle> triangles, float diagonal, Buffe
         const RayTriangle& triangle = triangles[index];
         const std::array corners{triangle.vertex(0).position, triangle.vertex(1).position, triangle.vertex(2).position};
         const float area = glm::length(glm::cross(corners[1] - corners[0], corners[2] - corners[0])) / 2;
-        if (!(size.x * size.y + size.y * size.z + size.z * size.x > least_air * area)) continue;
+        if (!(half_area(whole) > least_air * area)) continue;
         const glm::vec3 margin = (glm::abs(whole.low) + glm::abs(whole.high)) * rounding_share;
         const auto place = [&](int cut) {
             return whole.low[axis] + size[axis] * (static_cast<float>(cut) / static_cast<float>(count));

@@ -13,7 +13,7 @@ namespace rastile::detail {
 /// An affine map in floats. It is written out so that its sums have one order.
 struct Affine {
     Affine() = default;
-    explicit Affine(const glm::dmat4& matrix) : axes{matrix[0], matrix[1], matrix[2]}, offset(matrix[3]) {}
+    explicit Affine(const glm::dmat4& matrix) : axes(matrix), offset(matrix[3]) {}
 
     glm::vec3 direction(const glm::vec3& v) const { return axes[0] * v.x + axes[1] * v.y + axes[2] * v.z; }
     glm::vec3 point(const glm::vec3& p) const { return direction(p) + offset; }
@@ -22,7 +22,7 @@ struct Affine {
         return glm::abs(axes[0]) * half.x + glm::abs(axes[1]) * half.y + glm::abs(axes[2]) * half.z;
     }
 
-    std::array<glm::vec3, 3> axes{};
+    glm::mat3 axes{0};
     glm::vec3 offset{0};
 };
 

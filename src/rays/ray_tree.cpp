@@ -9,11 +9,6 @@
 namespace rastile::detail {
 namespace {
 
-float half_area(const Box& box) {
-    const glm::vec3 size = box.high - box.low;
-    return box.empty() ? 0 : size.x * size.y + size.y * size.z + size.z * size.x;
-}
-
 struct Cut {
     int axis;
     float place;

@@ -8,6 +8,11 @@
 
 namespace rastile::detail {
 
+inline float half_area(const Box& box) {
+    const glm::vec3 size = box.high - box.low;
+    return box.empty() ? 0 : size.x * size.y + size.y * size.z + size.z * size.x;
+}
+
 /// A binary tree of boxes, split by the surface area heuristic (MacDonald and Booth 1990). The rasterizer's trees are
 /// quicker to build, but their leaves are too large and overlap too much for rays.
 class RayTree {

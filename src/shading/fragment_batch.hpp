@@ -25,6 +25,11 @@ struct FragmentList {
 /// A number for each fragment.
 struct alignas(64) Varying : std::array<float, fragment_capacity> {};
 
+/// Kernels read whole vectors, so plain code that fills their input must go on to this count.
+constexpr int padded_count(std::size_t count) {
+    return static_cast<int>(count + max_lanes - 1) / max_lanes * max_lanes;
+}
+
 struct Varying3 {
     Varying x, y, z;
 

@@ -61,8 +61,7 @@ glm::vec4 Fragment::sample(const Texture& texture, const glm::vec2& at) const {
         if (missing.empty()) break;
         texture.internals()->load_all();
     }
-    const glm::uvec2 words(texels.red_green[0], texels.blue_alpha[0]);
-    return glm::vec4(words.x & 0xFFFF, words.x >> 16, words.y & 0xFFFF, words.y >> 16) * TexelBatch::to_unit;
+    return texels.color(0);
 }
 
 Shader::Shader(const char* name) {

@@ -92,9 +92,6 @@ glm::vec3 normal_in(const DrawnInstance& instance, const SurfacePoint& point) {
     return unit_or(point.is_back ? -normal : normal, point.face_normal);
 }
 
-/// Kernels read whole vectors, so the last point fills up the last of them.
-int padded_count(std::size_t count) { return static_cast<int>(count + max_lanes - 1) / max_lanes * max_lanes; }
-
 }  // namespace
 
 PlacedTriangle::PlacedTriangle(const RayInstance& instance, const RayTriangle& triangle) {

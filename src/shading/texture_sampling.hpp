@@ -13,6 +13,11 @@ struct TexelBatch {
     alignas(64) std::array<std::int32_t, fragment_capacity> red_green, blue_alpha;
     /// The mip level, with `detail_bits` of fraction.
     alignas(64) std::array<std::int32_t, fragment_capacity> detail;
+
+    glm::vec4 color(int i) const {
+        const glm::uvec2 words(red_green[i], blue_alpha[i]);
+        return glm::vec4(words.x & 0xFFFF, words.x >> 16, words.y & 0xFFFF, words.y >> 16) * to_unit;
+    }
 };
 
 struct TextureLookup {

@@ -33,16 +33,6 @@ bool is_missing(const fs::path& path) {
     return fs::symlink_status(path, error).type() == fs::file_type::not_found;
 }
 
-/// `place` as it is named below `folder`, if it lies there. Either may be named through a link.
-std::optional<fs::path> named_below(const fs::path& place, const fs::path& folder) {
-    if (is_named_below(place, folder)) return place;
-    std::error_code error;
-    for (fs::path above = place; above.has_relative_path(); above = above.parent_path()) {
-        if (fs::equivalent(above, folder, error)) return normal_form(folder / place.lexically_relative(above));
-    }
-    return std::nullopt;
-}
-
 /// Whether the current directory is likely to be one that the line's relative names start from.
 bool fits_current_directory(const ManifestLine& line) {
     const fs::path output = fs::path(line.output).lexically_normal();

@@ -84,12 +84,8 @@ private:
 
     /// Its normal form, spelled as below the root if that is fixed.
     fs::path place_of(const fs::path& input) const {
-        fs::path place = normal_form(input);
-        if (!has_fixed_root_ || is_named_below(place, root_)) return place;
-        // One of the two may be named through a link.
-        for (fs::path above = place; above.has_relative_path(); above = above.parent_path()) {
-            if (is_same_file(above, root_)) return normal_form(root_ / place.lexically_relative(above));
-        }
+        if (!has_fixed_root_) return normal_form(input);
+        if (const std::optional<fs::path> place = named_below(normal_form(input), root_)) return *place;
         fail("{}: it is not below the root, {}", input.string(), root_.string());
     }
 

@@ -54,7 +54,7 @@ void Gatherer::send_to_lamps(const ShadingContext& context, const Probe& probe) 
         const Arrival arrival = arrival_from(context.simd, lamp, probe.point.position, batch_);
         const float cosine = glm::dot(probe.normal, arrival.direction);
         if (cosine > 0)
-            send(probe, arrival.direction, {.bin = Fate::lamp, .light = arrival.color * cosine}, arrival.distance);
+            send(probe, arrival.direction, {.bin = Fate::no_bin, .light = arrival.color * cosine}, arrival.distance);
     }
 }
 
@@ -178,7 +178,7 @@ void Gatherer::gather(const ShadingContext& context, const SkyRays& sky, std::sp
             const Probe& probe = *some[i];
             send_to_sky(probe, sky, bin_step);
             if (const float cosine = sky.sun ? glm::dot(probe.normal, sky.sun->direction) : 0; cosine > 0)
-                send(probe, sky.sun->direction, {.bin = Fate::sun, .light = sky.sun->flux * (cosine * per_pi)});
+                send(probe, sky.sun->direction, {.bin = Fate::no_bin, .light = sky.sun->flux * (cosine * per_pi)});
             if (context.traces) send_to_lamps(context, probe);
         }
         follow(context);

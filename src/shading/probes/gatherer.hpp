@@ -38,7 +38,7 @@ public:
 private:
     /// What becomes of one ray.
     struct Fate {
-        static constexpr int sun = -1, lamp = -2;
+        static constexpr int no_bin = -1;  ///< For a ray to the sun or a lamp.
 
         int bin = 0;
         /// A surface that lets some light through stops that share of the rays: those whose number is lower.

@@ -193,7 +193,7 @@ void ProbeField::add_views(const ShadingContext& context, std::span<Probe* const
 
 void ProbeField::look_up_roughly(const ShadingContext& context, const FragmentBatch& batch, ProbedLight& light) const {
     const ProbeReading open;
-    for (int i = 0; i < (batch.count + max_lanes - 1) / max_lanes * max_lanes; ++i) {
+    for (int i = 0; i < padded_count(batch.count); ++i) {
         const ProbeReading* near =
             bounce.reading_near(batch.position[i] + context.eye_among_rays, batch.face_normal[i], batch.facing[i] < 0);
         for (int value = 0; value < probe_value::light_count; ++value)

@@ -31,7 +31,7 @@ void look_up_picture(const ShadingContext& context, std::span<const Flight> esca
     const BackgroundPicture& picture = *context.picture;
     TextureCoordinates uv;
     const int count = static_cast<int>(escapes.size());
-    for (int i = 0; i < (count + max_lanes - 1) / max_lanes * max_lanes; ++i) {
+    for (int i = 0; i < padded_count(count); ++i) {
         const auto& [ray, path] = escapes[std::min(i, count - 1)];
         const glm::vec3 point = ray.origin - context.eye_among_rays + ray.direction * context.ray_scene->diagonal;
         const float distance = rays.is_parallel ? 1 : std::max(glm::dot(point, rays.forward), 1e-20F);
@@ -55,12 +55,6 @@ void look_up_picture(const ShadingContext& context, std::span<const Flight> esca
                    texels, missing);
 }
 
-glm::vec4 texel_at(const TexelBatch& texels, int i) {
-    const auto red_green = static_cast<std::uint32_t>(texels.red_green[i]),
-               blue_alpha = static_cast<std::uint32_t>(texels.blue_alpha[i]);
-    return glm::vec4(red_green & 0xFFFF, red_green >> 16, blue_alpha & 0xFFFF, blue_alpha >> 16) * TexelBatch::to_unit;
-}
-
 void add_background(const Path& path, const glm::vec3& weight, const glm::vec4& background, float left,
                     GatheredSums& sums) {
     if (background.a > 0.999F) return sums.add_background(path.target, weight * glm::vec3(background) * left, 0);
@@ -74,7 +68,7 @@ void add_some_escapes(const ShadingContext& context, std::span<const Flight> esc
     const int count = static_cast<int>(escapes.size());
     Varying3 directions{}, sky;
     Varying roughness{};
-    for (int i = 0; i < (count + max_lanes - 1) / max_lanes * max_lanes; ++i) {
+    for (int i = 0; i < padded_count(count); ++i) {
         const Flight& escape = escapes[std::min(i, count - 1)];
         directions.set(i, escape.ray.direction);
         roughness[i] = std::sqrt(std::sqrt(within(escape.path.blur, 0, 1)));
@@ -88,7 +82,7 @@ void add_some_escapes(const ShadingContext& context, std::span<const Flight> esc
         const float share = background_share(context, escapes[i]), left = left_by_ground(context, escapes[i].ray);
         sums.add_light(path.target, path.weight * sky[i] * ((1 - share) * left));
         if (share == 0) continue;
-        const glm::vec4 background = context.picture != nullptr ? texel_at(texels, i) : context.background;
+        const glm::vec4 background = context.picture != nullptr ? texels.color(i) : context.background;
         add_background(path, path.weight * (share * path.see_through), background, left, sums);
     }
 }
