@@ -26,8 +26,8 @@ struct Instance {
     /// Replaces the mesh's materials: one for each of them, or one for all.
     std::vector<Material> materials{};
     bool visible = true;
-    std::int32_t first_triangle_id =
-        0;  ///< Added to its triangle IDs, so that the meshes of one object can share them out.
+    /// Added to its triangle IDs, so that they can run on through the meshes of one object.
+    std::int32_t first_triangle_id = 0;
 };
 
 /// At intensity 1, a white light shows a matte surface that faces it in its base colour.

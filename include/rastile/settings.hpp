@@ -12,7 +12,6 @@ struct SettingInfo {
     std::string_view name, group;
     std::string_view value;  ///< The form of its value, such as "X,Y,Z". Empty for a switch.
     std::string_view help;
-    bool is_for_loading = false;  ///< Only loading reads it, so it does nothing to a scene that is loaded already.
 };
 
 /// Every flag of `rastile render`.

@@ -1,5 +1,6 @@
 #include "self_description.hpp"
 
+#include "base/loading_settings.hpp"
 #include "base/spelling.hpp"
 #include "json_output.hpp"
 #include "rastile/settings.hpp"
@@ -14,10 +15,7 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& kn
 
 bool is_numeric(const std::string& word) { return word.find_first_not_of("0123456789.,+-e") == std::string::npos; }
 
-bool is_for_loading(std::string_view name) {
-    return std::ranges::any_of(render_settings(),
-                               [&](const SettingInfo& info) { return info.name == name && info.is_for_loading; });
-}
+bool is_for_loading(std::string_view name) { return std::ranges::count(detail::loading_settings, name) > 0; }
 
 }  // namespace
 

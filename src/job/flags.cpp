@@ -17,8 +17,6 @@ struct Flag {
     int way = 0;
 };
 
-constexpr bool for_loading = true;
-
 // Choices are listed in the order of their enums.
 constexpr auto render_flags = std::to_array<Flag>({
     {{"size", "Image", "WxH", "Image size, or one number for a square (1280x720)"}},
@@ -51,24 +49,23 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"far", "Lens", "DISTANCE", "Far plane (fitted)"}},
     {{"viewport", "Viewport", "X,Y,W,H", "Viewport in pixels; may hang off the image"}, "viewport", 0},
     {{"viewport-ndc", "Viewport", "CX,CY,SIZE,ASPECT", "Viewport where the image spans -1..1 in x"}, "viewport", 1},
-    {{"up-axis", "Model", "y|z", "The model's up axis (y; z for a lone STL file with no pose)", for_loading}},
-    {{"scene", "Model", "NAME|N", "A scene of a glTF file (its default)", for_loading}},
-    {{"variant", "Model", "NAME|N", "A material variant of a glTF file", for_loading}, "variant", 0},
+    {{"up-axis", "Model", "y|z", "The model's up axis (y; z for a lone STL file with no pose)"}},
+    {{"scene", "Model", "NAME|N", "A scene of a glTF file (its default)"}},
+    {{"variant", "Model", "NAME|N", "A material variant of a glTF file"}, "variant", 0},
     {{"each-variant", "Model", "", "Every material variant, to {variant}"}, "variant", 1},
     {{"animation", "Model", "NAME|N", "The animation to pose (the first, with --time or --fps)"}},
     {{"time", "Model", "SECONDS", "The moment to pose, held at the animation's ends (0)"}, "moment", 0},
-    {{"texture", "Model", "FILE", "Colour texture for the whole model", for_loading}},
-    {{"alpha", "Model", "auto|cutout|blend|opaque", "What a colour texture's alpha does (auto)", for_loading}},
-    {{"material-colors", "Model", "srgb|linear", "How MTL colours are read (srgb)", for_loading}},
-    {{"vertex-colors", "Model", "on|off", "Whether vertex colours show (on)", for_loading}},
-    {{"coplanar", "Model", "auto|all|off", "Faces to search for overlaps in one plane (auto: the largest)",
-      for_loading}},
-    {{"file-lights", "Model", "on|off", "Whether a glTF file's own lights shine (on)", for_loading}},
-    {{"double-sided", "Model", "", "Show the back faces that single-sided materials hide", for_loading}},
+    {{"texture", "Model", "FILE", "Colour texture for the whole model"}},
+    {{"alpha", "Model", "auto|cutout|blend|opaque", "What a colour texture's alpha does (auto)"}},
+    {{"material-colors", "Model", "srgb|linear", "How MTL colours are read (srgb)"}},
+    {{"vertex-colors", "Model", "on|off", "Whether vertex colours show (on)"}},
+    {{"coplanar", "Model", "auto|all|off", "Faces to search for overlaps in one plane (auto: the largest)"}},
+    {{"file-lights", "Model", "on|off", "Whether a glTF file's own lights shine (on)"}},
+    {{"double-sided", "Model", "", "Show the back faces that single-sided materials hide"}},
     {{"point-size", "Model", "PIXELS", "Width of points (2)"}},
     {{"cull", "Model", "none|back|front", "Faces to leave out (none)"}},
     {{"strict", "Model", "", "Make warnings errors"}},
-    {{"asset-root", "Model", "DIR", "Read referenced files only inside DIR", for_loading}},
+    {{"asset-root", "Model", "DIR", "Read referenced files only inside DIR"}},
     {{"shader", "Look", "pbr|phong|unlit|flat|normals|uv|wireframe", "Shader (pbr)"}},
     {{"environment", "Look", "studio|white|none|FILE",
       "Light from all around, or an .hdr or .exr (studio for glTF, else none)"}},

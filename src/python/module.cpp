@@ -1,3 +1,4 @@
+#include "base/loading_settings.hpp"
 #include "bindings.hpp"
 
 PYBIND11_MODULE(_core, module) {
@@ -27,11 +28,5 @@ PYBIND11_MODULE(_core, module) {
             table.push_back({info.name, info.group, info.value, info.help});
         return table;
     });
-    module.def("loading_settings", [] {
-        std::vector<std::string_view> names;
-        for (const SettingInfo& info : render_settings()) {
-            if (info.is_for_loading) names.push_back(info.name);
-        }
-        return names;
-    });
+    module.def("loading_settings", [] { return detail::loading_settings; });
 }
