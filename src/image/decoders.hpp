@@ -44,6 +44,8 @@ bool stream_png(std::string_view bytes, RowSink sink, std::string* flaw);
 bool is_jpeg(std::string_view bytes);
 /// Whether it starts as a JPEG, but stops before its end mark.
 bool is_cut_jpeg(std::string_view bytes);
+/// Throws for a JPEG with a Huffman table that is too large, which stb_image before 2.28 writes past its memory.
+void check_jpeg_tables(std::string_view bytes);
 /// Nothing for a CMYK or unusual file.
 std::optional<PixelFormat> jpeg_format(std::string_view bytes);
 bool stream_jpeg(std::string_view bytes, RowSink sink, std::string* flaw);

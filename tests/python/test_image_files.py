@@ -52,6 +52,11 @@ def test_a_jpeg_is_refused_wherever_it_is_cut(progressive):
     assert_refused(write("t.jpg", b"\xff" + halved(whole)), "cut short")
 
 
+def test_a_jpeg_with_too_many_huffman_codes_is_refused():
+    table = bytes([0] + [0] * 14 + [255, 255]) + bytes(510)
+    assert_refused(write("t.jpg", with_segment(jpeg(), 0xC4, table)), "a Huffman table has 510 codes")
+
+
 def test_what_follows_the_end_of_a_jpeg_is_ignored():
     write("plain.jpg", jpeg())
     for whole in [jpeg() + halved(jpeg()), jpeg()[:-2] + b"\xff\xff\xff\xd9", jpeg()[:-2] + bytes(9) + b"\xff\xd9"]:
