@@ -46,13 +46,14 @@ rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/t
 rastile_add_sources(rastile_objects shading src/shading/*.cpp shaders/*.cpp src/render/*.cpp src/render/light/*.cpp)
 rastile_add_sources(rastile_objects environment src/shading/environment/*.cpp shaders/gltf/*.cpp)
 rastile_add_sources(rastile_objects light src/rays/*.cpp src/shading/probes/*.cpp src/shading/trace/*.cpp)
-rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp)
+rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp src/image/ktx2/*.cpp)
 rastile_add_sources(rastile_objects models src/model/*.cpp src/model/obj/*.cpp src/model/scene_file/*.cpp)
-rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp)
+rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp src/model/three_mf/*.cpp)
 rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp)
 rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)
-target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR})
+target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR}
+  ${rastile_exr_include_dirs})
 target_link_libraries(rastile_objects PUBLIC glm::glm ${rastile_private_libraries} PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(rastile_objects PUBLIC ${rastile_features})
 # Kernels view records as 32-bit words.

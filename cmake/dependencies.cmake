@@ -48,15 +48,20 @@ endmacro()
 
 rastile_require(deflate libdeflate.h)
 rastile_require(utf8proc utf8proc.h)
+rastile_require(pugixml pugixml.hpp)
 
 option(RASTILE_OPTIONAL_LIBRARIES "The default of each RASTILE_WITH_ option" ON)
-foreach(feature WEBP TIFF EXR DRACO MESHOPT)
+foreach(feature WEBP TIFF EXR DRACO ZSTD)
   option(RASTILE_WITH_${feature} "Use the library for this format if it is found" ${RASTILE_OPTIONAL_LIBRARIES})
 endforeach()
 rastile_use(WEBP webp/mux.h webpmux webp)
-rastile_use(EXR tinyexr.h tinyexr)
+rastile_use(EXR OpenEXR/ImfInputFile.h OpenEXR Iex Imath)
+if(found)
+  # Its headers name each other without their folders.
+  set(rastile_exr_include_dirs ${RASTILE_OpenEXR_INCLUDE_DIR}/OpenEXR ${RASTILE_OpenEXR_INCLUDE_DIR}/Imath)
+endif()
 rastile_use(DRACO draco/compression/decode.h draco)
-rastile_use(MESHOPT meshoptimizer.h meshoptimizer)
+rastile_use(ZSTD zstd.h zstd)
 # Before 4.5, libtiff can only be kept from printing for the whole process.
 find_package(TIFF 4.5 QUIET)
 if(NOT TIFF_FOUND)

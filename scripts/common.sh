@@ -27,7 +27,7 @@ need() {
 need_to_build() {
     need g++ cmake make ninja-build ccache libglm-dev libtinyobjloader-dev libstb-dev libdeflate-dev libhwy-dev \
         libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev zlib1g-dev doctest-dev libjpeg-dev libutf8proc-dev \
-        libwebp-dev libtiff-dev libtinyexr-dev libdraco-dev libmeshoptimizer-dev
+        libpugixml-dev libwebp-dev libtiff-dev libopenexr-dev libdraco-dev libzstd-dev libmeshoptimizer-dev
     # Builds in sibling folders, or in another clone, then share their objects.
     if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root; fi
 }
@@ -44,11 +44,23 @@ configure() { quietly cmake -S "$root" -B "$root/build/$1" -G Ninja "${@:2}"; }
 # build NAME [TARGET...]
 build() { ninja -C "$root/build/$1" -j "$(nproc)" "${@:2}" >&2; }
 
+# need_npm FOLDER: installs what FOLDER/package.json lists, into build/npm/FOLDER.
+need_npm() {
+    command -v npm >/dev/null || need nodejs npm
+    local place=$root/build/npm/$1
+    ! cmp -s "$root/$1/package.json" "$place/installed.json" || return 0
+    mkdir -p "$place"
+    cp "$root/$1/package.json" "$place"
+    quietly npm install --prefix "$place" --ignore-scripts --no-package-lock --no-audit --no-fund
+    cp "$place/package.json" "$place/installed.json"
+}
+
 # Builds the command, the tests, the examples and the Python module.
 build_everything() {
     need_to_build
     need python3-dev pybind11-dev python3-pytest python3-numpy python3-pil python3-skimage python3-jsonschema \
-        python3-distributed python3-opencv python3-selenium mypy chromium chromium-driver strace util-linux mount
+        python3-distributed python3-opencv python3-tifffile python3-selenium mypy chromium chromium-driver strace util-linux mount
+    need_npm tests
     configure release -DRASTILE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$python"
     build release
 }

@@ -5,9 +5,11 @@ add_executable(rastile_tests main.cpp)
 rastile_add_sources(rastile_tests tests */*_test.cpp)
 rastile_set_options(rastile_tests)
 target_include_directories(rastile_tests PRIVATE .)
-target_link_libraries(rastile_tests PRIVATE rastile_objects rastile_platform doctest::doctest)
+rastile_find_library(meshoptimizer meshoptimizer.h)  # its encoders write test files
+target_link_libraries(rastile_tests PRIVATE rastile_objects rastile_platform doctest::doctest
+  $<TARGET_NAME_IF_EXISTS:rastile::meshoptimizer>)
 target_compile_definitions(rastile_tests PRIVATE RASTILE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DOCTEST_CONFIG_SUPER_FAST_ASSERTS
-  RASTILE_SANITIZED=$<BOOL:${sanitized}>)
+  RASTILE_SANITIZED=$<BOOL:${sanitized}> RASTILE_HAS_MESHOPT=$<TARGET_EXISTS:rastile::meshoptimizer>)
 # The time goes into the library, so optimising the tests' own code would only slow the build.
 target_compile_options(rastile_tests PRIVATE $<$<CONFIG:Release>:-O0>)
 foreach(folder platform mesh pipeline raster shading render model golden fuzz)

@@ -38,3 +38,12 @@ def run():
         return done
 
     return run
+
+
+@pytest.fixture
+def encoders():
+    """The folder of the npm packages that scripts/test installs."""
+    folder = Path(__file__).resolve().parent.parent / "build/npm/tests/node_modules"
+    if not folder.is_dir():
+        pytest.skip("run scripts/test once, to install the reference encoders")
+    return folder

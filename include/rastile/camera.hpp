@@ -15,6 +15,8 @@ struct Scene;
 /// A perspective lens, by the angle from the viewport's top to its bottom.
 struct FieldOfView {
     double degrees = 45;
+    /// A width over a height. A narrower viewport than that shows as much across, and so more from top to bottom.
+    double least_aspect = 0;
 };
 
 /// A perspective lens, by the size of its image plane at distance 1. For a real camera, that is the sensor's
@@ -30,6 +32,7 @@ struct Canvas {
 /// A parallel projection, by the viewport's height in scene units.
 struct Orthographic {
     double height = 2;
+    double least_aspect = 0;  ///< As in `FieldOfView`.
 };
 
 /// OpenCV's pinhole camera, in the viewport's pixels. Whole numbers are pixel centres.

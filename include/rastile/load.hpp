@@ -37,7 +37,7 @@ struct LoadOptions {
     std::optional<bool> file_lights{};  ///< Whether a glTF file's own lights are read; they are if absent.
 };
 
-/// Loads glTF, OBJ, STL, PLY or a scene file, known by content and also inside gzip, with the files that it names.
+/// Loads glTF, OBJ, STL, PLY, 3MF or a scene file, known by content and also inside gzip, with the files that it names.
 /// "-" is standard input.
 /// Faults that can be worked around go to `Scene::source.warnings`. Others throw, naming the file and line.
 RASTILE_API Scene load_scene(const std::filesystem::path& path, const LoadOptions& options = {});

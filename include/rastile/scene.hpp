@@ -44,6 +44,7 @@ struct Light {
     glm::vec3 color{1};            ///< sRGB.
     float intensity = 1;
     std::optional<double> range{};  ///< Point and spot: the distance at which it has faded to nothing.
+    bool fades_like_gltf = false;   ///< Its range and cone follow KHR_lights_punctual. Otherwise they end more softly.
 };
 
 struct NamedCamera {
@@ -73,7 +74,7 @@ struct SceneSource {
     Settings settings;             ///< A scene file's "render" key.
     Settings comparison;           ///< A scene file's "compare" key.
     std::vector<Warning> notes{};  ///< Guesses and advice. Unlike warnings, they never fail a strict load.
-    std::string format{};          ///< "glTF", "OBJ", "STL", "PLY" or "scene".
+    std::string format{};          ///< "glTF", "OBJ", "STL", "PLY", "3MF" or "scene".
     /// The names in a glTF file.
     std::vector<std::string> scenes{}, variants{}, extensions{};
 };
@@ -88,7 +89,7 @@ struct RASTILE_API Scene {
     std::vector<Animation> animations{};
     std::vector<std::shared_ptr<const detail::Rigging>> internals{};
 
-    /// The smallest box around all that is drawn, in world space; none if there is nothing.
+    /// The smallest box around all that can be seen, in world space; none if there is nothing.
     std::optional<Bounds> bounds() const;
 
     /// Appends the instances, lights, cameras and animations of `model`. Animations of one name become one.

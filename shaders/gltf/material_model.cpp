@@ -102,9 +102,11 @@ void add_emission(FragmentBatch& batch) {
 
 /// `lobes` is null unless the frame is traced.
 void develop(const ShadingContext& context, FragmentBatch& batch, const SharpLobes* lobes) {
+    // An unlit colour is already what the screen should show.
+    const bool maps_tones = context.maps_tones && !batch.material->source->unlit;
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 exposed = bounded(load(batch.color, i) * context.exposure);
-        Float3 color = context.maps_tones ? pbr_neutral(exposed) : exposed;
+        Float3 color = maps_tones ? pbr_neutral(exposed) : exposed;
         if (lobes != nullptr) {
             color = color + load(lobes->shown, i);
             store(1.0F - load(lobes->clear, i), batch.alpha.vary(), i);

@@ -182,7 +182,7 @@ private:
 
     CLI::Option* add_input(CLI::App& command) {
         return command
-            .add_option("INPUT", arguments_.input, "A glTF, OBJ, STL, PLY or scene file, or - for standard input")
+            .add_option("INPUT", arguments_.input, "A glTF, OBJ, STL, PLY, 3MF or scene file, or - for standard input")
             ->type_name("");
     }
 

@@ -29,9 +29,9 @@ ExitStatus print_version(bool is_verbose) {
     };
     print("webp", RASTILE_HAS_WEBP, "libwebp-dev");
     print("tiff", RASTILE_HAS_TIFF, "libtiff-dev");
-    print("exr", RASTILE_HAS_EXR, "libtinyexr-dev");
+    print("exr", RASTILE_HAS_EXR, "libopenexr-dev");
     print("draco", RASTILE_HAS_DRACO, "libdraco-dev");
-    print("meshopt", RASTILE_HAS_MESHOPT, "libmeshoptimizer-dev");
+    print("zstd", RASTILE_HAS_ZSTD, "libzstd-dev");
     return success;
 }
 

@@ -17,8 +17,8 @@ struct ForeignModel {
 
 constexpr std::string_view fbx_model = "an FBX model (convert it with `assimp export IN OUT.glb`, or in Blender)";
 constexpr std::string_view usd_model = "a USD model (import it in Blender, and export glTF)";
-constexpr std::string_view model_3mf =
-    "a 3MF model (convert it with `assimp export IN OUT.glb`, or export STL from a slicer)";
+constexpr std::string_view splat_model = "a file of Gaussian splats (export PLY, which is drawn as points)";
+constexpr std::string_view tile_model = "a kind of 3D Tiles content other than b3dm or glTF";
 
 constexpr auto foreign_models = std::to_array<ForeignModel>({
     {" .fbx ", "Kaydara FBX", "", fbx_model},
@@ -27,7 +27,10 @@ constexpr auto foreign_models = std::to_array<ForeignModel>({
     {" .usd .usda .usdc .usdz ", "PXR-USDC", "", usd_model},
     {"", "#usda", "", usd_model},
     {"", "PK\3\4", ".usd", usd_model},
-    {" .3mf ", "PK\3\4", "3D/", model_3mf},
+    {" .splat .ksplat .spz .sog ", "NGSP", "", splat_model},
+    {" .i3dm .pnts .cmpt ", "i3dm", "", tile_model},
+    {"", "pnts", "", tile_model},
+    {"", "cmpt", "", tile_model},
     {" .step .stp ", "ISO-10303-21", "", "a STEP model (open it in FreeCAD, and export STL or glTF)"},
     {" .blend ", "BLENDER", "", "a Blender file (open it in Blender, and export glTF)"},
     {" .3ds ", "MM", "==", "a 3DS model (convert it with `assimp export IN OUT.glb`)"},
@@ -44,13 +47,15 @@ std::optional<std::string_view> describe_foreign_model(const std::filesystem::pa
 }
 
 std::optional<std::string_view> describe_foreign_file(std::string_view start) {
+    using namespace std::string_view_literals;
+    // Its first two bytes are those of a 3DS model.
+    const bool is_tiff = start.starts_with("MM\0*"sv) || start.starts_with("MM\0+"sv);
     for (const ForeignModel& model : foreign_models) {
-        if (start.starts_with(model.start) &&
+        if (!is_tiff && start.starts_with(model.start) &&
             start.substr(0, file_kind_bytes).find(model.somewhere) != std::string_view::npos)
             return model.description;
     }
 
-    using namespace std::string_view_literals;
     constexpr std::string_view compiled = "a compiler's object file";
     constexpr auto signatures = std::to_array<std::pair<std::string_view, std::string_view>>({
         {"version https://git-lfs", "a Git LFS pointer (run `git lfs pull` to get the real file)"},
@@ -69,7 +74,13 @@ std::optional<std::string_view> describe_foreign_file(std::string_view start) {
         {"\xFF\xD8\xFF", "a JPEG image"},
         {"GIF8", "a GIF image"},
         {"DDS ", "a DDS texture (convert it to PNG, as with ImageMagick)"},
-        {"\xABKTX 20", "a KTX2 texture (convert it to PNG, as with `ktx extract`)"},
+        {"\xABKTX 20", "a KTX2 texture"},
+        {"\xABKTX 11", "a KTX 1 texture (convert it to KTX2 or PNG)"},
+        {"sB\x13\0"sv, "a .basis texture (convert it to KTX2 or PNG)"},
+        {"\x76\x2F\x31\x01", "an EXR image"},
+        {"#?RADIANCE", "a Radiance HDR image"},
+        {"II+\0"sv, "a TIFF image"},
+        {"MM\0+"sv, "a TIFF image"},
         {"II*\0"sv, "a TIFF image"},
         {"MM\0*"sv, "a TIFF image"},
         {"RIFF", "a WebP or other RIFF file"},

@@ -129,11 +129,22 @@ JsonNode JsonNode::parse_exactly(std::string text, std::string file) {
     return {document, &document->root};
 }
 
-void JsonNode::fail(std::string_view cause) const {
+void JsonNode::fail(std::string_view cause) const { throw JsonFault(*this, std::string(cause)); }
+
+Warning JsonNode::describe(std::string_view cause) const {
     std::string place = place_of(document_->root, value_).value_or("");
     if (place.starts_with('.')) place.erase(0, 1);
-    detail::fail("{}:{}: {}{}{}", document_->file, Scanner(document_->text, place).line, printable(place),
-                 place.empty() ? "" : ": ", cause);
+    return {.kind = {},
+            .message = fmt::format("{}{}{}", printable(place), place.empty() ? "" : ": ", cause),
+            .file = document_->file,
+            .line = Scanner(document_->text, place).line};
+}
+
+const char* JsonFault::what() const noexcept try {
+    if (message_->empty()) *message_ = describe().text();
+    return message_->c_str();
+} catch (const std::exception&) {
+    return Error::what();
 }
 
 std::vector<std::string> JsonNode::keys() const {
@@ -204,6 +215,7 @@ std::string JsonNode::text(const std::string& key, std::string_view otherwise) c
 
 bool JsonNode::is_number() const { return value_->is_number(); }
 bool JsonNode::is_text() const { return value_->is_string(); }
+bool JsonNode::is_object() const { return value_->is_object(); }
 
 double JsonNode::number() const {
     if (!is_number()) fail(fmt::format("expected a number, found {}", value_->type_name()));

@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "rastile/error.hpp"
+
 namespace rastile::detail {
 
 /// A value in a JSON file. Whatever is wrong with it throws an error that gives the file, the line and its place.
@@ -19,7 +21,10 @@ public:
     /// The same for a document that a program wrote: its strings are left as they are, and it may be large.
     static JsonNode parse_exactly(std::string text, std::string file);
 
+    /// Throws a `JsonFault`.
     [[noreturn]] void fail(std::string_view cause) const;
+    /// The file, the line, and the place in front of `cause`. It takes a pass over the whole document.
+    Warning describe(std::string_view cause) const;
 
     /// Throws unless this is an object with only these keys.
     void expect_keys(std::span<const std::string_view> known) const;
@@ -33,6 +38,7 @@ public:
 
     bool is_number() const;
     bool is_text() const;
+    bool is_object() const;
     double number() const;
     double number_between(double least, double most) const;
     std::size_t whole_number(std::size_t most) const;
@@ -49,12 +55,28 @@ public:
     std::string flag_text() const;
 
 private:
+    friend class JsonFault;
     struct Document;
     JsonNode(std::shared_ptr<const Document> document, const nlohmann::json* value)
         : document_(std::move(document)), value_(value) {}
 
     std::shared_ptr<const Document> document_;
     const nlohmann::json* value_;
+};
+
+/// Its place is found only if its message is read, so that a reader can pass over thousands of them.
+class JsonFault : public Error {
+public:
+    JsonFault(JsonNode node, const std::string& cause) : Error(cause), node_(std::move(node)) {}
+
+    Warning describe() const { return node_.describe(Error::what()); }
+    const char* what() const noexcept override;
+    /// The same for all faults of one value.
+    const void* identity() const { return node_.value_; }
+
+private:
+    JsonNode node_;
+    std::shared_ptr<std::string> message_ = std::make_shared<std::string>();
 };
 
 }  // namespace rastile::detail

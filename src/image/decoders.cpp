@@ -27,13 +27,16 @@ Pixels decode_jpeg(std::string_view bytes) {
 
 }  // namespace
 
-Pixels to_wide_pixels(const DataImage<float>& linear) {
+Pixels to_wide_pixels(const DataImage<float>& linear, ColorSpace space) {
     Pixels pixels({linear.width, linear.height, 4, true});
     parallel_for(pixels.format.pixel_count(), 4096, [&](std::size_t index) {
         const float* rgba = &linear.values[4 * index];
         const double alpha = rgba[3] > 0 ? std::min(rgba[3], 1.0F) : 0;
         for (std::size_t channel = 0; channel < 4; ++channel) {
-            const double level = channel == 3 ? alpha : linear_to_srgb(rgba[channel] / (alpha > 0 ? alpha : 1));
+            const bool is_encoded = channel < 3 && space == ColorSpace::srgb;
+            const double level = is_encoded          ? linear_to_srgb(rgba[channel] / (alpha > 0 ? alpha : 1))
+                                 : rgba[channel] > 0 ? rgba[channel]
+                                                     : 0;
             const auto value = static_cast<std::uint16_t>(std::lround(std::min(level, 1.0) * 65535));
             std::memcpy(&pixels.bytes[8 * index + 2 * channel], &value, 2);
         }
@@ -48,15 +51,48 @@ void check_decodable_size(long long width, long long height) {
     throw ImageTooLarge(fmt::format("the image is {}x{}, past the limit of {} pixels", width, height, most_pixels));
 }
 
-Pixels decode_pixels(std::string_view bytes, std::string* flaw) {
+Pixels decode_pixels(std::string_view bytes, std::string* flaw, ColorSpace space) {
     if (is_jpeg(bytes)) return decode_jpeg(bytes);
     if (is_webp(bytes)) return decode_webp(bytes);
     if (is_tiff(bytes)) return decode_tiff(bytes);
-    if (is_exr(bytes)) return to_wide_pixels(decode_exr(bytes));
-    if (is_radiance(bytes)) return to_wide_pixels(decode_radiance(bytes));
+    if (is_ktx2(bytes)) return decode_ktx2(bytes);
+    if (is_exr(bytes)) return to_wide_pixels(decode_exr(bytes), space);
+    if (is_radiance(bytes)) return to_wide_pixels(decode_radiance(bytes), space);
     if (std::optional<Pixels> pixels = is_png(bytes) ? decode_png(bytes, flaw) : std::nullopt)
         return std::move(*pixels);
     return decode_with_stb(bytes);
+}
+
+Image to_image(const Pixels& pixels) {
+    const PixelFormat format = pixels.format;
+    Image image(format.width, format.height);
+    std::uint8_t* out = image.pixels.data();
+    pixels.for_each_row([&](int /*y*/, const std::uint8_t* row) {
+        for (int x = 0; x < format.width; ++x) {
+            for (int channel = 0; channel < 4; ++channel) *out++ = format.read(row, x, channel) >> 8;
+        }
+    });
+    return image;
+}
+
+Pixels oriented(const Pixels& pixels, int orientation) {
+    const bool swaps_axes = orientation >= 5 && orientation <= 8;
+    const bool mirrors_columns = orientation == 2 || orientation == 3 || orientation == 7 || orientation == 8;
+    const bool mirrors_rows = orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7;
+    const PixelFormat from = pixels.format;
+    PixelFormat to = from;
+    if (swaps_axes) std::swap(to.width, to.height);
+    Pixels result(to);
+    const std::size_t size = from.row_bytes() / from.width;
+    for (int y = 0; y < to.height; ++y) {
+        for (int x = 0; x < to.width; ++x) {
+            const int column = swaps_axes ? y : x, row = swaps_axes ? x : y;
+            const std::uint8_t* source = pixels.row(mirrors_rows ? from.height - 1 - row : row);
+            std::copy_n(source + size * (mirrors_columns ? from.width - 1 - column : column), size,
+                        result.row(y) + size * x);
+        }
+    }
+    return result;
 }
 
 std::optional<PixelFormat> streamed_format(std::string_view bytes) {
@@ -71,16 +107,7 @@ bool stream_pixels(std::string_view bytes, RowSink sink, std::string* flaw) {
 
 Image decode_image(std::string_view bytes) {
     const detail::StandardFloats floats;
-    const detail::Pixels pixels = detail::decode_pixels(bytes);
-    const detail::PixelFormat format = pixels.format;
-    Image image(format.width, format.height);
-    std::uint8_t* out = image.pixels.data();
-    pixels.for_each_row([&](int /*y*/, const std::uint8_t* row) {
-        for (int x = 0; x < format.width; ++x) {
-            for (int channel = 0; channel < 4; ++channel) *out++ = format.read(row, x, channel) >> 8;
-        }
-    });
-    return image;
+    return detail::to_image(detail::decode_pixels(bytes));
 }
 
 Environment load_environment(const std::filesystem::path& path) {

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "base/fail.hpp"
+#include "rastile/texture.hpp"
 #include "texture/pixels.hpp"
 
 namespace rastile::detail {
@@ -20,7 +21,11 @@ public:
 void check_decodable_size(long long width, long long height);
 
 /// Any format, known by content. A fault that did not stop the decoding is described in `flaw`.
-Pixels decode_pixels(std::string_view bytes, std::string* flaw = nullptr);
+/// Floats become bytes of `space`.
+Pixels decode_pixels(std::string_view bytes, std::string* flaw = nullptr, ColorSpace space = ColorSpace::srgb);
+Image to_image(const Pixels& pixels);
+/// Stands them up by an orientation of TIFF and EXIF, from 1 to 8. Any other changes nothing.
+Pixels oriented(const Pixels& pixels, int orientation);
 
 /// Whether it is a PNG or JPEG whose rows can be decoded one at a time, and if so, their format.
 std::optional<PixelFormat> streamed_format(std::string_view bytes);
@@ -42,6 +47,8 @@ std::optional<Pixels> decode_png(std::string_view bytes, std::string* flaw);
 bool stream_png(std::string_view bytes, RowSink sink, std::string* flaw);
 
 bool is_jpeg(std::string_view bytes);
+/// Calls `visit` with each segment's marker, and all that follows it. Returns whether it is a JPEG with no end mark.
+bool walk_jpeg(std::string_view bytes, FunctionRef<void(std::uint8_t, std::string_view)> visit);
 /// Whether it starts as a JPEG, but stops before its end mark.
 bool is_cut_jpeg(std::string_view bytes);
 /// Throws for a JPEG with a Huffman table that is too large, which stb_image before 2.28 writes past its memory.
@@ -56,12 +63,16 @@ Pixels decode_webp(std::string_view bytes);
 bool is_tiff(std::string_view bytes);
 Pixels decode_tiff(std::string_view bytes);
 
+bool is_ktx2(std::string_view bytes);
+/// The finest level of its first picture.
+Pixels decode_ktx2(std::string_view bytes);
+
 /// These give linear RGBA, with colour premultiplied by alpha.
 bool is_exr(std::string_view bytes);
 DataImage<float> decode_exr(std::string_view bytes);
 bool is_radiance(std::string_view bytes);
 DataImage<float> decode_radiance(std::string_view bytes);
-/// Those as sRGB with straight alpha, cut off at white.
-Pixels to_wide_pixels(const DataImage<float>& linear);
+/// Those as sRGB with straight alpha, or as they are, cut off at white.
+Pixels to_wide_pixels(const DataImage<float>& linear, ColorSpace space = ColorSpace::srgb);
 
 }  // namespace rastile::detail

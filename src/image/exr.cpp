@@ -1,12 +1,21 @@
-#include <cstdlib>
+#include <set>
+#include <utility>
 
 #include "base/optional_libraries.hpp"
+#include "files/bytes.hpp"
 #include "files/text.hpp"
 #include "image/decoders.hpp"
 #include "image/encoders.hpp"
 
 #if RASTILE_HAS_EXR
-#include <tinyexr.h>
+#include <OpenEXR/IexBaseExc.h>
+#include <OpenEXR/ImfChannelList.h>
+#include <OpenEXR/ImfFrameBuffer.h>
+#include <OpenEXR/ImfHeader.h>
+#include <OpenEXR/ImfInputFile.h>
+#include <OpenEXR/ImfOutputFile.h>
+#include <OpenEXR/ImfRgbaFile.h>
+#include <OpenEXR/ImfStdIO.h>
 #endif
 
 namespace rastile::detail {
@@ -17,77 +26,135 @@ bool is_exr(std::string_view bytes) { return bytes.starts_with("\x76\x2F\x31\x01
 
 namespace {
 
-std::string take_exr_message(const char* message) {
-    const std::unique_ptr<const char, void (*)(const char*)> owner(message, FreeEXRErrorMessage);
-    return message != nullptr ? printable(message) : "unknown cause";
+class ExrBytes : public Imf::IStream {
+public:
+    explicit ExrBytes(std::string_view bytes) : IStream(""), bytes_(bytes) {}
+
+    bool read(char* to, int count) override {
+        if (position_ > bytes_.size() || std::cmp_greater(count, bytes_.size() - position_))
+            throw Iex::InputExc("cut short");
+        position_ += bytes_.copy(to, count, position_);
+        return position_ < bytes_.size();
+    }
+    std::uint64_t tellg() override { return position_; }
+    void seekg(std::uint64_t position) override { position_ = position; }
+
+private:
+    std::string_view bytes_;
+    std::uint64_t position_ = 0;
+};
+
+/// The library reserves what each attribute and each part's window claims, before it reads them.
+void check_exr_headers(std::string_view rest) {
+    const auto take = [&](std::size_t count) {
+        if (count > rest.size()) fail("the image is damaged (cut short)");
+        return std::exchange(rest, rest.substr(count)).substr(0, count);
+    };
+    const auto take_text = [&] { return take(std::min(rest.find('\0'), rest.size()) + 1); };
+    constexpr std::uint32_t many_parts = 0x1000;
+    const bool has_parts = (read_little_endian<std::uint32_t>(&take(8)[4]) & many_parts) != 0;
+    do {
+        for (std::string_view name = take_text(); name.size() > 1; name = take_text()) {
+            take_text();
+            const std::string_view value = take(read_little_endian<std::uint32_t>(take(4).data()));
+            if (!name.starts_with("dataWindow") || value.size() != sizeof(glm::ivec4)) continue;
+            const auto box = read_little_endian<glm::ivec4>(value.data());
+            check_image_size(1LL + box.z - box.x, 1LL + box.w - box.y, "the image");
+        }
+    } while (has_parts && !rest.starts_with('\0'));
 }
 
-void check_exr_size(const unsigned char* data, std::size_t size) {
-    EXRVersion version{};
-    EXRHeader header{};
-    InitEXRHeader(&header);
-    const std::unique_ptr<EXRHeader, int (*)(EXRHeader*)> owner(&header, FreeEXRHeader);
-    const char* message = nullptr;
-    if (ParseEXRVersionFromMemory(&version, data, size) != TINYEXR_SUCCESS ||
-        ParseEXRHeaderFromMemory(&header, &version, data, size, &message) != TINYEXR_SUCCESS)
-        fail("the image is damaged, or a kind of EXR that cannot be read ({})", take_exr_message(message));
-    const EXRBox2i& box = header.data_window;
-    check_image_size(1LL + box.max_x - box.min_x, 1LL + box.max_y - box.min_y, "the image");
+/// The channels for red, green, blue and alpha. One that the file lacks is read as its default.
+std::array<std::string, 4> choose_channels(const Imf::ChannelList& channels) {
+    std::set<std::string> named;
+    channels.layers(named);
+    std::vector<std::string> layers{""};
+    for (const std::string& layer : named) layers.push_back(layer + ".");
+    // A renderer's finished picture comes before its passes.
+    std::ranges::stable_partition(layers, [](const std::string& layer) {
+        const std::string name = to_lower(layer);
+        return name.empty() || name.ends_with("combined.") || name.ends_with("beauty.") || name.ends_with("rgba.");
+    });
+    for (const std::string& layer : layers) {
+        if (channels.findChannel(layer + "R") != nullptr && channels.findChannel(layer + "G") != nullptr)
+            return {layer + "R", layer + "G", layer + "B", layer + "A"};
+    }
+    if (channels.begin() == channels.end()) fail("the image is damaged (it has no channels)");
+    const std::string grey = channels.findChannel("Y") != nullptr ? "Y" : channels.begin().name();
+    return {grey, grey, grey, grey == "Y" ? "A" : "no alpha"};
+}
+
+Imf::FrameBuffer frame_buffer(const std::array<std::string, 4>& names, const DataImage<float>& image,
+                              const Imath::Box2i& window) {
+    constexpr std::size_t pixel_bytes = 4 * sizeof(float);
+    Imf::FrameBuffer buffer;
+    for (std::size_t k = 0; k < 4; ++k)
+        buffer.insert(names[k], Imf::Slice::Make(Imf::FLOAT, &image.values[k], window, pixel_bytes,
+                                                 pixel_bytes * image.width, 1, 1, k == 3 ? 1 : 0));
+    return buffer;
+}
+
+/// Only this interface turns luminance and chroma back into colour.
+void read_chroma(std::string_view bytes, DataImage<float>& image) {
+    ExrBytes stream(bytes);
+    Imf::RgbaInputFile file(stream, 0);
+    const Imath::Box2i window = file.dataWindow();
+    std::vector<Imf::Rgba> pixels(image.values.size() / 4);
+    file.setFrameBuffer(Imf::ComputeBasePointer(pixels.data(), window), 1, image.width);
+    file.readPixels(window.min.y, window.max.y);
+    for (float* out = image.values.data(); const Imf::Rgba& pixel : pixels) {
+        for (const float value : {pixel.r, pixel.g, pixel.b, pixel.a}) *out++ = value;
+    }
 }
 
 }  // namespace
 
-DataImage<float> decode_exr(std::string_view bytes) {
-    const auto* data = reinterpret_cast<const unsigned char*>(bytes.data());
-    check_exr_size(data, bytes.size());
-    DataImage<float> image{.channels = 4, .values = {}};
-    float* rgba = nullptr;
-    const char* message = nullptr;
-    if (LoadEXRFromMemory(&rgba, &image.width, &image.height, data, bytes.size(), &message) != TINYEXR_SUCCESS)
-        fail("the image is damaged ({})", take_exr_message(message));
-    const std::unique_ptr<float, void (*)(void*)> owner(rgba, std::free);
-    image.values.assign(rgba, rgba + std::size_t{4} * image.width * image.height);
+DataImage<float> decode_exr(std::string_view bytes) try {
+    check_exr_headers(bytes);
+    ExrBytes stream(bytes);
+    Imf::InputFile file(stream, 0);
+    const Imath::Box2i window = file.header().dataWindow();
+    if (!file.isComplete()) fail("the image is damaged (cut short)");
+    DataImage<float> image{.width = window.size().x + 1, .height = window.size().y + 1, .channels = 4, .values = {}};
+    // No compression packs pixels this tightly.
+    if (std::size_t{1} * image.width * image.height > 65536 * bytes.size()) fail("the image is damaged (cut short)");
+    image.values.resize(std::size_t{4} * image.width * image.height);
+    if (file.header().channels().findChannel("RY") != nullptr) return read_chroma(bytes, image), image;
+
+    const std::array<std::string, 4> names = choose_channels(file.header().channels());
+    file.setFrameBuffer(frame_buffer(names, image, window));
+    file.readPixels(window.min.y, window.max.y);
+    // A channel that is named three times is read into the last place.
+    for (std::size_t at = 0; names[0] == names[2] && at < image.values.size(); at += 4)
+        image.values[at] = image.values[at + 1] = image.values[at + 2];
     return image;
+} catch (const Iex::BaseExc& error) {
+    const std::string_view message = error.what();
+    const std::size_t cause = message.rfind("\"\". ");
+    fail("the image is damaged, or a kind of EXR that cannot be read ({})",
+         printable(message.substr(cause != std::string_view::npos ? cause + 4 : 0)));
 }
 
-std::string encode_exr(const DataImage<float>& image) {
-    // Channels are stored in the order of their names.
-    constexpr std::string_view names = "ABGR";
-    std::array<EXRChannelInfo, 4> channels{};
-    std::array<std::vector<float>, 4> planes;
-    std::array<unsigned char*, 4> plane_bytes{};
-    std::array<int, 4> types{};
-    for (std::size_t i = 0; i < 4; ++i) {
-        channels[i].name[0] = names[i];
-        for (std::size_t at = 3 - i; at < image.values.size(); at += 4) planes[i].push_back(image.values[at]);
-        plane_bytes[i] = reinterpret_cast<unsigned char*>(planes[i].data());
-        types[i] = TINYEXR_PIXELTYPE_FLOAT;
+std::string encode_exr(const DataImage<float>& image) try {
+    const std::array<std::string, 4> names{"R", "G", "B", "A"};
+    Imf::Header header(image.width, image.height);
+    header.compression() = Imf::ZIP_COMPRESSION;
+    for (const std::string& name : names) header.channels().insert(name, Imf::Channel(Imf::FLOAT));
+    Imf::StdOSStream stream;
+    {
+        Imf::OutputFile file(stream, header, 0);
+        file.setFrameBuffer(frame_buffer(names, image, header.dataWindow()));
+        file.writePixels(image.height);
     }
-    EXRHeader header{};
-    InitEXRHeader(&header);
-    header.num_channels = 4;
-    header.channels = channels.data();
-    header.pixel_types = header.requested_pixel_types = types.data();
-    header.compression_type = TINYEXR_COMPRESSIONTYPE_ZIP;
-    EXRImage planar{};
-    InitEXRImage(&planar);
-    planar.num_channels = 4;
-    planar.images = plane_bytes.data();
-    planar.width = image.width;
-    planar.height = image.height;
-
-    unsigned char* bytes = nullptr;
-    const char* message = nullptr;
-    const std::size_t size = SaveEXRImageToMemory(&planar, &header, &bytes, &message);
-    const std::unique_ptr<unsigned char, void (*)(void*)> owner(bytes, std::free);
-    if (bytes == nullptr) fail("the picture could not be encoded as EXR ({})", take_exr_message(message));
-    return {reinterpret_cast<const char*>(bytes), size};
+    return stream.str();
+} catch (const Iex::BaseExc& error) {
+    fail("the picture could not be encoded as EXR ({})", printable(error.what()));
 }
 
 #else
 
-DataImage<float> decode_exr(std::string_view /*bytes*/) { fail_for_want_of("EXR", "libtinyexr-dev"); }
-std::string encode_exr(const DataImage<float>& /*image*/) { fail_for_want_of("EXR", "libtinyexr-dev"); }
+DataImage<float> decode_exr(std::string_view /*bytes*/) { fail_for_want_of("EXR", "libopenexr-dev"); }
+std::string encode_exr(const DataImage<float>& /*image*/) { fail_for_want_of("EXR", "libopenexr-dev"); }
 
 #endif
 

@@ -86,7 +86,8 @@ std::optional<std::uint8_t> take_jpeg_marker(std::string_view& bytes) {
     return marker;
 }
 
-/// Calls `visit` with each segment's marker, and all that follows it. Returns whether it is a JPEG with no end mark.
+}  // namespace
+
 bool walk_jpeg(std::string_view bytes, FunctionRef<void(std::uint8_t, std::string_view)> visit) {
     constexpr std::uint8_t first_segment = 0xC0, start_of_image = 0xD8;
     if (!bytes.starts_with('\xFF') || take_jpeg_marker(bytes) != start_of_image) return false;
@@ -100,8 +101,6 @@ bool walk_jpeg(std::string_view bytes, FunctionRef<void(std::uint8_t, std::strin
     }
     return true;
 }
-
-}  // namespace
 
 bool is_jpeg(std::string_view bytes) { return bytes.starts_with("\xFF\xD8"); }
 

@@ -76,6 +76,9 @@ std::optional<Camera> read_file_camera(const Scene& scene, const SettingValues& 
     return scene.cameras[choose_by_name(names, *wanted, "camera")].camera;
 }
 
+/// The azimuth from which a model's front is seen. An avatar of VRM 0.x faces −Z, unlike all other glTF.
+double front_of(const Scene& scene) { return std::ranges::count(scene.source.extensions, "VRM") > 0 ? 180 : 0; }
+
 /// The scene in many of its poses at once, so that one framing holds them all.
 Scene swept_by_animation(const Scene& scene, std::size_t animation) {
     constexpr std::size_t most_poses = 48, least_poses = 4, most_vertices = 4'000'000;
@@ -163,12 +166,12 @@ std::vector<CameraRig> detail::make_cameras(const Scene& scene, const Settings& 
                            .viewport_size = {viewport.width, viewport.height},
                            .turntable = values.has("turntable"),
                            .up = rig.axis};
-    framing.azimuth = values.number("azimuth").value_or(framing.azimuth);
+    framing.azimuth = values.number("azimuth").value_or(framing.azimuth + front_of(scene));
     framing.elevation = values.number("elevation").value_or(framing.elevation);
     const bool has_sky =
         values.is_on("trace") || values.text("environment").value_or(scene.environment ? "own" : "none") != "none";
     framing.fill = read_fill(values).value_or(values.is_on("ground") && has_sky ? fill_on_ground : framing.fill);
-    const std::vector<NamedView> views = read_views(values);
+    const std::vector<NamedView> views = read_views(values, front_of(scene));
     if (!given && views.empty()) aim(framed, values, framing, rig);
 
     std::vector<CameraRig> rigs = views.empty() ? std::vector{rig} : frame_views(framed, views, framing, rig);

@@ -49,7 +49,7 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"far", "Lens", "DISTANCE", "Far plane (fitted)"}},
     {{"viewport", "Viewport", "X,Y,W,H", "Viewport in pixels; may hang off the image"}, "viewport", 0},
     {{"viewport-ndc", "Viewport", "CX,CY,SIZE,ASPECT", "Viewport where the image spans -1..1 in x"}, "viewport", 1},
-    {{"up-axis", "Model", "y|z", "The model's up axis (y; z for a lone STL file with no pose)"}},
+    {{"up-axis", "Model", "y|z", "The model's up axis (y; z for a lone STL or 3MF file with no pose)"}},
     {{"scene", "Model", "NAME|N", "A scene of a glTF file (its default)"}},
     {{"variant", "Model", "NAME|N", "A material variant of a glTF file"}, "variant", 0},
     {{"each-variant", "Model", "", "Every material variant, to {variant}"}, "variant", 1},

@@ -78,6 +78,7 @@ public:
         }
         total_ = static_cast<int>(series.size()) * outputs_.front().frames;
         options_ = make_render_options(result.settings);
+        std::ranges::move(notes_on(result.settings), std::back_inserter(result.notes));
         options_.progress = job.progress;
         outputs_.front().adapt(options_);
     }

@@ -12,6 +12,8 @@ SettingValues read_settings(const Settings& settings);
 glm::ivec2 read_size(const SettingValues& values);
 std::optional<Viewport> read_viewport(const SettingValues& values);
 ImageOptions read_image_options(const SettingValues& values);
+/// On the files that `make_render_options` reads.
+std::vector<Warning> notes_on(const Settings& settings);
 void check_camera_settings(const SettingValues& values);
 /// The first, unless one is named. Throws if there is no such animation.
 std::size_t chosen_animation(const Scene& scene, const SettingValues& values);

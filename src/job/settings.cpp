@@ -7,6 +7,7 @@
 #include "base/standard_floats.hpp"
 #include "files/names.hpp"
 #include "files/text.hpp"
+#include "image/photo.hpp"
 #include "job/flags.hpp"
 #include "job/recent_files.hpp"
 #include "job/setting_readers.hpp"
@@ -72,24 +73,42 @@ RenderOptions read_render_options(const SettingValues& values) {
     return options;
 }
 
+/// Null unless the background is a picture.
+std::shared_ptr<const Photo> background_photo(const SettingValues& values) {
+    const std::optional<std::string> name = values.text("background");
+    if (!name || background_color(*name) || *name == "environment") return nullptr;
+    static constinit RecentFiles<Photo> photos;
+    return photos.get(*name, read_photo);
+}
+
 bool has_pose(const Settings& settings) {
     return std::ranges::any_of(std::array{"eye", "target", "camera-to-world", "extrinsics", "up"},
                                [&](const char* name) { return settings.contains(name); });
 }
 
+/// Whether the settings already take a note's advice, or make it pointless.
+bool answers(const Settings& settings, const Warning& note) {
+    if (note.kind == "z-up") return has_pose(settings);
+    if (note.kind == "far-points" || note.kind == "shadow-plane")
+        return has_pose(settings) || settings.contains("fill") || settings.contains("camera");
+    if (note.kind == "bright-light") return settings.contains("exposure") || settings.contains("light");
+    // So many files are Blender's that only `info` brings this up.
+    return note.kind == "linear-colors";
+}
+
 /// What the command does to a model that it has loaded.
 void arrange(Scene& scene, const fs::path& path, const Settings& settings) {
-    if (is_stood_up(scene, settings)) scene.instances.front().model_to_world = upright(UpAxis::z);
-    if (has_pose(settings)) std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "z-up"; });
-    // So many files are Blender's that only `info` brings this up.
-    std::erase_if(scene.source.notes, [](const Warning& note) { return note.kind == "linear-colors"; });
+    for (Instance& instance : is_stood_up(scene, settings) ? std::span(scene.instances) : std::span<Instance>())
+        instance.model_to_world = multiply(upright(UpAxis::z), instance.model_to_world);
+    std::erase_if(scene.source.notes, [&](const Warning& note) { return answers(settings, note); });
     naming(path.string(), [&] { pose_scene(scene, merge_settings(scene.source.settings, settings)); });
 }
 
 }  // namespace
 
 bool detail::is_stood_up(const Scene& scene, const Settings& settings) {
-    return scene.source.format == "STL" && !has_pose(settings) && !settings.contains("up-axis");
+    return (scene.source.format == "STL" || scene.source.format == "3MF") && !has_pose(settings) &&
+           !settings.contains("up-axis");
 }
 
 SettingValues detail::read_settings(const Settings& settings) {
@@ -195,12 +214,17 @@ RenderOptions make_render_options(const Settings& settings) {
                               : *name == "white"  ? Environment::white()
                                                   : *environments.get(*name, load_environment);
     }
-    if (const auto name = values.text("background");
-        name && !background_color(*name) && !options.environment_background) {
-        static constinit RecentFiles<Image> backgrounds;
-        options.background_image = backgrounds.get(*name, read_image);
-    }
+    if (const std::shared_ptr<const Photo> photo = background_photo(values))
+        options.background_image = {photo, &photo->image};
     return options;
+}
+
+std::vector<Warning> detail::notes_on(const Settings& settings) {
+    const SettingValues values = read_settings(settings);
+    const std::shared_ptr<const Photo> photo = values.is_on("no-color") ? nullptr : background_photo(values);
+    if (!photo || photo->is_srgb) return {};
+    return {{"color-profile", "its colour profile is not sRGB, but it is shown as sRGB; convert it for true colours",
+             values.text("background").value_or("")}};
 }
 
 Scene load_scene_with(const fs::path& path, const Settings& settings) {

@@ -11,7 +11,8 @@ struct NamedView {
 };
 
 /// Those of "views", if any. Throws if one is unusable or is given twice.
-std::vector<NamedView> read_views(const SettingValues& values);
+/// Those with a name are measured from the azimuth `front`.
+std::vector<NamedView> read_views(const SettingValues& values, double front = 0);
 
 /// A camera for each view, all at one scale; or else that of `make_camera`.
 std::vector<CameraRig> make_cameras(const Scene& scene, const Settings& settings);

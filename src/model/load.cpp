@@ -2,6 +2,7 @@
 
 #include "base/diagnostics.hpp"
 #include "base/parallel.hpp"
+#include "model/advice.hpp"
 #include "model/readers.hpp"
 
 namespace rastile {
@@ -36,6 +37,7 @@ Scene load(ByteSource& source, const fs::path& path, Loader& loader) {
     scene.source.files.assign(loader.assets.found.begin(), loader.assets.found.end());
     scene.source.textures = loader.textures.decoded_files();
     for (Warning& flaw : loader.textures.flaws()) add_warning(loader.notes, std::move(flaw));
+    for (Warning& note : advice_on(scene, loader.options, source.name())) add_warning(loader.notes, std::move(note));
     scene.source.warnings = std::move(loader.warnings);
     scene.source.notes = std::move(loader.notes);
     return scene;

@@ -4,18 +4,6 @@
 #include "files/text.hpp"
 
 namespace rastile::detail {
-namespace {
-
-/// It rests on the plane z = 0, and y = 0 cuts through its middle.
-bool seems_to_have_z_up(const ClusteredMesh& mesh) {
-    if (mesh.box.empty()) return false;
-    const glm::dvec3 low = mesh.origin + glm::dvec3(mesh.box.low), size = mesh.box.high - mesh.box.low;
-    const bool is_flat = size.z < 0.02 * std::max(size.x, size.y);
-    return !is_flat && std::abs(low.z) < 0.02 * size.z && low.y < -0.2 * size.y && low.y > -0.8 * size.y;
-}
-
-}  // namespace
-
 glm::dmat4 upright(UpAxis axis) { return axis == UpAxis::z ? rotation({1, 0, 0}, -90) : glm::dmat4(1); }
 
 std::optional<fs::path> Loader::find_texture(std::initializer_list<fs::path> folders, const Mention& mention) {
@@ -89,8 +77,6 @@ Scene Loader::scene_of(std::shared_ptr<ClusteredMesh> mesh, const std::string& f
                      which + " lies far from the rest, which is framed small; remove it, or give --eye and --target",
                      file, line_of ? line_of(*mesh->stray) : 0});
     }
-    if (!options.up_axis && !is_in_scene_file && seems_to_have_z_up(*mesh))
-        add_warning(notes, {"z-up", "the model seems to have Z up; if it lies on its side, give --up-axis z", file});
     return {{{Mesh(std::move(mesh)), upright(options.up_axis.value_or(UpAxis::y))}}};
 }
 

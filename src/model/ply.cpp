@@ -4,8 +4,9 @@
 
 #include "base/diagnostics.hpp"
 #include "model/plain_mesh.hpp"
-#include "model/ply_file.hpp"
+#include "model/ply_splats.hpp"
 #include "model/readers.hpp"
+#include "model/splats.hpp"
 #include "model/triangulate.hpp"
 #include "rastile/limits.hpp"
 
@@ -14,62 +15,17 @@ namespace {
 
 using PlyMesh = PlainMesh<glm::dvec3>;
 
-/// Properties that make up one vector.
-template <int N>
-class PlyVector {
-public:
-    PlyVector(const PlyElement& element, const std::array<std::initializer_list<std::string_view>, N>& names) {
-        for (int k = 0; k < N; ++k) {
-            const std::optional<std::size_t> place = element.find(names[k]);
-            is_there_ &= place.has_value();
-            places_[k] = place.value_or(0);
-        }
-        if (is_there_) type = element.properties[places_[0]].type;
-    }
-
-    explicit operator bool() const { return is_there_; }
-    glm::vec<N, double> of(const PlyRecord& record) const {
-        glm::vec<N, double> vector;
-        for (int k = 0; k < N; ++k) vector[k] = record.numbers[places_[k]];
-        return vector;
-    }
-
-    PlyType type = PlyType::float32;
-
-private:
-    std::array<std::size_t, N> places_{};
-    bool is_there_ = true;
-};
-
-class PlyColor {
-public:
-    explicit PlyColor(const PlyElement& element)
-        : rgb(element, {{{"red", "r", "diffuse_red"}, {"green", "g", "diffuse_green"}, {"blue", "b", "diffuse_blue"}}}),
-          alpha(element, {{{"alpha", "a", "diffuse_alpha"}}}) {}
-
-    glm::vec4 of(const PlyRecord& record) const {
-        return {to_unit(rgb.of(record), rgb.type), alpha ? to_unit(glm::vec3(alpha.of(record).x), alpha.type).x : 1};
-    }
-
-    PlyVector<3> rgb;
-    PlyVector<1> alpha;
-
-private:
-    static glm::vec3 to_unit(const glm::vec3& color, PlyType type) {
-        if (type == PlyType::uint16) return color / 65535.0F;
-        // Some writers call a byte "char", and mean no sign by it.
-        if (type == PlyType::int8) return (color + 256.0F * glm::vec3(glm::lessThan(color, glm::vec3(0)))) / 255.0F;
-        const bool is_float = type == PlyType::float32 || type == PlyType::float64;
-        // Some writers put bytes into floats.
-        return is_float && std::max({color.r, color.g, color.b}) < 2 ? color : color / 255.0F;
-    }
-};
+constexpr std::size_t slab_points = 1 << 17;
 
 class PlyReader {
 public:
     PlyReader(ByteSource& source, const fs::path& path, Loader& loader)
         : file_(source), name_(source.name()), loader_(loader) {
-        for (const PlyFile::Comment& comment : file_.texture_files) {
+        for (PlyFile::Comment& comment : file_.texture_files) {
+            // MeshLab's stand-in for the model's own name.
+            if (const std::size_t own = comment.text.find("<this>"); own != std::string::npos)
+                comment.text.replace(
+                    own, 6, (to_lower(path.extension().string()) == ".gz" ? path.stem() : path).stem().string());
             const auto found = loader.find_texture({path.parent_path()}, {comment.text, name_, comment.line});
             textures_.push_back(found && !loader.finds_files_only ? &loader.textures.request(loader.assets, {*found})
                                                                   : nullptr);
@@ -106,10 +62,20 @@ private:
             return element.count > 0 &&
                    (element.name == "face" || element.name == "tristrips" || element.name == "edge");
         });
+        PlyColor color(*vertices);
+        PlySplats splats(*vertices);
         for (const PlyElement& element : file_.elements) {
             if (&element == &*vertices) {
-                if (is_cloud) return read_cloud(element);
-                read_vertices(element, element.count, mesh_);
+                if (is_cloud && splats && !color.rgb) {
+                    note_splats(loader_.notes, name_);
+                    return cluster_cloud(element.count,
+                                         [&](std::size_t count) { return read_splats(element, count, splats); });
+                }
+                if (is_cloud) return read_cloud(element, color);
+                mesh_ = read_vertices(element, element.count, color);
+                scale_colors(mesh_, color);
+            } else if (element.name == "chunk" && splats) {
+                splats.read_chunks(file_, element);
             } else if (element.name == "face" || element.name == "tristrips") {
                 read_faces(element);
             } else {
@@ -129,11 +95,11 @@ private:
         return cluster_mesh(mesh_.data(), material_count(), loader_.cluster_options());
     }
 
-    void read_vertices(const PlyElement& element, std::size_t count, PlyMesh& mesh) {
+    PlyMesh read_vertices(const PlyElement& element, std::size_t count, PlyColor& color) {
+        PlyMesh mesh;
         const PlyVector<3> position(element, {{{"x"}, {"y"}, {"z"}}});
         const PlyVector<3> normal(element, {{{"nx", "normal_x"}, {"ny", "normal_y"}, {"nz", "normal_z"}}});
         const PlyVector<2> uv(element, {{{"s", "u", "texture_u", "texture_s"}, {"t", "v", "texture_v", "texture_t"}}});
-        const PlyColor color(element);
         if (!position) fail("{}: its vertices need the properties x, y and z", name_);
         const bool has_colors = color.rgb && reads_colors_;
         mesh.positions.resize(count);
@@ -152,12 +118,43 @@ private:
             if (color.alpha) mesh.alphas[i] = rgba.a;
         }
         has_uvs_ = static_cast<bool>(uv);
+        return mesh;
     }
 
-    /// A cloud is clustered in slabs, so that its file's arrays are never in memory whole.
-    std::shared_ptr<ClusteredMesh> read_cloud(const PlyElement& element) {
-        constexpr std::size_t slab_points = 1 << 17;
-        std::vector<std::shared_ptr<ClusteredMesh>> slabs(element.count / slab_points + 1);
+    static void scale_colors(PlyMesh& mesh, const PlyColor& color) {
+        const glm::vec4 one = color.one();
+        if (one == glm::vec4(1)) return;
+        for (glm::vec3& rgb : mesh.colors) rgb /= one.r;
+        for (float& alpha : mesh.alphas) alpha /= one.a;
+    }
+
+    PlyMesh read_splats(const PlyElement& element, std::size_t count, PlySplats& splats) {
+        PlyMesh mesh;
+        for (std::size_t i = 0; i < count; ++i) {
+            file_.read(element, record_);
+            const PlySplats::Point point = splats.next(file_, record_);
+            mesh.positions.push_back(point.position);
+            if (reads_colors_) mesh.colors.push_back(point.color);
+        }
+        return mesh;
+    }
+
+    std::shared_ptr<ClusteredMesh> read_cloud(const PlyElement& element, PlyColor& color) {
+        if (!color.has_floats())
+            return cluster_cloud(element.count,
+                                 [&](std::size_t count) { return read_vertices(element, count, color); });
+        // No slab's colours are known before the last is read.
+        std::vector<PlyMesh> slabs;
+        for (std::size_t first = 0; first <= element.count; first += slab_points)
+            slabs.push_back(read_vertices(element, std::min(slab_points, element.count - first), color));
+        for (PlyMesh& slab : slabs) scale_colors(slab, color);
+        auto next = slabs.begin();
+        return cluster_cloud(element.count, [&](std::size_t /*count*/) { return std::move(*next++); });
+    }
+
+    /// A cloud is clustered in slabs, so that its file's arrays need not be in memory whole.
+    std::shared_ptr<ClusteredMesh> cluster_cloud(std::size_t count, FunctionRef<PlyMesh(std::size_t)> read_slab) const {
+        std::vector<std::shared_ptr<ClusteredMesh>> slabs(count / slab_points + 1);
         std::vector<std::uint8_t> is_clear(slabs.size());  // all its alphas are 0, so it was clustered without them
         ClusterOptions options{.coplanar = Coplanar::off};
         std::mutex reading;
@@ -166,8 +163,7 @@ private:
             std::unique_lock lock(reading);
             const std::size_t number = std::exchange(slabs_read, slabs.size());  // stays so if reading throws
             if (number == slabs.size()) return;
-            PlyMesh slab;
-            read_vertices(element, std::min(slab_points, element.count - number * slab_points), slab);
+            PlyMesh slab = read_slab(std::min(slab_points, count - number * slab_points));
             slabs_read = number + 1;
             lock.unlock();
             is_clear[number] = std::ranges::count(slab.alphas, 0.0F) == std::ssize(slab.positions);
@@ -216,7 +212,7 @@ private:
     void read_faces(const PlyElement& element) {
         const std::optional<std::size_t> indices = element.find({"vertex_indices", "vertex_index"}, true);
         const std::optional<std::size_t> uvs = element.find({"texcoord"}, true), texture = element.find({"texnumber"});
-        const PlyColor color(element);
+        PlyColor color(element);
         if (element.count == 0) return;
         if (!indices) fail("{}: its '{}' element needs the list vertex_indices", name_, element.name);
         mesh_.triangles.reserve(element.count);
@@ -244,12 +240,13 @@ private:
                                           is_diagonal(cut.x, cut.y) << 2);
                 if (has_uvs) put(mesh_.uv_indices, triangle, cut + first_uv, glm::uvec3(no_index));
                 if (color.rgb && reads_colors_ && !record_.has_more)
-                    put(face_colors_, triangle, color.of(record_), glm::vec4(1));
+                    put(face_colors_, triangle, color.of(record_), color.one());
                 const double number = texture ? record_.numbers[*texture] : 0;
                 if (number > 0 && number < static_cast<double>(material_count()))
                     put(mesh_.material_indices, triangle, static_cast<std::uint32_t>(number), 0U);
             }
         }
+        for (glm::vec4& rgba : face_colors_) rgba /= color.one();
     }
 
     template <class T>
@@ -301,14 +298,21 @@ private:
 }  // namespace
 
 bool is_ply(ByteSource& source) {
-    std::string_view start = source.peek(16);
-    if (start.starts_with("\xEF\xBB\xBF")) start.remove_prefix(3);
-    return to_lower(trim(start.substr(0, start.find_first_of("\r\n")))) == "ply";
+    const std::string start = decode_text(std::string(source.peek(32)));
+    return to_lower(trim(std::string_view(start).substr(0, start.find_first_of("\r\n")))) == "ply";
 }
 
 Scene read_ply(ByteSource& source, const fs::path& path, Loader& loader) {
-    PlyReader reader(source, path, loader);
-    return loader.finds_files_only ? Scene() : reader.read();
+    const auto read = [&](ByteSource& bytes) {
+        PlyReader reader(bytes, path, loader);
+        return loader.finds_files_only ? Scene() : reader.read();
+    };
+    if (is_wide_text(source.peek(32))) {
+        const std::string text = decode_text(source.take_rest());
+        ByteSource narrow(source.name(), text);
+        return read(narrow);
+    }
+    return read(source);
 }
 
 }  // namespace rastile::detail

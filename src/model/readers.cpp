@@ -9,11 +9,24 @@ namespace {
 
 // The first to recognise a file reads it. OBJ has no signature, so it comes last.
 constexpr auto model_readers = std::to_array<ModelReader>({
-    {"STL", {".stl"}, is_stl, read_stl},
-    {"PLY", {".ply"}, is_ply, read_ply},
-    {"glTF", {".gltf", ".glb"}, is_gltf, read_gltf},
-    {"scene", {".scene.json"}, is_scene_file, read_scene_file},
-    {"OBJ", {".obj"}, is_obj, read_obj},
+    {"3MF", is_three_mf, read_three_mf},
+    {"STL", is_stl, read_stl},
+    {"PLY", is_ply, read_ply},
+    {"glTF", is_gltf, read_gltf},
+    {"scene", is_scene_file, read_scene_file},
+    {"OBJ", is_obj, read_obj},
+});
+
+constexpr auto model_suffixes = std::to_array<ModelSuffix>({
+    {".obj", "OBJ", 0},
+    {".scene.json", "scene", 0},
+    {".gltf", "glTF", 1},
+    {".glb", "glTF", 1},
+    {".ply", "PLY", 1},
+    {".stl", "STL", 1},
+    {".3mf", "3MF", 2},
+    {".b3dm", "glTF", 2},
+    {".vrm", "glTF", 2},
 });
 
 }  // namespace
@@ -22,22 +35,33 @@ const ModelReader& reader_for(ByteSource& source) {
     for (const ModelReader& reader : model_readers) {
         if (reader.recognizes(source)) return reader;
     }
-    const std::string_view kind = describe_foreign_file(source.peek(file_kind_bytes)).value_or("binary data");
-    // An archive tells less than its name.
-    const bool is_vague = kind == "binary data" || kind.ends_with("archive");
-    fail("{}: this is {}, not a glTF, OBJ, STL or PLY model or a scene file", source.name(),
-         is_vague ? describe_foreign_model(source.name()).value_or(kind) : kind);
+    fail_as_no_model(source, describe_foreign_file(source.peek(file_kind_bytes)).value_or("binary data"));
 }
 
-const ModelReader* reader_for_name(const fs::path& path) {
+void fail_as_no_model(const ByteSource& source, std::string_view kind) {
+    constexpr std::string_view readable = "a glTF, OBJ, STL, PLY or 3MF model or a scene file";
+    const bool is_vague = kind.empty() || kind == "binary data";
+    // An archive tells less than its name.
+    if (is_vague || kind.ends_with("archive")) kind = describe_foreign_model(source.name()).value_or(kind);
+    if (const ModelSuffix* named = suffix_of(source.name()); named != nullptr && is_vague && named->format != "OBJ")
+        fail("{}: its name says {}, but it does not start as such a file does; it may be damaged", source.name(),
+             named->format);
+    if (!kind.empty()) fail("{}: this is {}, not {}", source.name(), kind, readable);
+    fail("{}: it has no vertices, so it is empty or not {}", source.name(),
+         is_named_as(source, "OBJ") ? "an OBJ model" : readable);
+}
+
+const ModelSuffix* suffix_of(const fs::path& path) {
     std::string name = to_lower(path.filename().string());
     if (name.ends_with(".gz")) name.resize(name.size() - 3);
-    for (const ModelReader& reader : model_readers) {
-        for (const std::string_view suffix : reader.suffixes) {
-            if (!suffix.empty() && name.ends_with(suffix)) return &reader;
-        }
-    }
-    return nullptr;
+    const auto* found =
+        std::ranges::find_if(model_suffixes, [&](const ModelSuffix& suffix) { return name.ends_with(suffix.text); });
+    return found != model_suffixes.end() ? found : nullptr;
+}
+
+bool is_named_as(const ByteSource& source, std::string_view format) {
+    const ModelSuffix* suffix = suffix_of(source.name());
+    return suffix != nullptr && suffix->format == format;
 }
 
 }  // namespace rastile::detail

@@ -1,4 +1,4 @@
-// The model formats. To add one, declare its two functions here and give it a line in readers.cpp.
+// The model formats. To add one, declare its two functions here and give it its lines in readers.cpp.
 #pragma once
 
 #include <span>
@@ -9,7 +9,6 @@ namespace rastile::detail {
 
 struct ModelReader {
     std::string_view format;
-    std::array<std::string_view, 2> suffixes;  ///< By which a batch finds its files.
     /// Looks at the content, and uses none of it up.
     bool (*recognizes)(ByteSource& source);
     /// `path` is where the names in the file are relative to; it is empty for an input in memory.
@@ -18,8 +17,22 @@ struct ModelReader {
 
 /// Throws, and says what it is, if the input is plainly no model.
 const ModelReader& reader_for(ByteSource& source);
-/// By its name, which may also end in ".gz". Null if it is no model's.
-const ModelReader* reader_for_name(const fs::path& path);
+
+/// How a batch finds a format's files.
+struct ModelSuffix {
+    std::string_view text, format;
+    /// Where chair.obj and chair.stl both want chair.png, the lower rank has it. Newer formats rank higher, so that
+    /// pictures keep the names that earlier releases gave them.
+    int rank;
+};
+/// The name may also end in ".gz". Null if it is no model's.
+const ModelSuffix* suffix_of(const fs::path& path);
+bool is_named_as(const ByteSource& source, std::string_view format);
+/// For an input in which no reader finds a model. `kind` is what it is instead, if that is known.
+[[noreturn]] void fail_as_no_model(const ByteSource& source, std::string_view kind = {});
+
+bool is_three_mf(ByteSource& source);
+Scene read_three_mf(ByteSource& source, const fs::path& path, Loader& loader);
 
 bool is_gltf(ByteSource& source);
 Scene read_gltf(ByteSource& source, const fs::path& path, Loader& loader);

@@ -27,16 +27,41 @@ bool has_binary_size(ByteSource& source) {
     return source.bytes_left() == stl_header_bytes + facet_bytes * facets;
 }
 
-bool starts_with_solid(std::string_view start) {
-    return to_lower(WordReader(decode_text(std::string(start)), "").next()).starts_with("solid");
+using Facet = std::array<glm::vec3, 3>;
+Facet facet_at(const char* record) { return read_little_endian<Facet>(record + sizeof(glm::vec3)); }
+
+/// Other bytes seldom make a triangle that has an area, and whose sides are of a length that a model could have.
+bool looks_like_facet(std::string_view record) {
+    constexpr double shortest = 1e-9, farthest = 1e9;
+    if (record.size() < facet_bytes) return false;
+    const auto [a, b, c] = facet_at(record.data());
+    const auto is_near = [](const glm::vec3& corner) { return glm::length(glm::dvec3(corner)) < farthest; };
+    return is_near(a) && is_near(b) && is_near(c) &&
+           glm::length(glm::cross(glm::dvec3(b - a), glm::dvec3(c - a))) > shortest * shortest;
+}
+
+/// Round coordinates have so many zero bytes that binary facets can pass for UTF-16. Control characters tell.
+bool is_all_text(std::string_view start) {
+    const auto is_binary = [](unsigned char c) { return c < '\t'; };
+    const std::string text = decode_text(std::string(start));
+    return is_wide_text(start) ? std::ranges::count_if(text, is_binary) <= 1 : !has_binary_start(start);
+}
+
+bool starts_as_text(std::string_view start) {
+    const std::string word = to_lower(
+        WordReader(decode_text(std::string(start.substr(0, is_all_text(start) ? start.size() : 80))), "").next());
+    return word.starts_with("solid") || word == "facet";
 }
 
 /// Two conventions share a facet's spare 16 bits. Materialise's header names a default colour, and a clear top bit
-/// marks a facet's own, red first. For VisCAM and SolidView, a set top bit does, blue first.
+/// marks a facet's own, red first. For VisCAM and SolidView, a set top bit does, blue first. MeshLab writes
+/// Materialise's header and order, but sets the bit.
 std::vector<glm::vec4> facet_colors(std::string_view header, std::span<const std::uint16_t> words) {
     const std::size_t mark = header.substr(0, 76).find("COLOR=");
     const bool is_materialise = mark != std::string_view::npos;
-    const auto is_own = [&](std::uint16_t word) { return (word >> 15 == 0) == is_materialise; };
+    const bool is_meshlab = header.starts_with("COLOR=\x7F\x7F\x7F MATERIAL=") &&
+                            std::ranges::all_of(words, [](std::uint16_t word) { return word >> 15 == 1; });
+    const auto is_own = [&](std::uint16_t word) { return is_meshlab || (word >> 15 == 0) == is_materialise; };
     const bool has_own = std::ranges::any_of(words, [&](std::uint16_t word) { return is_own(word) && word != 0; });
     if (!has_own && !is_materialise) return {};
     glm::vec4 fallback(Material().color, 1);
@@ -50,34 +75,49 @@ std::vector<glm::vec4> facet_colors(std::string_view header, std::span<const std
     return colors;
 }
 
-PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, bool reads_colors) {
+PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, Loader& loader) {
     const std::string header(source.take(stl_header_bytes));
-    const std::size_t present = source.bytes_left() / facet_bytes;
-    // Some writers never go back to fill the count in.
-    const std::size_t count = claimed_facets(header) == 0 ? present : claimed_facets(header);
-    if (count > present) {
-        fail("{}: byte 80: it claims {} triangles, but is cut short after {}", source.name(), count, present);
-    }
-    if (count > limits::mesh_primitives)
-        fail("{}: it is past the limit of {} primitives", source.name(), limits::mesh_primitives);
+    const std::size_t present = source.bytes_left() / facet_bytes, claimed = claimed_facets(header);
+    if (claimed > present)
+        fail("{}: byte 80: it claims {} triangles, but is cut short after {}", source.name(), claimed, present);
 
     constexpr std::size_t block_facets = 2048;
     PlainMesh<glm::vec3> mesh;
-    mesh.triangles.resize(count);
-    Buffer<std::uint16_t> words(count);
-    Buffer<glm::vec3> corners(3 * block_facets);
-    Welder welder(count / 2 + 16);
-    for (std::size_t first = 0; first < count; first += block_facets) {
-        const std::size_t length = std::min(block_facets, count - first);
-        const std::string_view block = source.take(length * facet_bytes);
-        if (block.size() < length * facet_bytes)
-            fail("{}: byte {}: the file is cut short", source.name(), source.position());
-        for (std::size_t i = 0; i < length; ++i) {
-            std::memcpy(&corners[3 * i], &block[i * facet_bytes + sizeof(glm::vec3)], 3 * sizeof(glm::vec3));
-            words[first + i] = read_little_endian<std::uint16_t>(&block[i * facet_bytes + 48]);
+    Buffer<std::uint16_t> words;
+    Buffer<Facet> facets(block_facets);
+    const auto check_count = [&](std::size_t count) {
+        if (count > limits::mesh_primitives)
+            fail("{}: it is past the limit of {} primitives", source.name(), limits::mesh_primitives);
+        return count;
+    };
+    // Some writers never go back to fill the count in.
+    const std::size_t expected = check_count(claimed == 0 ? present : claimed);
+    Welder welder(expected / 2 + 16);
+    const auto read_up_to = [&](std::size_t count) {
+        const std::size_t start = words.size();
+        mesh.triangles.resize(count);
+        words.resize(count);
+        for (std::size_t first = start; first < count; first += block_facets) {
+            const std::size_t length = std::min(block_facets, count - first);
+            const std::string_view block = source.take(length * facet_bytes);
+            if (block.size() < length * facet_bytes)
+                fail("{}: byte {}: the file is cut short", source.name(), source.position());
+            for (std::size_t i = 0; i < length; ++i) {
+                facets[i] = facet_at(&block[i * facet_bytes]);
+                words[first + i] = read_little_endian<std::uint16_t>(&block[i * facet_bytes + 48]);
+            }
+            welder.add({facets[0].data(), 3 * length}, &mesh.triangles[first].x);
         }
-        welder.add({corners.data(), 3 * length}, &mesh.triangles[first].x);
+    };
+    read_up_to(expected);
+    if (looks_like_facet(source.peek(facet_bytes))) {
+        read_up_to(check_count(present));
+        add_warning(
+            loader.notes,
+            {"wrong-count", fmt::format("it claims {} triangles, but has {}, which are all drawn", claimed, present),
+             source.name()});
     }
+    const bool reads_colors = loader.options.vertex_colors.value_or(true);
     mesh.positions = std::move(welder.distinct);
     const std::vector<glm::vec4> colors = reads_colors ? facet_colors(header, words) : std::vector<glm::vec4>();
     if (std::ranges::adjacent_find(colors, std::not_equal_to()) != colors.end()) {
@@ -179,11 +219,13 @@ private:
 bool is_stl(ByteSource& source) {
     if (has_binary_size(source)) return true;
     const std::string_view start = source.peek(file_kind_bytes);
-    if (starts_with_solid(start)) return true;
-    // Only its name can tell that a damaged binary file is STL.
-    const ModelReader* named = reader_for_name(source.name());
-    return named != nullptr && named->read == read_stl && has_binary_start(start) && !is_wide_text(start) &&
-           describe_foreign_file(start).value_or("binary data") == "binary data";
+    if (starts_as_text(start)) return true;
+    if (is_all_text(start) || !has_binary_start(start)) return false;
+    if (describe_foreign_file(start).value_or("binary data") != "binary data") return false;
+    // A binary file whose count is wrong is told by its name, or else by facets that fill it.
+    if (is_named_as(source, "STL")) return !is_ply(source) && !is_gltf(source);
+    return suffix_of(source.name()) == nullptr && looks_like_facet(start.substr(stl_header_bytes)) &&
+           (source.bytes_left() - stl_header_bytes) % facet_bytes == 0;
 }
 
 Scene read_stl(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
@@ -201,17 +243,13 @@ Scene read_stl(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
         return mesh;
     };
     const std::string start(source.peek(file_kind_bytes));
-    const bool is_text = starts_with_solid(start) && (is_wide_text(start) || !has_binary_start(start) ||
-                                                      to_lower(start).find("endsolid") != std::string::npos);
-    std::shared_ptr<ClusteredMesh> mesh =
-        is_text && !has_binary_size(source)
-            ? cluster(AsciiStl(source).read())
-            : cluster(read_binary_stl(source, loader.options.vertex_colors.value_or(true)));
+    const bool is_text = starts_as_text(start) &&
+                         (is_all_text(start) || to_lower(decode_text(start)).find("endsolid") != std::string::npos);
+    std::shared_ptr<ClusteredMesh> mesh = is_text && !has_binary_size(source)
+                                              ? cluster(AsciiStl(source).read())
+                                              : cluster(read_binary_stl(source, loader));
     mesh->set_materials({plain_material(*mesh, loader)});
-    Scene scene = loader.scene_of(std::move(mesh), source.name());
-    // Z is up in nearly every STL file, which is no news.
-    std::erase_if(loader.notes, [&](const Warning& note) { return note.kind == "z-up" && note.file == source.name(); });
-    return scene;
+    return loader.scene_of(std::move(mesh), source.name());
 }
 
 }  // namespace rastile::detail

@@ -39,7 +39,9 @@ struct EncodedImage {
     fs::path path;
     SharedBytes bytes;  ///< Unless they are to be read again.
     std::uint32_t checksum = 0;
+    ColorSpace space = ColorSpace::srgb;
     bool is_streamed = true, is_opening = true;
+    std::optional<PixelFormat> untried{};  ///< Its format, if it was opened without being decoded.
     std::string flaw{};
     std::shared_ptr<const Pixels> decoded{};  ///< While it is opened, if it is not streamed.
 
@@ -62,29 +64,43 @@ struct EncodedImage {
 
     Pixels decode_whole(const SharedBytes& file) const {
         // While it is opened, `open_texture` names the file.
-        if (is_opening) return decode_pixels(file.view);
-        return naming(path.string(), [&] { return decode_pixels(file.view); });
+        if (is_opening) return decode_pixels(file.view, nullptr, space);
+        return naming(path.string(), [&] { return decode_pixels(file.view, nullptr, space); });
     }
 
     void decode(RowSink sink) {
         if (decoded) return decoded->for_each_row(sink);
         const SharedBytes file = read();
         if (!is_streamed) return decode_whole(file).for_each_row(sink);
+        if (untried) return try_both_decoders(file, *untried, sink);
         if (stream_pixels(file.view, sink, is_opening ? &flaw : nullptr)) return;
         if (is_opening) throw UnusualImage();
         decode_whole(file);  // throws with the cause, if it finds one
         fail("{}: the image is damaged", path.string());
     }
 
+    /// No row is passed on until it is known which decoder an opening that decodes would have chosen.
+    void try_both_decoders(const SharedBytes& file, const PixelFormat& format, RowSink sink) const {
+        Pixels pixels(format);
+        const auto keep = [&](int y, const std::uint8_t* row) { std::copy_n(row, pixels.stride, pixels.row(y)); };
+        stream_pixels(file.view, keep) ? pixels.for_each_row(sink) : decode_like_stb(format, sink);
+    }
+
     /// stb_image gives four channels, of which `format` may have fewer.
     void decode_like_stb(const PixelFormat& format, RowSink sink) const {
         const Pixels pixels = decode_whole(read());
-        if (pixels.format.width != format.width || pixels.format.height != format.height)
+        if (pixels.format.width != format.width || pixels.format.height != format.height ||
+            pixels.format.is_wide != format.is_wide)
             fail("{}: the image is damaged", path.string());
         std::vector<std::uint8_t> out(format.row_bytes());
+        const std::size_t wide = pixels.format.row_bytes() / format.width, narrow = out.size() / format.width;
         pixels.for_each_row([&](int y, const std::uint8_t* row) {
-            for (std::size_t x = 0, width = format.width; x < width; ++x)
-                std::copy_n(row + x * pixels.format.channels, format.channels, &out[x * format.channels]);
+            for (std::size_t x = 0, width = format.width; x < width; ++x) {
+                const std::uint8_t* pixel = row + x * wide;
+                std::copy_n(pixel, narrow, &out[x * narrow]);
+                if (format.channels == 2)
+                    std::copy_n(pixel + wide - narrow / 2, narrow / 2, &out[x * narrow + narrow / 2]);
+            }
             sink(y, out.data());
         });
     }
@@ -125,13 +141,14 @@ private:
         file_->is_streamed = streamed.has_value();
         const bool is_deferred = defers_ && streamed && request_.use != TextureUse::opacity &&
                                  !(request_.use == TextureUse::color && streamed->has_alpha());
-        const PixelSource source = as_used(pixels(streamed, is_deferred));
         const bool is_color = request_.use == TextureUse::color || request_.use == TextureUse::opaque_color;
+        file_->space = is_color ? ColorSpace::srgb : ColorSpace::linear;
+        file_->untried = is_deferred ? streamed : std::nullopt;
+        const PixelSource source = as_used(pixels(streamed, is_deferred));
         std::optional<std::size_t> kept = kept_texels(budget_);
         if (source.held) kept = source.format.pixel_count() <= tiny_image ? tiny_image : 0;
-        const auto chain = std::make_shared<MipChain>(
-            source, TexelRules{is_color ? ColorSpace::srgb : ColorSpace::linear, counts_alpha()},
-            is_deferred ? std::nullopt : kept);
+        const auto chain = std::make_shared<MipChain>(source, TexelRules{file_->space, counts_alpha()},
+                                                      is_deferred ? std::nullopt : kept);
 
         file_->is_opening = false;
         file_->decoded.reset();
@@ -141,7 +158,8 @@ private:
     }
 
     PixelSource pixels(const std::optional<PixelFormat>& streamed, bool is_deferred) {
-        if (!streamed) file_->decoded = std::make_shared<const Pixels>(decode_pixels(bytes_.view, &file_->flaw));
+        if (!streamed)
+            file_->decoded = std::make_shared<const Pixels>(decode_pixels(bytes_.view, &file_->flaw, file_->space));
         const PixelFormat format = streamed ? *streamed : file_->decoded->format;
         PixelSource source{format, {}, [file = file_](RowSink sink) { file->decode(sink); }};
         if (streamed && rounds_like_stb())

@@ -172,6 +172,8 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
     RenderOptions options;
     interruption.run([&] { options = options_for(common, request, interruption); });
 
+    const std::vector<Warning> notes = options.background_image ? detail::notes_on(common) : std::vector<Warning>();
+
     RendererOptions machine = make_renderer_options(common);
     const std::size_t views = std::max<std::size_t>(detail::read_views(detail::read_settings(common)).size(), 1),
                       count = views * varying.size();
@@ -197,6 +199,7 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
         if (settings.contains("turn")) detail::turn_light(drawn, detail::read_settings(settings), rig, rig.camera, own);
         const int worker = detail::worker_index();
         renderers[worker].get().render(drawn, camera.camera, own, frames[worker]);
+        std::ranges::copy(notes, std::back_inserter(frames[worker].notes));
         stack.put(index, frames[worker], camera);
     };
     interruption.run([&] { pool.run([&] { detail::parallel_for(count, 1, draw); }); });

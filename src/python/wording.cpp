@@ -19,12 +19,17 @@ std::optional<SettingInfo> flag_named(std::string_view name) {
     return name == "root" || name == "format" ? std::optional(SettingInfo{name, "", "NAME", ""}) : std::nullopt;
 }
 
-/// Removes a flag, and any choice that follows it, from the start of `text`.
+/// Removes a flag, and any number or choice that follows it, from the start of `text`.
 std::string take_as_keyword(std::string_view& text, const SettingInfo& flag) {
     std::string keyword(flag.name);
     std::ranges::replace(keyword, '-', '_');
     text.remove_prefix(2 + flag.name.size());
     const std::string_view next = text.starts_with(' ') ? leading_word(text.substr(1)) : "";
+    const std::string_view number = text.substr(0, text.find_first_not_of("-.0123456789", 1));
+    if (number.starts_with(' ') && detail::is_digit(number.back()) && (number == text || text[number.size()] == ' ')) {
+        text.remove_prefix(number.size());
+        return keyword + "=" + std::string(number.substr(1));
+    }
     if (next.empty() || std::ranges::count(detail::split(flag.value, '|'), next) == 0) return keyword;
     text.remove_prefix(1 + next.size());
     const std::string quote = detail::is_digit(next.front()) ? "" : "'";

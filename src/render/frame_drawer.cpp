@@ -144,7 +144,7 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
     if (!options.color) return context;
     if (options.environment_background && !environment) fail("the background cannot be the environment: there is none");
     if (options.ground && !draws_.box.empty())
-        context.ground_height = static_cast<float>(-reach(scene, {0, -1, 0}) - context.eye.y);
+        context.ground_height = static_cast<float>(-SceneExtent(scene).reach({0, -1, 0}) - context.eye.y);
     if (options.background_image) {
         picture_.show(options.background_image);
         picture_.cover(view.pipeline.viewport.pixels());

@@ -25,8 +25,8 @@ glm::dmat4 orientation(double azimuth, const FramingOptions& options) {
 /// Finds where a camera of known orientation must stand.
 class Framer {
 public:
-    Framer(const Scene& scene, const FramingOptions& options, const Bounds& bounds)
-        : scene_(scene), options_(options), centre_((bounds.min + bounds.max) / 2.0) {
+    Framer(const SceneExtent& extent, const FramingOptions& options, const Bounds& bounds)
+        : extent_(extent), options_(options), centre_((bounds.min + bounds.max) / 2.0) {
         const double size = glm::length(bounds.max - bounds.min);
         size_ = size > 0 ? size : 1;
     }
@@ -39,7 +39,7 @@ public:
             // A turntable samples fixed azimuths, so its framing is the same wherever it starts.
             const double azimuth = options_.turntable ? 360.0 * view / views : options_.azimuth;
             const glm::dvec3 world = transform_direction(orientation(azimuth, options_), direction);
-            const double distance = reach(scene_, world) - glm::dot(centre_, world);
+            const double distance = extent_.reach(world) - glm::dot(centre_, world);
             farthest = view == 0 ? distance : std::max(farthest, distance);
         }
         return farthest;
@@ -87,7 +87,7 @@ private:
     double span(int axis) const { return reach_along(glm::dmat3(1)[axis]) + reach_along(-glm::dmat3(1)[axis]); }
     double middle(int axis) const { return reach_along(glm::dmat3(1)[axis]) - span(axis) / 2; }
 
-    const Scene& scene_;
+    const SceneExtent& extent_;
     const FramingOptions& options_;
     glm::dvec3 centre_;
     double size_;
@@ -124,8 +124,9 @@ Camera Camera::framing(const Scene& scene, const FramingOptions& options) {
     Camera camera{.camera_to_world = orientation(options.azimuth, options), .lens = options.lens.value_or(Lens{})};
     if (!(options.fill > 0 && options.fill <= 1)) fail("the share to fill must lie between 0 and 1");
     glm::dvec3 eye(0, 0, 5), centre(0);
-    if (const std::optional<Bounds> bounds = scene.bounds()) {
-        const Framer framer(scene, options, *bounds);
+    const SceneExtent extent(scene);
+    if (const std::optional<Bounds> bounds = extent.bounds()) {
+        const Framer framer(extent, options, *bounds);
         glm::dvec2 viewport_size = options.viewport_size;
         if (!options.lens) {
             const Canvas canvas = framer.snug_canvas();

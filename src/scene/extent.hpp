@@ -33,8 +33,25 @@ inline WorldBox model_box(const ClusteredMesh& mesh) {
     return {mesh.origin + glm::dvec3(mesh.box.low), mesh.origin + glm::dvec3(mesh.box.high)};
 }
 
-/// The largest dot product of `direction` with any vertex in the world; −∞ if there is none.
-double reach(const Scene& scene, const glm::dvec3& direction);
+/// How far a scene goes, without the triangles that cannot be seen: those that are scaled to nothing, which is how
+/// files hide them, or that are wholly transparent. Where there is nothing else, they count.
+class SceneExtent {
+public:
+    /// Refers to `scene` afterwards.
+    explicit SceneExtent(const Scene& scene);
+
+    /// The largest dot product of `direction` with any vertex in the world; −∞ if there is none.
+    double reach(const glm::dvec3& direction) const;
+    std::optional<Bounds> bounds() const;
+
+private:
+    bool is_hidden(const Instance& instance) const;
+    bool is_hidden(const Instance& instance, const Cluster& cluster) const;
+    double reach(const glm::dvec3& direction, bool counts_hidden) const;
+
+    const Scene& scene_;
+    double largest_size_ = 0, its_scale_ = 0;  // of the instances
+};
 
 /// A box around the instance's own box, in world space.
 WorldBox loose_box(const Instance& instance);

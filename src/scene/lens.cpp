@@ -10,14 +10,18 @@ namespace {
 
 bool is_positive(double value) { return value > 0 && std::isfinite(value); }
 
-ImageWindow with_height(double height, const glm::dvec2& size) {
+ImageWindow with_height(double height, const glm::dvec2& size, double least_aspect = 0) {
+    // Files round an aspect such as 16:9, which must not move a picture of that shape.
+    constexpr double rounding = 1.002;
+    if (!std::isfinite(least_aspect)) fail("the least aspect of a lens must be finite");
+    if (least_aspect > size.x / size.y * rounding) height *= least_aspect * (size.y / size.x);
     return {.half_size = {height / 2 * (size.x / size.y), height / 2}};
 }
 
 ImageWindow window(const FieldOfView& lens, const glm::dvec2& size) {
     if (!(lens.degrees > 0 && lens.degrees < 180))
         fail("the field of view (fov) must lie between 0 and 180 degrees, not {}", lens.degrees);
-    return with_height(2 * tan_degrees(lens.degrees / 2), size);
+    return with_height(2 * tan_degrees(lens.degrees / 2), size, lens.least_aspect);
 }
 
 ImageWindow window(const Canvas& lens, const glm::dvec2& size) {
@@ -30,7 +34,7 @@ ImageWindow window(const Canvas& lens, const glm::dvec2& size) {
 
 ImageWindow window(const Orthographic& lens, const glm::dvec2& size) {
     if (!is_positive(lens.height)) fail("the orthographic height must be positive, not {}", lens.height);
-    return {.half_size = with_height(lens.height, size).half_size, .is_parallel = true};
+    return {.half_size = with_height(lens.height, size, lens.least_aspect).half_size, .is_parallel = true};
 }
 
 ImageWindow window(const Intrinsics& lens, const glm::dvec2& size) {

@@ -40,6 +40,26 @@ double top_of_floor(const Scene& scene) {
                         : rest.low.y + share_of_height * (rest.high.y - rest.low.y);
 }
 
+class ShadowPlanes {
+public:
+    explicit ShadowPlanes(const Scene& scene) : scene_(scene) {}
+
+    bool holds(const Instance& instance, const Cluster& cluster) {
+        if (!is_shadow_shaped(instance, cluster)) return false;
+        if (std::isnan(floor_)) floor_ = top_of_floor(scene_);
+        return world_box(instance, cluster).high.y <= floor_;
+    }
+    bool has_any(const Instance& instance) {
+        const ClusteredMesh& mesh = instance.mesh.internals();
+        return instance.visible && std::ranges::any_of(mesh.linear_materials, &LinearMaterial::is_translucent) &&
+               std::ranges::any_of(mesh.clusters, [&](const Cluster& cluster) { return holds(instance, cluster); });
+    }
+
+private:
+    const Scene& scene_;
+    double floor_ = std::numeric_limits<double>::quiet_NaN();  // until it is needed
+};
+
 /// Solid parts may be thin and reach far, as a mast does, so they get more room than a cloud's noise.
 constexpr double margin_for_points = 0.5, margin_for_solids = 2;
 
@@ -72,8 +92,9 @@ WorldBox bulk_of(std::vector<Piece> pieces, double margin) {
 constexpr std::size_t most_clusters = 2048;
 
 /// A sample, each of one weight.
-std::vector<Piece> points_of(const ClusteredMesh& mesh) {
-    const std::size_t step = mesh.clusters.size() / most_clusters + 1, stride = step > 1 ? 7 : 1;
+std::vector<Piece> points_of(const ClusteredMesh& mesh, std::size_t clusters = most_clusters,
+                             std::size_t sparse_stride = 7) {
+    const std::size_t step = mesh.clusters.size() / clusters + 1, stride = step > 1 ? sparse_stride : 1;
     std::vector<Piece> pieces;
     for (std::size_t index = 0; index < mesh.clusters.size(); index += step) {
         const Cluster& cluster = mesh.clusters[index];
@@ -103,11 +124,14 @@ std::vector<Piece> triangles_of(const ClusteredMesh& mesh) {
     return pieces;
 }
 
+bool is_cloud(const ClusteredMesh& mesh) {
+    return mesh.primitive_count() == mesh.primitive_counts[static_cast<int>(Primitive::point)];
+}
+
 /// Measured from the mesh's origin.
 WorldBox bulk_of(const ClusteredMesh& mesh) {
     if (mesh.stray) return bulk_of(triangles_of(mesh), margin_for_solids);
-    const bool is_cloud = mesh.primitive_count() == mesh.primitive_counts[static_cast<int>(Primitive::point)];
-    return is_cloud ? bulk_of(points_of(mesh), margin_for_points) : WorldBox{mesh.box.low, mesh.box.high};
+    return is_cloud(mesh) ? bulk_of(points_of(mesh), margin_for_points) : WorldBox{mesh.box.low, mesh.box.high};
 }
 
 /// The instances that are small, and far from the others.
@@ -139,7 +163,7 @@ Mesh cloud_of(const std::vector<glm::dvec3>& positions) {
 
 std::optional<Scene> subject_of(const Scene& scene) {
     std::optional<Scene> subject;
-    std::optional<double> floor;
+    ShadowPlanes shadows(scene);
     std::map<const ClusteredMesh*, WorldBox> bulks;
     for (std::size_t index = 0; index < scene.instances.size(); ++index) {
         const Instance& instance = scene.instances[index];
@@ -147,16 +171,9 @@ std::optional<Scene> subject_of(const Scene& scene) {
         if (!instance.visible) continue;
         if (!bulks.contains(&mesh)) bulks[&mesh] = bulk_of(mesh);
         const WorldBox& bulk = bulks[&mesh];
-        const auto is_shadow = [&](const Cluster& cluster) {
-            if (!is_shadow_shaped(instance, cluster)) return false;
-            if (!floor) floor = top_of_floor(scene);
-            return world_box(instance, cluster).high.y <= *floor;
-        };
+        const auto is_shadow = [&](const Cluster& cluster) { return shadows.holds(instance, cluster); };
         const auto is_in_bulk = [&](const glm::dvec3& point) { return bulk.touches({point, point}); };
-        const bool may_fade = std::ranges::any_of(mesh.linear_materials, &LinearMaterial::is_translucent);
-        if (is_in_bulk(mesh.box.low) && is_in_bulk(mesh.box.high) &&
-            !(may_fade && std::ranges::any_of(mesh.clusters, is_shadow)))
-            continue;
+        if (is_in_bulk(mesh.box.low) && is_in_bulk(mesh.box.high) && !shadows.has_any(instance)) continue;
 
         std::vector<glm::dvec3> kept;
         for (const Cluster& cluster : mesh.clusters) {
@@ -173,6 +190,23 @@ std::optional<Scene> subject_of(const Scene& scene) {
         subject->instances[index].visible = false;
     }
     return subject;
+}
+
+bool has_shadow_plane(const Scene& scene) {
+    ShadowPlanes shadows(scene);
+    return std::ranges::any_of(scene.instances, [&](const Instance& instance) { return shadows.has_any(instance); });
+}
+
+bool has_far_points(const Scene& scene) {
+    constexpr std::size_t sampled_clusters = 200, sampled_stride = 32;
+    constexpr double much_larger = 1.5;
+    const auto primitives = [](const Instance& instance) { return instance.mesh.internals().primitive_count(); };
+    if (scene.instances.empty()) return false;
+    const ClusteredMesh& mesh = std::ranges::max_element(scene.instances, {}, primitives)->mesh.internals();
+    return is_cloud(mesh) && !mesh.clusters.empty() &&
+           mesh.box.longest_side() >
+               much_larger *
+                   bulk_of(points_of(mesh, sampled_clusters, sampled_stride), margin_for_points).longest_side();
 }
 
 }  // namespace rastile::detail

@@ -8,4 +8,8 @@ namespace rastile::detail {
 /// triangles or nodes far from the rest. Nothing if the scene has neither.
 std::optional<Scene> subject_of(const Scene& scene);
 
+// Quick tests of whether that would change much.
+bool has_shadow_plane(const Scene& scene);
+bool has_far_points(const Scene& scene);
+
 }  // namespace rastile::detail

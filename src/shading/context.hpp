@@ -29,6 +29,7 @@ struct PlacedLight {
     glm::vec3 color{};  ///< Linear, times its intensity.
     float cone_cosine = 0, cone_sharpness = 0;
     float inverse_range = 0;
+    bool fades_like_gltf = false;
     const ShadowMap* shadow = nullptr;  ///< For a point light, the first of six: +X, −X, +Y, −Y, +Z and −Z.
     bool is_soft = false;               ///< It stands for light from all around, so ambient occlusion dims it.
 };

@@ -76,14 +76,13 @@ void aim_light(const PlacedLight& light, FragmentBatch& batch) {
         const Float3 direction = to_light * inverse_distance;
         Float strength = inverse_distance * inverse_distance;
         if (light.inverse_range > 0) {
-            // The window that KHR_lights_punctual recommends.
             const Float share = light.inverse_range / inverse_distance;
             const Float window = saturate(1.0F - (share * share) * (share * share));
-            strength *= window * window;
+            strength *= light.fades_like_gltf ? window : window * window;
         }
         if (light.type == Light::Type::spot) {
             const Float t = saturate((dot(direction, light.direction) - light.cone_cosine) * light.cone_sharpness);
-            strength *= smooth_step(t);
+            strength *= light.fades_like_gltf ? t * t : smooth_step(t);
         }
         store(direction, batch.light_direction.vary(), i);
         store(min(Float3(light.color) * strength, brightest_light), batch.light_color.vary(), i);

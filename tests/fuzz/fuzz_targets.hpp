@@ -1,11 +1,42 @@
 // What the fuzzers run. The tests run it too, on every input that once broke it.
 #pragma once
 
+#include <libdeflate.h>
+
 #include <map>
 
 #include "rastile/rastile.hpp"
 
 namespace rastile::test {
+
+/// A fuzzer cannot get a change past a checksum, so it changes the files, with form feeds between them.
+inline std::string as_three_mf(std::string_view files, const std::string& picture) {
+    const auto bytes_of = [](std::size_t number, int count) {
+        std::string bytes;
+        for (int i = 0; i < count; ++i) bytes += static_cast<char>(number >> 8 * i);
+        return bytes;
+    };
+    std::string archive, directory;
+    std::size_t count = 0;
+    const auto add = [&](const std::string& name, std::string_view content) {
+        const std::string sizes = bytes_of(libdeflate_crc32(0, content.data(), content.size()), 4) +
+                                  bytes_of(content.size(), 4) + bytes_of(content.size(), 4) + bytes_of(name.size(), 4);
+        directory +=
+            "PK\1\2" + std::string(12, '\0') + sizes + std::string(10, '\0') + bytes_of(archive.size(), 4) + name;
+        archive += "PK\3\4" + std::string(10, '\0') + sizes + name + std::string(content);
+        ++count;
+    };
+    add("_rels/.rels", "<Relationships/>");
+    add("t.png", picture);
+    for (const char* name :
+         {"3D/3dmodel.model", "3D/b.model", "Metadata/model_settings.config", "Metadata/Slic3r_PE.config"}) {
+        add(name, files.substr(0, files.find('\f')));
+        if (files.find('\f') == std::string_view::npos) break;
+        files.remove_prefix(files.find('\f') + 1);
+    }
+    return archive + directory + "PK\5\6" + std::string(6, '\0') + bytes_of(count, 2) + bytes_of(directory.size(), 4) +
+           bytes_of(archive.size(), 6);
+}
 
 /// Loads `bytes` as the file of this kind (a folder of the corpus) among fixed others, and renders a small frame.
 /// Returns whether that worked. Only an `Error` may stop it.
@@ -21,16 +52,19 @@ inline bool load_and_render(std::string_view kind, std::string_view bytes) {
          "1 3\n"},
         {"mtl", "newmtl m\nmap_Kd t.png\nbump t.png\nKs 1 1 1\nnewmtl glass\nd 0.5\n"},
         {"scene", R"({"objects": [{"model": "a.obj"}]})"}};
+    const bool is_image = kind == "image" || kind == "ktx2";
+    const std::string archive = kind == "3mf" && !bytes.starts_with("PK") ? as_three_mf(bytes, png) : "";
+    if (!archive.empty()) bytes = archive;
     files[std::string(kind)] = bytes;
     const auto read_file = [&](const std::string& path) -> std::optional<std::string> {
-        if (path == "t.png") return kind == "image" ? std::string(bytes) : png;
+        if (path == "t.png") return is_image ? std::string(bytes) : png;
         if (path == "a.obj" || path == "a.mtl") return files[path.substr(2)];
         return path == "a.json" ? std::optional(files["scene"]) : std::nullopt;
     };
     static Renderer renderer({.threads = 1});
     try {
-        const bool is_named_by_obj = kind == "mtl" || kind == "image";
-        const LoadOptions loading{.strict = kind == "image", .threads = 1};
+        const bool is_named_by_obj = kind == "mtl" || is_image;
+        const LoadOptions loading{.strict = is_image, .threads = 1};
         Scene scene = load_scene_from_memory(is_named_by_obj ? files["obj"] : bytes, read_file, loading);
         if (!scene.animations.empty()) scene.pose(0, 0.4);
         Settings settings = merge_settings({{"ao", "true"}}, scene.source.settings);

@@ -387,16 +387,6 @@ TEST_CASE("a damaged meshopt view is refused at its place") {
     CHECK_ERROR(changed("TRIANGLES", 4, [](MeshoptView& v) { --v.count; }).load(), "do not go together");
 }
 
-#else
-
-TEST_CASE("without meshopt, a file that needs it is refused by name, and one with a fallback is drawn") {
-    SheetFile file;
-    MeshoptView{.packed = "packed", .count = 81, .stride = 12}.put_in(file, 0);
-    check_is_sheet(file, 0);
-    file.required = "EXT_meshopt_compression";
-    CHECK_ERROR(file.load(), "EXT_meshopt_compression; install libmeshoptimizer-dev");
-}
-
 #endif
 
 }  // namespace rastile::test

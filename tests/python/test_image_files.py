@@ -1,12 +1,16 @@
 """Image files that are damaged, or whole but unusual."""
 
+import os
 import struct
+import subprocess
+import sys
 import zlib
 
 import numpy as np
 import pytest
-from builders import QUAD, SQUARE_OBJ, Gltf, front, picture, write
-from PIL import Image
+import tifffile
+from builders import QUAD, SQUARE_OBJ, Gltf, centre, front, level, picture, write
+from PIL import Image, ImageCms, ImageOps
 
 import rastile
 
@@ -122,3 +126,113 @@ def test_a_tiff_that_cannot_be_read_says_why(needs):
     needs("tiff")
     Image.fromarray(np.ones((4, 4), np.float32)).save("t.tif")
     assert_refused("t.tif", "32-bit")
+
+
+@pytest.mark.parametrize("layout", [{}, {"tile": (16, 16)}, {"planarconfig": "separate"}, {"rowsperstrip": 7}])
+@pytest.mark.parametrize("colors", [1, 3])
+@pytest.mark.parametrize("extra", ["unassalpha", "assocalpha", "unspecified"])
+def test_a_tiffs_extra_sample_is_what_its_tag_says(needs, extra, colors, layout):
+    needs("tiff")
+    straight = np.dstack([NOISE[:40, :20, :colors], NOISE[:40, :20, 0] // 2 + 128]).astype(float)
+    stored = straight.copy()
+    if extra == "assocalpha":
+        stored[..., :-1] *= stored[..., -1:] / 255
+    stored = np.moveaxis(stored, 2, 0) if "planarconfig" in layout else stored
+    kind = "rgb" if colors == 3 else "minisblack"
+    tifffile.imwrite("t.tif", stored.round().astype(np.uint8), photometric=kind, extrasamples=[extra], **layout)
+    expected = straight[..., [0, 0, 0, 1] if colors == 1 else [0, 1, 2, 3]]
+    if extra == "unspecified":
+        expected[..., 3] = 255
+    assert np.abs(rastile._core.read_image("t.tif") - expected).max() <= 1
+
+
+def exr(channels, bottom_up=False):
+    """Uncompressed floats, from a name to an array of rows."""
+
+    def attribute(name, kind, value):
+        return f"{name}\0{kind}\0".encode() + struct.pack("<I", len(value)) + value
+
+    names = sorted(channels)
+    height, width = np.shape(channels[names[0]])
+    listed = b"".join(name.encode() + b"\0" + struct.pack("<4I", 2, 0, 1, 1) for name in names)
+    header = b"v/1\1\2\0\0\0" + attribute("channels", "chlist", listed + b"\0")
+    header += attribute("compression", "compression", b"\0") + attribute("lineOrder", "lineOrder", bytes([bottom_up]))
+    for window in ("dataWindow", "displayWindow"):
+        header += attribute(window, "box2i", struct.pack("<4i", 0, 0, width - 1, height - 1))
+    size = 4 * width * len(names)
+    order = range(height)[:: -1 if bottom_up else 1]
+    rows = [struct.pack("<2i", y, size) + np.array([channels[n][y] for n in names], "<f4").tobytes() for y in order]
+    offsets = [len(header) + 1 + 8 * height + order.index(y) * (8 + size) for y in range(height)]
+    return header + b"\0" + struct.pack(f"<{height}Q", *offsets) + b"".join(rows)
+
+
+def test_exr_in_either_line_order_and_with_layers(needs):
+    needs("exr")
+    ramp = np.linspace(0, 1, 12).reshape(4, 3)
+    expected = np.dstack([level(ramp), level(ramp / 2), 0 * ramp]).round()
+    for layer, others in [("", {}), ("Scene.Combined.", {"Scene.Albedo.R": 1 - ramp, "Scene.Albedo.G": ramp})]:
+        for bottom_up in (False, True):
+            data = exr({layer + "R": ramp, layer + "G": ramp / 2, layer + "B": 0 * ramp, **others}, bottom_up)
+            assert_reads_as(write("t.exr", data), expected, 1)
+    assert_refused(write("t.exr", data[:-9]), "damaged")
+
+
+@pytest.mark.parametrize("compression", range(1, 10))
+def test_every_compression_of_exr(needs, compression):
+    needs("exr")
+    linear = np.ones((40, 48, 1)) * (0.1, 0.3, 0.6)
+    program = f"import cv2, numpy; cv2.imwrite('t.exr', numpy.full((40, 48, 3), (0.6, 0.3, 0.1), 'f4'), [48, 1, 49, {compression}])"
+    subprocess.run([sys.executable, "-c", program], env={**os.environ, "OPENCV_IO_ENABLE_OPENEXR": "1"}, check=True)
+    assert_reads_as("t.exr", level(linear).round(), 2)
+
+
+def test_exr_data_is_linear_and_one_channel_is_grey(needs):
+    needs("exr")
+    assert centre(obj_with(exr({"Y": [[0.2]]}))) == pytest.approx([level(0.2)] * 3 + [255], abs=1)
+    assert centre(obj_with(exr({"Z": [[0.25]]}), "map_d"))[3] == 64
+    flat = obj_with(exr({"R": [[0.5]], "G": [[0.5]], "B": [[1]]}), "norm")
+    assert front(flat, normals=True).normals[8, 8] == pytest.approx((0, 0, 1), abs=0.01)
+    assert rastile.load(flat).notes == []
+
+
+def test_without_its_emissive_map_an_obj_does_not_glow():
+    expected = centre(obj_with(picture([[(0, 0, 0)]]), "map_Ke"), shader="pbr")
+    assert centre(obj_with(b"", "Ke 1 1 1\nmap_Ke"), shader="pbr", quiet=True) == expected
+
+
+def test_a_texture_that_opens_for_colour_gives_the_same_data_without():
+    model = Gltf(normalTexture={"index": 0})
+    model["textures"] = [
+        {"source": model.add("images", {"bufferView": model.view(jpeg()[:-2] + bytes(900) + b"\xff\xd9")})}
+    ]
+    expected = front(model.save(), normals=True).normals
+    assert np.array_equal(front("m.glb", normals=True, no_color=True).normals, expected)
+
+
+@pytest.mark.parametrize("kind", ["jpeg", "png"])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_background_follows_its_orientation(orientation, kind):
+    exif = Image.Exif()
+    exif[274] = orientation
+    write("photo." + kind, picture(NOISE[:2, :3].repeat(16, 0).repeat(16, 1), kind, exif=exif.tobytes(), subsampling=0))
+    expected = np.asarray(ImageOps.exif_transpose(Image.open("photo." + kind)))
+    frame = front(
+        write("m.obj", SQUARE_OBJ + QUAD),
+        target=(0, 0, 9),
+        size=expected.shape[1::-1],
+        background="photo." + kind,
+        quiet=True,
+    )
+    assert rastile.compare(expected, frame.rgb, tolerance=3)
+
+
+@pytest.mark.parametrize("kind", ["jpeg", "png", "tiff"])
+def test_a_background_that_is_not_srgb_gets_a_note(run, needs, assets, kind):
+    needs("tiff")
+    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    red = struct.unpack_from(">I", srgb, srgb.index(b"rXYZ") + 4)[0] + 8
+    wide = srgb[:red] + struct.pack(">i", round(0.515 * 65536)) + srgb[red + 4 :]
+    for profile in (srgb, wide):
+        photo = write("photo." + kind, picture(NOISE, kind, icc_profile=profile))
+        said = run("render", assets / "cube.obj", "--size", 8, "--background", photo, "--strict").stderr
+        assert ("not sRGB" in said) == (profile == wide)

@@ -143,3 +143,76 @@ def test_zero_alpha_hides_points_unless_the_whole_cloud_has_it(count):
     for last_alpha, first_shown in ((255, 0), (0, 255)):
         alpha = front(cloud(points, [0] * count + [last_alpha]), point_size=4).color[..., 3]
         assert (alpha[8, 8], alpha[4, 12]) == (first_shown, 255)
+
+
+def triangles_in(name):
+    return len(rastile.load(name, strict=True).faces)
+
+
+@pytest.mark.parametrize("name", ["m.stl", "m"])
+@pytest.mark.parametrize("header", [b"", b"solid part", b"\0" * 80])
+def test_a_wrong_count_or_stray_bytes_lose_no_facet(header, name):
+    whole = stl(np.concatenate([SQUARE[FACES]] * 6) / 2, header)
+    for count in (0, 5, 12):
+        assert triangles_in(write(name, whole[:80] + bytes([count]) + whole[81:])) == 12
+    for tail in (b"\n", bytes(100), b"a comment that some writer has put at the very end of the file"):
+        assert triangles_in(write("m.stl", whole + tail)) == 12
+    with pytest.raises(rastile.Error, match="claims 13 triangles"):
+        rastile.load(write(name, whole[:80] + bytes([13]) + whole[81:]))
+
+
+def test_meshlabs_facet_colours():
+    assert centre(write("m.stl", stl(SQUARE[FACES], b"COLOR=\x7f\x7f\x7f MATERIAL=", 0x8000 | 31))) == (255, 0, 0, 255)
+
+
+@pytest.mark.parametrize("name", ["m.stl", "m.ply", "m.glb", "m.3mf", "m.off"])
+@pytest.mark.parametrize("content", [b"damaged text\n", b"\1\2\3" * 20])
+def test_a_message_does_not_name_the_wrong_format(name, content):
+    with pytest.raises(rastile.Error) as caught:
+        rastile.load(write(name, content))
+    assert "an OBJ model" not in str(caught.value) and ("OBJ" not in str(caught.value) or name == "m.off")
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-32"])
+def test_text_ply_in_wide_characters_with_a_texture_of_its_own_name(encoding):
+    header = "comment TextureFile <this>_A.png\nelement vertex 4\n" + properties("float", "x y z s t")
+    records = [[("f4", (*corner, 0, 0))] for corner in SQUARE] + [[("u1", (4, 0, 1, 2, 3))]]
+    text = open(ply("ascii", header + "element face 1\nproperty list uchar int vertex_indices\n", *records)).read()
+    write("m_A.png", plain((200, 40, 90)))
+    assert centre(write("m.ply", text.encode(encoding)), strict=True) == (200, 40, 90, 255)
+
+
+def listed_points(names, rows, kind="f4", more="", before=b""):
+    listed = properties({"f4": "float", "u4": "uint"}[kind], names)
+    header = f"ply\nformat binary_little_endian 1.0\n{more}element vertex {len(rows)}\n{listed}end_header\n"
+    return write("m.ply", header.encode() + before + np.asarray(rows, "<" + kind).tobytes())
+
+
+@pytest.mark.parametrize("count", [2, 140000])
+@pytest.mark.parametrize("last, expected", [(200, 1), (1, 255), (2.5, 255)])
+def test_the_range_of_float_colours_is_judged_for_the_whole_file(last, expected, count):
+    rows = np.tile([0.0, 0, 0, 1, 1, 1], (count, 1))
+    rows[-1] = (0.9, 0.9, 0, last, 0, 0)
+    assert centre(listed_points("x y z red green blue", rows), point_size=4) == (expected, expected, expected, 255)
+
+
+def test_splats_are_points_in_their_colours():
+    rose, names = np.array([200, 40, 90]), "x y z nx ny nz f_dc_0 f_dc_1 f_dc_2 opacity"
+    rows = [[0, 0, 0, 0, 0, 0, *(rose / 255 - 0.5) / 0.28209479, 2], [0, 0, 1, 0, 0, 0, 9, 9, 9, -8]]
+    assert centre(listed_points(names, rows), point_size=4, shader="pbr") == (*rose, 255)
+    assert "splats" in rastile.load("m.ply", strict=True).notes[0]
+
+    chunk = "element chunk 1\n" + properties("float", "min_x min_y min_z max_x max_y max_z")
+    rows = [[2047 << 21, 0xC8285AFF], [1023 << 11 | 2047, 0xFF]]
+    packed = listed_points(
+        "packed_position packed_color", rows, "u4", chunk, np.array([-4, 0, 0, 0, 2, 3], "<f4").tobytes()
+    )
+    assert np.array(rastile.load(packed).bounds).tolist() == [[-4, 0, 0], [0, 2, 3]]
+    assert centre(packed, point_size=4) == (*rose, 255)
+
+
+def test_a_clouds_far_outliers_and_a_site_with_z_up_get_notes():
+    points = np.random.default_rng(1).uniform(-1, 1, (5000, 3))
+    assert rastile.load(listed_points("x y z", points)).notes == []
+    assert "fill=0.85" in rastile.load(listed_points("x y z", [*points, (90, 0, 0)])).notes[0]
+    assert "Z up" in rastile.load(listed_points("x y z", points * (50, 40, 5) + (0, 0, 300))).notes[0]

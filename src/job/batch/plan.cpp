@@ -27,7 +27,7 @@ fs::path common_folder(const fs::path& a, const fs::path& b) {
 
 bool is_model(const fs::path& path) {
     // macOS leaves a "._" file of its own beside each file in an archive.
-    return reader_for_name(path) != nullptr && !path.filename().string().starts_with("._");
+    return suffix_of(path) != nullptr && !path.filename().string().starts_with("._");
 }
 
 class BatchPlanner {
@@ -75,10 +75,11 @@ private:
         Role role = Role::model;
         bool keeps_extension = false;  ///< chair.obj gives chair.obj.png, because chair.png is taken.
 
-        /// Against the other formats, these keep the short name.
-        bool has_first_claim() const {
-            const std::string name = to_lower(given.filename().string());
-            return !keeps_extension && (name.ends_with(".obj") || name.ends_with(".scene.json"));
+        /// See `ModelSuffix::rank`. A file that is given by a name of no known format ranks with glTF.
+        int rank() const {
+            const ModelSuffix* suffix = suffix_of(given);
+            const bool is_packed = to_lower(given.extension().string()) == ".gz";
+            return suffix != nullptr ? std::max(suffix->rank, is_packed ? 1 : 0) : 1;
         }
     };
 
@@ -152,14 +153,15 @@ private:
         for (const auto& [output, claimants] : claims) {
             const bool is_taken = is_read(output) || is_own_picture(output, claimants);
             if (claimants.size() == 1 && !is_taken) continue;
-            const bool has_winner = !is_taken && std::ranges::count_if(claimants, &Input::has_first_claim) == 1 &&
+            const int best = (*std::ranges::min_element(claimants, {}, &Input::rank))->rank();
+            const bool has_winner = !is_taken && std::ranges::count(claimants, best, &Input::rank) == 1 &&
                                     std::ranges::none_of(claimants, &Input::keeps_extension);
             if (std::ranges::all_of(claimants, &Input::keeps_extension)) {
                 fail("{}: {}; write to another folder", output.string(),
                      is_taken ? "it is an input, and is not overwritten" : "two outputs have this name");
             }
             for (Input* input : claimants) {
-                if (!(has_winner && input->has_first_claim())) losers.insert(input);
+                if (!(has_winner && input->rank() == best)) losers.insert(input);
             }
         }
         for (Input* input : losers) input->keeps_extension = true;

@@ -17,12 +17,13 @@ std::optional<Target> node_target(std::string_view path) {
     if (path == "rotation") return Target::rotation;
     if (path == "scale") return Target::scale;
     if (path == "weights") return Target::weights;
+    if (path.starts_with("weights/")) return Target::one_weight;
     return path == "extensions/KHR_node_visibility/visible" ? std::optional(Target::visible) : std::nullopt;
 }
 
 /// Returns false if the channel animates nothing that is known.
 bool read_target(const Document& document, const JsonNode& json, Track& track) {
-    const std::optional<JsonNode> pointer = extension(json, "KHR_animation_pointer");
+    const std::optional<JsonNode> pointer = document.extension(json, "KHR_animation_pointer");
     std::optional<Target> target;
     if (pointer) {
         track.pointer = pointer->at("pointer").text();
@@ -32,6 +33,11 @@ bool read_target(const Document& document, const JsonNode& json, Track& track) {
         const char* rest = std::from_chars(track.pointer.data() + nodes.size(), end, track.node).ptr;
         if (rest == end || track.node >= document.nodes.size()) pointer->fail("it points to no property of a node");
         target = node_target({rest + 1, end});
+        if (target == Target::one_weight) {
+            const char* digits = track.pointer.data() + track.pointer.rfind('/') + 1;
+            const auto [stop, error] = std::from_chars(digits, end, track.weight);
+            if (stop != end || error != std::errc()) pointer->fail("it points to no weight");
+        }
     } else if (const std::optional<JsonNode> node = json.find("node")) {
         track.node = document.nodes.index(*node);
         target = node_target(json.at("path").text());
@@ -45,14 +51,17 @@ public:
     explicit ClipReader(Buffers& buffers) : buffers_(buffers), arrays_(buffers.document.accessors.size()) {}
 
     Clip read(const JsonNode& json) {
-        Clip clip{.description = {.name = json.text("name")}, .tracks = {}};
-        const List samplers{.items = json.items("samplers"), .what = "sampler"};
-        for (const JsonNode& channel : json.items("channels")) {
-            Track track;
-            if (!read_target(buffers_.document, channel.at("target"), track)) continue;
-            read_sampler(samplers[channel.at("sampler")], track);
-            clip.description.seconds = std::max<double>(clip.description.seconds, track.times->back());
-            clip.tracks.push_back(std::move(track));
+        const Document& document = buffers_.document;
+        Clip clip{.description = {.name = document.name_of(json)}, .tracks = {}};
+        const List samplers{.items = document.items(json, "samplers"), .what = "sampler"};
+        for (const JsonNode& channel : document.items(json, "channels")) {
+            document.tolerate({"invalid-animation", "the channel is left out"}, [&] {
+                Track track;
+                if (!read_target(document, channel.at("target"), track)) return;
+                read_sampler(samplers[channel.at("sampler")], track);
+                clip.description.seconds = std::max<double>(clip.description.seconds, track.times->back());
+                clip.tracks.push_back(std::move(track));
+            });
         }
         return clip;
     }
@@ -85,10 +94,10 @@ private:
         const Accessor accessor(buffers_, reference, 1, most_components);
         auto& array = arrays_[buffers_.document.accessors.index(reference)];
         if (array) return array;
-        array = std::make_shared<const std::vector<float>>(accessor.all());
-        if (!std::ranges::all_of(*array, [](float value) { return std::isfinite(value); }))
+        std::vector<float> values = accessor.all();
+        if (!std::ranges::all_of(values, [](float value) { return std::isfinite(value); }))
             accessor.node.fail("it holds a number that is not finite");
-        return array;
+        return array = std::make_shared<const std::vector<float>>(std::move(values));
     }
 
     Buffers& buffers_;

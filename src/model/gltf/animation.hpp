@@ -6,11 +6,11 @@ namespace rastile::detail::gltf {
 
 /// One value over time.
 struct Track {
-    enum class Target { translation, rotation, scale, weights, visible, pointer };
+    enum class Target { translation, rotation, scale, weights, one_weight, visible, pointer };
     enum class Interpolation { step, linear, cubic };
 
     Target target = Target::pointer;
-    std::size_t node = 0;
+    std::size_t node = 0, weight = 0;
     std::string pointer;  ///< For anything but a node's own properties.
     Interpolation interpolation = Interpolation::linear;
     std::shared_ptr<const std::vector<float>> times, values;

@@ -18,8 +18,9 @@ Buffers::Buffers(const Document& owner, SharedBytes binary_chunk, fs::path base,
     // Even a file that is not drawn must be known as an input, so that no output replaces it.
     for (const List* list : {&document.buffers, &document.images}) {
         for (const JsonNode& item : loader.assets.is_on_disk() ? std::span(list->items) : std::span<const JsonNode>()) {
-            const std::optional<JsonNode> uri = item.find("uri");
-            if (uri && !uri->text().starts_with("data:")) loader.assets.search(folder, resolve(*uri).name.value_or(""));
+            const std::optional<JsonNode> uri = document.member(item, "uri");
+            if (uri && uri->is_text() && to_lower(uri->text().substr(0, 5)) != "data:")
+                loader.assets.search(folder, resolve(*uri).name.value_or(""));
         }
     }
 }
@@ -41,8 +42,9 @@ Buffers::Target Buffers::resolve(const JsonNode& uri) {
 }
 
 const SharedBytes& Buffers::buffer(const JsonNode& reference) {
-    SharedBytes& bytes = buffers_[document.buffers.index(reference)];
-    if (bytes) return bytes;
+    SharedBytes& known = buffers_[document.buffers.index(reference)];
+    if (known) return known;
+    SharedBytes bytes;
     const JsonNode& node = document.buffers[reference];
     if (const std::optional<JsonNode> uri = node.find("uri")) {
         const Target target = resolve(*uri);
@@ -65,7 +67,11 @@ const SharedBytes& Buffers::buffer(const JsonNode& reference) {
     const JsonNode length = node.at("byteLength");
     if (length.whole_number(limits::file_bytes) > bytes.view.size())
         length.fail(fmt::format("the buffer is cut short: it has {} bytes", bytes.view.size()));
-    return bytes;
+    return known = bytes;
+}
+
+bool Buffers::is_stored(const JsonNode& reference) const {
+    return document.buffers[reference].find("uri") || (binary_chunk_ && document.buffers.index(reference) == 0);
 }
 
 SharedBytes Buffers::range(const JsonNode& owner) {
@@ -82,10 +88,12 @@ const Buffers::View& Buffers::view(const JsonNode& reference) {
     if (view.bytes) return view;
     const JsonNode& node = document.buffer_views[reference];
     view.stride = node.whole_number("byteStride", 0, 1 << 16);
-    const std::optional<JsonNode> compression = extension(node, "EXT_meshopt_compression");
-    const bool unpacks =
-        compression && (RASTILE_HAS_MESHOPT != 0 || document.requires_extension("EXT_meshopt_compression"));
-    view.bytes = unpacks ? SharedBytes(decode_meshopt(*compression, range(*compression).view)) : range(node);
+    std::optional<JsonNode> compression = document.extension(node, "EXT_meshopt_compression");
+    // Where the newer extension has a fallback, stored pictures rest on that.
+    if (const std::optional<JsonNode> newer = document.extension(node, "KHR_meshopt_compression");
+        newer && (document.requires_extension("KHR_meshopt_compression") || !is_stored(node.at("buffer"))))
+        compression = newer;
+    view.bytes = compression ? SharedBytes(decode_meshopt(*compression, range(*compression).view)) : range(node);
     return view;
 }
 

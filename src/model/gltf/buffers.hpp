@@ -27,6 +27,7 @@ public:
 
 private:
     const SharedBytes& buffer(const JsonNode& reference);
+    bool is_stored(const JsonNode& reference) const;
     SharedBytes range(const JsonNode& owner);
 
     SharedBytes binary_chunk_;
@@ -35,7 +36,7 @@ private:
     std::vector<View> views_;
 };
 
-/// Unpacks a view by its EXT_meshopt_compression object.
+/// Unpacks a view by its EXT_meshopt_compression or KHR_meshopt_compression object.
 std::string decode_meshopt(const JsonNode& compression, std::string_view packed);
 
 }  // namespace rastile::detail::gltf

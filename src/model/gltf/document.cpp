@@ -1,18 +1,19 @@
 #include "model/gltf/document.hpp"
 
 #include "base/diagnostics.hpp"
-#include "files/bytes.hpp"
 #include "files/numbers.hpp"
 
 namespace rastile::detail::gltf {
 namespace {
 
 constexpr auto known_extensions = std::to_array<std::string_view>({
+    "CESIUM_RTC",
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
     "KHR_animation_pointer",
     "KHR_draco_mesh_compression",
+    "KHR_gaussian_splatting",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
@@ -28,99 +29,148 @@ constexpr auto known_extensions = std::to_array<std::string_view>({
     "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
     "KHR_node_visibility",
     "KHR_texture_basisu",
     "KHR_texture_transform",
 });
 
-bool is_known(std::string_view name) { return std::ranges::count(known_extensions, name) > 0; }
+/// How the names start of those that change no picture: metadata, sound, physics, picking, and an avatar's rig.
+constexpr auto unseen_extensions = std::to_array<std::string_view>({
+    "AGI_",
+    "EXT_feature_metadata",
+    "EXT_instance_features",
+    "EXT_mesh_features",
+    "EXT_mesh_manifold",
+    "EXT_structural_metadata",
+    "FB_geometry_metadata",
+    "FB_ngon_encoding",
+    "KHR_audio",
+    "KHR_collision_shapes",
+    "KHR_implicit_shapes",
+    "KHR_node_hoverability",
+    "KHR_node_selectability",
+    "KHR_physics_",
+    "KHR_xmp",
+    "MSFT_audio_emitter",
+    "MSFT_lod",
+    "MSFT_physics",
+    "OMI_audio_",
+    "OMI_collider",
+    "OMI_link",
+    "OMI_physics_",
+    "OMI_seat",
+    "OMI_spawn_point",
+    "VRMC_node_constraint",
+    "VRMC_springBone",
+    "VRMC_vrm",
+});
 
-void check_version(const JsonNode& asset) {
-    const JsonNode version = asset.at("version");
-    if (!version.text().starts_with("2") || std::floor(parse_number(version.text()).value_or(2)) != 2)
-        version.fail(fmt::format("this is glTF {}, and only version 2 is read", printable(version.text())));
-    if (const auto least = asset.find("minVersion"); least && parse_number(least->text()).value_or(0) > 2)
-        least->fail(fmt::format("it needs glTF {}, and only 2.0 is read", printable(least->text())));
+bool is_known(std::string_view name) {
+    return name == "VRM" || std::ranges::count(known_extensions, name) > 0 ||
+           std::ranges::any_of(unseen_extensions, [&](std::string_view start) { return name.starts_with(start); });
+}
+
+void check_version(const Document& document) {
+    if (document.root.find("geometricError"))
+        fail("{}: this is a 3D Tiles tileset, not a model; give one of the tiles that it names", document.file);
+    std::string version = "2", least = "2";
+    document.tolerate({"invalid-value", "the file is read as glTF 2.0"}, [&] {
+        version = document.root.at("asset").at("version").flag_text();
+        least = document.root.at("asset").text("minVersion", least);
+    });
+    if (!version.starts_with("2") || std::floor(parse_number(version).value_or(2)) != 2)
+        document.root.at("asset").at("version").fail(
+            fmt::format("this is glTF {}, and only version 2 is read", printable(version)));
+    if (parse_number(least).value_or(0) > 2)
+        document.root.at("asset")
+            .at("minVersion")
+            .fail(fmt::format("it needs glTF {}, and only 2.0 is read", printable(least)));
 }
 
 }  // namespace
 
-std::vector<std::string> List::names() const {
-    std::vector<std::string> result;
-    result.reserve(items.size());
-    for (const JsonNode& item : items) result.push_back(item.text("name"));
-    return result;
+bool Document::tolerate(const Detail& detail, FunctionRef<void()> read) const try {
+    read();
+    return true;
+} catch (const JsonFault& fault) {
+    if (warnings == nullptr || !faults.insert(fault.identity()).second) return false;
+    const bool is_first = std::ranges::count(*warnings, detail.kind, &Warning::kind) == 0;
+    Warning warning = is_first ? fault.describe() : Warning();
+    warning.kind = detail.kind;
+    warning.message += fmt::format("; {}", detail.remedy);
+    add_warning(*warnings, std::move(warning));
+    return false;
 }
 
-std::optional<JsonNode> extension(const JsonNode& owner, const std::string& name) {
-    const std::optional<JsonNode> all = owner.find("extensions");
-    return all ? all->find(name) : std::nullopt;
+std::optional<JsonNode> Document::member(const JsonNode& owner, const std::string& key) const {
+    std::optional<JsonNode> found;
+    tolerate(any_value, [&] { found = owner.find(key); });
+    return found;
 }
 
-Document::Document(JsonNode json, const std::string& file_name, std::vector<Warning>& warnings)
-    : root(std::move(json)), file(file_name) {
-    check_version(root.at("asset"));
-    for (const JsonNode& name : root.items("extensionsRequired")) {
+std::optional<JsonNode> Document::extension(const JsonNode& owner, const std::string& name) const {
+    const std::optional<JsonNode> all = member(owner, "extensions");
+    return all ? member(*all, name) : std::nullopt;
+}
+
+std::vector<JsonNode> Document::items(const JsonNode& owner, const std::string& key) const {
+    std::vector<JsonNode> found;
+    tolerate(any_value, [&] { found = owner.items(key); });
+    return found;
+}
+
+std::string Document::name_of(const JsonNode& owner) const {
+    std::string name;
+    tolerate(any_value, [&] { name = owner.text("name"); });
+    return name;
+}
+
+std::vector<std::string> Document::names_in(const List& list) const {
+    std::vector<std::string> names;
+    names.reserve(list.size());
+    for (const JsonNode& item : list.items) names.push_back(name_of(item));
+    return names;
+}
+
+Document::Document(JsonNode json, const std::string& file_name, std::vector<Warning>& load_warnings)
+    : root(std::move(json)), file(file_name), warnings(&load_warnings) {
+    check_version(*this);
+    for (const JsonNode& name : items(root, "extensionsRequired")) {
         if (!is_known(name.text()))
             name.fail(
                 fmt::format("the model requires the extension {}, which is not supported", printable(name.text())));
         required.insert(name.text());
     }
+    for (const JsonNode& name : items(root, "extensionsUsed"))
+        tolerate(any_value, [&] { extensions.push_back(name.text()); });
     std::string unknown;
-    for (const JsonNode& name : root.items("extensionsUsed")) {
-        extensions.push_back(name.text());
-        if (!is_known(name.text()) && unknown.size() < 1000)
-            unknown += (unknown.empty() ? "" : ", ") + printable(name.text());
+    for (const std::string& name : extensions) {
+        if (!is_known(name) && unknown.size() < 1000) unknown += (unknown.empty() ? "" : ", ") + printable(name);
     }
     if (!unknown.empty())
-        add_warning(warnings,
+        add_warning(load_warnings,
                     {"unknown-extension", "these extensions are not supported, and are ignored: " + unknown, file});
 
-    accessors = {root.items("accessors"), "accessor"};
-    animations = {root.items("animations"), "animation"};
-    buffers = {root.items("buffers"), "buffer"};
-    buffer_views = {root.items("bufferViews"), "buffer view"};
-    cameras = {root.items("cameras"), "camera"};
-    images = {root.items("images"), "image"};
-    materials = {root.items("materials"), "material"};
-    meshes = {root.items("meshes"), "mesh"};
-    nodes = {root.items("nodes"), "node"};
-    samplers = {root.items("samplers"), "sampler"};
-    scenes = {root.items("scenes"), "scene"};
-    skins = {root.items("skins"), "skin"};
-    textures = {root.items("textures"), "texture"};
+    accessors = {items(root, "accessors"), "accessor"};
+    animations = {items(root, "animations"), "animation"};
+    buffers = {items(root, "buffers"), "buffer"};
+    buffer_views = {items(root, "bufferViews"), "buffer view"};
+    cameras = {items(root, "cameras"), "camera"};
+    images = {items(root, "images"), "image"};
+    materials = {items(root, "materials"), "material"};
+    meshes = {items(root, "meshes"), "mesh"};
+    nodes = {items(root, "nodes"), "node"};
+    samplers = {items(root, "samplers"), "sampler"};
+    scenes = {items(root, "scenes"), "scene"};
+    skins = {items(root, "skins"), "skin"};
+    textures = {items(root, "textures"), "texture"};
     const auto in_extension = [&](const std::string& name, const std::string& key) {
         const std::optional<JsonNode> owner = extension(root, name);
-        return owner ? owner->items(key) : std::vector<JsonNode>();
+        return owner ? items(*owner, key) : std::vector<JsonNode>();
     };
     lights = {in_extension("KHR_lights_punctual", "lights"), "light"};
     variants = {in_extension("KHR_materials_variants", "variants"), "variant"};
-}
-
-Container unpack(ByteSource& source) {
-    if (source.peek(4) != "glTF") return {.json = source.take_rest(), .binary = {}};
-    const SharedBytes file(source.take_rest());
-    const auto word_at = [&](std::size_t offset) -> std::size_t {
-        if (offset + 4 > file.view.size()) fail("{}: byte {}: the file is cut short", source.name(), file.view.size());
-        return read_little_endian<std::uint32_t>(&file.view[offset]);
-    };
-    if (word_at(4) != 2)
-        fail("{}: byte 4: this is GLB version {}, and only version 2 is read", source.name(), word_at(4));
-    const std::size_t end = word_at(8);
-    if (end > file.view.size())
-        fail("{}: byte 8: it claims {} bytes, but is cut short at {}", source.name(), end, file.view.size());
-
-    Container container;
-    for (std::size_t offset = 12; offset + 8 <= end; offset += 8 + word_at(offset)) {
-        const std::size_t length = word_at(offset);
-        if (length > end - offset - 8)
-            fail("{}: byte {}: a chunk of {} bytes passes the end of the file", source.name(), offset, length);
-        const std::string_view type = file.view.substr(offset + 4, 4);
-        if (offset == 12 && type == "JSON") container.json = file.view.substr(offset + 8, length);
-        if (type == std::string_view("BIN\0", 4) && !container.binary) container.binary = file.part(offset + 8, length);
-    }
-    if (container.json.empty()) fail("{}: byte 12: the first chunk must be JSON", source.name());
-    return container;
 }
 
 }  // namespace rastile::detail::gltf

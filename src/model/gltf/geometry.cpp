@@ -3,11 +3,15 @@
 #include <numeric>
 
 #include "base/fail.hpp"
+#include "base/srgb.hpp"
 #include "model/gltf/tangents.hpp"
+#include "model/splats.hpp"
 #include "rastile/limits.hpp"
 
 namespace rastile::detail::gltf {
 namespace {
+
+constexpr Detail any_attribute{"invalid-attribute", "the attribute is ignored"};
 
 enum Mode : std::size_t { points, lines, line_loop, line_strip, triangles, triangle_strip, triangle_fan };
 
@@ -40,14 +44,14 @@ class PrimitiveReader {
 public:
     PrimitiveReader(Buffers& buffers, const JsonNode& primitive, Geometry& mesh)
         : buffers_(buffers), primitive_(primitive), attributes_(primitive.at("attributes")), mesh_(mesh) {
-        const std::optional<JsonNode> compression = extension(primitive, "KHR_draco_mesh_compression");
+        const std::optional<JsonNode> compression = buffers.document.extension(primitive, "KHR_draco_mesh_compression");
         if (compression &&
             (RASTILE_HAS_DRACO != 0 || buffers.document.requires_extension("KHR_draco_mesh_compression")))
             draco_ = decode_draco(buffers, primitive, *compression);
     }
 
     void read(const Material& material, std::uint32_t material_index, bool reads_colors) {
-        const std::optional<Accessor> positions = attribute("POSITION", 3, 3);
+        const std::optional<Accessor> positions = essential("POSITION", 3, 3);
         if (!positions) return;
         vertex_count_ = positions->count;
         const std::size_t mode = draco_ ? triangles : primitive_.whole_number("mode", triangles, triangle_fan);
@@ -72,7 +76,22 @@ public:
     }
 
 private:
+    /// The mesh can be drawn without it.
     std::optional<Accessor> attribute(const std::string& name, int least, int most) const {
+        std::optional<Accessor> accessor;
+        buffers_.document.tolerate(any_attribute, [&] { accessor = essential(name, least, most); });
+        return accessor;
+    }
+
+    std::optional<Accessor> uv_attribute(std::size_t set) const {
+        const std::optional<Accessor> uvs = attribute(fmt::format("TEXCOORD_{}", set), 2, 4);
+        if (uvs && uvs->components > 2)
+            buffers_.document.tolerate({any_attribute.kind, "the first two are used"},
+                                       [&] { uvs->node.fail("UVs have two components"); });
+        return uvs;
+    }
+
+    std::optional<Accessor> essential(const std::string& name, int least, int most) const {
         const std::optional<JsonNode> reference = attributes_.find(name);
         if (!reference) return std::nullopt;
         return checked(*reference,
@@ -139,7 +158,7 @@ private:
     void read_tangents(const TextureMap& map, bool is_flat) {
         if (const std::optional<Accessor> given = is_flat ? std::nullopt : attribute("TANGENT", 4, 4))
             return append(mesh_.shape.tangents, given, glm::vec4(0));
-        const std::optional<Accessor> given_uvs = attribute(fmt::format("TEXCOORD_{}", map.uv_set), 2, 2);
+        const std::optional<Accessor> given_uvs = uv_attribute(map.uv_set);
         if (!given_uvs) return;
         const glm::vec2 turn(cos_degrees(map.rotation), sin_degrees(map.rotation));
         std::vector<glm::vec2> uvs;
@@ -164,13 +183,17 @@ private:
         for_each_map(material, [&](const TextureMap& map) { is_used.at(map.uv_set) = true; });
         for (std::size_t set = 0; set < is_used.size(); ++set) {
             std::vector<glm::vec2>& uvs = mesh_.uvs[set];
-            if (is_used[set]) append(uvs, attribute(fmt::format("TEXCOORD_{}", set), 2, 2), glm::vec2(0));
+            if (is_used[set]) append(uvs, uv_attribute(set), glm::vec2(0));
             for (std::size_t i = first_; i < uvs.size(); ++i) uvs[i] = upward(uvs[i]);
         }
     }
 
     void read_colors() {
         const std::optional<Accessor> colors = attribute("COLOR_0", 3, 4);
+        if (const auto splats = colors ? std::nullopt : attribute("KHR_gaussian_splatting:SH_DEGREE_0_COEF_0", 3, 3)) {
+            append(mesh_.colors, splats, glm::vec3(1));
+            for (glm::vec3& color : std::span(mesh_.colors).subspan(first_)) color = srgb_to_linear(splat_color(color));
+        }
         append(mesh_.colors, colors, glm::vec3(1));
         if (!colors || colors->components < 4) return;
         mesh_.alphas.resize(first_, 1);
@@ -182,7 +205,11 @@ private:
             const auto joints = attribute(fmt::format("JOINTS_{}", set), 4, 4),
                        weights = attribute(fmt::format("WEIGHTS_{}", set), 4, 4);
             if (!joints || !weights) return;
-            if (!joints->holds_indices()) joints->node.fail("joints must be unsigned integers");
+            if (!joints->holds_indices()) {
+                buffers_.document.tolerate(any_attribute,
+                                           [&] { joints->node.fail("joints must be unsigned integers"); });
+                return;
+            }
             check_growth(set);
             if (set == mesh_.influences.size()) mesh_.influences.emplace_back();
             mesh_.influences[set].resize(first_);
@@ -199,13 +226,17 @@ private:
     }
 
     void read_targets() {
-        const std::vector<JsonNode> targets = primitive_.items("targets");
+        const std::vector<JsonNode> targets = buffers_.document.items(primitive_, "targets");
         check_growth(targets.size());
         mesh_.targets.resize(std::max(mesh_.targets.size(), targets.size()));
         for (std::size_t i = 0; i < targets.size(); ++i) {
-            const auto change = [&](const std::string& name) -> std::optional<Accessor> {
-                const std::optional<JsonNode> reference = targets[i].find(name);
-                return reference ? std::optional(checked(*reference, {buffers_, *reference, 3, 3})) : std::nullopt;
+            const auto change = [&](const std::string& name) {
+                std::optional<Accessor> accessor;
+                buffers_.document.tolerate(any_attribute, [&] {
+                    if (const auto reference = targets[i].find(name))
+                        accessor = checked(*reference, {buffers_, *reference, 3, 3});
+                });
+                return accessor;
             };
             append(mesh_.targets[i].positions, change("POSITION"), glm::vec3(0));
             append(mesh_.targets[i].normals, change("NORMAL"), glm::vec3(0));

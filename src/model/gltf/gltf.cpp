@@ -3,13 +3,17 @@
 #include "files/file_kind.hpp"
 #include "files/names.hpp"
 #include "files/text.hpp"
+#include "model/gltf/container.hpp"
 #include "model/gltf/model.hpp"
 #include "model/readers.hpp"
+#include "model/splats.hpp"
 #include "rastile/limits.hpp"
 
 namespace rastile::detail {
 namespace gltf {
 namespace {
+
+constexpr Detail any_skin{"invalid-skin", "the mesh is drawn without its skin"};
 
 class SceneReader {
 public:
@@ -24,7 +28,7 @@ public:
         variant_ = variant ? variant : choose(document_.variants, loader.options.variant);
     }
 
-    Scene read() {
+    Scene read(const glm::dmat4& to_world) {
         model_->clips = read_clips(buffers_);
         for (const Clip& clip : model_->clips) {
             for (const Track& track : clip.tracks) pointers_.insert(track.pointer);
@@ -32,6 +36,7 @@ public:
         for (std::size_t index = 0; index < document_.cameras.size(); ++index)
             model_->cameras.push_back({.index = index, .node = {}});
         for (const std::size_t node : model_->tree.nodes_of(document_, choose_scene())) gather(node);
+        if (model_->drawn.empty()) fail_on_first_fault();
         parallel_invoke([&] { loader_.decode_textures(); }, [&] { read_geometry(); });
         model_->textures = textures_.finish();
         for (auto& [index, mesh] : model_->meshes) {
@@ -40,7 +45,7 @@ public:
                 materials.push_back(model_->material(material, {}));
             mesh.clusters->set_materials(std::move(materials));
         }
-        return assemble();
+        return assemble(to_world);
     }
 
 private:
@@ -48,58 +53,78 @@ private:
     std::optional<std::size_t> choose(const List& list, const std::string& wanted) const {
         if (wanted.empty() || (loader_.is_in_scene_file && list.size() <= (&list == &document_.scenes ? 1 : 0)))
             return std::nullopt;
-        const std::vector<std::string> names = list.names();
+        const std::vector<std::string> names = document_.names_in(list);
         return naming(document_.file, [&] { return choose_by_name(names, wanted, list.what); });
     }
 
     std::optional<std::size_t> choose_scene() const {
-        if (const std::optional<std::size_t> chosen = choose(document_.scenes, loader_.options.scene)) return chosen;
-        if (const std::optional<JsonNode> own = document_.root.find("scene")) return document_.scenes.index(*own);
-        return document_.scenes.size() > 0 ? std::optional<std::size_t>(0) : std::nullopt;
+        std::optional<std::size_t> chosen = choose(document_.scenes, loader_.options.scene);
+        if (const std::optional<JsonNode> own = document_.root.find("scene"); own && !chosen)
+            document_.tolerate(any_value, [&] { chosen = document_.scenes.index(*own); });
+        return chosen || document_.scenes.size() == 0 ? chosen : 0;
+    }
+
+    /// With nothing left to draw, a fault is no detail.
+    void fail_on_first_fault() const {
+        for (const Warning& warning : loader_.warnings) {
+            if (warning.kind.starts_with("invalid-") && warning.file == document_.file)
+                fail("{}, which leaves nothing to draw", warning.text());
+        }
     }
 
     void gather(std::size_t node) {
         const JsonNode& json = document_.nodes[node];
         if (const std::optional<JsonNode> camera = json.find("camera")) {
-            std::optional<std::size_t>& holder = model_->cameras[document_.cameras.index(*camera)].node;
-            holder = holder.value_or(node);
+            document_.tolerate(any_value, [&] {
+                std::optional<std::size_t>& holder = model_->cameras[document_.cameras.index(*camera)].node;
+                holder = holder.value_or(node);
+            });
         }
-        if (const std::optional<JsonNode> light = extension(json, "KHR_lights_punctual");
-            light && loader_.options.file_lights.value_or(true)) {
-            const std::size_t index = document_.lights.index(light->at("light"));
-            if (model_->lights.size() < limits::lights) {
-                model_->lights.push_back({.index = index, .node = node});
-            } else {
-                add_warning(loader_.warnings,
-                            {"too-many-lights", fmt::format("a light past the limit of {} is left out", limits::lights),
-                             document_.file});
-            }
-        }
+        if (const std::optional<JsonNode> light = document_.extension(json, "KHR_lights_punctual");
+            light && loader_.options.file_lights.value_or(true))
+            document_.tolerate({"invalid-light", "the light is left out"}, [&] { gather_light(*light, node); });
+
         const std::optional<JsonNode> mesh = json.find("mesh"), skin = json.find("skin");
-        if (!mesh) return;
+        if (!mesh || !document_.tolerate(any_node, [&] { document_.meshes.index(*mesh); })) return;
         const auto [loaded, is_new] = model_->meshes.try_emplace(document_.meshes.index(*mesh));
         if (is_new) gather_materials(document_.meshes[*mesh], loaded->second);
-        const Skin* joints =
-            skin ? &model_->skins.try_emplace(document_.skins.index(*skin), buffers_, document_.skins[*skin])
-                        .first->second
-                 : nullptr;
-        model_->drawn.push_back(
-            {.node = node, .mesh = &loaded->second, .skin = joints, .copies = read_copies(buffers_, json)});
-        instance_count_ += model_->drawn.back().copies.size();
-        if (instance_count_ > limits::instances)
+        Model::Drawn& item = model_->drawn.emplace_back(Model::Drawn{
+            .node = node, .mesh = &loaded->second, .skin = nullptr, .copies = read_copies(buffers_, json)});
+        if (skin) {
+            document_.tolerate(any_skin, [&] {
+                item.skin = &model_->skins.try_emplace(document_.skins.index(*skin), buffers_, document_.skins[*skin])
+                                 .first->second;
+            });
+        }
+        if ((instance_count_ += item.copies.size()) > limits::instances)
             json.fail(fmt::format("the scene is past the limit of {} instances", limits::instances));
     }
 
+    void gather_light(const JsonNode& json, std::size_t node) {
+        const std::size_t index = document_.lights.index(json.at("light"));
+        light_type(document_.lights[index]);
+        if (model_->lights.size() < limits::lights) return model_->lights.push_back({.index = index, .node = node});
+        add_warning(loader_.warnings,
+                    {"too-many-lights", fmt::format("a light past the limit of {} is left out", limits::lights),
+                     document_.file});
+    }
+
     std::optional<std::size_t> material_of(const JsonNode& primitive) const {
-        std::optional<JsonNode> reference = primitive.find("material");
+        std::optional<std::size_t> index;
+        if (const std::optional<JsonNode> own = primitive.find("material"))
+            document_.tolerate({"invalid-value", "the default material is used"},
+                               [&] { index = document_.materials.index(*own); });
         const std::optional<JsonNode> variants =
-            variant_ ? extension(primitive, "KHR_materials_variants") : std::nullopt;
-        for (const JsonNode& mapping : variants ? variants->items("mappings") : std::vector<JsonNode>()) {
-            for (const JsonNode& variant : mapping.items("variants")) {
-                if (document_.variants.index(variant) == variant_) reference = mapping.at("material");
-            }
+            variant_ ? document_.extension(primitive, "KHR_materials_variants") : std::nullopt;
+        for (const JsonNode& mapping : variants ? document_.items(*variants, "mappings") : std::vector<JsonNode>()) {
+            document_.tolerate(any_value, [&] {
+                for (const JsonNode& variant : mapping.items("variants")) {
+                    if (document_.variants.index(variant) == variant_)
+                        index = document_.materials.index(mapping.at("material"));
+                }
+            });
         }
-        return reference ? std::optional(document_.materials.index(*reference)) : std::nullopt;
+        return index;
     }
 
     bool is_animated(std::size_t material) const {
@@ -151,16 +176,20 @@ private:
         cluster_waiting();
     }
 
-    Scene assemble() {
+    Scene assemble(const glm::dmat4& to_world) {
         Scene own{.environment = Environment::studio()};
         std::size_t primitives = 0;
         for (Model::Drawn& item : model_->drawn) {
             const JsonNode& node = document_.nodes[item.node];
             const Geometry& geometry = item.mesh->geometry;
             if (geometry.influences.empty()) item.skin = nullptr;
-            if (item.skin != nullptr && item.skin->joints.size() < geometry.joints_needed)
-                node.at("skin").fail(fmt::format("it has {} joints, but the mesh uses joint {}",
-                                                 item.skin->joints.size(), geometry.joints_needed - 1));
+            if (item.skin != nullptr && item.skin->joints.size() < geometry.joints_needed) {
+                const std::size_t joints = std::exchange(item.skin, nullptr)->joints.size();
+                document_.tolerate(any_skin, [&] {
+                    node.at("skin").fail(fmt::format("it has {} joints, but the mesh uses joint {}", joints,
+                                                     geometry.joints_needed - 1));
+                });
+            }
             if ((primitives += item.copies.size() * item.mesh->clusters->primitive_count()) > limits::scene_primitives)
                 node.fail(fmt::format("the scene is past the limit of {} primitives", limits::scene_primitives));
             own.instances.insert(own.instances.end(), item.copies.size(),
@@ -168,9 +197,9 @@ private:
         }
         own.lights.resize(model_->lights.size());
         for (const Model::Attached& camera : model_->cameras) {
-            const std::string name = document_.cameras[camera.index].text("name");
+            const std::string name = document_.name_of(document_.cameras[camera.index]);
             own.cameras.push_back(
-                {.name = name.empty() && camera.node ? document_.nodes[*camera.node].text("name") : name,
+                {.name = name.empty() && camera.node ? document_.name_of(document_.nodes[*camera.node]) : name,
                  .camera = {}});
         }
         model_->place_at_rest({.instances = own.instances, .lights = own.lights, .cameras = own.cameras});
@@ -185,10 +214,13 @@ private:
         if (!own.animations.empty()) own.internals.push_back(std::make_shared<const Rigging>(std::move(rigging)));
 
         Scene scene;
-        scene.add(own, upright(loader_.options.up_axis.value_or(UpAxis::y)));
-        scene.source.scenes = document_.scenes.names();
-        scene.source.variants = document_.variants.names();
+        scene.add(own, to_world);
+        scene.source.scenes = document_.names_in(document_.scenes);
+        scene.source.variants = document_.names_in(document_.variants);
         scene.source.extensions = document_.extensions;
+        if (std::ranges::count(document_.extensions, "KHR_gaussian_splatting") > 0)
+            note_splats(loader_.notes, document_.file);
+        document_.warnings = nullptr;
         return scene;
     }
 
@@ -203,11 +235,20 @@ private:
     std::size_t instance_count_ = 0;
 };
 
+/// The centre of a map's tile is given on the Earth's axes, of which Z is up.
+glm::dmat4 placement_of(const Container& container, const Document& document, const LoadOptions& options) {
+    glm::dvec3 centre = container.tile_centre;
+    if (const std::optional<JsonNode> rtc = document.extension(document.root, "CESIUM_RTC"))
+        document.tolerate(any_value, [&] { centre += rtc->at("center").vector(); });
+    const glm::dmat4 turn = upright(options.up_axis.value_or(UpAxis::y));
+    return centre == glm::dvec3(0) ? turn : multiply(translation(transform_point(upright(UpAxis::z), centre)), turn);
+}
+
 }  // namespace
 }  // namespace gltf
 
 bool is_gltf(ByteSource& source) {
-    if (source.peek(4) == "glTF") return true;
+    if (source.peek(4) == "glTF" || source.peek(4) == "b3dm") return true;
     const std::string start = decode_text(std::string(source.peek(file_kind_bytes)));
     const std::size_t brace = start.find_first_not_of(" \t\r\n");
     if (brace == std::string::npos || start[brace] != '{') return false;
@@ -218,15 +259,13 @@ bool is_gltf(ByteSource& source) {
          "extensionsUsed", "extras", "images", "materials", "meshes", "nodes", "samplers", "scene", "scenes", "skins",
          "textures"});
     if (to_lower(source.name()).ends_with(".scene.json") && start.find("\"asset\"") == std::string::npos) return false;
-    const ModelReader* named = reader_for_name(source.name());
-    return (pieces.size() > 2 && std::ranges::count(keys, pieces[1]) > 0) ||
-           (named != nullptr && named->read == read_gltf);
+    return (pieces.size() > 2 && std::ranges::count(keys, pieces[1]) > 0) || is_named_as(source, "glTF");
 }
 
 Scene read_gltf(ByteSource& source, const fs::path& path, Loader& loader) {
-    gltf::Container container = gltf::unpack(source);
-    const auto model = std::make_shared<gltf::Model>(gltf::Document(
-        JsonNode::parse_exactly(std::move(container.json), source.name()), source.name(), loader.warnings));
+    gltf::Container container = gltf::unpack(source, loader.warnings);
+    const auto model = std::make_shared<gltf::Model>(gltf::Document(container.json, source.name(), loader.warnings));
+    const glm::dmat4 to_world = gltf::placement_of(container, model->document, loader.options);
     gltf::Buffers buffers(model->document, std::move(container.binary), path.parent_path(), loader);
     const gltf::List& variants = model->document.variants;
     if (loader.finds_files_only)
@@ -235,14 +274,14 @@ Scene read_gltf(ByteSource& source, const fs::path& path, Loader& loader) {
                            .warnings = {},
                            .settings = {},
                            .comparison = {},
-                           .variants = variants.names()}};
+                           .variants = model->document.names_in(variants)}};
     if (!loader.reads_each_variant || loader.is_in_scene_file || variants.size() == 0)
-        return gltf::SceneReader(model, buffers, loader, {}).read();
+        return gltf::SceneReader(model, buffers, loader, {}).read(to_world);
     // They share the file's bytes and its textures. Their meshes are cut up by their own materials.
     for (std::size_t variant = 1; variant < variants.size(); ++variant)
         loader.other_variants.push_back(
-            gltf::SceneReader(std::make_shared<gltf::Model>(model->document), buffers, loader, variant).read());
-    return gltf::SceneReader(model, buffers, loader, 0).read();
+            gltf::SceneReader(std::make_shared<gltf::Model>(model->document), buffers, loader, variant).read(to_world));
+    return gltf::SceneReader(model, buffers, loader, 0).read(to_world);
 }
 
 }  // namespace rastile::detail

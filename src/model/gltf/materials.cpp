@@ -15,9 +15,10 @@ public:
         : document_(document), find_texture_(find_texture), keeps_all_alpha_(keeps_all_alpha) {}
 
     Material read(const Property& json) {
-        const auto name = json.find("name"), double_sided = json.find("doubleSided");
-        m_.name = name ? name->text() : "";
-        m_.double_sided = double_sided && double_sided->boolean();
+        m_.double_sided = false;
+        if (const auto name = json.find("name")) document_.tolerate(any_value, [&] { m_.name = name->text(); });
+        if (const auto sides = json.find("doubleSided"))
+            document_.tolerate(any_value, [&] { m_.double_sided = sides->boolean(); });
         m_.unlit = static_cast<bool>(json.extension("KHR_materials_unlit"));
         read_alpha_mode(json);
         const Property glossy = json.extension("KHR_materials_pbrSpecularGlossiness");
@@ -30,16 +31,22 @@ public:
         const float strength = json.extension("KHR_materials_emissive_strength").number("emissiveStrength", 1);
         m_.emissive = linear_to_srgb(json.vector("emissiveFactor", glm::vec3(0)) * strength);
         m_.emissive_map = color(json["emissiveTexture"]);
+        // Most of an emissive map is black, so without it, no glow is nearer the truth than one all over.
+        if (json["emissiveTexture"] && !m_.emissive_map.texture) m_.emissive = glm::vec3(0);
         read_terms(json);
         return std::move(m_);
     }
 
 private:
     void read_alpha_mode(const Property& json) {
-        const auto mode = json.find("alphaMode");
-        const std::string name = mode ? mode->text() : "OPAQUE";
-        if (mode && name != "OPAQUE" && name != "MASK" && name != "BLEND") mode->fail("expected OPAQUE, MASK or BLEND");
-        m_.alpha_mode = name == "MASK" ? AlphaMode::cutout : name == "BLEND" ? AlphaMode::blend : AlphaMode::opaque;
+        m_.alpha_mode = AlphaMode::opaque;
+        if (const auto mode = json.find("alphaMode")) {
+            document_.tolerate(any_value, [&] {
+                const std::string name = mode->text();
+                if (name != "OPAQUE" && name != "MASK" && name != "BLEND") mode->fail("expected OPAQUE, MASK or BLEND");
+                if (name != "OPAQUE") m_.alpha_mode = name == "MASK" ? AlphaMode::cutout : AlphaMode::blend;
+            });
+        }
         m_.alpha_cutoff = json.number("alphaCutoff", 0.5F);
     }
 
@@ -129,33 +136,46 @@ private:
     TextureMap map(const Property& info, TextureUse use) const {
         const std::optional<JsonNode> reference = info.find("index");
         if (!reference) return {};
-        TextureMap result{.texture = find_texture_(document_.textures.index(*reference), use)};
+        TextureMap result;
         const Property transform = info.extension("KHR_texture_transform");
-        if (const auto set = transform.find("texCoord") ? transform.find("texCoord") : info.find("texCoord"))
-            result.uv_set = static_cast<std::uint8_t>(set->whole_number(3));
+        const bool is_usable = document_.tolerate({"invalid-map", "the map is left out"}, [&] {
+            if (const auto set = transform.find("texCoord") ? transform.find("texCoord") : info.find("texCoord"))
+                result.uv_set = uv_set(*set);
+            result.texture = find_texture_(document_.textures.index(*reference), use);
+        });
+        if (!is_usable) return {};
         // glTF's v runs down and ours up, so the transform is mirrored about v = ½.
         result.scale = transform.vector("scale", glm::vec2(1));
         result.rotation = static_cast<float>(transform.number("rotation", 0) * degrees_per_radian);
         const glm::dvec2 offset = transform.vector("offset", glm::vec2(0));
         result.offset = {offset.x + sin_degrees(result.rotation) * result.scale.y,
                          1 - offset.y - cos_degrees(result.rotation) * result.scale.y};
-
-        if (const auto sampler = document_.textures[*reference].find("sampler")) {
-            constexpr std::size_t nearest = 9728, linear = 9729, clamp = 33071, mirror = 33648;
-            const auto code = [&](const char* key) {
-                return document_.samplers[*sampler].whole_number(key, 0, 1 << 16);
-            };
-            const auto wrap = [&](const char* key) {
-                return code(key) == clamp ? Wrap::clamp : code(key) == mirror ? Wrap::mirror : Wrap::repeat;
-            };
-            result.wrap_u = wrap("wrapS");
-            result.wrap_v = wrap("wrapT");
-            result.pixelated = code("magFilter") == nearest;
-            if (code("minFilter") == nearest || code("minFilter") == linear)
-                result.filter =
-                    code("minFilter") == nearest && code("magFilter") != linear ? Filter::nearest : Filter::bilinear;
-        }
+        if (const auto sampler = document_.member(document_.textures[*reference], "sampler"))
+            document_.tolerate(any_value, [&] { read_sampler(document_.samplers[*sampler], result); });
         return result;
+    }
+
+    /// Throws for a set that is not read. Blender writes −1 for the first.
+    std::uint8_t uv_set(const JsonNode& json) const {
+        constexpr std::size_t last = 3;
+        if (json.is_number() && json.number() > last) json.fail("only the first four UV sets are read");
+        std::size_t set = 0;
+        document_.tolerate({"invalid-value", "the first UV set is used"}, [&] { set = json.whole_number(last); });
+        return static_cast<std::uint8_t>(set);
+    }
+
+    static void read_sampler(const JsonNode& sampler, TextureMap& map) {
+        constexpr std::size_t nearest = 9728, linear = 9729, clamp = 33071, mirror = 33648;
+        const auto code = [&](const char* key) { return sampler.whole_number(key, 0, 1 << 16); };
+        const auto wrap = [&](const char* key) {
+            return code(key) == clamp ? Wrap::clamp : code(key) == mirror ? Wrap::mirror : Wrap::repeat;
+        };
+        map.wrap_u = wrap("wrapS");
+        map.wrap_v = wrap("wrapT");
+        map.pixelated = code("magFilter") == nearest;
+        if (code("minFilter") == nearest || code("minFilter") == linear)
+            map.filter =
+                code("minFilter") == nearest && code("magFilter") != linear ? Filter::nearest : Filter::bilinear;
     }
 
     const Document& document_;
@@ -168,7 +188,7 @@ private:
 
 Material read_material(const Document& document, std::optional<std::size_t> index, const Overrides& overrides,
                        TextureFinder find_texture, bool keeps_all_alpha) {
-    const Property json(index ? std::optional(document.materials[*index]) : std::nullopt,
+    const Property json(document, index ? std::optional(document.materials[*index]) : std::nullopt,
                         index ? fmt::format("/materials/{}", *index) : "", overrides);
     return MaterialReader(document, find_texture, keeps_all_alpha).read(json);
 }

@@ -1,19 +1,13 @@
+// A compressed buffer view: its codec, and then its filter, from appendix B of KHR_meshopt_compression.
 #include <numbers>
 
-#include "base/optional_libraries.hpp"
+#include "base/fail.hpp"
 #include "files/bytes.hpp"
 #include "model/gltf/buffers.hpp"
+#include "model/gltf/meshopt_codecs.hpp"
 #include "rastile/limits.hpp"
 
-#if RASTILE_HAS_MESHOPT
-#include <meshoptimizer.h>
-#endif
-
 namespace rastile::detail::gltf {
-
-#if RASTILE_HAS_MESHOPT
-
-// The library's own filters may round differently from one CPU to the next, so these follow the extension's text.
 namespace {
 
 template <class Component>
@@ -43,31 +37,43 @@ void unfilter_exponential(char* element) {
     std::memcpy(element, &value, sizeof(value));
 }
 
+/// Luma, two chromas, and alpha under a bit that marks the precision.
+template <class Component>
+void unfilter_color(char* element) {
+    using Signed = std::make_signed_t<Component>;
+    auto stored = read_little_endian<std::array<Component, 4>>(element);
+    const int one = (1 << std::bit_width(stored[3] | 1U)) - 1, alpha = stored[3] & one >> 1;
+    const int luma = stored[0], orange = read_little_endian<Signed>(&stored[1]),
+              green = read_little_endian<Signed>(&stored[2]);
+    const glm::ivec4 color(luma + orange - green, luma + green, luma - orange - green, alpha << 1 | (alpha & 1));
+    const double scale = double{std::numeric_limits<Component>::max()} / one;
+    for (int k = 0; k < 4; ++k) stored[k] = static_cast<Component>(std::lround(std::clamp(color[k], 0, one) * scale));
+    std::memcpy(element, stored.data(), sizeof(stored));
+}
+
 }  // namespace
 
 std::string decode_meshopt(const JsonNode& compression, std::string_view packed) {
-    constexpr std::size_t greatest_ratio = 128;  // twice what its codecs can reach
+    constexpr std::size_t greatest_ratio = 1024;  // of elements that are all alike
     const std::size_t count = compression.at("count").whole_number(limits::file_bytes);
     const std::size_t stride = compression.at("byteStride").whole_number(256);
     const std::string mode = compression.at("mode").text(), filter = compression.text("filter", "NONE");
-    // The library asserts these.
     const bool is_index = stride == 2 || stride == 4;
     const bool fits_mode = mode == "ATTRIBUTES"
                                ? stride > 0 && stride % 4 == 0
                                : is_index && (mode == "INDICES" || (mode == "TRIANGLES" && count % 3 == 0));
-    const bool fits_filter = filter == "NONE" || (filter == "OCTAHEDRAL" && (stride == 4 || stride == 8)) ||
+    const bool fits_filter = filter == "NONE" ||
+                             ((filter == "OCTAHEDRAL" || filter == "COLOR") && (stride == 4 || stride == 8)) ||
                              (filter == "QUATERNION" && stride == 8) || (filter == "EXPONENTIAL" && stride % 4 == 0);
     if (!fits_mode || !fits_filter) compression.fail("its mode, filter, count and stride do not go together");
     if (count * stride > std::min(greatest_ratio * packed.size(), limits::file_bytes))
         compression.fail(fmt::format("{} bytes cannot hold {} elements", packed.size(), count));
 
     std::string bytes(count * stride, '\0');
-    using Decoder = int (*)(void*, std::size_t, std::size_t, const unsigned char*, std::size_t);
-    const Decoder decode = mode == "ATTRIBUTES"  ? Decoder{meshopt_decodeVertexBuffer}
-                           : mode == "TRIANGLES" ? Decoder{meshopt_decodeIndexBuffer}
-                                                 : Decoder{meshopt_decodeIndexSequence};
-    if (decode(bytes.data(), count, stride, reinterpret_cast<const unsigned char*>(packed.data()), packed.size()) != 0)
-        compression.fail("the compressed data is damaged");
+    const auto decode = mode == "ATTRIBUTES"  ? decode_meshopt_attributes
+                        : mode == "TRIANGLES" ? decode_meshopt_triangles
+                                              : decode_meshopt_indices;
+    if (!decode(packed, stride, bytes)) compression.fail("the compressed data is damaged");
     const auto for_each_element = [&](std::size_t size, void (*unfilter)(char*)) {
         for (std::size_t offset = 0; offset < bytes.size(); offset += size) unfilter(&bytes[offset]);
     };
@@ -75,15 +81,9 @@ std::string decode_meshopt(const JsonNode& compression, std::string_view packed)
     if (filter == "QUATERNION") for_each_element(stride, unfilter_quaternion);
     if (filter == "OCTAHEDRAL")
         for_each_element(stride, stride == 4 ? unfilter_octahedral<std::int8_t> : unfilter_octahedral<std::int16_t>);
+    if (filter == "COLOR")
+        for_each_element(stride, stride == 4 ? unfilter_color<std::uint8_t> : unfilter_color<std::uint16_t>);
     return bytes;
 }
-
-#else
-
-std::string decode_meshopt(const JsonNode& compression, std::string_view /*packed*/) {
-    compression.fail(want_of("EXT_meshopt_compression", "libmeshoptimizer-dev"));
-}
-
-#endif
 
 }  // namespace rastile::detail::gltf

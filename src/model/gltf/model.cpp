@@ -4,21 +4,36 @@ namespace rastile::detail::gltf {
 namespace {
 
 void apply(const Track& track, const std::vector<float>& value, NodeState& node) {
+    constexpr std::size_t most_weights = 1 << 12;
     if (track.target < Track::Target::weights) node.matrix.reset();
     if (track.target == Track::Target::translation) node.translation = {value[0], value[1], value[2]};
     if (track.target == Track::Target::rotation) node.rotation = {value[0], value[1], value[2], value[3]};
     if (track.target == Track::Target::scale) node.scale = {value[0], value[1], value[2]};
     if (track.target == Track::Target::weights) node.weights = value;
+    if (track.target == Track::Target::one_weight && track.weight < most_weights) {
+        node.weights.resize(std::max(node.weights.size(), track.weight + 1));
+        node.weights[track.weight] = value[0];
+    }
     if (track.target == Track::Target::visible) node.visible = value[0] != 0;
 }
 
-/// None if there is no skin.
-std::vector<glm::dmat4> joint_matrices(const Skin* skin, std::span<const glm::dmat4> to_world) {
+/// A skin places its mesh in the world by itself.
+struct SkinPose {
+    SkinPose(const Skin* skin, std::span<const glm::dmat4> to_world) {
+        std::size_t mirrored = 0;
+        for (std::size_t i = 0; skin != nullptr && i < skin->joints.size(); ++i) {
+            joints.push_back(multiply(to_world[skin->joints[i]], skin->inverse_binds[i]));
+            mirrored += linear_determinant(joints.back()) < 0 ? 1 : 0;
+        }
+        if (2 * mirrored <= joints.size()) return;
+        mirror = scaling({-1, 1, 1});
+        for (glm::dmat4& joint : joints) joint = multiply(*mirror, joint);
+    }
+
     std::vector<glm::dmat4> joints;
-    for (std::size_t i = 0; skin != nullptr && i < skin->joints.size(); ++i)
-        joints.push_back(multiply(to_world[skin->joints[i]], skin->inverse_binds[i]));
-    return joints;
-}
+    /// Taken out of the joints and left to the instance, whose matrix says which side of a face is its front.
+    std::optional<glm::dmat4> mirror;
+};
 
 }  // namespace
 
@@ -52,12 +67,11 @@ void Model::place(std::optional<std::size_t> animation, double seconds, const Po
             apply(track, value, nodes[track.node]);
         }
     }
-    std::vector<glm::dmat4> to_world(nodes.size());
+    std::vector<glm::dmat4> to_world(nodes.size(), glm::dmat4(1));
     for (const std::size_t node : tree.order) {
         const std::optional<std::size_t> parent = tree.parents[node];
         to_world[node] = parent ? multiply(to_world[*parent], nodes[node].to_parent()) : nodes[node].to_parent();
         if (parent && !nodes[*parent].visible) nodes[node].visible = false;
-        if (!is_finite(to_world[node])) document.nodes[node].fail("its transform is too large to be finite");
     }
 
     // Nodes with the same mesh, skin and weights have the same shape, and share it.
@@ -68,10 +82,10 @@ void Model::place(std::optional<std::size_t> animation, double seconds, const Po
         const bool is_morphed =
             !item.mesh->geometry.targets.empty() && std::ranges::count(node.weights, 0.0F) < std::ssize(node.weights);
         Mesh mesh(item.mesh->clusters);
+        const SkinPose skin(item.skin, to_world);
         if (node.visible && (is_morphed || item.skin != nullptr)) {
             const auto [shape, is_new] = shapes.try_emplace({item.mesh, item.skin, node.weights}, mesh);
-            if (is_new)
-                shape->second = item.mesh->geometry.deformed(mesh, node.weights, joint_matrices(item.skin, to_world));
+            if (is_new) shape->second = item.mesh->geometry.deformed(mesh, node.weights, skin.joints);
             mesh = shape->second;
         }
         std::vector<Material> materials;
@@ -81,12 +95,12 @@ void Model::place(std::optional<std::size_t> animation, double seconds, const Po
         }
         for (const glm::dmat4& copy : item.copies) {
             instance->mesh = mesh;
-            // A skin places its mesh in the world by itself.
             instance->model_to_world = item.skin != nullptr ? copy : multiply(to_world[item.node], copy);
+            if (skin.mirror) instance->model_to_world = multiply(copy, *skin.mirror);
             if (!materials.empty()) instance->materials = materials;
             if (uses_visibility) instance->visible = node.visible;
             if (!is_finite(instance++->model_to_world))
-                document.nodes[item.node].fail("the transform of an instance is not finite");
+                document.nodes[item.node].fail("its transform is too large to be finite");
         }
     }
     const auto world_of = [&](const Attached& item) { return item.node ? to_world[*item.node] : glm::dmat4(1); };

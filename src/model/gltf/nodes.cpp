@@ -23,11 +23,14 @@ NodeState read_node(const Document& document, const JsonNode& json) {
         }
     }
     const std::optional<JsonNode> mesh = json.find("mesh");
-    for (const JsonNode& weight : (mesh && !json.find("weights") ? document.meshes[*mesh] : json).items("weights"))
-        state.weights.push_back(static_cast<float>(weight.number()));
-    const std::optional<JsonNode> visibility = extension(json, "KHR_node_visibility");
-    if (const auto visible = visibility ? visibility->find("visible") : std::nullopt)
-        state.visible = visible->boolean();
+    const JsonNode& weighted = mesh && !json.find("weights") ? document.meshes[*mesh] : json;
+    document.tolerate(any_value, [&] {
+        for (const JsonNode& weight : weighted.items("weights"))
+            state.weights.push_back(static_cast<float>(weight.number()));
+    });
+    const std::optional<JsonNode> visibility = document.extension(json, "KHR_node_visibility");
+    if (const auto visible = visibility ? document.member(*visibility, "visible") : std::nullopt)
+        document.tolerate(any_value, [&] { state.visible = visible->boolean(); });
     return state;
 }
 
@@ -53,17 +56,20 @@ glm::dmat4 NodeState::to_parent() const {
     return result;
 }
 
-NodeTree::NodeTree(const Document& document) : parents(document.nodes.size()) {
+NodeTree::NodeTree(const Document& document)
+    : rest(document.nodes.size()), parents(rest.size()), is_faulty(rest.size()) {
     const List& nodes = document.nodes;
     if (nodes.size() > limits::instances)
         document.root.at("nodes").fail(fmt::format("it is past the limit of {} nodes", limits::instances));
     std::vector<std::vector<std::size_t>> children(nodes.size());
     for (std::size_t node = 0; node < nodes.size(); ++node) {
-        rest.push_back(read_node(document, nodes[node]));
-        for (const JsonNode& reference : nodes[node].items("children")) {
-            const std::size_t child = children[node].emplace_back(nodes.index(reference));
-            if (std::exchange(parents[child], node))
-                reference.fail(fmt::format("node {} has two parents, or is in a cycle", child));
+        is_faulty[node] = !document.tolerate(any_node, [&] { rest[node] = read_node(document, nodes[node]); });
+        for (const JsonNode& reference : document.items(nodes[node], "children")) {
+            document.tolerate({any_node.kind, "this child is left out"}, [&] {
+                const std::size_t child = nodes.index(reference);
+                if (parents[child]) reference.fail(fmt::format("node {} has two parents, or is in a cycle", child));
+                parents[children[node].emplace_back(child)] = node;
+            });
         }
     }
     std::vector<std::size_t> waiting;
@@ -74,21 +80,25 @@ NodeTree::NodeTree(const Document& document) : parents(document.nodes.size()) {
     while (!waiting.empty()) {
         const std::size_t node = order.emplace_back(waiting.back());
         is_reached[node] = true;
+        if (is_faulty[parents[node].value_or(node)]) is_faulty[node] = true;
         waiting.pop_back();
         waiting.insert(waiting.end(), children[node].rbegin(), children[node].rend());
     }
-    if (order.size() < nodes.size())
-        nodes[std::find(is_reached.begin(), is_reached.end(), false) - is_reached.begin()].fail(
-            "this node is in a cycle, or below one");
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+        if (is_reached[node]) continue;
+        is_faulty[node] = true;
+        document.tolerate(any_node, [&] { nodes[node].fail("this node is in a cycle, or below one"); });
+    }
 }
 
 std::vector<std::size_t> NodeTree::nodes_of(const Document& document, std::optional<std::size_t> scene) const {
-    if (!scene) return order;
-    std::vector<bool> is_shown(order.size());
-    for (const JsonNode& root : document.scenes[*scene].items("nodes")) is_shown[document.nodes.index(root)] = true;
+    std::vector<bool> is_shown(rest.size(), !scene);
+    for (const JsonNode& root : scene ? document.items(document.scenes[*scene], "nodes") : std::vector<JsonNode>())
+        document.tolerate(any_node, [&] { is_shown[document.nodes.index(root)] = true; });
     std::vector<std::size_t> shown;
     for (const std::size_t node : order) {
-        if (is_shown[node] || is_shown[parents[node].value_or(node)]) is_shown[shown.emplace_back(node)] = true;
+        if (!is_faulty[node] && (is_shown[node] || is_shown[parents[node].value_or(node)]))
+            is_shown[shown.emplace_back(node)] = true;
     }
     return shown;
 }
@@ -105,7 +115,7 @@ Skin::Skin(Buffers& buffers, const JsonNode& json) {
 }
 
 std::vector<glm::dmat4> read_copies(Buffers& buffers, const JsonNode& node) {
-    const std::optional<JsonNode> instancing = extension(node, "EXT_mesh_gpu_instancing");
+    const std::optional<JsonNode> instancing = buffers.document.extension(node, "EXT_mesh_gpu_instancing");
     std::vector<NodeState> states;
     const auto read = [&](const std::string& name, int components, auto member) {
         const std::optional<JsonNode> reference = instancing ? instancing->at("attributes").find(name) : std::nullopt;
@@ -126,20 +136,23 @@ std::vector<glm::dmat4> read_copies(Buffers& buffers, const JsonNode& node) {
     return copies;
 }
 
+Light::Type light_type(const JsonNode& light) {
+    const JsonNode type = light.at("type");
+    if (type.text() == "point") return Light::Type::point;
+    if (type.text() == "spot") return Light::Type::spot;
+    if (type.text() != "directional") type.fail("expected directional, point or spot");
+    return Light::Type::directional;
+}
+
 Light read_light(const Document& document, std::size_t index, const Overrides& overrides, const glm::dmat4& to_world) {
-    const Property json(document.lights[index], fmt::format("/extensions/KHR_lights_punctual/lights/{}", index),
-                        overrides);
-    const JsonNode type = document.lights[index].at("type");
-    if (type.text() != "directional" && type.text() != "point" && type.text() != "spot")
-        type.fail("expected directional, point or spot");
+    const Property json(document, document.lights[index],
+                        fmt::format("/extensions/KHR_lights_punctual/lights/{}", index), overrides);
     const glm::dmat4 pose = rigid(to_world);
     const double outer = std::clamp(
         json["spot"].number("outerConeAngle").value_or(std::numbers::pi / 4) * degrees_per_radian, 0.01, 89.9);
     const double inner = std::clamp(json["spot"].number("innerConeAngle", 0) * degrees_per_radian, 0.0, outer);
     const double range = json.number("range").value_or(0);
-    return {.type = type.text() == "point"  ? Light::Type::point
-                    : type.text() == "spot" ? Light::Type::spot
-                                            : Light::Type::directional,
+    return {.type = light_type(document.lights[index]),
             .from = pose[2],
             .position = pose[3],
             .target = pose[3] - pose[2],
@@ -147,17 +160,23 @@ Light read_light(const Document& document, std::size_t index, const Overrides& o
             .softness = 1 - inner / outer,
             .color = linear_to_srgb(json.vector("color", glm::vec3(1))),
             .intensity = std::max(json.number("intensity", 1), 0.0F) / std::numbers::pi_v<float>,
-            .range = range > 0 ? std::optional(range) : std::nullopt};
+            .range = range > 0 ? std::optional(range) : std::nullopt,
+            .fades_like_gltf = true};
 }
 
 Camera read_camera(const Document& document, std::size_t index, const Overrides& overrides,
                    const glm::dmat4& to_world) {
-    const Property json(document.cameras[index], fmt::format("/cameras/{}", index), overrides);
-    const bool is_parallel = document.cameras[index].text("type") == "orthographic";
+    const Property json(document, document.cameras[index], fmt::format("/cameras/{}", index), overrides);
+    const std::optional<JsonNode> type = json.find("type");
+    const bool is_parallel = type && type->is_text() && type->text() == "orthographic";
     const Property lens = json[is_parallel ? "orthographic" : "perspective"];
+    const double height = 2 * std::abs(lens.number("ymag").value_or(1)),
+                 width = 2 * std::abs(lens.number("xmag").value_or(0));
+    const double degrees = lens.number("yfov").value_or(1) * degrees_per_radian;
     return {.camera_to_world = rigid(to_world),
-            .lens = is_parallel ? Lens(Orthographic{2 * std::abs(lens.number("ymag").value_or(1))})
-                                : Lens(FieldOfView{lens.number("yfov").value_or(1) * degrees_per_radian}),
+            .lens = is_parallel
+                        ? Lens(Orthographic{.height = height, .least_aspect = height > 0 ? width / height : 0})
+                        : Lens(FieldOfView{.degrees = degrees, .least_aspect = lens.number("aspectRatio").value_or(0)}),
             .near_plane = lens.number("znear"),
             .far_plane = lens.number("zfar")};
 }

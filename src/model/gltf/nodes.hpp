@@ -16,7 +16,7 @@ struct NodeState {
     glm::dmat4 to_parent() const;
 };
 
-/// The document's nodes, checked to be a forest.
+/// The document's nodes as a forest. A faulty node is left out, with all below it.
 struct NodeTree {
     explicit NodeTree(const Document& document);
 
@@ -26,6 +26,7 @@ struct NodeTree {
     std::vector<NodeState> rest;
     std::vector<std::optional<std::size_t>> parents;
     std::vector<std::size_t> order;  ///< Parents first.
+    std::vector<bool> is_faulty;
 };
 
 struct Skin {
@@ -38,6 +39,8 @@ struct Skin {
 /// Where a node's mesh is drawn, from the node: once, unless it has EXT_mesh_gpu_instancing.
 std::vector<glm::dmat4> read_copies(Buffers& buffers, const JsonNode& node);
 
+/// Throws unless it is one of the three that glTF has.
+Light::Type light_type(const JsonNode& light);
 Light read_light(const Document& document, std::size_t index, const Overrides& overrides, const glm::dmat4& to_world);
 Camera read_camera(const Document& document, std::size_t index, const Overrides& overrides, const glm::dmat4& to_world);
 

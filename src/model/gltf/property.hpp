@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "files/json_node.hpp"
+#include "model/gltf/document.hpp"
 
 namespace rastile::detail::gltf {
 
@@ -10,15 +10,19 @@ namespace rastile::detail::gltf {
 using Overrides = std::map<std::string, std::vector<float>>;
 
 /// An object of the document that may be absent, and whose numbers may be animated. So one function can read a
-/// material, a light or a camera, both at rest and in every pose.
+/// material, a light or a camera, both at rest and in every pose. A faulty value counts as absent.
 class Property {
 public:
-    Property(std::optional<JsonNode> node, std::string pointer, const Overrides& overrides)
-        : node_(std::move(node)), pointer_(std::move(pointer)), overrides_(overrides) {}
+    Property(const Document& document, std::optional<JsonNode> node, std::string pointer, const Overrides& overrides)
+        : document_(document), node_(std::move(node)), pointer_(std::move(pointer)), overrides_(overrides) {}
 
     explicit operator bool() const { return node_.has_value(); }
-    std::optional<JsonNode> find(const std::string& key) const { return node_ ? node_->find(key) : std::nullopt; }
-    Property operator[](const std::string& key) const { return {find(key), pointer_ + "/" + key, overrides_}; }
+    std::optional<JsonNode> find(const std::string& key) const {
+        return node_ ? document_.member(*node_, key) : std::nullopt;
+    }
+    Property operator[](const std::string& key) const {
+        return {document_, find(key), pointer_ + "/" + key, overrides_};
+    }
     Property extension(const std::string& name) const { return (*this)["extensions"][name]; }
 
     template <int N>
@@ -40,11 +44,14 @@ private:
         const auto animated = overrides_.empty() ? overrides_.end() : overrides_.find(pointer_ + "/" + key);
         if (animated != overrides_.end() && animated->second.size() == count)
             return {animated->second.begin(), animated->second.end()};
-        const std::optional<JsonNode> value = find(key);
-        if (!value) return {};
-        return count == 1 ? std::vector{value->number()} : value->numbers(count);
+        std::vector<double> values;
+        if (const std::optional<JsonNode> value = find(key))
+            document_.tolerate(any_value,
+                               [&] { values = count == 1 ? std::vector{value->number()} : value->numbers(count); });
+        return values;
     }
 
+    const Document& document_;
     std::optional<JsonNode> node_;
     std::string pointer_;
     const Overrides& overrides_;

@@ -7,19 +7,19 @@ namespace rastile::detail::gltf {
 Texture Textures::request(std::size_t index, TextureUse use) {
     const auto [known, is_new] = requested_.try_emplace({index, use});
     if (!is_new) return stand_in_;
-    const JsonNode& texture = buffers_.document.textures[index];
-    std::optional<JsonNode> source = texture.find("source");
-    if (const auto webp = extension(texture, "EXT_texture_webp"); webp && (RASTILE_HAS_WEBP != 0 || !source))
-        source = webp->at("source");
-    if (source) {
-        known->second = request_image(*source, use);
-    } else if (extension(texture, "KHR_texture_basisu")) {
-        add_warning(
-            loader_.warnings,
-            {"unreadable-texture",
-             "a KTX2 texture has no fallback image, and is left out; `gltf-transform ktxdecompress IN OUT` converts it",
-             buffers_.document.file});
-    }
+    const Document& document = buffers_.document;
+    Requested& requested = known->second;
+    document.tolerate({"invalid-map", "the map is left out"}, [&] {
+        const JsonNode& texture = document.textures[index];
+        std::optional<JsonNode> source = texture.find("source");
+        if (const auto webp = document.extension(texture, "EXT_texture_webp");
+            webp && (RASTILE_HAS_WEBP != 0 || !source))
+            source = webp->at("source");
+        // Stored pictures rest on the fallback.
+        if (const auto basis = document.extension(texture, "KHR_texture_basisu"); basis && !source)
+            source = basis->at("source");
+        if (source) requested = request_image(*source, use);
+    });
     return stand_in_;
 }
 

@@ -160,11 +160,12 @@ private:
                                    .offset = {parsed.origin_offset[0], parsed.origin_offset[1]},
                                    .clamp = parsed.clamp};
         MtlMaterial& material = materials_.back();
-        material.mentioned.emplace_back(trim(name));
+        const std::string file_name(trim(name));
+        if (kind.use == TextureUse::color || kind.slot == nullptr) material.mentioned.push_back(file_name);
         if (kind.keyword == "map_ka")
             material.ambient_map = MtlMap{.slot = &Material::color_map,
                                           .use = kind.use,
-                                          .name = material.mentioned.back(),
+                                          .name = file_name,
                                           .line = reader_.line,
                                           .placement = placement};
         if (kind.slot == nullptr) return;
@@ -175,7 +176,7 @@ private:
         material.maps.push_back({.slot = kind.slot,
                                  .use = kind.use,
                                  .channel = parsed.imfchan,
-                                 .name = material.mentioned.back(),
+                                 .name = file_name,
                                  .line = reader_.line,
                                  .placement = placement});
         if (kind.slot == &Material::normal_map)

@@ -24,7 +24,7 @@ struct MtlMaterial {
     Material material;  ///< Without its textures.
     std::vector<MtlMap> maps;
     std::filesystem::path file;
-    std::vector<std::string> mentioned{};  ///< Every map's name, drawn or not.
+    std::vector<std::string> mentioned{};  ///< The names of maps that may hold its colour, drawn or not.
     std::string written_name{};
     std::optional<MtlMap> ambient_map{};  ///< From `map_Ka`.
     std::size_t opacity_line = 0;

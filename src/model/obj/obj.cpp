@@ -27,12 +27,12 @@ void find_libraries(ByteSource& source, const fs::path& path, Loader& loader) {
     const ObjMaterials materials(names, source.name(), path, loader);
 }
 
-void check_has_vertices(const std::deque<ObjChunk>& chunks, const std::string& file, const Loader& loader) {
+void check_has_vertices(const std::deque<ObjChunk>& chunks, const ByteSource& source, const Loader& loader) {
     const auto is_empty = [](const ObjChunk& chunk) { return chunk.positions.empty() && chunk.elements.empty(); };
     if (!std::ranges::all_of(chunks, is_empty)) return;
     if (!loader.warnings.empty() && loader.warnings.back().message.starts_with("'newmtl'"))
-        fail("{}: this is a material library, not an OBJ model", file);
-    fail("{}: it has no vertices, so it is empty or not an OBJ model", file);
+        fail("{}: this is a material library, not an OBJ model", source.name());
+    fail_as_no_model(source);
 }
 
 }  // namespace
@@ -45,7 +45,7 @@ Scene read_obj(ByteSource& source, const fs::path& path, Loader& loader) {
         return {};
     }
     std::deque<ObjChunk> chunks = parse_obj(source, loader.warnings);
-    check_has_vertices(chunks, source.name(), loader);
+    check_has_vertices(chunks, source, loader);
     for (ObjChunk& chunk : chunks) {
         if (!loader.options.vertex_colors.value_or(true)) chunk.colors = chunk.polypaint = {};
     }

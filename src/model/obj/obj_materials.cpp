@@ -175,6 +175,9 @@ void ObjMaterials::attach_textures(Used& used, bool has_uvs) {
         const TextureCache::Entry* entry = used.textures[i];
         const bool is_color_map = map.slot == &Material::color_map;
         if (is_color_map && material.color == glm::vec3(0)) material.color = Material().color;
+        // Most of an emissive map is black, so without it, no glow is nearer the truth than one all over.
+        if (map.slot == &Material::emissive_map && (entry == nullptr || !entry->texture))
+            material.emissive = glm::vec3(0);
         if (entry == nullptr) continue;
         (material.*map.slot = map.placement).texture = loader_.texture_of(entry, used.mention(i));
         if (is_color_map) color = entry;

@@ -270,7 +270,7 @@ def _rebuild(
 
 @lists_keywords(RENDERING, LOAD_KEYWORDS)
 def load(path: Path, **settings: Setting) -> Scene:
-    """Loads a glTF, OBJ, STL, PLY or scene file. Raises `OSError` if it is not there, and `Error` if it is unusable."""
+    """Loads a model or a scene file. Raises `OSError` if it is not there, and `Error` if it is unusable."""
     if unknown := [name for name in settings if name not in LOAD_KEYWORDS]:
         raise TypeError(f"load() got an unexpected keyword argument '{unknown[0]}'")
     os.stat(path)

@@ -55,10 +55,11 @@ View sky_light_view(const Pipeline& pipeline, std::size_t index) {
 /// How far the scene reaches across the viewport, where 1 is just to its farthest edge.
 double reach_across(const Scene& scene, const Pipeline& pipeline) {
     const glm::dmat4 rows = glm::transpose(multiply(pipeline.projection.matrix(), pipeline.camera.matrix()));
+    const SceneExtent extent(scene);
     const auto fits_within = [&](double limit) {
         return std::ranges::all_of(std::array{rows[0], -rows[0], rows[1], -rows[1]}, [&](const glm::dvec4& side) {
             const glm::dvec4 plane = side - rows[3] * limit;
-            return reach(scene, plane) + plane.w <= 0;
+            return extent.reach(plane) + plane.w <= 0;
         });
     };
     double inside = 0.5, outside = 2.5;

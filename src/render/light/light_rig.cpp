@@ -26,6 +26,7 @@ PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t i
     }
     if (light.type == Light::Type::directional) placed.color = glm::min(placed.color, brightest_light);
     if (light.range && !(*light.range > 0)) fail("light {} needs a range above 0", index);
+    placed.fades_like_gltf = light.fades_like_gltf;
     if (light.range) placed.inverse_range = static_cast<float>(1 / *light.range);
     if (light.type == Light::Type::point) return placed;
     placed.direction = unit_or_zero(light.type == Light::Type::spot ? light.position - light.target : light.from);

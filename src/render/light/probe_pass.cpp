@@ -22,8 +22,8 @@ void set_densities(const DrawList& draws, RayScene& rays) {
 }
 
 auto members_of(const Light& light) {
-    return std::tie(light.type, light.from, light.position, light.target, light.angle, light.softness, light.color,
-                    light.intensity, light.range);
+    return std::tie(light.type, light.from, light.position, light.target, light.angle, light.softness,
+                    light.fades_like_gltf, light.color, light.intensity, light.range);
 }
 
 }  // namespace

@@ -1,0 +1,182 @@
+#include "files/xml.hpp"
+
+#include <charconv>
+
+#include "base/fail.hpp"
+#include "files/numbers.hpp"
+
+namespace rastile::detail {
+namespace {
+
+constexpr std::size_t piece_bytes = 1 << 16, most_tree_bytes = 1 << 28;
+constexpr std::string_view name_ends = " \t\r\n/>";
+
+/// The name in the tag that starts `text`.
+std::string_view tag_name(std::string_view text) { return text.substr(1, text.find_first_of(name_ends, 1) - 1); }
+
+/// Where a tag that starts with `start`, and has no longer name, next is.
+std::size_t find_tag(std::string_view text, std::string_view start, std::size_t from) {
+    for (std::size_t at = text.find(start, from); at != std::string_view::npos; at = text.find(start, at + 1)) {
+        if (text.substr(at + start.size(), 1).find_first_of(name_ends) == 0) return at;
+    }
+    return std::string_view::npos;
+}
+
+/// Just past the tag that starts at `at`. Its attributes may hold any character.
+std::size_t end_of_tag(std::string_view text, std::size_t at) {
+    for (char quote = 0; at < text.size() && (quote != 0 || text[at] != '>'); ++at) {
+        if (text[at] == quote || (quote == 0 && (text[at] == '"' || text[at] == '\'')))
+            quote = quote == 0 ? text[at] : '\0';
+    }
+    return std::min(at + 1, text.size());
+}
+
+std::string describe_xml_fault(const pugi::xml_parse_result& result) {
+    if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
+    return "this is not valid XML: " + to_lower(result.description());
+}
+
+}  // namespace
+
+std::vector<XmlElement> XmlElement::children() const {
+    std::vector<XmlElement> found;
+    for (const pugi::xml_node& node : node_.children()) {
+        if (node.type() == pugi::node_element) found.push_back({*document_, node, piece_start_});
+    }
+    return found;
+}
+
+std::vector<XmlElement> XmlElement::children(std::string_view name) const {
+    std::vector<XmlElement> found = children();
+    std::erase_if(found, [&](const XmlElement& element) { return element.name() != name; });
+    return found;
+}
+
+std::optional<XmlElement> XmlElement::child(std::string_view name) const {
+    const std::vector<XmlElement> found = children(name);
+    return found.empty() ? std::nullopt : std::optional(found.front());
+}
+
+const char* XmlElement::find(std::string_view attribute) const {
+    const char* found = nullptr;
+    for_each_attribute([&](std::string_view name, const char* value) {
+        if (name == attribute || (found == nullptr && local_name(name) == attribute && !name.starts_with("xmlns:")))
+            found = value;
+    });
+    return found;
+}
+
+std::string_view XmlElement::text(std::string_view attribute, std::string_view otherwise) const {
+    const char* found = find(attribute);
+    return found != nullptr ? found : otherwise;
+}
+
+double XmlElement::to_number(std::string_view attribute, const char* text) const {
+    if (text == nullptr) fail(fmt::format("'{}' is missing", attribute));
+    double value = 0;
+    if (const char* end = read_plain_number(text, value); end != nullptr && *end == '\0') return value;
+    const std::optional<double> unusual = read_exported_number(trim(text));
+    if (!unusual) fail(fmt::format("{} is '{}', which is not a number", attribute, printable(text)));
+    return *unusual;
+}
+
+std::uint32_t XmlElement::to_whole_number(std::string_view attribute, const char* text) const {
+    if (text == nullptr) fail(fmt::format("'{}' is missing", attribute));
+    const std::string_view digits = trim(text);
+    std::uint32_t value = 0;
+    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+    if (error != std::errc() || end != digits.data() + digits.size())
+        fail(fmt::format("{} is '{}', which is not a whole number from 0", attribute, printable(text)));
+    return value;
+}
+
+void XmlElement::fail(std::string_view cause) const {
+    const std::size_t offset = std::max<std::ptrdiff_t>(node_.offset_debug(), 0);
+    document_->fail_at(piece_start_ ? *piece_start_ + offset : document_->with_cuts(offset),
+                       fmt::format("<{}>: {}", printable(name()), cause));
+}
+
+XmlDocument::XmlDocument(Buffer<char> text, std::string file, std::span<const std::string_view> lists)
+    : text_(std::move(text)), file_(std::move(file)) {
+    if (is_wide_text(this->text())) {
+        const std::string narrow = decode_text(std::string(this->text()));
+        text_.resize(narrow.size());
+        std::ranges::copy(narrow, text_.begin());
+    }
+    const std::string rest = cut_lists(lists);
+    const pugi::xml_parse_result result =
+        tree_.load_buffer(rest.data(), rest.size(), pugi::parse_default, pugi::encoding_utf8);
+    if (!result) fail_at(with_cuts(result.offset), describe_xml_fault(result));
+}
+
+/// Returns the text without the children of long lists.
+std::string XmlDocument::cut_lists(std::span<const std::string_view> lists) {
+    const std::string_view all = text();
+    std::string kept;
+    std::size_t copied = 0, searched = 0;
+    const auto keep_up_to = [&](std::size_t end) {
+        if (kept.size() + end - copied > most_tree_bytes)
+            fail_at(copied, fmt::format("apart from its lists, it is past the limit of {} bytes", most_tree_bytes));
+        kept += all.substr(copied, end - copied);
+    };
+    for (std::size_t at = all.find('<'); at != std::string_view::npos; at = all.find('<', at)) {
+        const std::string_view tag = all.substr(at), name = tag_name(tag);
+        if (tag.starts_with("<!--") || tag.starts_with("<![CDATA[")) {
+            at = all.find(tag[2] == '-' ? "-->" : "]]>", at);
+            continue;
+        }
+        if (tag.starts_with("<!")) fail_at(at, "it declares a document type or an entity, which is not allowed");
+        const std::size_t start = at;
+        at = end_of_tag(all, at);
+        if (at <= searched || all[at - 2] == '/' || std::ranges::count(lists, XmlElement::local_name(name)) == 0)
+            continue;
+        searched = find_tag(all, "</" + std::string(name), at);
+        const std::string_view children = all.substr(at, searched - at);
+        // In a comment or an instruction, a tag is not where it seems to be.
+        if (searched == std::string_view::npos || children.size() < piece_bytes ||
+            children.find('!') != std::string_view::npos || children.find('?') != std::string_view::npos)
+            continue;
+        keep_up_to(at);
+        cuts_[kept.size() - (at - start) + 1] = {kept.size(), children};
+        at = copied = searched;
+    }
+    keep_up_to(all.size());
+    return kept;
+}
+
+std::vector<std::string_view> XmlDocument::pieces_of(const XmlElement& list) const {
+    const auto cut = cuts_.find(list.node_.offset_debug());
+    std::string_view rest = cut != cuts_.end() ? cut->second.text : "";
+    rest.remove_prefix(std::min(rest.find('<'), rest.size()));
+    const std::string start = rest.empty() ? "" : "<" + std::string(tag_name(rest));
+    std::vector<std::string_view> pieces;
+    while (!rest.empty())
+        rest.remove_prefix(pieces.emplace_back(rest.substr(0, find_tag(rest, start, piece_bytes))).size());
+    return pieces;
+}
+
+void XmlDocument::parse_piece(std::string_view piece, std::string_view item,
+                              FunctionRef<void(const XmlElement&)> visit) const {
+    const std::size_t start = piece.data() - text_.data();
+    if (piece.size() > most_tree_bytes)
+        fail_at(start, fmt::format("an item is past the limit of {} bytes", most_tree_bytes));
+    pugi::xml_document tree;
+    const pugi::xml_parse_result result =
+        tree.load_buffer(piece.data(), piece.size(), pugi::parse_default | pugi::parse_fragment, pugi::encoding_utf8);
+    if (!result) fail_at(start + result.offset, describe_xml_fault(result));
+    for (pugi::xml_node node = tree.first_child(); !node.empty(); node = node.next_sibling()) {
+        if (const XmlElement element(*this, node, start); element.name() == item) visit(element);
+    }
+}
+
+std::size_t XmlDocument::with_cuts(std::size_t offset) const {
+    std::size_t left_out = 0;
+    for (const auto& [name, cut] : cuts_) left_out += cut.place <= offset ? cut.text.size() : 0;
+    return offset + left_out;
+}
+
+void XmlDocument::fail_at(std::size_t offset, std::string_view cause) const {
+    fail("{}:{}: {}", file_, 1 + std::ranges::count(text().substr(0, offset), '\n'), cause);
+}
+
+}  // namespace rastile::detail

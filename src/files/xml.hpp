@@ -1,0 +1,96 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <pugixml.hpp>
+#include <span>
+
+#include "base/buffer.hpp"
+#include "base/parallel.hpp"
+
+namespace rastile::detail {
+
+class XmlDocument;
+
+/// Names are matched without their namespace prefixes. What is wrong throws an error with the file and line.
+class XmlElement {
+public:
+    std::string_view name() const { return local_name(node_.name()); }
+    std::vector<XmlElement> children() const;
+    std::vector<XmlElement> children(std::string_view name) const;
+    std::optional<XmlElement> child(std::string_view name) const;
+
+    /// Calls `visit` with each attribute's name, as written, and its text, which a zero follows.
+    template <class Visit>
+    void for_each_attribute(const Visit& visit) const {
+        for (pugi::xml_attribute each = node_.first_attribute(); !each.empty(); each = each.next_attribute())
+            visit(std::string_view(each.name()), each.value());
+    }
+    /// Null if it is not there.
+    const char* find(std::string_view attribute) const;
+    std::string_view text(std::string_view attribute, std::string_view otherwise = {}) const;
+    /// These throw if it is not there.
+    double number(std::string_view attribute) const { return to_number(attribute, find(attribute)); }
+    std::uint32_t whole_number(std::string_view attribute) const { return to_whole_number(attribute, find(attribute)); }
+    /// The same, for text that has been found already.
+    double to_number(std::string_view attribute, const char* text) const;
+    std::uint32_t to_whole_number(std::string_view attribute, const char* text) const;
+
+    [[noreturn]] void fail(std::string_view cause) const;
+
+    static std::string_view local_name(std::string_view name) { return name.substr(name.find(':') + 1); }
+
+private:
+    friend class XmlDocument;
+    XmlElement(const XmlDocument& document, pugi::xml_node node, std::optional<std::size_t> piece_start)
+        : document_(&document), node_(node), piece_start_(piece_start) {}
+
+    const XmlDocument* document_;
+    pugi::xml_node node_;
+    std::optional<std::size_t> piece_start_;  // in the text, for an item of a long list
+};
+
+/// As a tree, XML takes several times its size. So long lists are left out of the tree, and are parsed in pieces.
+class XmlDocument {
+public:
+    /// Elements with the names in `lists` can only be read by `read_list`. A document type, and so any entity, throws.
+    XmlDocument(Buffer<char> text, std::string file, std::span<const std::string_view> lists = {});
+    XmlDocument(const XmlDocument&) = delete;
+    XmlDocument& operator=(const XmlDocument&) = delete;
+
+    XmlElement root() const { return {*this, tree_.document_element(), {}}; }
+
+    /// Calls `read(piece, element)` for each child that is named `item`, on all threads. The pieces come in order.
+    template <class Piece, class Read>
+    std::vector<Piece> read_list(const XmlElement& list, std::string_view item, const Read& read) const {
+        const std::vector<std::string_view> texts = pieces_of(list);
+        std::vector<Piece> pieces(std::max<std::size_t>(texts.size(), 1));
+        for (const XmlElement& element : list.children(item)) read(pieces[0], element);
+        parallel_for(texts.size(), 1, [&](std::size_t index) {
+            parse_piece(texts[index], item, [&](const XmlElement& element) { read(pieces[index], element); });
+        });
+        return pieces;
+    }
+
+private:
+    friend class XmlElement;
+    /// The children of a long list, and where in the tree's text they would have been.
+    struct Cut {
+        std::size_t place;
+        std::string_view text;
+    };
+
+    std::string_view text() const { return {text_.data(), text_.size()}; }
+    std::string cut_lists(std::span<const std::string_view> lists);
+    std::vector<std::string_view> pieces_of(const XmlElement& list) const;
+    void parse_piece(std::string_view piece, std::string_view item, FunctionRef<void(const XmlElement&)> visit) const;
+    std::size_t with_cuts(std::size_t offset) const;
+    [[noreturn]] void fail_at(std::size_t offset, std::string_view cause) const;
+
+    Buffer<char> text_;
+    std::string file_;
+    std::map<std::size_t, Cut> cuts_;  // by where the list's name is in the tree's text
+    pugi::xml_document tree_;
+};
+
+}  // namespace rastile::detail

@@ -1,0 +1,208 @@
+#include "model/three_mf/colored_shape.hpp"
+
+#include "mesh/normals.hpp"
+#include "model/three_mf/paint.hpp"
+
+namespace rastile::detail::three_mf {
+
+ColoredShape::ColoredShape(const Shape& shape, const Filaments& filaments, Pictures& pictures,
+                           std::size_t most_baked_texels)
+    : shape_(shape),
+      filaments_(filaments),
+      pictures_(pictures),
+      is_plain_(shape.properties.empty() && shape.paints.empty() && filaments.volumes.empty() &&
+                shape.own.group == nullptr) {
+    if (is_plain_) {
+        material_of({plain_color(filaments.own), 1});
+        return;
+    }
+    if (!shape.paints.empty() && !shape.triangles.empty()) {
+        // The pieces of a painted triangle must bend as it does.
+        std::vector<glm::vec3> positions;
+        for (const glm::dvec3& position : shape.positions) positions.emplace_back(position - shape.positions[0]);
+        const Buffer<glm::vec3> normals = compute_corner_normals(positions, shape.triangles, {}, true, false);
+        normals_.assign(normals.begin(), normals.end());
+    }
+    auto volume = filaments.volumes.begin();
+    for (std::size_t index = 0; index < shape.triangles.size(); ++index) {
+        while (volume != filaments.volumes.end() && volume->last < index) ++volume;
+        const SlicedPart part =
+            volume != filaments.volumes.end() && volume->first <= index ? SlicedPart(*volume) : SlicedPart();
+        if (part.is_printed) add_triangle(index, part.filament > 0 ? part.filament : filaments.own);
+    }
+    const std::vector<TextureMap> maps = baker_.bake(most_baked_texels);
+    for (std::size_t patch = 0; patch < maps.size(); ++patch) materials_[by_patch_[patch]].color_map = maps[patch];
+    if (materials_.empty()) materials_.emplace_back();
+    if (!uv_indices_.empty()) uv_indices_.resize(triangles_.size(), glm::uvec3(no_index));
+    if (!colors_.empty()) colors_.resize(positions_.size(), glm::vec3(1));
+}
+
+void ColoredShape::add_triangle(std::size_t index, std::size_t filament) {
+    using Kind = PropertyGroup::Kind;
+    if (const auto paint = shape_.paints.find(index);
+        paint != shape_.paints.end() && !filaments_.project.colors.empty())
+        return add_painted(index, paint->second, filament);
+    if (!normals_.empty()) normal_indices_.push_back(glm::uvec3(0, 1, 2) + static_cast<std::uint32_t>(3 * index));
+
+    const glm::uvec3& triangle = shape_.triangles[index];
+    const Properties& properties = shape_.properties.empty() ? shape_.own : shape_.properties[index];
+    const PropertyGroup* group = properties.group;
+    if (group == nullptr) return add(triangle, material_of({plain_color(filament), 1}));
+    if (group->kind == Kind::layers ||
+        (group->kind == Kind::texture && (group->picture->ends[0] || group->picture->ends[1])))
+        return add_layered(triangle, layers_of(properties, filament));
+    const auto at = [&](int corner) { return group->values[properties.corners[corner]]; };
+    if (group->kind == Kind::materials) return add(triangle, material_of(at(0), group->names[properties.corners[0]]));
+    if (group->kind == Kind::colors) return add_colored(triangle, {at(0), at(1), at(2)});
+    add_mapped(triangle, material_of(*group->picture), {at(0), at(1), at(2)});
+}
+
+void ColoredShape::add_painted(std::size_t index, std::string_view paint, std::size_t filament) {
+    const glm::uvec3& whole = shape_.triangles[index];
+    const std::vector<PaintedPiece> pieces = painted_pieces(paint);
+    for (const PaintedPiece& piece : pieces) {
+        glm::uvec3 triangle = whole, normals = glm::uvec3(0, 1, 2) + static_cast<std::uint32_t>(3 * index);
+        for (int corner = 0; pieces.size() > 1 && corner < 3; ++corner) {
+            glm::dvec3 position(0);
+            glm::vec3 normal(0);
+            for (int k = 0; k < 3; ++k) {
+                position += shape_.positions[whole[k]] * double{piece.corners[corner][k]};
+                normal += normals_[3 * index + k] * piece.corners[corner][k];
+            }
+            triangle[corner] = add_position(position);
+            normals[corner] = normals_.size();
+            normals_.push_back(normal);
+        }
+        normal_indices_.push_back(normals);
+        add(triangle, material_of({plain_color(piece.filament > 0 ? piece.filament : filament), 1}));
+    }
+}
+
+/// A texture that ends lies over the object's colour. One that cannot be read is left out.
+std::vector<TriangleLayer> ColoredShape::layers_of(const Properties& properties, std::size_t filament) {
+    std::vector<TriangleLayer> layers;
+    const auto add_layer = [&](const PropertyGroup& group, bool multiplies, const auto& index_at) {
+        const Image* image = group.picture != nullptr ? &pictures_.image_of(*group.picture) : nullptr;
+        if (image != nullptr && image->pixels.empty()) return;
+        layers.push_back({.corners = {group.values[index_at(0)], group.values[index_at(1)], group.values[index_at(2)]},
+                          .picture = group.picture,
+                          .image = image,
+                          .is_material = group.kind == PropertyGroup::Kind::materials,
+                          .multiplies = multiplies});
+    };
+    const PropertyGroup& group = *properties.group;
+    for (std::size_t i = 0; i < group.layers.size(); ++i)
+        add_layer(*group.layers[i].group, group.layers[i].multiplies,
+                  [&](int corner) { return group.choices[properties.corners[corner]][i]; });
+    if (!layers.empty()) return layers;
+
+    const PropertyGroup* own = shape_.own.group;
+    const glm::vec4 under = own != nullptr && own->kind <= PropertyGroup::Kind::colors
+                                ? own->values[shape_.own.corners[0]]
+                                : glm::vec4(plain_color(filament), 1);
+    layers.push_back({.corners = {under, under, under}});
+    if (group.picture != nullptr) add_layer(group, false, [&](int corner) { return properties.corners[corner]; });
+    return layers;
+}
+
+void ColoredShape::add_layered(const glm::uvec3& triangle, const std::vector<TriangleLayer>& layers) {
+    const bool has_picture =
+        std::ranges::any_of(layers, [](const TriangleLayer& layer) { return layer.picture != nullptr; });
+    const std::optional<LayerBaker::Placed> placed = has_picture ? baker_.add(layers) : std::nullopt;
+    if (!placed)
+        return add_colored(triangle,
+                           {blend_at_corner(layers, 0), blend_at_corner(layers, 1), blend_at_corner(layers, 2)});
+    if (placed->patch == by_patch_.size()) {
+        by_patch_.push_back(materials_.size());
+        materials_.push_back({.color = glm::vec3(1), .alpha_mode = AlphaMode::opaque});
+    }
+    add_mapped(triangle, by_patch_[placed->patch], placed->uvs);
+}
+
+/// A few plain colours are materials. Any more, and any that change across a triangle, go on copies of its vertices.
+void ColoredShape::add_colored(glm::uvec3 triangle, const std::array<glm::vec3, 3>& colors) {
+    constexpr std::size_t few = 64;
+    const glm::vec3& first = colors[0];
+    if (first == colors[1] && first == colors[2] &&
+        (by_color_.size() < few || by_color_.contains({first.r, first.g, first.b, 1, ""})))
+        return add(triangle, material_of({first, 1}));
+    last_copies_.resize(shape_.positions.size(), no_index);
+    for (int k = 0; k < 3; ++k) {
+        std::uint32_t& copy = last_copies_[triangle[k]];
+        if (copy == no_index || colors_[copy] != colors[k]) {
+            copy = add_position(shape_.positions[triangle[k]]);
+            colors_.resize(copy, glm::vec3(1));
+            colors_.push_back(colors[k]);
+        }
+        triangle[k] = copy;
+    }
+    add(triangle, material_of(glm::vec4(1)));
+}
+
+void ColoredShape::add_mapped(const glm::uvec3& triangle, std::uint32_t material, const std::array<glm::vec2, 3>& uvs) {
+    // The last UV of each vertex is shared where it can be, so that clusters share the vertex too.
+    last_uvs_.resize(shape_.positions.size(), no_index);
+    uv_indices_.resize(triangles_.size() + 1, glm::uvec3(no_index));
+    for (int k = 0; k < 3; ++k) {
+        std::uint32_t& last = last_uvs_[triangle[k]];
+        if (last == no_index || uvs_[last] != uvs[k]) {
+            last = uvs_.size();
+            uvs_.push_back(uvs[k]);
+        }
+        uv_indices_.back()[k] = last;
+    }
+    add(triangle, material);
+}
+
+void ColoredShape::add(const glm::uvec3& triangle, std::uint32_t material) {
+    triangles_.push_back(triangle);
+    material_indices_.push_back(material);
+}
+
+std::uint32_t ColoredShape::add_position(const glm::dvec3& position) {
+    if (positions_.empty()) positions_ = shape_.positions;
+    positions_.push_back(position);
+    return positions_.size() - 1;
+}
+
+glm::vec3 ColoredShape::plain_color(std::size_t filament) const {
+    return filaments_.project.color_of(filament).value_or(default_color_);
+}
+
+std::uint32_t ColoredShape::material_of(const glm::vec4& color, const std::string& name) {
+    const auto [known, is_new] = by_color_.try_emplace({color.r, color.g, color.b, color.a, name}, materials_.size());
+    // Some writers leave alpha at 0 where they have no use for it.
+    if (is_new) materials_.push_back({.name = name, .color = color, .opacity = color.a > 0 ? color.a : 1});
+    return known->second;
+}
+
+std::uint32_t ColoredShape::material_of(const Picture& picture) {
+    const auto [known, is_new] = by_picture_.try_emplace(&picture, materials_.size());
+    if (!is_new) return known->second;
+    Material& material =
+        materials_.emplace_back(Material{.color_map = pictures_.map_of(picture), .alpha_mode = AlphaMode::opaque});
+    if (material.color_map.texture) material.color = glm::vec3(1);
+    return known->second;
+}
+
+std::shared_ptr<ClusteredMesh> ColoredShape::cluster(const Loader& loader) const {
+    ClusterOptions options = loader.cluster_options();
+    options.is_machined = true;
+    const bool has_colors = loader.options.vertex_colors.value_or(true);
+    std::shared_ptr<ClusteredMesh> mesh =
+        cluster_mesh({.positions = std::span<const glm::dvec3>(positions_.empty() ? shape_.positions : positions_),
+                      .triangles = is_plain_ ? shape_.triangles : triangles_,
+                      .normals = triangles_.empty() ? std::span<const glm::vec3>() : normals_,
+                      .uvs = uvs_,
+                      .colors = has_colors ? colors_ : std::span<const glm::vec3>(),
+                      .normal_indices = normal_indices_,
+                      .uv_indices = uv_indices_,
+                      .material_indices = materials_.size() > 1 ? material_indices_ : std::span<const std::uint32_t>()},
+                     materials_.size(), options);
+    std::vector<Material> materials = materials_;
+    for (Material& material : materials) loader.material_rules().apply_to(material);
+    mesh->set_materials(std::move(materials));
+    return mesh;
+}
+
+}  // namespace rastile::detail::three_mf

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "model/three_mf/layers.hpp"
+#include "model/three_mf/pictures.hpp"
+#include "model/three_mf/slicer.hpp"
+
+namespace rastile::detail::three_mf {
+
+/// Where a shape's triangles that have no properties get their colours.
+struct Filaments {
+    const SlicerProject& project;
+    std::size_t own;
+    std::span<const SlicedVolume> volumes;
+};
+
+/// A shape with its properties, filaments and paint turned into materials, vertex colours and UVs.
+class ColoredShape {
+public:
+    /// Refers to `shape` afterwards.
+    ColoredShape(const Shape& shape, const Filaments& filaments, Pictures& pictures, std::size_t most_baked_texels);
+
+    std::shared_ptr<ClusteredMesh> cluster(const Loader& loader) const;
+
+private:
+    void add_triangle(std::size_t index, std::size_t filament);
+    void add_painted(std::size_t index, std::string_view paint, std::size_t filament);
+    void add_layered(const glm::uvec3& triangle, const std::vector<TriangleLayer>& layers);
+    void add_colored(glm::uvec3 triangle, const std::array<glm::vec3, 3>& colors);
+    void add_mapped(const glm::uvec3& triangle, std::uint32_t material, const std::array<glm::vec2, 3>& uvs);
+    void add(const glm::uvec3& triangle, std::uint32_t material);
+
+    std::uint32_t add_position(const glm::dvec3& position);
+    std::vector<TriangleLayer> layers_of(const Properties& properties, std::size_t filament);
+    glm::vec3 plain_color(std::size_t filament) const;
+    std::uint32_t material_of(const glm::vec4& color, const std::string& name = {});
+    std::uint32_t material_of(const Picture& picture);
+
+    const Shape& shape_;
+    Filaments filaments_;
+    Pictures& pictures_;
+    LayerBaker baker_;
+    glm::vec3 default_color_ = Material().color;
+
+    std::vector<Material> materials_;
+    std::map<std::tuple<float, float, float, float, std::string>, std::uint32_t> by_color_;
+    std::map<const Picture*, std::uint32_t> by_picture_;
+    std::vector<std::uint32_t> by_patch_;
+
+    bool is_plain_;  // it has one material, and all the shape's triangles
+    // Each is empty for as long as the shape's own will do, or none is needed.
+    std::vector<glm::dvec3> positions_;
+    std::vector<glm::vec3> colors_, normals_;
+    std::vector<glm::vec2> uvs_;
+    std::vector<glm::uvec3> triangles_, uv_indices_, normal_indices_;
+    std::vector<std::uint32_t> material_indices_;
+    std::vector<std::uint32_t> last_copies_, last_uvs_;  // for each of the shape's vertices
+};
+
+}  // namespace rastile::detail::three_mf

@@ -1,0 +1,60 @@
+// The text is a tree, in hexadecimal digits that are read from its end. A digit's low two bits count the sides that
+// are halved. Its high two bits then name the corner that the cut is described from, or else the filament.
+#include "model/three_mf/paint.hpp"
+
+#include <charconv>
+
+namespace rastile::detail::three_mf {
+namespace {
+
+using PaintedCorners = std::array<glm::vec3, 3>;
+
+class PaintReader {
+public:
+    explicit PaintReader(std::string_view paint) : rest_(paint) {}
+
+    void read(const PaintedCorners& corners, int depth) {
+        constexpr int deepest = 20;
+        const unsigned digit = next_digit(), sides = digit & 3, first = digit >> 2;
+        is_damaged |= depth > deepest;
+        if (is_damaged) return;
+        if (sides == 0) return pieces.push_back({corners, read_filament(first)});
+        const glm::vec3 a = corners[first % 3], b = corners[(first + 1) % 3], c = corners[(first + 2) % 3];
+        const glm::vec3 ab = (a + b) / 2.0F, bc = (b + c) / 2.0F, ca = (c + a) / 2.0F;
+        using Children = std::array<PaintedCorners, 4>;
+        const Children children = sides == 1   ? Children{{{bc, c, a}, {a, b, bc}}}
+                                  : sides == 2 ? Children{{{b, c, ca}, {ab, b, ca}, {a, ab, ca}}}
+                                               : Children{{{ab, bc, ca}, {bc, c, ca}, {ab, b, bc}, {a, ab, ca}}};
+        for (unsigned child = 0; child <= sides; ++child) read(children[child], depth + 1);
+    }
+
+    std::vector<PaintedPiece> pieces;
+    bool is_damaged = false;
+
+private:
+    /// From 3 on, further digits add to it, for as long as they are 15.
+    std::size_t read_filament(std::size_t filament) {
+        for (unsigned more = filament == 3 ? 15 : 0; more == 15; filament += more) more = next_digit();
+        return filament;
+    }
+
+    unsigned next_digit() {
+        unsigned digit = 0;
+        is_damaged |= rest_.empty() || std::from_chars(&rest_.back(), &rest_.back() + 1, digit, 16).ec != std::errc();
+        if (!rest_.empty()) rest_.remove_suffix(1);
+        return digit;
+    }
+
+    std::string_view rest_;
+};
+
+}  // namespace
+
+std::vector<PaintedPiece> painted_pieces(std::string_view paint) {
+    const PaintedCorners whole{glm::vec3(1, 0, 0), glm::vec3(0, 1, 0), glm::vec3(0, 0, 1)};
+    PaintReader reader(paint);
+    reader.read(whole, 0);
+    return reader.is_damaged ? std::vector<PaintedPiece>{{whole, 0}} : std::move(reader.pieces);
+}
+
+}  // namespace rastile::detail::three_mf

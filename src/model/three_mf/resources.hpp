@@ -1,0 +1,68 @@
+// What a model part of a 3MF file defines, once its XML is read.
+#pragma once
+
+#include <map>
+
+#include "files/xml.hpp"
+#include "model/loader.hpp"
+
+namespace rastile::detail::three_mf {
+
+/// A texture2d.
+struct Picture {
+    std::string path;
+    std::array<Wrap, 2> wraps{};
+    std::array<bool, 2> ends{};  ///< Along this axis, it is clear outside 0 to 1.
+    bool pixelated = false;
+};
+
+inline constexpr std::size_t most_layers = 8;
+
+/// A list from which each corner of a triangle picks one.
+struct PropertyGroup {
+    enum class Kind { materials, colors, texture, layers };
+
+    Kind kind = Kind::colors;
+    std::vector<glm::vec4> values{};  ///< sRGB and alpha; or a texture's u and v.
+    std::vector<std::string> names{};
+    const Picture* picture = nullptr;
+
+    struct Layer {
+        const PropertyGroup* group;
+        bool multiplies;  ///< Otherwise it lies over those before it.
+    };
+    std::vector<Layer> layers{};
+    std::vector<std::array<std::uint32_t, most_layers>> choices{};  ///< Each picks from every layer.
+
+    std::size_t size() const { return kind == Kind::layers ? choices.size() : values.size(); }
+};
+
+struct Properties {
+    const PropertyGroup* group = nullptr;
+    glm::uvec3 corners{0};
+};
+
+struct Shape {
+    std::vector<glm::dvec3> positions;
+    std::vector<glm::uvec3> triangles;
+    Properties own;                             ///< The object's.
+    std::vector<Properties> properties;         ///< For each triangle, unless all have the object's.
+    std::map<std::size_t, std::string> paints;  ///< By triangle. See paint.hpp.
+};
+
+struct Resources {
+    std::map<std::uint32_t, Picture> pictures;
+    std::map<std::uint32_t, PropertyGroup> groups;
+    std::map<std::uint32_t, Shape> shapes;  ///< By object.
+};
+
+/// The elements that `read_resources` reads as long lists.
+inline constexpr auto long_lists =
+    std::to_array<std::string_view>({"vertices", "triangles", "colorgroup", "texture2dgroup", "multiproperties"});
+
+void read_resources(const XmlDocument& document, Resources& resources);
+
+/// The numbers of an attribute, with spaces between them.
+std::vector<double> numbers_in(const XmlElement& element, std::string_view attribute);
+
+}  // namespace rastile::detail::three_mf

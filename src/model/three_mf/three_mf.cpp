@@ -1,0 +1,72 @@
+// Each shape is clustered once for each filament that it is printed in, and each placement of it is an instance.
+#include "base/diagnostics.hpp"
+#include "model/readers.hpp"
+#include "model/three_mf/build.hpp"
+#include "model/three_mf/colored_shape.hpp"
+#include "rastile/limits.hpp"
+
+namespace rastile::detail {
+namespace three_mf {
+namespace {
+
+using ShapeKey = std::pair<const Shape*, std::size_t>;
+
+std::map<ShapeKey, Mesh> make_meshes(const Build& build, const SlicerProject& project, Pictures& pictures,
+                                     const Loader& loader) {
+    constexpr std::size_t most_baked_texels = 1 << 25, least_baked_texels = 1 << 12;
+    std::map<ShapeKey, std::size_t> places;
+    std::vector<const Placement*> firsts;
+    for (const Placement& placement : build.placements) {
+        if (places.try_emplace({placement.shape, placement.filament}, firsts.size()).second)
+            firsts.push_back(&placement);
+    }
+    std::vector<ColoredShape> shapes;
+    shapes.reserve(firsts.size());
+    for (const Placement* first : firsts)
+        shapes.emplace_back(*first->shape, Filaments{project, first->filament, first->volumes}, pictures,
+                            std::max(most_baked_texels / firsts.size(), least_baked_texels));
+    std::vector<std::shared_ptr<ClusteredMesh>> clustered(shapes.size());
+    parallel_for(shapes.size(), 1, [&](std::size_t index) { clustered[index] = shapes[index].cluster(loader); });
+    std::map<ShapeKey, Mesh> meshes;
+    for (const auto& [key, index] : places) meshes.try_emplace(key, clustered[index]);
+    return meshes;
+}
+
+}  // namespace
+}  // namespace three_mf
+
+bool is_three_mf(ByteSource& source) {
+    if (source.peek(4) != "PK\3\4") return false;
+    if (is_named_as(source, "3MF")) return true;
+    // The directory at the end names the files.
+    const std::string_view bytes = source.peek(std::string_view::npos);
+    return bytes.find(".model", bytes.find("PK\1\2")) != std::string_view::npos &&
+           bytes.find("_rels/.rels") != std::string_view::npos;
+}
+
+Scene read_three_mf(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
+    using namespace three_mf;
+    if (loader.finds_files_only) return {};
+    const ZipArchive archive(source.take_rest(), source.name());
+    const SlicerProject project(archive, loader.warnings);
+    const Build build = read_build(archive, project, loader.warnings);
+    Pictures pictures(archive, loader, source.name());
+    const std::map<ShapeKey, Mesh> meshes = make_meshes(build, project, pictures, loader);
+
+    Scene scene;
+    const glm::dmat4 turn = upright(loader.options.up_axis.value_or(UpAxis::y));
+    std::size_t triangles = 0, before_item = 0;
+    for (const Placement& placement : build.placements) {
+        if (scene.instances.empty() || scene.instances.back().id != placement.item) before_item = triangles;
+        const Mesh& mesh = meshes.at({placement.shape, placement.filament});
+        scene.instances.push_back({.mesh = mesh,
+                                   .model_to_world = multiply(turn, placement.to_world),
+                                   .id = placement.item,
+                                   .first_triangle_id = static_cast<std::int32_t>(triangles - before_item)});
+        if ((triangles += mesh.triangle_count()) > limits::scene_primitives)
+            fail("{}: the model is past the limit of {} primitives", source.name(), limits::scene_primitives);
+    }
+    return scene;
+}
+
+}  // namespace rastile::detail
