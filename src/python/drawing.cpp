@@ -252,13 +252,23 @@ void bind_drawing(py::module_& module) {
         .def("unproject", unproject)
         .def("settings", [](const FrameCamera& view) { return detail::settings_of(view.camera, view.viewport); })
         .def(py::pickle(
-            [](const FrameCamera& camera) { return py::bytes(reinterpret_cast<const char*>(&camera), sizeof(camera)); },
+            // A byte more tells it from a pickle of 1.1, in which what is now `least_aspect` was never set.
+            [](const FrameCamera& camera) {
+                return py::bytes(std::string(reinterpret_cast<const char*>(&camera), sizeof(camera)) + '2');
+            },
             [](const py::bytes& state) {
                 const std::string bytes = state;
                 CameraBytes array;
-                if (bytes.size() != array.size()) detail::fail("this frame was pickled by another build of Rastile");
-                std::ranges::copy(bytes, array.begin());
-                return std::bit_cast<FrameCamera>(array);
+                const bool is_older = bytes.size() == array.size();
+                if (!is_older && bytes.size() != array.size() + 1)
+                    detail::fail("this frame was pickled by another build of Rastile");
+                bytes.copy(array.data(), array.size());
+                auto view = std::bit_cast<FrameCamera>(array);
+                if (auto* lens = std::get_if<FieldOfView>(&view.camera.lens); lens != nullptr && is_older)
+                    lens->least_aspect = 0;
+                if (auto* lens = std::get_if<Orthographic>(&view.camera.lens); lens != nullptr && is_older)
+                    lens->least_aspect = 0;
+                return view;
             }));
     py::class_<Request>(module, "Request")
         .def(py::init([](const std::array<bool, 7>& on, const std::optional<Array<std::uint8_t>>& background) {
