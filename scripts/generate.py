@@ -223,7 +223,7 @@ def signatures(commands: Commands) -> str:
     pair = [f"{name}: Frame | Numbers | Path" for name in ("expected", "actual")]
     lines = [
         "# Written by scripts/generate.py.",
-        "from collections.abc import Iterable, Sequence",
+        "from collections.abc import Iterable, Mapping, Sequence",
         "from typing import Any",
         "",
     ]
@@ -231,11 +231,16 @@ def signatures(commands: Commands) -> str:
         "from ._arrays import Floats, Numbers, Path",
         "from ._frame import Frame, Frames",
     ]
-    lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._scene import Scene", ""]
+    lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._scene import Node, Scene"]
+    lines += ["from ._visibility import Visibility", ""]
     loading = [flag for flag in every if flag["is_for_loading"] or flag["name"] in ("strict", "threads")]
     lines += function("load", ["path: Path"], loading, "Scene")
     lines += function("render", ["scene: Scene | Mesh | Path"], drawing, "Frame", arrays)
-    lines += function("render_many", ["scene: Scene | Mesh | Path"], drawing, "Frames", arrays)
+    poses = "poses: Mapping[Node, Numbers] | None = ..."
+    lines += function("render_many", ["scene: Scene | Mesh | Path"], drawing, "Frames", [poses, *arrays])
+    seeing = ("animation", "time", "cull", "point-size", "up-axis", "threads", "simd")
+    sight = [flag for flag in every if flag in camera or flag["name"] in seeing]
+    lines += function("visibility", ["scene: Scene | Mesh | Path"], sight, "dict[int, Visibility]")
     lines += function("project", ["points: Numbers", "scene: Scene | None = ..."], camera, "Floats")
     lines += function("render_batch", batch, every, "list[dict[str, Any]]", resume)
     lines += function("compare", pair, settings_of(commands, "compare"), "Comparison")

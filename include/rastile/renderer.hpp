@@ -65,6 +65,8 @@ struct RenderOptions {
     bool trace = false;
     /// A rotation that turns the environment further, after `environment_rotation`.
     glm::dmat3 environment_axes{1};
+    /// For scenes that move: `shadows`, but an environment and the ground have only the hard one of its main light.
+    bool quick_shadows = false;
 };
 
 /// Times are for information, and differ from run to run.

@@ -41,7 +41,7 @@ struct SunShadow {
                          const SkyRadiance& sky, int i) {
         constexpr float narrowest_alpha2 = 1e-3F, sharpest_exact = 0.16F, exactness_per_roughness = 10, most_gain = 4;
         const PlacedLight& sun = *context.sun;
-        const float strength = sun.color.r + sun.color.g + sun.color.b, width = context.probes->sky->sun->spread;
+        const float strength = sun.color.r + sun.color.g + sun.color.b, width = context.sun_spread;
         const Float roughness = load(surface.roughness, i), alpha = roughness * roughness;
         const Float alpha2 = within(alpha * alpha + width * width * 0.5F, narrowest_alpha2, 1.0F);
         const Float toward = saturate(dot(normalize(load(surface.reflection, i)), sun.direction));
@@ -92,12 +92,26 @@ HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch
     }
 }
 
+/// Without probes, only the main light is hidden.
+HWY_NOINLINE inline void shadow_sun(const ShadingContext& context, FragmentBatch& batch, const Surface& surface,
+                                    SkyRadiance& sky) {
+    constexpr float bounced_back = 0.15F;
+    detail::illuminate(context, *context.sun, batch);
+    for (int i = 0; i < batch.count; i += lanes) {
+        const SunShadow sun(context, batch, surface, sky, i);
+        const Float lost = (1.0F - sun.visible) * (1 - bounced_back);
+        store(load(sky.irradiance, i) * (1.0F - lost * sun.of_diffuse), sky.irradiance, i);
+        store(load(sky.reflected, i) * (1.0F - lost * sun.of_specular), sky.reflected, i);
+    }
+}
+
 HWY_NOINLINE inline void gather_sky(const ShadingContext& context, FragmentBatch& batch, const Surface& surface,
                                     SkyRadiance& sky) {
     sample_irradiance(context, batch.normal, batch.count, sky.irradiance);
     sample_reflections(context, surface.reflection, surface.roughness, batch.count, sky.reflected);
     sky.specular_share.fill(1);
     if (context.probes != nullptr) shadow_sky(context, batch, surface, sky);
+    if (context.probes == nullptr && context.sun != nullptr) shadow_sun(context, batch, surface, sky);
     if (!batch.material->source->occlusion_map.texture && context.occlusion == nullptr) return;
 
     const Input shadowed = sky.specular_share;

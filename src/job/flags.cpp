@@ -76,6 +76,7 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"light", "Look", "X,Y,Z", "One white light from this direction (studio lights)"}},
     {{"ambient", "Look", "A", "Ambient light (0.3 for pbr, else 0.15)"}},
     {{"shadows", "Look", "", "Cast shadows"}},
+    {{"quick-shadows", "Look", "", "Hard shadows from an environment's main light, for scenes that move"}},
     {{"trace", "Look", "", "Follow rays, for reflections, glass and bounced light; implies --shadows"}},
     {{"ao", "Look", "", "Ambient occlusion"}},
     {{"ground", "Look", "", "A floor that shows only the shadow"}},

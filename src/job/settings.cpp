@@ -59,6 +59,7 @@ RenderOptions read_render_options(const SettingValues& values) {
     read_float("exposure", -30, 30, options.exposure);
 
     options.shadows = values.is_on("shadows");
+    options.quick_shadows = values.is_on("quick-shadows");
     options.trace = values.is_on("trace");
     options.ao = values.is_on("ao");
     options.ground = values.is_on("ground");

@@ -55,18 +55,51 @@ void ClusteredMesh::append(ClusteredMesh&& other) {
     for (std::size_t kind = 0; kind < 3; ++kind) primitive_counts[kind] += other.primitive_counts[kind];
 }
 
-std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh, FunctionRef<void(const Cluster&, MeshVertex*)> move) {
+namespace {
+
+/// It has no storage or boxes of its own yet.
+std::shared_ptr<ClusteredMesh> share_clusters(const Mesh& mesh) {
+    const ClusteredMesh& from = mesh.internals();
+    auto copy = std::make_shared<ClusteredMesh>();
+    copy->original = std::make_shared<Mesh>(mesh);
+    copy->origin = from.origin;
+    copy->clusters = from.clusters;
+    copy->object_runs = from.object_runs;
+    copy->linear_materials = from.linear_materials;
+    copy->vertex_count = from.vertex_count;
+    copy->primitive_counts = from.primitive_counts;
+    copy->has = from.has;
+    return copy;
+}
+
+}  // namespace
+
+std::shared_ptr<ClusteredMesh> only_object(const Mesh& mesh, std::int32_t id) {
+    const std::shared_ptr<ClusteredMesh> part = share_clusters(mesh);
+    ClusteredMesh::Storage& storage = part->storage.emplace_back();
+    storage.corners.reserve(part->primitive_count() + spare_words);
+    storage.ids.reserve(part->primitive_count() + spare_words);
+    for (Cluster& cluster : part->clusters) {
+        const std::size_t first = storage.ids.size();
+        for (int i = 0; i < cluster.primitive_count; ++i) {
+            if (part->object_of(cluster.ids[i]) != id) continue;
+            storage.corners.push_back(cluster.corners[i]);
+            storage.ids.push_back(cluster.ids[i]);
+        }
+        cluster.corners = storage.corners.data() + first;
+        cluster.ids = storage.ids.data() + first;
+        cluster.primitive_count = storage.ids.size() - first;
+    }
+    std::erase_if(part->clusters, [](const Cluster& cluster) { return cluster.primitive_count == 0; });
+    part->fit_boxes();
+    return part;
+}
+
+std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh,
+                                             FunctionRef<void(std::size_t, const Cluster&, MeshVertex*)> move) {
     constexpr std::size_t clusters_per_task = 32;
     const ClusteredMesh& from = mesh.internals();
-    auto moved = std::make_shared<ClusteredMesh>();
-    moved->original = std::make_shared<Mesh>(mesh);
-    moved->origin = from.origin;
-    moved->clusters = from.clusters;
-    moved->object_runs = from.object_runs;
-    moved->linear_materials = from.linear_materials;
-    moved->vertex_count = from.vertex_count;
-    moved->primitive_counts = from.primitive_counts;
-    moved->has = from.has;
+    const std::shared_ptr<ClusteredMesh> moved = share_clusters(mesh);
     moved->storage.resize(from.clusters.size() / clusters_per_task + 1);
     parallel_ranges(from.clusters.size(), clusters_per_task, [&](std::size_t begin, std::size_t end) {
         const std::span<Cluster> clusters(&moved->clusters[begin], end - begin);
@@ -79,7 +112,7 @@ std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh, FunctionRef<void(
         for (Cluster& cluster : clusters) {
             MeshVertex* vertices = next + extras_of(cluster);
             next = std::copy(cluster.vertices - extras_of(cluster), cluster.vertices + cluster.vertex_count, next);
-            move(cluster, vertices);
+            move(&cluster - moved->clusters.data(), cluster, vertices);
             cluster.vertices = vertices;
             cluster.box = {};
             for (const MeshVertex& vertex : std::span(vertices, next)) {

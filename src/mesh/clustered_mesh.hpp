@@ -5,6 +5,7 @@
 #include <span>
 
 #include "base/buffer.hpp"
+#include "base/lazy.hpp"
 #include "base/parallel.hpp"
 #include "base/portable_math.hpp"
 #include "mesh/box_tree.hpp"
@@ -16,6 +17,8 @@ namespace rastile::detail {
 
 inline constexpr int cluster_primitives = 128;
 inline constexpr int cluster_vertices = 256;
+/// After the last corner word and ID of a `ClusteredMesh::Storage`, for kernels that read whole vectors.
+inline constexpr std::size_t spare_words = 16;
 
 /// Two halves of 16 bytes, each of which a kernel fetches with one load.
 struct MeshVertex {
@@ -99,6 +102,15 @@ struct MeshFeatures {
     bool extras() const { return tangents || more_uvs; }
 };
 
+/// Which vertices of a mesh's clusters share a normal, and which triangles give it.
+struct Smoothing {
+    std::size_t normal_count = 0;
+    std::vector<std::uint32_t> normals;                        ///< For each vertex of each cluster, in order.
+    std::vector<std::size_t> first_vertices;                   ///< Each cluster's place in `normals`.
+    std::vector<glm::uvec3> corner_positions, corner_normals;  ///< By triangle.
+    std::vector<std::uint32_t> used_positions;
+};
+
 struct ClusteredMesh {
     /// What the clusters point into.
     struct Storage {
@@ -127,6 +139,7 @@ struct ClusteredMesh {
 
     /// For a moved copy: the mesh that owns its corners and IDs, and perhaps its material descriptions.
     std::shared_ptr<const Mesh> original;
+    LazyMember<Smoothing> smoothing;  ///< For `Mesh::with_positions`.
 
     std::size_t primitive_count() const { return primitive_counts[0] + primitive_counts[1] + primitive_counts[2]; }
     bool has_only_triangles() const { return primitive_count() == primitive_counts[0]; }
@@ -148,11 +161,22 @@ struct ClusterOptions {
     std::optional<glm::dvec3> origin{};
 };
 
+/// A model near the origin keeps its exact floats. One far from it, as surveys are, is re-centred.
+inline glm::dvec3 origin_for(const WorldBox& box) {
+    return !box.empty() && glm::length(box.centre()) > 8 * glm::length(box.high - box.low) ? box.centre()
+                                                                                           : glm::dvec3(0);
+}
+
 /// Prepares all but the materials. Throws if `data` is inconsistent.
 std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t material_count,
                                             const ClusterOptions& options = {});
 
+/// A copy of `mesh` with only the primitives that have this object ID.
+std::shared_ptr<ClusteredMesh> only_object(const Mesh& mesh, std::int32_t id);
+
 /// A copy of `mesh` after `move` has changed each cluster's vertices, which are relative to the mesh's origin.
-std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh, FunctionRef<void(const Cluster&, MeshVertex*)> move);
+/// It also gets the cluster's number.
+std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh,
+                                             FunctionRef<void(std::size_t, const Cluster&, MeshVertex*)> move);
 
 }  // namespace rastile::detail

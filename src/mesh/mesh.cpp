@@ -155,7 +155,6 @@ private:
         return slots_[slot] = cluster.vertex_count++;
     }
 
-    static constexpr std::size_t spare_words = 16;  // for kernels that read whole vectors
     static constexpr int slot_bits = 10;
     static constexpr std::uint16_t empty_slot = 0xFFFF;
     const MeshSource& source_;

@@ -124,9 +124,7 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
         const std::lock_guard lock(mutex);
         used.add(local);
     });
-    // A model near the origin keeps its exact floats. One far from it, as surveys are, is re-centred.
-    if (!used.empty() && glm::length(used.centre()) > 8 * glm::length(used.high - used.low)) origin = used.centre();
-    origin = options_.origin.value_or(origin);
+    origin = options_.origin.value_or(origin_for(used));
     if (!used.empty()) box = {used.low - origin, used.high - origin};
     positions.resize(given.size());
     parallel_for(given.size(), items_per_task, [&](std::size_t index) {

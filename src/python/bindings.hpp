@@ -6,6 +6,8 @@
 #include <pybind11/stl.h>
 #include <pybind11/stl/filesystem.h>
 
+#include <glm/gtc/type_ptr.hpp>
+
 #include "base/fail.hpp"
 #include "gil.hpp"
 #include "rastile/rastile.hpp"
@@ -21,6 +23,7 @@ using WithoutGil = py::call_guard<ReleasedGil>;
 
 void bind_scenes(py::module_& module);
 void bind_drawing(py::module_& module);
+void bind_visibility(py::module_& module);
 void bind_files(py::module_& module);
 void bind_batches(py::module_& module);
 
@@ -49,6 +52,9 @@ inline Image to_image(const Array<std::uint8_t>& rgba) {
     std::copy_n(rgba.data(), image.pixels.size(), image.pixels.begin());
     return image;
 }
+
+/// From 16 numbers, row by row.
+inline glm::dmat4 to_pose(const double* rows) { return glm::transpose(glm::make_mat4(rows)); }
 
 /// An array that takes over `values`.
 template <class T>

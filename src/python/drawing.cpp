@@ -1,6 +1,3 @@
-#include <chrono>
-#include <thread>
-
 #include "base/buffer.hpp"
 #include "base/parallel.hpp"
 #include "base/standard_floats.hpp"
@@ -9,73 +6,13 @@
 #include "job/views.hpp"
 #include "live_scene.hpp"
 #include "render/destination.hpp"
+#include "renderers.hpp"
 
 namespace rastile::python {
 namespace {
 
 /// Up to this many pixels, a frame to a thread wastes less than all threads on one frame.
 constexpr int small_frame_pixels = 512 * 512;
-
-/// Keeps a few renderers between calls, with their threads, memory and shadows. It is only touched under the GIL.
-class RendererLoan {
-public:
-    explicit RendererLoan(const RendererOptions& options)
-        : kind_(options.threads, options.simd), renderer_(idle().extract(kind_)) {
-        if (!renderer_) renderer_ = idle().extract(idle().emplace(kind_, Renderer(options)));
-    }
-    RendererLoan(RendererLoan&&) = default;
-    ~RendererLoan() {
-        if (renderer_ && idle().size() <= std::thread::hardware_concurrency()) idle().insert(std::move(renderer_));
-    }
-
-    Renderer& get() const { return renderer_.mapped(); }
-
-private:
-    using Idle = std::multimap<std::pair<int, Simd>, Renderer>;
-    /// Never freed: a thread may still be drawing when the interpreter ends.
-    static Idle& idle() {
-        static auto* renderers = new Idle;
-        return *renderers;
-    }
-
-    Idle::key_type kind_;
-    Idle::node_type renderer_;
-};
-
-/// Runs Python's signal handlers now and then, so that Ctrl-C cancels a frame.
-class Interruption {
-public:
-    explicit Interruption(bool is_main_thread)
-        : watcher_(is_main_thread ? std::this_thread::get_id() : std::thread::id()) {}
-
-    bool may_go_on() {
-        if (std::this_thread::get_id() == watcher_ && !has_come_ && Clock::now() > next_look_) {
-            const py::gil_scoped_acquire held;
-            has_come_ = PyErr_CheckSignals() != 0;
-            next_look_ = Clock::now() + interval;
-        }
-        return !has_come_;
-    }
-
-    /// Runs `work` without the GIL.
-    void run(detail::FunctionRef<void()> work) const {
-        try {
-            const ReleasedGil released;
-            work();
-        } catch (...) {
-            if (!has_come_) throw;
-        }
-        if (has_come_) throw py::error_already_set();
-    }
-
-private:
-    using Clock = std::chrono::steady_clock;
-    static constexpr std::chrono::milliseconds interval{50};
-
-    std::thread::id watcher_;
-    Clock::time_point next_look_ = Clock::now() + interval;
-    std::atomic<bool> has_come_ = false;
-};
 
 /// What a frame was drawn through.
 struct FrameCamera {
@@ -163,9 +100,16 @@ private:
     std::vector<std::pair<std::vector<Warning>, std::vector<Warning>>> messages_;
 };
 
+/// For some nodes, a 4×4 matrix for each frame.
+using NodePoses = std::map<int, Array<double>>;
+
 /// One frame for each of `varying`, which holds the settings of its camera and moment, in each view.
-py::dict render(LiveScene& live, const Settings& shared, const std::vector<Settings>& varying, const Request& request) {
+py::dict render(LiveScene& live, const Settings& shared, const std::vector<Settings>& varying, const NodePoses& poses,
+                const Request& request) {
     const std::shared_ptr<const Scene> scene = live.snapshot();
+    // Other threads may change the scene once the GIL is released.
+    std::vector<LiveScene> copies;
+    if (!poses.empty()) copies.push_back(live);
     check_settings(shared);
     const Settings common = merge_settings(scene->source.settings, shared);
     Interruption interruption(request.is_main_thread);
@@ -174,35 +118,39 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
 
     const std::vector<Warning> notes = options.background_image ? detail::notes_on(common) : std::vector<Warning>();
 
-    RendererOptions machine = make_renderer_options(common);
     const std::size_t views = std::max<std::size_t>(detail::read_views(detail::read_settings(common)).size(), 1),
                       count = views * varying.size();
-    const bool shares_frames = count > 1 && options.width * options.height <= small_frame_pixels;
-    detail::ThreadPool pool(shares_frames ? machine.threads : 1);
-    if (shares_frames) machine.threads = 1;
-    std::vector<RendererLoan> renderers;
-    renderers.reserve(pool.size());
-    while (std::ssize(renderers) < pool.size()) renderers.emplace_back(machine);
-
+    RendererTeam team(make_renderer_options(common), count > 1 && options.width * options.height <= small_frame_pixels);
     FrameStack stack(count, options);
-    std::vector<Frame> frames(pool.size());
-    const auto draw = [&](std::size_t index) {
+    std::vector<Frame> frames(team.size());
+    if (!poses.empty()) copies.resize(team.size(), copies.front());
+    for (const auto& [key, matrices] : poses) {
+        if (std::cmp_not_equal(matrices.size(), 16 * varying.size()))
+            detail::fail("poses needs a matrix for each frame");
+    }
+    const auto moved_for = [&](std::size_t frame, LiveScene& copy) {
+        for (const auto& [key, matrices] : poses)
+            copy.place(key, to_pose(matrices.data() + 16 * frame), copy.node(key).id, copy.node(key).visible);
+        return copy.snapshot();
+    };
+    const auto draw = [&](std::size_t index, int worker, Renderer& renderer) {
         const Settings settings = merge_settings(common, varying[index % varying.size()]);
+        const std::shared_ptr<const Scene> moved =
+            poses.empty() ? scene : moved_for(index % varying.size(), copies[worker]);
         std::optional<Scene> posed;
-        if (settings.contains("animation") || settings.contains("time")) pose_scene(posed.emplace(*scene), settings);
-        const Scene& drawn = posed ? *posed : *scene;
+        if (settings.contains("animation") || settings.contains("time")) pose_scene(posed.emplace(*moved), settings);
+        const Scene& drawn = posed ? *posed : *moved;
         const std::vector<CameraRig> rigs = detail::make_cameras(drawn, settings);
         if (rigs.size() != views) detail::fail("views cannot be given together with a pose for each frame");
         const CameraRig& rig = rigs[index / varying.size()];
         const FrameCamera camera = FrameCamera::of(rig.camera, options);
         RenderOptions own = options;
         if (settings.contains("turn")) detail::turn_light(drawn, detail::read_settings(settings), rig, rig.camera, own);
-        const int worker = detail::worker_index();
-        renderers[worker].get().render(drawn, camera.camera, own, frames[worker]);
+        renderer.render(drawn, camera.camera, own, frames[worker]);
         std::ranges::copy(notes, std::back_inserter(frames[worker].notes));
         stack.put(index, frames[worker], camera);
     };
-    interruption.run([&] { pool.run([&] { detail::parallel_for(count, 1, draw); }); });
+    interruption.run([&] { team.for_each(count, draw); });
     return stack.take();
 }
 

@@ -57,7 +57,7 @@ std::shared_ptr<const Scene> LiveScene::snapshot() {
         // A pose could show its instances again, so a hidden node that is not rigid is left out.
         if (!node.visible && !node.is_rigid()) continue;
         const Environment before = scene->environment;
-        scene->add(node.model, node.pose, node.id);
+        scene->add(node.model, to_world(node), node.id);
         if (!node.visible) scene->environment = before;
         const std::span placed = std::span(scene->instances).subspan(node.first_instance);
         for (Instance& instance : placed) instance.visible &= node.visible;
@@ -100,10 +100,35 @@ std::int32_t LiveScene::unused_id() const {
     return least;
 }
 
-void LiveScene::remove(int key) {
-    count_ids(find(key), -1);
-    nodes_.erase(key);
+void LiveScene::set_parent(int key, int parent) {
+    find(parent).children.push_back(key);
+    find(key).parent = parent;
     snapshot_.reset();
+}
+
+std::vector<int> LiveScene::family_of(int key) const {
+    std::vector<int> family{key};
+    for (std::size_t i = 0; i < family.size(); ++i)
+        std::ranges::copy(node(family[i]).children, std::back_inserter(family));
+    return family;
+}
+
+glm::dmat4 LiveScene::to_world(const Node& node) const {
+    glm::dmat4 matrix = node.pose;
+    for (std::optional<int> above = node.parent; above; above = nodes_.at(*above).parent)
+        matrix = detail::multiply(nodes_.at(*above).pose, matrix);
+    return matrix;
+}
+
+std::vector<int> LiveScene::remove(int key) {
+    const std::vector<int> family = family_of(key);
+    if (const std::optional<int> parent = node(key).parent) std::erase(find(*parent).children, key);
+    for (const int each : family) {
+        count_ids(node(each), -1);
+        nodes_.erase(each);
+    }
+    snapshot_.reset();
+    return family;
 }
 
 const LiveScene::Node& LiveScene::node(int key) const {
@@ -133,16 +158,39 @@ void LiveScene::place(int key, const glm::dmat4& pose, std::optional<std::int32_
     node.id = id;
     node.visible = visible;
     count_ids(node, 1);
-    if (!node.is_rigid() || relights) snapshot_.reset();
+    if (relights) snapshot_.reset();
+    for (const int each : family_of(key)) refresh(nodes_.at(each));
+}
+
+void LiveScene::refresh(const Node& node) {
+    if (!node.is_rigid()) snapshot_.reset();
     if (!snapshot_) return;
     if (snapshot_.use_count() > 1) snapshot_ = std::make_shared<Scene>(*snapshot_);
+    const glm::dmat4 matrix = to_world(node);
     for (std::size_t index = node.first_instance; const Instance& own : node.model.instances) {
         Instance& placed = snapshot_->instances[index++];
-        placed.model_to_world = detail::multiply(pose, own.model_to_world);
-        placed.id = id ? id : own.id;
-        placed.visible = own.visible && visible;
+        placed.mesh = own.mesh;
+        placed.model_to_world = detail::multiply(matrix, own.model_to_world);
+        placed.id = node.id ? node.id : own.id;
+        placed.visible = own.visible && node.visible;
     }
     number_triangles(node, std::span(snapshot_->instances).subspan(node.first_instance, node.model.instances.size()));
+}
+
+const Mesh& LiveScene::mesh_of(int key) const {
+    const Scene& model = node(key).model;
+    if (model.instances.size() != 1)
+        detail::fail("only a node of one mesh has vertices, but this has {}; add each of its meshes by itself",
+                     model.instances.size());
+    if (!model.internals.empty()) detail::fail("an animation moves this node's vertices; add its mesh by itself");
+    return model.instances[0].mesh;
+}
+
+void LiveScene::set_mesh(int key, const Mesh& mesh) {
+    const detail::StandardFloats floats;
+    mesh_of(key);
+    find(key).model.instances[0].mesh = mesh;
+    refresh(node(key));
 }
 
 void LiveScene::set_material(int key, const detail::LoadedOverride& change) {

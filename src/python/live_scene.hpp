@@ -13,10 +13,12 @@ class LiveScene {
 public:
     struct Node {
         Scene model;
-        glm::dmat4 pose{1};
+        glm::dmat4 pose{1};                ///< In its parent's space.
         std::optional<std::int32_t> id{};  ///< If absent, the model's own.
         bool visible = true;
         std::size_t first_instance = 0;  ///< In the snapshot.
+        std::optional<int> parent{};     ///< It was added earlier.
+        std::vector<int> children{};
 
         /// Nothing but its instances' own members depends on it.
         bool is_rigid() const { return model.internals.empty() && model.lights.empty() && model.cameras.empty(); }
@@ -29,12 +31,18 @@ public:
     std::shared_ptr<const Scene> snapshot();
 
     int add(Scene model);
+    /// For a node that was just added.
+    void set_parent(int key, int parent);
     /// For the next node: its key, or the first object ID after that which nothing has.
     std::int32_t unused_id() const;
-    void remove(int key);
+    /// Its children go too. Returns all their keys.
+    std::vector<int> remove(int key);
     const Node& node(int key) const;
     std::vector<int> keys() const;
     void place(int key, const glm::dmat4& pose, std::optional<std::int32_t> id, bool visible);
+    /// Throws unless the node is one mesh that no animation moves.
+    const Mesh& mesh_of(int key) const;
+    void set_mesh(int key, const Mesh& mesh);
     void set_material(int key, const detail::LoadedOverride& change);
     /// Throws, and changes nothing, if there is no such animation.
     void pose(const Settings& moment);
@@ -53,6 +61,11 @@ private:
 
     std::optional<std::pair<std::size_t, double>> moment_in(const Scene& scene) const;
     Node& find(int key);
+    glm::dmat4 to_world(const Node& node) const;
+    /// The node and all below it, parents first.
+    std::vector<int> family_of(int key) const;
+    /// Brings the snapshot up to date with a node that has changed, or else drops it.
+    void refresh(const Node& node);
     void count_ids(const Node& node, int change);
 
     std::map<int, Node> nodes_;

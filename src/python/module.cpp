@@ -20,6 +20,7 @@ PYBIND11_MODULE(_core, module) {
     });
     bind_scenes(module);
     bind_drawing(module);
+    bind_visibility(module);
     bind_files(module);
     bind_batches(module);
     module.def("settings", [](bool of_comparison) {

@@ -47,6 +47,21 @@ Mesh make_mesh(const py::dict& arrays, const std::string& material_json,
     return Mesh(data);
 }
 
+Mesh with_vertices(const Mesh& mesh, const Array<double>& vertices) {
+    const ReleasedGil released;
+    return mesh.with_positions(std::span(reinterpret_cast<const glm::dvec3*>(vertices.data()), vertices.size() / 3));
+}
+
+/// Whether nothing about its clusters rests on where its vertices were.
+bool deforms_exactly(const Mesh& mesh, std::size_t primitives) {
+    std::size_t kept = 0;
+    for (const detail::Cluster& cluster : mesh.internals().clusters) {
+        if (cluster.layer != 0) return false;
+        kept += cluster.primitive_count;
+    }
+    return kept == primitives;
+}
+
 template <class Vector>
 py::array to_rows(const std::vector<Vector>& rows) {
     using Number = typename Vector::value_type;
@@ -74,6 +89,10 @@ void bind_nodes(py::class_<LiveScene>& scenes) {
              })
         .def("unused_id", &LiveScene::unused_id)
         .def("remove", &LiveScene::remove)
+        .def("set_parent", &LiveScene::set_parent)
+        .def("parent", [](const LiveScene& scene, int key) { return scene.node(key).parent; })
+        .def("mesh", &LiveScene::mesh_of, py::return_value_policy::copy)
+        .def("set_mesh", &LiveScene::set_mesh)
         .def("placement",
              [](const LiveScene& scene, int key) {
                  const LiveScene::Node& node = scene.node(key);
@@ -82,7 +101,7 @@ void bind_nodes(py::class_<LiveScene>& scenes) {
         .def("place",
              [](LiveScene& scene, int key, const Array<double>& pose, std::optional<std::int32_t> id, bool visible) {
                  if (pose.size() != 16) detail::fail("a pose is a 4x4 matrix");
-                 scene.place(key, glm::transpose(glm::make_mat4(pose.data())), id, visible);
+                 scene.place(key, to_pose(pose.data()), id, visible);
              })
         .def("set_material",
              [](LiveScene& scene, int key, const std::string& json, const std::optional<Array<std::uint8_t>>& texture) {
@@ -96,6 +115,8 @@ void bind_nodes(py::class_<LiveScene>& scenes) {
 void bind_scenes(py::module_& module) {
     py::class_<Mesh>(module, "Mesh")
         .def(py::init(&make_mesh))
+        .def("with_vertices", with_vertices)
+        .def("deforms_exactly", deforms_exactly)
         .def("vertices", [](const Mesh& mesh) { return to_rows(mesh.positions()); })
         .def("faces", [](const Mesh& mesh) { return to_rows(mesh.triangles()); });
 

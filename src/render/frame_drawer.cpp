@@ -156,11 +156,11 @@ ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& 
 FrameDrawer::Plan FrameDrawer::make_plan(const RenderOptions& options, bool is_under_sky) const {
     const Needs& needs = options.shader.internals().needs;
     if (!options.color || draws_.box.empty() || !(needs.lighting || options.ground)) return {};
-    const bool has_probes = is_under_sky && options.shadows;
+    const bool has_probes = is_under_sky && options.shadows && !options.quick_shadows;
     return {.shadow_maps = static_cast<int>(rig_.casters.size()),
             .probes = has_probes,
-            .sun_shadow = has_probes && sky_.maps->rays().sun,
-            .ground_shadow = options.ground && (is_under_sky || rig_.is_studio),
+            .sun_shadow = has_probes ? sky_.maps->rays().sun.has_value() : is_under_sky && options.quick_shadows,
+            .ground_shadow = options.ground && (is_under_sky || rig_.is_studio) && !options.quick_shadows,
             .backdrop = is_under_sky && draws_.transmits && !options.trace,
             .occlusion = options.ao};
 }
@@ -182,7 +182,10 @@ void FrameDrawer::prepare_probes(Work& work) {
 
 void FrameDrawer::draw_sun_shadow(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
-    const SkyLight sun = work.context.probes->sky.value().sun.value();
+    SkyLight sun = work.plan.probes ? sky_.maps->rays().sun.value() : main_light(sky_.maps->lights());
+    sun.direction = sky_.to_world(sun.direction);
+    sun.flux *= sky_.intensity;
+    work.context.sun_spread = sun.spread;
     sun_ = {.direction = sun.direction,
             .color = sun.flux * std::numbers::inv_pi_v<float>,
             .shadow = &sun_shadow_.draw(pass_, work.context, work.view, {.from = sun.direction}, work.progress)};

@@ -29,7 +29,7 @@ Scene posed(const Scene& scene, const std::function<glm::vec3(const Vertex&)>& h
     std::map<const ClusteredMesh*, Mesh> moved;
     for (Instance& instance : result.instances) {
         const ClusteredMesh* key = &instance.mesh.internals();
-        const auto move_cluster = [&](const Cluster& cluster, MeshVertex* vertices) {
+        const auto move_cluster = [&](std::size_t /*index*/, const Cluster& cluster, MeshVertex* vertices) {
             move({vertices, cluster.vertex_count}, key->origin);
         };
         if (!moved.contains(key)) moved.emplace(key, Mesh(move_vertices(instance.mesh, move_cluster)));
@@ -38,9 +38,11 @@ Scene posed(const Scene& scene, const std::function<glm::vec3(const Vertex&)>& h
     return result;
 }
 
-RenderOptions as_traced(RenderOptions options, const Scene& scene) {
+/// With what `trace` and `quick_shadows` imply.
+RenderOptions with_shadows(RenderOptions options, const Scene& scene) {
     options.shadows = true;
-    if (!options.environment.value_or(scene.environment)) options.environment = Environment::studio();
+    options.quick_shadows &= !options.trace;
+    if (options.trace && !options.environment.value_or(scene.environment)) options.environment = Environment::studio();
     return options;
 }
 
@@ -87,8 +89,9 @@ public:
     void render(const Scene& scene, const Camera& camera, const RenderOptions& given, const Destination& destination,
                 Frame& frame) {
         check_options(given);
-        const std::optional<RenderOptions> traced = given.trace ? std::optional(as_traced(given, scene)) : std::nullopt;
-        const RenderOptions& options = traced ? *traced : given;
+        const std::optional<RenderOptions> shadowed =
+            given.trace || given.quick_shadows ? std::optional(with_shadows(given, scene)) : std::nullopt;
+        const RenderOptions& options = shadowed ? *shadowed : given;
         const auto draw = [&](const Scene& drawn) {
             is_pinhole(camera.distortion) ? drawer_.draw(drawn, camera, options, destination, frame)
                                           : distorted_.draw(drawer_, drawn, camera, options, destination, frame);

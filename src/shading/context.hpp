@@ -57,6 +57,7 @@ struct ShadingContext {
     glm::vec3 eye_among_rays{0};  ///< Where the eye is in that scene's space.
     std::span<const PlacedLight> lights_among_rays{};
     const ProbeField* probes = nullptr;  ///< The environment's shadows, and bounced light.
+    float sun_spread = 0;                ///< See `SkyLight::spread`.
     const PlacedLight* sun = nullptr;    ///< The part of the environment that has a shadow map of its own.
     glm::vec3 room_up{0, 1, 0};          ///< Of the room that `pbr` supposes where there is no environment.
     bool traces = false;

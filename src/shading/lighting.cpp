@@ -181,8 +181,8 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
         store(Float(sky->light), &offered[i]);
         store(sky_blocked(*sky, load(batch.position, i)) * sky->light, &blocked[i]);
     }
-    for (const PlacedLight& light : context.lights) {
-        if (light.shadow == nullptr || sky != nullptr) continue;
+    const auto add_hard_shadow = [&](const PlacedLight& light) HWY_ATTR {
+        if (light.shadow == nullptr || sky != nullptr) return;
         Varying visibility;
         aim_light(light, batch);
         cast_shadow(context.rays, light, batch, visibility);
@@ -192,7 +192,9 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
             store(load(&offered[i]) + strength, &offered[i]);
             store(load(&blocked[i]) + strength * (1.0F - load(visibility, i)), &blocked[i]);
         }
-    }
+    };
+    std::ranges::for_each(context.lights, add_hard_shadow);
+    if (context.sun != nullptr) add_hard_shadow(*context.sun);
     for (int i = 0; i < tile_size; i += lanes) {
         const Float shadow = saturate(load(&blocked[i]) / at_least(load(&offered[i]), sky != nullptr ? 1e-20F : 0.1F));
         Float dark = 1.0F - (1.0F - shadow * (sky != nullptr ? GroundShadow::strength : shadow_strength)) *

@@ -66,9 +66,17 @@ def test_depth_as_a_16_bit_png(run, assets):
         assert np.array_equal(cv2.imread("d.png", cv2.IMREAD_UNCHANGED), np.where(steps <= 65535, steps, 0))
 
 
-def test_the_data_set_example_agrees_with_opencv(assets):
-    done = subprocess.run(
-        [sys.executable, assets.parent / "examples/pose_dataset.py", "out", "4"], capture_output=True, text=True
-    )
-    assert done.returncode == 0 and "frames a second" in done.stdout, done.stderr
-    assert cv2.imread("out/depth/000003.png", cv2.IMREAD_UNCHANGED).dtype == np.uint16
+@pytest.mark.parametrize("k1", [-0.25, 0.2])
+def test_data_under_distortion_comes_from_within_the_stated_distance(k1):
+    matrix, distortion = np.array([[150, 0, 79.5], [0, 150, 59.5], [0, 0, 1]]), np.array([k1, 0, 0, 0])
+    # On the plane z = 1 + x / 2, depth tells the ray's x / z.
+    rays = []
+    for axis in range(2):
+        corners = np.array([(-1.9, -1.9), (9, -1.9), (9, 9), (-1.9, 9)])
+        plane = rastile.Mesh(np.c_[corners, 1 + corners[:, axis] / 2], [(0, 1, 2), (0, 2, 3)])
+        view = dict(size=(160, 120), intrinsics=matrix, extrinsics=np.eye(4), distortion=distortion)
+        rays.append(2 - 2 / rastile.render(plane, depth=True, **view).depth.astype(float))
+    x, y = rays
+    shown = np.dstack(rays) * (1 + k1 * (x**2 + y**2))[..., None] * 150 + (79.5, 59.5)
+    errors = np.linalg.norm(shown - np.dstack(np.meshgrid(range(160), range(120))), axis=2)
+    assert 0.2 < errors.max() <= 0.36 * max(1 + 3 * k1 * (x**2 + y**2).max(), 1)

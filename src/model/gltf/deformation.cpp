@@ -57,7 +57,7 @@ Mesh Geometry::deformed(const Mesh& rest, std::span<const float> weights, std::s
                      [&](std::size_t vertex) { skin_vertex(*this, matrices, vertex, posed); });
     for (const auto& [begin, end] : flat_runs) flatten_normals(posed, begin, end);
 
-    return Mesh(move_vertices(rest, [&](const Cluster& cluster, MeshVertex* vertices) {
+    return Mesh(move_vertices(rest, [&](std::size_t /*index*/, const Cluster& cluster, MeshVertex* vertices) {
         for (int i = 0; i < cluster.vertex_count; ++i) {
             const std::uint32_t source = cluster.sources[i];
             vertices[i].position = posed.positions[source];

@@ -11,14 +11,16 @@ from ._frame import Frame, Frames
 from ._golden import Comparison
 from ._mesh import Mesh
 from ._scene import Node, Scene, from_arrays
+from ._visibility import Visibility
 
 if TYPE_CHECKING:
-    from ._signatures import assert_golden, compare, load, project, render, render_batch, render_many
+    from ._signatures import assert_golden, compare, load, project, render, render_batch, render_many, visibility
 else:
     from ._batch import render_batch
     from ._drawing import project, render, render_many
     from ._golden import assert_golden, compare
     from ._scene import load
+    from ._visibility import visibility
 
 __all__ = [
     "Comparison",
@@ -28,6 +30,7 @@ __all__ = [
     "Mesh",
     "Node",
     "Scene",
+    "Visibility",
     "assert_golden",
     "compare",
     "from_arrays",
@@ -36,5 +39,6 @@ __all__ = [
     "render",
     "render_batch",
     "render_many",
+    "visibility",
 ]
 __version__ = _core.version

@@ -80,6 +80,21 @@ def to_pose(value: object, name: str) -> Floats:
     return matrix
 
 
+def to_poses(value: object, name: str) -> Floats:
+    """(N, 4, 4), or (4, 4) for one that does not change."""
+    matrices = to_floats(value, name)
+    if matrices.ndim not in (2, 3) or matrices.shape[-2:] not in ((4, 4), (3, 4)):
+        raise Error(f"{name} must have the shape (N, 4, 4) or (N, 3, 4), not {matrices.shape}")
+    stack = np.tile(np.eye(4), (matrices.size // (4 * matrices.shape[-2]), 1, 1))
+    stack[:, : matrices.shape[-2]] = matrices
+    is_finite = np.isfinite(stack).all((1, 2))
+    if not is_finite.all():
+        raise Error(f"{name} has a NaN or an infinity in frame {is_finite.argmin()}")
+    for matrix in stack[np.abs(stack[:, 3] - (0, 0, 0, 1)).max(1) > 1e-6]:
+        to_pose(matrix, "pose")
+    return stack if matrices.ndim == 3 else stack[0]
+
+
 def from_rodrigues(vector: Floats) -> Floats:
     """The rotation about `vector`, by its length in radians."""
     angle = math.hypot(*vector)

@@ -2,23 +2,24 @@
 
 import os
 import threading
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._arrays import Floats, Numbers, Path, is_rotation_and_translation, to_floats, to_rgba
+from ._arrays import Floats, Numbers, Path, is_rotation_and_translation, to_floats, to_poses, to_rgba
 from ._core import Error
 from ._frame import Frame, Frames
 from ._mesh import Mesh
-from ._scene import Scene
+from ._scene import Node, Scene
 from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings, to_text
 
 _DATA = ("depth", "normals", "object_ids", "triangle_ids")
 _ARRAYS = {"color": True, **dict.fromkeys(_DATA, False), "float_color": False}
 # The flag `scene` is for `load`, since the first argument has its name.
 _KEYWORDS = [name for name, (group, _, _) in RENDERING.items() if group not in ("Data", "Frames") and name != "scene"]
-_CAMERA = [name for name, (group, _, _) in RENDERING.items() if group in ("Pose", "Lens", "Viewport") or name == "size"]
+CAMERA = [name for name, (group, _, _) in RENDERING.items() if group in ("Pose", "Lens", "Viewport") or name == "size"]
 # What may differ between the frames of `render_many`, with the shapes that one value can have.
 _VARYING: dict[str, list[tuple[int, ...]]] = {
     "extrinsics": [(3, 4), (4, 4), (4, 3), (12,), (16,)],
@@ -39,30 +40,45 @@ def render(scene: Scene | Mesh | Path, **settings: Any) -> Frame:
     """
     if settings.get("each_variant") or "," in to_text("views", settings.get("views") or ""):
         raise Error("render makes one frame; give several views, or each_variant, to render_many")
-    return _draw(scene, settings, [{}])[0]
+    return _draw(scene, settings, [{}], {})[0]
 
 
-def render_many(scene: Scene | Mesh | Path, **settings: Any) -> Frames:
+def render_many(scene: Scene | Mesh | Path, *, poses: Mapping[Node, Numbers] | None = None, **settings: Any) -> Frames:
     """Renders N frames into stacked arrays, each with the bytes that `render` gives.
 
     It takes the keywords of `render`. Any of `extrinsics`, `camera_to_world`, `intrinsics`, `eye`, `target`, `up`,
-    `azimuth`, `elevation`, `fov` and `time` may hold one value for each frame. `views`, and for a file
-    `each_variant`, give frames too: by variant, then by view, and then by those values.
+    `azimuth`, `elevation`, `fov` and `time` may hold one value for each frame. So may `poses`, which gives nodes
+    (N, 4, 4) matrices, and leaves the scene as it is. `views`, and for a file `each_variant`, give frames too: by
+    variant, then by view, and then by those values.
     """
     lists = {name: settings.pop(name) for name in _VARYING if _is_list(name, settings.get(name))}
-    counts = {len(values) for values in lists.values()}
-    if not lists and not settings.get("views") and not settings.get("each_variant"):
+    matrices = _to_matrices(scene, {} if poses is None else poses)
+    lengths = [(name, len(values)) for name, values in lists.items()]
+    lengths += dict.fromkeys(("poses", len(each)) for each in matrices.values() if each.ndim == 3)
+    counts = {length for _, length in lengths}
+    if not counts and not settings.get("views") and not settings.get("each_variant"):
         raise Error("render_many needs a value for each frame, such as extrinsics of the shape (N, 3, 4)")
     if len(counts) > 1 or 0 in counts:
         raise Error(
-            " and ".join(f"{name} has {len(values)} values" for name, values in lists.items())
-            + "; they need one for each frame"
+            " and ".join(f"{name} has {length} values" for name, length in lengths) + "; they need one for each frame"
         )
     columns = {name.replace("_", "-"): [to_text(name, value) for value in values] for name, values in lists.items()}
-    return _draw(scene, settings, [dict(zip(columns, row)) for row in zip(*columns.values())] or [{}])
+    count = max(counts, default=1)
+    varying = [{name: texts[frame] for name, texts in columns.items()} for frame in range(count)]
+    return _draw(
+        scene, settings, varying, {key: np.broadcast_to(each, (count, 4, 4)) for key, each in matrices.items()}
+    )
 
 
-@lists_keywords(RENDERING, _CAMERA)
+def _to_matrices(scene: object, poses: Mapping[Node, Numbers]) -> dict[int, Floats]:
+    if not isinstance(poses, Mapping) or not all(isinstance(node, Node) for node in poses):
+        raise TypeError("poses is a dict from nodes to their matrices; a camera's are extrinsics or camera_to_world")
+    if any(node._scene is not scene for node in poses):
+        raise Error("a node in poses belongs to another scene")
+    return {node._key: to_poses(matrices, "poses") for node, matrices in poses.items()}
+
+
+@lists_keywords(RENDERING, CAMERA)
 def project(points: Numbers, scene: Scene | None = None, **settings: Setting) -> Floats:
     """The pixel positions (..., 2) of world points (..., 3). Whole numbers are pixel centres, as in OpenCV.
 
@@ -85,7 +101,9 @@ def _is_list(name: str, value: Any) -> bool:
     return len(shape) > 0 and shape not in _VARYING[name] and shape[1:] in _VARYING[name]
 
 
-def _draw(model: Scene | Mesh | Path, settings: dict[str, Any], varying: list[dict[str, str]]) -> Frames:
+def _draw(
+    model: Scene | Mesh | Path, settings: dict[str, Any], varying: list[dict[str, str]], poses: dict[int, Floats]
+) -> Frames:
     switches = {name: settings.pop(name, default) for name, default in _ARRAYS.items()}
     if any(isinstance(switch, (str, os.PathLike, tuple, list)) for switch in switches.values()):
         raise TypeError(f"{', '.join(_ARRAYS)} are True or False; the frame has the arrays")
@@ -99,11 +117,11 @@ def _draw(model: Scene | Mesh | Path, settings: dict[str, Any], varying: list[di
     if "turntable" in flags or "fps" in flags:
         raise Error("render makes one frame; for a turntable or an animation, give render_many each azimuth or time")
 
-    variants = _to_cores(model, settings, flags)
+    variants = to_cores(model, settings, flags)
     core = variants[0]
     is_main_thread = threading.current_thread() is threading.main_thread()
     request = _core.Request([*map(bool, switches.values()), is_main_thread], picture)
-    drawn = _joined([_core.render(variant, flags, varying, request) for variant in variants])
+    drawn = _joined([_core.render(variant, flags, varying, poses, request) for variant in variants])
     is_fresh, known = not isinstance(model, Scene), core.warnings()
     drawn["warnings"] = [known + own for own in drawn["warnings"]]
     frames = Frames(drawn, isinstance(model, (str, os.PathLike)) and _core.is_stood_up(core, flags))
@@ -122,7 +140,7 @@ def _joined(parts: list[dict[str, Any]]) -> dict[str, Any]:
     return {key: sum(rows, []) if isinstance(rows[0], list) else np.concatenate(rows) for key, rows in columns.items()}
 
 
-def _to_cores(model: Scene | Mesh | Path, settings: dict[str, Any], flags: dict[str, str]) -> list[_core.Scene]:
+def to_cores(model: Scene | Mesh | Path, settings: dict[str, Any], flags: dict[str, str]) -> list[_core.Scene]:
     """One for each variant that is asked for."""
     if isinstance(model, (str, os.PathLike)):
         os.stat(model)

@@ -1,6 +1,7 @@
 """Geometry from arrays."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ class Mesh:
     `texture` is a uint8 array, a Pillow image or a file. Other keywords are the keys of a scene file's material, such
     as `roughness=0.5`.
     """
+
+    _rest: "Mesh | None" = None  # what a deformed mesh was made from
 
     def __init__(
         self,
@@ -49,12 +52,13 @@ class Mesh:
 
     def _build(self, arrays: _Arrays, material: Material, cuts_out: bool) -> None:
         self._core = _core.Mesh(arrays, material.json(), material.texture, cuts_out)
+        self._parts: tuple[_Arrays, Material, bool] | None = arrays, material, cuts_out
         self._recipe: tuple[Callable[..., Mesh], tuple[Any, ...]] = _rebuild, (self._given, arrays, material, cuts_out)
 
     @staticmethod
     def _of(core: _core.Mesh, recipe: tuple[Callable[..., "Mesh"], tuple[Any, ...]]) -> "Mesh":
         mesh = object.__new__(Mesh)
-        mesh._core, mesh._recipe, mesh._given = core, recipe, None
+        mesh._core, mesh._recipe, mesh._given, mesh._parts = core, recipe, None, None
         return mesh
 
     @property
@@ -66,6 +70,40 @@ class Mesh:
     def faces(self) -> NDArray[np.int64]:
         """(M, 3), in the order of the triangle IDs."""
         return (self._core.faces() if self._given is None else self._given["faces"]).astype(np.int64)
+
+    def _deformed(self, vertices: Numbers) -> "Mesh":
+        rest = self._rest or self
+        moved = to_rows(vertices, "vertices", 3).copy()
+        if len(moved) != len(rest._known_vertices):
+            raise Error(f"the mesh has {len(rest._known_vertices)} vertices, but {len(moved)} were given")
+        if not np.isfinite(moved).all():
+            # A loaded mesh gives NaN for those that nothing draws, and they may come back.
+            is_bad = ~np.isfinite(moved).all(1) & (rest._known_vertices | (rest._parts is not None))
+            if is_bad.any():
+                raise Error(f"vertex {is_bad.argmax()} is not finite")
+        given = rest._given and {**rest._given, "vertices": moved}
+        if not given or not rest._parts:
+            mesh = Mesh._of(rest._core.with_vertices(moved), (_deform, (rest, moved)))
+        else:
+            arrays, material, cuts_out = rest._parts
+            has_copies = len(arrays["vertices"]) > len(moved)
+            every = np.concatenate([moved, moved[given["faces"].ravel()]]) if has_copies else moved
+            if not rest._deforms_exactly:
+                return _rebuild(given, {**arrays, "vertices": every, "normals": np.empty((0, 3))}, material, cuts_out)
+            mesh = Mesh._of(rest._core.with_vertices(every), (_deform, (rest, moved)))
+        mesh._given, mesh._rest = given, rest
+        return mesh
+
+    @cached_property
+    def _known_vertices(self) -> NDArray[np.bool_]:
+        return np.asarray(np.isfinite(self.vertices).all(1))
+
+    @cached_property
+    def _deforms_exactly(self) -> bool:
+        arrays = self._parts[0] if self._parts else {}
+        return self._core.deforms_exactly(
+            arrays["faces"].size // 3 + sum(len(arrays.get(name, ())) for name in ("lines", "points"))
+        )
 
     def __reduce__(self) -> tuple[Callable[..., "Mesh"], tuple[Any, ...]]:
         return self._recipe
@@ -82,6 +120,10 @@ def _rebuild(given: _Arrays, arrays: _Arrays, material: Material, cuts_out: bool
     mesh._given = given
     mesh._build(arrays, material, cuts_out)
     return mesh
+
+
+def _deform(rest: Mesh, vertices: Floats) -> Mesh:
+    return rest._deformed(vertices)
 
 
 def plain_mesh(vertices: Numbers, faces: Numbers, normals: Any, uvs: Any, colors: Any, texture: Any) -> Mesh:

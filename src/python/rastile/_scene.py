@@ -34,6 +34,7 @@ class Scene:
         # All that a pickle needs besides the nodes' places. A light is its JSON.
         self._added: dict[int, Mesh | Scene | str] = {}
         self._materials: dict[int, Material] = {}
+        self._deformed: dict[int, Mesh] = {}
 
     @staticmethod
     def _of(core: _core.Scene, origin: Origin | None) -> "Scene":
@@ -48,13 +49,15 @@ class Scene:
         *,
         id: int | None = None,
         visible: bool = True,
+        parent: "Node | None" = None,
         **material: Numbers | Path,
     ) -> "Node":
         """Adds a `Mesh`, a scene as it is now, a file, or anything with trimesh's attributes.
 
-        `pose` is a 4×4 matrix with its translation in the last column. `id` is what `object_ids` shows; by default,
-        nodes are numbered from 0 as they are added, passing over IDs that are in use. Triangle IDs run through all of
-        the model's `faces`. Other keywords are those of `Node.set_material`.
+        `pose` is a 4×4 matrix with its translation in the last column. With a `parent`, it is in that node's space.
+        `id` is what `object_ids` shows; by default, nodes are numbered from 0 as they are added, passing over IDs that
+        are in use. Triangle IDs run through all of the model's `faces`. Other keywords are those of
+        `Node.set_material`.
         """
         if isinstance(model, (str, os.PathLike)):
             model = load(model)
@@ -70,7 +73,7 @@ class Scene:
             model = to_mesh(model)
         matrix = np.eye(4) if pose is None else to_pose(pose, "pose")
         unused_id = self._core.unused_id()
-        node = self._attach(model.__copy__())
+        node = self._attach(model.__copy__(), parent)
         try:
             self._core.place(node._key, matrix, unused_id if id is None else _to_id(id), bool(visible))
             if material:
@@ -80,28 +83,50 @@ class Scene:
             raise
         return node
 
-    def add_light(self, type: str, **keys: Numbers) -> "Node":
+    def add_light(self, type: str, *, parent: "Node | None" = None, **keys: Numbers) -> "Node":
         """Adds a "directional", "point" or "spot" light, with the keys of a scene file's lights.
 
         They are `from_` (the direction toward a directional light), `position`, `target`, `angle`, `softness`,
-        `range`, `color` and `intensity`. The node's pose moves the light.
+        `range`, `color` and `intensity`. The node's pose, and its `parent`, move the light.
         """
-        return self._attach(to_json({"type": type, **keys}))
+        return self._attach(to_json({"type": type, **keys}), parent)
 
-    def _attach(self, part: "Mesh | Scene | str") -> "Node":
+    def _attach(self, part: "Mesh | Scene | str", parent: "Node | None" = None) -> "Node":
+        if parent is not None:
+            self._check_has(parent)
         if isinstance(part, str):
             key = self._core.add_light(part)
         else:
             key = self._core.add_mesh(part._core) if isinstance(part, Mesh) else self._core.add_scene(part._core)
         self._added[key] = part
+        if parent is not None:
+            self._core.set_parent(key, parent._key)
         return Node(self, key)
 
-    def remove(self, node: "Node") -> None:
+    def _check_has(self, node: "Node") -> None:
+        if not isinstance(node, Node):
+            raise TypeError(f"a node that add returned is needed, not {type(node).__name__}")
         if node._scene is not self:
             raise Error("this node belongs to another scene")
-        self._core.remove(node._key)
-        self._added.pop(node._key, None)
-        self._materials.pop(node._key, None)
+        self._core.parent(node._key)  # raises if it was removed
+
+    def remove(self, node: "Node") -> None:
+        """Removes it, and all that has it as a parent."""
+        self._check_has(node)
+        for key in self._core.remove(node._key):
+            for known in (self._added, self._materials, self._deformed):
+                known.pop(key, None)
+
+    def _mesh_at(self, key: int) -> Mesh:
+        """That of a node, as Python made it if it did."""
+        core, part = self._core.mesh(key), self._deformed.get(key) or self._added.get(key)
+        if isinstance(part, Scene) and len(keys := part._core.keys()) == 1:
+            return part._mesh_at(keys[0])
+        return part if isinstance(part, Mesh) else Mesh._of(core, (_mesh_at, (self.__copy__(), key)))
+
+    def _deform(self, key: int, mesh: Mesh) -> None:
+        self._core.set_mesh(key, mesh._core)
+        self._deformed[key] = mesh
 
     def pose(self, animation: str | int = 0, time: float = 0) -> None:
         """Sets whatever the files animate to a moment, in seconds, of one of `animations`."""
@@ -153,7 +178,7 @@ class Scene:
 
     def __copy__(self) -> "Scene":
         scene = Scene._of(self._core.copy(), self._origin)
-        scene._added, scene._materials = dict(self._added), dict(self._materials)
+        scene._added, scene._materials, scene._deformed = dict(self._added), dict(self._materials), dict(self._deformed)
         return scene
 
     def __deepcopy__(self, memo: object) -> "Scene":
@@ -162,7 +187,8 @@ class Scene:
     def __reduce__(self) -> tuple[Any, ...]:
         now = self.__copy__()
         places = {key: now._core.placement(key) for key in now._core.keys()}
-        return _rebuild, (now._origin, now._added, places, now._materials, now._moment())
+        parents = {key: parent for key in places if (parent := now._core.parent(key)) is not None}
+        return _rebuild, (now._origin, now._added, places, now._materials, now._moment(), parents, now._deformed)
 
     def _moment(self) -> dict[str, str]:
         if not (moment := self._core.moment()):
@@ -190,7 +216,7 @@ class Node:
 
     @property
     def pose(self) -> Any:
-        """A 4×4 array, with the translation in its last column. It is read-only: assign a whole new one."""
+        """A 4×4 array in its parent's space, with the translation in the last column. Assign a whole new one."""
         matrix = self._scene._core.placement(self._key)[0]
         matrix.flags.writeable = False
         return matrix
@@ -198,6 +224,22 @@ class Node:
     @pose.setter
     def pose(self, matrix: Numbers) -> None:
         self._change(0, to_pose(matrix, "pose"))
+
+    @property
+    def parent(self) -> "Node | None":
+        key = self._scene._core.parent(self._key)
+        return None if key is None else Node(self._scene, key)
+
+    @property
+    def vertices(self) -> Any:
+        """(N, 3), in its mesh's own space. Assigning as many deforms this node's mesh, and its normals follow."""
+        vertices = self._scene._mesh_at(self._key).vertices
+        vertices.flags.writeable = False
+        return vertices
+
+    @vertices.setter
+    def vertices(self, vertices: Numbers) -> None:
+        self._scene._deform(self._key, self._scene._mesh_at(self._key)._deformed(vertices))
 
     @property
     def id(self) -> int | None:
@@ -245,12 +287,18 @@ def _mesh_of(scene: Scene, index: int) -> Mesh:
     return scene.meshes[index]
 
 
+def _mesh_at(scene: Scene, key: int) -> Mesh:
+    return scene._mesh_at(key)
+
+
 def _rebuild(
     origin: Origin | None,
     added: dict[int, Any],
     places: dict[int, Any],
     materials: dict[int, Material],
     moment: dict[str, str],
+    parents: dict[int, int] | None = None,
+    deformed: dict[int, Mesh] | None = None,
 ) -> Scene:
     scene = Scene._of(origin.core.copy(), origin) if origin else Scene()
     # An empty scene stands in for each node that was removed, so that the others keep their keys.
@@ -263,6 +311,10 @@ def _rebuild(
         scene._core.place(node._key, *places[node._key])
         if node._key in materials:
             node._apply(materials[node._key])
+    for key, parent in (parents or {}).items():
+        scene._core.set_parent(key, parent)
+    for key, mesh in (deformed or {}).items():
+        scene._deform(key, mesh)
     if moment and scene.animations:
         scene.pose(moment["animation"], float(moment["time"]))
     return scene

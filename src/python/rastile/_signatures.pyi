@@ -1,12 +1,13 @@
 # Written by scripts/generate.py.
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ._arrays import Floats, Numbers, Path
 from ._frame import Frame, Frames
 from ._golden import Comparison
 from ._mesh import Mesh
-from ._scene import Scene
+from ._scene import Node, Scene
+from ._visibility import Visibility
 
 def load(
     path: Path,
@@ -85,6 +86,7 @@ def render(
     light: Numbers | None = ...,
     ambient: float | None = ...,
     shadows: bool | None = ...,
+    quick_shadows: bool | None = ...,
     trace: bool | None = ...,
     ao: bool | None = ...,
     ground: bool | None = ...,
@@ -99,6 +101,7 @@ def render(
 def render_many(
     scene: Scene | Mesh | Path,
     *,
+    poses: Mapping[Node, Numbers] | None = ...,
     color: bool = ...,
     depth: bool = ...,
     normals: bool = ...,
@@ -156,6 +159,7 @@ def render_many(
     light: Numbers | None = ...,
     ambient: float | None = ...,
     shadows: bool | None = ...,
+    quick_shadows: bool | None = ...,
     trace: bool | None = ...,
     ao: bool | None = ...,
     ground: bool | None = ...,
@@ -167,6 +171,39 @@ def render_many(
     stats: bool | None = ...,
     quiet: bool | None = ...,
 ) -> Frames: ...
+def visibility(
+    scene: Scene | Mesh | Path,
+    *,
+    size: Numbers | None = ...,
+    eye: Numbers | None = ...,
+    target: Numbers | None = ...,
+    up: Numbers | None = ...,
+    azimuth: float | None = ...,
+    elevation: float | None = ...,
+    camera_to_world: Numbers | None = ...,
+    extrinsics: Numbers | None = ...,
+    camera: str | int | None = ...,
+    views: str | Sequence[str | tuple[float, float]] | None = ...,
+    fill: float | None = ...,
+    fov: float | None = ...,
+    canvas: Numbers | None = ...,
+    focal_length: float | None = ...,
+    sensor: Numbers | None = ...,
+    ortho: float | None = ...,
+    intrinsics: Numbers | None = ...,
+    distortion: Numbers | None = ...,
+    near: float | None = ...,
+    far: float | None = ...,
+    viewport: Numbers | None = ...,
+    viewport_ndc: Numbers | None = ...,
+    up_axis: str | None = ...,
+    animation: str | int | None = ...,
+    time: float | None = ...,
+    point_size: float | None = ...,
+    cull: str | None = ...,
+    threads: int | None = ...,
+    simd: str | None = ...,
+) -> dict[int, Visibility]: ...
 def project(
     points: Numbers,
     scene: Scene | None = ...,
@@ -256,6 +293,7 @@ def render_batch(
     light: Numbers | None = ...,
     ambient: float | None = ...,
     shadows: bool | None = ...,
+    quick_shadows: bool | None = ...,
     trace: bool | None = ...,
     ao: bool | None = ...,
     ground: bool | None = ...,

@@ -1,7 +1,5 @@
 #include "shading/environment/sky_lights.hpp"
 
-#include <span>
-
 #include "base/portable_math.hpp"
 
 namespace rastile::detail {
@@ -63,6 +61,26 @@ std::vector<SkyLight> divide_sky(const RadianceTree::Level& sky, std::size_t cou
     std::vector<SkyLight> lights(regions.size());
     std::ranges::transform(regions, lights.begin(), &Region::light);
     return lights;
+}
+
+SkyLight main_light(std::span<const SkyLight> lights) {
+    constexpr float group_cosine = 0.8F;
+    SkyLight best{.direction = {0, 1, 0}, .flux = glm::vec3(0), .solid_angle = 0, .spread = 0};
+    float best_score = 0;
+    for (const SkyLight& centre : lights) {
+        glm::vec3 flux(0), toward(0);
+        for (const SkyLight& light : lights) {
+            if (glm::dot(light.direction, centre.direction) < group_cosine) continue;
+            flux += light.flux;
+            toward += light.direction * (light.flux.r + light.flux.g + light.flux.b);
+        }
+        const float total = flux.r + flux.g + flux.b, score = total * (1 + centre.direction.y);
+        if (!(score > best_score)) continue;
+        best_score = score;
+        const float focus = glm::length(toward / total);
+        best = {unit_or_zero(toward), flux, 0, std::sqrt(std::max(1 - focus * focus, 0.0F))};
+    }
+    return best;
 }
 
 }  // namespace rastile::detail

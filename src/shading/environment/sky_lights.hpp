@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "shading/environment/radiance_tree.hpp"
 
 namespace rastile::detail {
@@ -16,5 +18,8 @@ struct SkyLight {
 /// Divides the sky so that each part is either dim or small. This is variance-minimising sampling (Viriyothai and
 /// Debevec 2009), but with cuts in any direction, so that no two shadows line up.
 std::vector<SkyLight> divide_sky(const RadianceTree::Level& sky, std::size_t count);
+
+/// The brightest group of them, as one light. Where none stands out, it is from above.
+SkyLight main_light(std::span<const SkyLight> lights);
 
 }  // namespace rastile::detail
