@@ -168,10 +168,45 @@ def measure_python() -> None:
     def seconds(work: Callable[[], object]) -> Callable[[], list[float]]:
         return lambda: [timeit.timeit(work, number=1)]
 
-    table("1,000 views at 128×128", "A loop, s", "`render_many`, s", "Ratio")
+    table("At 128×128", "A loop, s", "`render_many`, s", "Ratio")
     for label, keys in (("colour and depth", view), ("depth alone", dict(view, color=False))):
         loop = seconds(lambda: [rastile.render(model, extrinsics=pose, **keys) for pose in poses])
-        row(label, *in_turn(loop, seconds(lambda: rastile.render_many(model, extrinsics=poses, **keys))))
+        row(
+            f"1,000 views, {label}",
+            *in_turn(loop, seconds(lambda: rastile.render_many(model, extrinsics=poses, **keys))),
+        )
+    scene, random = rastile.Scene(), np.random.default_rng(1)
+    paths = np.tile(np.diag([0.3, 0.3, 0.3, 1]), (24, 300, 1, 1))
+    paths[..., :3, 3] = random.uniform(-1.5, 1.5, (24, 300, 3))
+    nodes = [scene.add(ROOT / "assets/orange.obj", path[0]) for path in paths]
+    camera: dict[str, object] = dict(eye=(0, 0, 5), target=(0, 0, 0))
+
+    def move_and_render(keys: dict[str, object]) -> None:
+        for frame in range(300):
+            for node, path in zip(nodes, paths):
+                node.pose = path[frame]
+            rastile.render(scene, **keys)
+
+    for label, color in (("colour and depth", True), ("depth alone", False)):
+        keys = dict(camera, size=128, depth=True, color=color)
+        many = seconds(lambda: rastile.render_many(scene, poses=dict(zip(nodes, paths)), **keys))
+        row(f"300 poses of 24 objects, {label}", *in_turn(seconds(lambda: move_and_render(keys)), many))
+
+    def milliseconds(work: Callable[[], object]) -> Callable[[], list[float]]:
+        return lambda: [timeit.timeit(work, number=50) * 20]
+
+    def frame_of(drawn: object) -> Callable[[], list[float]]:
+        return milliseconds(lambda: rastile.render(drawn, size=(640, 480), depth=True, color=False, **camera))
+
+    def all_masks() -> object:
+        return [(each.visible, each.amodal) for each in rastile.visibility(scene, size=(640, 480), **camera).values()]
+
+    table("At 640×480", "ms", "A depth frame, ms", "Ratio")
+    row("`visibility` of 24 objects, with every mask", *in_turn(milliseconds(all_masks), frame_of(scene)))
+    body = model.nodes[0]
+    vertices = body.vertices
+    deform = milliseconds(lambda: setattr(body, "vertices", vertices))
+    row(f"Setting {len(vertices):,} `vertices`", *in_turn(deform, frame_of(model)))
     example = ["env", f"PYTHONPATH={sys.path[0]}", sys.executable, str(ROOT / "examples/pose_dataset.py"), "dataset"]
     print(f"\nexamples/pose_dataset.py: {run(*example)}", end="", flush=True)
 

@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 import rastile
 
 ASSETS = Path(__file__).resolve().parent.parent / "assets"
-MODELS = {1: "knot.obj", 2: "ball.obj", 3: "vase.obj"}  # BOP numbers objects from 1
+MODELS = {1: "knot.obj", 2: "orange.obj", 3: "cube.obj"}  # BOP numbers objects from 1
 MILLIMETRES_PER_UNIT, DEPTH_SCALE = 60, 0.1  # a depth of 1 in the PNG is 0.1 mm
 WIDTH, HEIGHT = 640, 480
 K = np.array([[572.4, 0, 325.3], [0, 573.6, 242.0], [0, 0, 1]])
-# The camera stays at the origin, so each object's pose is also its pose in the camera.
-CAMERA: dict[str, Any] = dict(size=(WIDTH, HEIGHT), intrinsics=K, extrinsics=np.eye(4))
+# The camera stays at the origin, upright. Poses are given on its OpenCV axes, of which y points down.
+OPENCV_AXES = np.diag([1.0, -1, -1, 1])
+CAMERA: dict[str, Any] = dict(size=(WIDTH, HEIGHT), intrinsics=K, extrinsics=OPENCV_AXES)
 # BOP counts an object's pixels and box as if the picture went on for its own size in each direction.
 WIDER: dict[str, Any] = dict(
     CAMERA, size=(3 * WIDTH, 3 * HEIGHT), intrinsics=K + [[0, 0, WIDTH], [0, 0, HEIGHT], [0, 0, 0]]
@@ -67,10 +68,11 @@ def main(out: Path, frames: int) -> None:
     for each in (out / "models", *(folder / name for name in ("rgb", "depth", "mask", "mask_visib"))):
         each.mkdir(parents=True, exist_ok=True)
     scene, nodes = rastile.Scene(), {}
+    axes = scene.add(rastile.Scene(), OPENCV_AXES, id=0)
     for number, name in MODELS.items():
         model = rastile.load(ASSETS / name)
         write_model(out / f"models/obj_{number:06}.ply", model)
-        nodes[number] = scene.add(rastile.Scene(), id=0)  # it takes the pose, and its child the change of unit
+        nodes[number] = scene.add(rastile.Scene(), id=0, parent=axes)  # its child has the change of unit
         scene.add(model, np.diag([MILLIMETRES_PER_UNIT] * 3 + [1]), id=number, parent=nodes[number])
 
     cameras, truths, infos = {}, {}, {}

@@ -31,6 +31,21 @@ std::size_t end_of_tag(std::string_view text, std::size_t at) {
     return std::min(at + 1, text.size());
 }
 
+/// Lines stay where they were.
+void blank_comments(std::span<char> characters) {
+    const std::string_view text(characters.data(), characters.size());
+    for (std::size_t at = text.find('!', 1); at != std::string_view::npos; at = text.find('!', at + 1)) {
+        const std::string_view tag = text.substr(at - 1);
+        if (!tag.starts_with("<!--") && !tag.starts_with("<![CDATA[")) continue;
+        const std::size_t end = text.find(tag[2] == '-' ? "-->" : "]]>", at + 3);
+        if (end == std::string_view::npos) return;
+        if (tag[2] == '-')
+            std::ranges::replace_if(
+                characters.subspan(at - 1, end + 4 - at), [](char c) { return c != '\n'; }, ' ');
+        at = end;
+    }
+}
+
 std::string describe_xml_fault(const pugi::xml_parse_result& result) {
     if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
     return "this is not valid XML: " + to_lower(result.description());
@@ -97,12 +112,13 @@ void XmlElement::fail(std::string_view cause) const {
 }
 
 XmlDocument::XmlDocument(Buffer<char> text, std::string file, std::span<const std::string_view> lists)
-    : text_(std::move(text)), file_(std::move(file)) {
+    : text_(std::make_shared<XmlText>(XmlText{std::move(text), std::move(file)})) {
     if (is_wide_text(this->text())) {
         const std::string narrow = decode_text(std::string(this->text()));
-        text_.resize(narrow.size());
-        std::ranges::copy(narrow, text_.begin());
+        text_->characters.resize(narrow.size());
+        std::ranges::copy(narrow, text_->characters.begin());
     }
+    blank_comments(text_->characters);
     const std::string rest = cut_lists(lists);
     const pugi::xml_parse_result result =
         tree_.load_buffer(rest.data(), rest.size(), pugi::parse_default, pugi::encoding_utf8);
@@ -121,18 +137,19 @@ std::string XmlDocument::cut_lists(std::span<const std::string_view> lists) {
     };
     for (std::size_t at = all.find('<'); at != std::string_view::npos; at = all.find('<', at)) {
         const std::string_view tag = all.substr(at), name = tag_name(tag);
-        if (tag.starts_with("<!--") || tag.starts_with("<![CDATA[")) {
-            at = all.find(tag[2] == '-' ? "-->" : "]]>", at);
+        if (tag.starts_with("<![CDATA[")) {
+            at = all.find("]]>", at);
             continue;
         }
-        if (tag.starts_with("<!")) fail_at(at, "it declares a document type or an entity, which is not allowed");
+        if (tag.starts_with("<!") && !tag.starts_with("<!--"))
+            fail_at(at, "it declares a document type or an entity, which is not allowed");
         const std::size_t start = at;
         at = end_of_tag(all, at);
-        if (at <= searched || all[at - 2] == '/' || std::ranges::count(lists, XmlElement::local_name(name)) == 0)
+        if (at <= searched || std::ranges::count(lists, XmlElement::local_name(name)) == 0 || all[at - 2] == '/')
             continue;
         searched = find_tag(all, "</" + std::string(name), at);
         const std::string_view children = all.substr(at, searched - at);
-        // In a comment or an instruction, a tag is not where it seems to be.
+        // In character data or an instruction, a tag is not where it seems to be.
         if (searched == std::string_view::npos || children.size() < piece_bytes ||
             children.find('!') != std::string_view::npos || children.find('?') != std::string_view::npos)
             continue;
@@ -157,7 +174,7 @@ std::vector<std::string_view> XmlDocument::pieces_of(const XmlElement& list) con
 
 void XmlDocument::parse_piece(std::string_view piece, std::string_view item,
                               FunctionRef<void(const XmlElement&)> visit) const {
-    const std::size_t start = piece.data() - text_.data();
+    const std::size_t start = piece.data() - text().data();
     if (piece.size() > most_tree_bytes)
         fail_at(start, fmt::format("an item is past the limit of {} bytes", most_tree_bytes));
     pugi::xml_document tree;
@@ -176,7 +193,15 @@ std::size_t XmlDocument::with_cuts(std::size_t offset) const {
 }
 
 void XmlDocument::fail_at(std::size_t offset, std::string_view cause) const {
-    fail("{}:{}: {}", file_, 1 + std::ranges::count(text().substr(0, offset), '\n'), cause);
+    throw XmlFault(text_, std::min(offset, text().size()), std::string(cause));
+}
+
+const char* XmlFault::what() const noexcept try {
+    const auto line = [&] { return 1 + std::ranges::count(std::span(text_->characters).first(offset_), '\n'); };
+    if (message_->empty()) *message_ = fmt::format("{}:{}: {}", text_->file, line(), Error::what());
+    return message_->c_str();
+} catch (const std::exception&) {
+    return Error::what();
 }
 
 }  // namespace rastile::detail

@@ -7,12 +7,31 @@
 
 #include "base/buffer.hpp"
 #include "base/parallel.hpp"
+#include "rastile/error.hpp"
 
 namespace rastile::detail {
 
 class XmlDocument;
 
-/// Names are matched without their namespace prefixes. What is wrong throws an error with the file and line.
+struct XmlText {
+    Buffer<char> characters;
+    std::string file;
+};
+
+/// Its line is found only if its message is read, so that a reader can pass over thousands of them.
+class XmlFault : public Error {
+public:
+    XmlFault(std::shared_ptr<const XmlText> text, std::size_t offset, const std::string& cause)
+        : Error(cause), text_(std::move(text)), offset_(offset) {}
+    const char* what() const noexcept override;
+
+private:
+    std::shared_ptr<const XmlText> text_;
+    std::size_t offset_;
+    std::shared_ptr<std::string> message_ = std::make_shared<std::string>();
+};
+
+/// Names are matched without their namespace prefixes. What is wrong throws an `XmlFault`.
 class XmlElement {
 public:
     std::string_view name() const { return local_name(node_.name()); }
@@ -80,15 +99,14 @@ private:
         std::string_view text;
     };
 
-    std::string_view text() const { return {text_.data(), text_.size()}; }
+    std::string_view text() const { return {text_->characters.data(), text_->characters.size()}; }
     std::string cut_lists(std::span<const std::string_view> lists);
     std::vector<std::string_view> pieces_of(const XmlElement& list) const;
     void parse_piece(std::string_view piece, std::string_view item, FunctionRef<void(const XmlElement&)> visit) const;
     std::size_t with_cuts(std::size_t offset) const;
     [[noreturn]] void fail_at(std::size_t offset, std::string_view cause) const;
 
-    Buffer<char> text_;
-    std::string file_;
+    std::shared_ptr<XmlText> text_;
     std::map<std::size_t, Cut> cuts_;  // by where the list's name is in the tree's text
     pugi::xml_document tree_;
 };

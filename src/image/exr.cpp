@@ -1,3 +1,4 @@
+#include <map>
 #include <set>
 #include <utility>
 
@@ -71,17 +72,28 @@ std::array<std::string, 4> choose_channels(const Imf::ChannelList& channels) {
     std::vector<std::string> layers{""};
     for (const std::string& layer : named) layers.push_back(layer + ".");
     // A renderer's finished picture comes before its passes.
-    std::ranges::stable_partition(layers, [](const std::string& layer) {
+    std::stable_partition(layers.begin(), layers.end(), [](const std::string& layer) {
         const std::string name = to_lower(layer);
         return name.empty() || name.ends_with("combined.") || name.ends_with("beauty.") || name.ends_with("rgba.");
     });
-    for (const std::string& layer : layers) {
-        if (channels.findChannel(layer + "R") != nullptr && channels.findChannel(layer + "G") != nullptr)
-            return {layer + "R", layer + "G", layer + "B", layer + "A"};
+    std::map<std::string, std::string> by_lower_name;
+    for (auto channel = channels.begin(); channel != channels.end(); ++channel)
+        by_lower_name[to_lower(channel.name())] = channel.name();
+    using Names = std::array<const char*, 4>;
+    for (const Names& names : {Names{"r", "g", "b", "a"}, Names{"red", "green", "blue", "alpha"},
+                               Names{"x", "y", "z", "a"}, Names{"y", "y", "y", "a"}, Names{"r", "r", "r", "a"}}) {
+        for (const std::string& layer : layers) {
+            const auto name_of = [&](std::size_t k) { return to_lower(layer) + names[k]; };
+            if (!by_lower_name.contains(name_of(0)) || !by_lower_name.contains(name_of(1))) continue;
+            const auto own = [&](std::size_t k) {
+                return by_lower_name.try_emplace(name_of(k), name_of(k)).first->second;
+            };
+            return {own(0), own(1), own(2), own(3)};
+        }
     }
-    if (channels.begin() == channels.end()) fail("the image is damaged (it has no channels)");
-    const std::string grey = channels.findChannel("Y") != nullptr ? "Y" : channels.begin().name();
-    return {grey, grey, grey, grey == "Y" ? "A" : "no alpha"};
+    if (by_lower_name.empty()) fail("the image is damaged (it has no channels)");
+    const std::string& grey = by_lower_name.rbegin()->second;  // alpha comes first
+    return {grey, grey, grey, "no alpha"};
 }
 
 Imf::FrameBuffer frame_buffer(const std::array<std::string, 4>& names, const DataImage<float>& image,

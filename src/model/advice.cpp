@@ -18,7 +18,9 @@ bool rests_on_z(const WorldBox& box) {
 /// Scanned land or rooms spread along X and Y, and a map's northing lies far from 0.
 bool lies_like_a_site(const WorldBox& box) {
     const glm::dvec3 size = box.high - box.low, centre = glm::abs(box.centre());
-    const bool spreads = size.z < 0.6 * std::min(size.x, size.y) && size.z > 0.005 * std::max(size.x, size.y);
+    const bool rests_on_y = std::abs(box.low.y) < 0.02 * size.y && box.low.z < 0 && box.high.z > 0;
+    const bool spreads =
+        !rests_on_y && size.z < 0.6 * std::min(size.x, size.y) && size.z > 0.005 * std::max(size.x, size.y);
     return spreads || (centre.y > 100 * box.longest_side() && centre.y > 10 * centre.z);
 }
 

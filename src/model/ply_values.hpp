@@ -38,6 +38,7 @@ private:
 class FloatRange {
 public:
     void add(float value) {
+        if (!std::isfinite(value)) return;
         largest_ = std::max(largest_, value);
         are_whole_ &= value == std::floor(value);
     }

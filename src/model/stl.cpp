@@ -30,14 +30,27 @@ bool has_binary_size(ByteSource& source) {
 using Facet = std::array<glm::vec3, 3>;
 Facet facet_at(const char* record) { return read_little_endian<Facet>(record + sizeof(glm::vec3)); }
 
-/// Other bytes seldom make a triangle that has an area, and whose sides are of a length that a model could have.
-bool looks_like_facet(std::string_view record) {
-    constexpr double shortest = 1e-9, farthest = 1e9;
-    if (record.size() < facet_bytes) return false;
-    const auto [a, b, c] = facet_at(record.data());
-    const auto is_near = [](const glm::vec3& corner) { return glm::length(glm::dvec3(corner)) < farthest; };
-    return is_near(a) && is_near(b) && is_near(c) &&
-           glm::length(glm::cross(glm::dvec3(b - a), glm::dvec3(c - a))) > shortest * shortest;
+/// Whether records hold triangles, and not padding, text or another format. Those with an area must lie within `room`.
+bool look_like_facets(std::string_view records, const Box& room) {
+    const auto is_text = [](unsigned char c) { return c >= '\t' && c < 0x7F; };
+    bool has_area = false;
+    for (; records.size() >= facet_bytes; records.remove_prefix(facet_bytes)) {
+        if (std::ranges::all_of(records.substr(0, facet_bytes - 2), is_text)) return false;
+        const auto [a, b, c] = facet_at(records.data());
+        if (a == b || b == c || c == a) continue;
+        if (!room.touches({a, a}) || !room.touches({b, b}) || !room.touches({c, c})) return false;
+        has_area = true;
+    }
+    return has_area;
+}
+
+constexpr std::size_t judged_bytes = 64 * facet_bytes;
+
+/// Where further parts of a model could be.
+Box room_around(std::span<const glm::vec3> positions) {
+    Box box;
+    for (const glm::vec3& position : positions) box.add(position);
+    return {box.low - 100 * box.longest_side(), box.high + 100 * box.longest_side()};
 }
 
 /// Round coordinates have so many zero bytes that binary facets can pass for UTF-16. Control characters tell.
@@ -48,9 +61,10 @@ bool is_all_text(std::string_view start) {
 }
 
 bool starts_as_text(std::string_view start) {
-    const std::string word = to_lower(
-        WordReader(decode_text(std::string(start.substr(0, is_all_text(start) ? start.size() : 80))), "").next());
-    return word.starts_with("solid") || word == "facet";
+    // Of what may be a binary file, only the header can be text.
+    WordReader words(to_lower(decode_text(std::string(is_all_text(start) ? start : start.substr(0, 80)))), "");
+    const std::string_view first = words.next();
+    return first.starts_with("solid") || (first == "facet" && words.next() == "normal");
 }
 
 /// Two conventions share a facet's spare 16 bits. Materialise's header names a default colour, and a clear top bit
@@ -110,7 +124,7 @@ PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, Loader& loader) {
         }
     };
     read_up_to(expected);
-    if (looks_like_facet(source.peek(facet_bytes))) {
+    if (expected < present && look_like_facets(source.peek(judged_bytes), room_around(welder.distinct))) {
         read_up_to(check_count(present));
         add_warning(
             loader.notes,
@@ -224,7 +238,8 @@ bool is_stl(ByteSource& source) {
     if (describe_foreign_file(start).value_or("binary data") != "binary data") return false;
     // A binary file whose count is wrong is told by its name, or else by facets that fill it.
     if (is_named_as(source, "STL")) return !is_ply(source) && !is_gltf(source);
-    return suffix_of(source.name()) == nullptr && looks_like_facet(start.substr(stl_header_bytes)) &&
+    return suffix_of(source.name()) == nullptr &&
+           look_like_facets(start.substr(stl_header_bytes, judged_bytes), {glm::vec3(-1e9F), glm::vec3(1e9F)}) &&
            (source.bytes_left() - stl_header_bytes) % facet_bytes == 0;
 }
 

@@ -89,7 +89,7 @@ void compare_masks(const DataImage<std::int32_t>& together, const DataImage<std:
     if (high.y >= 0) object.box = {crop.x + low.x, crop.y + low.y, high.x - low.x + 1, high.y - low.y + 1};
 }
 
-py::list visibility(LiveScene& live, const Settings& given, bool is_main_thread) {
+py::tuple visibility(LiveScene& live, const Settings& given, bool is_main_thread) {
     Scene scene = *live.snapshot();
     check_settings(given);
     const Settings settings = merge_settings(scene.source.settings, given);
@@ -126,15 +126,14 @@ py::list visibility(LiveScene& live, const Settings& given, bool is_main_thread)
     py::list found;
     for (ObjectSight& object : objects) {
         const PixelRect &crop = object.crop, &box = object.box;
-        found.append(py::make_tuple(object.id, py::make_tuple(options.height, options.width),
-                                    py::make_tuple(crop.y, crop.x),
+        found.append(py::make_tuple(object.id, py::make_tuple(crop.y, crop.x),
                                     to_array(std::move(object.visible), {crop.height, crop.width}),
                                     to_array(std::move(object.amodal), {crop.height, crop.width}),
                                     static_cast<double>(object.visible_count) /
                                         static_cast<double>(std::max<std::size_t>(object.amodal_count, 1)),
                                     py::make_tuple(box.x, box.y, box.width, box.height)));
     }
-    return found;
+    return py::make_tuple(py::make_tuple(options.height, options.width), found);
 }
 
 }  // namespace

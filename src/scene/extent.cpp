@@ -37,7 +37,8 @@ bool SceneExtent::is_hidden(const Instance& instance) const {
     constexpr double next_to_nothing = 2e-4;  // under half a pixel, in a large picture
     const ClusteredMesh& mesh = instance.mesh.internals();
     const double scale = scale_of(instance);
-    return mesh.has_only_triangles() && scale <= next_to_nothing * its_scale_ &&
+    const bool has_points = mesh.primitive_counts[static_cast<int>(Primitive::point)] > 0;  // which show at any scale
+    return !has_points && scale <= next_to_nothing * its_scale_ &&
            scale * mesh.box.longest_side() <= next_to_nothing * largest_size_;
 }
 

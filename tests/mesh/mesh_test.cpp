@@ -47,6 +47,25 @@ TEST_CASE("framing about another up direction gives the picture of the scene sto
           upright);
 }
 
+TEST_CASE("a mesh with new positions draws as a new mesh does, and refuses wrong ones") {
+    const Mesh rest = load_scene(source_dir / "assets/knot.obj").instances.at(0).mesh;
+    std::vector<glm::dvec3> positions = rest.positions();
+    for (glm::dvec3& position : positions) position.x += position.y * position.y / 4;
+    const std::vector<glm::uvec3> triangles = rest.triangles();
+    const Scene bent{{{rest.with_positions(positions)}}},
+        anew{{{Mesh({.positions = positions, .triangles = triangles})}}};
+    RenderOptions options = plain(80, 60);
+    options.depth = options.triangle_ids = true;
+    const Frame frame = draw(bent, options, Camera::framing(anew)),
+                expected = draw(anew, options, Camera::framing(anew));
+    CHECK(frame.depth.values == expected.depth.values);
+    CHECK(frame.triangle_ids.values == expected.triangle_ids.values);
+    positions[3].y = std::nan("");
+    CHECK_ERROR(rest.with_positions(positions), "vertex 3 is not finite");
+    positions.pop_back();
+    CHECK_ERROR(rest.with_positions(positions), "were given");
+}
+
 TEST_CASE("a large cloud with holes gives its points back in their places") {
     constexpr int count = 140000;  // more than is read at once
     std::string file = fmt::format("ply\nformat binary_little_endian 1.0\nelement vertex {}\n", count) +

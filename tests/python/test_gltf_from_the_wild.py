@@ -62,6 +62,10 @@ DETAILS = {
     r"nodes\[1\].camera": lambda model: place(model, {"camera": 2}),
     r"\.light": lambda model: place(model, {"extensions": {"KHR_lights_punctual": {"light": 0}}}),
     r"nodes\[0\].skin": short_skin,
+    r"primitives\[1\].mode": lambda model: model["meshes"][0]["primitives"].append({**model.primitive, "mode": 7}),
+    "SCALE": lambda model: place(
+        model, {"mesh": 0, "extensions": {"EXT_mesh_gpu_instancing": {"attributes": {"SCALE": 99}}}}
+    ),
     ": scene: ": lambda model: model.update(scene=3),
     "'asset' is missing": lambda model: model.pop("asset"),
     "NaN": lambda model: model["accessors"][0].update(min=[float("nan"), -float("inf"), 0]),
@@ -119,7 +123,13 @@ def test_what_cannot_be_seen_moves_neither_the_camera_nor_the_ground(scale):
     model = Gltf()
     expected = framed(model, ground=True)
     clear = model.add("materials", {"alphaMode": "BLEND", "pbrMetallicRoughness": {"baseColorFactor": [1, 1, 1, 0]}})
-    mesh = model.add("meshes", {"primitives": [{**model.primitive, "material": 0 if scale else clear}]})
+    mesh = model.add(
+        "meshes",
+        {
+            "primitives": [{**model.primitive, "material": 0 if scale else clear}]
+            + [{**model.primitive, "mode": 1}] * bool(scale)
+        },
+    )
     place(model, {"mesh": mesh, "translation": [9, -9, 0], "scale": scale or [1, 1, 1]})
     assert np.array(rastile.load(model.save()).bounds).tolist() == [[-1, -1, 0], [1, 1, 0]]
     assert np.array_equal(framed(model, ground=True)[..., 3] == 255, expected[..., 3] == 255)
@@ -266,3 +276,11 @@ def test_the_newer_meshopt_gives_what_its_encoder_decodes(encoders, words):
     assert packed.mask.sum() > 4000 and np.abs(packed.depth - plain.depth)[packed.mask & plain.mask].max() < 1e-3
     assert np.abs(packed.color.astype(int) - plain.color).mean() < 0.05
     assert np.abs(packed.normals - plain.normals).mean() < 1e-3
+
+
+@pytest.mark.parametrize("unused", [{"children": [1]}, {"children": [2, 0]}, {"children": [2], "scale": None}])
+def test_a_faulty_node_outside_the_scene_takes_nothing_from_it(unused):
+    model = textured()
+    model.update(nodes=[unused, {"mesh": 0}, {"children": [1]}], scenes=[{"nodes": [2]}])
+    with pytest.warns(UserWarning, match="nodes"):
+        assert centre(model.save()) == (*ROSE, 255)

@@ -236,3 +236,18 @@ def test_a_background_that_is_not_srgb_gets_a_note(run, needs, assets, kind):
         photo = write("photo." + kind, picture(NOISE, kind, icc_profile=profile))
         said = run("render", assets / "cube.obj", "--size", 8, "--background", photo, "--strict").stderr
         assert ("not sRGB" in said) == (profile == wide)
+
+
+@pytest.mark.parametrize(
+    "names, expected",
+    [
+        ("r g b", (255, 0, 255)),
+        ("c.red c.green c.blue", (255, 0, 255)),
+        ("N.X N.Y N.Z", (255, 0, 255)),
+        ("L.A L.Y", (0, 0, 0)),
+        ("A R", (0, 0, 0)),
+    ],
+)
+def test_exr_channels_by_other_names(needs, names, expected):
+    needs("exr")
+    assert_reads_as(write("t.exr", exr(dict(zip(names.split(), ([[1]], [[0]], [[1]]))))), [[expected]])

@@ -155,8 +155,9 @@ def test_a_wrong_count_or_stray_bytes_lose_no_facet(header, name):
     whole = stl(np.concatenate([SQUARE[FACES]] * 6) / 2, header)
     for count in (0, 5, 12):
         assert triangles_in(write(name, whole[:80] + bytes([count]) + whole[81:])) == 12
-    for tail in (b"\n", bytes(100), b"a comment that some writer has put at the very end of the file"):
+    for tail in (b"\n", bytes(100), b"1234567890" * 6):
         assert triangles_in(write("m.stl", whole + tail)) == 12
+    assert triangles_in(write("m.stl", whole[:80] + bytes([5]) + whole[81:334] + bytes(50) + whole[384:])) == 12
     with pytest.raises(rastile.Error, match="claims 13 triangles"):
         rastile.load(write(name, whole[:80] + bytes([13]) + whole[81:]))
 

@@ -245,3 +245,15 @@ def test_zip64(monkeypatch):
     monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 10)
     data = archive(part(shape()))
     assert b"PK\6\6" in data and centre(write("m.3mf", data)) == GREY
+
+
+def test_faulty_colours_and_vertices_are_warnings():
+    bases = '<basematerials id="5"><base displaycolor=""/><base displaycolor="#FF0000"/></basematerials>'
+    for resources, cause, color in [
+        (shape(each=by_corner(9)), "model:4: <triangle>: no group of properties 9.*2 times", GREY),
+        (bases + shape(own='pid="5" pindex="1"'), "displaycolor is ''", RED),
+        (shape(vertices=[*SQUARE, ("nan", 0, 0)], faces=[*FACES, (0, 1, 4)]), "not finite", GREY),
+    ]:
+        with pytest.warns(UserWarning, match=cause):
+            assert centre(save(part(resources))) == color
+    assert_refused(save("<"), "not valid XML")

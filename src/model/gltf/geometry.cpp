@@ -54,7 +54,9 @@ public:
         const std::optional<Accessor> positions = essential("POSITION", 3, 3);
         if (!positions) return;
         vertex_count_ = positions->count;
-        const std::size_t mode = draco_ ? triangles : primitive_.whole_number("mode", triangles, triangle_fan);
+        std::size_t mode = triangles;
+        const auto read_mode = [&] { mode = primitive_.whole_number("mode", triangles, triangle_fan); };
+        if (!draco_ && !buffers_.document.tolerate({"invalid-value", "the primitive is left out"}, read_mode)) return;
         corners_ = unroll(read_indices(*positions), mode);
         const std::optional<Accessor> normals = attribute("NORMAL", 3, 3);
         const bool is_flat = !normals && mode >= triangles;

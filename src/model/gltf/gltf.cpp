@@ -36,8 +36,10 @@ public:
         for (std::size_t index = 0; index < document_.cameras.size(); ++index)
             model_->cameras.push_back({.index = index, .node = {}});
         for (const std::size_t node : model_->tree.nodes_of(document_, choose_scene())) gather(node);
-        if (model_->drawn.empty()) fail_on_first_fault();
+
         parallel_invoke([&] { loader_.decode_textures(); }, [&] { read_geometry(); });
+        const auto is_empty = [](const auto& entry) { return entry.second.clusters->primitive_count() == 0; };
+        if (std::ranges::all_of(model_->meshes, is_empty)) fail_on_first_fault();
         model_->textures = textures_.finish();
         for (auto& [index, mesh] : model_->meshes) {
             std::vector<Material> materials;
@@ -85,11 +87,16 @@ private:
             document_.tolerate({"invalid-light", "the light is left out"}, [&] { gather_light(*light, node); });
 
         const std::optional<JsonNode> mesh = json.find("mesh"), skin = json.find("skin");
-        if (!mesh || !document_.tolerate(any_node, [&] { document_.meshes.index(*mesh); })) return;
+        std::vector<glm::dmat4> copies;
+        const auto read_placement = [&] {
+            document_.meshes[*mesh].items("primitives");
+            copies = read_copies(buffers_, json);
+        };
+        if (!mesh || !document_.tolerate(any_node, read_placement)) return;
         const auto [loaded, is_new] = model_->meshes.try_emplace(document_.meshes.index(*mesh));
         if (is_new) gather_materials(document_.meshes[*mesh], loaded->second);
-        Model::Drawn& item = model_->drawn.emplace_back(Model::Drawn{
-            .node = node, .mesh = &loaded->second, .skin = nullptr, .copies = read_copies(buffers_, json)});
+        Model::Drawn& item = model_->drawn.emplace_back(
+            Model::Drawn{.node = node, .mesh = &loaded->second, .skin = nullptr, .copies = std::move(copies)});
         if (skin) {
             document_.tolerate(any_skin, [&] {
                 item.skin = &model_->skins.try_emplace(document_.skins.index(*skin), buffers_, document_.skins[*skin])

@@ -34,6 +34,26 @@ NodeState read_node(const Document& document, const JsonNode& json) {
     return state;
 }
 
+/// Whether any scene reaches each node.
+std::vector<bool> nodes_in_scenes(const Document& document) {
+    std::vector<bool> is_used(document.nodes.size());
+    std::vector<JsonNode> waiting;
+    for (const JsonNode& scene : document.scenes.items)
+        std::ranges::copy(document.items(scene, "nodes"), std::back_inserter(waiting));
+    while (!waiting.empty()) {
+        const JsonNode reference = std::move(waiting.back());
+        waiting.pop_back();
+        if (!reference.is_number() ||
+            !(reference.number() >= 0 && reference.number() < static_cast<double>(is_used.size())))
+            continue;
+        const auto node = static_cast<std::size_t>(reference.number());
+        if (!is_used[node])
+            std::ranges::copy(document.items(document.nodes[node], "children"), std::back_inserter(waiting));
+        is_used[node] = true;
+    }
+    return is_used;
+}
+
 /// The node's place and direction, without its scale.
 glm::dmat4 rigid(const glm::dmat4& matrix) {
     glm::dvec3 back = unit_or_zero(matrix[2]), right = unit_or_zero(glm::cross(glm::dvec3(matrix[1]), back));
@@ -56,17 +76,31 @@ glm::dmat4 NodeState::to_parent() const {
     return result;
 }
 
-NodeTree::NodeTree(const Document& document)
-    : rest(document.nodes.size()), parents(rest.size()), is_faulty(rest.size()) {
+NodeTree::NodeTree(const Document& document) : rest(document.nodes.size()), parents(rest.size()) {
     const List& nodes = document.nodes;
     if (nodes.size() > limits::instances)
         document.root.at("nodes").fail(fmt::format("it is past the limit of {} nodes", limits::instances));
+    std::vector<bool> is_unreadable(nodes.size());
+    for (std::size_t node = 0; node < nodes.size(); ++node)
+        is_unreadable[node] = !document.tolerate(any_node, [&] { rest[node] = read_node(document, nodes[node]); });
+    const std::vector<bool> is_used = nodes_in_scenes(document);
+    is_faulty = is_unreadable;
+    if (link(document, is_used, true)) return;
+    // A node outside the scenes may move one that is in them, but must not spoil it.
+    is_faulty = is_unreadable;
+    link(document, is_used, false);
+}
+
+bool NodeTree::link(const Document& document, const std::vector<bool>& is_used, bool links_to_used) {
+    const List& nodes = document.nodes;
+    bool is_sound = true;
     std::vector<std::vector<std::size_t>> children(nodes.size());
+    std::ranges::fill(parents, std::nullopt);
     for (std::size_t node = 0; node < nodes.size(); ++node) {
-        is_faulty[node] = !document.tolerate(any_node, [&] { rest[node] = read_node(document, nodes[node]); });
         for (const JsonNode& reference : document.items(nodes[node], "children")) {
-            document.tolerate({any_node.kind, "this child is left out"}, [&] {
+            is_sound &= document.tolerate({any_node.kind, "this child is left out"}, [&] {
                 const std::size_t child = nodes.index(reference);
+                if (!links_to_used && is_used[child] && !is_used[node]) return;
                 if (parents[child]) reference.fail(fmt::format("node {} has two parents, or is in a cycle", child));
                 parents[children[node].emplace_back(child)] = node;
             });
@@ -76,6 +110,7 @@ NodeTree::NodeTree(const Document& document)
     for (std::size_t node = nodes.size(); node-- > 0;) {
         if (!parents[node]) waiting.push_back(node);
     }
+    order.clear();
     std::vector<bool> is_reached(nodes.size());
     while (!waiting.empty()) {
         const std::size_t node = order.emplace_back(waiting.back());
@@ -89,6 +124,7 @@ NodeTree::NodeTree(const Document& document)
         is_faulty[node] = true;
         document.tolerate(any_node, [&] { nodes[node].fail("this node is in a cycle, or below one"); });
     }
+    return is_sound && std::find(is_faulty.begin(), is_faulty.end(), true) == is_faulty.end();
 }
 
 std::vector<std::size_t> NodeTree::nodes_of(const Document& document, std::optional<std::size_t> scene) const {

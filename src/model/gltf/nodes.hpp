@@ -27,6 +27,10 @@ struct NodeTree {
     std::vector<std::optional<std::size_t>> parents;
     std::vector<std::size_t> order;  ///< Parents first.
     std::vector<bool> is_faulty;
+
+private:
+    /// Returns whether there was no fault.
+    bool link(const Document& document, const std::vector<bool>& is_used, bool links_to_used);
 };
 
 struct Skin {

@@ -113,7 +113,7 @@ private:
         if (model.name() != "model") model.fail("a 3MF model starts with <model>");
         check_extensions(model);
         part.millimetres = millimetres_in(model);
-        read_resources(*part.document, build_.resources[known->first]);
+        read_resources(*part.document, build_.resources[known->first], warnings_);
         part.resources = &build_.resources[known->first];
         for (const XmlElement& list : model.children("resources")) {
             for (const XmlElement& object : list.children("object")) {
@@ -182,6 +182,7 @@ private:
             shape != object.part->resources->shapes.end()) {
             Placement& added = build_.placements.emplace_back(placement);
             added.shape = &shape->second;
+            added.filament = project_.first_alike(added.filament);
             if (sliced != nullptr) added.volumes = sliced->volumes;
         }
         for (std::size_t index = 0; index < object.components.size(); ++index) {

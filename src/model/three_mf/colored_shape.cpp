@@ -1,7 +1,6 @@
 #include "model/three_mf/colored_shape.hpp"
 
 #include "mesh/normals.hpp"
-#include "model/three_mf/paint.hpp"
 
 namespace rastile::detail::three_mf {
 
@@ -16,7 +15,10 @@ ColoredShape::ColoredShape(const Shape& shape, const Filaments& filaments, Pictu
         material_of({plain_color(filaments.own), 1});
         return;
     }
-    if (!shape.paints.empty() && !shape.triangles.empty()) {
+    bool has_cuts = false;
+    for (std::size_t index = 0; index < shape.paint_ends.size(); ++index)
+        has_cuts |= cuts_triangle(shape.paint_of(index));
+    if (has_cuts) {
         // The pieces of a painted triangle must bend as it does.
         std::vector<glm::vec3> positions;
         for (const glm::dvec3& position : shape.positions) positions.emplace_back(position - shape.positions[0]);
@@ -39,9 +41,8 @@ ColoredShape::ColoredShape(const Shape& shape, const Filaments& filaments, Pictu
 
 void ColoredShape::add_triangle(std::size_t index, std::size_t filament) {
     using Kind = PropertyGroup::Kind;
-    if (const auto paint = shape_.paints.find(index);
-        paint != shape_.paints.end() && !filaments_.project.colors.empty())
-        return add_painted(index, paint->second, filament);
+    if (const std::string_view paint = shape_.paint_of(index); !paint.empty() && !filaments_.project.colors.empty())
+        return add_painted(index, paint, filament);
     if (!normals_.empty()) normal_indices_.push_back(glm::uvec3(0, 1, 2) + static_cast<std::uint32_t>(3 * index));
 
     const glm::uvec3& triangle = shape_.triangles[index];
@@ -59,10 +60,10 @@ void ColoredShape::add_triangle(std::size_t index, std::size_t filament) {
 
 void ColoredShape::add_painted(std::size_t index, std::string_view paint, std::size_t filament) {
     const glm::uvec3& whole = shape_.triangles[index];
-    const std::vector<PaintedPiece> pieces = painted_pieces(paint);
-    for (const PaintedPiece& piece : pieces) {
+    read_paint(paint, pieces_);
+    for (const PaintedPiece& piece : pieces_) {
         glm::uvec3 triangle = whole, normals = glm::uvec3(0, 1, 2) + static_cast<std::uint32_t>(3 * index);
-        for (int corner = 0; pieces.size() > 1 && corner < 3; ++corner) {
+        for (int corner = 0; pieces_.size() > 1 && corner < 3; ++corner) {
             glm::dvec3 position(0);
             glm::vec3 normal(0);
             for (int k = 0; k < 3; ++k) {
@@ -73,7 +74,7 @@ void ColoredShape::add_painted(std::size_t index, std::string_view paint, std::s
             normals[corner] = normals_.size();
             normals_.push_back(normal);
         }
-        normal_indices_.push_back(normals);
+        if (!normals_.empty()) normal_indices_.push_back(normals);
         add(triangle, material_of({plain_color(piece.filament > 0 ? piece.filament : filament), 1}));
     }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/three_mf/layers.hpp"
+#include "model/three_mf/paint.hpp"
 #include "model/three_mf/pictures.hpp"
 #include "model/three_mf/slicer.hpp"
 
@@ -19,6 +20,7 @@ public:
     /// Refers to `shape` afterwards.
     ColoredShape(const Shape& shape, const Filaments& filaments, Pictures& pictures, std::size_t most_baked_texels);
 
+    std::size_t triangle_count() const { return is_plain_ ? shape_.triangles.size() : triangles_.size(); }
     std::shared_ptr<ClusteredMesh> cluster(const Loader& loader) const;
 
 private:
@@ -39,6 +41,7 @@ private:
     Filaments filaments_;
     Pictures& pictures_;
     LayerBaker baker_;
+    std::vector<PaintedPiece> pieces_;
     glm::vec3 default_color_ = Material().color;
 
     std::vector<Material> materials_;

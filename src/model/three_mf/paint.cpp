@@ -11,14 +11,14 @@ using PaintedCorners = std::array<glm::vec3, 3>;
 
 class PaintReader {
 public:
-    explicit PaintReader(std::string_view paint) : rest_(paint) {}
+    PaintReader(std::string_view paint, std::vector<PaintedPiece>& pieces) : rest_(paint), pieces_(pieces) {}
 
     void read(const PaintedCorners& corners, int depth) {
         constexpr int deepest = 20;
         const unsigned digit = next_digit(), sides = digit & 3, first = digit >> 2;
         is_damaged |= depth > deepest;
         if (is_damaged) return;
-        if (sides == 0) return pieces.push_back({corners, read_filament(first)});
+        if (sides == 0) return pieces_.push_back({corners, read_filament(first)});
         const glm::vec3 a = corners[first % 3], b = corners[(first + 1) % 3], c = corners[(first + 2) % 3];
         const glm::vec3 ab = (a + b) / 2.0F, bc = (b + c) / 2.0F, ca = (c + a) / 2.0F;
         using Children = std::array<PaintedCorners, 4>;
@@ -28,7 +28,6 @@ public:
         for (unsigned child = 0; child <= sides; ++child) read(children[child], depth + 1);
     }
 
-    std::vector<PaintedPiece> pieces;
     bool is_damaged = false;
 
 private:
@@ -46,15 +45,21 @@ private:
     }
 
     std::string_view rest_;
+    std::vector<PaintedPiece>& pieces_;
 };
 
 }  // namespace
 
-std::vector<PaintedPiece> painted_pieces(std::string_view paint) {
+void read_paint(std::string_view paint, std::vector<PaintedPiece>& pieces) {
     const PaintedCorners whole{glm::vec3(1, 0, 0), glm::vec3(0, 1, 0), glm::vec3(0, 0, 1)};
-    PaintReader reader(paint);
+    pieces.clear();
+    PaintReader reader(paint, pieces);
     reader.read(whole, 0);
-    return reader.is_damaged ? std::vector<PaintedPiece>{{whole, 0}} : std::move(reader.pieces);
+    if (reader.is_damaged) pieces = {{whole, 0}};
+}
+
+bool cuts_triangle(std::string_view paint) {
+    return paint.size() > 1 && std::string_view("048Cc").find(paint.back()) == std::string_view::npos;
 }
 
 }  // namespace rastile::detail::three_mf

@@ -14,6 +14,8 @@ struct PaintedPiece {
 };
 
 /// From a triangle's `paint_color` or `mmu_segmentation`. A damaged one leaves the triangle whole and unpainted.
-std::vector<PaintedPiece> painted_pieces(std::string_view paint);
+void read_paint(std::string_view paint, std::vector<PaintedPiece>& pieces);
+/// Whether that would give several pieces.
+bool cuts_triangle(std::string_view paint);
 
 }  // namespace rastile::detail::three_mf

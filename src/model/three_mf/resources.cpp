@@ -1,7 +1,9 @@
 // The 3MF core specification, chapters 4 and 5, and its materials extension.
 #include "model/three_mf/resources.hpp"
 
-#include "base/fail.hpp"
+#include <mutex>
+
+#include "base/diagnostics.hpp"
 #include "base/srgb.hpp"
 #include "files/numbers.hpp"
 
@@ -37,24 +39,35 @@ std::vector<T> joined(const std::vector<std::vector<T>>& pieces) {
 
 class ResourceReader {
 public:
-    ResourceReader(const XmlDocument& document, Resources& resources) : document_(document), resources_(resources) {}
+    ResourceReader(const XmlDocument& document, Resources& resources, std::vector<Warning>& warnings)
+        : document_(document), resources_(resources), warnings_(warnings) {}
 
     void read(const XmlElement& element) {
         const std::string_view name = element.name();
         const auto add = [&](auto& list, auto resource) {
             list.try_emplace(element.whole_number("id"), std::move(resource));
         };
-        if (name == "texture2d") add(resources_.pictures, read_picture(element));
-        if (name == "basematerials") add(resources_.groups, read_materials(element));
-        if (name == "compositematerials") add(resources_.groups, read_composites(element));
-        if (name == "colorgroup") add(resources_.groups, read_colors(element));
-        if (name == "texture2dgroup") add(resources_.groups, read_coordinates(element));
-        if (name == "multiproperties") add(resources_.groups, read_layers(element));
+        tolerate([&] {
+            if (name == "texture2d") add(resources_.pictures, read_picture(element));
+            if (name == "basematerials") add(resources_.groups, read_materials(element));
+            if (name == "compositematerials") add(resources_.groups, read_composites(element));
+            if (name == "colorgroup") add(resources_.groups, read_colors(element));
+            if (name == "texture2dgroup") add(resources_.groups, read_coordinates(element));
+            if (name == "multiproperties") add(resources_.groups, read_layers(element));
+        });
         if (const std::optional<XmlElement> mesh = name == "object" ? element.child("mesh") : std::nullopt)
             add(resources_.shapes, read_shape(element, *mesh));
     }
 
 private:
+    /// Any thread may call this. Finding a fault's line takes a pass over the text, so only the first is described.
+    void tolerate(FunctionRef<void()> read) const try { read(); } catch (const XmlFault& fault) {
+        const std::lock_guard lock(mutex_);
+        const bool is_first = std::ranges::count(warnings_, "invalid-properties", &Warning::kind) == 0;
+        add_warning(warnings_,
+                    {"invalid-properties", is_first ? fmt::format("{}; it is left out", fault.what()) : "", ""});
+    }
+
     template <class T, class Read>
     std::vector<T> read_values(const XmlElement& list, std::string_view item, const Read& read) const {
         return joined(document_.read_list<std::vector<T>>(
@@ -78,11 +91,11 @@ private:
         return picture;
     }
 
-    static PropertyGroup read_materials(const XmlElement& element) {
+    PropertyGroup read_materials(const XmlElement& element) const {
         PropertyGroup group{.kind = Kind::materials};
         for (const XmlElement& base : element.children("base")) {
-            group.values.push_back(base.find("displaycolor") != nullptr ? color_of(base, "displaycolor")
-                                                                        : glm::vec4(Material().color, 1));
+            glm::vec4& color = group.values.emplace_back(Material().color, 1);
+            tolerate([&] { color = color_of(base, "displaycolor"); });
             group.names.emplace_back(base.text("name"));
         }
         return group;
@@ -92,7 +105,9 @@ private:
     PropertyGroup read_composites(const XmlElement& element) const {
         const std::vector<glm::vec4>& bases = group_at(element, element.whole_number("matid")).values;
         const std::vector<double> members = numbers_in(element, "matindices");
-        if (members.empty()) element.fail("'matindices' is missing");
+        constexpr std::size_t most_members = 64;
+        if (members.empty() || members.size() > most_members)
+            element.fail(fmt::format("it must mix from 1 to {} materials", most_members));
         PropertyGroup group{.kind = Kind::materials};
         for (const XmlElement& composite : element.children("composite")) {
             std::vector<double> shares = numbers_in(composite, "values");
@@ -153,11 +168,12 @@ private:
 
     Shape read_shape(const XmlElement& object, const XmlElement& mesh) const {
         Shape shape;
-        if (object.find("pid") != nullptr) {
-            shape.own.group = &group_at(object, object.whole_number("pid"));
+        tolerate([&] {
+            if (object.find("pid") == nullptr) return;
+            const PropertyGroup& group = group_at(object, object.whole_number("pid"));
             const std::uint32_t index = object.find("pindex") != nullptr ? object.whole_number("pindex") : 0;
-            shape.own.corners = glm::uvec3(checked_index(object, index, shape.own.group->size(), "property"));
-        }
+            shape.own = {&group, glm::uvec3(checked_index(object, index, group.size(), "property"))};
+        });
         if (const std::optional<XmlElement> list = mesh.child("vertices"))
             shape.positions = read_values<glm::dvec3>(*list, "vertex", read_vertex);
         const std::optional<XmlElement> list = mesh.child("triangles");
@@ -172,8 +188,8 @@ private:
             if (!piece.properties.empty()) shape.properties.resize(count, shape.own);
             std::ranges::copy(piece.properties,
                               shape.properties.begin() + (piece.properties.empty() ? 0 : std::ssize(shape.triangles)));
-            for (const auto& [triangle, paint] : piece.paints)
-                shape.paints.emplace_hint(shape.paints.end(), shape.triangles.size() + triangle, paint);
+            for (std::size_t i = 0; i < piece.paint_ends.size(); ++i)
+                shape.add_paint(shape.triangles.size() + i, piece.paint_of(i));
             shape.triangles.insert(shape.triangles.end(), piece.triangles.begin(), piece.triangles.end());
         }
         return shape;
@@ -196,28 +212,33 @@ private:
             if (is_corner && name[0] == 'v') vertices[name[1] - '1'] = text;
             if (is_corner && name[0] == 'p') indices[name[1] - '1'] = text;
             if (name == "pid") group = text;
-            if ((name == "paint_color" || name.ends_with(":mmu_segmentation")) && *text != '\0')
-                piece.paints[piece.triangles.size()] = text;
+            if (name == "paint_color" || name.ends_with(":mmu_segmentation"))
+                piece.add_paint(piece.triangles.size(), text);
         });
         glm::uvec3& triangle = piece.triangles.emplace_back();
         for (int k = 0; k < 3; ++k)
             triangle[k] = checked_index(item, item.to_whole_number(vertex_names[k], vertices[k]),
                                         shape.positions.size(), "vertex");
 
-        Properties properties{.group = group != nullptr ? &group_at(item, item.to_whole_number("pid", group))
-                                                        : shape.own.group};
-        if (properties.group == nullptr || indices[0] == nullptr) return;
-        for (int k = 0; k < 3; ++k) {
-            const std::uint32_t index =
-                indices[k] != nullptr ? item.to_whole_number(property_names[k], indices[k]) : properties.corners[0];
-            properties.corners[k] = checked_index(item, index, properties.group->size(), "property");
-        }
-        piece.properties.resize(piece.triangles.size(), shape.own);
-        piece.properties.back() = properties;
+        if (indices[0] == nullptr) return;
+        tolerate([&] {
+            Properties properties{.group = group != nullptr ? &group_at(item, item.to_whole_number("pid", group))
+                                                            : shape.own.group};
+            if (properties.group == nullptr) return;
+            for (int k = 0; k < 3; ++k) {
+                const std::uint32_t index =
+                    indices[k] != nullptr ? item.to_whole_number(property_names[k], indices[k]) : properties.corners[0];
+                properties.corners[k] = checked_index(item, index, properties.group->size(), "property");
+            }
+            piece.properties.resize(piece.triangles.size(), shape.own);
+            piece.properties.back() = properties;
+        });
     }
 
     const XmlDocument& document_;
     Resources& resources_;
+    std::vector<Warning>& warnings_;
+    mutable std::mutex mutex_;
 };
 
 }  // namespace
@@ -230,8 +251,8 @@ std::vector<double> numbers_in(const XmlElement& element, std::string_view attri
     return numbers;
 }
 
-void read_resources(const XmlDocument& document, Resources& resources) {
-    ResourceReader reader(document, resources);
+void read_resources(const XmlDocument& document, Resources& resources, std::vector<Warning>& warnings) {
+    ResourceReader reader(document, resources, warnings);
     for (const XmlElement& list : document.root().children("resources")) {
         for (const XmlElement& element : list.children()) reader.read(element);
     }

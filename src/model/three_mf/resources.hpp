@@ -45,9 +45,21 @@ struct Properties {
 struct Shape {
     std::vector<glm::dvec3> positions;
     std::vector<glm::uvec3> triangles;
-    Properties own;                             ///< The object's.
-    std::vector<Properties> properties;         ///< For each triangle, unless all have the object's.
-    std::map<std::size_t, std::string> paints;  ///< By triangle. See paint.hpp.
+    Properties own;                         ///< The object's.
+    std::vector<Properties> properties;     ///< For each triangle, unless all have the object's.
+    std::string paints;                     ///< Those of all triangles, one after another. See paint.hpp.
+    std::vector<std::uint32_t> paint_ends;  ///< Up to the last triangle that has any.
+
+    std::string_view paint_of(std::size_t triangle) const {
+        if (triangle >= paint_ends.size()) return {};
+        const std::size_t start = triangle > 0 ? paint_ends[triangle - 1] : 0;
+        return std::string_view(paints).substr(start, paint_ends[triangle] - start);
+    }
+    void add_paint(std::size_t triangle, std::string_view paint) {
+        if (paint.empty()) return;
+        paint_ends.resize(triangle, paints.size());
+        paint_ends.push_back((paints += paint).size());
+    }
 };
 
 struct Resources {
@@ -60,7 +72,8 @@ struct Resources {
 inline constexpr auto long_lists =
     std::to_array<std::string_view>({"vertices", "triangles", "colorgroup", "texture2dgroup", "multiproperties"});
 
-void read_resources(const XmlDocument& document, Resources& resources);
+/// A faulty colour or group of properties is left out, with a warning.
+void read_resources(const XmlDocument& document, Resources& resources, std::vector<Warning>& warnings);
 
 /// The numbers of an attribute, with spaces between them.
 std::vector<double> numbers_in(const XmlElement& element, std::string_view attribute);

@@ -78,6 +78,7 @@ SlicedPart SlicedObject::part_of(std::size_t component, std::uint32_t object) co
 }
 
 SlicerProject::SlicerProject(const ZipArchive& archive, std::vector<Warning>& warnings) {
+    constexpr std::size_t most_filaments = 64;  // each may need its own copy of a mesh
     const auto tolerate = [&](const auto& read) {
         try {
             read();
@@ -88,6 +89,7 @@ SlicerProject::SlicerProject(const ZipArchive& archive, std::vector<Warning>& wa
     };
     tolerate([&] {
         for (const std::string& text : read_filament_colors(archive)) {
+            if (colors.size() == most_filaments) break;
             const std::optional<glm::u8vec4> color = parse_color(text);
             colors.push_back(color ? std::optional(glm::vec3(*color) / 255.0F) : std::nullopt);
         }
@@ -100,6 +102,10 @@ SlicerProject::SlicerProject(const ZipArchive& archive, std::vector<Warning>& wa
                 objects[object.whole_number("id")] = read_sliced_object(object);
         });
     }
+}
+
+std::size_t SlicerProject::first_alike(std::size_t filament) const {
+    return std::ranges::find(colors, color_of(filament)) - colors.begin() + 1;
 }
 
 std::optional<glm::vec3> SlicerProject::color_of(std::size_t filament) const {

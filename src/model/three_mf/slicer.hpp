@@ -35,6 +35,9 @@ struct SlicerProject {
     /// sRGB, if the project gives it.
     std::optional<glm::vec3> color_of(std::size_t filament) const;
 
+    /// The first filament of the same colour.
+    std::size_t first_alike(std::size_t filament) const;
+
     std::map<std::uint32_t, SlicedObject> objects;
     std::vector<std::optional<glm::vec3>> colors;
 };

@@ -12,7 +12,7 @@ namespace {
 using ShapeKey = std::pair<const Shape*, std::size_t>;
 
 std::map<ShapeKey, Mesh> make_meshes(const Build& build, const SlicerProject& project, Pictures& pictures,
-                                     const Loader& loader) {
+                                     Loader& loader, const std::string& file) {
     constexpr std::size_t most_baked_texels = 1 << 25, least_baked_texels = 1 << 12;
     std::map<ShapeKey, std::size_t> places;
     std::vector<const Placement*> firsts;
@@ -27,6 +27,13 @@ std::map<ShapeKey, Mesh> make_meshes(const Build& build, const SlicerProject& pr
                             std::max(most_baked_texels / firsts.size(), least_baked_texels));
     std::vector<std::shared_ptr<ClusteredMesh>> clustered(shapes.size());
     parallel_for(shapes.size(), 1, [&](std::size_t index) { clustered[index] = shapes[index].cluster(loader); });
+    for (std::size_t index = 0; index < shapes.size(); ++index) {
+        if (const std::size_t lost = shapes[index].triangle_count() - clustered[index]->primitive_count())
+            add_warning(loader.warnings, {.kind = "non-finite-vertex",
+                                          .message = "a triangle is not finite, and is skipped",
+                                          .file = file,
+                                          .count = lost});
+    }
     std::map<ShapeKey, Mesh> meshes;
     for (const auto& [key, index] : places) meshes.try_emplace(key, clustered[index]);
     return meshes;
@@ -51,7 +58,7 @@ Scene read_three_mf(ByteSource& source, const fs::path& /*path*/, Loader& loader
     const SlicerProject project(archive, loader.warnings);
     const Build build = read_build(archive, project, loader.warnings);
     Pictures pictures(archive, loader, source.name());
-    const std::map<ShapeKey, Mesh> meshes = make_meshes(build, project, pictures, loader);
+    const std::map<ShapeKey, Mesh> meshes = make_meshes(build, project, pictures, loader, source.name());
 
     Scene scene;
     const glm::dmat4 turn = upright(loader.options.up_axis.value_or(UpAxis::y));

@@ -17,6 +17,23 @@ from ._settings import RENDERING, lists_keywords, to_settings
 VISIBILITY_KEYWORDS = [*CAMERA, "animation", "time", "cull", "point_size", "up_axis", "threads", "simd"]
 
 
+class _Sheets:
+    """Hands out blank masks from large blocks, whose fresh pages cost far less than those of small arrays."""
+
+    def __init__(self, shape: tuple[int, int], count: int) -> None:
+        self._shape, self._left = shape, count
+        self._blank: list[NDArray[np.bool_]] = []
+
+    def take(self) -> NDArray[np.bool_]:
+        if not self._blank:
+            count = max(min(self._left, (16 << 20) // (self._shape[0] * self._shape[1])), 1)
+            self._blank, self._left = list(np.zeros((count, *self._shape), bool)), self._left - count
+        return self._blank.pop()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Sheets, (self._shape, 1)
+
+
 class Visibility:
     """One object in one view.
 
@@ -26,14 +43,14 @@ class Visibility:
 
     def __init__(
         self,
-        shape: tuple[int, int],
+        sheets: _Sheets,
         corner: tuple[int, int],
         visible: NDArray[np.uint8],
         amodal: NDArray[np.uint8],
         fraction: float,
         box: tuple[int, int, int, int],
     ) -> None:
-        self._shape, self._corner, self._visible, self._amodal = shape, corner, visible, amodal
+        self._sheets, self._corner, self._visible, self._amodal = sheets, corner, visible, amodal
         self.fraction, self.box = fraction, box
 
     @cached_property
@@ -45,7 +62,7 @@ class Visibility:
         return self._whole(self._amodal)
 
     def _whole(self, crop: NDArray[np.uint8]) -> NDArray[np.bool_]:
-        mask, (top, left) = np.zeros(self._shape, bool), self._corner
+        mask, (top, left) = self._sheets.take(), self._corner
         mask[top:, left:][: crop.shape[0], : crop.shape[1]] = crop.view(bool)
         return mask
 
@@ -60,5 +77,6 @@ def visibility(scene: Scene | Mesh | Path, **settings: Any) -> dict[int, Visibil
         raise TypeError(f"visibility() got an unexpected keyword argument '{unknown[0]}'")
     flags = to_settings({**settings, "no_color": True})
     is_main_thread = threading.current_thread() is threading.main_thread()
-    found = _core.visibility(to_cores(scene, settings, flags)[0], flags, is_main_thread)
-    return {number: Visibility(*parts) for number, *parts in found}
+    shape, found = _core.visibility(to_cores(scene, settings, flags)[0], flags, is_main_thread)
+    sheets = _Sheets(shape, 2 * len(found))
+    return {number: Visibility(sheets, *parts) for number, *parts in found}
