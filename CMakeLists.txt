@@ -29,15 +29,15 @@ function(rastile_set_options target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   # The first two keep the bytes identical, whatever flags a host project sets.
   target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno
+    -ffunction-sections -fdata-sections
     -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${RASTILE_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
-# The command needs this too, and a shared library does not export it.
 add_library(rastile_platform OBJECT)
 rastile_add_sources(rastile_platform platform src/platform/*.cpp)
 rastile_set_options(rastile_platform)
 target_include_directories(rastile_platform PUBLIC src)
-target_link_libraries(rastile_platform PUBLIC Iconv::Iconv)
+target_link_libraries(rastile_platform PUBLIC Iconv::Iconv ${CMAKE_DL_LIBS})
 
 # The objects are a target of their own so that the tests can reach what the library does not export.
 add_library(rastile_objects OBJECT)
@@ -52,8 +52,7 @@ rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp src/model/three_mf
 rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp)
 rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)
-target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR}
-  ${rastile_exr_include_dirs})
+target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR})
 target_link_libraries(rastile_objects PUBLIC glm::glm ${rastile_private_libraries} PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(rastile_objects PUBLIC ${rastile_features})
 # Kernels view records as 32-bit words.
@@ -77,12 +76,14 @@ file(READ src/golden/report.html report_page)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/golden/report.html)
 configure_file(src/golden/report_page.hpp.in generated/golden/report_page.hpp @ONLY)
 
-add_library(rastile $<TARGET_OBJECTS:rastile_objects> $<TARGET_OBJECTS:rastile_platform>)
+include(cmake/codecs.cmake)
+
+add_library(rastile $<TARGET_OBJECTS:rastile_objects> $<TARGET_OBJECTS:rastile_platform> ${rastile_codec_objects})
 add_library(rastile::rastile ALIAS rastile)
 target_compile_features(rastile PUBLIC cxx_std_20)
 target_include_directories(rastile PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(rastile PUBLIC glm::glm PRIVATE ${rastile_private_libraries})
+target_link_libraries(rastile PUBLIC glm::glm PRIVATE ${rastile_private_libraries} ${rastile_codec_libraries})
 set_target_properties(rastile PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 if(BUILD_SHARED_LIBS AND NOT APPLE)
   target_link_options(rastile PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
@@ -90,13 +91,20 @@ endif()
 
 if(RASTILE_BUILD_COMMAND)
   find_package(CLI11 REQUIRED)
-  add_executable(rastile_command)
+  add_executable(rastile_command src/codecs/loaded.cpp)
   rastile_add_sources(rastile_command command src/cli/*.cpp)
   add_executable(rastile::command ALIAS rastile_command)
   rastile_set_options(rastile_command)
   set_target_properties(rastile_command PROPERTIES OUTPUT_NAME rastile EXPORT_NAME command)
-  target_link_libraries(rastile_command PRIVATE rastile rastile_platform CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
-  target_compile_definitions(rastile_command PRIVATE ${rastile_features})
+  target_link_libraries(rastile_command PRIVATE rastile_objects rastile_platform CLI11::CLI11 nlohmann_json::nlohmann_json)
+  list(JOIN rastile_codecs " " names)
+  target_compile_definitions(rastile_command PRIVATE RASTILE_CODECS="${names}")
+  if(rastile_modules)
+    add_dependencies(rastile_command ${rastile_modules})
+  endif()
+  # The older kind of search path also holds where a sanitizer stands between the command and dlopen.
+  set_target_properties(rastile_command PROPERTIES BUILD_RPATH ${rastile_module_dir})
+  target_link_options(rastile_command PRIVATE "LINKER:--gc-sections,--disable-new-dtags")
 endif()
 
 if(RASTILE_BUILD_PYTHON)

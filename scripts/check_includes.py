@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-ORDER = "platform base simd texture mesh scene pipeline raster rays shading render files image model job golden".split()
+ORDER = "platform base simd texture mesh scene pipeline raster rays shading render files image codecs model job golden".split()
 # The Python module is built from the library's objects, and may use any of them.
 LAYERS = {**{name: place for place, name in enumerate([*ORDER, "python"])}, "shaders": ORDER.index("shading")}
-SHARED_WITH_COMMAND = re.compile(r'#include "(platform/\w+|base/spelling|base/loading_settings).hpp"')
+SHARED_WITH_COMMAND = re.compile(r'#include "(platform/\w+|base/spelling|base/loading_settings|image/codecs).hpp"')
 PLATFORM = "src/platform/"
 SYSTEM_HEADER = re.compile(
     r"^#include <(sys/\w+|unistd|fcntl|pthread|poll|fnmatch|iconv|malloc|dlfcn)\.h>", re.MULTILINE

@@ -1,5 +1,6 @@
 // KHR_materials_transmission, volume and dispersion. Without tracing, a ray is bent once, runs for the material's
 // thickness, and takes the colour of the backdrop where it then lies on the screen. Roughness blurs that.
+// `GlassReach` must know how far this can look.
 #if defined(RASTILE_TRANSMISSION_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef RASTILE_TRANSMISSION_INL
 #undef RASTILE_TRANSMISSION_INL
@@ -93,13 +94,14 @@ private:
         return sum;
     }
 
-    HWY_INLINE static void add_bilinear(const DataImage<float>& image, Float u, Float v, Float weight, Seen& sum) {
-        const Float x = at_least(u * static_cast<float>(image.width) - 0.5F, 0.0F), right = x - floor(x);
-        const Float y = at_least(v * static_cast<float>(image.height) - 0.5F, 0.0F), down = y - floor(y);
+    HWY_INLINE static void add_bilinear(const Backdrop::Level& level, Float u, Float v, Float weight, Seen& sum) {
+        const PixelRect& window = level.window;
+        const Float x = at_least(u * static_cast<float>(level.size.x) - 0.5F, 0.0F), right = x - floor(x);
+        const Float y = at_least(v * static_cast<float>(level.size.y) - 0.5F, 0.0F), down = y - floor(y);
         for (int corner = 0; corner < 4; ++corner) {
-            const Int column = min(truncate(x) + corner % 2, image.width - 1),
-                      row = min(truncate(y) + corner / 2, image.height - 1);
-            const Quad texel = load_quads(pointers_at(image.values.data(), shift_left<2>(row * image.width + column)));
+            const Int column = min(max(truncate(x) + (corner % 2 - window.x), 0), window.width - 1),
+                      row = min(max(truncate(y) + (corner / 2 - window.y), 0), window.height - 1);
+            const Quad texel = load_quads(pointers_at(level.texels.data(), row * window.width + column));
             const Float share =
                 weight * (corner % 2 == 1 ? right : 1.0F - right) * (corner / 2 == 1 ? down : 1.0F - down);
             sum.color = sum.color + Float3(as_float(texel.a), as_float(texel.b), as_float(texel.c)) * share;

@@ -2,6 +2,7 @@
 
 #include "base/loading_settings.hpp"
 #include "base/spelling.hpp"
+#include "image/codecs.hpp"
 #include "json_output.hpp"
 #include "rastile/settings.hpp"
 
@@ -17,6 +18,12 @@ bool is_numeric(const std::string& word) { return word.find_first_not_of("012345
 
 bool is_for_loading(std::string_view name) { return std::ranges::count(detail::loading_settings, name) > 0; }
 
+bool has(const detail::OptionalLibrary& library) try {
+    return detail::find_codec(library) != nullptr;
+} catch (const Error&) {
+    return false;
+}
+
 }  // namespace
 
 ExitStatus print_version(bool is_verbose) {
@@ -24,14 +31,8 @@ ExitStatus print_version(bool is_verbose) {
     if (!is_verbose) return success;
     const Renderer renderer;
     fmt::print("{:<9}{}\n{:<9}{}\n", "simd", to_string(renderer.simd()), "threads", renderer.threads());
-    const auto print = [](std::string_view format, int is_built_in, std::string_view package) {
-        fmt::print("{:<9}{}\n", format, is_built_in != 0 ? "yes" : fmt::format("no; it needs {}", package));
-    };
-    print("webp", RASTILE_HAS_WEBP, "libwebp-dev");
-    print("tiff", RASTILE_HAS_TIFF, "libtiff-dev");
-    print("exr", RASTILE_HAS_EXR, "libopenexr-dev");
-    print("draco", RASTILE_HAS_DRACO, "libdraco-dev");
-    print("zstd", RASTILE_HAS_ZSTD, "libzstd-dev");
+    for (const detail::OptionalLibrary& library : detail::optional_libraries)
+        fmt::print("{:<9}{}\n", library.name, has(library) ? "yes" : fmt::format("no; it needs {}", library.package));
     return success;
 }
 

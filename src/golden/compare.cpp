@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "image/codecs.hpp"
 #include "base/fail.hpp"
 #include "base/parallel.hpp"
 #include "base/srgb.hpp"
@@ -274,7 +275,7 @@ DataImage<float> levels_of(std::string_view bytes) {
 
 /// The sRGB curve goes on past white, so that bright values count too.
 DataImage<float> levels_of_exr(std::string_view bytes) {
-    DataImage<float> levels = decode_exr(bytes);
+    DataImage<float> levels = codec<ExrCodec>().decode(bytes);
     for (std::size_t i = 0; i < levels.values.size(); ++i) {
         float& value = levels.values[i];
         if (std::isfinite(value))

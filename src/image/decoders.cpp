@@ -1,5 +1,6 @@
 #include "image/decoders.hpp"
 
+#include "image/codecs.hpp"
 #include "base/srgb.hpp"
 #include "base/standard_floats.hpp"
 #include "files/file_kind.hpp"
@@ -27,6 +28,18 @@ Pixels decode_jpeg(std::string_view bytes) {
 
 }  // namespace
 
+bool is_webp(std::string_view bytes) {
+    return bytes.starts_with("RIFF") && bytes.size() >= 12 && bytes.substr(8, 4) == "WEBP";
+}
+
+bool is_tiff(std::string_view bytes) {
+    using namespace std::string_view_literals;
+    return bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || bytes.starts_with("II+\0"sv) ||
+           bytes.starts_with("MM\0+"sv);
+}
+
+bool is_exr(std::string_view bytes) { return bytes.starts_with("\x76\x2F\x31\x01"); }
+
 Pixels to_wide_pixels(const DataImage<float>& linear, ColorSpace space) {
     Pixels pixels({linear.width, linear.height, 4, true});
     parallel_for(pixels.format.pixel_count(), 4096, [&](std::size_t index) {
@@ -53,10 +66,10 @@ void check_decodable_size(long long width, long long height) {
 
 Pixels decode_pixels(std::string_view bytes, std::string* flaw, ColorSpace space) {
     if (is_jpeg(bytes)) return decode_jpeg(bytes);
-    if (is_webp(bytes)) return decode_webp(bytes);
-    if (is_tiff(bytes)) return decode_tiff(bytes);
+    if (is_webp(bytes)) return codec<WebpCodec>().decode(bytes);
+    if (is_tiff(bytes)) return codec<TiffCodec>().decode(bytes);
     if (is_ktx2(bytes)) return decode_ktx2(bytes);
-    if (is_exr(bytes)) return to_wide_pixels(decode_exr(bytes), space);
+    if (is_exr(bytes)) return to_wide_pixels(codec<ExrCodec>().decode(bytes), space);
     if (is_radiance(bytes)) return to_wide_pixels(decode_radiance(bytes), space);
     if (std::optional<Pixels> pixels = is_png(bytes) ? decode_png(bytes, flaw) : std::nullopt)
         return std::move(*pixels);
@@ -118,7 +131,7 @@ Environment load_environment(const std::filesystem::path& path) {
         if (!is_exr(bytes) && !is_radiance(bytes))
             fail("this is {}, not an .hdr or .exr picture",
                  describe_foreign_file(bytes).value_or("some other kind of file"));
-        return Environment(is_exr(bytes) ? decode_exr(bytes) : decode_radiance(bytes));
+        return Environment(is_exr(bytes) ? codec<ExrCodec>().decode(bytes) : decode_radiance(bytes));
     });
 }
 

@@ -57,22 +57,19 @@ void check_jpeg_tables(std::string_view bytes);
 std::optional<PixelFormat> jpeg_format(std::string_view bytes);
 bool stream_jpeg(std::string_view bytes, RowSink sink, std::string* flaw);
 
+// Their decoders are in codecs.hpp.
 bool is_webp(std::string_view bytes);
-Pixels decode_webp(std::string_view bytes);
-
 bool is_tiff(std::string_view bytes);
-Pixels decode_tiff(std::string_view bytes);
+bool is_exr(std::string_view bytes);
 
 bool is_ktx2(std::string_view bytes);
 /// The finest level of its first picture.
 Pixels decode_ktx2(std::string_view bytes);
 
-/// These give linear RGBA, with colour premultiplied by alpha.
-bool is_exr(std::string_view bytes);
-DataImage<float> decode_exr(std::string_view bytes);
 bool is_radiance(std::string_view bytes);
+/// Linear RGBA.
 DataImage<float> decode_radiance(std::string_view bytes);
-/// Those as sRGB with straight alpha, or as they are, cut off at white.
+/// Linear, premultiplied RGBA as sRGB with straight alpha, or as they are, cut off at white.
 Pixels to_wide_pixels(const DataImage<float>& linear, ColorSpace space = ColorSpace::srgb);
 
 }  // namespace rastile::detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <string>
 
 #include "rastile/image.hpp"
@@ -14,26 +13,6 @@ std::string encode_wide_png(const DataImage<std::uint16_t>& image);
 
 /// `quality` runs from 1 to 100. JPEG has no alpha, so the picture is laid over white.
 std::string encode_jpeg(const Image& image, int quality);
-/// At 100, it is lossless.
-std::string encode_webp(const Image& image, int quality);
-/// From linear RGBA.
-std::string encode_exr(const DataImage<float>& image);
-
-/// A WebP file that loops.
-class WebpAnimation {
-public:
-    WebpAnimation(int width, int height, double frames_per_second, int quality);
-    WebpAnimation(const WebpAnimation&) = delete;
-    WebpAnimation& operator=(const WebpAnimation&) = delete;
-    ~WebpAnimation();
-
-    void add(const Image& frame);
-    std::string finish();
-
-private:
-    struct Encoder;
-    std::unique_ptr<Encoder> encoder_;
-};
 
 /// A picture of data: near depths are bright, normals are (N + 1)/2, and each ID has a colour of its own.
 Image visualize(const DataImage<float>& depth_or_normals);

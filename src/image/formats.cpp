@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "image/codecs.hpp"
 #include "base/standard_floats.hpp"
 #include "files/bytes.hpp"
 #include "files/files.hpp"
@@ -49,13 +50,13 @@ std::string encode_image(ImageFormat format, const Frame& frame, const ImageOpti
         fail("the quality must be from 1 to 100, not {}", options.quality);
     if (options.bit_depth != 8 && options.bit_depth != 16)
         fail("the bit depth must be 8 or 16, not {}", options.bit_depth);
-    if (format == ImageFormat::exr) return encode_exr(float_color_of(frame));
+    if (format == ImageFormat::exr) return codec<ExrCodec>().encode(float_color_of(frame));
     if (format == ImageFormat::png && options.bit_depth == 16) return encode_16_bit_png(float_color_of(frame));
     if (frame.color.pixels.empty()) fail("the frame has no colour");
     check_pixels(frame.color, "the image");
     if (format == ImageFormat::png) return encode_png(frame.color);
     return format == ImageFormat::jpeg ? encode_jpeg(frame.color, options.quality)
-                                       : encode_webp(frame.color, options.quality);
+                                       : codec<WebpCodec>().encode(frame.color, options.quality);
 }
 
 std::string encode_depth_png(const DataImage<float>& depth, double scale) {
@@ -75,7 +76,7 @@ bool is_whole_image(std::string_view bytes) {
     if (is_png(bytes)) return bytes.ends_with("IEND\xAE\x42\x60\x82");
     if (is_jpeg(bytes)) return bytes.ends_with("\xFF\xD9");
     if (is_webp(bytes)) return read_little_endian<std::uint32_t>(&bytes[4]) + std::size_t{8} == bytes.size();
-    return is_exr(bytes) && !decode_exr(bytes).values.empty();
+    return is_exr(bytes) && !codec<ExrCodec>().decode(bytes).values.empty();
 }
 
 }  // namespace detail

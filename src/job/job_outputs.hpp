@@ -1,5 +1,6 @@
 #pragma once
 
+#include "image/codecs.hpp"
 #include "files/files.hpp"
 #include "image/encoders.hpp"
 #include "image/formats.hpp"
@@ -68,7 +69,7 @@ private:
     ImageFormat format_ = ImageFormat::png;
     ImageOptions image_options_;
     std::optional<double> depth_scale_;
-    std::unique_ptr<WebpAnimation> animation_;
+    std::unique_ptr<AnimationEncoder> animation_;
 };
 
 /// The outputs of each series of a batch's job. It looks into the model only if they depend on its variants.

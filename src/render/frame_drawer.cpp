@@ -198,34 +198,43 @@ void FrameDrawer::draw_ground_shadow(Work& work) {
                                                       work.scene, work.view, work.progress);
 }
 
-/// It spans the whole viewport even for a crop, whose glass can show what lies outside it.
+/// A crop's glass can show what lies outside it, so the crop does not bound this.
 void FrameDrawer::draw_backdrop(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.tiles_ms);
     Pipeline pipeline = work.view.pipeline;
     pipeline.viewport = ViewportTransform(backdrop_viewport(pipeline.viewport));
+    const PixelRect whole = pipeline.viewport.pixels();
+    glass_.find(draws_, work.view, {whole.width, whole.height});
     const View view{.pipeline = pipeline,
-                    .area = pipeline.viewport.pixels(),
+                    .area = glass_.window,
                     .samples = work.view.samples,
                     .cull = work.view.cull,
                     .point_size = work.view.point_size,
                     .most_transmission = 0};
+    if (view.area.empty()) return work.progress.begin_pass(1);
 
     ShadingContext context = work.context;
     context.rays = ViewRays(pipeline);
-    context.origin = {0, 0};
+    context.origin = {view.area.x, view.area.y};
     context.maps_tones = false;
     // Glass is as transparent as its backdrop, and the resolve then adds the background. It must not count twice.
     if (context.background.a < 1) context.background = glm::vec4(0);
     BackgroundPicture picture = picture_;
     if (context.picture != nullptr) {
-        picture.cover(view.area);
+        picture.cover(whole);
         context.picture = &picture;
     }
 
-    DataImage<float>& image = backdrop_.first_level(view.area.width, view.area.height);
+    Buffer<glm::vec4>& texels = backdrop_.first_level({whole.width, whole.height}, view.area).texels;
+    const ColorTarget target{.floats = &texels.front().r, .float_stride = std::ptrdiff_t{4} * view.area.width};
     pass_.bin(draws_, view, context.filter);
-    draw_tiles(context, work.options, color_target({}, view.area, image), nullptr, work.progress);
-    backdrop_.reduce();
+    work.progress.begin_pass(pass_.tile_count());
+    pass_.for_each_tile(work.progress, [&](Worker& worker, int index, const PixelRect& pixels) {
+        if (glass_.includes(pixels)) return void(draw_color(context, work.options, target, worker, index, pixels));
+        for (std::ptrdiff_t y = pixels.y; y < pixels.y + pixels.height; ++y)
+            std::fill_n(&texels[y * view.area.width + pixels.x], pixels.width, glm::vec4(0));
+    });
+    backdrop_.reduce(glass_.coarsest_level);
     backdrop_.to_clip =
         multiply(pipeline.projection.matrix(), multiply(pipeline.camera.matrix(), translation(context.eye)));
     work.context.backdrop = &backdrop_;
@@ -248,33 +257,30 @@ void FrameDrawer::draw_picture(Work& work, const ImageView& image) {
     Frame& frame = work.frame;
     const Stopwatch stopwatch(&frame.stats.tiles_ms);
     const DataTarget data(frame, work.view.pipeline, {work.visible.x, work.visible.y});
+    const ColorTarget color = color_target(image, work.visible, frame.float_color);
     const bool wants_data = options.depth || options.normals || options.object_ids || options.triangle_ids;
-    draw_tiles(work.context, options, color_target(image, work.visible, frame.float_color),
-               wants_data ? &data : nullptr, work.progress);
+    work.progress.begin_pass(pass_.tile_count());
+    pass_.for_each_tile(work.progress, [&](Worker& worker, int index, const PixelRect& pixels) {
+        Tile* tile = options.color ? draw_color(work.context, options, color, worker, index, pixels) : nullptr;
+        if (!wants_data) return;
+        const bool serves_data = options.color && options.samples == 1 && !options.shader.internals().writes_alpha &&
+                                 (tile == nullptr || tile->layers.empty());
+        if (!serves_data) tile = pass_.draw_tile(worker, index, 1, Translucency::solid);
+        worker.data_writer.write(work.context, tile, pixels, data);
+        if (options.normals && tile != nullptr) worker.shader.write_normals(work.context, *tile, pixels, data);
+    });
     pass_.add_stats(frame.stats);
     if (options.color ? frame.stats.fragments_shaded == 0 : !pass_.has_drawn())
         frame.warnings.push_back(explain_empty_frame(draws_, work.view));
 }
 
-void FrameDrawer::draw_tiles(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
-                             const DataTarget* data, Progress& progress) {
+Tile* FrameDrawer::draw_color(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
+                              Worker& worker, int index, const PixelRect& pixels) const {
     const ShaderProgram& program = options.shader.internals();
-    const Translucency translucency = program.writes_alpha ? Translucency::ignored : Translucency::blend;
-    progress.begin_pass(pass_.tile_count());
-    pass_.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
-        Tile* tile = nullptr;
-        bool serves_data = false;
-        if (options.color) {
-            tile = pass_.draw_tile(worker, index, options.samples, translucency);
-            serves_data = options.samples == 1 && !program.writes_alpha && (tile == nullptr || tile->layers.empty());
-            const Stopwatch stopwatch(pass_.timer(worker.stats.shading_ms));
-            worker.stats.fragments_shaded += worker.shader.shade(context, program, tile, pixels, color);
-        }
-        if (data == nullptr) return;
-        if (!serves_data) tile = pass_.draw_tile(worker, index, 1, Translucency::solid);
-        worker.data_writer.write(context, tile, pixels, *data);
-        if (options.normals && tile != nullptr) worker.shader.write_normals(context, *tile, pixels, *data);
-    });
+    Tile* tile = pass_.draw_tile(worker, index, options.samples, program.writes_alpha ? Translucency::ignored : Translucency::blend);
+    const Stopwatch stopwatch(pass_.timer(worker.stats.shading_ms));
+    worker.stats.fragments_shaded += worker.shader.shade(context, program, tile, pixels, color);
+    return tile;
 }
 
 }  // namespace rastile::detail

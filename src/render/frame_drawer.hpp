@@ -1,6 +1,7 @@
 #pragma once
 
 #include "render/destination.hpp"
+#include "render/glass_reach.hpp"
 #include "render/light/ground_shadow_pass.hpp"
 #include "render/light/light_rig.hpp"
 #include "render/light/probe_pass.hpp"
@@ -47,8 +48,8 @@ private:
     void draw_occlusion(Work& work);
     void bin_picture(const Work& work);
     void draw_picture(Work& work, const ImageView& image);
-    void draw_tiles(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
-                    const DataTarget* data, Progress& progress);
+    /// Rasterizes and shades one tile, which it returns unless that is empty.
+    Tile* draw_color(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color, Worker& worker, int index, const PixelRect& pixels) const;
 
     Simd simd_;
     VisibilityPass pass_;
@@ -61,6 +62,7 @@ private:
     ShadowPass sun_shadow_;
     GroundShadowPass ground_shadow_;
     OcclusionMap occlusion_;
+    GlassReach glass_;
     Backdrop backdrop_;
     BackgroundPicture picture_;
 };

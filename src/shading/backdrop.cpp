@@ -1,52 +1,64 @@
 #include "shading/backdrop.hpp"
 
 #include <array>
+#include <bit>
+#include <utility>
 
-#include "base/buffer.hpp"
 #include "base/parallel.hpp"
 
 namespace rastile::detail {
 namespace {
 
-void size_backdrop_level(DataImage<float>& level, int width, int height) {
-    level.width = width;
-    level.height = height;
-    level.channels = 4;
-    resize_large(level.values, std::size_t{4} * width * height);
+void size_backdrop_level(Backdrop::Level& level, const glm::ivec2& size, const PixelRect& window) {
+    level.size = size;
+    level.window = window;
+    level.texels.clear();
+    level.texels.resize(std::size_t{1} * window.width * window.height);
 }
 
 /// A tent filter, which magnifies without the blocks that a box leaves.
-void halve_backdrop(const DataImage<float>& from, DataImage<float>& to) {
-    constexpr std::array<float, 4> weights{0.125F, 0.375F, 0.375F, 0.125F};
-    size_backdrop_level(to, (from.width + 1) / 2, (from.height + 1) / 2);
-    parallel_for(to.height, 16, [&](std::size_t row) {
-        for (int column = 0; column < to.width; ++column) {
-            std::array<float, 4> sum{};
-            for (int tap = 0; tap < 16; ++tap) {
-                const std::size_t x = std::clamp(2 * column - 1 + tap % 4, 0, from.width - 1);
-                const std::size_t y = std::clamp(2 * static_cast<int>(row) - 1 + tap / 4, 0, from.height - 1);
-                const float* texel = &from.values[4 * (y * from.width + x)];
-                for (int channel = 0; channel < 4; ++channel)
-                    sum[channel] += texel[channel] * (weights[tap % 4] * weights[tap / 4]);
-            }
-            std::ranges::copy(sum, &to.values[4 * (row * to.width + column)]);
+glm::vec4 tent(const glm::vec4& a, const glm::vec4& b, const glm::vec4& c, const glm::vec4& d) {
+    return (a + d) * 0.125F + (b + c) * 0.375F;
+}
+
+/// Texels at the window's edge are wrong unless that is the viewport's, but no glass shows those.
+void halve_backdrop(const Backdrop::Level& from, Backdrop::Level& to) {
+    const PixelRect& wide = from.window;
+    const glm::ivec2 first(wide.x / 2, wide.y / 2), end = (glm::ivec2(wide.x + wide.width, wide.y + wide.height) + 1) / 2;
+    size_backdrop_level(to, (from.size + 1) / 2, {first.x, first.y, end.x - first.x, end.y - first.y});
+    parallel_for(to.window.height, 16, [&](std::size_t y) {
+        const auto row = [&](int tap) {
+            const int source = 2 * (first.y + static_cast<int>(y)) - 1 + tap - wide.y;
+            return &from.texels[std::size_t{1} * std::clamp(source, 0, wide.height - 1) * wide.width];
+        };
+        const std::array rows{row(0), row(1), row(2), row(3)};
+        const auto column = [&](int source) {
+            const int x = std::clamp(source - wide.x, 0, wide.width - 1);
+            return tent(rows[0][x], rows[1][x], rows[2][x], rows[3][x]);
+        };
+        glm::vec4 a = column(2 * first.x - 1), b = column(2 * first.x), *out = &to.texels[y * to.window.width];
+        for (int x = first.x; x < end.x; ++x) {
+            const glm::vec4 c = column(2 * x + 1), d = column(2 * x + 2);
+            *out++ = tent(std::exchange(a, c), std::exchange(b, d), c, d);
         }
     });
 }
 
 }  // namespace
 
-DataImage<float>& Backdrop::first_level(int width, int height) {
-    if (levels.empty()) levels.emplace_back();
-    size_backdrop_level(levels.front(), width, height);
+int Backdrop::level_count_for(const glm::ivec2& size) {
+    return static_cast<int>(std::bit_width(static_cast<unsigned>(std::max(size.x, size.y) - 1))) + 1;
+}
+
+Backdrop::Level& Backdrop::first_level(const glm::ivec2& size, const PixelRect& window) {
+    level_count = level_count_for(size);
+    levels.resize(std::max<std::size_t>(levels.size(), level_count));
+    size_backdrop_level(levels.front(), size, window);
     return levels.front();
 }
 
-void Backdrop::reduce() {
-    for (level_count = 1; std::max(levels[level_count - 1].width, levels[level_count - 1].height) > 1; ++level_count) {
-        if (level_count == std::ssize(levels)) levels.emplace_back();
-        halve_backdrop(levels[level_count - 1], levels[level_count]);
-    }
+void Backdrop::reduce(int coarsest) {
+    for (int level = 1; level <= coarsest; ++level) halve_backdrop(levels[level - 1], levels[level]);
 }
 
 }  // namespace rastile::detail

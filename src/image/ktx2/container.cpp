@@ -1,15 +1,11 @@
 // The KTX 2.0 specification, section 3.
 #include <libdeflate.h>
 
-#include "base/optional_libraries.hpp"
+#include "image/codecs.hpp"
 #include "files/bytes.hpp"
 #include "image/decoders.hpp"
 #include "image/ktx2/codecs.hpp"
 #include "rastile/limits.hpp"
-
-#if RASTILE_HAS_ZSTD
-#include <zstd.h>
-#endif
 
 namespace rastile::detail {
 namespace {
@@ -88,17 +84,9 @@ private:
             size < picture_bytes || size > std::min(limits::file_bytes, greatest_ratio * stored.size()))
             fail("the image is damaged (its finest level claims {} bytes)", size);
         unpacked_.resize(size);
-        if (!(header_.supercompression == zstandard ? unpack_zstandard(stored) : unpack_zlib(stored)))
+        if (!(header_.supercompression == zstandard ? codec<ZstdCodec>().unpack(stored, unpacked_) : unpack_zlib(stored)))
             fail("the image is damaged (its finest level cannot be unpacked)");
         return {unpacked_.data(), unpacked_.size()};
-    }
-
-    bool unpack_zstandard([[maybe_unused]] std::string_view packed) {
-#if RASTILE_HAS_ZSTD
-        return ZSTD_decompress(unpacked_.data(), unpacked_.size(), packed.data(), packed.size()) == unpacked_.size();
-#else
-        fail_for_want_of("KTX2 with Zstandard", "libzstd-dev");
-#endif
     }
 
     bool unpack_zlib(std::string_view packed) {

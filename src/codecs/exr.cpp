@@ -2,13 +2,11 @@
 #include <set>
 #include <utility>
 
-#include "base/optional_libraries.hpp"
 #include "files/bytes.hpp"
 #include "files/text.hpp"
+#include "image/codecs.hpp"
 #include "image/decoders.hpp"
-#include "image/encoders.hpp"
 
-#if RASTILE_HAS_EXR
 #include <OpenEXR/IexBaseExc.h>
 #include <OpenEXR/ImfChannelList.h>
 #include <OpenEXR/ImfFrameBuffer.h>
@@ -17,14 +15,8 @@
 #include <OpenEXR/ImfOutputFile.h>
 #include <OpenEXR/ImfRgbaFile.h>
 #include <OpenEXR/ImfStdIO.h>
-#endif
 
 namespace rastile::detail {
-
-bool is_exr(std::string_view bytes) { return bytes.starts_with("\x76\x2F\x31\x01"); }
-
-#if RASTILE_HAS_EXR
-
 namespace {
 
 class ExrBytes : public Imf::IStream {
@@ -119,8 +111,6 @@ void read_chroma(std::string_view bytes, DataImage<float>& image) {
     }
 }
 
-}  // namespace
-
 DataImage<float> decode_exr(std::string_view bytes) try {
     check_exr_headers(bytes);
     ExrBytes stream(bytes);
@@ -163,11 +153,8 @@ std::string encode_exr(const DataImage<float>& image) try {
     fail("the picture could not be encoded as EXR ({})", printable(error.what()));
 }
 
-#else
+}  // namespace
 
-DataImage<float> decode_exr(std::string_view /*bytes*/) { fail_for_want_of("EXR", "libopenexr-dev"); }
-std::string encode_exr(const DataImage<float>& /*image*/) { fail_for_want_of("EXR", "libopenexr-dev"); }
-
-#endif
+const ExrCodec rastile_exr{.decode = decode_exr, .encode = encode_exr};
 
 }  // namespace rastile::detail

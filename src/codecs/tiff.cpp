@@ -2,24 +2,13 @@
 #include <cstdio>
 #include <utility>
 
-#include "base/optional_libraries.hpp"
 #include "files/text.hpp"
+#include "image/codecs.hpp"
 #include "image/decoders.hpp"
 
-#if RASTILE_HAS_TIFF
 #include <tiffio.h>
-#endif
 
 namespace rastile::detail {
-
-bool is_tiff(std::string_view bytes) {
-    using namespace std::string_view_literals;
-    return bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || bytes.starts_with("II+\0"sv) ||
-           bytes.starts_with("MM\0+"sv);
-}
-
-#if RASTILE_HAS_TIFF
-
 namespace {
 
 void unpremultiply(Pixels& pixels) {
@@ -165,12 +154,6 @@ private:
 
 }  // namespace
 
-Pixels decode_tiff(std::string_view bytes) { return TiffReader(bytes).decode(); }
-
-#else
-
-Pixels decode_tiff(std::string_view /*bytes*/) { fail_for_want_of("TIFF", "libtiff-dev"); }
-
-#endif
+const TiffCodec rastile_tiff{.decode = [](std::string_view bytes) { return TiffReader(bytes).decode(); }};
 
 }  // namespace rastile::detail

@@ -1,23 +1,13 @@
 #include <cmath>
 
-#include "base/optional_libraries.hpp"
+#include "image/codecs.hpp"
 #include "image/decoders.hpp"
-#include "image/encoders.hpp"
 
-#if RASTILE_HAS_WEBP
 #include <webp/decode.h>
 #include <webp/encode.h>
 #include <webp/mux.h>
-#endif
 
 namespace rastile::detail {
-
-bool is_webp(std::string_view bytes) {
-    return bytes.starts_with("RIFF") && bytes.size() >= 12 && bytes.substr(8, 4) == "WEBP";
-}
-
-#if RASTILE_HAS_WEBP
-
 namespace {
 
 WebPConfig webp_config(int quality) {
@@ -49,8 +39,6 @@ std::string take_webp_bytes(const std::uint8_t* bytes, std::size_t size) {
     return {reinterpret_cast<const char*>(bytes), size};
 }
 
-}  // namespace
-
 Pixels decode_webp(std::string_view bytes) {
     const auto* data = reinterpret_cast<const std::uint8_t*>(bytes.data());
     WebPBitstreamFeatures features{};
@@ -78,60 +66,49 @@ std::string encode_webp(const Image& image, int quality) {
     return bytes;
 }
 
-struct WebpAnimation::Encoder {
-    std::unique_ptr<WebPAnimEncoder, void (*)(WebPAnimEncoder*)> state;
-    WebPConfig config;
-    double frame_ms;
-    int frames = 0;
+class WebpAnimation : public AnimationEncoder {
+public:
+    WebpAnimation(int width, int height, double frames_per_second, int quality)
+        : config_(webp_config(quality)), frame_ms_(std::max(1000 / frames_per_second, 1.0)) {
+        WebPAnimEncoderOptions options{};
+        WebPAnimEncoderOptionsInit(&options);
+        state_.reset(WebPAnimEncoderNew(width, height, &options));
+        if (state_ == nullptr) throw std::bad_alloc();
+    }
 
+    static std::unique_ptr<AnimationEncoder> start(int width, int height, double frames_per_second, int quality) {
+        return std::make_unique<WebpAnimation>(width, height, frames_per_second, quality);
+    }
+
+    void add(const Image& frame) override {
+        WebpPicture picture(frame);
+        add_picture(&picture);
+    }
+
+    std::string finish() override {
+        add_picture(nullptr);
+        WebPData data{};
+        check(WebPAnimEncoderAssemble(state_.get(), &data));
+        return take_webp_bytes(data.bytes, data.size);
+    }
+
+private:
     /// Null ends the last frame.
-    void add(WebPPicture* picture) {
-        check(WebPAnimEncoderAdd(state.get(), picture, static_cast<int>(std::lround(frame_ms * frames++)), &config));
+    void add_picture(WebPPicture* picture) {
+        check(WebPAnimEncoderAdd(state_.get(), picture, static_cast<int>(std::lround(frame_ms_ * frames_++)), &config_));
     }
     void check(int succeeded) const {
-        if (succeeded == 0) fail("libwebp could not encode the animation: {}", WebPAnimEncoderGetError(state.get()));
+        if (succeeded == 0) fail("libwebp could not encode the animation: {}", WebPAnimEncoderGetError(state_.get()));
     }
+
+    std::unique_ptr<WebPAnimEncoder, void (*)(WebPAnimEncoder*)> state_{nullptr, WebPAnimEncoderDelete};
+    WebPConfig config_;
+    double frame_ms_;
+    int frames_ = 0;
 };
 
-WebpAnimation::WebpAnimation(int width, int height, double frames_per_second, int quality) {
-    WebPAnimEncoderOptions options{};
-    WebPAnimEncoderOptionsInit(&options);
-    encoder_ = std::make_unique<Encoder>(Encoder{{WebPAnimEncoderNew(width, height, &options), WebPAnimEncoderDelete},
-                                                 webp_config(quality),
-                                                 std::max(1000 / frames_per_second, 1.0)});
-    if (encoder_->state == nullptr) throw std::bad_alloc();
-}
-
-void WebpAnimation::add(const Image& frame) {
-    WebpPicture picture(frame);
-    encoder_->add(&picture);
-}
-
-std::string WebpAnimation::finish() {
-    encoder_->add(nullptr);
-    WebPData data{};
-    encoder_->check(WebPAnimEncoderAssemble(encoder_->state.get(), &data));
-    return take_webp_bytes(data.bytes, data.size);
-}
-
-#else
-
-namespace {
-[[noreturn]] void fail_without_webp() { fail_for_want_of("WebP", "libwebp-dev"); }
 }  // namespace
 
-struct WebpAnimation::Encoder {};
-
-Pixels decode_webp(std::string_view /*bytes*/) { fail_without_webp(); }
-std::string encode_webp(const Image& /*image*/, int /*quality*/) { fail_without_webp(); }
-WebpAnimation::WebpAnimation(int /*width*/, int /*height*/, double /*frames_per_second*/, int /*quality*/) {
-    fail_without_webp();
-}
-void WebpAnimation::add(const Image& /*frame*/) { fail_without_webp(); }
-std::string WebpAnimation::finish() { fail_without_webp(); }
-
-#endif
-
-WebpAnimation::~WebpAnimation() = default;
+const WebpCodec rastile_webp{.decode = decode_webp, .encode = encode_webp, .start_animation = WebpAnimation::start};
 
 }  // namespace rastile::detail
