@@ -52,7 +52,8 @@ rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp src/model/three_mf
 rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp)
 rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)
-target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR})
+target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR}
+  ${RASTILE_RAPIDJSON_INCLUDE_DIR})
 target_link_libraries(rastile_objects PUBLIC glm::glm ${rastile_private_libraries} PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(rastile_objects PUBLIC ${rastile_features})
 # Kernels view records as 32-bit words.
@@ -98,13 +99,12 @@ if(RASTILE_BUILD_COMMAND)
   set_target_properties(rastile_command PROPERTIES OUTPUT_NAME rastile EXPORT_NAME command)
   target_link_libraries(rastile_command PRIVATE rastile_objects rastile_platform CLI11::CLI11 nlohmann_json::nlohmann_json)
   list(JOIN rastile_codecs " " names)
-  target_compile_definitions(rastile_command PRIVATE RASTILE_CODECS="${names}")
+  file(RELATIVE_PATH installed ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/rastile)
+  target_compile_definitions(rastile_command PRIVATE RASTILE_CODECS="${names}" RASTILE_INSTALLED_CODECS="${installed}")
   if(rastile_modules)
     add_dependencies(rastile_command ${rastile_modules})
   endif()
-  # The older kind of search path also holds where a sanitizer stands between the command and dlopen.
-  set_target_properties(rastile_command PROPERTIES BUILD_RPATH ${rastile_module_dir})
-  target_link_options(rastile_command PRIVATE "LINKER:--gc-sections,--disable-new-dtags")
+  target_link_options(rastile_command PRIVATE LINKER:--gc-sections)
 endif()
 
 if(RASTILE_BUILD_PYTHON)

@@ -1,4 +1,4 @@
-"""Measures Rastile beside llvmpipe, Embree, F3D and itself, and prints Markdown tables.
+"""Measures Rastile beside llvmpipe, Embree, F3D, Cycles and itself, and prints Markdown tables.
 
 The sides of a ratio run in turn, several times, and the median of the rounds' ratios counts.
 """
@@ -74,14 +74,18 @@ def row(label: str, *results: Sequence[float]) -> None:
     print(f"| {label} | {' | '.join(cells)} |", flush=True)
 
 
+def psnr_of_both() -> float:
+    a, b = (np.asarray(Image.open(WORK / f"{side}.png").convert("RGB"), float) for side in "ab")
+    return float(10 * np.log10(255**2 / np.mean((a - b) ** 2)))
+
+
 def measure_pictures() -> None:
     table("Scene", "PSNR against llvmpipe", "Depths off by 0.1%")
     for name in scenes.SCENES:
         run(RASTILE, "render", *scene(name), "-o", "a.png", "--depth", "a.npy")
         run(LLVMPIPE, *scene(name), "-o", "b.png", "--depth", "b.npy")
-        a, b = (np.asarray(Image.open(WORK / f"{side}.png").convert("RGB"), float) for side in "ab")
         wrong = np.mean(~np.isclose(np.load(WORK / "a.npy"), np.load(WORK / "b.npy"), rtol=1e-3, atol=0))
-        print(f"| {name} | {10 * np.log10(255**2 / np.mean((a - b) ** 2)):.1f} dB | {wrong:.4%} |", flush=True)
+        print(f"| {name} | {psnr_of_both():.1f} dB | {wrong:.4%} |", flush=True)
 
 
 def race_llvmpipe(*flags: Word) -> dict[str, tuple[float, float, float]]:
@@ -152,6 +156,42 @@ def measure_embree() -> None:
             f"| {name} | {wide[0]:.4g} | {wide[1]:.4g} | {wide[2]:.2f}× | {time_with_avx2:.4g} | {ratio:.2f}× |",
             flush=True,
         )
+
+
+def measure_cycles() -> None:
+    workloads.write_sky(WORK / "sky.hdr")
+    table("File", "Cycles, s", "--trace, s", "Ratio", "PSNR between them")
+    for model in (GYROSCOPE, *EXTRA_MODELS):
+        bounds = json.loads(run(RASTILE, "info", model, "--json"))["bounds"]
+        low, high = np.array(bounds["min"]), np.array(bounds["max"])
+        target = (low + high) / 2
+        eye = target + np.array([0.7, 0.5, 1.1]) * np.linalg.norm(high - low)
+        view = [f"--{name}={','.join(map(str, at))}" for name, at in (("eye", eye), ("target", target))]
+        view += ["--fov=35", "--size=512"]
+        blender = ["env", "PATH=/usr/bin", "blender", "-b", "--factory-startup", "-P", str(ROOT / "bench/cycles.py"), "--"]
+        theirs = whole_process(*blender, model, "sky.hdr", 64, *view, "-o", "b.png")[0]
+        look = "--trace --environment sky.hdr --background environment --tone-map none".split()
+        own = median(whole_process(RASTILE, "render", model, *look, *view, "-o", "a.png")[0] for _ in range(ROUNDS))
+        print(f"| {model.name} | {theirs:.3g} | {own:.3g} | {theirs / own:.1f}× | {psnr_of_both():.1f} dB |", flush=True)
+
+
+def measure_gltf() -> None:
+    table("File", "A 1080p frame, ms", "A 256² job, ms", "A 2048² shot, s", "Its MB", "Its serial share")
+    for model in (GYROSCOPE, *EXTRA_MODELS):
+
+        def job(*flags: Word) -> list[float]:
+            runs = [whole_process(RASTILE, "render", model, *flags, "-o", "a.png") for _ in range(ROUNDS)]
+            return [median(column) for column in zip(*runs)]
+
+        frame = median(ours(model, "--size", "1920x1080")()[0] for _ in range(ROUNDS))
+        shot = "--size 2048 --shadows --ground --background white".split()
+        seconds, megabytes = job(*shot)
+        # Loading counts whole, since one large image decodes on one thread, and so does encoding the PNG.
+        loading = job("--size", 1, "--eye", "0,0,900", "--target", "0,0,999", "--quiet")[0]
+        writing = job(*shot[:2], *shot[4:], "--eye", "0,0,900", "--target", "0,0,999", "--quiet")[0] - loading
+        share = (loading + max(writing, 0)) / job(*shot, "--threads", 1)[0]
+        cells = f"{frame:.3g} | {1000 * job('--size', 256)[0]:.3g} | {seconds:.3g} | {megabytes:.0f} | {share:.0%}"
+        print(f"| {model.name} | {cells} |", flush=True)
 
 
 def measure_instances() -> None:
@@ -257,12 +297,15 @@ def many_materials(count: int) -> str:
 def measure_scaling() -> None:
     if not (WORK / "denser.obj").exists():
         scenes.write(WORK / "denser.obj", [[scenes.knot(12500, 800, 0.03)]])
+    for count in (50_000, 5000):
+        workloads.write_assembly(WORK / f"parts-{count}.gltf", count)
     pairs = {
         "20 and 2 million triangles": (["denser.obj"], ["dense.obj"]),
         "20.7 and 2.07 million pixels": (["city.obj", "--size", "6072x3415"], ["city.obj", "--size", "1920x1080"]),
         "10,000 and 1,000 instances": ([grid_of_instances(10_000)], [grid_of_instances(1000)]),
         "10 million points, and dense.obj": (["points.ply"], ["dense.obj"]),
         "10,000 and 1,000 materials": ([many_materials(10_000)], [many_materials(1000)]),
+        "A glTF of 50,000 and 5,000 parts": (["parts-50000.gltf"], ["parts-5000.gltf"]),
     }
     table("File to PNG", "Large, s", "Small, s", "Ratio", "Large, MB", "Small, MB", "Ratio")
     for label, sides in pairs.items():
@@ -289,8 +332,10 @@ def main() -> None:
         "avx2": measure_avx2,
         "embree": measure_embree,
         "f3d": measure_f3d,
+        "cycles": measure_cycles,
     }
     alone = {
+        "gltf": measure_gltf,
         "threads": measure_threads,
         "effects": measure_effects,
         "rays": measure_rays,
@@ -304,7 +349,7 @@ def main() -> None:
     parser.add_argument("measure", nargs="*", help=f"any of: {', '.join(measures)} (all)")
     parser.add_argument("--alone", action="store_true", help="neither install nor run the peers")
     parser.add_argument(
-        "--model", type=Path, action="append", default=[], help="a glTF file to add to f3d, effects, rays"
+        "--model", type=Path, action="append", default=[], help="a glTF file to add to f3d, cycles, gltf, effects and rays"
     )
     options = parser.parse_args()
     EXTRA_MODELS.extend(path.resolve() for path in options.model)

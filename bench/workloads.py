@@ -65,6 +65,42 @@ def write_binary(folder: Path) -> None:
     (folder / "points.ply").write_bytes("\n".join([*header, "end_header\n"]).encode() + points.tobytes())
 
 
+def write_sky(path: Path) -> None:
+    """A grey room with one soft box, as a Radiance file."""
+    rows, columns = np.mgrid[:128, :256]
+    light = np.where((abs(rows - 36) < 10) & (abs(columns - 170) < 14), 7.0, 0.7 - rows / 400)
+    fraction, exponent = np.frexp(light)
+    texels = np.stack([fraction * 256] * 3 + [exponent + 128], -1).astype(np.uint8)
+    path.write_bytes(b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 128 +X 256\n" + texels.tobytes())
+
+
+def write_assembly(path: Path, count: int) -> None:
+    """Small parts, each with a mesh and a material of its own, as a CAD program exports them."""
+    rng = np.random.default_rng(count)
+    corners = np.concatenate([np.eye(3), -np.eye(3)])
+    faces = np.array([(x, y, z) for x in (0, 3) for y in (1, 4) for z in (2, 5)], "<u2").tobytes()
+    lists: dict[str, list[object]] = {name: [] for name in ("nodes", "meshes", "materials", "accessors", "bufferViews")}
+    data = bytearray()
+
+    def accessor(values: bytes, component: int, kind: str, length: int) -> int:
+        view = len(lists["bufferViews"])
+        lists["bufferViews"].append({"buffer": 0, "byteOffset": len(data), "byteLength": len(values)})
+        lists["accessors"].append({"bufferView": view, "componentType": component, "type": kind, "count": length})
+        data.extend(values)
+        return view
+
+    for part in range(count):
+        positions = accessor((corners * rng.uniform(0.2, 0.5, 3)).astype("<f4").tobytes(), 5126, "VEC3", 6)
+        indices = accessor(faces, 5123, "SCALAR", 24)
+        primitive = {"attributes": {"POSITION": positions}, "indices": indices, "material": part}
+        lists["materials"].append({"doubleSided": True, "pbrMetallicRoughness": {"baseColorFactor": [*rng.random(3), 1]}})
+        lists["meshes"].append({"name": f"part {part}", "primitives": [primitive]})
+        lists["nodes"].append({"mesh": part, "translation": [part % 37, part // 37 % 37, part // 37**2]})
+    path.with_suffix(".bin").write_bytes(data)
+    buffer = {"uri": path.with_suffix(".bin").name, "byteLength": len(data)}
+    path.write_text(json.dumps({"asset": {"version": "2.0"}, **lists, "buffers": [buffer]}, separators=(",", ":")))
+
+
 def generate(folder: Path) -> None:
     rng = np.random.default_rng(2)
     write_scan(folder, rng)

@@ -6,7 +6,6 @@ rastile_set_options(rastile_linked_codecs)
 target_link_libraries(rastile_linked_codecs PRIVATE rastile_objects)
 set(rastile_codec_objects $<TARGET_OBJECTS:rastile_linked_codecs>)
 set(rastile_codec_libraries "")
-set(rastile_module_dir ${PROJECT_BINARY_DIR}/codecs)
 set(rastile_modules "")
 
 foreach(codec IN LISTS rastile_codecs)
@@ -26,6 +25,6 @@ foreach(codec IN LISTS rastile_codecs)
   target_link_options(rastile_${codec} PRIVATE
     "LINKER:--gc-sections,--as-needed,--version-script=${PROJECT_SOURCE_DIR}/cmake/codec-exports.map")
   set_target_properties(rastile_${codec} PROPERTIES
-    PREFIX "" OUTPUT_NAME rastile-${codec} LIBRARY_OUTPUT_DIRECTORY ${rastile_module_dir})
+    PREFIX "" OUTPUT_NAME ${codec} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/codecs)
   list(APPEND rastile_modules rastile_${codec})
 endforeach()

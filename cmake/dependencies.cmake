@@ -7,9 +7,10 @@ find_package(JPEG REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(Iconv REQUIRED)
 
-# These two are compiled in under private names, so that they cannot clash with a host's own copies.
+# These are compiled in under private names, so that they cannot clash with a host's own copies.
 find_path(RASTILE_STB_INCLUDE_DIR stb_image.h PATH_SUFFIXES stb REQUIRED)
 find_path(RASTILE_TINYOBJ_INCLUDE_DIR tiny_obj_loader.h REQUIRED)
+find_path(RASTILE_RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
 
 include(${CMAKE_CURRENT_LIST_DIR}/rastile-find-library.cmake)
 set(rastile_private_libraries TBB::tbb hwy::hwy fmt::fmt JPEG::JPEG ZLIB::ZLIB Iconv::Iconv)

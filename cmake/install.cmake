@@ -3,8 +3,6 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/rastile)
 
 install(TARGETS rastile EXPORT rastile-targets)
 if(RASTILE_BUILD_COMMAND)
-  file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-  set_target_properties(rastile_command PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}/rastile")
   install(TARGETS ${rastile_modules} DESTINATION ${CMAKE_INSTALL_LIBDIR}/rastile)
   install(TARGETS rastile_command EXPORT rastile-targets)
   install(FILES src/cli/shell/rastile.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

@@ -73,8 +73,9 @@ public:
     std::vector<glm::uvec3> triangles() const;
 
     /// This mesh with new positions, as for a body model, at a small part of the cost of a new one. The normals of
-    /// triangles follow, and keep the creases that they had. Primitives that were left out stay so, and faces that
-    /// overlap in one plane are not searched for again. Throws if the count differs, or one in use is not finite.
+    /// triangles are computed anew, with the creases that they had. Primitives that were left out stay so. Faces that
+    /// overlap in one plane are searched for only if some did at first. Throws if the count differs, or one in use is
+    /// not finite.
     Mesh with_positions(std::span<const glm::dvec3> positions) const;
     Mesh with_positions(std::span<const glm::vec3> positions) const;
 

@@ -48,10 +48,19 @@ HWY_INLINE Float mean_fresnel(Float f0, Float f90) {
 /// Turquin 2019). The diffuse lobe gets what a non-metal does not reflect, so a white surface loses nothing.
 void split_energy(const FragmentBatch& batch, Surface& surface) {
     const AlbedoTable& table = specular_albedo();
+    // In short passes, whose iterations the CPU can overlap.
+    Varying of_f0, of_f90, losses, mean_albedos;
     for (int i = 0; i < batch.count; i += lanes) {
         const Albedo split = look_up(table, load(surface.n_dot_v, i), load(surface.roughness, i));
-        const Float lost = 1.0F / (split.x + split.y) - 1.0F;
-        const Float mean_albedo = mean_specular_albedo(load(surface.roughness, i));
+        store(split.x, of_f0, i), store(split.y, of_f90, i);
+    }
+    for (int i = 0; i < batch.count; i += lanes) {
+        store(1.0F / (load(of_f0, i) + load(of_f90, i)) - 1.0F, losses, i);
+        store(mean_specular_albedo(load(surface.roughness, i)), mean_albedos, i);
+    }
+    for (int i = 0; i < batch.count; i += lanes) {
+        const Albedo split{load(of_f0, i), load(of_f90, i)};
+        const Float lost = load(losses, i), mean_albedo = load(mean_albedos, i);
         const auto again = [&](Float f0, Float f90) HWY_ATTR {
             const Float fresnel = mean_fresnel(f0, f90);
             return lost * fresnel * mean_albedo / (1.0F - fresnel * (1.0F - mean_albedo));

@@ -13,10 +13,13 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 
 /// A narrow lobe escapes more of the occlusion (Lagarde and de Rousiers 2014).
-HWY_INLINE Float specular_openness(Float openness, Float n_dot_v, Float roughness) {
+HWY_INLINE void find_specular_openness(const Varying& openness, const Surface& surface, int count, Varying& specular) {
     constexpr float halvings_per_roughness = 16;
-    const Float exponent = exp2(roughness * -halvings_per_roughness - 1.0F);
-    return saturate(exp2(log2(n_dot_v + openness) * exponent) - 1.0F + openness);
+    for (int i = 0; i < count; i += lanes) store(log2(load(surface.n_dot_v, i) + load(openness, i)), specular, i);
+    for (int i = 0; i < count; i += lanes)
+        store(load(specular, i) * exp2(load(surface.roughness, i) * -halvings_per_roughness - 1.0F), specular, i);
+    for (int i = 0; i < count; i += lanes)
+        store(saturate(exp2(load(specular, i)) - 1.0F + load(openness, i)), specular, i);
 }
 
 HWY_INLINE Float brightness(const Float3& color) { return at_least(color.x + color.y + color.z, 1e-20F); }
@@ -114,10 +117,13 @@ HWY_NOINLINE inline void gather_sky(const ShadingContext& context, FragmentBatch
     if (context.probes == nullptr && context.sun != nullptr) shadow_sun(context, batch, surface, sky);
     if (!batch.material->source->occlusion_map.texture && context.occlusion == nullptr) return;
 
+    Varying openness, specular_openness;
+    for (int i = 0; i < batch.count; i += lanes)
+        store(min(load(batch.baked_occlusion, i), load(batch.occlusion, i)), openness, i);
+    find_specular_openness(openness, surface, batch.count, specular_openness);
     const Input shadowed = sky.specular_share;
     for (int i = 0; i < batch.count; i += lanes) {
-        const Float open = min(load(batch.baked_occlusion, i), load(batch.occlusion, i));
-        const Float specular = specular_openness(open, load(surface.n_dot_v, i), load(surface.roughness, i));
+        const Float open = load(openness, i), specular = load(specular_openness, i);
         store(load(sky.irradiance, i) * open, sky.irradiance, i);
         store(load(sky.reflected, i) * specular, sky.reflected, i);
         store(load(shadowed, i) * specular, sky.specular_share.vary(), i);

@@ -20,6 +20,12 @@ void* allocate_block(std::size_t bytes) {
     return block;
 }
 
+void* allocate_items(std::size_t bytes, std::size_t alignment) {
+    constexpr std::size_t small = 1024;
+    void* block = bytes <= small && alignment <= alignof(std::max_align_t) ? std::malloc(bytes) : nullptr;
+    return block != nullptr ? block : allocate_block(bytes);
+}
+
 void* allocate_sparse_block(std::size_t bytes) {
     void* block = allocate_block(bytes);
     platform::advise_page_size(block, bytes, false);

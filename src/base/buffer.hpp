@@ -13,6 +13,8 @@ inline constexpr std::size_t cache_line = 64;
 /// Aligned to a cache line. Large blocks ask for huge pages, which spare most page faults and TLB misses.
 /// The block comes from the C heap, so C code may `free` it.
 void* allocate_block(std::size_t bytes);
+/// The same, but a small block is only aligned as asked, which takes no lock.
+void* allocate_items(std::size_t bytes, std::size_t alignment);
 /// For memory of which little may be written. It costs only the small pages that are.
 void* allocate_sparse_block(std::size_t bytes);
 void free_block(void* block) noexcept;
@@ -38,7 +40,7 @@ struct UninitializedAllocator {
     template <class U>
     explicit UninitializedAllocator(const UninitializedAllocator<U>& /*other*/) {}
 
-    T* allocate(std::size_t count) { return static_cast<T*>(allocate_block(count * sizeof(T))); }
+    T* allocate(std::size_t count) { return static_cast<T*>(allocate_items(count * sizeof(T), alignof(T))); }
     void deallocate(T* block, std::size_t /*count*/) noexcept { free_block(block); }
     template <class U>
     void construct(U* /*place*/) noexcept {

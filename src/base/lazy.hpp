@@ -67,15 +67,18 @@ public:
     template <class Work>
     void finish(const Work& work) const {
         for (const bool waits : {false, true}) {
-            for (int index = 0; index < part_count; ++index) {
-                std::unique_lock lock(parts_[index].mutex, std::try_to_lock);
-                if (!lock && waits) lock.lock();
-                if (!lock || parts_[index].is_done) continue;
-                work(index);
-                parts_[index].is_done = true;
-            }
+            for (int index = 0; index < part_count; ++index) do_part(index, waits, work);
         }
         is_done_.store(true, std::memory_order_release);
+    }
+    /// Does nothing if it is done, or if another thread is at it and this one `waits` not.
+    template <class Work>
+    void do_part(int index, bool waits, const Work& work) const {
+        std::unique_lock lock(parts_[index].mutex, std::try_to_lock);
+        if (!lock && waits) lock.lock();
+        if (!lock || parts_[index].is_done) return;
+        work(index);
+        parts_[index].is_done = true;
     }
 
 private:

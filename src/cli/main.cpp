@@ -15,7 +15,7 @@ using Groups = std::initializer_list<std::string_view>;
 
 class CommandLine {
 public:
-    CommandLine() {
+    explicit CommandLine(std::span<char*> words) : words_(words) {
         app_.add_flag("--version", wants_version_, "Print the version");
         app_.add_flag("--verbose", is_verbose_, "With --version: also the instruction set and optional formats");
         app_.add_flag("--describe", wants_description_)->group("");
@@ -35,9 +35,9 @@ public:
         add_golden_commands();
     }
 
-    int run(int argc, char** argv) {
+    int run() {
         try {
-            app_.parse(argc, argv);
+            app_.parse(static_cast<int>(words_.size()), words_.data());
         } catch (const CLI::Success& request) {
             return app_.exit(request);
         } catch (const CLI::ExtrasError&) {
@@ -194,8 +194,11 @@ private:
     }
 
     /// Adds the settings whose names or groups are in `chosen`, or all of them.
-    static void add_settings(CLI::App& command, std::span<const SettingInfo> known, Settings& settings,
-                             Groups chosen = {}) {
+    void add_settings(CLI::App& command, std::span<const SettingInfo> known, Settings& settings,
+                      Groups chosen = {}) const {
+        // Adding them to every command would take a fifth of the time to start.
+        const auto concerns = [&](std::string_view word) { return word == command.get_name() || word == "--describe"; };
+        if (std::ranges::none_of(words_, concerns)) return;
         for (const SettingInfo& info : known) {
             if (chosen.size() > 0 && std::ranges::none_of(chosen, [&](std::string_view word) {
                     return word == info.name || word == info.group;
@@ -219,6 +222,7 @@ private:
     }
 
     CLI::App app_{"Renders 3D models to pictures and data on the CPU, with the same bytes everywhere.", "rastile"};
+    std::span<char*> words_;
     cli::Arguments arguments_;
     Command chosen_ = nullptr;
     bool wants_version_ = false, is_verbose_ = false, wants_description_ = false;
@@ -229,7 +233,7 @@ private:
 int main(int argc, char** argv) {
     platform::tune_process();
     try {
-        const int status = CommandLine().run(argc, argv);
+        const int status = CommandLine({argv, static_cast<std::size_t>(argc)}).run();
         if (std::fflush(stdout) != 0) throw Error("cannot write to standard output");
         return status;
     } catch (const std::bad_alloc&) {

@@ -7,9 +7,16 @@ namespace rastile::detail {
 const void* find_codec(const OptionalLibrary& library) {
     const std::string name = library.name;
     if (std::string_view(RASTILE_CODECS).find(name) == std::string_view::npos) return nullptr;
-    std::string problem;
-    const void* found = platform::find_in_module("rastile-" + name, "rastile_" + name, problem);
-    if (found == nullptr) fail("{} needs the package {}, and Rastile's module for it ({})", library.format, library.package, problem);
+    const std::filesystem::path program = platform::program_folder(), file = name + ".so";
+    std::error_code absent;
+    const bool is_installed = !std::filesystem::exists(program / "codecs" / file, absent);
+    std::string problem = "the command cannot tell where it lies";
+    const void* found = program.empty() ? nullptr
+                                        : platform::find_in_module(
+                                              program / (is_installed ? RASTILE_INSTALLED_CODECS : "codecs") / file,
+                                              "rastile_" + name, problem);
+    if (found == nullptr)
+        fail("{} needs the package {}, and Rastile's module for it ({})", library.format, library.package, problem);
     return found;
 }
 

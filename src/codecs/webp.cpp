@@ -95,7 +95,8 @@ public:
 private:
     /// Null ends the last frame.
     void add_picture(WebPPicture* picture) {
-        check(WebPAnimEncoderAdd(state_.get(), picture, static_cast<int>(std::lround(frame_ms_ * frames_++)), &config_));
+        check(
+            WebPAnimEncoderAdd(state_.get(), picture, static_cast<int>(std::lround(frame_ms_ * frames_++)), &config_));
     }
     void check(int succeeded) const {
         if (succeeded == 0) fail("libwebp could not encode the animation: {}", WebPAnimEncoderGetError(state_.get()));

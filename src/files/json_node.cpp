@@ -10,16 +10,17 @@
 
 namespace rastile::detail {
 
-using Json = nlohmann::json;
-
 namespace {
+
+using Json = nlohmann::json;
+using Kind = JsonTree::Kind;
 
 /// Walks the text for what the parsed document cannot tell: repeated keys, depth and size before they cost memory, and
 /// the line of a place such as "objects[2].scale".
 class Scanner : public nlohmann::json_sax<Json> {
 public:
-    explicit Scanner(const std::string& text, std::optional<std::string> wanted = {})
-        : text_(text), stream_(text), wanted_(std::move(wanted)) {
+    explicit Scanner(std::string_view text, std::optional<std::string> wanted = {})
+        : text_(text), stream_(std::string(text)), wanted_(std::move(wanted)) {
         Json::sax_parse(stream_, this, Json::input_format_t::json, true, true);
     }
 
@@ -85,7 +86,7 @@ private:
         return false;
     }
 
-    const std::string& text_;
+    std::string_view text_;
     std::istringstream stream_;
     std::optional<std::string> wanted_;
     std::string place_;
@@ -93,12 +94,15 @@ private:
     std::size_t list_items_ = 0;  // objects and lights
 };
 
-std::optional<std::string> place_of(const Json& parent, const Json* wanted, int depth = 0) {
+// NOLINTNEXTLINE(misc-no-recursion): its depth is bounded
+std::optional<std::string> place_of(const JsonTree& tree, const JsonTree::Value& parent, const JsonTree::Value* wanted,
+                                    int depth = 0) {
     if (&parent == wanted) return "";
-    if (!parent.is_structured() || depth > 4 * limits::scene_depth) return std::nullopt;
-    for (const auto& child : parent.items()) {
-        if (const auto rest = place_of(child.value(), wanted, depth + 1))
-            return (parent.is_array() ? "[" + child.key() + "]" : "." + child.key()) + *rest;
+    if (depth > 4 * limits::scene_depth) return std::nullopt;
+    for (const JsonTree::Value& child : parent.children()) {
+        if (const auto rest = place_of(tree, child, wanted, depth + 1))
+            return parent.kind == Kind::array ? fmt::format("[{}]{}", &child - parent.first_child, *rest)
+                                              : fmt::format(".{}{}", tree.key_of(child), *rest);
     }
     return std::nullopt;
 }
@@ -106,8 +110,9 @@ std::optional<std::string> place_of(const Json& parent, const Json* wanted, int 
 }  // namespace
 
 struct JsonNode::Document {
-    std::string file, text;
-    Json root;
+    std::string file;
+    SharedBytes text;
+    JsonTree tree{};
 };
 
 JsonNode JsonNode::parse(std::string bytes, std::string file) {
@@ -116,28 +121,28 @@ JsonNode JsonNode::parse(std::string bytes, std::string file) {
     if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
     const Scanner scanner(text);
     if (!scanner.problem.empty()) detail::fail("{}:{}: {}", file, scanner.line, scanner.problem);
-    Json root = Json::parse(text, nullptr, true, true);
-    const auto document = std::make_shared<const Document>(Document{std::move(file), std::move(text), std::move(root)});
-    return {document, &document->root};
+    const auto document = std::make_shared<Document>(Document{std::move(file), SharedBytes(std::move(text))});
+    if (!document->tree.parse(document->text.view, /*allows_comments=*/true))
+        detail::fail("{}: it has a number with too large an exponent", document->file);
+    return {document, &document->tree.root()};
 }
 
-JsonNode JsonNode::parse_exactly(std::string text, std::string file) {
-    Json root = Json::parse(text, nullptr, false);
+JsonNode JsonNode::parse_exactly(SharedBytes text, std::string file) {
+    const auto document = std::make_shared<Document>(Document{std::move(file), std::move(text)});
+    if (document->tree.parse(document->text.view, /*allows_comments=*/false)) return {document, &document->tree.root()};
     // The lenient reader either copes, or finds the line.
-    if (root.is_discarded()) return parse(std::move(text), std::move(file));
-    const auto document = std::make_shared<const Document>(Document{std::move(file), std::move(text), std::move(root)});
-    return {document, &document->root};
+    return parse(std::string(document->text.view), document->file);
 }
 
 void JsonNode::fail(std::string_view cause) const { throw JsonFault(*this, std::string(cause)); }
 
 Warning JsonNode::describe(std::string_view cause) const {
-    std::string place = place_of(document_->root, value_).value_or("");
+    std::string place = place_of(document_->tree, document_->tree.root(), value_).value_or("");
     if (place.starts_with('.')) place.erase(0, 1);
     return {.kind = {},
             .message = fmt::format("{}{}{}", printable(place), place.empty() ? "" : ": ", cause),
             .file = document_->file,
-            .line = Scanner(document_->text, place).line};
+            .line = Scanner(document_->text.view, place).line};
 }
 
 const char* JsonFault::what() const noexcept try {
@@ -148,40 +153,42 @@ const char* JsonFault::what() const noexcept try {
 }
 
 std::vector<std::string> JsonNode::keys() const {
-    if (!value_->is_object()) fail(fmt::format("expected an object, found {}", value_->type_name()));
+    if (!is_object()) fail(fmt::format("expected an object, found {}", value_->kind_name()));
     std::vector<std::string> names;
-    for (const auto& member : value_->items()) names.push_back(member.key());
+    for (const JsonTree::Value& member : value_->children()) names.emplace_back(document_->tree.key_of(member));
+    std::ranges::sort(names);
+    names.erase(std::unique(names.begin(), names.end()), names.end());
     return names;
 }
 
 void JsonNode::expect_keys(std::span<const std::string_view> known) const {
     for (const std::string& key : keys()) {
         if (std::ranges::find(known, key) != known.end()) continue;
-        JsonNode(document_, &value_->at(key))
-            .fail(fmt::format("unknown key '{}'; {}", printable(key), suggest_name(key, known, "key")));
+        at(key).fail(fmt::format("unknown key '{}'; {}", printable(key), suggest_name(key, known, "key")));
     }
 }
 
-std::optional<JsonNode> JsonNode::find(const std::string& key) const {
-    if (!value_->is_object()) fail(fmt::format("expected an object, found {}", value_->type_name()));
-    const auto member = value_->find(key);
-    return member == value_->end() ? std::nullopt : std::optional(JsonNode(document_, &*member));
+std::optional<JsonNode> JsonNode::find(std::string_view key) const {
+    if (!is_object()) fail(fmt::format("expected an object, found {}", value_->kind_name()));
+    const JsonTree::Value* member = document_->tree.find(*value_, key);
+    return member == nullptr ? std::nullopt : std::optional(JsonNode(document_, member));
 }
 
 std::vector<JsonNode> JsonNode::items() const {
-    if (!value_->is_array()) fail(fmt::format("expected an array, found {}", value_->type_name()));
+    if (value_->kind != Kind::array) fail(fmt::format("expected an array, found {}", value_->kind_name()));
     std::vector<JsonNode> nodes;
-    for (const Json& item : *value_) nodes.push_back({document_, &item});
+    nodes.reserve(value_->count);
+    for (const JsonTree::Value& item : value_->children()) nodes.push_back({document_, &item});
     return nodes;
 }
 
-JsonNode JsonNode::at(const std::string& key) const {
+JsonNode JsonNode::at(std::string_view key) const {
     std::optional<JsonNode> member = find(key);
     if (!member) fail(fmt::format("'{}' is missing", key));
     return std::move(*member);
 }
 
-std::vector<JsonNode> JsonNode::items(const std::string& key) const {
+std::vector<JsonNode> JsonNode::items(std::string_view key) const {
     const std::optional<JsonNode> member = find(key);
     return member ? member->items() : std::vector<JsonNode>();
 }
@@ -192,7 +199,7 @@ std::size_t JsonNode::whole_number(std::size_t most) const {
     return static_cast<std::size_t>(number());
 }
 
-std::size_t JsonNode::whole_number(const std::string& key, std::size_t otherwise, std::size_t most) const {
+std::size_t JsonNode::whole_number(std::string_view key, std::size_t otherwise, std::size_t most) const {
     const std::optional<JsonNode> member = find(key);
     return member ? member->whole_number(most) : otherwise;
 }
@@ -204,22 +211,22 @@ std::size_t JsonNode::index(std::size_t count, std::string_view what) const {
 }
 
 bool JsonNode::boolean() const {
-    if (!value_->is_boolean()) fail(fmt::format("expected true or false, found {}", value_->type_name()));
-    return value_->get<bool>();
+    if (value_->kind != Kind::boolean) fail(fmt::format("expected true or false, found {}", value_->kind_name()));
+    return value_->count != 0;
 }
 
-std::string JsonNode::text(const std::string& key, std::string_view otherwise) const {
+std::string JsonNode::text(std::string_view key, std::string_view otherwise) const {
     const std::optional<JsonNode> member = find(key);
     return member ? member->text() : std::string(otherwise);
 }
 
-bool JsonNode::is_number() const { return value_->is_number(); }
-bool JsonNode::is_text() const { return value_->is_string(); }
-bool JsonNode::is_object() const { return value_->is_object(); }
+bool JsonNode::is_number() const { return value_->kind == Kind::number; }
+bool JsonNode::is_text() const { return value_->kind == Kind::string; }
+bool JsonNode::is_object() const { return value_->kind == Kind::object; }
 
 double JsonNode::number() const {
-    if (!is_number()) fail(fmt::format("expected a number, found {}", value_->type_name()));
-    return value_->get<double>();
+    if (!is_number()) fail(fmt::format("expected a number, found {}", value_->kind_name()));
+    return value_->number;
 }
 
 double JsonNode::number_between(double least, double most) const {
@@ -229,13 +236,15 @@ double JsonNode::number_between(double least, double most) const {
 }
 
 std::string JsonNode::text() const {
-    if (!is_text()) fail(fmt::format("expected a string, found {}", value_->type_name()));
-    return value_->get<std::string>();
+    if (!is_text()) fail(fmt::format("expected a string, found {}", value_->kind_name()));
+    return std::string(value_->text());
 }
 
 std::vector<double> JsonNode::numbers(std::size_t count) const {
-    if (!value_->is_array() || value_->size() != count) fail(fmt::format("expected an array of {} numbers", count));
+    if (value_->kind != Kind::array || value_->count != count)
+        fail(fmt::format("expected an array of {} numbers", count));
     std::vector<double> values;
+    values.reserve(count);
     for (const JsonNode& item : items()) values.push_back(item.number());
     return values;
 }
@@ -247,8 +256,8 @@ glm::dvec3 JsonNode::vector() const {
 
 std::string JsonNode::flag_text() const {
     if (is_text()) return text();
-    if (value_->is_boolean()) return value_->get<bool>() ? "true" : "false";
-    if (!value_->is_array()) return fmt::format("{}", number());
+    if (value_->kind == Kind::boolean) return boolean() ? "true" : "false";
+    if (value_->kind != Kind::array) return fmt::format("{}", number());
     std::string joined;
     for (const JsonNode& item : items()) joined += fmt::format("{}{}", joined.empty() ? "" : ",", item.number());
     return joined;

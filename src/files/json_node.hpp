@@ -2,12 +2,13 @@
 
 #include <glm/vec3.hpp>
 #include <memory>
-#include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "files/json_tree.hpp"
+#include "files/shared_bytes.hpp"
 #include "rastile/error.hpp"
 
 namespace rastile::detail {
@@ -19,7 +20,7 @@ public:
     static JsonNode parse(std::string bytes, std::string file);
 
     /// The same for a document that a program wrote: its strings are left as they are, and it may be large.
-    static JsonNode parse_exactly(std::string text, std::string file);
+    static JsonNode parse_exactly(SharedBytes text, std::string file);
 
     /// Throws a `JsonFault`.
     [[noreturn]] void fail(std::string_view cause) const;
@@ -28,13 +29,13 @@ public:
 
     /// Throws unless this is an object with only these keys.
     void expect_keys(std::span<const std::string_view> known) const;
-    std::optional<JsonNode> find(const std::string& key) const;
+    std::optional<JsonNode> find(std::string_view key) const;
     /// Throws if the key is not there.
-    JsonNode at(const std::string& key) const;
+    JsonNode at(std::string_view key) const;
     std::vector<std::string> keys() const;
     std::vector<JsonNode> items() const;
     /// None if the key is not there.
-    std::vector<JsonNode> items(const std::string& key) const;
+    std::vector<JsonNode> items(std::string_view key) const;
 
     bool is_number() const;
     bool is_text() const;
@@ -49,19 +50,19 @@ public:
     std::vector<double> numbers(std::size_t count) const;
     glm::dvec3 vector() const;
     /// These read a member, or give `otherwise` if it is not there.
-    std::size_t whole_number(const std::string& key, std::size_t otherwise, std::size_t most) const;
-    std::string text(const std::string& key, std::string_view otherwise = {}) const;
+    std::size_t whole_number(std::string_view key, std::size_t otherwise, std::size_t most) const;
+    std::string text(std::string_view key, std::string_view otherwise = {}) const;
     /// As it would be written after a flag: an array becomes "1,2,3".
     std::string flag_text() const;
 
 private:
     friend class JsonFault;
     struct Document;
-    JsonNode(std::shared_ptr<const Document> document, const nlohmann::json* value)
+    JsonNode(std::shared_ptr<const Document> document, const JsonTree::Value* value)
         : document_(std::move(document)), value_(value) {}
 
     std::shared_ptr<const Document> document_;
-    const nlohmann::json* value_;
+    const JsonTree::Value* value_;
 };
 
 /// Its place is found only if its message is read, so that a reader can pass over thousands of them.

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <numeric>
 
-#include "image/codecs.hpp"
 #include "base/fail.hpp"
 #include "base/parallel.hpp"
 #include "base/srgb.hpp"
 #include "base/standard_floats.hpp"
 #include "files/files.hpp"
+#include "image/codecs.hpp"
 #include "image/decoders.hpp"
 #include "image/encoders.hpp"
 #include "image/npy.hpp"

@@ -1,10 +1,10 @@
 #include "image/decoders.hpp"
 
-#include "image/codecs.hpp"
 #include "base/srgb.hpp"
 #include "base/standard_floats.hpp"
 #include "files/file_kind.hpp"
 #include "files/files.hpp"
+#include "image/codecs.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/load.hpp"
 

@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "image/codecs.hpp"
 #include "base/standard_floats.hpp"
 #include "files/bytes.hpp"
 #include "files/files.hpp"
 #include "files/text.hpp"
+#include "image/codecs.hpp"
 #include "image/decoders.hpp"
 #include "image/encoders.hpp"
 #include "image/npy.hpp"

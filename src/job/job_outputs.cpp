@@ -229,7 +229,7 @@ std::string JobOutputs::encode(const Output& output, const Frame& frame, const s
 void JobOutputs::write(int frame_number, const Frame& frame, const std::string& svg, const OnWritten& on_written) {
     if (is_animated && !animation_)
         animation_ = codec<WebpCodec>().start_animation(frame.color.width, frame.color.height, frames_per_second,
-                                                     image_options_.quality);
+                                                        image_options_.quality);
     if (animation_) animation_->add(frame.color);
     // The picture is committed last, so whoever sees it can rely on the data too.
     std::list<std::string> contents;

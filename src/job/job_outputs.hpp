@@ -1,7 +1,7 @@
 #pragma once
 
-#include "image/codecs.hpp"
 #include "files/files.hpp"
+#include "image/codecs.hpp"
 #include "image/encoders.hpp"
 #include "image/formats.hpp"
 #include "rastile/job.hpp"

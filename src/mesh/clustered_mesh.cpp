@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "mesh/coplanar.hpp"
+
 namespace rastile::detail {
 
 glm::vec3 MeshVertex::unpack_color() const {
@@ -72,27 +74,56 @@ std::shared_ptr<ClusteredMesh> share_clusters(const Mesh& mesh) {
     return copy;
 }
 
+/// Replaces a mesh's clusters with parts of clusters, which keep their vertices.
+class ClusterSifter {
+public:
+    explicit ClusterSifter(ClusteredMesh& mesh) : mesh_(mesh), storage_(mesh.storage.emplace_back()) {
+        mesh.clusters.clear();
+        storage_.corners.reserve(mesh.primitive_count() + spare_words);
+        storage_.ids.reserve(mesh.primitive_count() + spare_words);
+    }
+
+    /// No primitive may be chosen twice.
+    void add(Cluster cluster, FunctionRef<bool(std::uint32_t)> is_chosen) {
+        const std::size_t first = storage_.ids.size();
+        for (int i = 0; i < cluster.primitive_count; ++i) {
+            if (!is_chosen(cluster.ids[i])) continue;
+            storage_.corners.push_back(cluster.corners[i]);
+            storage_.ids.push_back(cluster.ids[i]);
+        }
+        cluster.corners = storage_.corners.data() + first;
+        cluster.ids = storage_.ids.data() + first;
+        cluster.primitive_count = storage_.ids.size() - first;
+        if (cluster.primitive_count > 0) mesh_.clusters.push_back(cluster);
+    }
+
+private:
+    ClusteredMesh& mesh_;
+    ClusteredMesh::Storage& storage_;
+};
+
 }  // namespace
 
 std::shared_ptr<ClusteredMesh> only_object(const Mesh& mesh, std::int32_t id) {
     const std::shared_ptr<ClusteredMesh> part = share_clusters(mesh);
-    ClusteredMesh::Storage& storage = part->storage.emplace_back();
-    storage.corners.reserve(part->primitive_count() + spare_words);
-    storage.ids.reserve(part->primitive_count() + spare_words);
-    for (Cluster& cluster : part->clusters) {
-        const std::size_t first = storage.ids.size();
-        for (int i = 0; i < cluster.primitive_count; ++i) {
-            if (part->object_of(cluster.ids[i]) != id) continue;
-            storage.corners.push_back(cluster.corners[i]);
-            storage.ids.push_back(cluster.ids[i]);
-        }
-        cluster.corners = storage.corners.data() + first;
-        cluster.ids = storage.ids.data() + first;
-        cluster.primitive_count = storage.ids.size() - first;
-    }
-    std::erase_if(part->clusters, [](const Cluster& cluster) { return cluster.primitive_count == 0; });
+    ClusterSifter sifter(*part);
+    for (const Cluster& cluster : mesh.internals().clusters)
+        sifter.add(cluster, [&](std::uint32_t primitive) { return part->object_of(primitive) == id; });
     part->fit_boxes();
     return part;
+}
+
+void split_by_layer(ClusteredMesh& mesh, std::span<const std::uint8_t> layer_of) {
+    const std::vector<Cluster> clusters = mesh.clusters;
+    ClusterSifter sifter(mesh);
+    for (Cluster cluster : clusters) {
+        for (cluster.layer = 0; cluster.layer < layer_count; ++cluster.layer) {
+            sifter.add(cluster, [&](std::uint32_t primitive) {
+                return (primitive < layer_of.size() ? layer_of[primitive] : 0) == cluster.layer;
+            });
+        }
+    }
+    mesh.fit_boxes();
 }
 
 std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh,

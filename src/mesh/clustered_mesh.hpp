@@ -134,6 +134,7 @@ struct ClusteredMesh {
     std::size_t vertex_count = 0;
     std::array<std::size_t, 3> primitive_counts{};  ///< By `Primitive`.
     MeshFeatures has{};
+    Coplanar coplanar = Coplanar::automatic;  ///< How the layers were searched for.
     /// A primitive that lies so far from the rest that it spoils the framing.
     std::optional<std::uint32_t> stray;
 
@@ -158,6 +159,7 @@ struct ClusterOptions {
     bool keeps_triangles = false;  ///< Even those of no area, which a pose may open.
     bool is_machined = false;      ///< Computed normals suit a CAD part.
     bool is_welded = false;        ///< No two positions are the same.
+    bool finds_stray = false;      ///< See `ClusteredMesh::stray`.
     std::optional<glm::dvec3> origin{};
 };
 
@@ -173,6 +175,9 @@ std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t ma
 
 /// A copy of `mesh` with only the primitives that have this object ID.
 std::shared_ptr<ClusteredMesh> only_object(const Mesh& mesh, std::int32_t id);
+
+/// Cuts each cluster of triangles up by `layer_of`, which is by their IDs, or empty if all are 0.
+void split_by_layer(ClusteredMesh& mesh, std::span<const std::uint8_t> layer_of);
 
 /// A copy of `mesh` after `move` has changed each cluster's vertices, which are relative to the mesh's origin.
 /// It also gets the cluster's number.

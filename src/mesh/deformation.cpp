@@ -4,6 +4,7 @@
 #include "base/fail.hpp"
 #include "base/standard_floats.hpp"
 #include "mesh/clustered_mesh.hpp"
+#include "mesh/coplanar.hpp"
 
 namespace rastile {
 namespace detail {
@@ -82,6 +83,23 @@ std::vector<glm::vec3> sum_normals(const Smoothing& smoothing, std::span<const g
     return sums;
 }
 
+/// Faces that lay in one plane at rest may have parted.
+template <class Point>
+Buffer<std::uint8_t> layers_after_moving(const Mesh& rest, std::span<const Point> given,
+                                         std::span<const glm::vec3> positions, const Box& box) {
+    const std::vector<glm::uvec3> triangles = rest.triangles();
+    std::vector<float> areas(triangles.size());
+    std::ranges::transform(triangles, areas.begin(),
+                           [&](const glm::uvec3& at) { return doubled_area(given[at.x], given[at.y], given[at.z]); });
+    std::vector<std::uint32_t> materials(triangles.size());
+    for (const Cluster& cluster : rest.internals().clusters) {
+        if (primitive_of(cluster.part) != Primitive::triangle) continue;
+        for (const std::uint32_t id : std::span(cluster.ids, cluster.primitive_count))
+            materials[id] = material_of(cluster.part);
+    }
+    return layer_coplanar_faces({positions, triangles, areas, materials, box}, rest.internals().coplanar);
+}
+
 template <class Point>
 Mesh deform(const Mesh& mesh, std::span<const Point> given) {
     const StandardFloats floats;
@@ -99,7 +117,7 @@ Mesh deform(const Mesh& mesh, std::span<const Point> given) {
         box.add(glm::dvec3(given[index]));
     }
     const glm::dvec3 origin = origin_for(box);
-    Buffer<glm::vec3> positions(given.size());
+    std::vector<glm::vec3> positions(given.size(), glm::vec3(0));
     for (const std::uint32_t index : smoothing.used_positions) positions[index] = glm::dvec3(given[index]) - origin;
     const std::vector<glm::vec3> sums =
         sum_normals(smoothing, positions, static_cast<float>(std::min(box.longest_side(), 1e38)));
@@ -113,6 +131,8 @@ Mesh deform(const Mesh& mesh, std::span<const Point> given) {
                 if (const float length = glm::length(sum); length > 1e-12F) vertices[i].pack_normal(sum * (1 / length));
             }
         });
+    if (std::ranges::any_of(rest.clusters, [](const Cluster& cluster) { return cluster.layer > 0; }))
+        split_by_layer(*moved, layers_after_moving(mesh, given, positions, moved->box));
     moved->origin = origin;
     moved->has.tangents = false;  // normal maps then follow the UVs
     return Mesh(moved);

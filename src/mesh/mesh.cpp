@@ -192,7 +192,8 @@ std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t ma
     mesh->origin = source.origin;
     mesh->vertex_count = source.positions.size();
     mesh->has = source.has;
-    mesh->stray = source.find_stray();
+    mesh->coplanar = options.coplanar;
+    if (options.finds_stray) mesh->stray = source.find_stray();
 
     for (std::uint32_t i = 0; i < data.object_ids.size(); ++i) {
         if (i == 0 || data.object_ids[i] != data.object_ids[i - 1])

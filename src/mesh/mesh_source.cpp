@@ -22,6 +22,36 @@ void check_index(std::uint32_t index, std::size_t count, std::size_t primitive, 
         fail("primitive {} of the mesh uses {} {}, but there are only {}", primitive, what, index, count);
 }
 
+std::uint32_t packed(const glm::vec3& linear) {
+    MeshVertex vertex{};
+    vertex.pack_color(linear);
+    return vertex.color;
+}
+
+/// Most colours began as bytes, and looking those up gives the same result much sooner.
+std::uint32_t packed_from_srgb(const glm::vec3& color) {
+    struct Byte {
+        float value;
+        std::uint32_t red_bits;
+    };
+    static constinit Lazy<std::array<Byte, 256>> once;
+    const std::array<Byte, 256>& bytes = once.get([] {
+        std::array<Byte, 256> table{};
+        for (int byte = 0; byte < 256; ++byte) {
+            const float value = static_cast<float>(byte) / 255;
+            table[byte] = {value, packed(srgb_to_linear(glm::vec3(value, 0, 0)))};
+        }
+        return table;
+    });
+    std::uint32_t bits = 0;
+    for (int channel = 0; channel < 3; ++channel) {
+        const Byte& nearest = bytes[static_cast<int>(within(color[channel], 0, 1) * 510 + 1) / 2];
+        if (nearest.value != color[channel]) return packed(srgb_to_linear(color));
+        bits |= nearest.red_bits << 10 * channel;
+    }
+    return bits;
+}
+
 }  // namespace
 
 MeshSource::MeshSource(const MeshData& data, std::size_t material_count, const ClusterOptions& options)
@@ -33,6 +63,8 @@ MeshSource::MeshSource(const MeshData& data, std::size_t material_count, const C
       data_(data),
       material_count_(material_count),
       options_(options) {
+    is_cloud_ = primitive_count() == data.points.size() &&
+                std::ranges::all_of(data.points, [next = 0U](std::uint32_t point) mutable { return point == next++; });
     std::visit(
         [&](auto given) {
             check_lengths(given.size());
@@ -43,12 +75,9 @@ MeshSource::MeshSource(const MeshData& data, std::size_t material_count, const C
     prepare_normals();
     packed_colors_.resize(data.colors.size());
     parallel_for(data.colors.size(), items_per_task, [&](std::size_t index) {
-        MeshVertex vertex{};
-        vertex.pack_color(options.colors_are_linear ? data.colors[index] : srgb_to_linear(data.colors[index]));
-        packed_colors_[index] = vertex.color;
+        packed_colors_[index] =
+            options.colors_are_linear ? packed(data.colors[index]) : packed_from_srgb(data.colors[index]);
     });
-    is_cloud_ = primitive_count() == data.points.size() &&
-                std::ranges::all_of(data.points, [next = 0U](std::uint32_t point) mutable { return point == next++; });
     for (std::size_t triangle = 0; triangle < areas_.size(); ++triangle)
         left_out_count += is_left_out(triangle) ? 1 : 0;
     // Where faces differ in nothing that shows, neither does their fight.
@@ -78,6 +107,7 @@ void MeshSource::check_lengths(std::size_t position_count) const {
 }
 
 void MeshSource::check_indices(std::size_t position_count) const {
+    if (is_cloud_ && data_.points.size() <= position_count && data_.material_indices.empty()) return;
     parallel_for(primitive_count(), items_per_task, [&](std::size_t primitive) {
         const glm::uvec3 indices = position_indices(primitive);
         for (int k = 0; k < 3; ++k) {
@@ -115,9 +145,8 @@ void MeshSource::adopt_positions(std::span<const Point> given) {
             const bool is_usable =
                 fits_float(given[indices.x]) && fits_float(given[indices.y]) && fits_float(given[indices.z]);
             if (primitive < areas_.size()) {
-                const double area = glm::length(glm::cross(b - a, c - a));
-                areas_[primitive] = !is_usable ? -1 : area > 0 ? static_cast<float>(std::clamp(area, 1e-37, 1e37)) : 0;
-                if (area == 0 && !options_.keeps_triangles) continue;
+                areas_[primitive] = is_usable ? doubled_area(a, b, c) : -1;
+                if (areas_[primitive] == 0 && !options_.keeps_triangles) continue;
             }
             if (is_usable) local.add({glm::min(glm::min(a, b), c), glm::max(glm::max(a, b), c)});
         }
@@ -175,6 +204,7 @@ std::optional<std::uint32_t> MeshSource::find_stray() const {
     constexpr std::size_t most_samples = 256;
     constexpr float far_factor = 6, most_stray_area = 0.01F;
     std::array<std::vector<float>, 3> samples;
+    for (std::vector<float>& values : samples) values.reserve(3 * std::min(areas_.size(), most_samples));
     const auto corner_of = [&](std::size_t triangle, int k) { return positions[data_.triangles[triangle][k]]; };
     for (std::size_t triangle = 0; triangle < areas_.size(); triangle += areas_.size() / most_samples + 1) {
         for (int i = 0; areas_[triangle] > 0 && i < 9; ++i) samples[i % 3].push_back(corner_of(triangle, i / 3)[i % 3]);
@@ -183,9 +213,12 @@ std::optional<std::uint32_t> MeshSource::find_stray() const {
     Box bulk;
     for (int axis = 0; axis < 3; ++axis) {
         std::vector<float>& values = samples[axis];
-        std::ranges::sort(values);
-        bulk.low[axis] = values[values.size() / 10];
-        bulk.high[axis] = values[values.size() - 1 - values.size() / 10];
+        const auto ranked = [&](std::size_t place) {
+            std::nth_element(values.begin(), values.begin() + static_cast<std::ptrdiff_t>(place), values.end());
+            return values[place];
+        };
+        bulk.low[axis] = ranked(values.size() / 10);
+        bulk.high[axis] = ranked(values.size() - 1 - values.size() / 10);
     }
     const float far = far_factor * glm::length(bulk.high - bulk.low);
     if (!(glm::length(box.high - box.low) > far)) return std::nullopt;
@@ -261,7 +294,7 @@ MeshVertex MeshSource::vertex(const Corner& corner) const {
                       .alpha = 0xFFFF};
     if (has.alphas && !(data_.alphas[corner.position] >= 1))
         vertex.alpha = static_cast<std::uint16_t>(std::lround(std::max(0.0F, data_.alphas[corner.position]) * 0xFFFF));
-    vertex.pack_normal(corner.normal);
+    if (!is_cloud_ || has.lit_points) vertex.pack_normal(corner.normal);
     return vertex;
 }
 

@@ -68,6 +68,11 @@ void sort_by(Buffer<Placed>& items, Buffer<Placed>& spare, std::size_t key_count
 inline void sort_by_cell(Buffer<Placed>& items, Buffer<Placed>& spare) {
     constexpr int bits = MortonGrid::bits;
     spare.resize(items.size());
+    if (constexpr std::size_t few = 48; items.size() <= few) {
+        for (auto next = items.begin(); next != items.end(); ++next)
+            std::rotate(std::ranges::upper_bound(items.begin(), next, next->cell, {}, &Placed::cell), next, next + 1);
+        return;
+    }
     for (int shift = 0; shift < 3 * bits; shift += bits)
         sort_by(items, spare, 1 << bits, [&](const Placed& item) { return item.cell >> shift & ((1 << bits) - 1); });
 }

@@ -43,12 +43,16 @@ struct Loader {
     void warn_about_file(const std::string& kind, std::string message, const Mention& mention);
     /// Null if there is no entry, or after a warning.
     Texture texture_of(const TextureCache::Entry* entry, const Mention& mention);
-    void decode_textures() { textures.decode_pending(options.defer_textures && !options.strict.value_or(false)); }
+    void decode_textures(SpareWork meanwhile = nullptr) {
+        textures.decode_pending(options.defer_textures && !options.strict.value_or(false), meanwhile);
+    }
     /// A texture that the user asked for by name. Throws if it cannot be read.
     Texture require_texture(const fs::path& path);
 
     MaterialRules material_rules() const;
-    ClusterOptions cluster_options() const { return {.coplanar = options.coplanar.value_or(Coplanar::automatic)}; }
+    ClusterOptions cluster_options() const {
+        return {.coplanar = options.coplanar.value_or(Coplanar::automatic), .finds_stray = true};
+    }
     /// The scene of a file that holds one mesh, with a note on any stray triangle. `line_of` takes a primitive.
     Scene scene_of(std::shared_ptr<ClusteredMesh> mesh, const std::string& file,
                    const std::function<std::size_t(std::uint32_t)>& line_of = {});

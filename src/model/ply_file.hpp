@@ -36,13 +36,14 @@ public:
     explicit PlyFile(ByteSource& source);
 
     /// Elements must be read in order, each in full.
-    void read(const PlyElement& element, PlyRecord& record) {
+    [[gnu::always_inline]] void read(const PlyElement& element, PlyRecord& record) {
         record.numbers.resize(element.properties.size());
         record.lists.resize(element.properties.size());
-        for (std::size_t i = 0; i < element.properties.size(); ++i) {
-            const PlyProperty& property = element.properties[i];
-            property.count_type ? read_list(property, record.lists[i])
-                                : void(record.numbers[i] = number(property.type));
+        double* next = record.numbers.data();
+        for (const PlyProperty& property : element.properties) {
+            property.count_type ? read_list(property, record.lists[next - record.numbers.data()])
+                                : void(*next = number(property.type));
+            ++next;
         }
         record.has_more = has_record_lines_ && words_ && words_->skip_line();
     }
@@ -66,13 +67,13 @@ private:
     void refill(std::size_t needed);
 
     template <class T>
-    double take() {
+    [[gnu::always_inline]] double take() {
         if (block_.size() - used_ < sizeof(T)) refill(sizeof(T));
         const char* bytes = block_.data() + std::exchange(used_, used_ + sizeof(T));
         return static_cast<double>(is_big_endian_ ? read_big_endian<T>(bytes) : read_little_endian<T>(bytes));
     }
 
-    double number(PlyType type) {
+    [[gnu::always_inline]] double number(PlyType type) {
         if (words_) return words_->number();
         switch (type) {
             case PlyType::int8:

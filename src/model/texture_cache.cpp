@@ -19,7 +19,7 @@ const TextureCache::Entry& TextureCache::request(const Assets& assets, TextureRe
     return entry;
 }
 
-void TextureCache::decode_pending(bool defers) {
+void TextureCache::decode_pending(bool defers, SpareWork meanwhile) {
     // The largest first, so that no thread is left with it at the end.
     std::vector<std::pair<std::uintmax_t, Entry*>> by_size;
     for (Entry* entry : std::exchange(pending_, {})) {
@@ -30,7 +30,9 @@ void TextureCache::decode_pending(bool defers) {
     }
     std::ranges::stable_sort(by_size, std::greater(), [](const auto& item) { return item.first; });
     budget_.texture_count = entries_.size();
-    parallel_for(by_size.size(), 1, [&](std::size_t index) {
+    std::atomic<std::size_t> unfinished = by_size.size();
+    parallel_for(by_size.size() + (meanwhile != nullptr ? 1 : 0), 1, [&](std::size_t index) {
+        if (index == by_size.size()) return meanwhile([&] { return unfinished > 0; });
         Entry& entry = *by_size[index].second;
         try {
             static_cast<OpenedTexture&>(entry) = open_texture(entry.request, budget_, defers);
@@ -40,6 +42,7 @@ void TextureCache::decode_pending(bool defers) {
             entry.error = error.what();
         }
         entry.request.bytes = {};
+        --unfinished;
     });
 }
 

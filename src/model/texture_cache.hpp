@@ -2,10 +2,13 @@
 
 #include <map>
 
+#include "base/parallel.hpp"
 #include "model/assets.hpp"
 #include "model/texture_reader.hpp"
 
 namespace rastile::detail {
+
+using SpareWork = void (*)(FunctionRef<bool()> has_time);
 
 /// Opens each texture of a load once, however many materials and models name it.
 class TextureCache {
@@ -18,7 +21,8 @@ public:
     /// The entry is complete after `decode_pending`. The request names a file that `assets` found, or has the bytes.
     const Entry& request(const Assets& assets, TextureRequest request);
     /// On all threads. Throws if an image is past the limit.
-    void decode_pending(bool defers);
+    /// A thread that finds none left to start calls `meanwhile`, which should return once its argument gives false.
+    void decode_pending(bool defers, SpareWork meanwhile);
 
     std::vector<fs::path> decoded_files() const;
     /// A note for each texture that has a fault, but could be read.

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 
 namespace rastile::platform {
 
-/// Loads a module from the program's search path, for good. If that fails, it returns null and sets `problem`.
-const void* find_in_module(const std::string& module, const std::string& symbol, std::string& problem);
+/// The folder of the running program, with links followed; empty if it cannot be told.
+std::filesystem::path program_folder();
+
+/// Loads a module, for good. If that fails, it returns null and sets `problem`.
+const void* find_in_module(const std::filesystem::path& module, const std::string& symbol, std::string& problem);
 
 }  // namespace rastile::platform

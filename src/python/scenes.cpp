@@ -53,13 +53,10 @@ Mesh with_vertices(const Mesh& mesh, const Array<double>& vertices) {
 }
 
 /// Whether nothing about its clusters rests on where its vertices were.
-bool deforms_exactly(const Mesh& mesh, std::size_t primitives) {
+std::size_t kept_primitives(const Mesh& mesh) {
     std::size_t kept = 0;
-    for (const detail::Cluster& cluster : mesh.internals().clusters) {
-        if (cluster.layer != 0) return false;
-        kept += cluster.primitive_count;
-    }
-    return kept == primitives;
+    for (const detail::Cluster& cluster : mesh.internals().clusters) kept += cluster.primitive_count;
+    return kept;
 }
 
 template <class Vector>
@@ -116,7 +113,7 @@ void bind_scenes(py::module_& module) {
     py::class_<Mesh>(module, "Mesh")
         .def(py::init(&make_mesh))
         .def("with_vertices", with_vertices)
-        .def("deforms_exactly", deforms_exactly)
+        .def("kept_primitives", kept_primitives)
         .def("vertices", [](const Mesh& mesh) { return to_rows(mesh.positions()); })
         .def("faces", [](const Mesh& mesh) { return to_rows(mesh.triangles()); });
 

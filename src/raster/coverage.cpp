@@ -218,18 +218,29 @@ private:
     /// Drops the hits that are cut out, and moves those that blend to the layers.
     void keep_opaque_hits() {
         const int total = hits_.count;
-        for (int i = 0; call_.blends && i < total; ++i) {
-            if (!(hits_.opacity[i] > 0 && hits_.opacity[i] < 1)) continue;
-            tile_.layers.push_back({hits_.offset[i], hits_.id[i], hits_.depth[i], hits_.opacity[i]});
-            hits_.opacity[i] = 0;
-            drew_ = true;
-        }
+        if (call_.blends) keep_layers();
         int count = 0;
         for (int i = 0; i < total; i += lanes) {
             const Mask opaque = (load(&hits_.opacity[i]) > 0.0F) & (lane_index() < total - i);
             count = append(count, opaque, load(&hits_.offset[i]), load(&hits_.depth[i]), load(&hits_.id[i]));
         }
         hits_.count = count;
+    }
+
+    void keep_layers() {
+        const int total = hits_.count;
+        const std::size_t before = tile_.layers.size();
+        tile_.layers.resize(before + total + lanes);
+        Layer* next = &tile_.layers[before];
+        for (int i = 0; i < total; i += lanes) {
+            const Float opacity = load(&hits_.opacity[i]);
+            const Mask blends = (opacity > 0.0F) & (opacity < 1.0F) & (lane_index() < total - i);
+            store_quads({load(&hits_.offset[i]), load(&hits_.id[i]), as_bits(load(&hits_.depth[i])), as_bits(opacity)},
+                        assign_records(lane_bits(blends), next));
+            store(zero_unless(~blends, opacity), &hits_.opacity[i]);
+        }
+        tile_.layers.resize(next - tile_.layers.data());
+        drew_ |= tile_.layers.size() > before;
     }
 
     HWY_INLINE static int largest(Int values) { return hn::GetLane(hn::MaxOfLanes(IntTag(), values.raw)); }

@@ -45,7 +45,8 @@ struct Hits {
 
 /// A translucent surface at one sample.
 struct Layer {
-    std::int32_t offset, id;
+    std::int32_t link;  ///< The sample's offset, until `LayerLists` makes it the layer behind this one.
+    std::int32_t id;
     float depth, opacity;
 };
 

@@ -51,17 +51,6 @@ HWY_INLINE Int load_words(std::span<const std::uint32_t> words) {
     return load(padded.data());
 }
 
-/// Gives the chosen lanes consecutive records. Each other lane gets one that a later lane overwrites.
-HWY_INLINE LanePointers<SetupTriangle> assign_records(unsigned chosen, SetupTriangle*& next) {
-    LanePointers<SetupTriangle> records;
-    HWY_UNROLL(16)
-    for (int lane = 0; lane < lanes; ++lane) {
-        records[lane] = next;
-        next += chosen >> lane & 1;
-    }
-    return records;
-}
-
 }  // namespace
 
 void set_up_triangles(const TriangleList& list, const SetupRules& rules, SetupTriangle* out, SetupResult& result) {

@@ -277,7 +277,8 @@ void FrameDrawer::draw_picture(Work& work, const ImageView& image) {
 Tile* FrameDrawer::draw_color(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
                               Worker& worker, int index, const PixelRect& pixels) const {
     const ShaderProgram& program = options.shader.internals();
-    Tile* tile = pass_.draw_tile(worker, index, options.samples, program.writes_alpha ? Translucency::ignored : Translucency::blend);
+    Tile* tile = pass_.draw_tile(worker, index, options.samples,
+                                 program.writes_alpha ? Translucency::ignored : Translucency::blend);
     const Stopwatch stopwatch(pass_.timer(worker.stats.shading_ms));
     worker.stats.fragments_shaded += worker.shader.shade(context, program, tile, pixels, color);
     return tile;

@@ -49,7 +49,8 @@ private:
     void bin_picture(const Work& work);
     void draw_picture(Work& work, const ImageView& image);
     /// Rasterizes and shades one tile, which it returns unless that is empty.
-    Tile* draw_color(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color, Worker& worker, int index, const PixelRect& pixels) const;
+    Tile* draw_color(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
+                     Worker& worker, int index, const PixelRect& pixels) const;
 
     Simd simd_;
     VisibilityPass pass_;

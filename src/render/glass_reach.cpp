@@ -36,8 +36,10 @@ struct Bending {
         const double ior = usable_ior(given) + dispersion_of(given);
         shift = std::max(shift, within(given.transmission.thickness, 0, 1e30F) * std::sqrt(1 - 1 / (ior * ior)));
         // Any other map can only lower the roughness.
-        const bool may_be_rough = given.shininess_map.texture || (given.specular_glossiness && given.roughness_map.texture);
-        blur = std::max<double>(blur, (may_be_rough ? 1 : material.roughness) * within(2 * usable_ior(given) - 2, 0, 1));
+        const bool may_be_rough =
+            given.shininess_map.texture || (given.specular_glossiness && given.roughness_map.texture);
+        blur =
+            std::max<double>(blur, (may_be_rough ? 1 : material.roughness) * within(2 * usable_ior(given) - 2, 0, 1));
     }
 };
 
@@ -75,7 +77,8 @@ public:
             if (!instance.material(cluster.part).transmits) continue;
             Bending own;
             own.add(instance.material(cluster.part));
-            if (const ScreenExtent extent = screen_extent_of(cluster.box, to_clip); is_seen(extent)) add(extent, own, instance.scale());
+            if (const ScreenExtent extent = screen_extent_of(cluster.box, to_clip); is_seen(extent))
+                add(extent, own, instance.scale());
         }
     }
 
@@ -128,9 +131,10 @@ void GlassReach::find(const DrawList& draws, const View& view, const glm::ivec2&
     GlassSurvey survey(view, *this);
     for (std::uint32_t index = 0; index < draws.instances.size(); ++index) {
         const Instance& instance = draws.instances[index];
-        const bool has_glass = instance.materials.empty()
-                                   ? std::ranges::any_of(instance.mesh.internals().linear_materials, &LinearMaterial::transmits)
-                                   : std::ranges::any_of(instance.materials, transmits_light);
+        const bool has_glass =
+            instance.materials.empty()
+                ? std::ranges::any_of(instance.mesh.internals().linear_materials, &LinearMaterial::transmits)
+                : std::ranges::any_of(instance.materials, transmits_light);
         if (instance.visible && has_glass && !instance.mesh.internals().box.empty()) survey.add(draws.place(index));
     }
     window = {};

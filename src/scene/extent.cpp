@@ -25,7 +25,15 @@ double scale_of(const Instance& instance) {
 }  // namespace
 
 SceneExtent::SceneExtent(const Scene& scene) : scene_(scene) {
-    for (const Instance& instance : scene.instances) {
+    constexpr double rounding_share = 1e-9;
+    boxes_.resize(scene.instances.size());
+    for (auto box = boxes_.begin(); const Instance& instance : scene.instances) {
+        const CentredBox own = CentredBox::of(model_box(instance.mesh.internals()));
+        *box = own.transformed(instance.model_to_world);
+        box->half +=
+            (glm::abs(box->centre) + transform_half_size(instance.model_to_world, glm::abs(own.centre) + own.half)) *
+            rounding_share;
+        ++box;
         const double scale = scale_of(instance), size = scale * instance.mesh.internals().box.longest_side();
         if (!instance.visible || !(size > largest_size_)) continue;
         largest_size_ = size;
@@ -62,13 +70,13 @@ double SceneExtent::reach(const glm::dvec3& direction) const {
 double SceneExtent::reach(const glm::dvec3& direction, bool counts_hidden) const {
     // Boxes that cannot beat the best so far are skipped, so few vertices are read.
     double best = -std::numeric_limits<double>::infinity();
-    for (const Instance& instance : scene_.instances) {
+    const auto measure = [&](const Instance& instance) {
         const ClusteredMesh& mesh = instance.mesh.internals();
         const glm::dmat4& matrix = instance.model_to_world;
         const glm::dvec3 local = multiply(glm::transpose(matrix), glm::dvec4(direction, 0));
         const double base = glm::dot(transform_point(matrix, mesh.origin), direction);
-        if (!instance.visible || mesh.box.empty() || base + reach_of(mesh.box, local) <= best) continue;
-        if (!counts_hidden && is_hidden(instance)) continue;
+        if (!instance.visible || mesh.box.empty() || base + reach_of(mesh.box, local) <= best) return;
+        if (!counts_hidden && is_hidden(instance)) return;
         const auto visit = [&](const Cluster& cluster) {
             if (base + reach_of(cluster.box, local) <= best || (!counts_hidden && is_hidden(instance, cluster))) return;
             for (const MeshVertex& vertex : std::span(cluster.vertices, cluster.vertex_count)) {
@@ -78,6 +86,13 @@ double SceneExtent::reach(const glm::dvec3& direction, bool counts_hidden) const
         visit(*std::ranges::max_element(mesh.clusters, {},
                                         [&](const Cluster& cluster) { return reach_of(cluster.box, local); }));
         std::ranges::for_each(mesh.clusters, visit);
+    };
+    const auto bound = [&, spread = glm::abs(direction)](const CentredBox& box) {
+        return glm::dot(box.centre, direction) + glm::dot(box.half, spread);
+    };
+    if (!boxes_.empty()) measure(scene_.instances[std::ranges::max_element(boxes_, {}, bound) - boxes_.begin()]);
+    for (std::size_t index = 0; index < boxes_.size(); ++index) {
+        if (!(bound(boxes_[index]) <= best)) measure(scene_.instances[index]);
     }
     return best;
 }

@@ -50,6 +50,7 @@ private:
     double reach(const glm::dvec3& direction, bool counts_hidden) const;
 
     const Scene& scene_;
+    Buffer<CentredBox> boxes_;                 // of the instances, a little too large
     double largest_size_ = 0, its_scale_ = 0;  // of the instances
 };
 

@@ -24,7 +24,8 @@ glm::vec4 tent(const glm::vec4& a, const glm::vec4& b, const glm::vec4& c, const
 /// Texels at the window's edge are wrong unless that is the viewport's, but no glass shows those.
 void halve_backdrop(const Backdrop::Level& from, Backdrop::Level& to) {
     const PixelRect& wide = from.window;
-    const glm::ivec2 first(wide.x / 2, wide.y / 2), end = (glm::ivec2(wide.x + wide.width, wide.y + wide.height) + 1) / 2;
+    const glm::ivec2 first(wide.x / 2, wide.y / 2),
+        end = (glm::ivec2(wide.x + wide.width, wide.y + wide.height) + 1) / 2;
     size_backdrop_level(to, (from.size + 1) / 2, {first.x, first.y, end.x - first.x, end.y - first.y});
     parallel_for(to.window.height, 16, [&](std::size_t y) {
         const auto row = [&](int tap) {

@@ -5,6 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "raster/blocks-inl.hpp"
+#include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
@@ -17,33 +18,74 @@ public:
 
     /// In strips from top to bottom: a block is then next to the one before it, and tends to show the same triangles.
     template <int Samples>
-    void read() {
+    void read(const LayerLists& layers) {
         const int width = tile_.box.width(), height = tile_.box.height();
         for (int x = 0; x < width; x += block_width) {
-            for (int y = 0; y < height; y += block_height) read_pixels<Samples>(sample_offset(x, y, 0));
+            for (int y = 0; y < height; y += block_height) {
+                const int offset = sample_offset(x, y, 0);
+                tile_.layers.empty() ? read_pixels<Samples>(offset) : read_layers<Samples>(layers, offset);
+            }
         }
     }
 
 private:
     template <int Samples>
     HWY_INLINE void read_pixels(int offset) {
-        std::array<Int, Samples> ids;
+        std::array<Int, Samples> ids, weights;
         Mask one_triangle = uniform_mask(true);
         HWY_UNROLL(8)
         for (int sample = 0; sample < Samples; ++sample) {
             ids[sample] = load_block(&tile_.id[offset + sample * tile_pixels]);
+            weights[sample] = full_weight / Samples;
             one_triangle = one_triangle & (ids[sample] == ids[0]);
         }
         const Int pixel = offset + offset_in_block();
         if (Samples == 1 || all(one_triangle)) return emit(ids[0] > no_triangle, pixel, ids[0], full_weight);
+        emit_samples<Samples>(pixel, ids, weights);
+    }
 
-        // Each triangle is emitted at the first sample that it covers, with the weight of them all.
+    /// Front to back, each layer takes its opacity's share of the light that is left.
+    template <int Samples>
+    HWY_NOINLINE void read_layers(const LayerLists& layers, int offset) {
+        std::array<Int, Samples> next, left, ids, weights;
+        Mask has_more = uniform_mask(false);
+        for (int sample = 0; sample < Samples; ++sample) {
+            next[sample] = load_block(&layers.first[offset + sample * tile_pixels]);
+            left[sample] = full_weight / Samples;
+            has_more = has_more | (next[sample] > LayerLists::no_layer);
+        }
+        if (!any(has_more)) return read_pixels<Samples>(offset);
+        const Int pixel = offset + offset_in_block();
+        while (any(has_more)) {
+            has_more = uniform_mask(false);
+            for (int sample = 0; sample < Samples; ++sample) {
+                const Mask is_layer = next[sample] > LayerLists::no_layer;
+                const Quad layer = load_quads(pointers_at(tile_.layers.data(), max(next[sample], 0)));
+                const Float twice_taken = to_float(shift_left<1>(left[sample])) * as_float(layer.d);
+                weights[sample] = zero_unless(is_layer, shift_right<1>(truncate(twice_taken + 1.0F)));
+                ids[sample] = select(weights[sample] > 0, layer.b, no_triangle);
+                left[sample] = left[sample] - weights[sample];
+                next[sample] = select(is_layer, layer.a, LayerLists::no_layer);
+                has_more = has_more | (next[sample] > LayerLists::no_layer);
+            }
+            emit_samples<Samples>(pixel, ids, weights);
+        }
+        for (int sample = 0; sample < Samples; ++sample)
+            ids[sample] = select(left[sample] > 0, load_block(&tile_.id[offset + sample * tile_pixels]), no_triangle);
+        emit_samples<Samples>(pixel, ids, left);
+    }
+
+    /// Each triangle is emitted at the first sample that it covers, with the weight of them all.
+    template <int Samples>
+    HWY_INLINE void emit_samples(Int pixel, const std::array<Int, Samples>& ids,
+                                 const std::array<Int, Samples>& weights) {
+        HWY_UNROLL(4)
         for (int sample = 0; sample < Samples; ++sample) {
             Mask is_first = ids[sample] > no_triangle;
-            Int weight = full_weight / Samples;
+            Int weight = weights[sample];
             for (int other = 0; other < sample; ++other) is_first = and_not(is_first, ids[other] == ids[sample]);
             for (int other = sample + 1; other < Samples; ++other)
-                weight += zero_unless(ids[other] == ids[sample], Int(full_weight / Samples));
+                weight += zero_unless(ids[other] == ids[sample], weights[other]);
             emit(is_first, pixel, ids[sample], weight);
         }
     }
@@ -86,11 +128,12 @@ private:
 
 }  // namespace
 
-void collect_samples(const Tile& tile, FragmentCollector& collector, FragmentCollector::Consumer consume) {
+void collect_samples(const Tile& tile, const LayerLists& layers, FragmentCollector& collector,
+                     FragmentCollector::Consumer consume) {
     SampleReader reader(tile, collector, consume);
-    if (tile.pattern->count == 1) return reader.read<1>();
-    if (tile.pattern->count == 4) return reader.read<4>();
-    reader.read<8>();
+    if (tile.pattern->count == 1) return reader.read<1>(layers);
+    if (tile.pattern->count == 4) return reader.read<4>(layers);
+    reader.read<8>(layers);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
@@ -101,8 +144,8 @@ namespace rastile::detail {
 
 void FragmentCollector::collect(Tile& tile, Consumer consume) {
     for (FragmentList& list : lists_) list.count = 0;
-    if (!tile.layers.empty()) collect_layers(tile, consume);
-    RASTILE_KERNEL(tile.simd, collect_samples)(tile, *this, consume);
+    if (!tile.layers.empty()) layers_.link(tile);
+    RASTILE_KERNEL(tile.simd, collect_samples)(tile, layers_, *this, consume);
     for (FragmentList& list : lists_) flush(list, consume);
 }
 

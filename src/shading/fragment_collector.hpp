@@ -5,13 +5,28 @@
 
 namespace rastile::detail {
 
+/// Each sample's translucent layers that show, from front to back.
+class LayerLists {
+public:
+    static constexpr std::int32_t no_layer = -1;
+
+    /// Once for each tile, since it changes the layers.
+    void link(Tile& tile);
+
+    std::vector<std::int32_t> first;  ///< By sample.
+
+private:
+    std::vector<std::int32_t> unsorted_, stack_;
+    std::vector<bool> is_sorted_;
+};
+
 /// Turns a tile's samples and layers into fragments, one for each visible triangle of each pixel, and groups them
 /// by draw. A pixel's colour is then the sum of its fragments' colours times their weights, in any order.
 class FragmentCollector {
 public:
     using Consumer = FunctionRef<void(const FragmentList&)>;
 
-    /// Uses up the tile's layers, and the IDs beneath them.
+    /// Uses up the tile's layers.
     void collect(Tile& tile, Consumer consume);
 
     /// The open list for `draw`, with `room` for that many more. It may first hand another list to `consume`.
@@ -24,18 +39,9 @@ public:
 
 private:
     static void flush(FragmentList& list, Consumer consume);
-    void collect_layers(Tile& tile, Consumer consume);
-    void collect_pixel(Tile& tile, int pixel, Consumer consume);
 
     std::array<FragmentList, 16> lists_;
-
-    // For transparency: each sample's layers as a linked list, and one pixel's work.
-    struct Share {
-        std::int32_t id, weight;
-    };
-    std::vector<std::int32_t> first_layer_, next_layer_;
-    std::vector<Layer> stack_;
-    std::vector<Share> shares_;
+    LayerLists layers_;
 };
 
 }  // namespace rastile::detail

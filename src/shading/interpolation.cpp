@@ -37,12 +37,18 @@ struct Coordinate {
     Float to1_q, to2_q, per_x_q, per_y_q;
 };
 
+struct Coordinates {
+    Coordinate u, v;
+};
+
 HWY_INLINE Float3 unpack_direction(Int xy, Int z) {
     return {to_float(shift_right<16>(shift_left<16>(xy))), to_float(shift_right<16>(xy)),
             to_float(shift_right<16>(shift_left<16>(z)))};
 }
 
 HWY_INLINE Float3 unpack_normal(const Quad& half) { return unpack_direction(half.c, half.d); }
+
+HWY_INLINE Float unpack_alpha(const Quad& half) { return to_float(high_half(half.d)) / 65535.0F; }
 
 HWY_INLINE Float3 unpack_position(const Quad& half) { return {as_float(half.a), as_float(half.b), as_float(half.c)}; }
 
@@ -58,23 +64,19 @@ struct Triangles {
     Int ids, x0, y0, corner_word;
     Weights per_x, per_y;  ///< The screen-space weights' change for each subpixel step.
     Attribute<Float> depth, q;
-    Coordinate u, v;
-    Float q1, q2, q_per_x, q_per_y;
-    Attribute<Float3> normal_q, color_q;
+    Coordinates uv, second_uv;
+    Float q1, q2, q_per_x, q_per_y, handedness;
+    Attribute<Float3> normal_q, color_q, tangent_q;
     Float3 edge1, edge2;
-    std::array<LanePointers<const MeshVertex>, 3> vertices;
+    Mask is_flat;
+    LanePointers<const MeshVertex> first_vertices;  ///< Of their clusters.
 
     HWY_INLINE void fetch(const Tile& tile, const ViewRays& rays, const std::int32_t* lane_ids) {
         LanePointers<const SetupTriangle> setups;
-
         HWY_UNROLL(16)
         for (int lane = 0; lane < lanes; ++lane) {
-            const SetupTriangle* setup = setups[lane] = tile.triangles[lane_ids[lane]].setup;
-            const std::uint32_t word = setup->corners;
-
-            vertices[0][lane] = setup->vertices + corners::vertex(word, 0);
-            vertices[1][lane] = setup->vertices + corners::vertex(word, 1);
-            vertices[2][lane] = setup->vertices + corners::vertex(word, 2);
+            setups[lane] = tile.triangles[lane_ids[lane]].setup;
+            first_vertices[lane] = setups[lane]->vertices;
         }
         const Quad edges = load_quads(setups, SetupTriangle::edges_word),
                    rest = load_quads(setups, SetupTriangle::box_word);
@@ -91,38 +93,51 @@ struct Triangles {
         q_per_x = q.change(per_x), q_per_y = q.change(per_y);
     }
 
-    HWY_INLINE void fetch_uv_and_normal(bool needs_uv, bool needs_normal) {
-        constexpr int word = offsetof(MeshVertex, uv) / 4;
-        const Quad a = load_quads(vertices[0], word), b = load_quads(vertices[1], word),
-                   c = load_quads(vertices[2], word);
-        if (needs_uv) {
-            u = coordinate(as_float(a.a), as_float(b.a), as_float(c.a));
-            v = coordinate(as_float(a.b), as_float(b.b), as_float(c.b));
-        }
-        if (needs_normal)
-            normal_q.set(unpack_normal(a) * (q.base * facing()), unpack_normal(b) * (q1 * facing()),
-                         unpack_normal(c) * (q2 * facing()));
+    /// The 16 bytes from `word` on, of each corner's `MeshVertex` or `ExtraVertex`.
+    template <class Record>
+    HWY_INLINE std::array<Quad, 3> fetch_corners(int word) const {
+        const auto fetch_corner = [&](Int slot) __attribute__((always_inline)) HWY_ATTR {
+            const Int vertex = slot & corners::vertex_mask;
+            const auto words = spill(shift_left<3>(std::is_same_v<Record, ExtraVertex> ? -1 - vertex : vertex));
+            LanePointers<const std::int32_t> records;
+            HWY_UNROLL(16)
+            for (int lane = 0; lane < lanes; ++lane)
+                records[lane] = reinterpret_cast<const std::int32_t*>(first_vertices[lane]) + words[lane];
+            return load_quads(records, word);
+        };
+        return {fetch_corner(corner_word), fetch_corner(shift_right<corners::bits>(corner_word)),
+                fetch_corner(shift_right<2 * corners::bits>(corner_word))};
     }
 
-    /// The 16 bytes from `word` on, of each corner's `ExtraVertex`.
-    HWY_INLINE static std::array<Quad, 3> fetch_extras(const Tile& tile, const std::int32_t* lane_ids, int word) {
-        std::array<Quad, 3> quads;
-        for (int corner = 0; corner < 3; ++corner) {
-            LanePointers<const ExtraVertex> extras;
-            for (int lane = 0; lane < lanes; ++lane) {
-                const SetupTriangle& setup = *tile.triangles[lane_ids[lane]].setup;
-                extras[lane] = &ExtraVertex::of(setup.vertices, corners::vertex(setup.corners, corner));
-            }
-            quads[corner] = load_quads(extras, word);
+    HWY_INLINE void fetch_uv_and_normal(bool needs_uv, bool needs_normal) {
+        const auto [a, b, c] = fetch_corners<MeshVertex>(offsetof(MeshVertex, uv) / 4);
+        if (needs_uv) {
+            uv.u = coordinate(as_float(a.a), as_float(b.a), as_float(c.a));
+            uv.v = coordinate(as_float(a.b), as_float(b.b), as_float(c.b));
         }
-        return quads;
+        if (!needs_normal) return;
+        // A flat face needs no correction for perspective, and without it, all its pixels get the very same normal.
+        is_flat = (a.c == b.c) & (a.c == c.c) & (low_half(a.d) == low_half(b.d)) & (low_half(a.d) == low_half(c.d));
+        normal_q.set(unpack_normal(a) * (q.base * facing()),
+                     unpack_normal(b) * (select(is_flat, q.base, q1) * facing()),
+                     unpack_normal(c) * (select(is_flat, q.base, q2) * facing()));
     }
 
     /// `set` is from 1 to 3.
-    HWY_NOINLINE void fetch_further_uv(const Tile& tile, const std::int32_t* lane_ids, int set) {
-        const auto [a, b, c] = fetch_extras(tile, lane_ids, 2 * set - 2);
-        u = coordinate(as_float(a.c), as_float(b.c), as_float(c.c));
-        v = coordinate(as_float(a.d), as_float(b.d), as_float(c.d));
+    HWY_INLINE Coordinates further_uv(int set) const { return further_uv(fetch_corners<ExtraVertex>(2 * set - 2)); }
+    HWY_INLINE Coordinates further_uv(const std::array<Quad, 3>& at) const {
+        return {coordinate(as_float(at[0].c), as_float(at[1].c), as_float(at[2].c)),
+                coordinate(as_float(at[0].d), as_float(at[1].d), as_float(at[2].d))};
+    }
+
+    /// The mesh's own tangents and its second UV set, which lie side by side.
+    HWY_INLINE void fetch_extras(const DrawnInstance& instance, bool needs_tangent, bool needs_uv) {
+        const std::array<Quad, 3> at = fetch_corners<ExtraVertex>(0);
+        if (needs_uv) second_uv = further_uv(at);
+        if (!needs_tangent) return;
+        tangent_q.set(unpack_direction(at[0].a, at[0].b) * q.base, unpack_direction(at[1].a, at[1].b) * q1,
+                      unpack_direction(at[2].a, at[2].b) * q2);
+        handedness = select((at[0].b < 0) ^ uniform_mask(instance.mirrors), Float(-1.0F), Float(1.0F));
     }
 
     HWY_INLINE Coordinate coordinate(Float at0, Float at1, Float at2) const {
@@ -131,7 +146,7 @@ struct Triangles {
     }
 
     HWY_INLINE void fetch_position_and_color(const DrawnInstance& instance, bool needs_edges, bool needs_color) {
-        const Quad a = load_quads(vertices[0]), b = load_quads(vertices[1]), c = load_quads(vertices[2]);
+        const auto [a, b, c] = fetch_corners<MeshVertex>(0);
         if (needs_edges) {
             edge1 = transform(instance.edge_matrix, unpack_position(b) - unpack_position(a));
             edge2 = transform(instance.edge_matrix, unpack_position(c) - unpack_position(a));
@@ -149,14 +164,15 @@ struct Triangles {
     HWY_INLINE Float w_at(const Weights& at) const { return 1.0F / at_least(q.at(at), q.base * 0.5F); }
 
     /// The derivatives follow from the quotient rule.
-    HWY_INLINE void store_uv(const Weights& at, Float w, TextureCoordinates& uv, int i) const {
+    HWY_INLINE void store_uv(const Coordinates& set, const Weights& at, Float w, TextureCoordinates& out, int i) const {
+        const auto& [u, v] = set;
         const Float du = (u.to1_q * at.b1 + u.to2_q * at.b2) * w, dv = (v.to1_q * at.b1 + v.to2_q * at.b2) * w;
         const Float per_pixel = w * float{subpixel_steps};
-        store(u.base + du, uv.u, i), store(v.base + dv, uv.v, i);
-        store((u.per_x_q - du * q_per_x) * per_pixel, uv.du_dx, i),
-            store((v.per_x_q - dv * q_per_x) * per_pixel, uv.dv_dx, i);
-        store((u.per_y_q - du * q_per_y) * per_pixel, uv.du_dy, i),
-            store((v.per_y_q - dv * q_per_y) * per_pixel, uv.dv_dy, i);
+        store(u.base + du, out.u, i), store(v.base + dv, out.v, i);
+        store((u.per_x_q - du * q_per_x) * per_pixel, out.du_dx, i),
+            store((v.per_x_q - dv * q_per_x) * per_pixel, out.dv_dx, i);
+        store((u.per_y_q - du * q_per_y) * per_pixel, out.du_dy, i),
+            store((v.per_y_q - dv * q_per_y) * per_pixel, out.dv_dy, i);
     }
 
     /// −1 on back faces, and otherwise 1.
@@ -190,10 +206,11 @@ HWY_INLINE Float edge_distance(const Triangles& t, const Weights& at) {
 }
 
 /// The directions in which u and v grow, at no particular length.
-HWY_INLINE void store_tangents(const Triangles& t, FragmentBatch& batch, int i) {
-    const Float sign = select(t.u.to1 * t.v.to2 < t.u.to2 * t.v.to1, -t.facing(), t.facing());
-    store((t.edge1 * t.v.to2 - t.edge2 * t.v.to1) * sign, batch.tangent, i);
-    store((t.edge2 * t.u.to1 - t.edge1 * t.u.to2) * sign, batch.bitangent, i);
+HWY_INLINE void store_tangents(const Triangles& t, const Coordinates& set, FragmentBatch& batch, int i) {
+    const auto& [u, v] = set;
+    const Float sign = select(u.to1 * v.to2 < u.to2 * v.to1, -t.facing(), t.facing());
+    store((t.edge1 * v.to2 - t.edge2 * v.to1) * sign, batch.tangent, i);
+    store((t.edge2 * u.to1 - t.edge1 * u.to2) * sign, batch.bitangent, i);
 }
 
 /// The centres of the pixels of fragments `i` on.
@@ -210,11 +227,20 @@ HWY_INLINE Float curvature_of(const Triangles& t, const Float3& normal) {
     return (dot(across, across) * scale + dot(down, down) * scale) * scale;
 }
 
-void interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
-                            const DrawnInstance& instance, const Needs needs, FragmentBatch& batch) {
+HWY_INLINE bool has_one_triangle(const FragmentList& fragments) {
+    Mask same = uniform_mask(true);
+    for (int i = 0; i < fragments.count; i += lanes) same = same & (load(&fragments.id[i]) == fragments.id[0]);
+    return all(same);
+}
+
+/// Returns how many normals it wrote: if they are all the same, only one vector of them.
+int interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+                           const DrawnInstance& instance, const Needs needs, FragmentBatch& batch) {
     const ViewRays rays = context.rays;
-    const bool derives_tangents = needs.tangents && !batch.has_tangents && needs.tangent_set == 0;
+    const bool reads_tangents = needs.tangents && batch.has_tangents, reads_second_uv = (needs.more_uvs & 1) != 0;
+    const bool derives_tangents = needs.tangents && !batch.has_tangents && needs.tangent_set < 2;
     const bool multisampled = tile.pattern->count > 1, needs_edges = needs.face_normal || derives_tangents;
+    int normal_count = needs.normal ? fragments.count : 0;
     Triangles triangles{};
     for (int i = 0, count = fragments.count; i < count; i += lanes) {
         if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
@@ -222,27 +248,33 @@ void interpolate_attributes(const ShadingContext& context, const Tile& tile, con
             if (needs.uv || needs.normal) triangles.fetch_uv_and_normal(needs.uv, needs.normal);
             if (needs_edges || needs.vertex_color)
                 triangles.fetch_position_and_color(instance, needs_edges, needs.vertex_color);
+            if (reads_tangents || reads_second_uv) triangles.fetch_extras(instance, reads_tangents, reads_second_uv);
+            if (i == 0 && needs.normal && all(triangles.is_flat) && has_one_triangle(fragments)) normal_count = lanes;
         }
         const Weights centre = centre_of(tile, fragments, triangles, i);
         const Weights at = multisampled ? limit_extrapolation(centre) : centre;
         const Float w = triangles.w_at(at);
 
         // A normal is normalised later, which takes the place of dividing by q.
-        if (needs.normal) store(triangles.normal_q.at(at), batch.normal, i);
-        if (needs.uv) triangles.store_uv(at, w, batch.uv, i);
+        if (i < normal_count) store(triangles.normal_q.at(at), batch.normal, i);
+        if (needs.uv) triangles.store_uv(triangles.uv, at, w, batch.uv, i);
+        if (reads_second_uv) triangles.store_uv(triangles.second_uv, at, w, batch.more_uvs[0], i);
         if (needs.vertex_color) store(triangles.color_q.at(at) * w, batch.base_color.vary(), i);
         if (needs.face_normal) store(cross(triangles.edge1, triangles.edge2), batch.face_normal, i);
         if (needs.curvature) store(curvature_of(triangles, triangles.normal_q.at(at)), batch.curvature, i);
-        if (needs.facing) store(triangles.facing(), batch.facing, i);
-        if (derives_tangents) store_tangents(triangles, batch, i);
+        if (needs.facing || reads_tangents) store(triangles.facing(), batch.facing, i);
+        if (reads_tangents)
+            store(triangles.tangent_q.at(at), batch.tangent, i), store(triangles.handedness, batch.bitangent.x, i);
+        if (derives_tangents)
+            store_tangents(triangles, needs.tangent_set == 0 ? triangles.uv : triangles.second_uv, batch, i);
         if (needs.edge_distance) store(edge_distance(triangles, centre), batch.edge_distance, i);
         if (needs.position)
             store(rays.is_parallel ? distance_at_depth(rays, triangles.depth.at(at)) : w * rays.near_plane,
                   batch.distance, i);
     }
-    for (int i = 0, count = fragments.count; needs.normal && instance.turns_normals && i < count; i += lanes) {
+    for (int i = 0; instance.turns_normals && i < normal_count; i += lanes)
         store(transform(instance.normal_matrix, load(batch.normal, i)), batch.normal, i);
-    }
+    return normal_count;
 }
 
 /// Where the attributes of fragments `i` on are taken.
@@ -251,7 +283,7 @@ HWY_INLINE Weights shading_point(const Tile& tile, const FragmentList& fragments
     return tile.pattern->count > 1 ? limit_extrapolation(centre) : centre;
 }
 
-/// `set` is from 1 to 3.
+/// `set` is 2 or 3.
 void interpolate_further_uv(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
                             const DrawnInstance& instance, const Needs needs, int set, FragmentBatch& batch) {
     const bool derives_tangents = needs.tangents && !batch.has_tangents && needs.tangent_set == set;
@@ -259,35 +291,23 @@ void interpolate_further_uv(const ShadingContext& context, const Tile& tile, con
     for (int i = 0; i < fragments.count; i += lanes) {
         if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
             triangles.fetch(tile, context.rays, &fragments.id[i]);
-            triangles.fetch_further_uv(tile, &fragments.id[i], set);
+            triangles.uv = triangles.further_uv(set);
             if (derives_tangents)
                 triangles.fetch_position_and_color(instance, /*needs_edges=*/true, /*needs_color=*/false);
         }
         const Weights at = shading_point(tile, fragments, triangles, i);
-        triangles.store_uv(at, triangles.w_at(at), batch.more_uvs[set - 1], i);
-        if (derives_tangents) store_tangents(triangles, batch, i);
+        triangles.store_uv(triangles.uv, at, triangles.w_at(at), batch.more_uvs[set - 1], i);
+        if (derives_tangents) store_tangents(triangles, triangles.uv, batch, i);
     }
 }
 
-/// The mesh's own. The batch's normals must be finished.
-void interpolate_tangents(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
-                          const DrawnInstance& instance, FragmentBatch& batch) {
-    Triangles triangles{};
-    Attribute<Float3> tangent_q{};
-    Float handedness = 1.0F;
-    for (int i = 0; i < fragments.count; i += lanes) {
-        if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
-            triangles.fetch(tile, context.rays, &fragments.id[i]);
-            const auto [a, b, c] = Triangles::fetch_extras(tile, &fragments.id[i], 0);
-            tangent_q.set(unpack_direction(a.a, a.b) * triangles.q.base, unpack_direction(b.a, b.b) * triangles.q1,
-                          unpack_direction(c.a, c.b) * triangles.q2);
-            handedness = select((a.b < 0) ^ uniform_mask(instance.mirrors), Float(-1.0F), Float(1.0F));
-        }
+/// The mesh's own, whose handedness waits in the bitangents' x. The batch's normals must be finished.
+void finish_tangents(const glm::mat3 to_world, FragmentBatch& batch) {
+    for (int i = 0, count = batch.count; i < count; i += lanes) {
         // On a back face, the normal is already reversed, and these two follow it.
-        const Weights at = shading_point(tile, fragments, triangles, i);
-        const Float3 tangent = normalize(transform(instance.edge_matrix, tangent_q.at(at)));
-        store(tangent * triangles.facing(), batch.tangent, i);
-        store(cross(load(batch.normal, i), tangent) * handedness, batch.bitangent, i);
+        const Float3 tangent = normalize(transform(to_world, load(batch.tangent, i)));
+        store(tangent * load(batch.facing, i), batch.tangent, i);
+        store(cross(load(batch.normal, i), tangent) * load(batch.bitangent.x, i), batch.bitangent, i);
     }
 }
 
@@ -320,18 +340,22 @@ void follow_rays(const ViewRays rays, const Needs needs, FragmentBatch& batch) {
 
 void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
                  const DrawnInstance& instance, const Needs& needs, FragmentBatch& batch) {
-    if (needs.uv || needs.normal || needs.vertex_color || needs.face_normal || needs.edge_distance || needs.position) {
-        interpolate_attributes(context, tile, fragments, instance, needs, batch);
-    }
+    int normal_count = 0;
+    if (needs.uv || needs.normal || needs.vertex_color || needs.face_normal || needs.edge_distance || needs.position)
+        normal_count = interpolate_attributes(context, tile, fragments, instance, needs, batch);
     if (needs.view || needs.position || needs.face_normal) follow_rays(context.rays, needs, batch);
-    if (needs.normal) normalize_all(batch.normal, batch.count);
+    normalize_all(batch.normal, normal_count);
+    if (needs.normal && normal_count < batch.count) {
+        const Float3 normal = load(batch.normal, 0);
+        for (int i = lanes, count = batch.count; i < count; i += lanes) store(normal, batch.normal, i);
+    }
     if (needs.view) normalize_all(batch.view, batch.count, -1);
-    if (needs.tangents && batch.has_tangents) interpolate_tangents(context, tile, fragments, instance, batch);
-    for (unsigned sets = needs.more_uvs; sets != 0; sets &= sets - 1)
+    if (needs.tangents && batch.has_tangents) finish_tangents(instance.edge_matrix, batch);
+    for (unsigned sets = needs.more_uvs & ~1U; sets != 0; sets &= sets - 1)
         interpolate_further_uv(context, tile, fragments, instance, needs, std::countr_zero(sets) + 1, batch);
 }
 
-/// Calls `visit(triangles, weights, i)` for each vector of samples, after `fetch(triangles, i)` for new triangles.
+/// Calls `visit(triangles, weights, i)` for each vector of samples, after `fetch(triangles)` for new triangles.
 template <class Fetch, class Visit>
 HWY_INLINE void at_samples(const ShadingContext& context, const Tile& tile, const SampleList& samples,
                            const Fetch& fetch, const Visit& visit) {
@@ -341,7 +365,7 @@ HWY_INLINE void at_samples(const ShadingContext& context, const Tile& tile, cons
     for (int i = 0, count = samples.count; i < count; i += lanes) {
         if (i == 0 || !all(load(samples.ids + i) == triangles.ids)) {
             triangles.fetch(tile, context.rays, samples.ids + i);
-            fetch(triangles, i);
+            fetch(triangles);
         }
         const Int offset = load(samples.offsets + i), sample = shift_right<2 * tile_bits>(offset);
         const Int x = corner_x + (pattern.count == 1 ? half_pixel : gather(pattern.x.data(), sample));
@@ -357,26 +381,24 @@ void interpolate_uv(const ShadingContext& context, const Tile& tile, const Sampl
                     TextureCoordinates& uv) {
     at_samples(
         context, tile, samples,
-        [&](Triangles& triangles, int i) HWY_ATTR {
-            set == 0 ? triangles.fetch_uv_and_normal(true, false)
-                     : triangles.fetch_further_uv(tile, samples.ids + i, set);
+        [&](Triangles& triangles) HWY_ATTR {
+            if (set == 0) return triangles.fetch_uv_and_normal(true, false);
+            triangles.uv = triangles.further_uv(set);
         },
         [&](const Triangles& triangles, const Weights& at, int i)
-            HWY_ATTR { triangles.store_uv(at, triangles.w_at(at), uv, i); });
+            HWY_ATTR { triangles.store_uv(triangles.uv, at, triangles.w_at(at), uv, i); });
 }
 
 void interpolate_alpha(const ShadingContext& context, const Tile& tile, const SampleList& samples, Varying& alpha) {
     at_samples(
         context, tile, samples,
-        [](Triangles& triangles, int /*i*/) HWY_ATTR {
-            std::array<Float, 3> at;
-            for (int k = 0; k < 3; ++k)
-                at[k] =
-                    to_float(high_half(load_quads(triangles.vertices[k], offsetof(MeshVertex, uv) / 4).d)) / 65535.0F;
-            triangles.u = triangles.coordinate(at[0], at[1], at[2]);
+        [](Triangles& triangles) HWY_ATTR {
+            const auto [a, b, c] = triangles.fetch_corners<MeshVertex>(offsetof(MeshVertex, uv) / 4);
+            triangles.uv.u = triangles.coordinate(unpack_alpha(a), unpack_alpha(b), unpack_alpha(c));
         },
-        [&](const Triangles& t, const Weights& at, int i)
-            HWY_ATTR { store(saturate(t.u.base + (t.u.to1_q * at.b1 + t.u.to2_q * at.b2) * t.w_at(at)), alpha, i); });
+        [&](const Triangles& t, const Weights& at, int i) HWY_ATTR {
+            store(saturate(t.uv.u.base + (t.uv.u.to1_q * at.b1 + t.uv.u.to2_q * at.b2) * t.w_at(at)), alpha, i);
+        });
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE

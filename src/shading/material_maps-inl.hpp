@@ -79,10 +79,18 @@ private:
             return std::tie(m.scale, m.offset, m.clamp, m.wrap_u, m.wrap_v, m.pixelated, m.uv_set, m.rotation,
                             m.filter);
         };
-        if (texture == sampled_texture_ && placement(map) == placement(*sampled_map_)) return true;
+        const bool has_places = sampled_texture_ != nullptr && placement(map) == placement(*sampled_map_) &&
+                                texture->size() == sampled_texture_->size();
+        if (has_places && texture == sampled_texture_) return true;
         const TextureCoordinates& uv =
             map.uv_set == 0 || !batch_.has_more_uvs ? batch_.uv : batch_.more_uvs[map.uv_set - 1];
-        sample_texture(context_.simd, {*texture, map, context_.filter, uv, batch_.count}, texels_, *batch_.missing);
+        const TextureLookup lookup{.texture = *texture,
+                                   .placement = map,
+                                   .filter = context_.filter,
+                                   .uv = uv,
+                                   .count = batch_.count,
+                                   .has_places = has_places};
+        sample_texture(context_.simd, lookup, texels_, *batch_.missing);
         sampled_texture_ = texture;
         sampled_map_ = &map;
         return true;

@@ -29,6 +29,22 @@ struct Quantized {
     }
 };
 
+HWY_INLINE Int weight_of(const FragmentList& fragments, const FragmentBatch& batch, int i) {
+    return round_small(to_float(load(&fragments.weight[i])) * saturate(load(batch.alpha, i)));
+}
+
+HWY_INLINE void add_terms(const FragmentList& fragments, const std::array<glm::ivec4, fragment_capacity>& terms,
+                          PixelSums& sums) {
+    const hn::CappedTag<std::int32_t, 4> quad;
+    const int count = fragments.count;
+    HWY_UNROLL(4)
+    for (int i = 0; i < count; ++i) {
+        std::int32_t* sum = &sums[static_cast<std::uint32_t>(fragments.pixel[i])].x;
+        for (std::size_t k = 0; k < 4; k += hn::MaxLanes(quad))
+            hn::StoreU(hn::Add(hn::LoadU(quad, sum + k), hn::LoadU(quad, &terms[i].x + k)), quad, sum + k);
+    }
+}
+
 }  // namespace
 
 void overlay_edges(FragmentBatch& batch) {
@@ -62,17 +78,11 @@ void add_fragments(const FragmentList& fragments, const FragmentBatch& batch, Ti
     const int count = batch.count;
     for (int i = 0; i < count; i += lanes) {
         const Float3 shaded = load(batch.color, i);
-        const Int weight = round_small(to_float(load(&fragments.weight[i])) * saturate(load(batch.alpha, i)));
+        const Int weight = weight_of(fragments, batch, i);
         store_quads({quantize(shaded.x) * weight, quantize(shaded.y) * weight, quantize(shaded.z) * weight, weight},
                     consecutive(&terms[i]));
     }
-    const hn::CappedTag<std::int32_t, 4> quad;
-    HWY_UNROLL(4)
-    for (int i = 0; i < count; ++i) {
-        std::int32_t* sum = &color.sums[static_cast<std::uint32_t>(fragments.pixel[i])].x;
-        for (std::size_t k = 0; k < 4; k += hn::MaxLanes(quad))
-            hn::StoreU(hn::Add(hn::LoadU(quad, sum + k), hn::LoadU(quad, &terms[i].x + k)), quad, sum + k);
-    }
+    add_terms(fragments, terms, color.sums);
 }
 
 void resolve_row(int row, const BackgroundRow& behind_all, const float* darkness, TileColor& color) {
@@ -103,6 +113,46 @@ void resolve_row(int row, const BackgroundRow& behind_all, const float* darkness
     for (int x = 0; x < tile_size; ++x) pixels[x] = linear.encode(table, x) | alpha[x];
 }
 
+void add_wide_fragments(const FragmentList& fragments, const FragmentBatch& batch, WideSums& sums) {
+    constexpr float brightest = 65504, per_digit = 1 << WideSums::digit_bits;
+    alignas(64) std::array<std::array<glm::ivec4, fragment_capacity>, WideSums::digit_count> terms;
+    for (int i = 0; i < batch.count; i += lanes) {
+        const Int weight = weight_of(fragments, batch, i);
+        const Float3 color = load(batch.color, i);
+        Float3 rest = Float3(within(color.x, 0.0F, brightest), within(color.y, 0.0F, brightest),
+                             within(color.z, 0.0F, brightest)) *
+                      (1 / WideSums::first_unit);
+        for (auto& digits : terms) {
+            const Float3 digit(floor(rest.x), floor(rest.y), floor(rest.z));
+            store_quads({truncate(digit.x) * weight, truncate(digit.y) * weight, truncate(digit.z) * weight, weight},
+                        consecutive(&digits[i]));
+            rest = (rest - digit) * per_digit;
+        }
+    }
+    for (int digit = 0; digit < WideSums::digit_count; ++digit) add_terms(fragments, terms[digit], sums.digits[digit]);
+}
+
+void resolve_wide_row(int row, const BackgroundRow& background, const float* darkness, const WideSums& sums,
+                      std::span<float> out) {
+    alignas(64) std::array<glm::vec4, tile_size> pixels;
+    for (int x = 0; x < tile_size; x += lanes) {
+        Float3 color = glm::vec3(0);
+        Quad sum;
+        for (int digit = WideSums::digit_count - 1; digit >= 0; --digit) {
+            sum = load_quads(consecutive(&sums.digits[digit][row * tile_size + x]));
+            color = color * (1.0F / (1 << WideSums::digit_bits)) +
+                    Float3(to_float(sum.a), to_float(sum.b), to_float(sum.c));
+        }
+        const Float uncovered = to_float(full_weight - sum.d) * (1.0F / full_weight);
+        const Float behind = darkness != nullptr ? uncovered * (1.0F - load(darkness + x)) : uncovered;
+        color = color * (WideSums::first_unit / full_weight) +
+                Float3(load(&background.red[x]), load(&background.green[x]), load(&background.blue[x])) * behind;
+        const Float alpha = 1.0F - behind * (1.0F - load(&background.alpha[x]));
+        store_quads({as_bits(color.x), as_bits(color.y), as_bits(color.z), as_bits(alpha)}, consecutive(&pixels[x]));
+    }
+    std::memcpy(out.data(), pixels.data(), out.size_bytes());
+}
+
 }  // namespace rastile::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -122,32 +172,13 @@ void resolve_row(Simd simd, int row, const BackgroundRow& background, const floa
     RASTILE_KERNEL(simd, resolve_row)(row, background, darkness, color);
 }
 
-namespace {
-constexpr float wide_unit = 1 << 24, brightest_wide = 65504;
+void add_wide_fragments(Simd simd, const FragmentList& fragments, const FragmentBatch& batch, WideSums& sums) {
+    RASTILE_KERNEL(simd, add_wide_fragments)(fragments, batch, sums);
 }
 
-void WideSums::add(const FragmentList& fragments, const FragmentBatch& batch) {
-    for (int i = 0; i < batch.count; ++i) {
-        const auto weight = static_cast<std::int64_t>(
-            std::rint(static_cast<float>(fragments.weight[i]) * within(batch.alpha[i], 0, 1)));
-        for (int channel = 0; channel < 3; ++channel)
-            sums_[fragments.pixel[i]][channel] +=
-                static_cast<std::int64_t>(within(batch.color[i][channel], 0, brightest_wide) * wide_unit) * weight;
-    }
-}
-
-void WideSums::resolve_row(int row, const BackgroundRow& background, const float* darkness, const TileColor& color,
-                           std::span<float> out) const {
-    for (std::size_t x = 0; x < out.size() / 4; ++x) {
-        const std::size_t pixel = std::size_t{tile_size} * row + x;
-        const float uncovered = static_cast<float>(full_weight - color.sums[pixel].a) / full_weight;
-        const float behind = uncovered * (darkness != nullptr ? 1 - darkness[x] : 1);
-        const glm::vec3 seen(background.red[x], background.green[x], background.blue[x]);
-        for (int channel = 0; channel < 3; ++channel)
-            out[4 * x + channel] =
-                static_cast<float>(sums_[pixel][channel]) / (wide_unit * full_weight) + seen[channel] * behind;
-        out[4 * x + 3] = 1 - behind * (1 - background.alpha[x]);
-    }
+void resolve_wide_row(Simd simd, int row, const BackgroundRow& background, const float* darkness, const WideSums& sums,
+                      std::span<float> out) {
+    RASTILE_KERNEL(simd, resolve_wide_row)(row, background, darkness, sums, out);
 }
 
 }  // namespace rastile::detail

@@ -5,10 +5,12 @@
 
 namespace rastile::detail {
 
+using PixelSums = std::array<glm::ivec4, tile_pixels>;
+
 /// A tile's colour.
 struct TileColor {
     /// Fragments' colours (up to `linear_white`) times their weights, and in alpha the weights themselves.
-    alignas(64) std::array<glm::ivec4, tile_pixels> sums;
+    alignas(64) PixelSums sums;
     /// Finished sRGB bytes, red first.
     alignas(64) std::array<std::uint32_t, tile_pixels> pixels;
 };
@@ -22,17 +24,17 @@ void add_fragments(Simd simd, const FragmentList& fragments, const FragmentBatch
 /// From one row of `sums` to `pixels`: fills what is left with the background, less `darkness` if that is given.
 void resolve_row(Simd simd, int row, const BackgroundRow& background, const float* darkness, TileColor& color);
 
-/// The same sums for floats, in integers that are wide enough for any light.
-class WideSums {
-public:
-    void clear() { sums_.assign(tile_pixels, {}); }
-    void add(const FragmentList& fragments, const FragmentBatch& batch);
-    /// Writes premultiplied RGBA. `color` has the weights.
-    void resolve_row(int row, const BackgroundRow& background, const float* darkness, const TileColor& color,
-                     std::span<float> out) const;
+/// The same sums for floats. A colour is cut into digits, which reach from the brightest light down to 2⁻²⁶.
+struct WideSums {
+    static constexpr int digit_count = 3, digit_bits = 14;
+    static constexpr float first_unit = 4;
 
-private:
-    std::vector<std::array<std::int64_t, 3>> sums_;
+    alignas(64) std::array<PixelSums, digit_count> digits;
 };
+
+void add_wide_fragments(Simd simd, const FragmentList& fragments, const FragmentBatch& batch, WideSums& sums);
+/// Writes premultiplied RGBA.
+void resolve_wide_row(Simd simd, int row, const BackgroundRow& background, const float* darkness, const WideSums& sums,
+                      std::span<float> out);
 
 }  // namespace rastile::detail

@@ -1,5 +1,5 @@
 // Filters in 16-bit fixed point, two channels to a lane. A batch is sampled in short passes: the levels of detail,
-// then the texels' places, which are prefetched as they are found, and then the filter.
+// then the texels' places, which maps of one size share, and then the filter.
 #include "shading/texture_sampling.hpp"
 
 #include "texture/mip_chain.hpp"
@@ -36,12 +36,6 @@ HWY_INLINE Int mix_halves(Int a, Int b, Int t) {
 /// The fraction of a fixed-point number, in both halves.
 HWY_INLINE Int fraction_twice(Int fixed) { return low_half(fixed) | shift_left<16>(fixed); }
 
-/// The 2×2 texels around each point of a batch, in one mip level.
-struct Footprints {
-    alignas(64) std::array<std::int32_t, fragment_capacity> lower, upper;  ///< The left texel of each row.
-    alignas(64) std::array<std::int32_t, fragment_capacity> across, up;    ///< Weights, from `fraction_twice`.
-};
-
 /// One mip level for each lane. Sizes are in fixed point.
 struct Level {
     Float width, height;
@@ -57,7 +51,7 @@ struct Level {
     }
 
     /// `u` and `v` are from 0 to 1. Texel centres lie half a texel in, and the border adds a whole one.
-    HWY_INLINE void locate(const Texel* texels, Float u, Float v, glm::bvec2 clamp, Footprints& out, int i) const {
+    HWY_INLINE void locate(Float u, Float v, glm::bvec2 clamp, Footprints& out, int i) const {
         Float x = u * width + fixed_one / 2, y = v * height + fixed_one / 2;
         if (clamp.x) x = min(max(x, fixed_one), width);
         if (clamp.y) y = min(max(y, fixed_one), height);
@@ -65,11 +59,6 @@ struct Level {
         const Int lower = first + shift_right<fraction_bits>(fixed_y) * stride + shift_right<fraction_bits>(fixed_x);
         store(lower, &out.lower[i]), store(lower + stride, &out.upper[i]);
         store(fraction_twice(fixed_x), &out.across[i]), store(fraction_twice(fixed_y), &out.up[i]);
-        // Neighbouring fragments share cache lines, so a few lanes stand for them all.
-        for (int lane = std::min(2, lanes - 1); lane < lanes; lane += 4) {
-            __builtin_prefetch(texels + out.lower[i + lane]);
-            __builtin_prefetch(texels + out.upper[i + lane]);
-        }
     }
 };
 
@@ -77,15 +66,19 @@ struct PackedTexel {
     Int red_green, blue_alpha;
 };
 
-HWY_INLINE Quad load_texel_pairs(const Texel* texels, const std::int32_t* indices) {
-    LanePointers<const Texel> pairs;
+/// Where texels are larger than pixels, neighbours share them, so every `Step`th stands for them all.
+template <int Step>
+HWY_INLINE void prefetch(const Texel* texels, const Footprints& at, int i) {
     HWY_UNROLL(16)
-    for (int lane = 0; lane < lanes; ++lane) pairs[lane] = texels + static_cast<std::uint32_t>(indices[lane]);
-    return load_quads(pairs);
+    for (int lane = 0; lane < lanes; lane += Step) {
+        __builtin_prefetch(texels + static_cast<std::uint32_t>(at.lower[i + lane]));
+        __builtin_prefetch(texels + static_cast<std::uint32_t>(at.upper[i + lane + Step - 1]));
+    }
 }
 
 HWY_INLINE PackedTexel bilinear(const Texel* texels, const Footprints& at, int i) {
-    const Quad lower = load_texel_pairs(texels, &at.lower[i]), upper = load_texel_pairs(texels, &at.upper[i]);
+    const Quad lower = load_quads(pointers_at(texels, &at.lower[i])),
+               upper = load_quads(pointers_at(texels, &at.upper[i]));
     const Int across = load(&at.across[i]), up = load(&at.up[i]);
     return {mix_halves(mix_halves(lower.a, lower.c, across), mix_halves(upper.a, upper.c, across), up),
             mix_halves(mix_halves(lower.b, lower.d, across), mix_halves(upper.b, upper.d, across), up)};
@@ -99,6 +92,7 @@ public:
           filter_(lookup.filter == Filter::trilinear ? map_.filter.value_or(lookup.filter) : lookup.filter),
           uv_(lookup.uv),
           count_(lookup.count),
+          has_places_(lookup.has_places),
           out_(out) {
         if (map_.rotation == 0) return;
         const auto cosine = static_cast<float>(cos_degrees(map_.rotation)),
@@ -111,6 +105,14 @@ public:
     template <bool AlphaOnly>
     bool sample() {
         if (filter_ == Filter::anisotropic) return sample_along_footprint();
+        if (!has_places_) find_places();
+        if (!has_or_wants_footprints()) return false;
+        filter<AlphaOnly>(out_);
+        return true;
+    }
+
+private:
+    void find_places() {
         const bool is_plain = filter_ == Filter::trilinear && !is_transformed_ && !map_.pixelated &&
                               wrap_u_ == Wrap::repeat && wrap_v_ == Wrap::repeat;
         if (is_plain) place_plainly();
@@ -121,12 +123,9 @@ public:
                     at_least(squared_step(uv_.du_dx, uv_.dv_dx, i), squared_step(uv_.du_dy, uv_.dv_dy, i)));
             place(load(uv_.u, i), load(uv_.v, i), detail, i);
         }
-        if (!locate()) return false;
-        filter<AlphaOnly>(out_);
-        return true;
+        locate();
     }
 
-private:
     /// Brings a coordinate into 0..1.
     HWY_INLINE static Float wrap(Float coordinate, Wrap mode) {
         if (mode == Wrap::repeat) return saturate(coordinate - floor(coordinate));
@@ -187,8 +186,7 @@ private:
         return (min(floor(coordinate * size), size - 1) + 0.5F) / size;
     }
 
-    bool locate() {
-        const Texel* texels = chain_.texels();
+    void locate() {
         const glm::bvec2 clamp(wrap_u_ != Wrap::repeat, wrap_v_ != Wrap::repeat);
         Int level = -1;
         Level fine{}, coarse{};
@@ -199,14 +197,14 @@ private:
                 level = shift_right<fraction_bits>(detail);
                 fine.fetch(chain_, level), coarse.fetch(chain_, level + 1);
             }
-            fine.locate(texels, load(u_, i), load(v_, i), clamp, fine_, i);
+            fine.locate(load(u_, i), load(v_, i), clamp, fine_, i);
             // Where the texture is magnified, the second level has no weight.
-            if (!all(detail == 0)) coarse.locate(texels, load(u_, i), load(v_, i), clamp, coarse_, i);
+            if (!all(detail == 0)) coarse.locate(load(u_, i), load(v_, i), clamp, coarse_, i);
         }
-        return chain_.is_complete() || has_or_wants_footprints();
     }
 
     bool has_or_wants_footprints() const {
+        if (chain_.is_complete()) return true;
         const std::int32_t complete_end = chain_.complete_end();
         bool has_all = true;
         for (int i = 0; i < count_; i += lanes) {
@@ -227,7 +225,16 @@ private:
     template <bool AlphaOnly>
     void filter(TexelBatch& out) const {
         const Texel* texels = chain_.texels();
-        for (int i = 0, count = count_; i < count; i += lanes) {
+        constexpr int ahead = 64;  // fragments, which take about as long as memory does
+        constexpr float fits_the_cache = 256 * 256;
+        const int prefetched = size_.x * size_.y > fits_the_cache ? count_ : 0;
+        for (int i = -ahead, count = count_; i < count; i += lanes) {
+            if (i + ahead < prefetched) {
+                const bool is_magnified = all(load(&out_.detail[i + ahead]) == 0);
+                if (!is_magnified) prefetch<1>(texels, fine_, i + ahead);
+                prefetch<std::min(2, lanes)>(texels, is_magnified ? fine_ : coarse_, i + ahead);
+            }
+            if (i < 0) continue;
             PackedTexel texel = bilinear(texels, fine_, i);
             const Int detail = load(&out_.detail[i]);
             if (!all(detail == 0)) {
@@ -247,7 +254,8 @@ private:
         bool has_all = true;
         Varying taps;
         for (float index = 0; locate_tap(index, taps); ++index) {
-            has_all &= locate();
+            locate();
+            has_all &= has_or_wants_footprints();
             if (!has_all) continue;
             filter<false>(index == 0 ? out : tap);
             for (int i = 0; index > 0 && i < count_; i += lanes) {
@@ -284,14 +292,15 @@ private:
     const Filter filter_;
     const TextureCoordinates& uv_;
     const int count_;
+    const bool has_places_;
     TexelBatch& out_;
-    const glm::vec2 size_{chain_.levels()[0].width, chain_.levels()[0].height};
+    const glm::vec2 size_ = chain_.size();
     const Wrap wrap_u_ = map_.clamp ? Wrap::clamp : map_.wrap_u, wrap_v_ = map_.clamp ? Wrap::clamp : map_.wrap_v;
     const bool is_turned_ = map_.rotation != 0;
     const bool is_transformed_ = is_turned_ || map_.scale != glm::vec2(1) || map_.offset != glm::vec2(0);
     glm::vec2 per_u_{map_.scale.x, 0}, per_v_{0, map_.scale.y};
     Varying u_, v_;
-    Footprints fine_, coarse_;
+    Footprints &fine_ = out_.fine, &coarse_ = out_.coarse;
 };
 
 }  // namespace

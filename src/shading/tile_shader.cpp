@@ -43,7 +43,10 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
     // Sums are needed only where a pixel can hold more than one thing.
     const bool needs_sums = !is_plain || program.writes_alpha || context.backdrop != nullptr || context.traces ||
                             tile->pattern->count > 1 || !tile->layers.empty();
-    if (target.floats != nullptr) wide_.clear();
+    if (target.floats != nullptr) {
+        if (!wide_) wide_ = std::make_unique_for_overwrite<WideSums>();
+        std::memset(wide_->digits.data(), 0, sizeof(wide_->digits));
+    }
     if (needs_sums) {
         std::memset(color_.sums.data(), 0, sizeof(color_.sums));
     } else {
@@ -55,7 +58,7 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
             shade_fragments(context, program, *tile, fragments);
             needs_sums ? add_fragments(context.simd, fragments, batch_, color_)
                        : write_fragments(context.simd, batch_, color_);
-            if (target.floats != nullptr) wide_.add(fragments, batch_);
+            if (target.floats != nullptr) add_wide_fragments(context.simd, fragments, batch_, *wide_);
             shaded += fragments.count;
         });
     }
@@ -115,7 +118,7 @@ void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels,
         if (target.bytes.pixels != nullptr) resolve_row(context.simd, row, background, shadow, color_);
         if (target.floats == nullptr) continue;
         float* first = target.floats + (pixels.y + row) * target.float_stride + std::ptrdiff_t{4} * pixels.x;
-        wide_.resolve_row(row, background, shadow, color_, {first, std::size_t{4} * pixels.width});
+        resolve_wide_row(context.simd, row, background, shadow, *wide_, {first, std::size_t{4} * pixels.width});
     }
 }
 

@@ -39,7 +39,7 @@ private:
     FragmentCollector collector_;
     FragmentBatch batch_;
     TileColor color_;
-    WideSums wide_;
+    std::unique_ptr<WideSums> wide_;
     std::unique_ptr<ProbeWork> probe_work_;
     std::unique_ptr<TracedShader> traced_;
 };

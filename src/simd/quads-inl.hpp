@@ -21,12 +21,15 @@ template <class Record>
 using LanePointers = std::array<Record*, lanes>;
 
 template <class Record>
-HWY_INLINE LanePointers<Record> pointers_at(Record* base, Int index) {
-    const auto indices = spill(index);
+HWY_INLINE LanePointers<Record> pointers_at(Record* base, const std::int32_t* indices) {
     LanePointers<Record> pointers;
     HWY_UNROLL(16)
     for (int lane = 0; lane < lanes; ++lane) pointers[lane] = base + static_cast<std::uint32_t>(indices[lane]);
     return pointers;
+}
+template <class Record>
+HWY_INLINE LanePointers<Record> pointers_at(Record* base, Int index) {
+    return pointers_at(base, spill(index).data());
 }
 
 #if HWY_TARGET == HWY_SCALAR
@@ -104,6 +107,18 @@ HWY_INLINE void store_quads(const Quad& quad, const LanePointers<Record>& record
 }
 
 #endif
+
+/// Gives the chosen lanes consecutive records. Each other lane gets one that a later lane overwrites.
+template <class Record>
+HWY_INLINE LanePointers<Record> assign_records(unsigned chosen, Record*& next) {
+    LanePointers<Record> records;
+    HWY_UNROLL(16)
+    for (int lane = 0; lane < lanes; ++lane) {
+        records[lane] = next;
+        next += chosen >> lane & 1;
+    }
+    return records;
+}
 
 /// Lane n points to `first[n]`.
 template <class Record>

@@ -1,5 +1,6 @@
 #include "texture/mip_chain.hpp"
 
+#include <cmath>
 #include <glm/ext/vector_uint3_sized.hpp>
 
 #include "rastile/limits.hpp"
@@ -9,6 +10,8 @@ namespace {
 
 /// A level of up to this many texels is built whole or not at all.
 constexpr float small_level = 1 << 18;
+
+constexpr int band_levels = 6, band_rows = 1 << band_levels;
 
 }  // namespace
 
@@ -79,7 +82,9 @@ void MipChain::load_wanted() const {
     const int complete = finest_complete();
     int finest = complete, finest_whole = complete;
     // A texture that frames keep coming back to is worth more memory, to spare decoding it again.
-    const int eagerness = 4 << std::min(2 * loads_, source_.held ? 20 : 6);
+    const float first_share = source_.held ? 0.8F : 0.25F;
+    const float share_for_whole =
+        loads_ == 0 ? first_share : std::ldexp(0.25F, -std::min(2 * loads_, source_.held ? 20 : 6));
     for (int level = complete - 1; level >= 0; --level) {
         std::ptrdiff_t asked = 0, in_use = 0;
         for (std::atomic<PageState>& page : pages_of(level)) {
@@ -91,7 +96,8 @@ void MipChain::load_wanted() const {
         finest = level;
         // Filling a hole takes the level above it.
         const bool is_small = levels_[level].width * levels_[level].height <= small_level;
-        if (is_small || rules_.weighs_by_alpha || in_use * eagerness >= std::ssize(pages_of(level)))
+        if (is_small || rules_.weighs_by_alpha ||
+            static_cast<float>(in_use) >= share_for_whole * static_cast<float>(pages_of(level).size()))
             finest_whole = level;
     }
     if (finest == complete) return;
@@ -136,7 +142,10 @@ void MipChain::build(int finest, int finest_whole, AlphaSurvey* survey) const {
         source_.decode_finest([&](int y, const std::uint8_t* row) { reducer.add_row(y, row); });
         from = 1;
     }
-    if (from <= to) {
+    const bool has_bands = source_.held && skipped_levels_ == 0 && source_.format.height % band_rows == 0;
+    if (from <= to && has_bands) {
+        reduce_in_bands(from, to, finest_whole, store);
+    } else if (from <= to) {
         MipReducer reducer(source_.format, rules_, from, to, store);
         source_.for_each_row([&](int y, const std::uint8_t* row) {
             if (survey != nullptr) survey->add_row(y, row);
@@ -153,6 +162,45 @@ void MipChain::build(int finest, int finest_whole, AlphaSurvey* survey) const {
         }
     }
     if (finest_whole < complete) complete_end_ = end_of(finest_whole);
+    if (is_complete()) source_.held.reset();
+}
+
+/// Pixels in memory can be reduced on all threads, and each band only from the finest level that is wanted of it.
+void MipChain::reduce_in_bands(int finest, int coarsest, int finest_whole, MipReducer::Sink store) const {
+    const PixelFormat& format = source_.format;
+    const int last = std::min(coarsest, band_levels);
+    const std::size_t last_width = std::max(format.width >> last, 1);
+    Buffer<Texel> last_level(coarsest > last ? last_width * (format.height >> last) : 0);
+    const auto keep = [&](int level, int y, std::span<const Texel> row) {
+        if (level >= finest) store(level, y, row);
+        if (level == last && coarsest > last) std::ranges::copy(row, &last_level[y * last_width]);
+    };
+    parallel_for(format.height / band_rows, 1, [&](std::size_t band) {
+        const int top = static_cast<int>(band) * band_rows, bottom = format.height - top - band_rows;
+        int first = finest;
+        while (first < finest_whole && first <= coarsest && !is_loading(first, bottom >> first, band_rows >> first))
+            ++first;
+        if (first > coarsest) return;
+        MipReducer reducer(format, rules_, std::min(first, last), last, keep);
+        for (int y = top; y < top + band_rows; ++y) reducer.add_row(y, source_.held->row(y));
+    });
+    if (coarsest == last) return;
+    MipReducer reducer(format, rules_, std::max(finest, last + 1), coarsest, store);
+    for (int y = (format.height >> last) - 1; y >= 0; --y)
+        reducer.add_texels(last, y, {&last_level[y * last_width], last_width});
+}
+
+/// Whether a page that is loading holds any of `count` rows from `y` up, or their copies in the border.
+bool MipChain::is_loading(int level, int y, int count) const {
+    const MipLevel& shape = levels_[level];
+    const auto in_rows = [&](int first, int end) {
+        return std::any_of(pages_.begin() + ((shape.first + first * shape.stride) >> page_bits),
+                           pages_.begin() + ((shape.first + end * shape.stride - 1) >> page_bits) + 1,
+                           [](const std::atomic<PageState>& page) { return page == loading; });
+    };
+    const int height = static_cast<int>(shape.height);
+    return in_rows(y + 1, y + count + 1) || (y == 0 && in_rows(height + 1, height + 2)) ||
+           (y + count == height && in_rows(0, 1));
 }
 
 void MipChain::store_row(Texel* texels, const MipLevel& level, int y, std::span<const Texel> row, bool is_whole) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <glm/vec2.hpp>
 
 #include "base/lazy.hpp"
 #include "texture/alpha_profile.hpp"
@@ -30,6 +31,7 @@ public:
     MipChain(PixelSource source, const TexelRules& rules, std::optional<std::size_t> kept_texels);
 
     const std::vector<MipLevel>& levels() const { return levels_; }
+    glm::vec2 size() const { return {levels_[0].width, levels_[0].height}; }
     const AlphaProfile& alpha() const { return alpha_; }
     bool is_wide() const { return source_.format.is_wide; }
     /// The same image with its alpha ignored, and so with the colours under its holes.
@@ -71,10 +73,12 @@ private:
     int finest_complete() const;
     Texel* make_room(int finest, int finest_whole) const;
     void build(int finest, int finest_whole, AlphaSurvey* survey) const;
+    void reduce_in_bands(int finest, int coarsest, int finest_whole, MipReducer::Sink store) const;
+    bool is_loading(int level, int y, int count) const;
     void store_row(Texel* texels, const MipLevel& level, int y, std::span<const Texel> row, bool is_whole) const;
     void fill_holes(Texel* texels, int level) const;
 
-    PixelSource source_;
+    mutable PixelSource source_;  // its pixels are let go once every level is there
     TexelRules rules_;
     AlphaProfile alpha_;
     int skipped_levels_ = 0;  // of an image that is past the size limit

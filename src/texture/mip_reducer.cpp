@@ -44,8 +44,13 @@ void MipReducer::add_row(int y, const std::uint8_t* pixels) {
     pass_on(1, y / 2);
 }
 
+void MipReducer::add_texels(int level, int y, std::span<const Texel> row) {
+    std::ranges::copy(row, levels_[level].row(y));
+    pass_on(level, y);
+}
+
 void MipReducer::convert(const std::uint8_t* pixels, Texel* texels) const {
-    const std::size_t width = format_.width, step = format_.channels;
+    const std::size_t width = format_.width;
     const bool has_alpha = format_.has_alpha() && rules_.keeps_alpha;
     if (format_.is_wide) {
         const std::uint16_t* table = rules_.space == ColorSpace::srgb ? wide_srgb_table().data() : nullptr;
@@ -58,15 +63,51 @@ void MipReducer::convert(const std::uint8_t* pixels, Texel* texels) const {
         }
         return;
     }
-    const std::size_t green = step < 3 ? 0 : 1, blue = 2 * green;
-    for (std::size_t x = 0; x < width; ++x, pixels += step) {
-        texels[x] = {table_[pixels[0]], table_[pixels[green]], table_[pixels[blue]],
-                     has_alpha ? pixels[step - 1] * 257 : solid};
+    constexpr std::array by_channels{&MipReducer::convert_bytes<1>, &MipReducer::convert_bytes<2>,
+                                     &MipReducer::convert_bytes<3>, &MipReducer::convert_bytes<4>};
+    (this->*by_channels.at(format_.channels - 1))(pixels, texels);
+}
+
+template <int Channels>
+void MipReducer::convert_bytes(const std::uint8_t* pixels, Texel* texels) const {
+    const std::uint16_t* table = table_.data();
+    const bool has_alpha = Channels % 2 == 0 && rules_.keeps_alpha;
+    for (int x = 0, width = format_.width; x < width; ++x, pixels += Channels) {
+        const auto value = [&](int at) -> std::uint64_t { return table[pixels[at]]; };
+        const std::uint64_t alpha = has_alpha ? pixels[Channels - 1] * 257U : solid;
+        const std::uint64_t color = Channels < 3 ? value(0) * 0x100010001 : value(0) | value(1) << 16 | value(2) << 32;
+        texels[x] = std::bit_cast<Texel>(color | alpha << 48);
+    }
+}
+
+/// Needs no table, so the compiler can do many at once. It also takes the means that straddle two texels, unused.
+template <int Channels>
+void MipReducer::halve_linear(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const {
+    constexpr int run = 64;
+    const std::uint64_t forced = Channels == 4 && rules_.keeps_alpha ? 0 : std::uint64_t{solid} << 48;
+    for (int left = levels_[1].width; left > 0; left -= run, lower += 2 * Channels * run, upper += 2 * Channels * run) {
+        std::array<std::uint16_t, std::size_t{2} * Channels * run> means;
+        const int count = std::min(left, run);
+        for (int i = 0; i < (2 * count - 1) * Channels; ++i) {
+            const auto sum =
+                static_cast<std::uint16_t>(lower[i] + lower[i + Channels] + upper[i] + upper[i + Channels]);
+            means[i] = static_cast<std::uint16_t>(sum * 64 +
+                                                  (static_cast<std::uint16_t>(sum + 2) >> 2));  // (257 × sum + 2) / 4
+        }
+        means[(2 * count - 1) * Channels] = 0;
+        for (std::ptrdiff_t x = 0; x < count; ++x) {
+            std::uint64_t word = 0;
+            std::memcpy(&word, &means[2 * Channels * x], sizeof(word));
+            *texels++ = std::bit_cast<Texel>(word | forced);
+        }
     }
 }
 
 template <int Channels>
 void MipReducer::convert_and_halve(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const {
+    if constexpr (Channels >= 3) {
+        if (rules_.space == ColorSpace::linear) return halve_linear<Channels>(lower, upper, texels);
+    }
     const std::uint16_t* table = table_.data();
     const bool has_alpha = Channels % 2 == 0 && rules_.keeps_alpha;
     for (int x = 0, width = levels_[1].width; x < width; ++x) {

@@ -30,6 +30,8 @@ public:
 
     /// `y` counts from the top, without gaps. The first must start a row of the coarsest level.
     void add_row(int y, const std::uint8_t* pixels);
+    /// Instead, for a level that has been made already. Its rows come from the top down.
+    void add_texels(int level, int y, std::span<const Texel> row);
 
 private:
     struct Level {
@@ -40,6 +42,10 @@ private:
     };
 
     void convert(const std::uint8_t* pixels, Texel* texels) const;
+    template <int Channels>
+    void convert_bytes(const std::uint8_t* pixels, Texel* texels) const;
+    template <int Channels>
+    void halve_linear(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const;
     template <int Channels>
     void convert_and_halve(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const;
     void halve(Level& from, int y, Level& to) const;

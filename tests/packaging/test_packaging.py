@@ -63,6 +63,7 @@ def test_find_package_and_pkg_config(build, check_picture):
     check_picture("host/build/own_libraries", models=[MODEL])
     assert subprocess.run(["ctest", "--test-dir", "host/build"], capture_output=True).returncode != 0
     call(prefix / "bin/rastile", "test", "host/scenes", "--update")
+    assert "no; it needs" not in call(prefix / "bin/rastile", "--version", "--verbose")
     assert "golden/a" in call("ctest", "--test-dir", "host/build")
 
     # The host's own floating-point flags must not change a byte.

@@ -254,3 +254,31 @@ def test_the_example_writes_a_bop_scene_that_agrees_with_rays(assets, tmp_path):
             assert tuple(info["bbox_visib"]) == cv2.boundingRect(visible.astype(np.uint8))
             hidden += info["visib_fract"] < 0.99
     assert hidden > 0
+
+
+@pytest.mark.parametrize("shift", [-1e-4, 0, 0.5])
+def test_a_decal_in_a_loaded_mesh_follows_its_vertices(shift):
+    def model(z):
+        write("decal.mtl", "newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n")
+        corners = [(-2, -2, 0), (2, -2, 0), (0, 2, 0), (-1, -1, z), (1, -1, z), (0, 1, z)]
+        lines = "".join(f"v {x} {y} {z}\n" for x, y, z in corners)
+        return rastile.load(write("decal.obj", f"mtllib decal.mtl\n{lines}usemtl a\nf 1 2 3\nusemtl b\nf 4 5 6\n"))
+
+    scene, expected = model(0), model(shift)
+    scene.nodes[0].vertices = expected.nodes[0].vertices
+    frame = rastile.render(scene, **DATA)
+    assert_same(frame, rastile.render(expected, **DATA), ("depth", "triangle_ids"))
+    assert (frame.triangle_ids == 1).any() == (shift >= 0)
+
+
+def test_slips_get_messages_in_their_own_words():
+    scene = rastile.Scene()
+    node = scene.add(rastile.Mesh(SQUARE, FACES, face_colors=[(1, 0, 0), (0, 1, 0)]))
+    with pytest.raises(rastile.Error, match="vertex 1 is not finite"):
+        node.vertices = np.array(SQUARE, float) + [[0], [1e60], [0], [0]]
+    with pytest.raises(rastile.Error, match="pose has a NaN"):
+        node.pose = at(np.nan) @ at(np.nan)
+    with pytest.raises(rastile.Error, match="one view"):
+        rastile.visibility(scene, views="front,top")
+    with pytest.raises(rastile.Error, match="render_many"):
+        rastile.render(scene, poses={node: at()})

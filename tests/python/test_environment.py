@@ -220,3 +220,21 @@ def test_deep_outputs_keep_a_dark_gradient(run, needs):
     needs("exr")
     run(*words, "-o", "a.exr")
     run("compare", "a.png", "a.exr", "--tolerance", "0.05")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_glass_shows_the_same_when_the_whole_backdrop_is_drawn(seed):
+    random = np.random.default_rng(seed)
+    scene = rastile.Scene()
+    noise = random.integers(0, 255, (64, 64, 3), np.uint8)
+    scene.add(rastile.Mesh(SQUARE * 9 - (0, 0, 2), FACES, uvs=SQUARE[:, :2] * 2, texture=noise))
+    vertices, faces = sphere(12)
+    glass = dict(color="#fff", transmission=1, ior=random.uniform(1.1, 2.5), roughness=random.choice([0, 0.1, 0.3]))
+    glass.update(thickness=random.choice([0, 0.3, 1.5]), dispersion=random.choice([0, 5]))
+    scene.add(rastile.Mesh(vertices * 0.3 + random.uniform(-2, 2, 3) * (1, 1, 0.5), faces, **glass))
+    lens = dict(ortho=6) if seed % 3 == 0 else dict(fov=random.uniform(50, 90))
+    view = dict(size=(700, 500), eye=(0, 0, 6), target=(0, 0, 0), near=1, far=20, environment="studio", **lens)
+    alone = rastile.render(scene, **view).color
+    # Behind the wall, where it cannot show, but it could blur in anything.
+    scene.add(rastile.Mesh(SQUARE - (0, 0, 3), FACES, transmission=1, roughness=1))
+    assert np.array_equal(alone, rastile.render(scene, **view).color)

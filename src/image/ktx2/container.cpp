@@ -1,8 +1,8 @@
 // The KTX 2.0 specification, section 3.
 #include <libdeflate.h>
 
-#include "image/codecs.hpp"
 #include "files/bytes.hpp"
+#include "image/codecs.hpp"
 #include "image/decoders.hpp"
 #include "image/ktx2/codecs.hpp"
 #include "rastile/limits.hpp"
@@ -84,7 +84,8 @@ private:
             size < picture_bytes || size > std::min(limits::file_bytes, greatest_ratio * stored.size()))
             fail("the image is damaged (its finest level claims {} bytes)", size);
         unpacked_.resize(size);
-        if (!(header_.supercompression == zstandard ? codec<ZstdCodec>().unpack(stored, unpacked_) : unpack_zlib(stored)))
+        if (!(header_.supercompression == zstandard ? codec<ZstdCodec>().unpack(stored, unpacked_)
+                                                    : unpack_zlib(stored)))
             fail("the image is damaged (its finest level cannot be unpacked)");
         return {unpacked_.data(), unpacked_.size()};
     }

@@ -27,15 +27,15 @@ std::optional<std::size_t> remove_non_numbers(std::string& text) {
     return first;
 }
 
-JsonNode parse(std::string_view text, const std::string& file, std::vector<Warning>& warnings) try {
-    return JsonNode::parse_exactly(std::string(text), file);
+JsonNode parse(const SharedBytes& text, const std::string& file, std::vector<Warning>& warnings) try {
+    return JsonNode::parse_exactly(text, file);
 } catch (const Error&) {
-    std::string mended(text);
+    std::string mended(text.view);
     const std::optional<std::size_t> first = remove_non_numbers(mended);
     if (!first) throw;
-    const std::size_t line = 1 + std::ranges::count(text.substr(0, *first), '\n');
+    const std::size_t line = 1 + std::ranges::count(text.view.substr(0, *first), '\n');
     add_warning(warnings, {"invalid-number", "JSON has no NaN or Infinity; it is taken as null", file, line});
-    return JsonNode::parse_exactly(std::move(mended), file);
+    return JsonNode::parse_exactly(SharedBytes(std::move(mended)), file);
 }
 
 class Unpacker {
@@ -46,7 +46,7 @@ public:
     Container unpack() const {
         if (file_.view.starts_with("glTF")) return unpack_glb(0);
         if (file_.view.starts_with("b3dm")) return unpack_tile();
-        return {parse(file_.view, name_, warnings_)};
+        return {parse(file_, name_, warnings_)};
     }
 
 private:
@@ -62,17 +62,18 @@ private:
         if (end > file_.view.size())
             fail("{}: byte {}: it claims {} bytes, but is cut short at {}", name_, start + 8, end, file_.view.size());
 
-        std::string_view json;
-        SharedBytes binary;
+        SharedBytes json, binary;
         for (std::size_t offset = start + 12; offset + 8 <= end; offset += 8 + word_at(offset)) {
             const std::size_t length = word_at(offset);
             if (length > end - offset - 8)
                 fail("{}: byte {}: a chunk of {} bytes passes the end of the file", name_, offset, length);
             const std::string_view type = file_.view.substr(offset + 4, 4);
-            if (offset == start + 12 && type == "JSON") json = file_.view.substr(offset + 8, length);
+            if (offset == start + 12 && type == "JSON") json = file_.part(offset + 8, length);
             if (type == std::string_view("BIN\0", 4) && !binary) binary = file_.part(offset + 8, length);
         }
-        if (json.empty()) fail("{}: byte {}: the first chunk must be JSON", name_, start + 12);
+        if (json.view.empty()) fail("{}: byte {}: the first chunk must be JSON", name_, start + 12);
+        // An animated model keeps its document, which must not keep much else alive.
+        if (json.view.size() < file_.view.size() / 4) json = SharedBytes(std::string(json.view));
         return {parse(json, name_, warnings_), binary};
     }
 

@@ -103,18 +103,18 @@ bool Document::tolerate(const Detail& detail, FunctionRef<void()> read) const tr
     return false;
 }
 
-std::optional<JsonNode> Document::member(const JsonNode& owner, const std::string& key) const {
+std::optional<JsonNode> Document::member(const JsonNode& owner, std::string_view key) const {
     std::optional<JsonNode> found;
     tolerate(any_value, [&] { found = owner.find(key); });
     return found;
 }
 
-std::optional<JsonNode> Document::extension(const JsonNode& owner, const std::string& name) const {
+std::optional<JsonNode> Document::extension(const JsonNode& owner, std::string_view name) const {
     const std::optional<JsonNode> all = member(owner, "extensions");
     return all ? member(*all, name) : std::nullopt;
 }
 
-std::vector<JsonNode> Document::items(const JsonNode& owner, const std::string& key) const {
+std::vector<JsonNode> Document::items(const JsonNode& owner, std::string_view key) const {
     std::vector<JsonNode> found;
     tolerate(any_value, [&] { found = owner.items(key); });
     return found;
@@ -165,7 +165,7 @@ Document::Document(JsonNode json, const std::string& file_name, std::vector<Warn
     scenes = {items(root, "scenes"), "scene"};
     skins = {items(root, "skins"), "skin"};
     textures = {items(root, "textures"), "texture"};
-    const auto in_extension = [&](const std::string& name, const std::string& key) {
+    const auto in_extension = [&](const std::string& name, std::string_view key) {
         const std::optional<JsonNode> owner = extension(root, name);
         return owner ? items(*owner, key) : std::vector<JsonNode>();
     };

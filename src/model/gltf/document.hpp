@@ -35,9 +35,9 @@ struct Document {
     /// Returns whether `read` worked. If the file is at fault, that becomes a warning.
     bool tolerate(const Detail& detail, FunctionRef<void()> read) const;
     // These take what is of the wrong type as absent, with a warning.
-    std::optional<JsonNode> member(const JsonNode& owner, const std::string& key) const;
-    std::optional<JsonNode> extension(const JsonNode& owner, const std::string& name) const;
-    std::vector<JsonNode> items(const JsonNode& owner, const std::string& key) const;
+    std::optional<JsonNode> member(const JsonNode& owner, std::string_view key) const;
+    std::optional<JsonNode> extension(const JsonNode& owner, std::string_view name) const;
+    std::vector<JsonNode> items(const JsonNode& owner, std::string_view key) const;
     std::string name_of(const JsonNode& owner) const;
     std::vector<std::string> names_in(const List& list) const;
 

@@ -33,7 +33,7 @@ std::vector<std::uint32_t> unroll(std::vector<std::uint32_t> indices, std::size_
 }
 
 /// The map whose UVs decide a material's tangents, if it needs any.
-const TextureMap* tangent_map(const Material& material) {
+const TextureMap* tangent_map_of(const Material& material) {
     if (material.normal_map.texture) return &material.normal_map;
     if (material.clearcoat.normal_map.texture) return &material.clearcoat.normal_map;
     return material.anisotropy.factor > 0 ? &material.anisotropy.map : nullptr;
@@ -50,7 +50,7 @@ public:
             draco_ = decode_draco(buffers, primitive, *compression);
     }
 
-    void read(const Material& material, std::uint32_t material_index, bool reads_colors) {
+    void read(const AttributeNeeds& needs, std::uint32_t material_index, bool reads_colors) {
         const std::optional<Accessor> positions = essential("POSITION", 3, 3);
         if (!positions) return;
         vertex_count_ = positions->count;
@@ -69,8 +69,8 @@ public:
             flatten_normals(mesh_.shape, first_, first_ + sources_.size());
         }
         mesh_.points_have_normals |= mode == points && normals;
-        if (const TextureMap* map = mode >= triangles ? tangent_map(material) : nullptr) read_tangents(*map, is_flat);
-        read_uvs(material);
+        if (mode >= triangles && needs.tangent_map) read_tangents(*needs.tangent_map, is_flat);
+        read_uvs(needs.uv_sets);
         if (reads_colors) read_colors();
         read_influences();
         read_targets();
@@ -151,13 +151,14 @@ private:
     template <class T>
     void append(std::vector<T>& values, const std::optional<Accessor>& accessor, const T& otherwise) const {
         if (!accessor) return;
+        if (first_ == 0) values.reserve(sources_.size());
         values.resize(first_, otherwise);
         for (const std::uint32_t source : sources_) values.emplace_back(accessor->vector(source));
     }
 
     static glm::vec2 upward(const glm::vec2& uv) { return {uv.x, 1 - uv.y}; }
 
-    void read_tangents(const TextureMap& map, bool is_flat) {
+    void read_tangents(const AttributeNeeds::TangentMap& map, bool is_flat) {
         if (const std::optional<Accessor> given = is_flat ? std::nullopt : attribute("TANGENT", 4, 4))
             return append(mesh_.shape.tangents, given, glm::vec4(0));
         const std::optional<Accessor> given_uvs = uv_attribute(map.uv_set);
@@ -180,9 +181,7 @@ private:
         shape.tangents.insert(shape.tangents.end(), generated.tangents.begin(), generated.tangents.end());
     }
 
-    void read_uvs(const Material& material) {
-        std::array<bool, 4> is_used{true};
-        for_each_map(material, [&](const TextureMap& map) { is_used.at(map.uv_set) = true; });
+    void read_uvs(const std::array<bool, 4>& is_used) {
         for (std::size_t set = 0; set < is_used.size(); ++set) {
             std::vector<glm::vec2>& uvs = mesh_.uvs[set];
             if (is_used[set]) append(uvs, uv_attribute(set), glm::vec2(0));
@@ -255,6 +254,7 @@ private:
     void append_primitives(std::size_t mode, std::uint32_t material_index) {
         const auto base = static_cast<std::uint32_t>(first_);
         const std::size_t size = mode >= triangles ? 3 : mode == points ? 1 : 2;
+        if (size == 3 && base == 0) mesh_.triangles.reserve(corners_.size() / size);
         for (const std::uint32_t* corner = corners_.data(); corner != corners_.data() + corners_.size();
              corner += size) {
             if (size == 3) mesh_.triangles.push_back(glm::uvec3(corner[0], corner[1], corner[2]) + base);
@@ -278,6 +278,11 @@ private:
 
 }  // namespace
 
+AttributeNeeds::AttributeNeeds(const Material& material) {
+    for_each_map(material, [&](const TextureMap& map) { uv_sets.at(map.uv_set) = true; });
+    if (const TextureMap* map = tangent_map_of(material)) tangent_map = {map->uv_set, map->scale, map->rotation};
+}
+
 void flatten_normals(Shape& shape, std::size_t begin, std::size_t end) {
     shape.normals.resize(std::max(shape.normals.size(), end), glm::vec3(0));
     for (std::size_t i = begin; i < end; i += 3) {
@@ -288,9 +293,9 @@ void flatten_normals(Shape& shape, std::size_t begin, std::size_t end) {
     }
 }
 
-void Geometry::add(Buffers& buffers, const JsonNode& primitive, const Material& material, std::uint32_t material_index,
-                   bool reads_colors) {
-    PrimitiveReader(buffers, primitive, *this).read(material, material_index, reads_colors);
+void Geometry::add(Buffers& buffers, const JsonNode& primitive, const AttributeNeeds& needs,
+                   std::uint32_t material_index, bool reads_colors) {
+    PrimitiveReader(buffers, primitive, *this).read(needs, material_index, reads_colors);
 }
 
 std::shared_ptr<ClusteredMesh> Geometry::cluster(std::size_t material_count, ClusterOptions options) {
@@ -311,6 +316,7 @@ std::shared_ptr<ClusteredMesh> Geometry::cluster(std::size_t material_count, Clu
 
     options.colors_are_linear = true;
     options.keeps_normals = true;
+    options.finds_stray = false;
     if (can_deform())
         options = {.coplanar = Coplanar::off,
                    .colors_are_linear = true,

@@ -16,6 +16,21 @@ struct Influence {
     glm::vec4 weights{0};
 };
 
+/// Which of a primitive's attributes its material needs.
+struct AttributeNeeds {
+    /// How the map is placed whose UVs decide the tangents.
+    struct TangentMap {
+        std::size_t uv_set;
+        glm::vec2 scale;
+        float rotation;
+    };
+
+    explicit AttributeNeeds(const Material& material);
+
+    std::array<bool, 4> uv_sets{true};
+    std::optional<TangentMap> tangent_map;
+};
+
 /// All the primitives of one mesh, joined.
 struct Geometry {
     Shape shape;
@@ -34,8 +49,7 @@ struct Geometry {
     /// Runs of vertices, three to a triangle, whose normals are those of their faces.
     std::vector<std::pair<std::size_t, std::size_t>> flat_runs;
 
-    /// `material` says which of its attributes a primitive needs.
-    void add(Buffers& buffers, const JsonNode& primitive, const Material& material, std::uint32_t material_index,
+    void add(Buffers& buffers, const JsonNode& primitive, const AttributeNeeds& needs, std::uint32_t material_index,
              bool reads_colors);
     /// Afterwards, only what posing needs is left.
     std::shared_ptr<ClusteredMesh> cluster(std::size_t material_count, ClusterOptions options);

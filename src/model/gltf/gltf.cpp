@@ -8,12 +8,21 @@
 #include "model/readers.hpp"
 #include "model/splats.hpp"
 #include "rastile/limits.hpp"
+#include "shaders/gltf/albedo_tables.hpp"
+#include "shading/environment/environment_maps.hpp"
+#include "simd/dispatch.hpp"
 
 namespace rastile::detail {
 namespace gltf {
 namespace {
 
 constexpr Detail any_skin{"invalid-skin", "the mesh is drawn without its skin"};
+
+/// A glTF model is lit by the studio, unless a frame asks otherwise.
+void prepare_studio(FunctionRef<bool()> has_time) {
+    if (has_time()) specular_albedo();
+    Environment::studio().internals()->prepare_while(resolve_simd(Simd::automatic), has_time);
+}
 
 class SceneReader {
 public:
@@ -37,7 +46,7 @@ public:
             model_->cameras.push_back({.index = index, .node = {}});
         for (const std::size_t node : model_->tree.nodes_of(document_, choose_scene())) gather(node);
 
-        parallel_invoke([&] { loader_.decode_textures(); }, [&] { read_geometry(); });
+        parallel_invoke([&] { loader_.decode_textures(prepare_studio); }, [&] { read_geometry(); });
         const auto is_empty = [](const auto& entry) { return entry.second.clusters->primitive_count() == 0; };
         if (std::ranges::all_of(model_->meshes, is_empty)) fail_on_first_fault();
         model_->textures = textures_.finish();
@@ -135,6 +144,7 @@ private:
     }
 
     bool is_animated(std::size_t material) const {
+        if (pointers_.empty()) return false;
         const std::string prefix = fmt::format("/materials/{}/", material);
         const auto pointer = pointers_.lower_bound(prefix);
         return pointer != pointers_.end() && pointer->starts_with(prefix);
@@ -151,22 +161,26 @@ private:
             if (!is_new) continue;
             mesh.materials.push_back(index);
             mesh.has_animated_material |= index && is_animated(*index);
-            if (!drafts_.contains(index))
-                drafts_[index] = read_material(document_, index, {}, request, model_->rules.alpha.has_value());
+            if (!needs_.contains(index))
+                needs_.emplace(index, AttributeNeeds(read_material(document_, index, {}, request,
+                                                                   model_->rules.alpha.has_value())));
         }
         if (mesh.materials.empty()) mesh.materials.emplace_back();
     }
 
     void read_geometry() {
         // Buffers are read on this thread, a few meshes ahead of their clustering on all threads.
-        constexpr std::size_t most_waiting_vertices = 1 << 20;
+        constexpr std::size_t most_waiting_vertices = 1 << 20, most_waiting = 1024;
         std::vector<Model::LoadedMesh*> waiting;
         std::size_t waiting_vertices = 0;
         const auto cluster_waiting = [&] {
-            parallel_for(waiting.size(), 1, [&](std::size_t i) {
-                waiting[i]->clusters =
-                    waiting[i]->geometry.cluster(waiting[i]->materials.size(), loader_.cluster_options());
-            });
+            // With tiny meshes, threads would only wait for each other in the allocator.
+            constexpr std::size_t tiny_mesh = 64;
+            parallel_for(waiting.size(), waiting_vertices < tiny_mesh * waiting.size() ? waiting.size() : 1,
+                         [&](std::size_t i) {
+                             waiting[i]->clusters =
+                                 waiting[i]->geometry.cluster(waiting[i]->materials.size(), loader_.cluster_options());
+                         });
             waiting.clear();
             waiting_vertices = 0;
         };
@@ -174,11 +188,12 @@ private:
             const std::vector<JsonNode> primitives = document_.meshes[index].items("primitives");
             for (std::size_t i = 0; i < primitives.size(); ++i) {
                 const std::uint32_t material = mesh.primitive_materials[i];
-                mesh.geometry.add(buffers_, primitives[i], drafts_.at(mesh.materials[material]), material,
+                mesh.geometry.add(buffers_, primitives[i], needs_.at(mesh.materials[material]), material,
                                   loader_.options.vertex_colors.value_or(true));
             }
             waiting.push_back(&mesh);
-            if ((waiting_vertices += mesh.geometry.shape.positions.size()) > most_waiting_vertices) cluster_waiting();
+            waiting_vertices += mesh.geometry.shape.positions.size();
+            if (waiting_vertices > most_waiting_vertices || waiting.size() == most_waiting) cluster_waiting();
         }
         cluster_waiting();
     }
@@ -237,8 +252,8 @@ private:
     Loader& loader_;
     Textures textures_;
     std::optional<std::size_t> variant_;
-    std::map<std::optional<std::size_t>, Material> drafts_;  // with stand-ins for their textures
-    std::set<std::string_view> pointers_;                    // all that the clips animate
+    std::map<std::optional<std::size_t>, AttributeNeeds> needs_;  // by material
+    std::set<std::string_view> pointers_;                         // all that the clips animate
     std::size_t instance_count_ = 0;
 };
 

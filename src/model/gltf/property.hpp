@@ -17,31 +17,33 @@ public:
         : document_(document), node_(std::move(node)), pointer_(std::move(pointer)), overrides_(overrides) {}
 
     explicit operator bool() const { return node_.has_value(); }
-    std::optional<JsonNode> find(const std::string& key) const {
+    std::optional<JsonNode> find(std::string_view key) const {
         return node_ ? document_.member(*node_, key) : std::nullopt;
     }
-    Property operator[](const std::string& key) const {
-        return {document_, find(key), pointer_ + "/" + key, overrides_};
+    Property operator[](std::string_view key) const {
+        return {document_, find(key), overrides_.empty() ? std::string() : pointer_to(key), overrides_};
     }
-    Property extension(const std::string& name) const { return (*this)["extensions"][name]; }
+    Property extension(std::string_view name) const { return (*this)["extensions"][name]; }
 
     template <int N>
-    glm::vec<N, float> vector(const std::string& key, glm::vec<N, float> otherwise) const {
+    glm::vec<N, float> vector(std::string_view key, glm::vec<N, float> otherwise) const {
         const std::vector<double> values = numbers(key, N);
         for (std::size_t k = 0; k < values.size(); ++k) otherwise[static_cast<int>(k)] = static_cast<float>(values[k]);
         return otherwise;
     }
-    std::optional<double> number(const std::string& key) const {
+    std::optional<double> number(std::string_view key) const {
         const std::vector<double> values = numbers(key, 1);
         return values.empty() ? std::nullopt : std::optional(values[0]);
     }
-    float number(const std::string& key, float otherwise) const {
+    float number(std::string_view key, float otherwise) const {
         return static_cast<float>(number(key).value_or(otherwise));
     }
 
 private:
-    std::vector<double> numbers(const std::string& key, std::size_t count) const {
-        const auto animated = overrides_.empty() ? overrides_.end() : overrides_.find(pointer_ + "/" + key);
+    std::string pointer_to(std::string_view key) const { return (pointer_ + "/").append(key); }
+
+    std::vector<double> numbers(std::string_view key, std::size_t count) const {
+        const auto animated = overrides_.empty() ? overrides_.end() : overrides_.find(pointer_to(key));
         if (animated != overrides_.end() && animated->second.size() == count)
             return {animated->second.begin(), animated->second.end()};
         std::vector<double> values;

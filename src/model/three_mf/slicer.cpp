@@ -56,7 +56,8 @@ std::vector<std::string> read_filament_colors(const ZipArchive& archive) {
     std::vector<std::string> colors;
     if (archive.contains(bambu)) {
         for (const JsonNode& color :
-             JsonNode::parse_exactly(text_of(archive, bambu), archive.place_of(bambu)).items("filament_colour"))
+             JsonNode::parse_exactly(SharedBytes(text_of(archive, bambu)), archive.place_of(bambu))
+                 .items("filament_colour"))
             colors.push_back(color.text());
     } else if (archive.contains(prusa)) {
         // PrusaSlicer shows an extruder's own colour, where it has one.

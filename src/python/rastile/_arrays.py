@@ -67,6 +67,8 @@ def to_rgba(image: Any) -> NDArray[np.uint8]:
 def to_pose(value: object, name: str) -> Floats:
     """A 4×4 matrix, from that or its first three rows."""
     matrix = to_floats(value, name)
+    if not np.isfinite(matrix).all():
+        raise Error(f"{name} has a NaN or an infinity")
     if matrix.shape == (3, 4):
         return np.vstack([matrix, [0, 0, 0, 1]])
     if matrix.shape == (4, 3):

@@ -38,8 +38,8 @@ def render(scene: Scene | Mesh | Path, **settings: Any) -> Frame:
     skips all shading. `camera_to_world` is a 4×4 matrix with the position in its last column. `intrinsics` may be
     OpenCV's K, and `extrinsics` its [R|t], (R, t) or (rvec, tvec). `background` may be an image.
     """
-    if settings.get("each_variant") or "," in to_text("views", settings.get("views") or ""):
-        raise Error("render makes one frame; give several views, or each_variant, to render_many")
+    if settings.get("each_variant") or has_several_views(settings) or "poses" in settings:
+        raise Error("render makes one frame; give several views, each_variant or poses to render_many")
     return _draw(scene, settings, [{}], {})[0]
 
 
@@ -68,6 +68,10 @@ def render_many(scene: Scene | Mesh | Path, *, poses: Mapping[Node, Numbers] | N
     return _draw(
         scene, settings, varying, {key: np.broadcast_to(each, (count, 4, 4)) for key, each in matrices.items()}
     )
+
+
+def has_several_views(settings: Mapping[str, Any]) -> bool:
+    return "," in to_text("views", settings.get("views") or "")
 
 
 def _to_matrices(scene: object, poses: Mapping[Node, Numbers]) -> dict[int, Floats]:

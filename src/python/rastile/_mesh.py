@@ -76,9 +76,11 @@ class Mesh:
         moved = to_rows(vertices, "vertices", 3).copy()
         if len(moved) != len(rest._known_vertices):
             raise Error(f"the mesh has {len(rest._known_vertices)} vertices, but {len(moved)} were given")
-        if not np.isfinite(moved).all():
+        if not (np.abs(moved) <= np.finfo(np.float32).max).all():
             # A loaded mesh gives NaN for those that nothing draws, and they may come back.
-            is_bad = ~np.isfinite(moved).all(1) & (rest._known_vertices | (rest._parts is not None))
+            is_bad = ~(np.abs(moved) <= np.finfo(np.float32).max).all(1) & (
+                rest._known_vertices | (rest._parts is not None)
+            )
             if is_bad.any():
                 raise Error(f"vertex {is_bad.argmax()} is not finite")
         given = rest._given and {**rest._given, "vertices": moved}
@@ -88,7 +90,7 @@ class Mesh:
             arrays, material, cuts_out = rest._parts
             has_copies = len(arrays["vertices"]) > len(moved)
             every = np.concatenate([moved, moved[given["faces"].ravel()]]) if has_copies else moved
-            if not rest._deforms_exactly:
+            if rest._has_left_out:
                 return _rebuild(given, {**arrays, "vertices": every, "normals": np.empty((0, 3))}, material, cuts_out)
             mesh = Mesh._of(rest._core.with_vertices(every), (_deform, (rest, moved)))
         mesh._given, mesh._rest = given, rest
@@ -99,11 +101,10 @@ class Mesh:
         return np.asarray(np.isfinite(self.vertices).all(1))
 
     @cached_property
-    def _deforms_exactly(self) -> bool:
+    def _has_left_out(self) -> bool:
         arrays = self._parts[0] if self._parts else {}
-        return self._core.deforms_exactly(
-            arrays["faces"].size // 3 + sum(len(arrays.get(name, ())) for name in ("lines", "points"))
-        )
+        given = arrays["faces"].size // 3 + sum(len(arrays.get(name, ())) for name in ("lines", "points"))
+        return self._core.kept_primitives() < given
 
     def __reduce__(self) -> tuple[Callable[..., "Mesh"], tuple[Any, ...]]:
         return self._recipe

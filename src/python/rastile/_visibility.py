@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arrays import Path
-from ._drawing import CAMERA, to_cores
+from ._drawing import CAMERA, has_several_views, to_cores
 from ._mesh import Mesh
 from ._scene import Scene
 from ._settings import RENDERING, lists_keywords, to_settings
@@ -75,6 +75,8 @@ def visibility(scene: Scene | Mesh | Path, **settings: Any) -> dict[int, Visibil
     """A `Visibility` for each object ID, through the camera that `render` would use. Hidden nodes have none."""
     if unknown := [name for name in settings if name not in VISIBILITY_KEYWORDS]:
         raise TypeError(f"visibility() got an unexpected keyword argument '{unknown[0]}'")
+    if has_several_views(settings):
+        raise _core.Error("visibility is for one view; call it for each")
     flags = to_settings({**settings, "no_color": True})
     is_main_thread = threading.current_thread() is threading.main_thread()
     shape, found = _core.visibility(to_cores(scene, settings, flags)[0], flags, is_main_thread)

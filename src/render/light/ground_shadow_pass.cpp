@@ -1,6 +1,7 @@
 #include "render/light/ground_shadow_pass.hpp"
 
 #include "base/srgb.hpp"
+#include "render/light/ground_layers.hpp"
 #include "scene/extent.hpp"
 
 namespace rastile::detail {
@@ -122,25 +123,14 @@ void GroundShadowPass::cast_shadows(VisibilityPass& pass, const ShadingContext& 
         const Pipeline pipeline({pose, Orthographic{side_}, 0, range}, {0, 0, ground_size, ground_size});
         const double blur_per_height =
             1.3 * lights_[index].spread / (direction.y * std::sqrt(direction.y)) * ground_size / side_;
-        const auto widest = static_cast<float>((range - below) * blur_per_height),
-                   per_depth = static_cast<float>(range * blur_per_height);
+        const GroundLight light{.weight = weight,
+                                .widest = static_cast<float>((range - below) * blur_per_height),
+                                .per_depth = static_cast<float>(range * blur_per_height)};
 
         pass.bin(*context.draws, sky_light_view(pipeline, index), context.filter);
-        pass.for_each_tile(progress, [&](Worker& worker, int tile_index, const PixelRect& pixels) {
+        pass.for_each_tile(progress, [&](Worker& worker, int tile_index, const PixelRect& /*pixels*/) {
             const Tile* tile = pass.draw_tile(worker, tile_index, 1, Translucency::solid_if_dense);
-            if (tile == nullptr || !tile->missing.empty()) return;
-            for (int offset = 0; offset < tile_pixels; ++offset) {
-                if (tile->depth[offset] == empty_depth) continue;
-                // A float's exponent is the layer, and its mantissa the share of the next one.
-                const float radius =
-                    within(widest - tile->depth[offset] * per_depth, 1, (1 << (layer_count - 1)) - 0.1F);
-                const auto bits = std::bit_cast<std::uint32_t>(radius);
-                const std::uint32_t layer = (bits >> 23) - 127;
-                const float wider = static_cast<float>(bits & 0x7FFFFF) * (weight / 0x800000);
-                const int texel = (pixels.y + offset / tile_size) * ground_size + pixels.x + offset % tile_size;
-                layers_[layer][texel] += weight - wider;
-                layers_[layer + 1][texel] += wider;
-            }
+            if (tile != nullptr && tile->missing.empty()) add_to_ground_layers(*tile, light, ground_size, layers_);
         });
     }
 }

@@ -3,11 +3,13 @@
 namespace rastile::detail {
 namespace {
 
-/// Larger pictures get more probes, but fewer for each pixel: their soft light is no finer.
+/// A large picture's soft light is no finer than a middling one's. Only what a traced one shows in rough metal and
+/// glass gains from more probes.
 float pixels_between_probes(const PixelRect& viewport, bool traces) {
     constexpr double growth = 0.75, at_512 = 4.6, closest = 2.5, traced_share = 0.8;
-    const double side = std::sqrt(static_cast<double>(viewport.width) * viewport.height);
-    return static_cast<float>(std::max(at_512 * power(side / 512, growth), closest) * (traces ? traced_share : 1));
+    const double scale = std::sqrt(static_cast<double>(viewport.width) * viewport.height) / 512;
+    const double apart = std::max(at_512 * power(scale, growth), closest);
+    return static_cast<float>(traces ? apart * traced_share : std::max(apart, at_512 * scale));
 }
 
 /// Most rays that look for the sky can ignore an instance that is all glass.

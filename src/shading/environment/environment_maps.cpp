@@ -45,7 +45,7 @@ const RadianceTree& EnvironmentMaps::tree(Detail detail) const {
     return trees_[detail].get([&] { return RadianceTree(panorama(detail), widths[detail].tree); });
 }
 
-void EnvironmentMaps::build_level(Simd simd, int index) const {
+void EnvironmentMaps::build_part(Simd simd, int index, int part) const {
     PrefilteredMap& map = levels_[index].map;
     const Detail detail = index <= 1 ? fine : index <= 3 ? medium : coarse;
     const Panorama& source = panorama(detail);
@@ -57,7 +57,20 @@ void EnvironmentMaps::build_level(Simd simd, int index) const {
         map.texels.resize(std::size_t{1} * (map.size + 1) * (map.size + 1));
         return true;
     });
-    levels_[index].work.finish([&](int part) { prefilter(simd, source, patches, part, map); });
+    prefilter(simd, source, patches, part, map);
+}
+
+void EnvironmentMaps::build_level(Simd simd, int index) const {
+    levels_[index].work.finish([&](int part) { build_part(simd, index, part); });
+}
+
+void EnvironmentMaps::prepare_while(Simd simd, FunctionRef<bool()> has_time) const {
+    for (int index = level_count - 1; index >= 0; --index) {
+        for (int part = 0; part < SharedWork::part_count && !levels_[index].work.is_done(); ++part) {
+            if (!has_time()) return;
+            levels_[index].work.do_part(part, /*waits=*/false, [&](int own) { build_part(simd, index, own); });
+        }
+    }
 }
 
 const std::vector<SkyLight>& EnvironmentMaps::lights() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/lazy.hpp"
+#include "base/parallel.hpp"
 #include "rastile/simd.hpp"
 #include "shading/environment/sky_rays.hpp"
 
@@ -41,6 +42,8 @@ public:
         if (!levels_[index].work.is_done()) build_level(simd, index);
         return levels_[index].map;
     }
+    /// For a thread that would otherwise wait. Rough levels come first, since every picture needs some.
+    void prepare_while(Simd simd, FunctionRef<bool()> has_time) const;
     const std::vector<SkyLight>& lights() const;
     /// Far fewer of them.
     const std::vector<SkyLight>& broad_lights() const;
@@ -57,6 +60,7 @@ private:
     void size_levels(int sharpest_size);
     const Panorama& panorama(Detail detail) const;
     const RadianceTree& tree(Detail detail) const;
+    void build_part(Simd simd, int index, int part) const;
     void build_level(Simd simd, int index) const;
 
     Panorama given_;

@@ -11,11 +11,15 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
+/// 0 for a probe that is out of reach. The offset is in cells.
+HWY_INLINE Float nearness_at(const Float3& offset) {
+    return at_least(1.0F - dot(offset, offset) * (1 / (ProbeField::reach * ProbeField::reach)), 0.0F);
+}
+
 /// How well a probe stands for the fragments: it is close, faces alike, and lies in their surface.
-HWY_INLINE Float likeness(const Probe& probe, const Float3& position, const Float3& normal, float cells_per_unit) {
+HWY_INLINE Float likeness(const Probe& probe, const Float3& offset, const Float3& normal) {
     constexpr float widest_cosine = 0.5F, last_resort = 1e-4F, steps_per_cell = 2;
-    const Float3 offset = (position - Float3(probe.point.position)) * cells_per_unit;
-    const Float nearness = at_least(1.0F - dot(offset, offset) * (1 / (ProbeField::reach * ProbeField::reach)), 0.0F);
+    const Float nearness = nearness_at(offset);
     const Float cosine = dot(normal, probe.normal), alike = at_least(cosine - widest_cosine, 0.0F);
     const Float step = dot(offset, normal + Float3(probe.normal)) * steps_per_cell;
     return nearness * nearness * (alike * alike + at_least(cosine + 0.1F, 0.0F) * last_resort) /
@@ -36,20 +40,19 @@ HWY_INLINE Float doublings_for(const ShadingContext& context, const FragmentBatc
                   static_cast<float>(field.least_doublings), static_cast<float>(field.most_doublings));
 }
 
+template <int ValueCount>
 class Blend {
 public:
-    HWY_INLINE Blend(const ShadingContext& context, const FragmentBatch& batch, std::uint32_t stage, int value_count,
-                     int i)
+    HWY_INLINE Blend(const ShadingContext& context, const FragmentBatch& batch, std::uint32_t stage, int i)
         : context_(context),
           work_(*batch.probe_work),
           stage_(stage),
-          value_count_(value_count),
           position_(load(batch.position, i) + Float3(context.eye_among_rays)),
           normal_(load(batch.smooth_normal, i)),
           is_back_(load(batch.facing, i) < 0.0F),
           total_(open_weight) {
         const ProbeReading open;
-        for (int value = 0; value < value_count; ++value) sums_[value] = open.values[value] * open_weight;
+        for (int value = 0; value < ValueCount; ++value) sums_[value] = open.values[value] * open_weight;
     }
 
     /// Each lane has a lattice of its own.
@@ -64,7 +67,7 @@ public:
 
     HWY_INLINE void store_mean(ProbedLight& light, int i) const {
         const Float scale = 1.0F / total_;
-        for (int value = 0; value < value_count_; ++value) store(sums_[value] * scale, light[value], i);
+        for (int value = 0; value < ValueCount; ++value) store(sums_[value] * scale, light[value], i);
     }
 
 private:
@@ -85,9 +88,11 @@ private:
             for (Probe* probe : context_.probes->around(context_, cell, work_)) {
                 // Once a probe is missing, it will all be done again, and only those that are missing matter.
                 const bool is_ready = probe->stage.load(std::memory_order_acquire) >= stage_;
-                if (is_ready && !work_.wanted.empty()) continue;
-                const Float weight = zero_unless(here, share * likeness(*probe, position_, normal_, cells_per_unit));
-                if (any(weight > 0.0F)) is_ready ? add(*probe, weight) : work_.wanted.push_back(probe);
+                if (!work_.wanted.empty() && (is_ready || work_.was_wanted(probe))) continue;
+                const Float3 offset = (position_ - Float3(probe->point.position)) * cells_per_unit;
+                if (!any(here & (nearness_at(offset) > 0.0F))) continue;
+                const Float weight = zero_unless(here, share * likeness(*probe, offset, normal_));
+                if (any(weight > 0.0F)) is_ready ? add(*probe, weight) : work_.want(probe);
             }
             waiting = and_not(waiting, here);
         }
@@ -96,34 +101,43 @@ private:
     HWY_INLINE void add(const Probe& probe, Float weight) {
         const Float counted = probe.reading.is_buried ? weight * buried_weight : weight;
         total_ += counted;
-        for (int value = 0; value < value_count_; ++value) sums_[value] += counted * probe.reading.values[value];
+        HWY_UNROLL(20)
+        for (int value = 0; value < ValueCount; ++value) sums_[value] += counted * probe.reading.values[value];
     }
 
     const ShadingContext& context_;
     ProbeWork& work_;
     std::uint32_t stage_;
-    int value_count_;
     Float3 position_, normal_;
     Mask is_back_;
     Float total_;
-    std::array<Float, probe_value::count> sums_;
+    std::array<Float, ValueCount> sums_;
 };
 
-}  // namespace
-
-void blend_probes(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, std::uint32_t stage,
-                  int value_count, ProbedLight& light) {
+template <int ValueCount>
+void blend_values(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, std::uint32_t stage,
+                  ProbedLight& light) {
     // Two lattices cost twice as much, so only a narrow band fades from one to the next.
     constexpr float band = 0.24F;
     for (int i = 0; i < batch.count; i += lanes) {
         const Float doublings = doublings_for(context, batch, i), finer = floor(doublings);
         const Float coarser_share = saturate((doublings - finer - 0.5F) * (1 / band) + 0.5F);
         const Mask is_wanted = (load(wanted, i) > 0.0F) & (lane_index() < batch.count - i);
-        Blend blend(context, batch, stage, value_count, i);
+        Blend<ValueCount> blend(context, batch, stage, i);
         blend.add_lattice(round_small(finer), zero_unless(is_wanted, 1.0F - coarser_share));
         blend.add_lattice(round_small(finer) + 1, zero_unless(is_wanted, coarser_share));
         blend.store_mean(light, i);
     }
+}
+
+}  // namespace
+
+void blend_probes(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, std::uint32_t stage,
+                  int value_count, ProbedLight& light) {
+    const auto blend = value_count == probe_value::light_count  ? blend_values<probe_value::light_count>
+                       : value_count == probe_value::view_count ? blend_values<probe_value::view_count>
+                                                                : blend_values<probe_value::count>;
+    blend(context, batch, wanted, stage, light);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE

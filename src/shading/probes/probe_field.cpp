@@ -207,7 +207,7 @@ void ProbeField::look_up(const ShadingContext& context, const FragmentBatch& bat
     ProbeWork& work = *batch.probe_work;
     const bool needs_view = value_count > probe_value::light_count;
     for (;;) {
-        work.wanted.clear();
+        work.forget_wanted();
         blend_probes(context, batch, wanted, needs_view ? frame : Probe::lit, value_count, light);
         if (work.wanted.empty()) return;
         keep_each_once(work.wanted);

@@ -15,6 +15,16 @@ struct ProbeWork {
     std::array<Neighbourhood, 2048> neighbourhoods{};
     std::vector<Probe*> neighbours;
 
+    void forget_wanted() {
+        wanted.clear();
+        lately_wanted.fill(nullptr);
+    }
+    void want(Probe* probe) { wanted.push_back(lately_wanted[slot_of(probe)] = probe); }
+    /// It may forget, so `wanted` can hold a probe twice.
+    bool was_wanted(const Probe* probe) const { return lately_wanted[slot_of(probe)] == probe; }
+    static std::uint8_t slot_of(const Probe* probe) { return reinterpret_cast<std::uintptr_t>(probe) / sizeof(Probe); }
+
+    std::array<Probe*, 256> lately_wanted{};
     std::vector<Probe*> wanted, unlit, helpers, ungathered;
     std::vector<std::size_t> first_helper;  ///< By unlit probe.
     Gatherer gatherer;
