@@ -168,11 +168,22 @@ def measure_cycles() -> None:
         eye = target + np.array([0.7, 0.5, 1.1]) * np.linalg.norm(high - low)
         view = [f"--{name}={','.join(map(str, at))}" for name, at in (("eye", eye), ("target", target))]
         view += ["--fov=35", "--size=512"]
-        blender = ["env", "PATH=/usr/bin", "blender", "-b", "--factory-startup", "-P", str(ROOT / "bench/cycles.py"), "--"]
+        blender = [
+            "env",
+            "PATH=/usr/bin",
+            "blender",
+            "-b",
+            "--factory-startup",
+            "-P",
+            str(ROOT / "bench/cycles.py"),
+            "--",
+        ]
         theirs = whole_process(*blender, model, "sky.hdr", 64, *view, "-o", "b.png")[0]
         look = "--trace --environment sky.hdr --background environment --tone-map none".split()
         own = median(whole_process(RASTILE, "render", model, *look, *view, "-o", "a.png")[0] for _ in range(ROUNDS))
-        print(f"| {model.name} | {theirs:.3g} | {own:.3g} | {theirs / own:.1f}× | {psnr_of_both():.1f} dB |", flush=True)
+        print(
+            f"| {model.name} | {theirs:.3g} | {own:.3g} | {theirs / own:.1f}× | {psnr_of_both():.1f} dB |", flush=True
+        )
 
 
 def measure_gltf() -> None:
@@ -349,7 +360,11 @@ def main() -> None:
     parser.add_argument("measure", nargs="*", help=f"any of: {', '.join(measures)} (all)")
     parser.add_argument("--alone", action="store_true", help="neither install nor run the peers")
     parser.add_argument(
-        "--model", type=Path, action="append", default=[], help="a glTF file to add to f3d, cycles, gltf, effects and rays"
+        "--model",
+        type=Path,
+        action="append",
+        default=[],
+        help="a glTF file to add to f3d, cycles, gltf, effects and rays",
     )
     options = parser.parse_args()
     EXTRA_MODELS.extend(path.resolve() for path in options.model)

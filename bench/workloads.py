@@ -93,7 +93,9 @@ def write_assembly(path: Path, count: int) -> None:
         positions = accessor((corners * rng.uniform(0.2, 0.5, 3)).astype("<f4").tobytes(), 5126, "VEC3", 6)
         indices = accessor(faces, 5123, "SCALAR", 24)
         primitive = {"attributes": {"POSITION": positions}, "indices": indices, "material": part}
-        lists["materials"].append({"doubleSided": True, "pbrMetallicRoughness": {"baseColorFactor": [*rng.random(3), 1]}})
+        lists["materials"].append(
+            {"doubleSided": True, "pbrMetallicRoughness": {"baseColorFactor": [*rng.random(3), 1]}}
+        )
         lists["meshes"].append({"name": f"part {part}", "primitives": [primitive]})
         lists["nodes"].append({"mesh": part, "translation": [part % 37, part // 37 % 37, part // 37**2]})
     path.with_suffix(".bin").write_bytes(data)

@@ -44,13 +44,14 @@ int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] i
     int kept = 0;
     for (int i = 0; i < count; i += lanes) {
         const Int word = load(reinterpret_cast<const std::int32_t*>(list.corners.data()) + i);
-        const Int primitive = load(reinterpret_cast<const std::int32_t*>(list.primitives) + i);
         const auto a = cell_of(word), b = cell_of(shift_right<corners::bits>(word)),
                    c = cell_of(shift_right<2 * corners::bits>(word));
         const Int changes = as_signed(hn::Or(hn::Xor(a, b), hn::Xor(a, c)));
-        const Packer passed(and_not(lane_index() < count - i, ((changes & 0x0F) == 0) | ((changes & 0xF0) == 0)));
+        const Mask passes = and_not(lane_index() < count - i, ((changes & 0x0F) == 0) | ((changes & 0xF0) == 0));
+        if (!any(passes)) continue;
+        const Packer passed(passes);
         passed.write(word, &corners[kept]);
-        passed.write(primitive, &primitives[kept]);
+        passed.write(load(reinterpret_cast<const std::int32_t*>(list.primitives) + i), &primitives[kept]);
         kept += passed.count;
     }
     // Whole vectors load faster, and a word of 0 is a triangle with no area.

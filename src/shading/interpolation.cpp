@@ -68,7 +68,7 @@ struct Triangles {
     Float q1, q2, q_per_x, q_per_y, handedness;
     Attribute<Float3> normal_q, color_q, tangent_q;
     Float3 edge1, edge2;
-    Mask is_flat;
+
     LanePointers<const MeshVertex> first_vertices;  ///< Of their clusters.
 
     HWY_INLINE void fetch(const Tile& tile, const ViewRays& rays, const std::int32_t* lane_ids) {
@@ -115,12 +115,9 @@ struct Triangles {
             uv.u = coordinate(as_float(a.a), as_float(b.a), as_float(c.a));
             uv.v = coordinate(as_float(a.b), as_float(b.b), as_float(c.b));
         }
-        if (!needs_normal) return;
-        // A flat face needs no correction for perspective, and without it, all its pixels get the very same normal.
-        is_flat = (a.c == b.c) & (a.c == c.c) & (low_half(a.d) == low_half(b.d)) & (low_half(a.d) == low_half(c.d));
-        normal_q.set(unpack_normal(a) * (q.base * facing()),
-                     unpack_normal(b) * (select(is_flat, q.base, q1) * facing()),
-                     unpack_normal(c) * (select(is_flat, q.base, q2) * facing()));
+        if (needs_normal)
+            normal_q.set(unpack_normal(a) * (q.base * facing()), unpack_normal(b) * (q1 * facing()),
+                         unpack_normal(c) * (q2 * facing()));
     }
 
     /// `set` is from 1 to 3.
@@ -227,20 +224,12 @@ HWY_INLINE Float curvature_of(const Triangles& t, const Float3& normal) {
     return (dot(across, across) * scale + dot(down, down) * scale) * scale;
 }
 
-HWY_INLINE bool has_one_triangle(const FragmentList& fragments) {
-    Mask same = uniform_mask(true);
-    for (int i = 0; i < fragments.count; i += lanes) same = same & (load(&fragments.id[i]) == fragments.id[0]);
-    return all(same);
-}
-
-/// Returns how many normals it wrote: if they are all the same, only one vector of them.
-int interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
-                           const DrawnInstance& instance, const Needs needs, FragmentBatch& batch) {
+void interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+                            const DrawnInstance& instance, const Needs needs, FragmentBatch& batch) {
     const ViewRays rays = context.rays;
     const bool reads_tangents = needs.tangents && batch.has_tangents, reads_second_uv = (needs.more_uvs & 1) != 0;
     const bool derives_tangents = needs.tangents && !batch.has_tangents && needs.tangent_set < 2;
     const bool multisampled = tile.pattern->count > 1, needs_edges = needs.face_normal || derives_tangents;
-    int normal_count = needs.normal ? fragments.count : 0;
     Triangles triangles{};
     for (int i = 0, count = fragments.count; i < count; i += lanes) {
         if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
@@ -249,14 +238,13 @@ int interpolate_attributes(const ShadingContext& context, const Tile& tile, cons
             if (needs_edges || needs.vertex_color)
                 triangles.fetch_position_and_color(instance, needs_edges, needs.vertex_color);
             if (reads_tangents || reads_second_uv) triangles.fetch_extras(instance, reads_tangents, reads_second_uv);
-            if (i == 0 && needs.normal && all(triangles.is_flat) && has_one_triangle(fragments)) normal_count = lanes;
         }
         const Weights centre = centre_of(tile, fragments, triangles, i);
         const Weights at = multisampled ? limit_extrapolation(centre) : centre;
         const Float w = triangles.w_at(at);
 
         // A normal is normalised later, which takes the place of dividing by q.
-        if (i < normal_count) store(triangles.normal_q.at(at), batch.normal, i);
+        if (needs.normal) store(triangles.normal_q.at(at), batch.normal, i);
         if (needs.uv) triangles.store_uv(triangles.uv, at, w, batch.uv, i);
         if (reads_second_uv) triangles.store_uv(triangles.second_uv, at, w, batch.more_uvs[0], i);
         if (needs.vertex_color) store(triangles.color_q.at(at) * w, batch.base_color.vary(), i);
@@ -272,9 +260,8 @@ int interpolate_attributes(const ShadingContext& context, const Tile& tile, cons
             store(rays.is_parallel ? distance_at_depth(rays, triangles.depth.at(at)) : w * rays.near_plane,
                   batch.distance, i);
     }
-    for (int i = 0; instance.turns_normals && i < normal_count; i += lanes)
+    for (int i = 0, count = fragments.count; needs.normal && instance.turns_normals && i < count; i += lanes)
         store(transform(instance.normal_matrix, load(batch.normal, i)), batch.normal, i);
-    return normal_count;
 }
 
 /// Where the attributes of fragments `i` on are taken.
@@ -340,15 +327,10 @@ void follow_rays(const ViewRays rays, const Needs needs, FragmentBatch& batch) {
 
 void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
                  const DrawnInstance& instance, const Needs& needs, FragmentBatch& batch) {
-    int normal_count = 0;
     if (needs.uv || needs.normal || needs.vertex_color || needs.face_normal || needs.edge_distance || needs.position)
-        normal_count = interpolate_attributes(context, tile, fragments, instance, needs, batch);
+        interpolate_attributes(context, tile, fragments, instance, needs, batch);
     if (needs.view || needs.position || needs.face_normal) follow_rays(context.rays, needs, batch);
-    normalize_all(batch.normal, normal_count);
-    if (needs.normal && normal_count < batch.count) {
-        const Float3 normal = load(batch.normal, 0);
-        for (int i = lanes, count = batch.count; i < count; i += lanes) store(normal, batch.normal, i);
-    }
+    if (needs.normal) normalize_all(batch.normal, batch.count);
     if (needs.view) normalize_all(batch.view, batch.count, -1);
     if (needs.tangents && batch.has_tangents) finish_tangents(instance.edge_matrix, batch);
     for (unsigned sets = needs.more_uvs & ~1U; sets != 0; sets &= sets - 1)

@@ -11,7 +11,8 @@ TEST_CASE("a JSON number is the nearest double") {
     std::mt19937_64 random(1);
     for (int i = 0; i < 2000; ++i) {
         const double value = std::ldexp(static_cast<double>(random() >> 11), static_cast<int>(random() % 200) - 150);
-        for (const std::string& text : {fmt::format("-{}", value), fmt::format("{:.5f}", value), fmt::format("{:.25e}", value)}) {
+        for (const std::string& text :
+             {fmt::format("-{}", value), fmt::format("{:.5f}", value), fmt::format("{:.25e}", value)}) {
             JsonTree tree;
             REQUIRE(tree.parse(text, false));
             CHECK(tree.root().number == std::strtod(text.c_str(), nullptr));

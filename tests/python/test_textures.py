@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from builders import QUAD, SQUARE_OBJ, centre, front, picture, plain, png, write
+from builders import Gltf, QUAD, SQUARE_OBJ, centre, front, picture, plain, png, write
 from PIL import Image
 
 import rastile
@@ -83,7 +83,7 @@ def test_damage_is_reported():
         rastile.load(textured(b"DDS " + bytes(200)))
 
 
-@pytest.mark.parametrize("kind, side", [("png", 1500), ("jpeg", 2800)])
+@pytest.mark.parametrize("kind, side", [("png", 1500), ("png", 1536), ("jpeg", 2800)])
 def test_bytes_do_not_depend_on_which_levels_were_built(kind, side):
     noise = Image.fromarray(np.random.default_rng(2).integers(0, 256, (side // 4, side // 4, 3), np.uint8))
     data = io.BytesIO()
@@ -148,3 +148,19 @@ def test_colour_flags_and_gzip():
         ),
     )
     assert centre("m.obj.gz", vertex_colors="off")[:3] == (153, 102, 51) != centre("m.obj.gz")[:3]
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize("step", [1, 2, 8, 128])
+def test_each_level_of_a_data_map_is_the_mean_of_its_texels(channels, step):
+    random = np.random.default_rng(step)
+    smooth = np.asarray(Image.fromarray(random.integers(0, 200, (8, 8), np.uint8)).resize((1024, 1024)))
+    pixels = np.dstack([smooth + random.integers(0, 56, smooth.shape)] * 3 + [smooth * 0 + 255] * (channels - 3))
+    model = Gltf(
+        pbrMetallicRoughness={"metallicFactor": 0}, extensions={"KHR_materials_specular": {"specularFactor": 0}}
+    )
+    model["materials"][0]["occlusionTexture"] = model.texture(pixels)
+    side = 1024 // step
+    view = dict(size=side, shader="pbr", environment="white", tone_map="none", float_color=True)
+    expected = pixels[..., 0].reshape(side, step, side, step).mean((1, 3)) / 255
+    assert np.abs(front(model.save(), **view).float_color[..., 0] - expected).max() < 2e-3

@@ -11,15 +11,11 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
-/// 0 for a probe that is out of reach. The offset is in cells.
-HWY_INLINE Float nearness_at(const Float3& offset) {
-    return at_least(1.0F - dot(offset, offset) * (1 / (ProbeField::reach * ProbeField::reach)), 0.0F);
-}
-
 /// How well a probe stands for the fragments: it is close, faces alike, and lies in their surface.
-HWY_INLINE Float likeness(const Probe& probe, const Float3& offset, const Float3& normal) {
+HWY_INLINE Float likeness(const Probe& probe, const Float3& position, const Float3& normal, float cells_per_unit) {
     constexpr float widest_cosine = 0.5F, last_resort = 1e-4F, steps_per_cell = 2;
-    const Float nearness = nearness_at(offset);
+    const Float3 offset = (position - Float3(probe.point.position)) * cells_per_unit;
+    const Float nearness = at_least(1.0F - dot(offset, offset) * (1 / (ProbeField::reach * ProbeField::reach)), 0.0F);
     const Float cosine = dot(normal, probe.normal), alike = at_least(cosine - widest_cosine, 0.0F);
     const Float step = dot(offset, normal + Float3(probe.normal)) * steps_per_cell;
     return nearness * nearness * (alike * alike + at_least(cosine + 0.1F, 0.0F) * last_resort) /
@@ -89,9 +85,7 @@ private:
                 // Once a probe is missing, it will all be done again, and only those that are missing matter.
                 const bool is_ready = probe->stage.load(std::memory_order_acquire) >= stage_;
                 if (!work_.wanted.empty() && (is_ready || work_.was_wanted(probe))) continue;
-                const Float3 offset = (position_ - Float3(probe->point.position)) * cells_per_unit;
-                if (!any(here & (nearness_at(offset) > 0.0F))) continue;
-                const Float weight = zero_unless(here, share * likeness(*probe, offset, normal_));
+                const Float weight = zero_unless(here, share * likeness(*probe, position_, normal_, cells_per_unit));
                 if (any(weight > 0.0F)) is_ready ? add(*probe, weight) : work_.want(probe);
             }
             waiting = and_not(waiting, here);
