@@ -159,7 +159,6 @@ struct ClusterOptions {
     bool keeps_triangles = false;  ///< Even those of no area, which a pose may open.
     bool is_machined = false;      ///< Computed normals suit a CAD part.
     bool is_welded = false;        ///< No two positions are the same.
-    bool finds_stray = false;      ///< See `ClusteredMesh::stray`.
     std::optional<glm::dvec3> origin{};
 };
 

@@ -193,7 +193,7 @@ std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t ma
     mesh->vertex_count = source.positions.size();
     mesh->has = source.has;
     mesh->coplanar = options.coplanar;
-    if (options.finds_stray) mesh->stray = source.find_stray();
+    mesh->stray = source.find_stray();
 
     for (std::uint32_t i = 0; i < data.object_ids.size(); ++i) {
         if (i == 0 || data.object_ids[i] != data.object_ids[i - 1])

@@ -50,9 +50,7 @@ struct Loader {
     Texture require_texture(const fs::path& path);
 
     MaterialRules material_rules() const;
-    ClusterOptions cluster_options() const {
-        return {.coplanar = options.coplanar.value_or(Coplanar::automatic), .finds_stray = true};
-    }
+    ClusterOptions cluster_options() const { return {.coplanar = options.coplanar.value_or(Coplanar::automatic)}; }
     /// The scene of a file that holds one mesh, with a note on any stray triangle. `line_of` takes a primitive.
     Scene scene_of(std::shared_ptr<ClusteredMesh> mesh, const std::string& file,
                    const std::function<std::size_t(std::uint32_t)>& line_of = {});

@@ -124,7 +124,8 @@ Camera Camera::framing(const Scene& scene, const FramingOptions& options) {
     Camera camera{.camera_to_world = orientation(options.azimuth, options), .lens = options.lens.value_or(Lens{})};
     if (!(options.fill > 0 && options.fill <= 1)) fail("the share to fill must lie between 0 and 1");
     glm::dvec3 eye(0, 0, 5), centre(0);
-    const SceneExtent extent(scene);
+    SceneExtent extent(scene);
+    extent.expect_many_queries();
     if (const std::optional<Bounds> bounds = extent.bounds()) {
         const Framer framer(extent, options, *bounds);
         glm::dvec2 viewport_size = options.viewport_size;

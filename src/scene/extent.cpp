@@ -25,20 +25,25 @@ double scale_of(const Instance& instance) {
 }  // namespace
 
 SceneExtent::SceneExtent(const Scene& scene) : scene_(scene) {
-    constexpr double rounding_share = 1e-9;
-    boxes_.resize(scene.instances.size());
-    for (auto box = boxes_.begin(); const Instance& instance : scene.instances) {
-        const CentredBox own = CentredBox::of(model_box(instance.mesh.internals()));
-        *box = own.transformed(instance.model_to_world);
-        box->half +=
-            (glm::abs(box->centre) + transform_half_size(instance.model_to_world, glm::abs(own.centre) + own.half)) *
-            rounding_share;
-        ++box;
+    for (const Instance& instance : scene.instances) {
         const double scale = scale_of(instance), size = scale * instance.mesh.internals().box.longest_side();
         if (!instance.visible || !(size > largest_size_)) continue;
         largest_size_ = size;
         its_scale_ = scale;
     }
+}
+
+void SceneExtent::expect_many_queries() {
+    constexpr double rounding_share = 1e-9;
+    boxes_.resize(scene_.instances.size());
+    std::ranges::transform(scene_.instances, boxes_.begin(), [](const Instance& instance) {
+        const CentredBox own = CentredBox::of(model_box(instance.mesh.internals()));
+        CentredBox box = own.transformed(instance.model_to_world);
+        box.half +=
+            (glm::abs(box.centre) + transform_half_size(instance.model_to_world, glm::abs(own.centre) + own.half)) *
+            rounding_share;
+        return box;
+    });
 }
 
 bool SceneExtent::is_hidden(const Instance& instance) const {
@@ -91,8 +96,8 @@ double SceneExtent::reach(const glm::dvec3& direction, bool counts_hidden) const
         return glm::dot(box.centre, direction) + glm::dot(box.half, spread);
     };
     if (!boxes_.empty()) measure(scene_.instances[std::ranges::max_element(boxes_, {}, bound) - boxes_.begin()]);
-    for (std::size_t index = 0; index < boxes_.size(); ++index) {
-        if (!(bound(boxes_[index]) <= best)) measure(scene_.instances[index]);
+    for (std::size_t index = 0; index < scene_.instances.size(); ++index) {
+        if (boxes_.empty() || !(bound(boxes_[index]) <= best)) measure(scene_.instances[index]);
     }
     return best;
 }

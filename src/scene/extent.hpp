@@ -39,6 +39,8 @@ class SceneExtent {
 public:
     /// Refers to `scene` afterwards.
     explicit SceneExtent(const Scene& scene);
+    /// Makes each later one quicker, for the price of some memory.
+    void expect_many_queries();
 
     /// The largest dot product of `direction` with any vertex in the world; −∞ if there is none.
     double reach(const glm::dvec3& direction) const;

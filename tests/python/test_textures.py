@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from builders import Gltf, QUAD, SQUARE_OBJ, centre, front, picture, plain, png, write
+from builders import QUAD, SQUARE_OBJ, Gltf, centre, front, picture, plain, png, write
 from PIL import Image
 
 import rastile
@@ -154,7 +154,7 @@ def test_colour_flags_and_gzip():
 @pytest.mark.parametrize("step", [1, 2, 8, 128])
 def test_each_level_of_a_data_map_is_the_mean_of_its_texels(channels, step):
     random = np.random.default_rng(step)
-    smooth = np.asarray(Image.fromarray(random.integers(0, 200, (8, 8), np.uint8)).resize((1024, 1024)))
+    smooth = np.asarray(Image.fromarray(random.integers(0, 160, (8, 8), np.uint8)).resize((1024, 1024)))
     pixels = np.dstack([smooth + random.integers(0, 56, smooth.shape)] * 3 + [smooth * 0 + 255] * (channels - 3))
     model = Gltf(
         pbrMetallicRoughness={"metallicFactor": 0}, extensions={"KHR_materials_specular": {"specularFactor": 0}}

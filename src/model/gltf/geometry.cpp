@@ -316,7 +316,6 @@ std::shared_ptr<ClusteredMesh> Geometry::cluster(std::size_t material_count, Clu
 
     options.colors_are_linear = true;
     options.keeps_normals = true;
-    options.finds_stray = false;
     if (can_deform())
         options = {.coplanar = Coplanar::off,
                    .colors_are_linear = true,

@@ -41,32 +41,10 @@ public:
     PatchChooser(const RadianceTree& tree, float alpha)
         : tree_(tree), lobe_(std::min(lobe_per_alpha * alpha, widest_lobe)) {}
 
-    std::span<const Patch* const> choose(const Block& block) {
-        // Level by level and without branches, which no CPU could foresee here.
-        std::size_t chosen = 0, open = 1;
-        opened_[0] = {0, 0};
-        for (std::size_t depth = tree_.levels.size(); depth-- > 0 && open > 0; opened_.swap(next_)) {
-            const RadianceTree::Level& level = tree_.levels[depth];
-            const float size = level.patch_size, clearance = block.radius + far_distance * size;
-            const float horizon = -(block.radius + horizon_margin * size);
-            const float nearest_whole = depth == 0 || size <= lobe_ / 2 ? 2
-                                        : lobe_ < widest_narrow_lobe    ? 1 - clearance * clearance / 2
-                                                                        : -2;
-            if (chosen_.size() <= chosen + 4 * open) chosen_.resize(2 * (chosen + 4 * open));
-            if (next_.size() <= 4 * open) next_.resize(8 * open);
-            for (const glm::ivec2& parent : std::span(opened_).first(std::exchange(open, 0))) {
-                for (int y = 2 * parent.y; y < std::min(2 * parent.y + 2, level.height); ++y) {
-                    for (int x = 2 * parent.x; x < std::min(2 * parent.x + 2, level.width); ++x) {
-                        const Patch& patch = level.patches[y * level.width + x];
-                        const float cosine = glm::dot(patch.direction, block.centre);
-                        const std::size_t is_seen = cosine < horizon ? 0 : 1, is_whole = cosine < nearest_whole ? 1 : 0;
-                        chosen_[chosen] = &patch, chosen += is_seen & is_whole;
-                        next_[open] = {x, y}, open += is_seen & ~is_whole;
-                    }
-                }
-            }
-        }
-        return std::span(chosen_).first(chosen);
+    const std::vector<const Patch*>& choose(const Block& block) {
+        chosen_.clear();
+        visit(block, tree_.levels.size() - 1, 0, 0);
+        return chosen_;
     }
 
 private:
@@ -75,15 +53,26 @@ private:
     // In sides of the patch.
     static constexpr float horizon_margin = 1.5F, far_distance = 1.9F;
 
+    // NOLINTNEXTLINE(misc-no-recursion): as deep as the tree
+    void visit(const Block& block, std::size_t depth, int x, int y) {
+        const RadianceTree::Level& level = tree_.levels[depth];
+        if (x >= level.width || y >= level.height) return;
+        const Patch& patch = level.patches[y * level.width + x];
+        const float cosine = glm::dot(patch.direction, block.centre), size = level.patch_size;
+        if (cosine < -(block.radius + horizon_margin * size)) return;
+        const float clearance = block.radius + far_distance * size, squared_distance = 2 - 2 * cosine;
+        const bool is_far = lobe_ < widest_narrow_lobe && squared_distance > clearance * clearance;
+        if (depth == 0 || size <= lobe_ / 2 || is_far) return chosen_.push_back(&patch);
+        for (int child = 0; child < 4; ++child) visit(block, depth - 1, 2 * x + child % 2, 2 * y + child / 2);
+    }
+
     const RadianceTree& tree_;
     float lobe_;
-    static constexpr std::size_t usual_count = 2048;
-    Buffer<const Patch*> chosen_ = Buffer<const Patch*>(usual_count);
-    Buffer<glm::ivec2> opened_ = Buffer<glm::ivec2>(usual_count), next_ = Buffer<glm::ivec2>(usual_count);
+    std::vector<const Patch*> chosen_;
 };
 
 /// The mean radiance under GGX's D(h) × n·l, for a view along the normal.
-HWY_INLINE Float3 convolve(std::span<const Patch* const> patches, const Float3& normal, float alpha) {
+HWY_INLINE Float3 convolve(const std::vector<const Patch*>& patches, const Float3& normal, float alpha) {
     const float slope = (alpha * alpha - 1) / 2;
     Float3 flux(glm::vec3(0));
     Float solid_angle = 0.0F;
@@ -113,11 +102,12 @@ void prefilter(const Panorama& panorama, const RadianceTree* tree, int part, Pre
          ++index) {
         const int left = index % across * block_side, top = index / across * block_side;
         const Block block(map.size, left, top);
-        const auto patches = chooser ? chooser->choose(block) : std::span<const Patch* const>();
+        const std::vector<const Patch*>* patches = chooser ? &chooser->choose(block) : nullptr;
         std::array<std::int32_t, block_texels> red_green, blue_scale;
         for (int i = 0; i < block_texels; i += lanes) {
             const Float3 direction(load(&block.x[i]), load(&block.y[i]), load(&block.z[i]));
-            const Float3 color = chooser ? convolve(patches, direction, alpha) : sample_panorama(panorama, direction);
+            const Float3 color =
+                patches != nullptr ? convolve(*patches, direction, alpha) : sample_panorama(panorama, direction);
             const Int scale = shared_scale(color);
             const auto level = [&](Float channel) HWY_ATTR { return round_small(channel / as_float(scale)); };
             store(level(color.x) | shift_left<16>(level(color.y)), &red_green[i]);

@@ -82,8 +82,7 @@ void BounceLight::iterate(const std::vector<Equation>& equations) {
 void BounceLight::solve(const ShadingContext& context, const SkyRays& sky, FunctionRef<Gatherer&()> gatherer,
                         FunctionRef<void(std::size_t)> report) {
     constexpr std::size_t probes_per_step = 64;
-    // Only a traced frame shows these probes' own light. Otherwise each pixel sums over many of them.
-    const int bin_step = context.traces ? 2 : 4;
+    constexpr int bin_step = 2;
     // Clear glass stops few rays, so its light need not be known.
     constexpr float clear = 0.5F;
     place_probes(context);
