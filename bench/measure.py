@@ -178,7 +178,7 @@ def measure_cycles() -> None:
             str(ROOT / "bench/cycles.py"),
             "--",
         ]
-        theirs = whole_process(*blender, model, "sky.hdr", 64, *view, "-o", "b.png")[0]
+        theirs = whole_process(*blender, model, "sky.hdr", 32, *view, "-o", "b.png")[0]
         look = "--trace --environment sky.hdr --background environment --tone-map none".split()
         own = median(whole_process(RASTILE, "render", model, *look, *view, "-o", "a.png")[0] for _ in range(ROUNDS))
         print(

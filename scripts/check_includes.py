@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-ORDER = "platform base simd texture mesh scene pipeline raster rays shading render files image codecs model job golden".split()
+ORDER = "platform base simd texture mesh scene pipeline raster rays shading render".split()
+ORDER += "files image codecs model job golden".split()
 # The Python module is built from the library's objects, and may use any of them.
 LAYERS = {**{name: place for place, name in enumerate([*ORDER, "python"])}, "shaders": ORDER.index("shading")}
 SHARED_WITH_COMMAND = re.compile(r'#include "(platform/\w+|base/spelling|base/loading_settings|image/codecs).hpp"')

@@ -83,11 +83,10 @@ private:
         const Float u = saturate(0.5F + project_row(backdrop.to_clip, 0, exit, 1.0F) * half_over_w);
         const Float v = saturate(0.5F - project_row(backdrop.to_clip, 1, exit, 1.0F) * half_over_w);
 
-        // An index near 1 bends nothing, however rough.
-        const float bending = detail::within(2 * ior - 2, 0, 1), last = static_cast<float>(backdrop.level_count - 1);
+        const float bending = blurring_at(ior), last = static_cast<float>(backdrop.level_count - 1);
         const Float level = within(load(batch.roughness, i) * (bending * last), 0.0F, last);
         Seen sum{glm::vec3(0), 0.0F};
-        for (int index = 0; index < backdrop.level_count; ++index) {
+        for (int index = 0; index <= backdrop.coarsest_made; ++index) {
             const Float weight = at_least(1.0F - abs(level - static_cast<float>(index)), 0.0F);
             if (any(weight > 0.0F)) add_bilinear(backdrop.levels[index], u, v, weight, sum);
         }

@@ -86,7 +86,7 @@ private:
 
     /// The reader calls itself for each level.
     bool open(Kind kind) {
-        constexpr int deepest = 512;
+        constexpr int deepest = 2048;
         add(kind, 0);
         return ++depth_ <= deepest;
     }

@@ -52,7 +52,6 @@ Mesh with_vertices(const Mesh& mesh, const Array<double>& vertices) {
     return mesh.with_positions(std::span(reinterpret_cast<const glm::dvec3*>(vertices.data()), vertices.size() / 3));
 }
 
-/// Whether nothing about its clusters rests on where its vertices were.
 std::size_t kept_primitives(const Mesh& mesh) {
     std::size_t kept = 0;
     for (const detail::Cluster& cluster : mesh.internals().clusters) kept += cluster.primitive_count;

@@ -13,10 +13,13 @@ struct ScreenExtent {
     double nearest = 0, farthest = 1;
 };
 
-/// One that reaches the eye spans the whole viewport.
+/// One that reaches the eye spans the whole viewport, and one behind it none.
 ScreenExtent screen_extent_of(const Box& box, const glm::dmat4& to_clip) {
     constexpr double none = std::numeric_limits<double>::infinity();
     ScreenExtent extent{.low = glm::dvec2(none), .high = glm::dvec2(-none), .nearest = none, .farthest = 0};
+    const glm::dvec4 to_w = glm::transpose(to_clip)[3];
+    const glm::dvec3 foremost = glm::mix(box.low, box.high, glm::greaterThan(glm::dvec3(to_w), glm::dvec3(0)));
+    if (glm::dot(to_w, glm::dvec4(foremost, 1)) < 0) return extent;
     for (int corner = 0; corner < 8; ++corner) {
         const glm::dvec4 clip = to_clip * glm::dvec4(box.corner(corner), 1);
         const glm::dvec2 place = glm::dvec2(clip.x, -clip.y) / (2 * clip.w) + 0.5;
@@ -33,13 +36,13 @@ struct Bending {
 
     void add(const LinearMaterial& material) {
         const Material& given = *material.source;
-        const double ior = usable_ior(given) + dispersion_of(given);
-        shift = std::max(shift, within(given.transmission.thickness, 0, 1e30F) * std::sqrt(1 - 1 / (ior * ior)));
+        const float ior = usable_ior(given) + dispersion_of(given);
+        shift =
+            std::max(shift, within(given.transmission.thickness, 0, 1e30F) * std::sqrt(1 - 1 / (double{ior} * ior)));
         // Any other map can only lower the roughness.
         const bool may_be_rough =
             given.shininess_map.texture || (given.specular_glossiness && given.roughness_map.texture);
-        blur =
-            std::max<double>(blur, (may_be_rough ? 1 : material.roughness) * within(2 * usable_ior(given) - 2, 0, 1));
+        blur = std::max<double>(blur, (may_be_rough ? 1 : material.roughness) * blurring_at(ior));
     }
 };
 

@@ -59,6 +59,7 @@ Backdrop::Level& Backdrop::first_level(const glm::ivec2& size, const PixelRect& 
 }
 
 void Backdrop::reduce(int coarsest) {
+    coarsest_made = coarsest;
     for (int level = 1; level <= coarsest; ++level) halve_backdrop(levels[level - 1], levels[level]);
 }
 

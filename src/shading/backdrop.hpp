@@ -24,7 +24,8 @@ struct Backdrop {
     void reduce(int coarsest);
 
     std::vector<Level> levels;
-    int level_count = 0;   ///< Including those that were not made.
+    int level_count = 0;  ///< Including those that were not made.
+    int coarsest_made = 0;
     glm::mat4 to_clip{1};  ///< From a position relative to the eye.
 };
 

@@ -170,10 +170,12 @@ void MipChain::reduce_in_bands(int finest, int coarsest, int finest_whole, MipRe
     const PixelFormat& format = source_.format;
     const int last = std::min(coarsest, band_levels);
     const std::size_t last_width = std::max(format.width >> last, 1);
-    Buffer<Texel> last_level(coarsest > last ? last_width * (format.height >> last) : 0);
+    // Levels beyond a band's are small, and so are wanted whole or not at all.
+    const bool goes_on = coarsest > last && finest_whole <= coarsest;
+    Buffer<Texel> last_level(goes_on ? last_width * (format.height >> last) : 0);
     const auto keep = [&](int level, int y, std::span<const Texel> row) {
         if (level >= finest) store(level, y, row);
-        if (level == last && coarsest > last) std::ranges::copy(row, &last_level[y * last_width]);
+        if (level == last && goes_on) std::ranges::copy(row, &last_level[y * last_width]);
     };
     parallel_for(format.height / band_rows, 1, [&](std::size_t band) {
         const int top = static_cast<int>(band) * band_rows, bottom = format.height - top - band_rows;
@@ -184,7 +186,7 @@ void MipChain::reduce_in_bands(int finest, int coarsest, int finest_whole, MipRe
         MipReducer reducer(format, rules_, std::min(first, last), last, keep);
         for (int y = top; y < top + band_rows; ++y) reducer.add_row(y, source_.held->row(y));
     });
-    if (coarsest == last) return;
+    if (!goes_on) return;
     MipReducer reducer(format, rules_, std::max(finest, last + 1), coarsest, store);
     for (int y = (format.height >> last) - 1; y >= 0; --y)
         reducer.add_texels(last, y, {&last_level[y * last_width], last_width});

@@ -238,3 +238,10 @@ def test_glass_shows_the_same_when_the_whole_backdrop_is_drawn(seed):
     # Behind the wall, where it cannot show, but it could blur in anything.
     scene.add(rastile.Mesh(SQUARE - (0, 0, 3), FACES, transmission=1, roughness=1))
     assert np.array_equal(alone, rastile.render(scene, **view).color)
+
+
+@pytest.mark.parametrize("ior, dispersion, roughness", [(1.33, 1, 0.545), (1.2, 20, 0.5), (1.05, 40, 0.9)])
+def test_every_colour_of_rough_dispersive_glass_finds_its_blur(ior, dispersion, roughness):
+    glass = ball(color="#fff", transmission=1, thickness=0.5, ior=ior, dispersion=dispersion, roughness=roughness)
+    frame = front(glass, size=128, environment="white", background="white", **LINEAR)
+    assert frame.float_color[64, 64, :3] == pytest.approx(1, abs=0.02)

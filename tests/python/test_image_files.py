@@ -181,7 +181,8 @@ def test_exr_in_either_line_order_and_with_layers(needs):
 def test_every_compression_of_exr(needs, compression):
     needs("exr")
     linear = np.ones((40, 48, 1)) * (0.1, 0.3, 0.6)
-    program = f"import cv2, numpy; cv2.imwrite('t.exr', numpy.full((40, 48, 3), (0.6, 0.3, 0.1), 'f4'), [48, 1, 49, {compression}])"
+    pixels = "numpy.full((40, 48, 3), (0.6, 0.3, 0.1), 'f4')"
+    program = f"import cv2, numpy; cv2.imwrite('t.exr', {pixels}, [48, 1, 49, {compression}])"
     subprocess.run([sys.executable, "-c", program], env={**os.environ, "OPENCV_IO_ENABLE_OPENEXR": "1"}, check=True)
     assert_reads_as("t.exr", level(linear).round(), 2)
 

@@ -188,8 +188,9 @@ def test_a_prusa_project_has_its_parts_in_one_mesh():
         return f'<volume firstid="{first}" lastid="{first}"><metadata key="{key}" value="{value}"/></volume>'
 
     volumes = volume(0, "extruder", 0) + volume(1, "extruder", 2) + volume(2, "volume_type", "SupportBlocker")
+    volumes += volume(3, "modifier", 1)
     files = {
-        "Metadata/Slic3r_PE_model.config": f'<config><object id="1">{volumes}{volume(3, "modifier", 1)}</object></config>',
+        "Metadata/Slic3r_PE_model.config": f'<config><object id="1">{volumes}</object></config>',
         "Metadata/Slic3r_PE.config": '; extruder_colour = "";#0000FF\n; filament_colour = #FF0000;#00FF00\n',
     }
     both = shape(vertices=[*SQUARE, *(SQUARE + (0, 0, 1))], faces=[*FACES, *(FACES + 4)])

@@ -94,7 +94,7 @@ def to_poses(value: object, name: str) -> Floats:
         raise Error(f"{name} has a NaN or an infinity in frame {is_finite.argmin()}")
     for matrix in stack[np.abs(stack[:, 3] - (0, 0, 0, 1)).max(1) > 1e-6]:
         to_pose(matrix, "pose")
-    return stack if matrices.ndim == 3 else stack[0]
+    return stack if matrices.ndim == 3 else stack.reshape(4, 4)
 
 
 def from_rodrigues(vector: Floats) -> Floats:

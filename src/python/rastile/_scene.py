@@ -113,8 +113,9 @@ class Scene:
     def remove(self, node: "Node") -> None:
         """Removes it, and all that has it as a parent."""
         self._check_has(node)
+        records: list[dict[int, Any]] = [self._added, self._materials, self._deformed]
         for key in self._core.remove(node._key):
-            for known in (self._added, self._materials, self._deformed):
+            for known in records:
                 known.pop(key, None)
 
     def _mesh_at(self, key: int) -> Mesh:

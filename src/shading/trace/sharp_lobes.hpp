@@ -17,9 +17,10 @@ inline float dispersion_of(const Material& material) {
     return (usable_ior(material) - 1) * half_spread * within(material.transmission.dispersion, 0, most_dispersion);
 }
 
-/// The share of its roughness that blurs what a material lets through. An index near 1 bends nothing, however rough.
+/// The share of its roughness that blurs what a surface lets through. An index near 1 bends nothing, however rough.
+inline float blurring_at(float ior) { return within(2 * ior - 2, 0, 1); }
 inline float blurring_of(const LinearMaterial& material) {
-    return material.bounds_volume() ? 1 : within(2 * usable_ior(*material.source) - 2, 0, 1);
+    return material.bounds_volume() ? 1 : blurring_at(usable_ior(*material.source));
 }
 
 /// How wide a lobe is behind a surface, over its width in a reflection.
