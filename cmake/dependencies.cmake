@@ -64,7 +64,6 @@ endmacro()
 
 rastile_require(deflate libdeflate.h)
 rastile_require(utf8proc utf8proc.h)
-rastile_require(pugixml pugixml.hpp)
 
 option(RASTILE_OPTIONAL_LIBRARIES "The default of each RASTILE_WITH_ option" ON)
 foreach(feature WEBP TIFF EXR DRACO ZSTD)

@@ -39,6 +39,6 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libglm-dev, libtbb-dev, libhwy-dev, libfmt-dev, libdeflate-dev, libjpeg-dev, zlib1g-dev, \
-libutf8proc-dev, libpugixml-dev, libwebp-dev, libtiff-dev, libopenexr-dev, libdraco-dev, libzstd-dev")
+libutf8proc-dev, libwebp-dev, libtiff-dev, libopenexr-dev, libdraco-dev, libzstd-dev")
   include(CPack)
 endif()

@@ -27,7 +27,7 @@ need() {
 need_to_build() {
     need g++ cmake make ninja-build ccache libglm-dev libtinyobjloader-dev libstb-dev libdeflate-dev libhwy-dev \
         libtbb-dev libcli11-dev nlohmann-json3-dev rapidjson-dev libfmt-dev zlib1g-dev doctest-dev libjpeg-dev libutf8proc-dev \
-        libpugixml-dev libwebp-dev libtiff-dev libopenexr-dev libdraco-dev libzstd-dev libmeshoptimizer-dev
+        libwebp-dev libtiff-dev libopenexr-dev libdraco-dev libzstd-dev libmeshoptimizer-dev
     # Builds in sibling folders, or in another clone, then share their objects.
     if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root; fi
 }

@@ -1,14 +1,11 @@
 #include "base/parallel.hpp"
 
-#include <tbb/global_control.h>
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <atomic>
 
 #include "base/fail.hpp"
 #include "base/lazy.hpp"
+#include "base/scheduler.hpp"
 #include "base/standard_floats.hpp"
 #include "platform/process.hpp"
 
@@ -33,18 +30,7 @@ private:
     StandardFloats floats_;
 };
 
-/// A child that was forked after oneTBB started has none of its threads, and perhaps its locks held for good.
-bool may_use_tbb() {
-    static std::atomic<unsigned> first_user = 0;
-    const unsigned mine = platform::fork_depth() + 1;
-    unsigned none = 0;
-    return first_user == mine || first_user.compare_exchange_strong(none, mine) || none == mine;
-}
-
-int allowed_threads() {
-    if (!may_use_tbb()) return 1;
-    return static_cast<int>(tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism));
-}
+int allowed_threads() { return scheduler::has_threads() ? scheduler::most_threads() : 1; }
 
 int within_quota(int threads) {
     static constinit Lazy<std::optional<int>> quota;
@@ -68,18 +54,11 @@ void share_out(std::size_t count, std::size_t most_workers, const Length& length
     };
     const StandardFloats floats;
     const int pool_size = most_workers > 1 ? worker_count() : 1;
-    if (pool_size == 1 || !may_use_tbb()) return take_ranges();
+    if (pool_size == 1 || !scheduler::has_threads()) return take_ranges();
 
-    const auto work = [&](int index) {
+    scheduler::offer(static_cast<int>(std::min<std::size_t>(most_workers, pool_size)), [&](int index) {
         const TakeSeat seat({pool_size, index});
         take_ranges();
-    };
-    // Isolated, so that a thread that waits here cannot start on an outer loop, in the middle of one of its items.
-    tbb::this_task_arena::isolate([&] {
-        // A context of its own, so that cancelling a caller's tasks cannot make this loop return half done.
-        tbb::task_group_context context(tbb::task_group_context::isolated);
-        const auto workers = static_cast<int>(std::min<std::size_t>(most_workers, pool_size));
-        tbb::parallel_for(0, workers, work, tbb::simple_partitioner(), context);
     });
 }
 
@@ -105,25 +84,21 @@ void parallel_invoke(FunctionRef<void()> first, FunctionRef<void()> second) {
 
 int worker_count() {
     if (current_seat.count > 0) return current_seat.count;
-    return may_use_tbb() ? within_quota(tbb::this_task_arena::max_concurrency()) : 1;
+    return scheduler::has_threads() ? within_quota(scheduler::threads_here()) : 1;
 }
 
 int worker_index() { return current_seat.index; }
-
-struct ThreadPool::Arena : tbb::task_arena {
-    using tbb::task_arena::task_arena;
-};
 
 ThreadPool::ThreadPool(int threads) {
     if (threads < 0) fail("threads must be 0 (every core) or more, not {}", threads);
     const StandardFloats floats;
     size_ = threads == 1 ? 1 : threads == 0 ? within_quota(allowed_threads()) : std::min(threads, allowed_threads());
-    if (size_ > 1) arena_ = std::make_unique<Arena>(size_);
+    if (size_ > 1) team_ = scheduler::make_team(size_);
 }
 
 ThreadPool::~ThreadPool() {
-    // An arena from before a fork cannot even be taken down.
-    if (arena_ && !may_use_tbb()) std::ignore = arena_.release();
+    // A team from before a fork cannot even be taken down.
+    if (team_ && !scheduler::has_threads()) std::ignore = team_.release();
 }
 
 void ThreadPool::run(FunctionRef<void()> work) {
@@ -132,7 +107,7 @@ void ThreadPool::run(FunctionRef<void()> work) {
         work();
     };
     const StandardFloats floats;
-    if (arena_ && may_use_tbb()) return arena_->execute(seated);
+    if (team_ && scheduler::has_threads()) return team_->run(seated);
     seated();
 }
 

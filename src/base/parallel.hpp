@@ -6,6 +6,10 @@
 
 namespace rastile::detail {
 
+namespace scheduler {
+class Team;
+}
+
 /// Borrows a callable for the length of a call. Unlike `std::function`, it never allocates.
 template <class Signature>
 class FunctionRef;
@@ -49,7 +53,7 @@ void parallel_invoke(FunctionRef<void()> first, FunctionRef<void()> second);
 int worker_count();
 int worker_index();
 
-/// A oneTBB arena. The functions above use the pool whose `run` they are called in, or else every core.
+/// The functions above use the pool whose `run` they are called in, or else every core.
 class ThreadPool {
 public:
     /// 0 asks for every core within the process's quota. A pool never has more threads than oneTBB allows, and in
@@ -61,9 +65,8 @@ public:
     void run(FunctionRef<void()> work);
 
 private:
-    struct Arena;
     int size_;
-    std::unique_ptr<Arena> arena_;
+    std::unique_ptr<scheduler::Team> team_;
 };
 
 }  // namespace rastile::detail

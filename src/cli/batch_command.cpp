@@ -4,6 +4,7 @@
 #include <iostream>
 #include <list>
 
+#include "batch_worker.hpp"
 #include "commands.hpp"
 #include "console.hpp"
 #include "json_output.hpp"
@@ -37,17 +38,17 @@ public:
 
     /// Runs `jobs` in `processes` workers, each with `threads_each`.
     void run(const std::vector<Job>& jobs, int processes, int threads_each) {
-        std::optional<Renderer> renderer;  // each worker makes its own
-        const std::function<std::string(std::size_t)> answer = [&](std::size_t index) {
+        const auto start = [&](Worker& worker, std::size_t index) {
             Job job = jobs[index];
             job.settings["threads"] = std::to_string(threads_each);
-            if (!renderer) renderer.emplace(make_renderer_options(job.settings));
-            return run_batch_job(job, Resume{skip_, manifest_.earlier(job)}, &*renderer).json;
+            worker.job = index;
+            worker.process.ask(request_for(job, {.skip = skip_, .earlier = manifest_.earlier(job)}));
+            worker.started = Clock::now();
         };
         std::list<Worker> workers;
         for (std::size_t next = 0; next < jobs.size() || !workers.empty();) {
             if (next < jobs.size() && std::ssize(workers) < processes) {
-                workers.emplace_back(answer).start(next++);
+                start(workers.emplace_back(), next++);
                 continue;
             }
             const auto [worker, has_news] = wait(workers);
@@ -58,7 +59,7 @@ public:
                 has_news ? fate : fmt::format("it passed the time limit of {} s", arguments_.time_limit);
             record(line ? *line : failed_batch_job(job, job.input.string() + ": " + cause).json);
             if (line && next < jobs.size()) {
-                worker->start(next++);
+                start(*worker, next++);
             } else {
                 workers.erase(worker);
             }
@@ -87,15 +88,7 @@ public:
 
 private:
     struct Worker {
-        explicit Worker(const std::function<std::string(std::size_t)>& answer) : process(answer) {}
-
-        void start(std::size_t index) {
-            job = index;
-            started = Clock::now();
-            process.ask(index);
-        }
-
-        platform::ChildProcess process;
+        platform::ChildProcess process{answer_request};
         std::size_t job = 0;
         Clock::time_point started;
     };

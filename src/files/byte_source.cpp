@@ -1,12 +1,11 @@
 #include "files/byte_source.hpp"
 
-#include <zlib.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "base/buffer.hpp"
 #include "base/fail.hpp"
+#include "files/inflate.hpp"
 #include "rastile/limits.hpp"
 
 namespace rastile::detail {
@@ -15,50 +14,37 @@ class ByteSource::Gunzip {
 public:
     static constexpr std::string_view signature = "\x1F\x8B";
 
-    Gunzip(ByteSource& source, std::string start) : source_(source), packed_(std::move(start)) {
-        constexpr int gzip_wrapper = 16;
-        if (inflateInit2(&stream_, MAX_WBITS + gzip_wrapper) != Z_OK) throw std::bad_alloc();
-        feed();
-    }
-    Gunzip(const Gunzip&) = delete;
-    Gunzip& operator=(const Gunzip&) = delete;
-    ~Gunzip() { inflateEnd(&stream_); }
+    Gunzip(ByteSource& source, std::string start) : source_(source), packed_(std::move(start)), left_(packed_) {}
 
     std::size_t read(char* to, std::size_t count) {
-        stream_.next_out = reinterpret_cast<Bytef*>(to);
-        stream_.avail_out = static_cast<uInt>(count);
-        while (stream_.avail_out > 0) {
-            if (stream_.avail_in == 0) refill();
+        std::span room(to, count);
+        while (!room.empty()) {
+            if (left_.empty()) refill();
             // Several members may follow each other, and padding may follow the last.
-            if (is_between_members_ && (stream_.avail_in == 0 || *stream_.next_in != signature[0])) break;
-            if (stream_.avail_in == 0) fail("{}: the gzip data is cut short", source_.name_);
-            const int status = inflate(&stream_, Z_NO_FLUSH);
-            if (status == Z_MEM_ERROR) throw std::bad_alloc();
-            if (status != Z_OK && status != Z_STREAM_END) {
-                fail("{}: the gzip data is damaged near byte {} ({})", source_.name_, stream_.total_in,
-                     stream_.msg != nullptr ? stream_.msg : "unknown cause");
-            }
-            is_between_members_ = status == Z_STREAM_END;
-            if (is_between_members_) inflateReset(&stream_);
+            if (is_between_members_ && !left_.starts_with(signature[0])) break;
+            if (left_.empty()) fail("{}: the gzip data is cut short", source_.name_);
+            const Inflater::Status status = inflater_.unpack(left_, room);
+            if (status == Inflater::Status::damaged)
+                fail("{}: the gzip data is damaged near byte {} ({})", source_.name_,
+                     passed_ + packed_.size() - left_.size(), inflater_.damage());
+            is_between_members_ = status == Inflater::Status::ended;
         }
-        return count - stream_.avail_out;
+        return count - room.size();
     }
 
 private:
     void refill() {
+        passed_ += packed_.size();
         packed_.resize(1 << 16);
         packed_.resize(source_.read_packed(packed_.data(), packed_.size()));
-        feed();
-    }
-
-    void feed() {
-        stream_.next_in = reinterpret_cast<Bytef*>(packed_.data());
-        stream_.avail_in = static_cast<uInt>(packed_.size());
+        left_ = packed_;
     }
 
     ByteSource& source_;
     std::string packed_;
-    z_stream stream_{};
+    std::string_view left_;
+    std::uint64_t passed_ = 0;
+    Inflater inflater_{Wrapper::gzip};
     bool is_between_members_ = false;
 };
 

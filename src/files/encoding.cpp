@@ -38,14 +38,6 @@ Encoding detect_encoding(std::string_view start) {
     }
 }
 
-void append_utf8(char32_t code, std::string& out) {
-    if (code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) code = 0xFFFD;
-    const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    constexpr std::array<unsigned, 4> lead{0, 0xC0, 0xE0, 0xF0};
-    out += static_cast<char>(lead[tail] | code >> 6 * tail);
-    for (int i = tail - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
-}
-
 /// The length of the UTF-8 character at the start of `text`, or 0 if it is malformed.
 std::size_t utf8_length(std::string_view text) {
     const auto byte = [&](std::size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0; };
@@ -66,6 +58,14 @@ std::size_t utf8_length(std::string_view text) {
 }
 
 }  // namespace
+
+void append_utf8(char32_t code, std::string& out) {
+    if (code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) code = 0xFFFD;
+    const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    constexpr std::array<unsigned, 4> lead{0, 0xC0, 0xE0, 0xF0};
+    out += static_cast<char>(lead[tail] | code >> 6 * tail);
+    for (int i = tail - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
+}
 
 bool is_wide_text(std::string_view start) { return detect_encoding(start).unit > 1; }
 

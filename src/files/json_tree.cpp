@@ -1,5 +1,6 @@
 #include "files/json_tree.hpp"
 
+#include <algorithm>
 #include <numeric>
 #include <unordered_map>
 
@@ -129,10 +130,9 @@ bool JsonTree::parse(std::string_view text, bool allows_comments) {
 
 const JsonTree::Value* JsonTree::find(const Value& object, std::string_view key) const {
     const std::span<const Value> members = object.children();
-    for (auto member = members.rbegin(); member != members.rend(); ++member) {
-        if (key_of(*member) == key) return &*member;
-    }
-    return nullptr;
+    const auto last =
+        std::find_if(members.rbegin(), members.rend(), [&](const Value& member) { return key_of(member) == key; });
+    return last == members.rend() ? nullptr : &*last;
 }
 
 }  // namespace rastile::detail

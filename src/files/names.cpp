@@ -1,11 +1,7 @@
 #include "files/names.hpp"
 
-#include <utf8proc.h>
-
 #include <algorithm>
 #include <charconv>
-#include <cstdlib>
-#include <memory>
 
 #include "base/fail.hpp"
 #include "files/text.hpp"
@@ -35,9 +31,7 @@ std::string folded(std::string_view name) {
     if (is_ascii(name)) return to_lower(name);
     std::string text = to_utf8(name);
     remove_stray_characters(text);
-    const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> result(
-        utf8proc_NFKC_Casefold(reinterpret_cast<const utf8proc_uint8_t*>(text.c_str())), std::free);
-    return result != nullptr ? reinterpret_cast<const char*>(result.get()) : text;
+    return case_folded(text);
 }
 
 std::size_t choose_by_name(std::span<const std::string> names, std::string_view wanted, std::string_view what) {

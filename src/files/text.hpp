@@ -16,6 +16,10 @@ std::string decode_text(std::string bytes);
 bool is_utf8(std::string_view text);
 /// `text` if it is valid UTF-8, and otherwise read as Windows-1252.
 std::string to_utf8(std::string_view text);
+/// U+FFFD for what is no character.
+void append_utf8(char32_t code, std::string& out);
+/// Unicode's NFKC_Casefold, of valid UTF-8.
+std::string case_folded(const std::string& text);
 /// Removes NULs, end-of-file marks and invisible characters, and turns unusual spaces and minus signs into ASCII.
 void remove_stray_characters(std::string& text);
 

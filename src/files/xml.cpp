@@ -46,18 +46,12 @@ void blank_comments(std::span<char> characters) {
     }
 }
 
-std::string describe_xml_fault(const pugi::xml_parse_result& result) {
-    if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
-    return "this is not valid XML: " + to_lower(result.description());
-}
-
 }  // namespace
 
 std::vector<XmlElement> XmlElement::children() const {
     std::vector<XmlElement> found;
-    for (const pugi::xml_node& node : node_.children()) {
-        if (node.type() == pugi::node_element) found.push_back({*document_, node, piece_start_});
-    }
+    for (std::size_t below = 1; below < node_->extent; below += node_[below].extent)
+        found.push_back({*document_, *tree_, node_[below], piece_start_});
     return found;
 }
 
@@ -106,7 +100,7 @@ std::uint32_t XmlElement::to_whole_number(std::string_view attribute, const char
 }
 
 void XmlElement::fail(std::string_view cause) const {
-    const std::size_t offset = std::max<std::ptrdiff_t>(node_.offset_debug(), 0);
+    const std::size_t offset = tree_->offset_of(*node_);
     document_->fail_at(piece_start_ ? *piece_start_ + offset : document_->with_cuts(offset),
                        fmt::format("<{}>: {}", printable(name()), cause));
 }
@@ -119,10 +113,16 @@ XmlDocument::XmlDocument(Buffer<char> text, std::string file, std::span<const st
         std::ranges::copy(narrow, text_->characters.begin());
     }
     blank_comments(text_->characters);
-    const std::string rest = cut_lists(lists);
-    const pugi::xml_parse_result result =
-        tree_.load_buffer(rest.data(), rest.size(), pugi::parse_default, pugi::encoding_utf8);
-    if (!result) fail_at(with_cuts(result.offset), describe_xml_fault(result));
+    tree_ = parse(cut_lists(lists), [&](std::size_t offset) { return with_cuts(offset); });
+    if (tree_->nodes().empty()) fail_at(0, "this is not valid XML: it has no element");
+}
+
+std::unique_ptr<XmlTree> XmlDocument::parse(std::string piece, FunctionRef<std::size_t(std::size_t)> place) const {
+    try {
+        return std::make_unique<XmlTree>(std::move(piece));
+    } catch (const XmlSyntaxFault& fault) {
+        fail_at(place(fault.offset), fmt::format("this is not valid XML: {}", fault.cause));
+    }
 }
 
 /// Returns the text without the children of long lists.
@@ -162,7 +162,7 @@ std::string XmlDocument::cut_lists(std::span<const std::string_view> lists) {
 }
 
 std::vector<std::string_view> XmlDocument::pieces_of(const XmlElement& list) const {
-    const auto cut = cuts_.find(list.node_.offset_debug());
+    const auto cut = cuts_.find(list.tree_->offset_of(*list.node_));
     std::string_view rest = cut != cuts_.end() ? cut->second.text : "";
     rest.remove_prefix(std::min(rest.find('<'), rest.size()));
     const std::string start = rest.empty() ? "" : "<" + std::string(tag_name(rest));
@@ -177,12 +177,10 @@ void XmlDocument::parse_piece(std::string_view piece, std::string_view item,
     const std::size_t start = piece.data() - text().data();
     if (piece.size() > most_tree_bytes)
         fail_at(start, fmt::format("an item is past the limit of {} bytes", most_tree_bytes));
-    pugi::xml_document tree;
-    const pugi::xml_parse_result result =
-        tree.load_buffer(piece.data(), piece.size(), pugi::parse_default | pugi::parse_fragment, pugi::encoding_utf8);
-    if (!result) fail_at(start + result.offset, describe_xml_fault(result));
-    for (pugi::xml_node node = tree.first_child(); !node.empty(); node = node.next_sibling()) {
-        if (const XmlElement element(*this, node, start); element.name() == item) visit(element);
+    const auto tree = parse(std::string(piece), [&](std::size_t offset) { return start + offset; });
+    const std::span<const XmlTree::Node> nodes = tree->nodes();
+    for (std::size_t index = 0; index < nodes.size(); index += nodes[index].extent) {
+        if (const XmlElement element(*this, *tree, nodes[index], start); element.name() == item) visit(element);
     }
 }
 

@@ -2,11 +2,11 @@
 
 #include <map>
 #include <optional>
-#include <pugixml.hpp>
 #include <span>
 
 #include "base/buffer.hpp"
 #include "base/parallel.hpp"
+#include "files/xml_tree.hpp"
 #include "rastile/error.hpp"
 
 namespace rastile::detail {
@@ -34,7 +34,7 @@ private:
 /// Names are matched without their namespace prefixes. What is wrong throws an `XmlFault`.
 class XmlElement {
 public:
-    std::string_view name() const { return local_name(node_.name()); }
+    std::string_view name() const { return local_name(node_->name); }
     std::vector<XmlElement> children() const;
     std::vector<XmlElement> children(std::string_view name) const;
     std::optional<XmlElement> child(std::string_view name) const;
@@ -42,8 +42,7 @@ public:
     /// Calls `visit` with each attribute's name, as written, and its text, which a zero follows.
     template <class Visit>
     void for_each_attribute(const Visit& visit) const {
-        for (pugi::xml_attribute each = node_.first_attribute(); !each.empty(); each = each.next_attribute())
-            visit(std::string_view(each.name()), each.value());
+        for (const auto& [attribute, value] : tree_->attributes_of(*node_)) visit(attribute, value);
     }
     /// Null if it is not there.
     const char* find(std::string_view attribute) const;
@@ -61,11 +60,13 @@ public:
 
 private:
     friend class XmlDocument;
-    XmlElement(const XmlDocument& document, pugi::xml_node node, std::optional<std::size_t> piece_start)
-        : document_(&document), node_(node), piece_start_(piece_start) {}
+    XmlElement(const XmlDocument& document, const XmlTree& tree, const XmlTree::Node& node,
+               std::optional<std::size_t> piece_start)
+        : document_(&document), tree_(&tree), node_(&node), piece_start_(piece_start) {}
 
     const XmlDocument* document_;
-    pugi::xml_node node_;
+    const XmlTree* tree_;
+    const XmlTree::Node* node_;
     std::optional<std::size_t> piece_start_;  // in the text, for an item of a long list
 };
 
@@ -77,7 +78,7 @@ public:
     XmlDocument(const XmlDocument&) = delete;
     XmlDocument& operator=(const XmlDocument&) = delete;
 
-    XmlElement root() const { return {*this, tree_.document_element(), {}}; }
+    XmlElement root() const { return {*this, *tree_, tree_->nodes().front(), {}}; }
 
     /// Calls `read(piece, element)` for each child that is named `item`, on all threads. The pieces come in order.
     template <class Piece, class Read>
@@ -103,12 +104,14 @@ private:
     std::string cut_lists(std::span<const std::string_view> lists);
     std::vector<std::string_view> pieces_of(const XmlElement& list) const;
     void parse_piece(std::string_view piece, std::string_view item, FunctionRef<void(const XmlElement&)> visit) const;
+    /// `place` takes an offset in `piece` to one in the text.
+    std::unique_ptr<XmlTree> parse(std::string piece, FunctionRef<std::size_t(std::size_t)> place) const;
     std::size_t with_cuts(std::size_t offset) const;
     [[noreturn]] void fail_at(std::size_t offset, std::string_view cause) const;
 
     std::shared_ptr<XmlText> text_;
     std::map<std::size_t, Cut> cuts_;  // by where the list's name is in the tree's text
-    pugi::xml_document tree_;
+    std::unique_ptr<XmlTree> tree_;
 };
 
 }  // namespace rastile::detail

@@ -1,13 +1,11 @@
 // PKWARE's APPNOTE, section 4.
 #include "files/zip.hpp"
 
-#include <libdeflate.h>
-
-#include <memory>
 #include <utility>
 
 #include "base/fail.hpp"
 #include "files/bytes.hpp"
+#include "files/inflate.hpp"
 #include "files/names.hpp"
 #include "files/text.hpp"
 #include "rastile/limits.hpp"
@@ -96,16 +94,12 @@ Buffer<char> ZipArchive::read(std::string_view name) const {
     if (entry.method == stored) {
         std::ranges::copy(packed, bytes.begin());
     } else if (!bytes.empty()) {
-        const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> inflater(
-            libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
-        if (inflater == nullptr) throw std::bad_alloc();
-        const libdeflate_result result = libdeflate_deflate_decompress(inflater.get(), packed.data(), packed.size(),
-                                                                       bytes.data(), bytes.size(), nullptr);
-        if (result == LIBDEFLATE_INSUFFICIENT_SPACE)
+        const Inflated::Fit fit = inflate_whole(Wrapper::none, packed, bytes).fit;
+        if (fit == Inflated::Fit::too_long)
             fail("{}: it unpacks to more than the {} bytes that it claims", place_of(name), entry.size);
-        if (result != LIBDEFLATE_SUCCESS) fail("{}: its packed data is damaged", place_of(name));
+        if (fit == Inflated::Fit::damaged) fail("{}: its packed data is damaged", place_of(name));
     }
-    if (libdeflate_crc32(0, bytes.data(), bytes.size()) != entry.checksum)
+    if (crc_of({bytes.data(), bytes.size()}) != entry.checksum)
         fail("{}: it is damaged: its checksum is wrong", place_of(name));
     return bytes;
 }

@@ -1,9 +1,8 @@
 #include "image/photo.hpp"
 
-#include <zlib.h>
-
 #include "files/bytes.hpp"
 #include "files/files.hpp"
+#include "files/inflate.hpp"
 #include "image/decoders.hpp"
 #include "rastile/load.hpp"
 
@@ -51,12 +50,11 @@ Metadata png_metadata(std::string_view bytes) {
                                body = part_of(bytes, at + 8, number_at<std::uint32_t>(bytes, at));
         if (name == "eXIf") found.exif = body;
         if (name != "iCCP" || !found.profile.empty()) continue;
-        const std::string_view packed = part_of(body, body.find('\0') + 2);
-        uLongf size = 1 << 20;
-        found.profile.resize(size);
-        uncompress(reinterpret_cast<Bytef*>(found.profile.data()), &size, reinterpret_cast<const Bytef*>(packed.data()),
-                   packed.size());
-        found.profile.resize(size);
+        std::string_view packed = part_of(body, body.find('\0') + 2);
+        found.profile.resize(1 << 20);
+        std::span<char> room = found.profile;
+        Inflater(Wrapper::zlib).unpack(packed, room);
+        found.profile.resize(found.profile.size() - room.size());
     }
     return found;
 }

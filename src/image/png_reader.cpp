@@ -1,8 +1,6 @@
 // Reads ordinary PNG files quickly. It gives up on anything else, which stb_image then judges.
-#include <libdeflate.h>
-#include <zlib.h>
-
 #include "files/bytes.hpp"
+#include "files/inflate.hpp"
 #include "files/text.hpp"
 #include "image/decoders.hpp"
 #include "image/png_filters.hpp"
@@ -11,7 +9,7 @@ namespace rastile::detail {
 namespace {
 
 constexpr std::string_view png_signature = "\x89PNG\r\n\x1A\n";
-/// libdeflate is several times as fast as zlib, but needs room for the whole image.
+/// That is quicker, but needs room for the whole image.
 constexpr std::size_t most_inflated_at_once = 96 << 20;
 
 class PngReader {
@@ -59,7 +57,7 @@ private:
             }
             if (length > bytes.size() - frame) return false;
             if (flaw_ != nullptr &&
-                libdeflate_crc32(0, type.data(), length + 4) != read_big_endian<std::uint32_t>(&bytes[8 + length]))
+                crc_of({type.data(), length + 4}) != read_big_endian<std::uint32_t>(&bytes[8 + length]))
                 *flaw_ = fmt::format("the checksum of its {} chunk is wrong", printable(type));
             if (type == "IEND") return is_known;
             if (type == "PLTE") palette_ = data;
@@ -131,19 +129,16 @@ private:
         stored.first = 1;
         stored.stride = row_size_ + 1;
         stored.bytes.resize(inflated_size() + png_row_slack);
-        const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> inflater(
-            libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
-        if (inflater == nullptr) throw std::bad_alloc();
-        std::size_t used = 0;
-        if (libdeflate_deflate_decompress_ex(inflater.get(), packed.data(), packed.size(), stored.bytes.data(),
-                                             inflated_size(), &used, nullptr) != LIBDEFLATE_SUCCESS)
-            return false;
+        const auto [fit, used] =
+            inflate_whole(Wrapper::none, packed, {reinterpret_cast<char*>(stored.bytes.data()), inflated_size()});
+        if (fit != Inflated::Fit::exact) return false;
 
         const std::vector<std::uint8_t> zeros(row_size_ + png_row_slack);
         std::uint32_t checksum = 1;
         for (int y = 0; y < format_.height; y += png_band_rows) {
             if (flaw_ != nullptr)
-                checksum = libdeflate_adler32(checksum, stored.row(y) - 1, band_rows(y) * stored.stride);
+                checksum =
+                    adler_of({reinterpret_cast<char*>(stored.row(y)) - 1, band_rows(y) * stored.stride}, checksum);
             if (!unfilter_band(y, stored.row(y), y > 0 ? stored.row(y - 1) : zeros.data(), sink)) return false;
         }
         if (flaw_ != nullptr && (packed.size() < used + 4 || checksum != read_big_endian<std::uint32_t>(&packed[used])))
@@ -152,31 +147,26 @@ private:
     }
 
     bool inflate_by_rows(RowSink sink) {
-        z_stream stream{};
-        if (inflateInit(&stream) != Z_OK) throw std::bad_alloc();
-        const std::unique_ptr<z_stream, int (*)(z_stream*)> closer(&stream, inflateEnd);
+        Inflater inflater(Wrapper::zlib);
         const std::size_t stride = row_size_ + 1;
         std::vector<std::uint8_t> band(png_band_rows * stride + png_row_slack), previous = band;
         auto next_part = packed_.begin();
-        int status = Z_OK;
+        std::string_view packed;
+        Inflater::Status status = Inflater::Status::going_on;
         const auto fill = [&](int rows) {
-            stream.next_out = band.data();
-            stream.avail_out = static_cast<uInt>(rows * stride);
-            while (stream.avail_out > 0 && status == Z_OK) {
-                for (; stream.avail_in == 0 && next_part != packed_.end(); ++next_part) {
-                    stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(next_part->data()));
-                    stream.avail_in = static_cast<uInt>(next_part->size());
-                }
-                status = inflate(&stream, Z_NO_FLUSH);
+            std::span room(reinterpret_cast<char*>(band.data()), rows * stride);
+            while (!room.empty() && status == Inflater::Status::going_on) {
+                while (packed.empty() && next_part != packed_.end()) packed = *next_part++;
+                status = inflater.unpack(packed, room);
             }
-            return stream.avail_out == 0;
+            return room.empty();
         };
         for (int y = 0; y < format_.height; y += png_band_rows, band.swap(previous)) {
             if (!fill(band_rows(y)) || !unfilter_band(y, &band[1], &previous[(png_band_rows - 1) * stride + 1], sink))
                 return false;
         }
         fill(1);  // reaches the checksum
-        if (flaw_ != nullptr && status != Z_STREAM_END) *flaw_ = "the checksum of its pixels is wrong";
+        if (flaw_ != nullptr && status != Inflater::Status::ended) *flaw_ = "the checksum of its pixels is wrong";
         return true;
     }
 

@@ -13,6 +13,7 @@
 #include "job/own_picture.hpp"
 #include "job/setting_readers.hpp"
 #include "job/views.hpp"
+#include "platform/process.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
 #include "render/destination.hpp"
@@ -125,8 +126,8 @@ private:
     void write(JobOutputs& outputs, int number, const Frame& frame, std::string svg) {
         if (writing_.valid()) writing_.get();
         if (control_.progress) control_.progress(done_, total_);
-        const bool is_last = done_ + 1 == total_;
-        writing_ = std::async(is_last ? std::launch::deferred : std::launch::async | std::launch::deferred,
+        const bool overlaps = platform::has_cheap_threads && done_ + 1 < total_;
+        writing_ = std::async(overlaps ? std::launch::async | std::launch::deferred : std::launch::deferred,
                               [this, &outputs, number, &frame, text = std::move(svg)] {
                                   encoders_.run([&] { outputs.write(number, frame, text, control_.on_written); });
                               });

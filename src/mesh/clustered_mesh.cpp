@@ -105,7 +105,7 @@ private:
 }  // namespace
 
 std::shared_ptr<ClusteredMesh> only_object(const Mesh& mesh, std::int32_t id) {
-    const std::shared_ptr<ClusteredMesh> part = share_clusters(mesh);
+    std::shared_ptr<ClusteredMesh> part = share_clusters(mesh);
     ClusterSifter sifter(*part);
     for (const Cluster& cluster : mesh.internals().clusters)
         sifter.add(cluster, [&](std::uint32_t primitive) { return part->object_of(primitive) == id; });
@@ -130,7 +130,7 @@ std::shared_ptr<ClusteredMesh> move_vertices(const Mesh& mesh,
                                              FunctionRef<void(std::size_t, const Cluster&, MeshVertex*)> move) {
     constexpr std::size_t clusters_per_task = 32;
     const ClusteredMesh& from = mesh.internals();
-    const std::shared_ptr<ClusteredMesh> moved = share_clusters(mesh);
+    std::shared_ptr<ClusteredMesh> moved = share_clusters(mesh);
     moved->storage.resize(from.clusters.size() / clusters_per_task + 1);
     parallel_ranges(from.clusters.size(), clusters_per_task, [&](std::size_t begin, std::size_t end) {
         const std::span<Cluster> clusters(&moved->clusters[begin], end - begin);

@@ -1,8 +1,7 @@
 #include "model/texture_reader.hpp"
 
-#include <libdeflate.h>
-
 #include "files/files.hpp"
+#include "files/inflate.hpp"
 #include "image/decoders.hpp"
 #include "model/texture_channels.hpp"
 #include "texture/mip_chain.hpp"
@@ -45,9 +44,7 @@ struct EncodedImage {
     std::string flaw{};
     std::shared_ptr<const Pixels> decoded{};  ///< While it is opened, if it is not streamed.
 
-    static std::uint32_t checksum_of(const SharedBytes& file) {
-        return libdeflate_crc32(0, file.view.data(), file.view.size());
-    }
+    static std::uint32_t checksum_of(const SharedBytes& file) { return crc_of(file.view); }
 
     void forget_bytes() {
         checksum = checksum_of(std::exchange(bytes, {}));

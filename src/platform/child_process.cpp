@@ -22,7 +22,7 @@
 
 namespace rastile::platform {
 
-ChildProcess::ChildProcess(const std::function<std::string(std::size_t)>& answer) {
+ChildProcess::ChildProcess(Answer answer) {
     std::array<int, 2> ends{};
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()) != 0)
         throw std::system_error(errno, std::generic_category(), "cannot start a worker");
@@ -44,15 +44,26 @@ ChildProcess::ChildProcess(const std::function<std::string(std::size_t)>& answer
     try {
         File channel;
         channel.duplicate(socket_);
-        for (std::size_t request = 0; recv(socket_, &request, sizeof(request), MSG_WAITALL) == sizeof(request);)
+        for (std::size_t length = 0; recv(socket_, &length, sizeof(length), MSG_WAITALL) == sizeof(length);) {
+            std::string request(length, '\0');
+            if (channel.read(request.data(), length) != 0 || length < request.size()) break;
             channel.write(answer(request) + '\n');
+        }
     } catch (...) {
         _exit(1);  // it must never return into its parent's code
     }
     _exit(0);
 }
 
-void ChildProcess::ask(std::size_t request) const { send(socket_, &request, sizeof(request), MSG_NOSIGNAL); }
+void ChildProcess::ask(const std::string& request) const {
+    const std::size_t length = request.size();
+    const std::string message = std::string(reinterpret_cast<const char*>(&length), sizeof(length)) + request;
+    for (std::string_view rest = message; !rest.empty();) {
+        const ssize_t sent = send(socket_, rest.data(), rest.size(), MSG_NOSIGNAL);
+        if (sent < 0 && errno != EINTR) return;  // `receive` will find it dead
+        rest.remove_prefix(std::max<ssize_t>(sent, 0));
+    }
+}
 
 std::optional<std::string> ChildProcess::receive() const {
     std::string line;

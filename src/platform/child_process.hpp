@@ -2,23 +2,25 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <span>
 #include <string>
 
 namespace rastile::platform {
 
-/// A forked copy of this process that answers requests, one at a time. Whatever befalls it, this process lives on.
+/// A copy of this process that answers requests, one at a time. Whatever befalls it, this process lives on.
 class ChildProcess {
 public:
-    /// Only a process with a single thread may make one. The child calls `answer`, whose result must be one line.
-    explicit ChildProcess(const std::function<std::string(std::size_t)>& answer);
+    /// It can rely on nothing but its request, and its result must be one line.
+    using Answer = std::string (*)(const std::string& request);
+
+    /// Only a process with a single thread may make one.
+    explicit ChildProcess(Answer answer);
     ChildProcess(const ChildProcess&) = delete;
     ChildProcess& operator=(const ChildProcess&) = delete;
     ~ChildProcess() { stop(); }
 
-    void ask(std::size_t request) const;
+    void ask(const std::string& request) const;
     /// Waits for the answer. Nothing if the child has died.
     std::optional<std::string> receive() const;
     /// Ends the child, and says how it ended.

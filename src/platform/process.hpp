@@ -7,6 +7,13 @@
 
 namespace rastile::platform {
 
+/// Whether a thread is worth starting for one short task. In WebAssembly, each is a whole JavaScript worker.
+#ifdef __EMSCRIPTEN__
+inline constexpr bool has_cheap_threads = false;
+#else
+inline constexpr bool has_cheap_threads = true;
+#endif
+
 /// The cores that this process may keep busy under its container's quota, if it has one.
 std::optional<int> cpu_quota(const std::filesystem::path& root = "/");
 /// The cores that it may run on, within that quota.

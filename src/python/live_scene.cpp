@@ -121,7 +121,7 @@ glm::dmat4 LiveScene::to_world(const Node& node) const {
 }
 
 std::vector<int> LiveScene::remove(int key) {
-    const std::vector<int> family = family_of(key);
+    std::vector<int> family = family_of(key);
     if (const std::optional<int> parent = node(key).parent) std::erase(find(*parent).children, key);
     for (const int each : family) {
         count_ids(node(each), -1);

@@ -22,7 +22,7 @@ inline constexpr std::int32_t no_triangle = -1;
 /// What a tile's triangle IDs refer to.
 struct TileTriangle {
     const SetupTriangle* setup;
-    std::int32_t draw;  ///< The same for triangles that are shaded alike: one part of one instance.
+    alignas(8) std::int32_t draw;  ///< The same for triangles that are shaded alike: one part of one instance.
     std::uint32_t instance;
 
     /// Breaks a tie in depth, so that the order of drawing cannot show.

@@ -110,7 +110,8 @@ void set_up_triangles(const TriangleList& list, const SetupRules& rules, SetupTr
                           zero_unless(compact & (max(right - left, bottom - top) < SetupTriangle::tiny_side),
                                       Int(SetupTriangle::tiny_bit));
         const Int slots = v0.slot | shift_left<corners::bits>(v1.slot) | shift_left<2 * corners::bits>(v2.slot);
-        const auto vertices = std::bit_cast<std::array<std::int32_t, 2>>(list.vertices);
+        const auto vertices =
+            std::bit_cast<std::array<std::int32_t, 2>>(std::uint64_t{reinterpret_cast<std::uintptr_t>(list.vertices)});
         const Int primitives = load_words({list.primitives + i, list.primitives + count});
         const auto records = assign_records(kept_lanes, next);
         store_quads({v0.x - origin_x, v0.y - origin_y, v1.x - v0.x, v1.y - v0.y}, records, SetupTriangle::edges_word);

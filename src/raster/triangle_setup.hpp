@@ -54,7 +54,7 @@ struct alignas(64) SetupTriangle {
     float z0, z1, z2;
     float inverse_area;  ///< 1 / (dx1 × dy2 − dx2 × dy1).
     const MeshVertex* vertices;
-    std::uint32_t corners;  ///< See `detail::corners`; also the bits above.
+    alignas(8) std::uint32_t corners;  ///< See `detail::corners`; also the bits above.
     std::uint32_t primitive;
 
     bool is_back_facing() const { return (corners & back_facing_bit) != 0; }

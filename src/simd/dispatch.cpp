@@ -49,7 +49,8 @@ std::vector<Simd> supported_simd() {
 }
 
 std::string_view to_string(Simd simd) {
-    constexpr std::array names{"auto", "avx512", "avx2", "sse4", "neon", "scalar"};
+    // WebAssembly has one set of kernels, in the place of the fallback.
+    constexpr std::array names{"auto", "avx512", "avx2", "sse4", "neon", HWY_ARCH_WASM ? "wasm" : "scalar"};
     return names.at(static_cast<std::size_t>(simd));
 }
 

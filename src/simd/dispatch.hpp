@@ -22,7 +22,11 @@ inline std::size_t kernel_index(Simd simd) {
 }  // namespace rastile::detail
 
 /// The copy of `kernel` for `simd`. For use in `rastile::detail`, after <hwy/highway.h>.
+#ifdef __EMSCRIPTEN__
+#define RASTILE_KERNEL(simd, kernel) (static_cast<void>(simd), &HWY_STATIC_DISPATCH(kernel))
+#else
 #define RASTILE_KERNEL(simd, kernel)                                                                                 \
     (std::array<decltype(HWY_CHOOSE_FALLBACK(kernel)), 6>{nullptr, HWY_CHOOSE_AVX3(kernel), HWY_CHOOSE_AVX2(kernel), \
                                                           HWY_CHOOSE_SSE4(kernel), RASTILE_CHOOSE_NEON(kernel),      \
                                                           HWY_CHOOSE_FALLBACK(kernel)}[kernel_index(simd)])
+#endif

@@ -63,8 +63,14 @@ HWY_INLINE Float operator/(Float a, Float b) { return hn::Div(a.raw, b.raw); }
 HWY_INLINE Float operator-(Float a) { return hn::Neg(a.raw); }
 HWY_INLINE void operator+=(Float& a, Float b) { a = a + b; }
 HWY_INLINE void operator*=(Float& a, Float b) { a = a * b; }
+#if HWY_ARCH_WASM
+// These are x86's single instructions, which the ordinary ones are not.
+HWY_INLINE Float min(Float a, Float b) { return hn::Vec<FloatTag>{wasm_f32x4_pmin(b.raw.raw, a.raw.raw)}; }
+HWY_INLINE Float max(Float a, Float b) { return hn::Vec<FloatTag>{wasm_f32x4_pmax(b.raw.raw, a.raw.raw)}; }
+#else
 HWY_INLINE Float min(Float a, Float b) { return hn::Min(a.raw, b.raw); }
 HWY_INLINE Float max(Float a, Float b) { return hn::Max(a.raw, b.raw); }
+#endif
 HWY_INLINE Float abs(Float a) { return hn::Abs(a.raw); }
 HWY_INLINE Float sqrt(Float a) { return hn::Sqrt(a.raw); }
 HWY_INLINE Float floor(Float a) { return hn::Floor(a.raw); }
@@ -145,7 +151,7 @@ HWY_INLINE Int zero_unless(Mask mask, Int value) {
 
 /// `value`, or `low` if that is larger or `value` is NaN.
 HWY_INLINE Float at_least(Float value, Float low) {
-#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+#if (HWY_ARCH_X86 || HWY_ARCH_WASM) && HWY_TARGET != HWY_SCALAR
     return max(value, low);  // maxps returns its second operand for NaN
 #else
     return select(value > low, value, low);

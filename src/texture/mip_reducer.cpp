@@ -84,9 +84,10 @@ void MipReducer::convert_bytes(const std::uint8_t* pixels, Texel* texels) const 
 template <int Channels>
 void MipReducer::halve_linear(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const {
     constexpr int run = 64;
+    constexpr std::ptrdiff_t pair = std::ptrdiff_t{2} * Channels;
     const std::uint64_t forced = Channels == 4 && rules_.keeps_alpha ? 0 : std::uint64_t{solid} << 48;
-    for (int left = levels_[1].width; left > 0; left -= run, lower += 2 * Channels * run, upper += 2 * Channels * run) {
-        std::array<std::uint16_t, std::size_t{2} * Channels * run> means;
+    for (int left = levels_[1].width; left > 0; left -= run, lower += pair * run, upper += pair * run) {
+        std::array<std::uint16_t, pair * run> means;
         const int count = std::min(left, run);
         for (int i = 0; i < (2 * count - 1) * Channels; ++i) {
             const auto sum =
@@ -97,7 +98,7 @@ void MipReducer::halve_linear(const std::uint8_t* lower, const std::uint8_t* upp
         means[(2 * count - 1) * Channels] = 0;
         for (std::ptrdiff_t x = 0; x < count; ++x) {
             std::uint64_t word = 0;
-            std::memcpy(&word, &means[2 * Channels * x], sizeof(word));
+            std::memcpy(&word, &means[pair * x], sizeof(word));
             *texels++ = std::bit_cast<Texel>(word | forced);
         }
     }

@@ -1,7 +1,6 @@
 // The KTX 2.0 specification, section 3.
-#include <libdeflate.h>
-
 #include "files/bytes.hpp"
+#include "files/inflate.hpp"
 #include "image/codecs.hpp"
 #include "image/decoders.hpp"
 #include "image/ktx2/codecs.hpp"
@@ -91,11 +90,7 @@ private:
     }
 
     bool unpack_zlib(std::string_view packed) {
-        const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> inflater(
-            libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
-        if (inflater == nullptr) throw std::bad_alloc();
-        return libdeflate_zlib_decompress(inflater.get(), packed.data(), packed.size(), unpacked_.data(),
-                                          unpacked_.size(), nullptr) == LIBDEFLATE_SUCCESS;
+        return inflate_whole(Wrapper::zlib, packed, unpacked_).fit == Inflated::Fit::exact;
     }
 
     /// One channel is grey, and two are red and green.

@@ -1,10 +1,9 @@
 #include "job/batch/fingerprint.hpp"
 
-#include <libdeflate.h>
-
 #include <chrono>
 
 #include "base/fail.hpp"
+#include "files/inflate.hpp"
 #include "job/job_outputs.hpp"
 #include "model/loader.hpp"
 
@@ -16,8 +15,8 @@ struct Checksums {
     std::size_t length = 0;
 
     Checksums& add(std::string_view bytes) {
-        crc = libdeflate_crc32(crc, bytes.data(), bytes.size());
-        adler = libdeflate_adler32(adler, bytes.data(), bytes.size());
+        crc = crc_of(bytes, crc);
+        adler = adler_of(bytes, adler);
         length += bytes.size();
         return *this;
     }

@@ -86,7 +86,7 @@ private:
     }
 
     std::optional<Accessor> uv_attribute(std::size_t set) const {
-        const std::optional<Accessor> uvs = attribute(fmt::format("TEXCOORD_{}", set), 2, 4);
+        std::optional<Accessor> uvs = attribute(fmt::format("TEXCOORD_{}", set), 2, 4);
         if (uvs && uvs->components > 2)
             buffers_.document.tolerate({any_attribute.kind, "the first two are used"},
                                        [&] { uvs->node.fail("UVs have two components"); });

@@ -43,8 +43,8 @@ void unfilter_color(char* element) {
     using Signed = std::make_signed_t<Component>;
     auto stored = read_little_endian<std::array<Component, 4>>(element);
     const int one = (1 << std::bit_width(stored[3] | 1U)) - 1, alpha = stored[3] & one >> 1;
-    const int luma = stored[0], orange = read_little_endian<Signed>(&stored[1]),
-              green = read_little_endian<Signed>(&stored[2]);
+    const glm::ivec2 chroma(read_little_endian<Signed>(&stored[1]), read_little_endian<Signed>(&stored[2]));
+    const int luma = stored[0], orange = chroma.x, green = chroma.y;
     const glm::ivec4 color(luma + orange - green, luma + green, luma - orange - green, alpha << 1 | (alpha & 1));
     const double scale = double{std::numeric_limits<Component>::max()} / one;
     for (int k = 0; k < 4; ++k) stored[k] = static_cast<Component>(std::lround(std::clamp(color[k], 0, one) * scale));
