@@ -18,7 +18,11 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(GNUInstallDirs)
-include(cmake/dependencies.cmake)
+if(EMSCRIPTEN)
+  include(cmake/webassembly-dependencies.cmake)
+else()
+  include(cmake/dependencies.cmake)
+endif()
 include(cmake/rastile-golden-tests.cmake)
 include(cmake/sources.cmake)
 
@@ -49,7 +53,7 @@ rastile_add_sources(rastile_objects light src/rays/*.cpp src/shading/probes/*.cp
 rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp src/image/ktx2/*.cpp)
 rastile_add_sources(rastile_objects models src/model/*.cpp src/model/obj/*.cpp src/model/scene_file/*.cpp)
 rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp src/model/three_mf/*.cpp)
-rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp)
+rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp src/c/*.cpp)
 rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_include_directories(rastile_objects SYSTEM PRIVATE ${RASTILE_STB_INCLUDE_DIR} ${RASTILE_TINYOBJ_INCLUDE_DIR}
@@ -71,11 +75,17 @@ endif()
 # Highway's targets are narrowed to those of rastile::Simd, with the one-lane fallback on every compiler.
 target_compile_definitions(rastile_objects PRIVATE RASTILE_VERSION="${PROJECT_VERSION}" HWY_BROKEN_EMU128=1
   RASTILE_NEON=HWY_${neon} RASTILE_CHOOSE_NEON=HWY_CHOOSE_${neon}
-  HWY_COMPILE_ALL_ATTAINABLE "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_${neon}|HWY_SCALAR)")
+  $<IF:$<BOOL:${EMSCRIPTEN}>,HWY_COMPILE_ONLY_STATIC,HWY_COMPILE_ALL_ATTAINABLE>
+  "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_${neon}|HWY_WASM|HWY_SCALAR)")
 
 file(READ src/golden/report.html report_page)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/golden/report.html)
 configure_file(src/golden/report_page.hpp.in generated/golden/report_page.hpp @ONLY)
+
+if(EMSCRIPTEN)
+  include(cmake/webassembly.cmake)
+  return()
+endif()
 
 include(cmake/codecs.cmake)
 

@@ -5,6 +5,9 @@
 # instruction set. Every file also compiles alone.
 function(rastile_add_sources target group)
   file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  if(rastile_replaced_sources)
+    list(REMOVE_ITEM sources ${rastile_replaced_sources})
+  endif()
   if(NOT RASTILE_UNITY_BUILD)
     target_sources(${target} PRIVATE ${sources})
     return()

@@ -8,10 +8,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ORDER = "platform base simd texture mesh scene pipeline raster rays shading render".split()
 ORDER += "files image codecs model job golden".split()
-# The Python module is built from the library's objects, and may use any of them.
-LAYERS = {**{name: place for place, name in enumerate([*ORDER, "python"])}, "shaders": ORDER.index("shading")}
-SHARED_WITH_COMMAND = re.compile(r'#include "(platform/\w+|base/spelling|base/loading_settings|image/codecs).hpp"')
-PLATFORM = "src/platform/"
+# The Python module and the JavaScript package's engine are built from the library's objects, and may use any of them.
+LAYERS = {**{name: place for place, name in enumerate([*ORDER, "c", "python", "js"])}, "shaders": ORDER.index("shading")}
+SHARED_WITH_COMMAND = re.compile(r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs).hpp"')
+PLATFORM = ("src/platform/", "src/js/engine/")
 SYSTEM_HEADER = re.compile(
     r"^#include <(sys/\w+|unistd|fcntl|pthread|poll|fnmatch|iconv|malloc|dlfcn)\.h>", re.MULTILINE
 )
@@ -24,7 +24,7 @@ def faults(path: Path) -> list[str]:
     included = re.findall(r'^#include "(\w+)/', text, re.MULTILINE)
     found = [f"{name} includes from {folder}/" for folder in included if LAYERS.get(folder, -1) > own]
     if not name.startswith(PLATFORM) and SYSTEM_HEADER.search(text):
-        found.append(f"{name} calls the operating system, which only {PLATFORM} may")
+        found.append(f"{name} calls the operating system, which only {PLATFORM[0]} may")
     return found
 
 

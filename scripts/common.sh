@@ -55,6 +55,30 @@ need_npm() {
     cp "$place/package.json" "$place/installed.json"
 }
 
+# Installs the tools and libraries of the JavaScript package, into node_modules.
+need_javascript() {
+    command -v npm >/dev/null || need nodejs npm
+    ! cmp -s "$root/package.json" "$root/node_modules/installed.json" || return 0
+    quietly npm install --prefix "$root" --ignore-scripts --no-package-lock --no-audit --no-fund
+    cp "$root/package.json" "$root/node_modules/installed.json"
+}
+
+# Builds build/webassembly/engine.wasm, with the Emscripten that is on the path, or else with conda-forge's.
+build_webassembly() {
+    need_to_build
+    local tools=$root/build/emscripten path=$PATH
+    if ! em++ --version 2>/dev/null | grep -qE '\) ([4-9]|[1-9][0-9])\.'; then
+        if [ ! -x "$tools/bin/em++" ] && ! command -v micromamba >/dev/null; then
+            echo "This needs Emscripten 4 or later on the path, or micromamba, to fetch it from conda-forge." >&2
+            return 1
+        fi
+        [ -x "$tools/bin/em++" ] || quietly micromamba create -y -p "$tools" -c conda-forge emscripten=4.0.9
+        path=$tools/bin:$PATH
+    fi
+    PATH=$path quietly emcmake cmake -S "$root" -B "$root/build/webassembly" -G Ninja
+    PATH=$path build webassembly
+}
+
 # Builds the command, the tests, the examples and the Python module.
 build_everything() {
     need_to_build

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Writes what follows from the command's flags: the manual page, completions, the schema's keys and Python's keywords.
+"""Writes what follows from the command's flags: the manual page, completions, the schema's keys and the keywords.
 
     scripts/generate.py RASTILE [--check]
 
@@ -253,6 +253,50 @@ def signatures(commands: Commands) -> str:
     return "\n".join([*lines, ""])
 
 
+def typescript_type(flag: Flag) -> str:
+    name, value = flag["name"], flag["value"]
+    special = {
+        "size": "number | Numbers",
+        "views": "string | readonly [string | readonly [number, number]]",
+        "ignore": "Numbers | readonly Numbers[]",
+    }
+    if name in special or not value:
+        return special.get(name, "boolean")
+    words = [word if word.isdigit() else f'"{word}"' for word in choices(flag)]
+    if is_closed(flag):
+        return " | ".join(words + ["boolean"] * (value == "on|off"))
+    if takes_path(flag):
+        return "string | URL"
+    return "string | number" if "|" in value else "Numbers" if "," in value else "number"
+
+
+def typescript_settings(commands: Commands) -> str:
+    def interface(name: str, flags: list[Flag]) -> list[str]:
+        lines = [f"export interface {name} {{"]
+        for flag in flags:
+            keyword = re.sub("-(.)", lambda match: match[1].upper(), flag["name"])
+            lines += [f"  /** {flag['help']} */", f"  {keyword}?: {typescript_type(flag)};"]
+        return [*lines, "}", ""]
+
+    every, comparing = settings_of(commands, "render"), settings_of(commands, "compare")
+    of_one_frame = [
+        flag
+        for flag in every
+        if flag["name"] == "no-color"
+        or (flag["group"] not in ("Data", "Frames") and flag["name"] not in ("each-variant", "quality", "stats", "quiet"))
+    ]
+    loading = [flag for flag in every if flag["is_for_loading"] or flag["name"] in ("strict", "threads")]
+    paths = {flag["name"]: choices(flag) for flag in of_one_frame + comparing if takes_path(flag)}
+    lines = ["// Written by scripts/generate.py.", "type Numbers = ArrayLike<number> | string;", ""]
+    lines += interface("LoadSettings", loading)
+    lines += interface("RenderSettings", [flag for flag in of_one_frame if flag not in loading])
+    lines += interface("CompareSettings", comparing)
+    lines += ["/** @internal Only loading reads these. */"]
+    lines += [f"export const loadingFlags = {json.dumps([flag['name'] for flag in every if flag['is_for_loading']])};"]
+    lines += ["/** @internal These name a file, unless they are one of their own words. */"]
+    return "\n".join([*lines, f"export const pathFlags: Record<string, string[]> = {json.dumps(paths)};", ""])
+
+
 def main(rastile: str, *options: str) -> None:
     commands = json.loads(subprocess.run([rastile, "--describe"], check=True, capture_output=True).stdout)
     for command in commands.values():
@@ -264,6 +308,7 @@ def main(rastile: str, *options: str) -> None:
         "src/cli/shell/_rastile": zsh_completion(commands),
         "docs/scene.schema.json": schema(commands, (ROOT / "docs/scene.schema.json").read_text()),
         "src/python/rastile/_signatures.pyi": signatures(commands),
+        "src/js/api/settings.ts": typescript_settings(commands),
     }
     stale = [name for name, text in files.items() if not (ROOT / name).exists() or (ROOT / name).read_text() != text]
     if stale and "--check" in options:

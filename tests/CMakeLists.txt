@@ -25,6 +25,13 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT sanitized)
   add_test(NAME steady-state COMMAND steady_state)
 endif()
 
+enable_language(C)
+add_executable(c_api_test c/c_api_test.c)
+set_target_properties(c_api_test PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF LINKER_LANGUAGE CXX)
+target_compile_options(c_api_test PRIVATE -Wall -Wextra -Wpedantic $<$<BOOL:${RASTILE_WARNINGS_AS_ERRORS}>:-Werror>)
+target_link_libraries(c_api_test PRIVATE rastile)
+add_test(NAME c-api COMMAND c_api_test ${PROJECT_SOURCE_DIR}/assets/gyroscope.glb)
+
 if(RASTILE_BUILD_COMMAND)
   rastile_add_golden_tests(golden/scenes ARGS --tolerance 0 --strict)
 endif()

@@ -3,6 +3,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "base/error_message.hpp"
 #include "commands.hpp"
 #include "platform/process.hpp"
 #include "rastile/compare.hpp"
@@ -236,10 +237,8 @@ int main(int argc, char** argv) {
         const int status = CommandLine({argv, static_cast<std::size_t>(argc)}).run();
         if (std::fflush(stdout) != 0) throw Error("cannot write to standard output");
         return status;
-    } catch (const std::bad_alloc&) {
-        std::fputs("rastile: error: out of memory\n", stderr);
     } catch (const std::exception& error) {
-        std::fprintf(stderr, "rastile: error: %s\n", error.what());
+        std::fprintf(stderr, "rastile: error: %s\n", detail::message_of(error));
     }
     return cli::unusable;
 }

@@ -63,6 +63,7 @@ void ByteSource::detect_gzip() {
     if (peek(Gunzip::signature.size()) != Gunzip::signature) return;
     gunzip_ = std::make_unique<Gunzip>(*this, std::exchange(buffer_, {}));
     has_ended_ = false;
+    if (!Inflater::may_change_threads) peek(std::string::npos);
 }
 
 std::size_t ByteSource::read_packed(char* to, std::size_t count) {

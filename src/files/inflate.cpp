@@ -28,6 +28,8 @@ Inflated inflate_whole(Wrapper wrapper, std::string_view packed, std::span<char>
     return {result == LIBDEFLATE_INSUFFICIENT_SPACE ? Inflated::Fit::too_long : Inflated::Fit::damaged};
 }
 
+const bool Inflater::may_change_threads = true;
+
 struct Inflater::Stream : z_stream {};
 
 Inflater::Inflater(Wrapper wrapper) : stream_(std::make_unique<Stream>()) {

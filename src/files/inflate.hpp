@@ -29,6 +29,9 @@ Inflated inflate_whole(Wrapper wrapper, std::string_view packed, std::span<char>
 /// Unpacks a stream in pieces.
 class Inflater {
 public:
+    /// Otherwise, only the thread that made it may use it.
+    static const bool may_change_threads;
+
     enum class Status { going_on, ended, damaged };
 
     explicit Inflater(Wrapper wrapper);

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/error_message.hpp"
 #include "base/diagnostics.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
@@ -118,15 +119,13 @@ std::vector<GoldenResult> run_suite(const fs::path& folder, const SuiteOptions& 
     names.erase(std::unique(names.begin(), names.end()), names.end());
 
     for (const std::string& name : names) {
-        std::vector<GoldenResult> parts{result_of(name, Status::broken, "out of memory")};
+        std::vector<GoldenResult> parts{result_of(name, Status::broken, "")};
         double milliseconds = 0;
         try {
             const Stopwatch stopwatch(&milliseconds);
             parts = run_case(folder, name, options, renderer);
-        } catch (const std::bad_alloc&) {
-            // The result says so already.
-        } catch (const Error& error) {
-            parts.front().message = error.what();
+        } catch (const std::exception& error) {
+            parts.front().message = message_of(error);
         }
         parts.front().seconds = milliseconds / 1000;
         for (GoldenResult& part : parts) report(std::move(part));

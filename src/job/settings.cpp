@@ -235,6 +235,13 @@ Scene load_scene_with(const fs::path& path, const Settings& settings) {
     return scene;
 }
 
+Scene detail::load_memory_with(std::string_view bytes, const FileReader& read_file, const Settings& settings) {
+    check_settings(settings);
+    Scene scene = load_scene_from_memory(bytes, read_file, make_load_options(settings));
+    arrange(scene, "<memory>", settings);
+    return scene;
+}
+
 std::vector<Scene> detail::load_variants_with(const fs::path& path, const Settings& settings) {
     check_settings(settings);
     const LoadOptions options = make_load_options(settings);

@@ -6,8 +6,6 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
 AWKWARD = "a <img src=x onerror=alert(1)> & \"b\" 'c' $(d)"
 
@@ -21,17 +19,6 @@ def write_case(assets):
         path.write_text(json.dumps({"objects": objects, "render": {"size": "64x48", "shader": "unlit"}, **more}))
 
     return write_case
-
-
-@pytest.fixture
-def browser():
-    options = webdriver.ChromeOptions()
-    flags = "--headless --disable-gpu --disable-quic --no-first-run"
-    flags += " --disable-background-networking --disable-component-update --disable-sync"
-    for flag in flags.split() + ["--window-size=1200,900"] + ["--no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(flag)
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
-        yield driver
 
 
 def test_from_a_missing_golden_image_to_an_approved_change(run, write_case):

@@ -1,5 +1,6 @@
 """Builds and runs hosts outside the checkout. scripts/check-packaging runs these."""
 
+import ctypes
 import json
 import os
 import re
@@ -38,7 +39,7 @@ def check_picture(run):
 def repository(tmp_path_factory):
     """A git URL for the work tree as it is now."""
     folder = tmp_path_factory.mktemp("repository") / "rastile"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build*", ".git", "*.egg-info", ".*_cache"))
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build*", ".git", "*.egg-info", ".*_cache", "node_modules"))
     call("git", "init", "-b", "main", folder)
     call("git", "-C", folder, "add", ".")
     call("git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "Test")
@@ -81,11 +82,45 @@ def test_the_shared_library_exports_only_the_api():
         "nm", "-DC", "--defined-only", "--format=just-symbols", ROOT / "build/shared/librastile.so"
     ).splitlines()
     assert "rastile::version()" in symbols
-    assert [
+    assert {
         name
         for name in symbols
         if not name.removeprefix("typeinfo for ").startswith("rastile::") or name.startswith("rastile::detail")
-    ] == []
+    } == set(re.findall(r"(rastile_\w+)\(", (ROOT / "include/rastile/rastile.h").read_text()))
+
+
+def test_a_c_compiler_alone_can_use_the_shared_library(check_picture):
+    library = ROOT / "build/shared"
+    call("cc", "-std=c99", ROOT / "examples/minimal.c", f"-I{ROOT}/include", f"-L{library}", "-lrastile", "-o", "minimal")
+    check_picture("./minimal", env={"LD_LIBRARY_PATH": library})
+
+
+def test_ctypes_gets_the_commands_bytes_and_errors(run):
+    library = ctypes.CDLL(ROOT / "build/shared/librastile.so")
+    library.rastile_error.restype = ctypes.c_char_p
+
+    def c(name, *arguments):
+        function = getattr(library, f"rastile_{name}")
+        function.restype = ctypes.c_void_p
+        return ctypes.c_void_p(function(*arguments))
+
+    def flags(*words):
+        return (ctypes.c_char_p * (len(words) + 1))(*(word.encode() for word in words), None)
+
+    def bytes_of(name, *arguments):
+        size = ctypes.c_size_t()
+        address = c(name, *arguments, ctypes.byref(size))
+        return ctypes.string_at(address, size.value)
+
+    assert not c("load_file", b"absent.glb", None)
+    assert run("render", "absent.glb", status=2).stderr == f"rastile: error: {library.rastile_error().decode()}\n"
+    renderer, scene = c("renderer_new", None), c("load_file", bytes(MODEL), None)
+    frame = c("render", renderer, scene, flags("size", "96x64", "shadows", "true", "depth", "true"))
+    run("render", MODEL, "--size", "96x64", "--shadows", "--depth", "depth.npy", "-o", "out.png")
+    assert bytes_of("encode", frame, b"png", None) == Path("out.png").read_bytes()
+    assert bytes_of("frame_array", frame, b"depth") == Path("depth.npy").read_bytes()[-4 * 96 * 64 :]
+    for kind, handle in ("frame", frame), ("scene", scene), ("renderer", renderer):
+        c(f"{kind}_free", handle)
 
 
 def test_a_host_with_aligned_glm_types_does_not_compile():

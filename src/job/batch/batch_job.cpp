@@ -1,4 +1,5 @@
 // One job of a batch: whether it may be skipped, whether it may write, and its record.
+#include "base/error_message.hpp"
 #include "base/fail.hpp"
 #include "base/standard_floats.hpp"
 #include "files/folder_tree.hpp"
@@ -153,10 +154,8 @@ BatchRecord run_batch_job(const Job& job, const Resume& resume, Renderer* render
     const StaleListings listings;
     try {
         return BatchJob(job, resume).skip_or_run(renderer);
-    } catch (const std::bad_alloc&) {
-        return failed_batch_job(job, job.input.string() + ": out of memory");
     } catch (const std::exception& error) {
-        return failed_batch_job(job, error.what());
+        return failed_batch_job(job, (is_out_of_memory(error) ? job.input.string() + ": " : "") + message_of(error));
     }
 }
 

@@ -1,0 +1,81 @@
+import { platform } from "#platform";
+import { bytesIn, type Input } from "./drawing.js";
+import { engineAt } from "./engine.js";
+import { RastileError } from "./error.js";
+import { toFlags } from "./flags.js";
+import { Frame, type FrameArray, type FrameLike, pictureOf } from "./frame.js";
+import type { Picture } from "./protocol.js";
+import type { CompareSettings } from "./settings.js";
+
+/** If the sizes differ, nothing is measured. */
+export interface Comparison {
+  passed: boolean;
+  /** One line that says what differed. */
+  summary: string;
+  differingPixels: number;
+  comparedPixels: number;
+  worstDifference: number;
+  /** In dB; infinite for equal images. */
+  psnr: number;
+  ssim: number;
+  /** The differing pixels in red, on the expected picture faded. */
+  diff?: Frame;
+}
+
+export interface CompareOptions extends CompareSettings {
+  /** Which of the frames' arrays to compare ("color"). */
+  array?: FrameArray;
+}
+
+export interface GoldenOptions extends CompareSettings {
+  /** Data to check as well, against `stem` + ".depth.golden.npy" and so on. */
+  pin?: readonly ("depth" | "normals" | "objectIds" | "triangleIds")[];
+}
+
+async function toComparable(image: FrameLike | ImageData | Input, array: FrameArray): Promise<Picture | Uint8Array> {
+  if (typeof image === "string" || image instanceof URL) return platform.read(image);
+  if (typeof image !== "object" || image === null || !("width" in image)) return bytesIn(image, "an image that is no path or frame");
+  return pictureOf("data" in image ? { width: image.width, height: image.height, color: image.data } : image, array);
+}
+
+/** Compares two frames, `ImageData`s or image files. It is exact by default. The keywords are `rastile compare`'s flags. */
+export async function compare(
+  expected: FrameLike | ImageData | Input,
+  actual: FrameLike | ImageData | Input,
+  { array = "color", ...keywords }: CompareOptions = {},
+): Promise<Comparison> {
+  const [first, second] = await Promise.all([toComparable(expected, array), toComparable(actual, array)]);
+  const { flags, files } = await toFlags(keywords);
+  const { diff, ...measures } = await engineAt().call("compare", first, second, flags, files);
+  return { ...measures, diff: diff && new Frame(diff) };
+}
+
+function goldenPath(path: string | URL): Promise<string> {
+  if (!platform.updatesGolden) throw new RastileError("golden files need Node; in a browser, use compare");
+  return platform.place(path, new Map());
+}
+
+/**
+ * Rejects unless the frame matches `stem` + ".golden.png", within 2 levels by default. A failure leaves ".actual.png"
+ * and ".diff.png" beside that. With RASTILE_UPDATE_GOLDEN=1 in the environment, it writes the golden files instead.
+ */
+export async function assertGolden(frame: FrameLike, stem: string | URL, { pin = [], ...keywords }: GoldenOptions = {}): Promise<void> {
+  const base = (await goldenPath(stem)).replace(/\.golden\.png$/, "");
+  const { maxPixels, mask, ignore } = keywords;
+  const arrays: FrameArray[] = frame.color?.byteLength || pin.length === 0 ? ["color", ...pin] : [...pin];
+  const failures = [];
+  for (const array of arrays) {
+    const picture = pictureOf(frame, array);
+    const { flags } = await toFlags(array === "color" ? keywords : { maxPixels, mask, ignore });
+    const name = array === "color" ? base : `${base}.${picture.array}`;
+    const failure = await engineAt().call("checkGolden", picture, name, flags, platform.updatesGolden!());
+    if (failure) failures.push(platform.worded(failure));
+  }
+  if (failures.length > 0)
+    throw new RastileError([...failures, "To approve it, run again with RASTILE_UPDATE_GOLDEN=1."].join("\n"));
+}
+
+/** Writes the page of `rastile test --report`, for every `assertGolden` of this test file so far. */
+export async function writeReport(path: string | URL): Promise<void> {
+  await engineAt().call("writeReport", await goldenPath(path));
+}

@@ -1,0 +1,42 @@
+import { platform } from "#platform";
+import { RastileError } from "./error.js";
+import type { Files, Flags } from "./protocol.js";
+import { pathFlags } from "./settings.js";
+
+function toText(name: string, value: unknown): string {
+  if (["string", "number", "boolean"].includes(typeof value)) return String(value);
+  if (!Array.isArray(value) && !ArrayBuffer.isView(value))
+    throw new RastileError(`${name} must be text, a number, true or false, or a list of numbers`);
+  const items = Array.from(value as ArrayLike<unknown>);
+  return items.map((item) => (name === "views" && Array.isArray(item) ? item.join(":") : toText(name, item))).join(",");
+}
+
+function namesAFile(flag: string, value: unknown): value is string | URL {
+  const words = pathFlags[flag];
+  return !!words && (value instanceof URL || (typeof value === "string" && !words.includes(value) && !/^(#|$)/.test(value)));
+}
+
+/** The command's flags for keywords, and the files that they name. Those of `unplaced` are left as they are. */
+export async function toFlags(keywords: object, unplaced: string[] = []): Promise<{ flags: Flags; files: Files }> {
+  const flags = new Map<string, string>();
+  const files: Files = new Map();
+  for (const [name, value] of Object.entries(keywords) as [string, unknown][]) {
+    if (value === undefined || value === null) continue;
+    const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+    const isPlaced = namesAFile(flag, value) && !unplaced.includes(flag);
+    flags.set(flag, isPlaced ? await platform.place(value, files) : toText(name, value));
+  }
+  return { flags: Object.fromEntries(flags), files };
+}
+
+export function without(flags: Flags, names: readonly string[]): Flags {
+  return Object.fromEntries(Object.entries(flags).filter(([name]) => !names.includes(name)));
+}
+
+/** A copy, since a worker may be given it long after the call. */
+export function copyOfBytes(bytes: unknown, what: string): Uint8Array {
+  if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength).slice();
+  // A test runner's sandbox has classes of its own.
+  if (Object.prototype.toString.call(bytes) === "[object ArrayBuffer]") return new Uint8Array(bytes as ArrayBuffer).slice();
+  throw new RastileError(`${what} must be bytes, not ${bytes === null ? "null" : typeof bytes}`);
+}

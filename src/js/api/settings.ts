@@ -1,0 +1,150 @@
+// Written by scripts/generate.py.
+type Numbers = ArrayLike<number> | string;
+
+export interface LoadSettings {
+  /** The model's up axis (y; z for a lone STL or 3MF file with no pose) */
+  upAxis?: "y" | "z";
+  /** A scene of a glTF file (its default) */
+  scene?: string | number;
+  /** A material variant of a glTF file */
+  variant?: string | number;
+  /** Colour texture for the whole model */
+  texture?: string | URL;
+  /** What a colour texture's alpha does (auto) */
+  alpha?: "auto" | "cutout" | "blend" | "opaque";
+  /** How MTL colours are read (srgb) */
+  materialColors?: "srgb" | "linear";
+  /** Whether vertex colours show (on) */
+  vertexColors?: "on" | "off" | boolean;
+  /** Faces to search for overlaps in one plane (auto: the largest) */
+  coplanar?: "auto" | "all" | "off";
+  /** Whether a glTF file's own lights shine (on) */
+  fileLights?: "on" | "off" | boolean;
+  /** Show the back faces that single-sided materials hide */
+  doubleSided?: boolean;
+  /** Make warnings errors */
+  strict?: boolean;
+  /** Read referenced files only inside DIR */
+  assetRoot?: string | URL;
+  /** Threads (every core) */
+  threads?: number;
+}
+
+export interface RenderSettings {
+  /** Image size, or one number for a square (1280x720) */
+  size?: number | Numbers;
+  /** Samples a pixel (4) */
+  samples?: 1 | 4 | 8;
+  /** Background ('#4a505a') */
+  background?: string | URL;
+  /** Bits a channel in a .png (8) */
+  bitDepth?: 8 | 16;
+  /** Where the camera is */
+  eye?: Numbers;
+  /** What it looks at (the scene's centre) */
+  target?: Numbers;
+  /** Which way is up (0,1,0) */
+  up?: Numbers;
+  /** Around the framed scene: 0 is from +Z, 90 from +X (35) */
+  azimuth?: number;
+  /** Above the framed scene (22) */
+  elevation?: number;
+  /** The camera's x axis, y axis, z axis and position */
+  cameraToWorld?: Numbers;
+  /** OpenCV's [R|t], 12 numbers, row by row */
+  extrinsics?: Numbers;
+  /** A camera of the file, with its lens */
+  camera?: string | number;
+  /** front, back, left, right, top, bottom, hero or AZIMUTH:ELEVATION, at one scale, to {view} */
+  views?: string | readonly [string | readonly [number, number]];
+  /** How much of the picture's tighter side the framed model spans (0.88; 0.76 on a lit ground) */
+  fill?: number;
+  /** Vertical field of view (45, or fitted when framing) */
+  fov?: number;
+  /** Size of the image plane at distance 1 */
+  canvas?: Numbers;
+  /** Focal length, for --sensor */
+  focalLength?: number;
+  /** Sensor size in mm (36,24) */
+  sensor?: Numbers;
+  /** Parallel projection, this many scene units high */
+  ortho?: number;
+  /** OpenCV's pinhole camera, in pixels */
+  intrinsics?: Numbers;
+  /** OpenCV's lens distortion, for --intrinsics */
+  distortion?: Numbers;
+  /** Near plane (fitted) */
+  near?: number;
+  /** Far plane (fitted) */
+  far?: number;
+  /** Viewport in pixels; may hang off the image */
+  viewport?: Numbers;
+  /** Viewport where the image spans -1..1 in x */
+  viewportNdc?: Numbers;
+  /** The animation to pose (the first, with --time or --fps) */
+  animation?: string | number;
+  /** The moment to pose, held at the animation's ends (0) */
+  time?: number;
+  /** Width of points (2) */
+  pointSize?: number;
+  /** Faces to leave out (none) */
+  cull?: "none" | "back" | "front";
+  /** Shader (pbr) */
+  shader?: "pbr" | "phong" | "unlit" | "flat" | "normals" | "uv" | "wireframe";
+  /** Light from all around, or an .hdr or .exr (studio for glTF, else none) */
+  environment?: string | URL;
+  /** Turns the environment about +Y (0) */
+  environmentRotation?: number;
+  /** Scales the environment's light (1) */
+  environmentIntensity?: number;
+  /** Brightens or darkens pbr (0) */
+  exposure?: number;
+  /** How pbr brings bright light within white (neutral) */
+  toneMap?: "neutral" | "none";
+  /** One white light from this direction (studio lights) */
+  light?: Numbers;
+  /** Ambient light (0.3 for pbr, else 0.15) */
+  ambient?: number;
+  /** Cast shadows */
+  shadows?: boolean;
+  /** Hard shadows from an environment's main light, for scenes that move */
+  quickShadows?: boolean;
+  /** Follow rays, for reflections, glass and bounced light; implies --shadows */
+  trace?: boolean;
+  /** Ambient occlusion */
+  ao?: boolean;
+  /** A floor that shows only the shadow */
+  ground?: boolean;
+  /** What turns for views and turntables; with model, the light stays with the camera (camera) */
+  turn?: "camera" | "model";
+  /** Draw the polygons' edges */
+  edges?: boolean;
+  /** Texture filter (trilinear) */
+  filter?: "nearest" | "bilinear" | "trilinear" | "anisotropic";
+  /** Make only the data outputs */
+  noColor?: boolean;
+  /** Instruction set (auto) */
+  simd?: "auto" | "avx512" | "avx2" | "sse4" | "neon" | "scalar";
+}
+
+export interface CompareSettings {
+  /** Difference allowed in each channel: levels of 255, or a number for .npy */
+  tolerance?: number;
+  /** Pixels that may differ by more (0) */
+  maxPixels?: string | number;
+  /** Least peak signal-to-noise ratio */
+  minPsnr?: number;
+  /** Least structural similarity, up to 1 */
+  minSsim?: number;
+  /** Ignore changes in how edges are smoothed */
+  ignoreAntialiasing?: boolean;
+  /** Ignore the pixels in these rectangles; may be repeated */
+  ignore?: Numbers | readonly Numbers[];
+  /** Ignore the pixels that are white in this image */
+  mask?: string | URL;
+}
+
+/** @internal Only loading reads these. */
+export const loadingFlags = ["up-axis", "scene", "variant", "texture", "alpha", "material-colors", "vertex-colors", "coplanar", "file-lights", "double-sided", "asset-root"];
+/** @internal These name a file, unless they are one of their own words. */
+export const pathFlags: Record<string, string[]> = {"background": ["transparent", "white", "black", "environment"], "texture": [], "asset-root": [], "environment": ["studio", "white", "none"], "mask": []};

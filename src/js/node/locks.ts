@@ -1,0 +1,47 @@
+// Node has no flock. Whoever wants a lock puts a file of their own in a common folder, and has the lock if no one else
+// who is alive has one there for the same thing.
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { threadId } from "node:worker_threads";
+import { type FileStatus, pause } from "../host/system.js";
+
+const folder = () => path.join(os.tmpdir(), `rastile-locks-${process.getuid?.() ?? "user"}`);
+let claimsMade = 0;
+
+function isAlive(processId: number): boolean {
+  try {
+    return process.kill(processId, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}
+
+function withdraw(claim: string): void {
+  fs.rmSync(path.join(folder(), claim), { force: true });
+}
+
+export function lock(file: FileStatus, waits: boolean): (() => void) | undefined {
+  const subject = `${file.dev}-${file.ino}`;
+  const claim = `${subject}.${process.pid}.${threadId}.${claimsMade++}`;
+  const isRival = (other: string) => {
+    if (other === claim || !other.startsWith(`${subject}.`)) return false;
+    if (isAlive(Number(other.split(".")[1]))) return true;
+    withdraw(other);
+    return false;
+  };
+  fs.mkdirSync(folder(), { recursive: true, mode: 0o700 });
+  for (;;) {
+    fs.writeFileSync(path.join(folder(), claim), "");
+    if (!fs.readdirSync(folder()).some(isRival)) return () => withdraw(claim);
+    withdraw(claim);
+    if (!waits) return undefined;
+    pause(5 + 45 * Math.random());
+  }
+}
+
+/** For a thread of this process that has been stopped. */
+export function releaseLocksOf(thread: number): void {
+  const claims = fs.existsSync(folder()) ? fs.readdirSync(folder()) : [];
+  claims.filter((claim) => claim.split(".").slice(1, 3).join() === `${process.pid},${thread}`).forEach(withdraw);
+}

@@ -1,0 +1,35 @@
+import { readFile } from "node:fs/promises";
+import { fileURLToPath } from "node:url";
+import { Worker } from "node:worker_threads";
+import { RastileError } from "../api/error.js";
+import type { Platform } from "../api/platform.js";
+import { fromWindows, messageForWindows } from "./windows_paths.js";
+
+const isWindows = process.platform === "win32";
+
+function enginePath(name: string | URL): string {
+  const path = typeof name === "string" ? name : fileURLToPath(name);
+  return isWindows ? fromWindows(path) : path;
+}
+
+export const platform: Platform = {
+  start(receive) {
+    // The caller's own options, such as a loader, are not for this file.
+    const worker = new Worker(new URL("./rastile.cjs", import.meta.url), { workerData: "service", execArgv: [] });
+    worker.on("message", receive).on("error", (error) => receive({ error: error.message, isFatal: true }));
+    return {
+      post: (request) => worker.postMessage(request),
+      setBusy: (isBusy) => (isBusy ? worker.ref() : worker.unref()),
+      stop: () => void worker.terminate(),
+    };
+  },
+  enginesFor: () => 1, // whose threads share its memory
+  locate: (name) => Promise.resolve({ path: enginePath(name) }),
+  read: (name) =>
+    readFile(name).catch((error: Error) => {
+      throw new RastileError(`${String(name)}: cannot read it: ${error.message}`);
+    }),
+  place: (name) => Promise.resolve(enginePath(name)),
+  worded: (message) => (isWindows ? messageForWindows(message) : message),
+  updatesGolden: () => !["", "0"].includes(process.env.RASTILE_UPDATE_GOLDEN ?? ""),
+};

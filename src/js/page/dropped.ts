@@ -1,0 +1,42 @@
+// The files that the user gives, by their paths below the folder that holds them.
+import type { Files } from "../api/protocol.js";
+
+async function addEntry(entry: FileSystemEntry, files: Files): Promise<void> {
+  if (entry.isFile) {
+    const file = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
+    files.set(entry.fullPath, file);
+    return;
+  }
+  // A reader gives a long folder in parts, and then an empty one.
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  for (;;) {
+    const part = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
+    if (part.length === 0) return;
+    await Promise.all(part.map((child) => addEntry(child, files)));
+  }
+}
+
+export function chosenFiles(list: Iterable<File>): Files {
+  return new Map([...list].map((file) => [`/${file.webkitRelativePath || file.name}`, file]));
+}
+
+/** It must be called during the drop's event. */
+export async function droppedFiles(transfer: DataTransfer): Promise<Files> {
+  const entries = [...transfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+  const files = chosenFiles(entries.length > 0 ? [] : transfer.files);
+  await Promise.all(entries.map((entry) => addEntry(entry, files)));
+  return files;
+}
+
+/** Relative paths, in order. Hidden files are left out. */
+export function namesIn(files: Files, pattern: RegExp): string[] {
+  const paths = [...files.keys()].filter((path) => pattern.test(path) && !path.includes("/."));
+  return paths.map((path) => path.slice(1)).sort();
+}
+
+/** The likeliest first. A lone file is always tried, so that the engine can say what it is. */
+export function modelsIn(files: Files): string[] {
+  const models = namesIn(files, /\.(glb|gltf|vrm|b3dm|obj|stl|ply|3mf|scene\.json)(\.gz)?$/i);
+  const depth = (path: string) => path.split("/").length;
+  return files.size === 1 ? [[...files.keys()][0]!.slice(1)] : models.sort((a, b) => depth(a) - depth(b));
+}

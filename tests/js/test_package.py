@@ -1,0 +1,83 @@
+"""The package's API, in Node and in a browser."""
+
+import base64
+import io
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+TOOLS = ROOT / "node_modules/.bin"
+
+
+def call(*words, passes=True, cwd=None, **variables):
+    done = subprocess.run(words, capture_output=True, text=True, timeout=600, cwd=cwd, env={**os.environ, **variables})
+    assert (done.returncode == 0) == passes, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(autouse=True)
+def in_project(in_scratch_folder, project, monkeypatch):
+    shutil.copytree(HERE / "user", project, dirs_exist_ok=True)
+    monkeypatch.chdir(project)
+
+
+def test_the_download_is_small_and_needs_nothing_else():
+    description = json.loads(Path("node_modules/rastile/package.json").read_text())
+    assert not {"scripts", "dependencies", "os", "cpu"} & description.keys()
+    assert next(ROOT.glob("build/dist/rastile-*.tgz")).stat().st_size < 2_500_000
+
+
+def test_the_api_in_node():
+    call("node", "--test", "api.test.js")
+
+
+def test_windows_paths():
+    call(TOOLS / "vitest", "run", "--dir", HERE, "windows_paths", cwd=ROOT)
+
+
+def test_the_types():
+    shutil.copy("types.ts.txt", "types.ts")
+    call(TOOLS / "tsc", "--strict", "--noEmit", "--module", "nodenext", "--target", "es2022", "types.ts")
+
+
+@pytest.mark.parametrize("runner", ["node:test", "vitest"])
+def test_golden_tests(runner, run):
+    shutil.rmtree("golden", ignore_errors=True)
+    if runner == "vitest":
+        command, names = [TOOLS / "vitest", "run", "--globals", "cube.test.js"], "const after = afterAll;"
+    else:
+        command, names = ["node", "--test", "cube.test.js"], 'import { after, test } from "node:test";'
+    Path("cube.test.js").write_text(f'import {{ declare }} from "./golden.js"; {names} declare(test, after);')
+
+    assert "RASTILE_UPDATE_GOLDEN=1" in call(*command, passes=False, COLOR="#808080")
+    call(*command, COLOR="#808080", RASTILE_UPDATE_GOLDEN="1")
+    assert sorted(os.listdir("golden")) == ["cube.depth.golden.npy", "cube.golden.png"]
+    assert "cube.diff.png" in call(*command, passes=False, COLOR="#808083")
+    assert "data:image/png" in Path("reports/golden.html").read_text()
+    call(*command, COLOR="#808082")
+
+    scene = {"objects": [{"model": "../assets/cube.obj"}], "render": {"size": 32, "background": "#808080"}}
+    Path("golden/cube.scene.json").write_text(json.dumps(scene))
+    run("test", "golden", "--pin", "depth", "--tolerance", 0, "--unused")
+
+
+def test_the_api_in_a_browser(browser, serve, project, run):
+    browser.get(serve(project))
+    script = """
+        const { render, RastileError } = await import("/node_modules/rastile/browser.js");
+        const error = await render("absent.glb").catch((error) => error instanceof RastileError && error.message);
+        const frame = await render("assets/vase.obj", { size: 300, shadows: true, background: "assets/wood.jpg" });
+        return [error, btoa(Array.from(await frame.encode("png"), (byte) => String.fromCharCode(byte)).join(""))];"""
+    error, png = browser.execute_script(f"return (async () => {{ {script} }})()")
+    assert "absent.glb: cannot fetch it: status 404" in error
+    run("render", "assets/vase.obj", "--size", 300, "--shadows", "--background", "assets/wood.jpg", "-o", "native.png")
+    assert np.array_equal(Image.open(io.BytesIO(base64.b64decode(png))), Image.open("native.png"))
+    assert not [request for request in serve.requests if "draco" in request or "webp" in request]

@@ -1,0 +1,122 @@
+// Runs in a user's project. RASTILE names the native command.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { test } from "node:test";
+import { compare, load, RastileError, render } from "rastile";
+
+const square = Buffer.from("v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n");
+// The square then covers the middle 8x8 of 16x16 pixels, at a distance of 5.
+const front = { size: 16, eye: [0, 0, 5], target: [0, 0, 0], ortho: 4 };
+const native = (model, flags) => execFileSync(process.env.RASTILE, ["render", model, "-o", "-", ...flags.split(" ")]);
+const readAsset = (name) => fs.promises.readFile(`assets/${name}`).catch(() => undefined);
+const refuses = (call, words) => assert.rejects(call, (error) => error instanceof RastileError && words.test(error.message));
+
+async function assertSame(expected, actual) {
+  const { passed, summary } = await compare(expected, actual);
+  assert.ok(passed, summary);
+}
+
+test("a frame has the arrays that were asked for", async () => {
+  const frame = await render(square, { ...front, depth: true, objectIds: true, normals: false, background: "#102030" });
+  assert.deepEqual([frame.width, frame.height, frame.normals, frame.warnings], [16, 16, undefined, []]);
+  assert.deepEqual(frame.color.slice(0, 4), new Uint8ClampedArray([16, 32, 48, 255]));
+  const inside = Array.from({ length: 256 }, (_, i) => [i % 16, i >> 4].every((at) => at >= 4 && at < 12));
+  assert.deepEqual(frame.depth, Float32Array.from(inside, (is) => (is ? 5 : 0)));
+  assert.deepEqual(frame.objectIds, Int32Array.from(inside, (is) => (is ? 0 : -1)));
+});
+
+test("a path, an address, bytes and a scene all give the native pixels", async () => {
+  const expected = native("assets/vase.obj", "--size 96x64 --shadows --up-axis z");
+  const [drawing, loading] = [{ size: [96, 64], shadows: true }, { upAxis: "z" }];
+  const bytes = fs.readFileSync("assets/vase.obj");
+  const asked = [];
+  const readFile = (name) => (asked.push(name), readAsset(name));
+  await assertSame(expected, await render("assets/vase.obj", { ...drawing, ...loading }));
+  await assertSame(expected, await render(new URL("assets/vase.obj", import.meta.url), { ...drawing, ...loading }));
+  await assertSame(expected, await render(new Blob([bytes]), { ...drawing, ...loading, readFile }));
+  assert.deepEqual(asked, ["vase.mtl", "vase.png"]);
+  await assertSame(expected, await render(await load(bytes, { ...loading, readFile: readAsset }), drawing));
+});
+
+test("a missing file is a warning, and another spelling is found", async () => {
+  const bytes = fs.readFileSync("assets/vase.obj");
+  assert.match((await render(bytes, { size: 8 })).warnings[0], /vase\.mtl/);
+  const readFile = (name) => ({ "vase.mtl": readAsset(name), "textures/vase.png": readAsset("vase.png") })[name];
+  await assertSame(native("assets/vase.obj", "--size 64"), await render(bytes, { size: 64, readFile }));
+  await assert.rejects(load(bytes, { readFile: () => Promise.reject(new Error("mine")) }), /mine/);
+});
+
+test("a moment holds for one frame only", async () => {
+  const scene = await load("assets/gyroscope.glb");
+  assert.deepEqual(scene.animations, [{ name: "spin", seconds: 4 }]);
+  const frames = await Promise.all([0.7, undefined].map((time) => render(scene, { size: 48, time })));
+  await assertSame(native("assets/gyroscope.glb", "--size 48 --time 0.7"), frames[0]);
+  await assertSame(native("assets/gyroscope.glb", "--size 48"), frames[1]);
+});
+
+test("a frame that is drawn in strips is the same", async () => {
+  const scene = await load("assets/still-life.scene.json");
+  const lens = { intrinsics: [200, 200, 70, 100], distortion: [-0.2, 0.05, 0, 0] };
+  for (const more of [{ ao: true, background: "assets/wood.jpg" }, { trace: true }, { viewport: [-20, 70, 200, 60] }, lens]) {
+    const options = { size: [140, 200], depth: true, ...more };
+    const shares = [];
+    const [whole, strips] = [await render(scene, options), await render(scene, { ...options, onProgress: (share) => shares.push(share) })];
+    assert.deepEqual([strips.color, strips.depth, strips.warnings, strips.notes], [whole.color, whole.depth, [], whole.notes]);
+    assert.ok(shares.length > 2 && shares.at(-1) === 1);
+  }
+  const away = { ...front, size: 200, target: [0, 0, 9] };
+  assert.deepEqual((await render(square, { ...away, onProgress() {} })).warnings, (await render(square, away)).warnings);
+});
+
+test("it leaves the event loop free, and stops when asked", async () => {
+  const stop = new AbortController();
+  let turns = 0;
+  const timer = setInterval(() => ++turns, 1);
+  const options = { size: 600, trace: true, signal: stop.signal, onProgress: () => stop.abort(new Error("enough")) };
+  await assert.rejects(render("assets/gyroscope.glb", options), /enough/);
+  clearInterval(timer);
+  assert.ok(turns > 2);
+});
+
+test("bad input rejects with the command's message, and later calls work", async () => {
+  await refuses(render("absent.glb"), /^absent\.glb: cannot read it: No such file/);
+  await refuses(render(Buffer.from("v 0 0 0\nf 1 2 3\n")), /^<memory>:2: /);
+  await refuses(render(square, { sise: 3 }), /unknown setting 'sise'.*size/);
+  await refuses(render(square, { size: {} }), /size must be/);
+  await refuses(render(42), /must be bytes/);
+  await refuses(render("a\0b"), /zero byte/);
+  await refuses(render(square, { turntable: 3 }), /several frames/);
+  await refuses(render(square, { size: 16384, floatColor: true }), /4 GB/);
+  const scene = await load(square);
+  await refuses(render(scene, { upAxis: "z" }), /when the scene is loaded/);
+  const drawing = render(scene, front);
+  scene.dispose();
+  await refuses(render(scene), /disposed/);
+  await refuses((await drawing).encode("gif"), /not 'gif'/);
+});
+
+test("frames are encoded and compared", async () => {
+  const frame = await render("assets/vase.obj", { size: 64, depth: true, floatColor: true });
+  await assertSame(frame, await frame.encode("png"));
+  await assertSame(frame, await frame.encode("webp", { quality: 100 }));
+  assert.ok((await compare(frame, await frame.encode("jpg"), { minPsnr: 30 })).passed);
+  assert.equal((await frame.encode("png", { bitDepth: 16 }))[24], 16);
+
+  const changed = { width: 64, height: 64, color: frame.color.with(0, frame.color[0] + 3), depth: frame.depth.with(1, 9) };
+  const { passed, differingPixels, worstDifference, diff } = await compare(frame, changed);
+  assert.deepEqual([passed, differingPixels, worstDifference, diff.width], [false, 1, 3, 64]);
+  assert.ok((await compare(frame, changed, { tolerance: 3 })).passed);
+  assert.equal((await compare(frame, changed, { array: "depth" })).worstDifference, 9);
+});
+
+test("a thousand renders do not grow its memory", async () => {
+  const bytes = fs.readFileSync("assets/tray.obj");
+  const residentAfter = async (count) => {
+    for (let i = 0; i < count; ++i) await (await render(bytes, { size: 32, threads: 1, readFile: readAsset })).encode("png");
+    return process.memoryUsage().rss;
+  };
+  const before = await residentAfter(200);
+  // A scene that was never freed would keep its texture of about a megabyte.
+  assert.ok((await residentAfter(1000)) < before + 100e6);
+});
