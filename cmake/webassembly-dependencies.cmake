@@ -15,5 +15,6 @@ foreach(target glm::glm nlohmann_json::nlohmann_json Iconv::Iconv)
   add_library(${target} INTERFACE IMPORTED)
 endforeach()
 
+set(rastile_features RASTILE_HAS_WEBP=1 RASTILE_HAS_DRACO=1)
 add_compile_definitions(FMT_HEADER_ONLY)
 add_compile_options(-pthread -fwasm-exceptions -msimd128)

@@ -97,7 +97,7 @@ std::string_view ByteSource::take(std::size_t count) {
 }
 
 std::string ByteSource::take_rest() {
-    const std::size_t left = bytes_left();
+    const std::uint64_t left = bytes_left();
     if (left > limits::file_bytes) fail("{}: it is past the limit of {} bytes", name_, limits::file_bytes);
     if (!has_ended_) {
         buffer_.reserve(left + (1 << 20));
@@ -108,7 +108,7 @@ std::string ByteSource::take_rest() {
     return std::exchange(buffer_, {});
 }
 
-std::size_t ByteSource::bytes_left() {
+std::uint64_t ByteSource::bytes_left() {
     if (gunzip_ || (file_ && file_->size() == 0)) return peek(std::string::npos).size();
     return file_ ? file_->size() - std::min(position_, file_->size()) : memory_.size() + buffer_.size() - used_;
 }

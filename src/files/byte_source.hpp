@@ -25,9 +25,9 @@ public:
     std::string take_rest();
 
     /// The bytes taken so far.
-    std::size_t position() const { return position_; }
+    std::uint64_t position() const { return position_; }
     /// How many are left. For a pipe or gzip, it reads them all to find out.
-    std::size_t bytes_left();
+    std::uint64_t bytes_left();
 
     const std::string& name() const { return name_; }
 
@@ -42,7 +42,8 @@ private:
     std::string_view memory_;  // not yet in `buffer_`
     std::unique_ptr<Gunzip> gunzip_;
     std::string buffer_;
-    std::size_t used_ = 0, position_ = 0;
+    std::size_t used_ = 0;
+    std::uint64_t position_ = 0;
     bool has_ended_ = false;
 };
 

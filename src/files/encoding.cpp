@@ -130,10 +130,10 @@ void remove_stray_characters(std::string& text) {
         std::string_view line = rest.substr(0, std::min(rest.find_first_of("\r\n"), rest.size() - 1) + 1);
         rest.remove_prefix(line.size());
         // In another code page, the longer of these sequences are parts of a name.
-        const auto* last = is_utf8(line) ? replacements.end() : replacements.begin() + 3;
+        const auto last = is_utf8(line) ? replacements.end() : replacements.begin() + 3;
         while (!line.empty()) {
             const auto starts_line = [&](const auto& entry) { return line.starts_with(entry.first); };
-            const auto* found =
+            const auto found =
                 line[0] >= ' ' && line[0] <= '~' ? last : std::find_if(replacements.begin(), last, starts_line);
             clean += found != last ? found->second : line.substr(0, 1);
             line.remove_prefix(found != last ? found->first.size() : 1);

@@ -45,7 +45,7 @@ std::size_t InputFile::read(char* to, std::size_t count) {
 
 std::string read_file(const fs::path& path) {
     InputFile file(path);
-    const auto check = [&](std::size_t size) {
+    const auto check = [&](std::uint64_t size) {
         if (size > limits::file_bytes) fail("{}: it is past the limit of {} bytes", file.name(), limits::file_bytes);
     };
     check(file.size());

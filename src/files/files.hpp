@@ -19,7 +19,7 @@ public:
     /// Returns how many bytes came: fewer than `count` only at the end.
     std::size_t read(char* to, std::size_t count);
     /// 0 for a pipe.
-    std::size_t size() const { return file_.size(); }
+    std::uint64_t size() const { return file_.size(); }
     std::string name() const { return name_.string(); }
 
 private:

@@ -116,7 +116,7 @@ constexpr auto render_infos = [] {
 }();
 
 Flag flag_named(std::string_view name) {
-    const auto* found = std::ranges::find(render_flags, name, [](const Flag& flag) { return flag.info.name; });
+    const auto found = std::ranges::find(render_flags, name, [](const Flag& flag) { return flag.info.name; });
     return found != render_flags.end() ? *found : Flag{};
 }
 

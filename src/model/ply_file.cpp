@@ -95,7 +95,7 @@ void PlyFile::read_header_line(std::string_view line) {
 }
 
 PlyType PlyFile::type_named(std::string_view name) const {
-    const auto* found = std::ranges::find_if(
+    const auto found = std::ranges::find_if(
         ply_types, [&](const PlyTypeName& type) { return name == type.name || name == type.alias; });
     if (found == ply_types.end()) fail(fmt::format("'{}' is not a type of PLY", printable(name)));
     return static_cast<PlyType>(found - ply_types.begin());
@@ -103,9 +103,9 @@ PlyType PlyFile::type_named(std::string_view name) const {
 
 void PlyFile::check_size() {
     // In text, a value takes a digit and a space, which the last one may lack.
-    std::size_t left = source_.bytes_left() + (is_text_ ? 1 : 0);
+    std::uint64_t left = source_.bytes_left() + (is_text_ ? 1 : 0);
     for (PlyElement& element : elements) {
-        std::size_t least = 0;
+        std::uint64_t least = 0;
         for (const PlyProperty& property : element.properties)
             least += is_text_
                          ? 2

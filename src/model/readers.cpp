@@ -54,9 +54,9 @@ void fail_as_no_model(const ByteSource& source, std::string_view kind) {
 const ModelSuffix* suffix_of(const fs::path& path) {
     std::string name = to_lower(path.filename().string());
     if (name.ends_with(".gz")) name.resize(name.size() - 3);
-    const auto* found =
+    const auto found =
         std::ranges::find_if(model_suffixes, [&](const ModelSuffix& suffix) { return name.ends_with(suffix.text); });
-    return found != model_suffixes.end() ? found : nullptr;
+    return found != model_suffixes.end() ? &*found : nullptr;
 }
 
 bool is_named_as(const ByteSource& source, std::string_view format) {

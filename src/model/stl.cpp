@@ -23,7 +23,7 @@ bool has_binary_start(std::string_view start) {
 /// Many binary files start with "solid" too, so the size decides.
 bool has_binary_size(ByteSource& source) {
     if (!has_binary_start(source.peek(file_kind_bytes))) return false;
-    const std::size_t facets = claimed_facets(source.peek(stl_header_bytes));
+    const std::uint64_t facets = claimed_facets(source.peek(stl_header_bytes));
     return source.bytes_left() == stl_header_bytes + facet_bytes * facets;
 }
 
@@ -91,7 +91,7 @@ std::vector<glm::vec4> facet_colors(std::string_view header, std::span<const std
 
 PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, Loader& loader) {
     const std::string header(source.take(stl_header_bytes));
-    const std::size_t present = source.bytes_left() / facet_bytes, claimed = claimed_facets(header);
+    const std::uint64_t present = source.bytes_left() / facet_bytes, claimed = claimed_facets(header);
     if (claimed > present)
         fail("{}: byte 80: it claims {} triangles, but is cut short after {}", source.name(), claimed, present);
 
@@ -99,7 +99,7 @@ PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, Loader& loader) {
     PlainMesh<glm::vec3> mesh;
     Buffer<std::uint16_t> words;
     Buffer<Facet> facets(block_facets);
-    const auto check_count = [&](std::size_t count) {
+    const auto check_count = [&](std::uint64_t count) -> std::size_t {
         if (count > limits::mesh_primitives)
             fail("{}: it is past the limit of {} primitives", source.name(), limits::mesh_primitives);
         return count;

@@ -30,7 +30,8 @@ public:
     static std::optional<std::size_t> wait_for_any(std::span<const ChildProcess* const> children, double seconds);
 
 private:
-    int process_ = -1, socket_ = -1;
+    int process_ = -1;
+    [[maybe_unused]] int socket_ = -1;  // a JavaScript worker needs none
 };
 
 }  // namespace rastile::platform

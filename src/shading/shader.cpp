@@ -65,7 +65,7 @@ glm::vec4 Fragment::sample(const Texture& texture, const glm::vec2& at) const {
 }
 
 Shader::Shader(const char* name) {
-    const auto* found = std::ranges::find(built_ins, std::string_view(name), &BuiltIn::name);
+    const auto found = std::ranges::find(built_ins, std::string_view(name), &BuiltIn::name);
     if (found == built_ins.end()) fail("there is no shader named '{}'", name);
     program_ = std::make_shared<ShaderProgram>(found->make());
 }

@@ -55,7 +55,7 @@ public:
                 "this KTX2 texture has Vulkan format {} and colour model {}; only ETC1S, UASTC and plain bytes are "
                 "read",
                 header_.vulkan_format, model);
-        const std::size_t images = std::size_t{1} * std::clamp(header_.levels, 1U, 32U) * std::max(header_.layers, 1U) *
+        const std::uint64_t images = std::uint64_t{1} * std::clamp(header_.levels, 1U, 32U) * std::max(header_.layers, 1U) *
                                    std::clamp(header_.faces, 1U, 6U);
         return decode_etc1s(part(header_.global_offset, header_.global_bytes), images,
                             part(header_.finest_offset, header_.finest_bytes), width_, height_);
@@ -77,10 +77,10 @@ private:
         if (header_.supercompression != zstandard && header_.supercompression != zlib_stream)
             fail("this KTX2 texture has supercompression {}; only BasisLZ, Zstandard and zlib are read",
                  header_.supercompression);
-        constexpr std::size_t greatest_ratio = 1 << 16;
+        constexpr std::uint64_t greatest_ratio = 1 << 16;
         const std::uint64_t size = header_.finest_unpacked_bytes;
         if (size != std::uint64_t{picture_bytes} * std::max(header_.layers, 1U) * std::clamp(header_.faces, 1U, 6U) ||
-            size < picture_bytes || size > std::min(limits::file_bytes, greatest_ratio * stored.size()))
+            size < picture_bytes || size > std::min<std::uint64_t>(limits::file_bytes, greatest_ratio * stored.size()))
             fail("the image is damaged (its finest level claims {} bytes)", size);
         unpacked_.resize(size);
         if (!(header_.supercompression == zstandard ? codec<ZstdCodec>().unpack(stored, unpacked_)

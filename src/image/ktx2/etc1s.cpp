@@ -171,17 +171,17 @@ struct ImageDescription {
     std::uint32_t flags, color_offset, color_bytes, alpha_offset, alpha_bytes;
 };
 
-std::string_view section_of(std::string_view bytes, std::size_t offset, std::size_t length) {
+std::string_view section_of(std::string_view bytes, std::size_t offset, std::uint64_t length) {
     if (offset > bytes.size() || length > bytes.size() - offset) fail("the image is damaged (cut short)");
     return bytes.substr(offset, length);
 }
 
 }  // namespace
 
-Pixels decode_etc1s(std::string_view global_data, std::size_t image_count, std::string_view level, int width,
+Pixels decode_etc1s(std::string_view global_data, std::uint64_t image_count, std::string_view level, int width,
                     int height) {
     std::size_t offset = 0;
-    const auto take = [&](std::size_t length) {
+    const auto take = [&](std::uint64_t length) {
         return section_of(global_data, std::exchange(offset, offset + length), length);
     };
     const auto header = read_little_endian<GlobalHeader>(take(sizeof(GlobalHeader)).data());

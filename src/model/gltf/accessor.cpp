@@ -28,7 +28,7 @@ std::uint32_t read_unsigned(const char* from, std::size_t bytes) {
 SharedBytes checked_part(const JsonNode& owner, const SharedBytes& view, std::size_t count, std::size_t size,
                          std::size_t stride) {
     const std::size_t offset = owner.whole_number("byteOffset", 0, limits::file_bytes);
-    const std::size_t length = count == 0 ? 0 : (count - 1) * stride + size;
+    const std::uint64_t length = count == 0 ? 0 : std::uint64_t{count - 1} * stride + size;
     if (offset + length > view.view.size())
         owner.fail(fmt::format("its {} elements end at byte {}, past its buffer view's {}", count, offset + length,
                                view.view.size()));

@@ -54,7 +54,7 @@ void unfilter_color(char* element) {
 }  // namespace
 
 std::string decode_meshopt(const JsonNode& compression, std::string_view packed) {
-    constexpr std::size_t greatest_ratio = 1024;  // of elements that are all alike
+    constexpr std::uint64_t greatest_ratio = 1024;  // of elements that are all alike
     const std::size_t count = compression.at("count").whole_number(limits::file_bytes);
     const std::size_t stride = compression.at("byteStride").whole_number(256);
     const std::string mode = compression.at("mode").text(), filter = compression.text("filter", "NONE");
@@ -66,7 +66,7 @@ std::string decode_meshopt(const JsonNode& compression, std::string_view packed)
                              ((filter == "OCTAHEDRAL" || filter == "COLOR") && (stride == 4 || stride == 8)) ||
                              (filter == "QUATERNION" && stride == 8) || (filter == "EXPONENTIAL" && stride % 4 == 0);
     if (!fits_mode || !fits_filter) compression.fail("its mode, filter, count and stride do not go together");
-    if (count * stride > std::min(greatest_ratio * packed.size(), limits::file_bytes))
+    if (std::uint64_t{count} * stride > std::min<std::uint64_t>(greatest_ratio * packed.size(), limits::file_bytes))
         compression.fail(fmt::format("{} bytes cannot hold {} elements", packed.size(), count));
 
     std::string bytes(count * stride, '\0');

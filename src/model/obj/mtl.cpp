@@ -101,10 +101,10 @@ public:
 private:
     void read_statement(const std::string& keyword) {
         constexpr std::array<std::string_view, 8> numeric{"Kd", "Ks", "Ke", "Ns", "d", "Tr", "Pr", "Pm"};
-        const auto* value = std::ranges::find(numeric, keyword, to_lower);
+        const auto value = std::ranges::find(numeric, keyword, to_lower);
         if (value != numeric.end()) return read_value(*value);
         if (keyword == "pc" || keyword == "pcr" || keyword == "ps" || keyword == "ni") return read_term(keyword);
-        const auto* map = std::ranges::find(map_keywords, keyword, &MapKeyword::keyword);
+        const auto map = std::ranges::find(map_keywords, keyword, &MapKeyword::keyword);
         if (map != map_keywords.end()) return read_map(*map);
         if (keyword.starts_with("map_") || keyword == "disp" || keyword == "refl")
             return read_map({.keyword = keyword, .slot = nullptr, .use = TextureUse::color});
