@@ -25,7 +25,7 @@ const worker = { minify: true, inject: ["src/js/host/host.ts"], define: { "impor
 const withoutNode = {
   name: "without-node",
   setup(builder) {
-    builder.onResolve({ filter: /^(fs|os|path|perf_hooks|util|worker_threads)$/ }, ({ path }) => ({ path, namespace: "empty" }));
+    builder.onResolve({ filter: /^(crypto|fs|os|path|perf_hooks|util|worker_threads)$/ }, ({ path }) => ({ path, namespace: "empty" }));
     builder.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
   },
 };
