@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/error_message.hpp"
 #include "files/text.hpp"
 #include "rastile/rastile.h"
 
@@ -20,17 +19,11 @@ std::vector<std::string> texts_for(const std::vector<Warning>& warnings) {
 
 }  // namespace
 
-void keep_error() noexcept try {
-    try {
-        throw;
-    } catch (const std::exception& error) {
-        error_text = to_utf8(message_of(error));
-        error_message = error_text.c_str();
-    }
+void keep_error(const char* message) noexcept try {
+    error_text = to_utf8(message);
+    error_message = error_text.c_str();
 } catch (const std::bad_alloc&) {
     error_message = "out of memory";
-} catch (...) {
-    error_message = "a callback threw an exception";
 }
 
 std::string_view bytes_at(const void* bytes, std::size_t size) {

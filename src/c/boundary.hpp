@@ -5,20 +5,24 @@
 #include <string>
 #include <vector>
 
+#include "base/error_message.hpp"
 #include "base/fail.hpp"
 #include "rastile/scene.hpp"
 
 namespace rastile::detail {
 
-/// Keeps the message of the exception that is being handled, for `rastile_error`.
-void keep_error() noexcept;
+/// For `rastile_error`.
+void keep_error(const char* message) noexcept;
 
 /// Returns what `work` does, or `failure` if it throws.
 template <class Work, class Result = std::invoke_result_t<Work>>
 Result guarded(const Work& work, Result failure = {}) noexcept try {
     return work();
+} catch (const std::exception& error) {
+    keep_error(message_of(error));
+    return failure;
 } catch (...) {
-    keep_error();
+    keep_error("a callback threw an exception");
     return failure;
 }
 

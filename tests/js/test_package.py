@@ -18,7 +18,7 @@ TOOLS = ROOT / "node_modules/.bin"
 
 
 def call(*words, passes=True, cwd=None, **variables):
-    done = subprocess.run(words, capture_output=True, text=True, timeout=600, cwd=cwd, env={**os.environ, **variables})
+    done = subprocess.run(words, capture_output=True, text=True, timeout=180, cwd=cwd, env={**os.environ, **variables})
     assert (done.returncode == 0) == passes, done.stdout + done.stderr
     return done.stdout + done.stderr
 

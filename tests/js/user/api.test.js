@@ -35,14 +35,14 @@ test("a path, an address, bytes and a scene all give the native pixels", async (
   await assertSame(expected, await render("assets/vase.obj", { ...drawing, ...loading }));
   await assertSame(expected, await render(new URL("assets/vase.obj", import.meta.url), { ...drawing, ...loading }));
   await assertSame(expected, await render(new Blob([bytes]), { ...drawing, ...loading, readFile }));
-  assert.deepEqual(asked, ["vase.mtl", "vase.png"]);
+  assert.deepEqual(asked, ["vase.mtl", "vase.png", "leaf.png"]);
   await assertSame(expected, await render(await load(bytes, { ...loading, readFile: readAsset }), drawing));
 });
 
 test("a missing file is a warning, and another spelling is found", async () => {
   const bytes = fs.readFileSync("assets/vase.obj");
   assert.match((await render(bytes, { size: 8 })).warnings[0], /vase\.mtl/);
-  const readFile = (name) => ({ "vase.mtl": readAsset(name), "textures/vase.png": readAsset("vase.png") })[name];
+  const readFile = (name) => (name === "vase.png" ? undefined : readAsset(name.replace(/^textures\//, "")));
   await assertSame(native("assets/vase.obj", "--size 64"), await render(bytes, { size: 64, readFile }));
   await assert.rejects(load(bytes, { readFile: () => Promise.reject(new Error("mine")) }), /mine/);
 });
@@ -72,7 +72,7 @@ test("a frame that is drawn in strips is the same", async () => {
 test("it leaves the event loop free, and stops when asked", async () => {
   const stop = new AbortController();
   let turns = 0;
-  const timer = setInterval(() => ++turns, 1);
+  const timer = setInterval(() => ++turns, 1).unref();
   const options = { size: 600, trace: true, signal: stop.signal, onProgress: () => stop.abort(new Error("enough")) };
   await assert.rejects(render("assets/gyroscope.glb", options), /enough/);
   clearInterval(timer);
