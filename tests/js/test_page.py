@@ -27,7 +27,7 @@ class Page:
         return self.browser.find_element("id", name)
 
     def wait(self, condition):
-        return WebDriverWait(self.browser, 120, 0.05).until(lambda _: condition())
+        return WebDriverWait(self.browser, 60, 0.05).until(lambda _: condition())
 
     def drop(self, *paths):
         data = {"items": [], "files": [str(Path(path).absolute()) for path in paths], "dragOperationsMask": 1}
