@@ -6,6 +6,7 @@ export default typescript.config(
   { ignores: ["build*/"] },
   eslint.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["bench/three/page.js"], languageOptions: { globals: globals.browser } },
   { files: ["src/js/engine/library.js"], languageOptions: { globals: { addToLibrary: "readonly", host: "readonly" } } },
   {
     files: ["**/*.ts"],

@@ -1,4 +1,4 @@
-"""Measures Rastile beside llvmpipe, Embree, F3D, Cycles and itself, and prints Markdown tables.
+"""Measures Rastile beside llvmpipe, Embree, F3D, Cycles, three.js and itself, and prints Markdown tables.
 
 The sides of a ratio run in turn, several times, and the median of the rounds' ratios counts.
 """
@@ -186,6 +186,25 @@ def measure_cycles() -> None:
         )
 
 
+def measure_javascript() -> None:
+    run(ROOT / "scripts/package", "npm")
+    run("tar", "-xzf", *ROOT.glob("build/dist/rastile-*.tgz"))
+    command = WORK / "package/rastile.cjs"
+    table("A 1080p frame", "WebAssembly, ms", "Native SSE4, ms", "Ratio")
+    frames: dict[str, Sequence[Word]] = {name: scene(name) for name in scenes.SCENES if name != "thumbnail"}
+    frames |= {model.name: [model, "--size", "1920x1080"] for model in (GYROSCOPE, *EXTRA_MODELS)}
+    for label, words in frames.items():
+        row(label, *in_turn(partial(frame_ms, "node", command, "bench", *words), ours(*words, "--simd", "sse4")))
+
+    table("GLB to a 512² PNG", "three.js, s", "`npx rastile`, s", "Ratio")
+    for script in ROOT.glob("bench/three/*.js"):
+        shutil.copy(script, ROOT / "build/npm/bench/three")
+    for model in (model for model in (GYROSCOPE, *EXTRA_MODELS) if model.suffix == ".glb"):
+        theirs = partial(whole_process, "node", ROOT / "build/npm/bench/three/render.js", model, 512, "b.png")
+        own = partial(whole_process, "node", command, "render", model, "--size", 512, "-o", "a.png")
+        row(model.name, in_turn(theirs, own)[0])
+
+
 def measure_gltf() -> None:
     table("File", "A 1080p frame, ms", "A 256² job, ms", "A 2048² shot, s", "Its MB", "Its serial share")
     for model in (GYROSCOPE, *EXTRA_MODELS):
@@ -344,6 +363,7 @@ def main() -> None:
         "embree": measure_embree,
         "f3d": measure_f3d,
         "cycles": measure_cycles,
+        "javascript": measure_javascript,
     }
     alone = {
         "gltf": measure_gltf,
@@ -364,7 +384,7 @@ def main() -> None:
         type=Path,
         action="append",
         default=[],
-        help="a glTF file to add to f3d, cycles, gltf, effects and rays",
+        help="a glTF file to add to f3d, cycles, javascript, gltf, effects and rays",
     )
     options = parser.parse_args()
     EXTRA_MODELS.extend(path.resolve() for path in options.model)

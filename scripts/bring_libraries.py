@@ -57,10 +57,15 @@ def main(folder: Path, library_folder: Path) -> None:
             run("patchelf", "--replace-needed", name, renamed[name], program)
         run("patchelf", "--set-rpath", "$ORIGIN/" + os.path.relpath(library_folder, program.parent), program)
 
-    packages = {run("dpkg-query", "-S", f"*/{path.parent.name}/{path.name}").split(": ")[0] for path in libraries.values()}
+    packages = {
+        run("dpkg-query", "-S", f"*/{path.parent.name}/{path.name}").split(": ")[0] for path in libraries.values()
+    }
     compiled_in = "libglm-dev libtinyobjloader-dev libstb-dev libhwy-dev libcli11-dev nlohmann-json3-dev rapidjson-dev"
-    notices = map(notice_of, sorted(packages) + compiled_in.split())
-    (library_folder / "NOTICES.txt").write_text("".join(notices))
+    notices = "".join(map(notice_of, sorted(packages) + compiled_in.split()))
+    for licence in sorted(Path("/usr/share/common-licenses").iterdir()):
+        if re.search(re.escape(str(licence)) + r"(?![\w-]|\.\d)", notices):
+            notices += f"==> {licence} <==\n{licence.read_text()}\n"
+    (library_folder / "NOTICES.txt").write_text(notices)
 
 
 if __name__ == "__main__":

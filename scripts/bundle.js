@@ -25,13 +25,17 @@ const worker = { minify: true, inject: ["src/js/host/host.ts"], define: { "impor
 const withoutNode = {
   name: "without-node",
   setup(builder) {
-    builder.onResolve({ filter: /^(crypto|fs|os|path|perf_hooks|util|worker_threads)$/ }, ({ path }) => ({ path, namespace: "empty" }));
+    builder.onResolve({ filter: /^(crypto|fs|os|path|perf_hooks|util|worker_threads)$/ }, ({ path }) => ({
+      path,
+      namespace: "empty",
+    }));
     builder.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
   },
 };
 
 fs.mkdirSync(folder, { recursive: true });
-for (const [name, source] of Object.entries(binaries)) fs.writeFileSync(path.join(folder, name), fs.readFileSync(source));
+for (const [name, source] of Object.entries(binaries))
+  fs.writeFileSync(path.join(folder, name), fs.readFileSync(source));
 await bundle("browser/worker.ts", "worker.js", {
   ...worker,
   format: "iife",
@@ -44,5 +48,10 @@ if (kind === "page") {
 } else {
   await bundle("api/index.ts", "browser.js", {});
   await bundle("api/index.ts", "node.js", { platform: "node" });
-  await bundle("node/worker.ts", "rastile.cjs", { ...worker, platform: "node", format: "cjs", banner: { js: "#!/usr/bin/env node" } });
+  await bundle("node/worker.ts", "rastile.cjs", {
+    ...worker,
+    platform: "node",
+    format: "cjs",
+    banner: { js: "#!/usr/bin/env node" },
+  });
 }

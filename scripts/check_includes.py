@@ -9,8 +9,13 @@ ROOT = Path(__file__).resolve().parent.parent
 ORDER = "platform base simd texture mesh scene pipeline raster rays shading render".split()
 ORDER += "files image codecs model job golden".split()
 # The Python module and the JavaScript package's engine are built from the library's objects, and may use any of them.
-LAYERS = {**{name: place for place, name in enumerate([*ORDER, "c", "python", "js"])}, "shaders": ORDER.index("shading")}
-SHARED_WITH_COMMAND = re.compile(r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs).hpp"')
+LAYERS = {
+    **{name: place for place, name in enumerate([*ORDER, "c", "python", "js"])},
+    "shaders": ORDER.index("shading"),
+}
+SHARED_WITH_COMMAND = re.compile(
+    r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs).hpp"'
+)
 PLATFORM = ("src/platform/", "src/js/engine/")
 SYSTEM_HEADER = re.compile(
     r"^#include <(sys/\w+|unistd|fcntl|pthread|poll|fnmatch|iconv|malloc|dlfcn)\.h>", re.MULTILINE

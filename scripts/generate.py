@@ -283,7 +283,10 @@ def typescript_settings(commands: Commands) -> str:
         flag
         for flag in every
         if flag["name"] == "no-color"
-        or (flag["group"] not in ("Data", "Frames") and flag["name"] not in ("each-variant", "quality", "stats", "quiet"))
+        or (
+            flag["group"] not in ("Data", "Frames")
+            and flag["name"] not in ("each-variant", "quality", "stats", "quiet")
+        )
     ]
     loading = [flag for flag in every if flag["is_for_loading"] or flag["name"] in ("strict", "threads")]
     paths = {flag["name"]: choices(flag) for flag in of_one_frame + comparing if takes_path(flag)}

@@ -14,8 +14,8 @@ struct Job {
     Settings settings{};  ///< These override a scene file's own.
     /// Follows each frame, like `RenderOptions::progress`.
     std::function<bool(double)> progress{};
-    /// Names that start with this keep that part as it is, even a "{frame}" in it. If `output` is empty, it takes the
-    /// place of the input's name there.
+    /// The part of the outputs' names that comes from the input, such as "out/chair"; by default, its name with no
+    /// extension. It is literal: a "{frame}" in it is not filled in.
     std::filesystem::path stem{};
 };
 
@@ -26,7 +26,7 @@ struct JobResult {
     FrameStats stats;   ///< Of the last frame.
     double load_ms = 0, total_ms = 0;
     std::vector<Warning> notes{};
-    std::vector<Settings> cameras{};  ///< For each view: the settings that give its first frame's camera again.
+    std::vector<Settings> camera_settings{};  ///< For each view: those that give its first frame's camera again.
 };
 
 /// Loads, renders and writes. It never overwrites a file that it read, and replaces a frame's files only once all

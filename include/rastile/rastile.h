@@ -12,7 +12,9 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+#ifdef __GNUC__
 #pragma GCC visibility push(default)
+#endif
 
 typedef struct rastile_scene rastile_scene;
 typedef struct rastile_renderer rastile_renderer;
@@ -24,19 +26,21 @@ const char* rastile_version(void);
 /* Why this thread's last failed call failed. It lasts until the next one does. */
 const char* rastile_error(void);
 
-/* Loads a model or a scene file, as `rastile render` would with these flags. */
+/* Loads a model or a scene file, as `rastile render` would with these flags. Those for drawing are not kept. A lone STL
+ * or 3MF file is stood up, unless they give "up-axis" or place the camera, as "eye" does. */
 rastile_scene* rastile_load_file(const char* path, const char* const* flags);
 /* Returns the bytes of a file that the model names, and sets `size`; or NULL if there is no such file. The bytes must
  * last until it is called again, or the load ends. It may be asked for several spellings of a name. */
-typedef const void* (*rastile_read_file)(void* user, const char* name, size_t* size);
+typedef const void* (*rastile_file_reader)(void* user, const char* name, size_t* size);
 /* The same, but it opens no file. `read_file` may be NULL, and is called on this thread only. */
-rastile_scene* rastile_load_memory(const void* bytes, size_t size, rastile_read_file read_file, void* user,
+rastile_scene* rastile_load_memory(const void* bytes, size_t size, rastile_file_reader read_file, void* user,
                                    const char* const* flags);
 /* Its "warnings" or "notes", or the names of its "animations", "variants", "cameras" or "scenes". NULL ends a list. */
 const char* const* rastile_scene_list(const rastile_scene* scene, const char* list);
-/* 0 if there is no such animation. */
-double rastile_animation_seconds(const rastile_scene* scene, size_t index);
-/* Poses it as "animation" and "time" say; with neither, as it was loaded. */
+/* It fails with NaN. */
+double rastile_scene_animation_seconds(const rastile_scene* scene, size_t index);
+/* Poses it as "animation" and "time" say; with neither, as it was loaded. "time" alone is in the animation that it
+ * was loaded with, or else the first. In `rastile_render`, it is in that of the pose. */
 int rastile_pose(rastile_scene* scene, const char* const* flags);
 void rastile_scene_free(rastile_scene* scene);
 
@@ -63,8 +67,8 @@ const char* const* rastile_frame_list(const rastile_frame* frame, const char* li
 rastile_frame* rastile_frame_new(int width, int height, const char* array, const void* values, size_t size);
 /* A frame whose colour is that of an image file, in any format that a texture can have. */
 rastile_frame* rastile_decode(const void* bytes, size_t size);
-/* The bytes of a "png", "jpg", "webp" or "exr" file, which last until the frame is encoded again. It reads "quality" and
- * "bit-depth". EXR and 16-bit PNG need "float-color". */
+/* The bytes of a "png", "jpg", "webp" or "exr" file, which last until the frame is encoded again. It reads "quality"
+ * and "bit-depth". EXR and 16-bit PNG need "float-color"; for the command's EXR, render with "tone-map", "none" too. */
 const void* rastile_encode(rastile_frame* frame, const char* format, const char* const* flags, size_t* size);
 void rastile_frame_free(rastile_frame* frame);
 
@@ -76,11 +80,14 @@ int rastile_comparison_passed(const rastile_comparison* comparison);
 const char* rastile_comparison_summary(const rastile_comparison* comparison);
 /* Its "differing-pixels", "compared-pixels", "worst-difference", "psnr" or "ssim". It fails with NaN. */
 double rastile_comparison_measure(const rastile_comparison* comparison, const char* measure);
-/* The differing pixels in red, on the expected picture faded. It fails if the sizes differ. */
-const rastile_frame* rastile_comparison_diff(const rastile_comparison* comparison);
+/* The differing pixels in red, on the expected picture faded. It is lent, so do not free it. It fails if the sizes
+ * differ. */
+rastile_frame* rastile_comparison_diff(rastile_comparison* comparison);
 void rastile_comparison_free(rastile_comparison* comparison);
 
+#ifdef __GNUC__
 #pragma GCC visibility pop
+#endif
 #ifdef __cplusplus
 }
 #endif

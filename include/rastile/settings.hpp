@@ -28,7 +28,7 @@ RASTILE_API RendererOptions make_renderer_options(const Settings& settings);
 /// Reads the environment and the background that they name. The last few are kept, so that later calls share them.
 RASTILE_API RenderOptions make_render_options(const Settings& settings);
 
-/// Loads a file as the command does: with `make_load_options`, posed, and a lone STL file stood up.
+/// Loads a file as the command does: with `make_load_options`, posed, and a lone STL or 3MF file stood up.
 RASTILE_API Scene load_scene_with(const std::filesystem::path& path, const Settings& settings);
 /// Poses `scene` as "animation" and "time" say, if they do.
 RASTILE_API void pose_scene(Scene& scene, const Settings& settings);

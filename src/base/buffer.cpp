@@ -1,5 +1,6 @@
 #include "base/buffer.hpp"
 
+#include <cstdint>
 #include <cstdlib>
 
 #include "platform/memory.hpp"
@@ -11,6 +12,7 @@ using platform::huge_page;
 void prefer_huge_pages(void* block, std::size_t bytes) { platform::advise_page_size(block, bytes, true); }
 
 void* allocate_block(std::size_t bytes) {
+    if (bytes > PTRDIFF_MAX) throw std::bad_alloc();
     // A nearly full last page is worth completing, or it would fault in small pieces.
     const std::size_t missing = (huge_page - bytes % huge_page) % huge_page;
     if (missing <= bytes / 4) bytes += missing;

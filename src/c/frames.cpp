@@ -83,9 +83,10 @@ const void* rastile_encode(rastile_frame* frame, const char* format, const char*
         const std::optional<ImageFormat> chosen = image_format_of(std::string("frame.") + required(format, "format"));
         if (!chosen) fail("a frame is encoded as png, jpg, webp or exr, not '{}'", printable(format));
         const Settings settings = settings_from(flags);
+        required(size, "size");
         required(frame, "frame")->encoded =
             encode_image(*chosen, frame->arrays, read_image_options(read_settings(settings)));
-        *required(size, "size") = frame->encoded.size();
+        *size = frame->encoded.size();
         return frame->encoded.data();
     });
 }
@@ -108,7 +109,8 @@ rastile_comparison* rastile_compare(const rastile_frame* expected, const rastile
         comparison->summary = comparison->result.summary();
         Frame diff;
         diff.color = std::move(comparison->result.diff);
-        if (comparison->result.same_size()) comparison->diff.emplace(expected->width, expected->height, std::move(diff));
+        if (comparison->result.same_size())
+            comparison->diff.emplace(expected->width, expected->height, std::move(diff));
         return comparison.release();
     });
 }
@@ -134,9 +136,9 @@ double rastile_comparison_measure(const rastile_comparison* comparison, const ch
     return guarded(look_up, std::nan(""));
 }
 
-const rastile_frame* rastile_comparison_diff(const rastile_comparison* comparison) {
+rastile_frame* rastile_comparison_diff(rastile_comparison* comparison) {
     return guarded([&] {
-        const std::optional<rastile_frame>& diff = required(comparison, "comparison")->diff;
+        std::optional<rastile_frame>& diff = required(comparison, "comparison")->diff;
         if (!diff) fail("frames of different sizes have no diff");
         return &*diff;
     });

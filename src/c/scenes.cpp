@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "c/handles.hpp"
 #include "job/setting_readers.hpp"
 
@@ -21,6 +23,13 @@ Settings load_settings_from(const char* const* flags) {
     return settings;
 }
 
+/// So that a later "time" alone is in the same animation.
+Scene keeping_animation(Scene scene, const Settings& settings) {
+    if (const auto chosen = settings.find("animation"); chosen != settings.end())
+        scene.source.settings[chosen->first] = chosen->second;
+    return scene;
+}
+
 }  // namespace
 
 rastile_scene::rastile_scene(Scene scene) : loaded(std::move(scene)) {
@@ -33,27 +42,36 @@ rastile_scene::rastile_scene(Scene scene) : loaded(std::move(scene)) {
 }
 
 rastile_scene* rastile_load_file(const char* path, const char* const* flags) {
-    return guarded(
-        [&] { return new rastile_scene(load_scene_with(required(path, "path"), load_settings_from(flags))); });
+    return guarded([&] {
+        const Settings settings = load_settings_from(flags);
+        return new rastile_scene(keeping_animation(load_scene_with(required(path, "path"), settings), settings));
+    });
 }
 
-rastile_scene* rastile_load_memory(const void* bytes, size_t size, rastile_read_file read_file, void* user,
+rastile_scene* rastile_load_memory(const void* bytes, size_t size, rastile_file_reader read_file, void* user,
                                    const char* const* flags) {
     const auto read = [&](const std::string& name) -> std::optional<std::string> {
         std::size_t length = 0;
         const void* found = read_file != nullptr ? read_file(user, name.c_str(), &length) : nullptr;
         return found != nullptr ? std::optional(std::string(bytes_at(found, length))) : std::nullopt;
     };
-    return guarded(
-        [&] { return new rastile_scene(load_memory_with(bytes_at(bytes, size), read, load_settings_from(flags))); });
+    return guarded([&] {
+        const Settings settings = load_settings_from(flags);
+        return new rastile_scene(keeping_animation(load_memory_with(bytes_at(bytes, size), read, settings), settings));
+    });
 }
 
 const char* const* rastile_scene_list(const rastile_scene* scene, const char* list) {
     return guarded([&] { return chosen_from(required(scene, "scene")->lists, list, "list").data(); });
 }
 
-double rastile_animation_seconds(const rastile_scene* scene, size_t index) {
-    return scene != nullptr && index < scene->loaded.animations.size() ? scene->loaded.animations[index].seconds : 0;
+double rastile_scene_animation_seconds(const rastile_scene* scene, size_t index) {
+    const auto look_up = [&] {
+        const auto& animations = required(scene, "scene")->loaded.animations;
+        if (index >= animations.size()) fail("there is no animation {}; the scene has {}", index, animations.size());
+        return animations[index].seconds;
+    };
+    return guarded(look_up, std::nan(""));
 }
 
 int rastile_pose(rastile_scene* scene, const char* const* flags) {
@@ -61,7 +79,7 @@ int rastile_pose(rastile_scene* scene, const char* const* flags) {
         const Settings settings = settings_from(flags);
         Scene posed = required(scene, "scene")->loaded;
         if (!settings.empty()) pose_scene(posed, merge_settings(posed.source.settings, settings));
-        scene->posed = std::move(posed);
+        scene->posed = keeping_animation(std::move(posed), settings);
         return 1;
     });
 }

@@ -35,7 +35,7 @@ ExitStatus render(const Arguments& arguments) {
         fmt::print(stderr, "{:<22}{:10.2f} ms\n", "load", result.load_ms);
         print_stats(result.stats);
         fmt::print(stderr, "{:<22}{:10.2f} ms\n", "total, with writing", result.total_ms);
-        for (const Settings& camera : result.cameras) {
+        for (const Settings& camera : result.camera_settings) {
             fmt::print(stderr, "camera");
             for (const auto& [name, value] : camera) fmt::print(stderr, " --{} {}", name, value);
             fmt::print(stderr, "\n");

@@ -19,9 +19,9 @@ bool is_ascii(std::string_view text) {
 std::vector<std::string> readings_of(std::string_view name) {
     std::vector<std::string> readings{to_utf8(name)};
     if (is_ascii(name)) return readings;
-    // Windows's code pages, and the two in which ZIP tools leave names.
+    // Windows's code pages, and the two in which ZIP tools leave names. musl knows the Thai one only as TIS620.
     for (const char* code_page : {"GB18030", "CP932", "CP949", "BIG5", "CP1251", "CP1250", "CP1253", "CP1254", "CP1255",
-                                  "CP1256", "CP1257", "CP874", "CP437", "CP866"}) {
+                                  "CP1256", "CP1257", "CP874", "TIS620", "CP437", "CP866"}) {
         if (auto reading = platform::from_code_page(code_page, name)) readings.push_back(std::move(*reading));
     }
     return readings;

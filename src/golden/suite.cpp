@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "base/error_message.hpp"
 #include "base/diagnostics.hpp"
+#include "base/error_message.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
 #include "files/folder_tree.hpp"

@@ -88,7 +88,7 @@ public:
         const std::vector<CameraRig> rigs = make_cameras(variants.front(), result_.settings);
         const Viewport viewport = viewport_in({nullptr, options_.width, options_.height}, options_);
         for (const CameraRig& rig : rigs) {
-            Settings& camera = result_.cameras.emplace_back(settings_of(rig.camera, viewport));
+            Settings& camera = result_.camera_settings.emplace_back(settings_of(rig.camera, viewport));
             if (is_stood_up(variants.front(), result_.settings)) camera["up-axis"] = "z";
         }
         auto outputs = outputs_.begin();

@@ -34,7 +34,8 @@ static rastile_scene* load_square(void) {
 
 static void test_arrays(rastile_renderer* renderer, const rastile_scene* scene) {
     rastile_frame* frame = rastile_render(
-        renderer, scene, FLAGS(FROM_THE_FRONT, "depth", "true", "object-ids", "true", "normals", "false", "float-color", "true"));
+        renderer, scene,
+        FLAGS(FROM_THE_FRONT, "depth", "true", "object-ids", "true", "normals", "false", "float-color", "true"));
     size_t size = 0;
     const uint8_t* color = rastile_frame_array(frame, "color", &size);
     const float* depth = rastile_frame_array(frame, "depth", NULL);
@@ -77,6 +78,7 @@ static void test_encoding_and_comparing(rastile_renderer* renderer, const rastil
     CHECK(rastile_comparison_measure(exact, "worst-difference") == 3);
     CHECK(strstr(rastile_comparison_summary(exact), "1 of 256"));
     CHECK(rastile_frame_width(rastile_comparison_diff(exact)) == side);
+    CHECK(rastile_encode(rastile_comparison_diff(exact), "png", NULL, &size));
     FAILS(rastile_compare(frame, changed, "depth", NULL), "has no depth");
 
     rastile_comparison_free(same);
@@ -101,8 +103,9 @@ static void test_posing(rastile_renderer* renderer, const char* path) {
     const char* const* small = FLAGS("size", "48");
     rastile_scene *scene = rastile_load_file(path, NULL), *later = rastile_load_file(path, FLAGS("time", "0.4"));
     CHECK(scene && later && rastile_scene_list(scene, "animations")[0]);
-    CHECK(rastile_animation_seconds(scene, 0) > 0.4 && rastile_animation_seconds(scene, 99) == 0);
-    CHECK(are_same(rastile_render(renderer, scene, FLAGS("size", "48", "time", "0.4")), rastile_render(renderer, later, small)));
+    CHECK(rastile_scene_animation_seconds(scene, 0) > 0.4 && isnan(rastile_scene_animation_seconds(scene, 99)));
+    CHECK(are_same(rastile_render(renderer, scene, FLAGS("size", "48", "time", "0.4")),
+                   rastile_render(renderer, later, small)));
     rastile_frame* at_rest = rastile_render(renderer, scene, small);
     CHECK(!are_same(rastile_render(renderer, scene, small), rastile_render(renderer, later, small)));
     CHECK(rastile_pose(scene, FLAGS("time", "0.4")));

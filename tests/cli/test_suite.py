@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from selenium import webdriver
 
 AWKWARD = "a <img src=x onerror=alert(1)> & \"b\" 'c' $(d)"
 

@@ -77,7 +77,9 @@ def test_every_format_has_the_native_bytes(check_same, encoders, assets):
     with zipfile.ZipFile("part.3mf", "w", zipfile.ZIP_DEFLATED) as archive:
         corners = "".join(f'<vertex x="{x}" y="{y}" z="{z}"/>' for x, y, z in np.eye(3))
         mesh = f'<mesh><vertices>{corners}</vertices><triangles><triangle v1="0" v2="1" v3="2"/></triangles></mesh>'
-        model = f'<model><resources><object id="1">{mesh}</object></resources><build><item objectid="1"/></build></model>'
+        model = (
+            f'<model><resources><object id="1">{mesh}</object></resources><build><item objectid="1"/></build></model>'
+        )
         archive.writestr("3D/3dmodel.model", model)
     os.chdir("..")
     light = np.c_[random.integers(128, 256, (32, 3)), np.full(32, 128)].astype(np.uint8)
@@ -139,7 +141,9 @@ def test_a_batch_keeps_its_time_limit_and_a_bad_file_fails_alone(npx, assets):
     done = npx("batch", "in", "--out-dir", "out", "--time-limit", 3, status=1)
     assert "3 rendered, 0 skipped, 2 failed" in done.stdout and "a.scene.json: it passed the time limit" in done.stderr
     assert sorted(os.listdir("out")) == ["c.png", "d.png", "e.png", "manifest.jsonl"]
-    assert "3 skipped" in npx("batch", "in/c.obj", "in/d.obj", "in/e.obj", "--out-dir", "out", "--skip-unchanged").stdout
+    assert (
+        "3 skipped" in npx("batch", "in/c.obj", "in/d.obj", "in/e.obj", "--out-dir", "out", "--skip-unchanged").stdout
+    )
 
 
 def test_a_second_batch_waits_for_the_first_until_that_is_killed(project, assets):

@@ -70,15 +70,21 @@ def test_a_dropped_folder_is_orbited_zoomed_and_saved(page, browser, assets):
 
     watch = "window.widths = []; new MutationObserver(() => widths.push(picture.width)).observe(picture, {attributes: true})"
     browser.execute_script(watch)
-    ActionChains(browser).click_and_hold(page["picture"]).move_by_offset(40, 10).move_by_offset(40, 10).release().perform()
+    ActionChains(browser).click_and_hold(page["picture"]).move_by_offset(40, 10).move_by_offset(
+        40, 10
+    ).release().perform()
     assert not np.array_equal(first, page.finished("--azimuth"))
     assert min(browser.execute_script("return widths")) <= first.shape[1] / 2 + 1
 
-    browser.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": "mouseWheel", "x": 300, "y": 300, "deltaX": 0, "deltaY": -400})
+    browser.execute_cdp_cmd(
+        "Input.dispatchMouseEvent", {"type": "mouseWheel", "x": 300, "y": 300, "deltaX": 0, "deltaY": -400}
+    )
     Select(page["look"]).select_by_value("shadows")
     last = page.finished("--shadows.*--viewport")
 
-    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": os.path.abspath("saved")})
+    browser.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": os.path.abspath("saved")}
+    )
     page["save"].click()
     page.wait(lambda: os.path.exists("saved/picture.png"))
     assert np.array_equal(Image.open("saved/picture.png").convert("RGBA"), last)

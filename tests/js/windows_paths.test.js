@@ -4,10 +4,22 @@ import { test } from "vitest";
 import { fromWindows, messageForWindows, toWindows, wordFromWindows } from "../../src/js/node/windows_paths.ts";
 
 test("a path comes back as Windows would resolve it", () => {
-  const paths = ["C:\\a b\\c.glb", "C:/a/../b", "D:\\", "a\\b", "..\\a", "\\a", "\\\\host\\share\\a\\b", "//host/share/"];
+  const paths = [
+    "C:\\a b\\c.glb",
+    "C:/a/../b",
+    "D:\\",
+    "a\\b",
+    "..\\a",
+    "\\a",
+    "\\\\host\\share\\a\\b",
+    "//host/share/",
+  ];
   for (const given of paths) {
     assert.equal(path.posix.isAbsolute(fromWindows(given)), path.win32.isAbsolute(given));
-    assert.equal(path.win32.normalize(toWindows(path.posix.normalize(fromWindows(given)))), path.win32.normalize(given));
+    assert.equal(
+      path.win32.normalize(toWindows(path.posix.normalize(fromWindows(given)))),
+      path.win32.normalize(given),
+    );
   }
   assert.equal(toWindows(fromWindows("\\\\?\\c:\\a")), "C:\\a");
   assert.equal(toWindows(fromWindows("\\\\?\\UNC\\host\\share\\a")), "\\\\host\\share\\a");

@@ -39,7 +39,9 @@ def check_picture(run):
 def repository(tmp_path_factory):
     """A git URL for the work tree as it is now."""
     folder = tmp_path_factory.mktemp("repository") / "rastile"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build*", ".git", "*.egg-info", ".*_cache", "node_modules"))
+    shutil.copytree(
+        ROOT, folder, ignore=shutil.ignore_patterns("build*", ".git", "*.egg-info", ".*_cache", "node_modules")
+    )
     call("git", "init", "-b", "main", folder)
     call("git", "-C", folder, "add", ".")
     call("git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "Test")
@@ -91,7 +93,9 @@ def test_the_shared_library_exports_only_the_api():
 
 def test_a_c_compiler_alone_can_use_the_shared_library(check_picture):
     library = ROOT / "build/shared"
-    call("cc", "-std=c99", ROOT / "examples/minimal.c", f"-I{ROOT}/include", f"-L{library}", "-lrastile", "-o", "minimal")
+    call(
+        "cc", "-std=c99", ROOT / "examples/minimal.c", f"-I{ROOT}/include", f"-L{library}", "-lrastile", "-o", "minimal"
+    )
     check_picture("./minimal", env={"LD_LIBRARY_PATH": library})
 
 

@@ -18,12 +18,16 @@ AS_ROOT = [] if os.geteuid() == 0 else ["sudo"]
 def bare_root(tmp_path_factory):
     root = tmp_path_factory.mktemp("bare") / "root"
     # It takes this machine's own package sources.
-    sources = subprocess.check_output(["apt-get", "indextargets", "--format", "deb $(REPO_URI) $(RELEASE) main"], text=True)
+    sources = subprocess.check_output(
+        ["apt-get", "indextargets", "--format", "deb $(REPO_URI) $(RELEASE) main"], text=True
+    )
     sources = "\n".join(sorted({line for line in sources.splitlines() if " bookworm" in line}))
     options = ["--quiet", "--variant=essential", "--include=python3-numpy"]
     subprocess.run([*AS_ROOT, "mmdebstrap", *options, "", root, "-"], input=sources, text=True, check=True)
     subprocess.run([*AS_ROOT, "install", "-d", "-o", str(os.geteuid()), root / "home/user"], check=True)
-    assert not [path for name in ("tbb", "jpeg", "fmt", "webp", "deflate") for path in root.glob(f"usr/lib/*/lib{name}*")]
+    assert not [
+        path for name in ("tbb", "jpeg", "fmt", "webp", "deflate") for path in root.glob(f"usr/lib/*/lib{name}*")
+    ]
     yield root
     subprocess.run([*AS_ROOT, "rm", "-rf", "--one-file-system", root], check=True)
 
@@ -64,6 +68,8 @@ def test_the_wheel_brings_its_libraries_and_the_command(home, run):
     install = ["install", "--quiet", "--no-index", "--no-deps", "--target", "site", wheel]
     subprocess.run([sys.executable, "-m", "pip", *install], check=True)
     check_command("PYTHONPATH=site site/bin/rastile", home, run)
-    home("""PYTHONPATH=site python3 -c 'import rastile; rastile.render("assets/gyroscope.glb", size=64).save("a.png")'""")
+    home(
+        """PYTHONPATH=site python3 -c 'import rastile; rastile.render("assets/gyroscope.glb", size=64).save("a.png")'"""
+    )
     run("render", "assets/gyroscope.glb", "--size", 64, "-o", "b.png")
     assert np.array_equal(Image.open("a.png"), Image.open("b.png"))

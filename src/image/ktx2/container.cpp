@@ -55,8 +55,8 @@ public:
                 "this KTX2 texture has Vulkan format {} and colour model {}; only ETC1S, UASTC and plain bytes are "
                 "read",
                 header_.vulkan_format, model);
-        const std::uint64_t images = std::uint64_t{1} * std::clamp(header_.levels, 1U, 32U) * std::max(header_.layers, 1U) *
-                                   std::clamp(header_.faces, 1U, 6U);
+        const std::uint64_t images = std::uint64_t{1} * std::clamp(header_.levels, 1U, 32U) *
+                                     std::max(header_.layers, 1U) * std::clamp(header_.faces, 1U, 6U);
         return decode_etc1s(part(header_.global_offset, header_.global_bytes), images,
                             part(header_.finest_offset, header_.finest_bytes), width_, height_);
     }

@@ -34,7 +34,8 @@ export interface GoldenOptions extends CompareSettings {
 
 async function toComparable(image: FrameLike | ImageData | Input, array: FrameArray): Promise<Picture | Uint8Array> {
   if (typeof image === "string" || image instanceof URL) return platform.read(image);
-  if (typeof image !== "object" || image === null || !("width" in image)) return bytesIn(image, "an image that is no path or frame");
+  if (typeof image !== "object" || image === null || !("width" in image))
+    return bytesIn(image, "an image that is no path or frame");
   return pictureOf("data" in image ? { width: image.width, height: image.height, color: image.data } : image, array);
 }
 
@@ -59,7 +60,11 @@ function goldenPath(path: string | URL): Promise<string> {
  * Rejects unless the frame matches `stem` + ".golden.png", within 2 levels by default. A failure leaves ".actual.png"
  * and ".diff.png" beside that. With RASTILE_UPDATE_GOLDEN=1 in the environment, it writes the golden files instead.
  */
-export async function assertGolden(frame: FrameLike, stem: string | URL, { pin = [], ...keywords }: GoldenOptions = {}): Promise<void> {
+export async function assertGolden(
+  frame: FrameLike,
+  stem: string | URL,
+  { pin = [], ...keywords }: GoldenOptions = {},
+): Promise<void> {
   const base = (await goldenPath(stem)).replace(/\.golden\.png$/, "");
   const { maxPixels, mask, ignore } = keywords;
   const arrays: FrameArray[] = frame.color?.byteLength || pin.length === 0 ? ["color", ...pin] : [...pin];

@@ -41,7 +41,9 @@ export async function bytesIn(input: Exclude<Input, string | URL>, what: string)
 async function loadModel(input: Input, { readFile, ...keywords }: LoadOptions): Promise<Model> {
   if (input === "-") throw new RastileError("'-' is standard input only for the command; give its bytes");
   const isNamed = typeof input === "string" || input instanceof URL;
-  const source = isNamed ? await platform.locate(input) : { bytes: await bytesIn(input, "a model that is no path or scene") };
+  const source = isNamed
+    ? await platform.locate(input)
+    : { bytes: await bytesIn(input, "a model that is no path or scene") };
   // Without a disk, a texture is one more file that the model names. A load reads no other.
   const { flags } = await toFlags(keywords, "path" in source ? [] : ["texture", "asset-root"]);
   if ("path" in source) return Model.load(source, flags);

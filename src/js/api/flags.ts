@@ -13,7 +13,9 @@ function toText(name: string, value: unknown): string {
 
 function namesAFile(flag: string, value: unknown): value is string | URL {
   const words = pathFlags[flag];
-  return !!words && (value instanceof URL || (typeof value === "string" && !words.includes(value) && !/^(#|$)/.test(value)));
+  return (
+    !!words && (value instanceof URL || (typeof value === "string" && !words.includes(value) && !/^(#|$)/.test(value)))
+  );
 }
 
 /** The command's flags for keywords, and the files that they name. Those of `unplaced` are left as they are. */
@@ -37,6 +39,7 @@ export function without(flags: Flags, names: readonly string[]): Flags {
 export function copyOfBytes(bytes: unknown, what: string): Uint8Array {
   if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength).slice();
   // A test runner's sandbox has classes of its own.
-  if (Object.prototype.toString.call(bytes) === "[object ArrayBuffer]") return new Uint8Array(bytes as ArrayBuffer).slice();
+  if (Object.prototype.toString.call(bytes) === "[object ArrayBuffer]")
+    return new Uint8Array(bytes as ArrayBuffer).slice();
   throw new RastileError(`${what} must be bytes, not ${bytes === null ? "null" : typeof bytes}`);
 }

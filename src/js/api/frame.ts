@@ -33,7 +33,8 @@ export class Frame {
 
   /** @internal */
   constructor({ width, height, arrays, warnings, notes }: FrameData) {
-    const typed = <T>(name: ArrayName, Type: new (buffer: ArrayBuffer) => T) => arrays[name] && new Type(arrays[name].buffer);
+    const typed = <T>(name: ArrayName, Type: new (buffer: ArrayBuffer) => T) =>
+      arrays[name] && new Type(arrays[name].buffer);
     this.width = width;
     this.height = height;
     this.color = new Uint8ClampedArray(arrays.color?.buffer ?? new ArrayBuffer(0));
@@ -47,7 +48,10 @@ export class Frame {
   }
 
   /** The bytes of an image file. */
-  async encode(format: "png" | "jpg" | "jpeg" | "webp" = "png", options: EncodeOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
+  async encode(
+    format: "png" | "jpg" | "jpeg" | "webp" = "png",
+    options: EncodeOptions = {},
+  ): Promise<Uint8Array<ArrayBuffer>> {
     const picture = pictureOf(this, format === "png" && options.bitDepth === 16 ? "floatColor" : "color");
     const { flags } = await toFlags(options);
     return engineAt().call("encode", picture, format, flags);

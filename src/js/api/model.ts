@@ -43,7 +43,10 @@ export class Model {
     const model = new Model({ ...source, named }, flags);
     const read = async (name: string) => {
       const bytes = await readFile?.(name);
-      named?.set(name, bytes === undefined || bytes === null ? null : copyOfBytes(bytes, `what readFile gave for '${name}'`));
+      named?.set(
+        name,
+        bytes === undefined || bytes === null ? null : copyOfBytes(bytes, `what readFile gave for '${name}'`),
+      );
     };
     for (;;) {
       const engine = engineAt();
@@ -100,7 +103,12 @@ export class Model {
   }
 
   /** Each engine takes the next strip once it is ready, so one that is still loading holds nothing up. */
-  private drawStrips(flags: Flags, files: Files, engines: number, { signal, onProgress }: Watching): Promise<FrameData[]> {
+  private drawStrips(
+    flags: Flags,
+    files: Files,
+    engines: number,
+    { signal, onProgress }: Watching,
+  ): Promise<FrameData[]> {
     const count = Math.max(3 * engines, 8);
     const strips: FrameData[] = [];
     let [next, done] = [0, 0];

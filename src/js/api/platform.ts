@@ -8,7 +8,9 @@ export interface Channel {
   stop(): void;
 }
 
-export type ReadFile = (name: string) => Uint8Array | ArrayBuffer | undefined | Promise<Uint8Array | ArrayBuffer | undefined>;
+export type ReadFile = (
+  name: string,
+) => Uint8Array | ArrayBuffer | undefined | Promise<Uint8Array | ArrayBuffer | undefined>;
 
 export interface Platform {
   start(receive: (reply: Reply) => void): Channel;

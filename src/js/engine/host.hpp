@@ -1,4 +1,4 @@
-// The way to src/js/host/services.ts. A `val` belongs to the thread that made it.
+// The way to src/js/host/host.ts. A `val` belongs to the thread that made it.
 #pragma once
 
 #include <emscripten/val.h>

@@ -1,5 +1,5 @@
-// A thread is a JavaScript worker, which takes tens of milliseconds to start. So no loop waits for one: its caller works
-// alone until helpers turn up.
+// A thread is a JavaScript worker, which takes tens of milliseconds to start. So no loop waits for one: its caller
+// works alone until helpers turn up.
 #include "base/scheduler.hpp"
 
 #include <emscripten/threading.h>

@@ -54,7 +54,8 @@ export class CApi {
 
   texts(list: number): string[] {
     const texts = [];
-    for (let entry = list; this.memory.word(entry) !== 0; entry += 4) texts.push(this.memory.text(this.memory.word(entry)));
+    for (let entry = list; this.memory.word(entry) !== 0; entry += 4)
+      texts.push(this.memory.text(this.memory.word(entry)));
     return texts;
   }
 

@@ -42,7 +42,12 @@ export class CodecModule<Library extends { HEAPU8: Uint8Array }> {
   private instantiate(): Library {
     this.compiled ??= new WebAssembly.Module(system.readCodec(this.name));
     const complain = (text: string) => this.complaints.push(text);
-    const options = { instantiateWasm: instantiating(this.compiled), locateFile: String, print: complain, printErr: complain };
+    const options = {
+      instantiateWasm: instantiating(this.compiled),
+      locateFile: String,
+      print: complain,
+      printErr: complain,
+    };
     this.start(options);
     return options as unknown as Library;
   }

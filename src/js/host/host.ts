@@ -36,7 +36,10 @@ export function makeHost(currentMemory: () => WebAssembly.Memory): Host {
       try {
         return { value: (services[service] as (...values: unknown[]) => unknown)(...values) };
       } catch (error) {
-        return { error: error instanceof Error ? error.message : String(error), isOutOfMemory: error instanceof RangeError };
+        return {
+          error: error instanceof Error ? error.message : String(error),
+          isOutOfMemory: error instanceof RangeError,
+        };
       }
     },
   };

@@ -63,7 +63,10 @@ class EngineService implements Service {
 
   render(id: number, flags: Flags, files?: Files, strip?: { index: number; count: number }): FrameData {
     const scene = this.scenes.get(id)!;
-    const [moment, rest] = [true, false].map((wanted) => picked(flags, ["animation", "time"], wanted)) as [Flags, Flags];
+    const [moment, rest] = [true, false].map((wanted) => picked(flags, ["animation", "time"], wanted)) as [
+      Flags,
+      Flags,
+    ];
     if (JSON.stringify(moment) !== scene.moment) this.c.require("rastile_pose", scene.handle, moment);
     scene.moment = JSON.stringify(moment);
     this.showFiles(scene.files, files);
@@ -75,7 +78,9 @@ class EngineService implements Service {
   }
 
   encode(picture: Picture, format: string, flags: Flags): Uint8Array<ArrayBuffer> {
-    return this.withFrame(picture, (frame) => this.c.sized(this.c.require("rastile_encode", frame, format, flags, this.c.size)));
+    return this.withFrame(picture, (frame) =>
+      this.c.sized(this.c.require("rastile_encode", frame, format, flags, this.c.size)),
+    );
   }
 
   compare(expected: Picture | Uint8Array, actual: Picture | Uint8Array, flags: Flags, files?: Files): ComparisonData {
@@ -115,7 +120,12 @@ class EngineService implements Service {
    * The engine cannot await a file, so it notes those that are unknown, and is then run again. They pass for empty
    * ones, which keeps it from trying other spellings. Once a file has been missing, it asks for all spellings at once.
    */
-  private loadBytes(bytes: Uint8Array, named: Map<string, Uint8Array | null> | undefined, flags: Flags, unknown: string[]): number {
+  private loadBytes(
+    bytes: Uint8Array,
+    named: Map<string, Uint8Array | null> | undefined,
+    flags: Flags,
+    unknown: string[],
+  ): number {
     const guess = named && ![...named.values()].includes(null) ? new Uint8Array() : null;
     this.readNamed = (name) => {
       if (!named || named.has(name)) return named?.get(name) ?? null;
@@ -142,14 +152,21 @@ class EngineService implements Service {
   private withFrame<Result>(picture: Picture | Uint8Array, use: (frame: number) => Result): Result {
     const frame =
       "array" in picture
-        ? this.c.require("rastile_frame_new", picture.width, picture.height, picture.array, picture.bytes, picture.bytes.length)
+        ? this.c.require(
+            "rastile_frame_new",
+            picture.width,
+            picture.height,
+            picture.array,
+            picture.bytes,
+            picture.bytes.length,
+          )
         : this.c.require("rastile_decode", picture, picture.length);
     return this.c.using("frame", frame, use);
   }
 
   private factsOf(scene: number): SceneFacts {
     const list = (name: string) => this.c.texts(this.c.require("rastile_scene_list", scene, name));
-    const seconds = (index: number) => this.c.call("rastile_animation_seconds", scene, index);
+    const seconds = (index: number) => this.c.call("rastile_scene_animation_seconds", scene, index);
     return {
       warnings: list("warnings"),
       notes: list("notes"),
@@ -185,9 +202,15 @@ export function serve(
       const engine = await service;
       const value = (engine[method] as (...values: unknown[]) => unknown).apply(engine, values);
       const arrays = method === "render" ? Object.values((value as FrameData).arrays) : [];
-      post({ value }, arrays.map((array) => array.buffer));
+      post(
+        { value },
+        arrays.map((array) => array.buffer),
+      );
     } catch (error) {
-      post({ error: error instanceof Error ? error.message : String(error), isFatal: !(error instanceof RastileError) }, []);
+      post(
+        { error: error instanceof Error ? error.message : String(error), isFatal: !(error instanceof RastileError) },
+        [],
+      );
     }
   };
   return (request) => void answer(request);

@@ -96,7 +96,7 @@ export function makeSystemCalls(disk: Disk, memory: Memory): Record<string, Call
   /** Goes through a list of buffers until one is not used up. It waits for a pipe that is set not to block. */
   function transfer(list: number, count: number, total: number, move: (bytes: Uint8Array) => number): void {
     let done = 0;
-    for (let entry = list; entry < list + 8 * count; ) {
+    for (let entry = list; entry < list + 8 * count;) {
       const bytes = memory.bytes(memory.word(entry), Math.min(memory.word(entry + 4), 2 ** 30));
       try {
         const moved = bytes.length > 0 ? move(bytes) : 0;

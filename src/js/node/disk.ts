@@ -26,7 +26,11 @@ export const disk: Disk = {
     return toPath(fs.readlinkSync(named(link), "buffer"));
   },
   open: (file, flags, mode) =>
-    fs.openSync(named(file), flags.reduce((bits, name) => bits | (fs.constants[name] ?? 0), 0), mode),
+    fs.openSync(
+      named(file),
+      flags.reduce((bits, name) => bits | (fs.constants[name] ?? 0), 0),
+      mode,
+    ),
   read(descriptor, to) {
     try {
       return fs.readSync(descriptor, to, 0, to.length, null);

@@ -25,7 +25,10 @@ if (isMainThread) {
   );
 } else if (workerData === "service") {
   const port = parentPort!;
-  port.on("message", serve(CApi.start(compiledEngine()), (reply, transfer) => port.postMessage(reply, transfer)));
+  port.on(
+    "message",
+    serve(CApi.start(compiledEngine()), (reply, transfer) => port.postMessage(reply, transfer)),
+  );
 } else if (typeof workerData === "object") {
   const { compiled, child } = workerData as ChildData;
   beChild(CApi.start(compiled), child);

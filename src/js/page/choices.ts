@@ -39,7 +39,11 @@ export function offerLights(files: string[]): void {
 
 export function offerParts({ variants, animations }: Pick<SceneFacts, "variants" | "animations">): void {
   offerNames("variant", "Default", variants);
-  offerNames("animation", "None", animations.map(({ name }) => name));
+  offerNames(
+    "animation",
+    "None",
+    animations.map(({ name }) => name),
+  );
 }
 
 export function fitTime(animations: SceneFacts["animations"]): void {

@@ -1,7 +1,16 @@
 import { Frame } from "../api/frame.js";
 import { Model } from "../api/model.js";
 import type { Files, FrameData } from "../api/protocol.js";
-import { element, fitTime, flagsForDrawing, flagsForLoading, offer, offerLights, offerParts, valueOf } from "./choices.js";
+import {
+  element,
+  fitTime,
+  flagsForDrawing,
+  flagsForLoading,
+  offer,
+  offerLights,
+  offerParts,
+  valueOf,
+} from "./choices.js";
 import { commandFor, pictureName } from "./command.js";
 import { chosenFiles, droppedFiles, modelsIn, namesIn } from "./dropped.js";
 import { Painter } from "./painter.js";
@@ -33,7 +42,8 @@ function fail(error: unknown): void {
 }
 
 function listMessages(warnings: string[], notes: string[]): void {
-  const item = (className: string) => (textContent: string) => Object.assign(document.createElement("li"), { className, textContent });
+  const item = (className: string) => (textContent: string) =>
+    Object.assign(document.createElement("li"), { className, textContent });
   element("messages").replaceChildren(...warnings.map(item("warning")), ...notes.map(item("note")));
 }
 
@@ -98,7 +108,10 @@ function open(given: Files): void {
   const models = modelsIn(given);
   if (models.length === 0) return fail("No glTF, OBJ, STL, PLY, 3MF or scene file is among these files.");
   files = given;
-  offer("model", models.map((name) => [name, name]));
+  offer(
+    "model",
+    models.map((name) => [name, name]),
+  );
   offerLights(namesIn(files, /\.hdr$/i));
   element<HTMLSelectElement>("up-axis").value = "";
   element("welcome").hidden = true;
@@ -126,7 +139,7 @@ for (const id of ["files", "folder"]) {
     input.value = "";
   };
 }
-document.ondragover = (event) => {
+document.ondragenter = document.ondragover = (event) => {
   event.preventDefault();
   document.body.classList.add("is-target");
 };

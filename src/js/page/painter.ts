@@ -31,7 +31,7 @@ export class Painter {
 
   private async catchUp(): Promise<void> {
     this.isPainting = true;
-    for (let painted; this.subject && this.subject !== painted; ) {
+    for (let painted; this.subject && this.subject !== painted;) {
       const [subject, { signal }] = [(painted = this.subject), this.change];
       try {
         await subject.model.using(() => this.sketchAndFinish(subject, signal));

@@ -19,7 +19,8 @@ export function steer(canvas: HTMLCanvasElement, move: (change: (view: View) => 
     const [right, down] = [event.clientX - before.clientX, event.clientY - before.clientY];
     const { clientWidth: width, clientHeight: height } = canvas;
     move((view) => {
-      if (!other && !event.shiftKey) return view.orbit((-right / width) * degreesAcross, (down / width) * degreesAcross);
+      if (!other && !event.shiftKey)
+        return view.orbit((-right / width) * degreesAcross, (down / width) * degreesAcross);
       if (other) view.magnify(distance(event, other) / distance(before, other));
       view.pan(right / width / pointers.size, down / height / pointers.size);
     });

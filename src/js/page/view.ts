@@ -35,7 +35,8 @@ export class View {
     if (this.zoom < 0.99) flags.fill = (usualFill * this.zoom).toFixed(2);
     if (this.zoom > 1.01) {
       const [wide, high] = [Math.round(width * this.zoom), Math.round(height * this.zoom)];
-      const start = (side: number, whole: number, centre: number) => clamp(Math.round(side / 2 - centre * whole), side - whole, 0);
+      const start = (side: number, whole: number, centre: number) =>
+        clamp(Math.round(side / 2 - centre * whole), side - whole, 0);
       flags.viewport = [start(width, wide, this.centre.x), start(height, high, this.centre.y), wide, high].join(",");
     }
     return flags;

@@ -10,7 +10,8 @@ const square = Buffer.from("v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n"
 const front = { size: 16, eye: [0, 0, 5], target: [0, 0, 0], ortho: 4 };
 const native = (model, flags) => execFileSync(process.env.RASTILE, ["render", model, "-o", "-", ...flags.split(" ")]);
 const readAsset = (name) => fs.promises.readFile(`assets/${name}`).catch(() => undefined);
-const refuses = (call, words) => assert.rejects(call, (error) => error instanceof RastileError && words.test(error.message));
+const refuses = (call, words) =>
+  assert.rejects(call, (error) => error instanceof RastileError && words.test(error.message));
 
 async function assertSame(expected, actual) {
   const { passed, summary } = await compare(expected, actual);
@@ -22,8 +23,14 @@ test("a frame has the arrays that were asked for", async () => {
   assert.deepEqual([frame.width, frame.height, frame.normals, frame.warnings], [16, 16, undefined, []]);
   assert.deepEqual(frame.color.slice(0, 4), new Uint8ClampedArray([16, 32, 48, 255]));
   const inside = Array.from({ length: 256 }, (_, i) => [i % 16, i >> 4].every((at) => at >= 4 && at < 12));
-  assert.deepEqual(frame.depth, Float32Array.from(inside, (is) => (is ? 5 : 0)));
-  assert.deepEqual(frame.objectIds, Int32Array.from(inside, (is) => (is ? 0 : -1)));
+  assert.deepEqual(
+    frame.depth,
+    Float32Array.from(inside, (is) => (is ? 5 : 0)),
+  );
+  assert.deepEqual(
+    frame.objectIds,
+    Int32Array.from(inside, (is) => (is ? 0 : -1)),
+  );
 });
 
 test("a path, an address, bytes and a scene all give the native pixels", async () => {
@@ -55,18 +62,53 @@ test("a moment holds for one frame only", async () => {
   await assertSame(native("assets/gyroscope.glb", "--size 48"), frames[1]);
 });
 
+test("a time alone is in the animation that was loaded", async () => {
+  const data = Buffer.from(Float32Array.of(1, 0, 0, 0, 1, 0, 0, 0, 0, 0, 1).buffer);
+  const samplers = [{ input: 1, output: 2 }];
+  const moving = (name, path) => ({ name, samplers, channels: [{ sampler: 0, target: { node: 0, path } }] });
+  const floats = (type, count, byteOffset) => ({ bufferView: 0, componentType: 5126, type, count, byteOffset });
+  const model = {
+    asset: { version: "2.0" },
+    buffers: [{ byteLength: data.length, uri: `data:application/octet-stream;base64,${data.toString("base64")}` }],
+    bufferViews: [{ buffer: 0, byteLength: data.length }],
+    accessors: [floats("VEC3", 3, 0), floats("SCALAR", 2, 36), floats("VEC3", 2, 0)],
+    meshes: [{ primitives: [{ attributes: { POSITION: 0 } }] }],
+    nodes: [{ mesh: 0 }],
+    scenes: [{ nodes: [0] }],
+    animations: [moving("slide", "translation"), moving("grow", "scale")],
+  };
+  const scene = await load(Buffer.from(JSON.stringify(model)), { animation: "grow" });
+  const at = (moment) => render(scene, { ...front, time: 0.5, ...moment });
+  assert.ok(!(await compare(await at({ animation: "slide" }), await at({}))).passed);
+  await assertSame(await at({ animation: "grow" }), await at({}));
+});
+
 test("a frame that is drawn in strips is the same", async () => {
   const scene = await load("assets/still-life.scene.json");
   const lens = { intrinsics: [200, 200, 70, 100], distortion: [-0.2, 0.05, 0, 0] };
-  for (const more of [{ ao: true, background: "assets/wood.jpg" }, { trace: true }, { viewport: [-20, 70, 200, 60] }, lens]) {
+  for (const more of [
+    { ao: true, background: "assets/wood.jpg" },
+    { trace: true },
+    { viewport: [-20, 70, 200, 60] },
+    lens,
+  ]) {
     const options = { size: [140, 200], depth: true, ...more };
     const shares = [];
-    const [whole, strips] = [await render(scene, options), await render(scene, { ...options, onProgress: (share) => shares.push(share) })];
-    assert.deepEqual([strips.color, strips.depth, strips.warnings, strips.notes], [whole.color, whole.depth, [], whole.notes]);
+    const [whole, strips] = [
+      await render(scene, options),
+      await render(scene, { ...options, onProgress: (share) => shares.push(share) }),
+    ];
+    assert.deepEqual(
+      [strips.color, strips.depth, strips.warnings, strips.notes],
+      [whole.color, whole.depth, [], whole.notes],
+    );
     assert.ok(shares.length > 2 && shares.at(-1) === 1);
   }
   const away = { ...front, size: 200, target: [0, 0, 9] };
-  assert.deepEqual((await render(square, { ...away, onProgress() {} })).warnings, (await render(square, away)).warnings);
+  assert.deepEqual(
+    (await render(square, { ...away, onProgress() {} })).warnings,
+    (await render(square, away)).warnings,
+  );
 });
 
 test("it leaves the event loop free, and stops when asked", async () => {
@@ -103,7 +145,12 @@ test("frames are encoded and compared", async () => {
   assert.ok((await compare(frame, await frame.encode("jpg"), { minPsnr: 30 })).passed);
   assert.equal((await frame.encode("png", { bitDepth: 16 }))[24], 16);
 
-  const changed = { width: 64, height: 64, color: frame.color.with(0, frame.color[0] + 3), depth: frame.depth.with(1, 9) };
+  const changed = {
+    width: 64,
+    height: 64,
+    color: frame.color.with(0, frame.color[0] + 3),
+    depth: frame.depth.with(1, 9),
+  };
   const { passed, differingPixels, worstDifference, diff } = await compare(frame, changed);
   assert.deepEqual([passed, differingPixels, worstDifference, diff.width], [false, 1, 3, 64]);
   assert.ok((await compare(frame, changed, { tolerance: 3 })).passed);
@@ -113,7 +160,8 @@ test("frames are encoded and compared", async () => {
 test("a thousand renders do not grow its memory", async () => {
   const bytes = fs.readFileSync("assets/tray.obj");
   const residentAfter = async (count) => {
-    for (let i = 0; i < count; ++i) await (await render(bytes, { size: 32, threads: 1, readFile: readAsset })).encode("png");
+    for (let i = 0; i < count; ++i)
+      await (await render(bytes, { size: 32, threads: 1, readFile: readAsset })).encode("png");
     return process.memoryUsage().rss;
   };
   const before = await residentAfter(200);
