@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Copies the shared libraries that the programs below a folder need, with their licences, and points them at the copies.
+"""Copies the libraries that a folder's programs need, with their licences, and points the programs at the copies.
 
     scripts/bring_libraries.py FOLDER LIBRARY_FOLDER
 """

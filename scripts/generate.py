@@ -275,7 +275,8 @@ def typescript_settings(commands: Commands) -> str:
         lines = [f"export interface {name} {{"]
         for flag in flags:
             keyword = re.sub("-(.)", lambda match: match[1].upper(), flag["name"])
-            lines += [f"  /** {flag['help']} */", f"  {keyword}?: {typescript_type(flag)};"]
+            words = re.sub(r" or \.exr|, or a number for \.npy", "", flag["help"])  # files that the package cannot read
+            lines += [f"  /** {words} */", f"  {keyword}?: {typescript_type(flag)};"]
         return [*lines, "}", ""]
 
     every, comparing = settings_of(commands, "render"), settings_of(commands, "compare")
@@ -285,7 +286,7 @@ def typescript_settings(commands: Commands) -> str:
         if flag["name"] == "no-color"
         or (
             flag["group"] not in ("Data", "Frames")
-            and flag["name"] not in ("each-variant", "quality", "stats", "quiet")
+            and flag["name"] not in ("each-variant", "quality", "bit-depth", "simd", "stats", "quiet")
         )
     ]
     loading = [flag for flag in every if flag["is_for_loading"] or flag["name"] in ("strict", "threads")]

@@ -146,17 +146,37 @@ def test_a_batch_keeps_its_time_limit_and_a_bad_file_fails_alone(npx, assets):
     )
 
 
-def test_a_second_batch_waits_for_the_first_until_that_is_killed(project, assets):
+@pytest.fixture
+def start_batch(project, assets):
+    """Returns once the batch has begun to write, or waits for one that has."""
+
     def start(*flags):
         line = [project / "node_modules/.bin/rastile", "batch", assets / "gyroscope.glb", "--out-dir", "out", *flags]
-        return subprocess.Popen(line, stderr=subprocess.PIPE, text=True)
-
-    with start("--size", "8192", "--trace", "--ground") as first:
-        while not os.path.exists("out/manifest.jsonl") and first.poll() is None:
+        batch = subprocess.Popen(line, stderr=subprocess.PIPE, text=True, env={**os.environ, "TMPDIR": os.getcwd()})
+        while not os.path.exists("out/manifest.jsonl") and batch.poll() is None:
             time.sleep(0.05)
-        with start("--size", "16") as second:
-            said = second.stderr.readline()
-            first.kill()
-            first.wait()
-            assert "waiting for another batch" in said and second.wait(60) == 0
+        return batch
+
+    return start
+
+
+def test_a_second_batch_waits_for_the_first_until_that_is_killed(start_batch):
+    with start_batch("--size", "8192", "--trace", "--ground") as first, start_batch("--size", "16") as second:
+        said = second.stderr.readline()
+        first.kill()
+        first.wait()
+        assert "waiting for another batch" in said and second.wait(60) == 0
     assert Image.open("out/gyroscope.png").size == (16, 16)
+
+
+def test_a_killed_batch_is_not_waited_for_when_its_process_id_is_used_again(start_batch):
+    with start_batch("--size", "8192", "--trace", "--ground") as first:
+        first.kill()
+    (claim,) = Path().glob("rastile-locks-*/*")
+    os.utime(claim, (0, time.time() - 100))
+    claim.rename(str(claim).replace(f".{first.pid}.", f".{os.getpid()}."))
+    second = start_batch("--size", "16")
+    try:
+        assert second.wait(30) == 0
+    finally:
+        second.kill()

@@ -45,7 +45,31 @@ def test_windows_paths():
 
 def test_the_types():
     shutil.copy("types.ts.txt", "types.ts")
-    call(TOOLS / "tsc", "--strict", "--noEmit", "--module", "nodenext", "--target", "es2022", "types.ts")
+    check = [TOOLS / "tsc", "--strict", "--noEmit", "--module", "nodenext", "--target", "es2022"]
+    call(*check, "types.ts")
+    without_a_browser = ["--lib", "es2022", "--types", "node", "--typeRoots", ROOT / "node_modules/@types"]
+    call(*check, *without_a_browser, "node_modules/rastile/types/index.d.ts")
+
+
+def test_a_large_frame_s_memory_is_given_back():
+    script = """
+        import { render } from "rastile";
+        await render("assets/cube.obj", { size: 5000, samples: 1, floatColor: true, normals: true });
+        const giveUp = setTimeout(() => process.exit(1), 20_000);
+        for (; process.memoryUsage().rss > 400e6; gc()) await new Promise((resolve) => setTimeout(resolve, 50));
+        clearTimeout(giveUp);
+        console.log((await render("assets/cube.obj", { size: 8 })).width);"""
+    Path("large.js").write_text(script)
+    assert call("node", "--expose-gc", "large.js") == "8\n"
+
+
+def test_a_bundle_for_a_server_says_what_it_needs():
+    Path("server.js").write_text('import { render } from "rastile"; await render("assets/cube.obj", { size: 8 });')
+    bundle = [TOOLS / "esbuild", "server.js", "--bundle", "--platform=node", "--format=esm", "--outfile=out/server.js"]
+    call(*bundle)
+    assert "external" in call("node", "out/server.js", passes=False)
+    call(*bundle, "--external:rastile")
+    call("node", "out/server.js")
 
 
 @pytest.mark.parametrize("runner", ["node:test", "vitest"])

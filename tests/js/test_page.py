@@ -68,8 +68,8 @@ def test_a_dropped_folder_is_orbited_zoomed_and_saved(page, browser, assets):
     first = page.finished("vase.obj")
     assert "is taken to mean" in page["messages"].text
 
-    watch = "window.widths = []; new MutationObserver(() => widths.push(picture.width)).observe(picture, {attributes: true})"
-    browser.execute_script(watch)
+    watch = "new MutationObserver(() => widths.push(picture.width)).observe(picture, {attributes: true})"
+    browser.execute_script(f"window.widths = []; {watch}")
     ActionChains(browser).click_and_hold(page["picture"]).move_by_offset(40, 10).move_by_offset(
         40, 10
     ).release().perform()

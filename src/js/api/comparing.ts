@@ -32,17 +32,22 @@ export interface GoldenOptions extends CompareSettings {
   pin?: readonly ("depth" | "normals" | "objectIds" | "triangleIds")[];
 }
 
-async function toComparable(image: FrameLike | ImageData | Input, array: FrameArray): Promise<Picture | Uint8Array> {
-  if (typeof image === "string" || image instanceof URL) return platform.read(image);
-  if (typeof image !== "object" || image === null || !("width" in image))
-    return bytesIn(image, "an image that is no path or frame");
+/** The second is an `ImageData`, which Node's types lack. */
+type Comparable = FrameLike | { width: number; height: number; data: ArrayBufferView } | Input;
+
+async function toComparable(image: Comparable, array: FrameArray): Promise<Picture | Uint8Array> {
+  if (typeof image !== "object" || image === null || !("width" in image)) {
+    if (array !== "color") throw new RastileError(`an image file has no ${array}; compare two frames`);
+    const isNamed = typeof image === "string" || image instanceof URL;
+    return isNamed ? platform.read(image) : bytesIn(image, "an image that is no path or frame");
+  }
   return pictureOf("data" in image ? { width: image.width, height: image.height, color: image.data } : image, array);
 }
 
 /** Compares two frames, `ImageData`s or image files. It is exact by default. The keywords are `rastile compare`'s flags. */
 export async function compare(
-  expected: FrameLike | ImageData | Input,
-  actual: FrameLike | ImageData | Input,
+  expected: Comparable,
+  actual: Comparable,
   { array = "color", ...keywords }: CompareOptions = {},
 ): Promise<Comparison> {
   const [first, second] = await Promise.all([toComparable(expected, array), toComparable(actual, array)]);

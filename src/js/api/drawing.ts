@@ -29,7 +29,7 @@ export interface RenderOptions extends LoadOptions, RenderSettings {
   triangleIds?: boolean;
   /** Gets the share of the frame that is drawn, from 0 to 1. */
   onProgress?: (share: number) => void;
-  /** Stops the drawing, and rejects the call with its reason. */
+  /** Rejects the call with its reason at once. The work stops after the load or the strip of rows that is under way. */
   signal?: AbortSignal;
 }
 
@@ -55,8 +55,7 @@ export async function load(input: Input, options: LoadOptions = {}): Promise<Sce
   return new Scene(await loadModel(input, options));
 }
 
-/** Draws a scene; or loads a model, draws it and frees it. The keywords are the flags of `rastile render`. */
-export async function render(input: Scene | Input, options: RenderOptions = {}): Promise<Frame> {
+async function loadAndDraw(input: Scene | Input, options: RenderOptions): Promise<Frame> {
   const { onProgress, signal, readFile, ...keywords } = options;
   const draw = (model: Model, leftOut: readonly string[]) =>
     model.using(async () => {
@@ -73,4 +72,17 @@ export async function render(input: Scene | Input, options: RenderOptions = {}):
   } finally {
     model.dispose();
   }
+}
+
+/** Draws a scene; or loads a model, draws it and frees it. The keywords are the flags of `rastile render`. */
+export function render(input: Scene | Input, options: RenderOptions = {}): Promise<Frame> {
+  return new Promise((resolve, reject) => {
+    const { signal } = options;
+    const abort = () => reject(signal?.reason as Error);
+    signal?.throwIfAborted();
+    signal?.addEventListener("abort", abort);
+    void loadAndDraw(input, options)
+      .then(resolve, reject)
+      .finally(() => signal?.removeEventListener("abort", abort));
+  });
 }

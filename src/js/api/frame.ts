@@ -54,7 +54,7 @@ export class Frame {
   ): Promise<Uint8Array<ArrayBuffer>> {
     const picture = pictureOf(this, format === "png" && options.bitDepth === 16 ? "floatColor" : "color");
     const { flags } = await toFlags(options);
-    return engineAt().call("encode", picture, format, flags);
+    return engineAt().call("encode", picture, String(format), flags);
   }
 }
 
@@ -69,8 +69,8 @@ export function pictureOf(frame: FrameLike, name: FrameArray): Picture {
   if (!ArrayBuffer.isView(values) || values.byteLength === 0)
     throw new RastileError(`the frame has no ${name}; ask for it when rendering`);
   return {
-    width: frame.width,
-    height: frame.height,
+    width: Number(frame.width),
+    height: Number(frame.height),
     array: name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`) as ArrayName,
     bytes: new Uint8Array(values.buffer, values.byteOffset, values.byteLength),
   };

@@ -11,6 +11,7 @@ interface Watching {
 }
 
 let modelsMade = 0;
+let lastFrame: Promise<unknown> = Promise.resolve();
 
 function joined(strips: FrameData[]): FrameData {
   const whole: FrameData = { ...strips[0]!, height: 0, arrays: {}, warnings: [] };
@@ -53,7 +54,9 @@ export class Model {
       const loaded = await engine.call("load", model.id, model.source, flags);
       if ("facts" in loaded) {
         engine.scenes.set(model.id, Promise.resolve());
-        model.facts = loaded.facts;
+        const { warnings, notes } = loaded.facts;
+        const worded = (text: string) => platform.worded(text);
+        model.facts = { ...loaded.facts, warnings: warnings.map(worded), notes: notes.map(worded) };
         model.engines = platform.enginesFor(loaded.engineBytes);
         return model;
       }
@@ -61,7 +64,17 @@ export class Model {
     }
   }
 
-  async draw(flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
+  /** Frames take turns whole: another's between two strips would have the shadows drawn again. */
+  draw(flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
+    const drawing = lastFrame.then(() => this.drawNow(flags, files, watching));
+    lastFrame = drawing.then(
+      () => {},
+      () => {},
+    );
+    return drawing;
+  }
+
+  private async drawNow(flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
     const engines = Math.min(this.engines, Number(flags.threads) || Infinity);
     watching.signal?.throwIfAborted();
     if (engines > 1 || watching.signal || watching.onProgress) {
@@ -91,9 +104,7 @@ export class Model {
 
   private release(): void {
     if (--this.users > 0) return;
-    for (const engine of startedEngines()) {
-      if (engine.scenes.delete(this.id)) engine.call("free", this.id).catch(() => {}); // a broken one has freed all
-    }
+    for (const engine of startedEngines()) engine.free(this.id).catch(() => {}); // a stopped one has freed all
   }
 
   private async heldBy(engine: Engine): Promise<Engine> {

@@ -53,7 +53,8 @@ export interface ComparisonData {
 
 export interface Service {
   load(id: number, source: Source, flags: Flags): Loaded;
-  free(id: number): void;
+  /** The bytes that stopping the engine would give back; 0 if it has golden results to keep. */
+  free(id: number): number;
   render(id: number, flags: Flags, files?: Files, strip?: { index: number; count: number }): FrameData;
   encode(picture: Picture, format: string, flags: Flags): Uint8Array<ArrayBuffer>;
   /** Bytes are those of an image file. */

@@ -37,8 +37,6 @@ export interface RenderSettings {
   samples?: 1 | 4 | 8;
   /** Background ('#4a505a') */
   background?: string | URL;
-  /** Bits a channel in a .png (8) */
-  bitDepth?: 8 | 16;
   /** Where the camera is */
   eye?: Numbers;
   /** What it looks at (the scene's centre) */
@@ -91,7 +89,7 @@ export interface RenderSettings {
   cull?: "none" | "back" | "front";
   /** Shader (pbr) */
   shader?: "pbr" | "phong" | "unlit" | "flat" | "normals" | "uv" | "wireframe";
-  /** Light from all around, or an .hdr or .exr (studio for glTF, else none) */
+  /** Light from all around, or an .hdr (studio for glTF, else none) */
   environment?: string | URL;
   /** Turns the environment about +Y (0) */
   environmentRotation?: number;
@@ -123,12 +121,10 @@ export interface RenderSettings {
   filter?: "nearest" | "bilinear" | "trilinear" | "anisotropic";
   /** Make only the data outputs */
   noColor?: boolean;
-  /** Instruction set (auto) */
-  simd?: "auto" | "avx512" | "avx2" | "sse4" | "neon" | "scalar";
 }
 
 export interface CompareSettings {
-  /** Difference allowed in each channel: levels of 255, or a number for .npy */
+  /** Difference allowed in each channel: levels of 255 */
   tolerance?: number;
   /** Pixels that may differ by more (0) */
   maxPixels?: string | number;

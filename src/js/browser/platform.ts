@@ -22,8 +22,9 @@ async function download(address: URL): Promise<Uint8Array<ArrayBuffer>> {
 
 /** A model may name only files of its own site. */
 async function downloadNamed(name: string, model: URL): Promise<Uint8Array | undefined> {
-  const address = URL.parse(name.split("/").map(encodeURIComponent).join("/"), model);
-  const response = address?.origin === model.origin ? await fetch(address) : undefined;
+  const path = name.split("/").map(encodeURIComponent).join("/");
+  const address = URL.canParse(path, model) ? new URL(path, model) : undefined;
+  const response = address?.origin === model.origin ? await fetch(address).catch(() => undefined) : undefined;
   // Many servers answer any unknown address with their front page.
   const isThere = response?.ok && !response.headers.get("content-type")?.startsWith("text/html");
   return isThere ? new Uint8Array(await response.arrayBuffer()) : undefined;

@@ -21,6 +21,7 @@ class EngineService implements Service {
   private readNamed: (name: string) => Uint8Array | null = () => null;
   private readonly readCallback: number;
   private lastRead = 0;
+  private hasGoldenResults = false;
 
   constructor(
     private readonly c: CApi,
@@ -56,9 +57,10 @@ class EngineService implements Service {
     return { facts: this.factsOf(handle), engineBytes: this.c.memory.size };
   }
 
-  free(id: number): void {
+  free(id: number): number {
     this.c.call("rastile_scene_free", this.scenes.get(id)?.handle ?? 0);
     this.scenes.delete(id);
+    return this.hasGoldenResults ? 0 : this.c.memory.size;
   }
 
   render(id: number, flags: Flags, files?: Files, strip?: { index: number; count: number }): FrameData {
@@ -107,6 +109,7 @@ class EngineService implements Service {
   }
 
   checkGolden(picture: Picture, stem: string, flags: Flags, updates: boolean): string {
+    this.hasGoldenResults = true;
     return this.withFrame(picture, (frame) =>
       this.c.memory.text(this.c.require("engine_check_golden", frame, picture.array, stem, flags, Number(updates))),
     );

@@ -2,7 +2,7 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { CApi } from "../host/c_api.js";
 import { compiledEngine } from "./compiled_engine.js";
-import { releaseLocksOf } from "./locks.js";
+import { releaseLocksOf, renewalMs, renewLocks } from "./locks.js";
 
 export interface ChildData {
   compiled: WebAssembly.Module;
@@ -42,10 +42,11 @@ export const childServices = {
   waitForChildren(numbers: number[], seconds: number): number {
     const end = performance.now() + 1000 * seconds;
     for (;;) {
+      renewLocks();
       const seen = Atomics.load(news, 0);
       const place = numbers.findIndex(peek);
       if (place >= 0 || performance.now() >= end) return place;
-      Atomics.wait(news, 0, seen, end - performance.now());
+      Atomics.wait(news, 0, seen, Math.min(end - performance.now(), renewalMs));
     }
   },
 

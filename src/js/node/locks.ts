@@ -7,7 +7,20 @@ import { threadId } from "node:worker_threads";
 import { type FileStatus, pause } from "../host/system.js";
 
 const folder = () => path.join(os.tmpdir(), `rastile-locks-${process.getuid?.() ?? "user"}`);
+const held = new Set<string>();
 let claimsMade = 0;
+
+/** A dead holder's process ID may be another's by now. So whoever waits passes over a claim that is no longer renewed. */
+export const renewalMs = 5000;
+
+function isAbandoned(claim: string): boolean {
+  const renewed = fs.statSync(path.join(folder(), claim), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  return Date.now() - renewed > 12 * renewalMs;
+}
+
+export function renewLocks(): void {
+  for (const claim of held) fs.writeFileSync(path.join(folder(), claim), "");
+}
 
 function isAlive(processId: number): boolean {
   try {
@@ -18,6 +31,7 @@ function isAlive(processId: number): boolean {
 }
 
 function withdraw(claim: string): void {
+  held.delete(claim);
   fs.rmSync(path.join(folder(), claim), { force: true });
 }
 
@@ -26,13 +40,14 @@ export function lock(file: FileStatus, waits: boolean): (() => void) | undefined
   const claim = `${subject}.${process.pid}.${threadId}.${claimsMade++}`;
   const isRival = (other: string) => {
     if (other === claim || !other.startsWith(`${subject}.`)) return false;
-    if (isAlive(Number(other.split(".")[1]))) return true;
+    if (isAlive(Number(other.split(".")[1])) && !(waits && isAbandoned(other))) return true;
     withdraw(other);
     return false;
   };
   fs.mkdirSync(folder(), { recursive: true, mode: 0o700 });
   for (;;) {
-    fs.writeFileSync(path.join(folder(), claim), "");
+    held.add(claim);
+    renewLocks();
     if (!fs.readdirSync(folder()).some(isRival)) return () => withdraw(claim);
     withdraw(claim);
     if (!waits) return undefined;

@@ -1,3 +1,4 @@
+import { accessSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
@@ -8,15 +9,28 @@ import { fromWindows, messageForWindows } from "./windows_paths.js";
 const isWindows = process.platform === "win32";
 
 function enginePath(name: string | URL): string {
+  if (name instanceof URL && name.protocol !== "file:")
+    throw new RastileError(`${name.href}: in Node, fetch it yourself, and give its bytes`);
   const path = typeof name === "string" ? name : fileURLToPath(name);
   return isWindows ? fromWindows(path) : path;
+}
+
+function workerFile(): URL {
+  try {
+    const file = new URL("./rastile.cjs", import.meta.url);
+    accessSync(file);
+    return file;
+  } catch {
+    throw new RastileError("the package's files are not beside its code; tell your bundler that rastile is external");
+  }
 }
 
 export const platform: Platform = {
   start(receive) {
     // The caller's own options, such as a loader, are not for this file.
-    const worker = new Worker(new URL("./rastile.cjs", import.meta.url), { workerData: "service", execArgv: [] });
+    const worker = new Worker(workerFile(), { workerData: "service", execArgv: [] });
     worker.on("message", receive).on("error", (error) => receive({ error: error.message, isFatal: true }));
+    worker.on("exit", (status) => receive({ error: `its thread ended with status ${status}`, isFatal: true }));
     return {
       post: (request) => worker.postMessage(request),
       setBusy: (isBusy) => (isBusy ? worker.ref() : worker.unref()),

@@ -24,6 +24,7 @@ const painter = new Painter({ show, progress: (share) => (progress.value = share
 let files: Files = new Map();
 let model: Model | undefined;
 let loadsBegun = 0;
+let hasOfferedParts = false;
 let view = new View();
 let finished: FrameData | undefined;
 
@@ -45,6 +46,12 @@ function listMessages(warnings: string[], notes: string[]): void {
   const item = (className: string) => (textContent: string) =>
     Object.assign(document.createElement("li"), { className, textContent });
   element("messages").replaceChildren(...warnings.map(item("warning")), ...notes.map(item("note")));
+}
+
+/** Each word is a block, so that no line ends between a flag and its dash. */
+function showCommand(command: string): void {
+  const block = (textContent: string) => Object.assign(document.createElement("span"), { textContent });
+  element("command").replaceChildren(...command.split(/( +)/).map((part, at) => (at % 2 ? part : block(part))));
 }
 
 function show(frame: FrameData, isFinal: boolean): void {
@@ -73,7 +80,7 @@ function redraw(): void {
   fitTime(model.facts.animations);
   const [[width, height], look] = [layOut(), flagsForDrawing()];
   const flags = (shrink: number) => ({ ...look, ...view.flags(Math.ceil(width / shrink), Math.ceil(height / shrink)) });
-  element("command").textContent = commandFor(valueOf("model"), { ...flagsForLoading(), ...flags(1) });
+  showCommand(commandFor(valueOf("model"), { ...flagsForLoading(), ...flags(1) }));
   finished = undefined;
   setStatus("Drawing…", true);
   painter.paint({ model, flags });
@@ -87,6 +94,7 @@ async function load(isAnother: boolean): Promise<void> {
   if (isAnother) {
     view = new View();
     offerParts({ variants: [], animations: [] });
+    hasOfferedParts = false;
     fitTime([]);
     canvas.hidden = true;
   }
@@ -97,7 +105,8 @@ async function load(isAnother: boolean): Promise<void> {
     const loaded = await Model.load({ path: valueOf("model").replace(/^-/, "./-"), files }, flagsForLoading());
     if (number !== loadsBegun) return loaded.dispose();
     model = loaded;
-    if (isAnother) offerParts(model.facts);
+    if (!hasOfferedParts) offerParts(model.facts);
+    hasOfferedParts = true;
     redraw();
   } catch (error) {
     if (number === loadsBegun) fail(error);

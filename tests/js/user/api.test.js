@@ -121,6 +121,19 @@ test("it leaves the event loop free, and stops when asked", async () => {
   assert.ok(turns > 2);
 });
 
+test("a signal ends a load that waits", async () => {
+  const stop = new AbortController();
+  const readFile = () => new Promise(() => stop.abort(new Error("enough")));
+  await assert.rejects(render(fs.readFileSync("assets/vase.obj"), { readFile, signal: stop.signal }), /enough/);
+});
+
+test("frames that are asked for together take turns whole", async () => {
+  const order = [];
+  const scene = await load(square);
+  await Promise.all(["a", "b"].map((name) => render(scene, { size: 512, onProgress: () => order.push(name) })));
+  assert.match(order.join(""), /^a{2,}b{2,}$/);
+});
+
 test("bad input rejects with the command's message, and later calls work", async () => {
   await refuses(render("absent.glb"), /^absent\.glb: cannot read it: No such file/);
   await refuses(render(Buffer.from("v 0 0 0\nf 1 2 3\n")), /^<memory>:2: /);
@@ -135,7 +148,12 @@ test("bad input rejects with the command's message, and later calls work", async
   const drawing = render(scene, front);
   scene.dispose();
   await refuses(render(scene), /disposed/);
-  await refuses((await drawing).encode("gif"), /not 'gif'/);
+  const frame = await drawing;
+  await refuses(frame.encode("gif"), /not 'gif'/);
+  await refuses(frame.encode(null), /not 'null'/);
+  await refuses(compare({ width: 16, color: frame.color }, frame), /^the frame/);
+  await refuses(compare("a.png", frame, { array: "depth" }), /file has no depth/);
+  await refuses(render(new URL("https://example.invalid/a.glb")), /give its bytes/);
 });
 
 test("frames are encoded and compared", async () => {
@@ -161,10 +179,10 @@ test("a thousand renders do not grow its memory", async () => {
   const bytes = fs.readFileSync("assets/tray.obj");
   const residentAfter = async (count) => {
     for (let i = 0; i < count; ++i)
-      await (await render(bytes, { size: 32, threads: 1, readFile: readAsset })).encode("png");
+      await (await render(bytes, { size: 200, samples: 1, threads: 1, readFile: readAsset })).encode("png");
     return process.memoryUsage().rss;
   };
   const before = await residentAfter(200);
-  // A scene that was never freed would keep its texture of about a megabyte.
+  // A scene that was never freed would keep its texture of about a megabyte, and a frame 160 kB.
   assert.ok((await residentAfter(1000)) < before + 100e6);
 });
