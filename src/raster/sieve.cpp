@@ -30,11 +30,11 @@ int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] i
                    reinterpret_cast<std::uint8_t*>(cells.data()) + i);
     }
     const auto cell_of = [&](Int slot) HWY_ATTR {
-        const auto place = hn::IndicesFromVec(IntTag(), (shift_right<2>(slot) & (lanes - 1)).raw);
+        const Int place = shift_right<2>(slot) & (lanes - 1);
         const Int table = shift_right<table_bits>(slot & corners::vertex_mask);
-        Int four = hn::TableLookupLanes(load(cells.data()).raw, place);
+        Int four = pick_lanes(load(cells.data()), place);
         for (int k = 1; k * vertices_per_table < vertex_count; ++k)
-            four = select(table == k, hn::TableLookupLanes(load(&cells[std::size_t{lanes} * k]).raw, place), four);
+            four = select(table == k, pick_lanes(load(&cells[std::size_t{lanes} * k]), place), four);
         return hn::Shr(as_unsigned(four), as_unsigned(shift_left<3>(slot & 3)));
     };
 

@@ -132,14 +132,18 @@ HWY_INLINE Mask operator^(Mask a, Mask b) { return {hn::Xor(a.raw, b.raw)}; }
 HWY_INLINE Mask operator~(Mask a) { return {hn::Not(a.raw)}; }
 HWY_INLINE Mask and_not(Mask a, Mask excluded) { return {hn::AndNot(excluded.raw, a.raw)}; }
 HWY_INLINE Mask uniform_mask(bool value) { return Int(value ? 1 : 0) == 1; }
-HWY_INLINE bool any(Mask a) { return !hn::AllFalse(FloatTag(), a.raw); }
-HWY_INLINE bool all(Mask a) { return hn::AllTrue(FloatTag(), a.raw); }
 /// Bit n is lane n.
 HWY_INLINE unsigned lane_bits(Mask a) {
+#if HWY_ARCH_WASM
+    return wasm_i32x4_bitmask(a.raw.raw);  // Highway 1.0 takes a lane at a time
+#else
     std::uint64_t bits = 0;
     hn::StoreMaskBits(FloatTag(), a.raw, reinterpret_cast<std::uint8_t*>(&bits));
     return static_cast<unsigned>(bits);
+#endif
 }
+HWY_INLINE bool any(Mask a) { return HWY_ARCH_WASM ? lane_bits(a) != 0 : !hn::AllFalse(FloatTag(), a.raw); }
+HWY_INLINE bool all(Mask a) { return hn::AllTrue(FloatTag(), a.raw); }
 HWY_INLINE Float select(Mask mask, Float yes, Float no) { return hn::IfThenElse(mask.raw, yes.raw, no.raw); }
 HWY_INLINE Int select(Mask mask, Int yes, Int no) {
     return hn::IfThenElse(hn::RebindMask(IntTag(), mask.raw), yes.raw, no.raw);
@@ -170,20 +174,25 @@ HWY_INLINE std::array<std::int32_t, lanes> spill(Int value) {
     return values;
 }
 
+/// Lane n gets lane `sources[n]` of `values`.
+HWY_INLINE Int pick_lanes(Int values, Int sources) {
+#if HWY_ARCH_WASM
+    const Int bytes = sources * 0x04040404 + 0x03020100;
+    return hn::Vec<IntTag>{wasm_i8x16_swizzle(values.raw.raw, bytes.raw.raw)};  // Highway 1.0 takes a byte at a time
+#else
+    return hn::TableLookupLanes(values.raw, hn::IndicesFromVec(IntTag(), sources.raw));
+#endif
+}
+
 /// Moves the chosen lanes to the front, in order.
 class Packer {
 public:
-#if HWY_TARGET == HWY_AVX2
-    HWY_INLINE explicit Packer(Mask chosen)
-        : count(std::popcount(lane_bits(chosen))), order_(load(orders[lane_bits(chosen)].data())) {}
-#else
     HWY_INLINE explicit Packer(Mask chosen) : count(std::popcount(lane_bits(chosen))), chosen_(chosen) {}
-#endif
 
     /// Writes a whole vector, of which the first `count` lanes matter.
     HWY_INLINE void write(Int value, std::int32_t* to) const {
-#if HWY_TARGET == HWY_AVX2
-        store(hn::TableLookupLanes(value.raw, hn::IndicesFromVec(IntTag(), order_.raw)), to);
+#if HWY_TARGET == HWY_AVX2 || HWY_ARCH_WASM
+        store(pick_lanes(value, load(orders[lane_bits(chosen_)].data())), to);
 #else
         store(hn::Compress(value.raw, hn::RebindMask(IntTag(), chosen_.raw)), to);
 #endif
@@ -193,21 +202,19 @@ public:
     int count;
 
 private:
-#if HWY_TARGET == HWY_AVX2
-    // Highway 1.0's Compress makes GCC copy a 1 KB table to the stack on every call.
+#if HWY_TARGET == HWY_AVX2 || HWY_ARCH_WASM
+    // Highway 1.0's Compress makes GCC copy a 1 KB table to the stack on every call, and is slow in WebAssembly.
     alignas(32) static constexpr auto orders = [] {
-        std::array<std::array<std::int32_t, 8>, 256> table{};
-        for (unsigned bits = 0; bits < 256; ++bits) {
-            for (int lane = 0, next = 0; lane < 8; ++lane) {
+        std::array<std::array<std::int32_t, lanes>, 1 << lanes> table{};
+        for (unsigned bits = 0; bits < table.size(); ++bits) {
+            for (int lane = 0, next = 0; lane < lanes; ++lane) {
                 if (bits >> lane & 1) table[bits][next++] = lane;
             }
         }
         return table;
     }();
-    Int order_;
-#else
-    Mask chosen_;
 #endif
+    Mask chosen_;
 };
 
 }  // namespace rastile::detail::HWY_NAMESPACE
