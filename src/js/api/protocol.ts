@@ -1,4 +1,5 @@
 // What passes between the caller's thread and an engine's worker.
+import type { Comparison } from "./comparing.js";
 
 /** As rastile.h takes them. */
 export type Flags = Record<string, string>;
@@ -40,16 +41,7 @@ export interface Picture {
   bytes: Uint8Array;
 }
 
-export interface ComparisonData {
-  passed: boolean;
-  summary: string;
-  differingPixels: number;
-  comparedPixels: number;
-  worstDifference: number;
-  psnr: number;
-  ssim: number;
-  diff?: FrameData;
-}
+export type ComparisonData = Omit<Comparison, "diff"> & { diff?: FrameData };
 
 export interface Service {
   load(id: number, source: Source, flags: Flags): Loaded;
