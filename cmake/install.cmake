@@ -3,7 +3,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/rastile)
 
 install(TARGETS rastile EXPORT rastile-targets)
 if(RASTILE_BUILD_COMMAND)
-  install(TARGETS ${rastile_modules} DESTINATION ${CMAKE_INSTALL_LIBDIR}/rastile)
+  install(TARGETS ${rastile_modules} DESTINATION ${CMAKE_INSTALL_LIBDIR}/rastile/codecs)
   install(TARGETS rastile_command EXPORT rastile-targets)
   install(FILES src/cli/shell/rastile.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES src/cli/shell/rastile.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME rastile)

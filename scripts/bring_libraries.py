@@ -13,7 +13,9 @@ import sys
 from pathlib import Path
 
 # Every Linux with glibc has these, and a process must have only one of each.
-OF_THE_SYSTEM = re.compile(r"ld-linux|lib(c|m|dl|rt|pthread|gcc_s|stdc\+\+)\.so")
+OF_THE_SYSTEM = re.compile(r"ld-linux|lib(c|m|dl|rt|pthread|gcc_s)\.so")
+# A process must have only one of this too, but a bare system has none. So the copy keeps its name, and comes last.
+CPP_LIBRARY = "libstdc++.so.6"
 
 
 def run(*words: str | Path) -> str:
@@ -46,16 +48,18 @@ def notice_of(package: str) -> str:
 def main(folder: Path, library_folder: Path) -> None:
     programs = [path for path in sorted(folder.rglob("*")) if is_program(path)]
     libraries = {name: path for program in programs for name, path in libraries_of(program).items()}
-    renamed = {name: private_name(name, path) for name, path in libraries.items()}
-    library_folder.mkdir()
+    renamed = {name: private_name(name, path) for name, path in libraries.items() if name != CPP_LIBRARY}
+    (library_folder / "fallback").mkdir(parents=True)
+    shutil.copy(libraries[CPP_LIBRARY], library_folder / "fallback" / CPP_LIBRARY)
     run("strip", *programs)
-    for name, path in libraries.items():
-        programs.append(shutil.copy(path, library_folder / renamed[name]))
+    for name in renamed:
+        programs.append(shutil.copy(libraries[name], library_folder / renamed[name]))
         run("patchelf", "--set-soname", renamed[name], programs[-1])
     for program in programs:
         for name in renamed.keys() & run("patchelf", "--print-needed", program).split():
             run("patchelf", "--replace-needed", name, renamed[name], program)
-        run("patchelf", "--set-rpath", "$ORIGIN/" + os.path.relpath(library_folder, program.parent), program)
+        own = "$ORIGIN/" + os.path.relpath(library_folder, program.parent)
+        run("patchelf", "--set-rpath", f"{own}:{libraries[CPP_LIBRARY].parent}:/usr/lib64:{own}/fallback", program)
 
     packages = {
         run("dpkg-query", "-S", f"*/{path.parent.name}/{path.name}").split(": ")[0] for path in libraries.values()

@@ -39,9 +39,8 @@ def check_picture(run):
 def repository(tmp_path_factory):
     """A git URL for the work tree as it is now."""
     folder = tmp_path_factory.mktemp("repository") / "rastile"
-    shutil.copytree(
-        ROOT, folder, ignore=shutil.ignore_patterns("build*", ".git", "*.egg-info", ".*_cache", "node_modules")
-    )
+    left_out = shutil.ignore_patterns("build*", ".git", "*.egg-info", ".*_cache", "node_modules")
+    shutil.copytree(ROOT, folder, ignore=lambda top, names: left_out(top, names) if Path(top) == ROOT else [])
     call("git", "init", "-b", "main", folder)
     call("git", "-C", folder, "add", ".")
     call("git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "Test")

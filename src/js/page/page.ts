@@ -45,7 +45,11 @@ function fail(error: unknown): void {
 function listMessages(warnings: string[], notes: string[]): void {
   const item = (className: string) => (textContent: string) =>
     Object.assign(document.createElement("li"), { className, textContent });
-  element("messages").replaceChildren(...warnings.map(item("warning")), ...notes.map(item("note")));
+  const lacksFiles = warnings.some((text) => text.includes("was not found"));
+  const advice = lacksFiles
+    ? ["Open the model's whole folder, or the command may find files that this page lacks."]
+    : [];
+  element("messages").replaceChildren(...[...advice, ...warnings].map(item("warning")), ...notes.map(item("note")));
 }
 
 /** Each word is a block, so that no line ends between a flag and its dash. */
