@@ -97,11 +97,12 @@ def test_the_api_in_a_browser(browser, serve, project, run):
     browser.get(serve(project))
     script = """
         const { render, RastileError } = await import("/node_modules/rastile/browser.js");
-        const error = await render("absent.glb").catch((error) => error instanceof RastileError && error.message);
+        const errorOf = (name) => render(name).catch((error) => error instanceof RastileError && error.message);
+        const error = await errorOf("absent.glb") + "|" + await errorOf("assets/wood.jpg");
         const frame = await render("assets/vase.obj", { size: 300, shadows: true, background: "assets/wood.jpg" });
         return [error, btoa(Array.from(await frame.encode("png"), (byte) => String.fromCharCode(byte)).join(""))];"""
     error, png = browser.execute_script(f"return (async () => {{ {script} }})()")
-    assert "absent.glb: cannot fetch it: status 404" in error
+    assert "absent.glb: cannot fetch it: status 404|assets/wood.jpg: " in error
     run("render", "assets/vase.obj", "--size", 300, "--shadows", "--background", "assets/wood.jpg", "-o", "native.png")
     assert np.array_equal(Image.open(io.BytesIO(base64.b64decode(png))), Image.open("native.png"))
     assert not [request for request in serve.requests if "draco" in request or "webp" in request]

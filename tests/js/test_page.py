@@ -118,6 +118,9 @@ def test_names_stay_text_and_errors_are_shown(page):
 
     page.drop(write("<b>bad.obj", "v 0 0 0\nf 1 2 3\n"))
     assert page.wait(lambda: page["error"].text).startswith("<b>bad.obj:2: ")
+    page.drop(write("lone.obj", "mtllib <i>.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"))
+    assert "<i>.mtl" in page.wait(lambda: "whole folder" in page["messages"].text and page["messages"].text)
+    assert page.browser.find_elements("css selector", "i") == []
     page.drop(write("$HOME <i>.glb", model.binary()))
     page.wait(lambda: not page["error"].text)
     page.finished("HOME")

@@ -47,7 +47,8 @@ async function loadModel(input: Input, { readFile, ...keywords }: LoadOptions): 
   // Without a disk, a texture is one more file that the model names. A load reads no other.
   const { flags } = await toFlags(keywords, "path" in source ? [] : ["texture", "asset-root"]);
   if ("path" in source) return Model.load(source, flags);
-  return Model.load({ bytes: source.bytes }, flags, readFile ?? ("readFile" in source ? source.readFile : undefined));
+  if (!("readFile" in source)) return Model.load(source, flags, readFile);
+  return Model.load({ bytes: source.bytes }, flags, readFile ?? source.readFile, source.name);
 }
 
 /** Loads glTF, OBJ, STL, PLY, 3MF or a scene file. */

@@ -39,7 +39,9 @@ export class Model {
     private readonly flags: Flags,
   ) {}
 
-  static async load(source: Source, flags: Flags, readFile?: ReadFile): Promise<Model> {
+  /** `title` is what messages call a model that is given as bytes. */
+  static async load(source: Source, flags: Flags, readFile?: ReadFile, title = "<memory>"): Promise<Model> {
+    const titled = (text: string) => text.replace(/^<memory>/, () => title);
     const named = readFile && "bytes" in source ? new Map<string, Uint8Array | null>() : undefined;
     const model = new Model({ ...source, named }, flags);
     const read = async (name: string) => {
@@ -51,11 +53,13 @@ export class Model {
     };
     for (;;) {
       const engine = engineAt();
-      const loaded = await engine.call("load", model.id, model.source, flags);
+      const loaded = await engine.call("load", model.id, model.source, flags).catch((error: Error) => {
+        throw new RastileError(titled(error.message));
+      });
       if ("facts" in loaded) {
         engine.scenes.set(model.id, Promise.resolve());
         const { warnings, notes } = loaded.facts;
-        const worded = (text: string) => platform.worded(text);
+        const worded = (text: string) => titled(platform.worded(text));
         model.facts = { ...loaded.facts, warnings: warnings.map(worded), notes: notes.map(worded) };
         model.engines = platform.enginesFor(loaded.engineBytes);
         return model;

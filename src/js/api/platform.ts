@@ -17,7 +17,7 @@ export interface Platform {
   /** How many engines of this size should share a frame. */
   enginesFor(bytesEach: number): number;
   /** A model that the user has named. */
-  locate(name: string | URL): Promise<{ path: string } | { bytes: Uint8Array; readFile: ReadFile }>;
+  locate(name: string | URL): Promise<{ path: string } | { bytes: Uint8Array; readFile: ReadFile; name: string }>;
   read(name: string | URL): Promise<Uint8Array>;
   /** The engine's path for a file that the user has named. It adds to `files` if the engine has no disk. */
   place(name: string | URL, files: Files): Promise<string>;

@@ -66,7 +66,7 @@ export const platform: Platform = {
   },
   async locate(name) {
     const address = addressOf(name);
-    return { bytes: await download(address), readFile: (named) => downloadNamed(named, address) };
+    return { bytes: await download(address), readFile: (named) => downloadNamed(named, address), name: String(name) };
   },
   read: (name) => download(addressOf(name)),
   async place(name, files) {
