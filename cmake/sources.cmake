@@ -38,3 +38,11 @@ function(rastile_add_sources target group)
     endif()
   endforeach()
 endfunction()
+
+# rastile_optimize_less(FLAGS GROUP...) shortens a release build, for groups whose plain code gains nothing from -O3.
+function(rastile_optimize_less flags)
+  foreach(group IN LISTS ARGN)
+    set_source_files_properties(${PROJECT_BINARY_DIR}/unity/${group}_plain.cpp
+      PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:${flags}>")
+  endforeach()
+endfunction()
