@@ -97,7 +97,7 @@ build_command() {
 }
 
 # The commit of each release.
-declare -A releases=([1.0]=70bbc12 [1.1]=24f511e)
+declare -A releases=([1.0]=70bbc12 [1.1]=24f511e [1.2]=590c621)
 
 # unpack_release VERSION FOLDER [PATH...]: takes a release's files from git history.
 unpack_release() {
