@@ -14,7 +14,7 @@ LAYERS = {
     "shaders": ORDER.index("shading"),
 }
 SHARED_WITH_COMMAND = re.compile(
-    r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs).hpp"'
+    r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs|job/frame_recipe).hpp"'
 )
 PLATFORM = ("src/platform/", "src/js/engine/")
 SYSTEM_HEADER = re.compile(

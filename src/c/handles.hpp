@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "c/boundary.hpp"
+#include "job/frame_recipe.hpp"
 #include "rastile/compare.hpp"
 #include "rastile/rastile.h"
 
@@ -53,22 +54,8 @@ auto with_array(AnyFrame& frame, const char* name, const Use& use) {
     fail("there is no array '{}'; there are: color, float-color, depth, normals, object-ids, triangle-ids", array);
 }
 
-/// What `rastile_render` draws.
-class FrameRequest {
-public:
-    FrameRequest(const rastile_scene& scene, Settings given);
-    rastile_frame* draw(Renderer& renderer) const;
-
-    RenderOptions options;
-    bool is_strict = false;
-
-private:
-    const Scene& scene() const { return posed_ ? *posed_ : scene_; }
-
-    const Scene& scene_;
-    std::optional<Scene> posed_;
-    Camera camera_;
-    std::vector<Warning> notes_;
-};
+/// What `rastile_render` makes of its flags.
+FrameRecipe recipe_for(const rastile_scene& scene, Settings given);
+rastile_frame* draw_new_frame(const FrameRecipe& recipe, Renderer& renderer, const Shot& shot);
 
 }  // namespace rastile::detail

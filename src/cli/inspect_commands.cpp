@@ -3,6 +3,7 @@
 
 #include "commands.hpp"
 #include "console.hpp"
+#include "job/frame_recipe.hpp"
 #include "json_output.hpp"
 #include "rastile/pipeline/pipeline.hpp"
 #include "rastile/settings.hpp"
@@ -84,7 +85,7 @@ ExitStatus project(const Arguments& arguments) {
     const glm::dvec3 point(numbers[0], numbers[1], numbers[2]);
     const Scene scene = load_if_given(arguments);
     const ModelTransform model = model_transform(arguments, scene);
-    Settings settings = merge_settings(scene.source.settings, arguments.render);
+    Settings settings = arguments.render;
     const auto is_pose = [&](const SettingInfo& info) {
         return info.group == "Pose" && settings.contains(std::string(info.name));
     };
@@ -96,12 +97,11 @@ ExitStatus project(const Arguments& arguments) {
     using PixelCenter = ScreenConvention::PixelCenter;
     const ScreenConvention convention{arguments.origin == "top-left" ? Origin::top_left : Origin::bottom_left,
                                       arguments.pixel_center == "half" ? PixelCenter::half : PixelCenter::integer};
-    const RenderOptions options = make_render_options(settings);
-    Viewport viewport = options.viewport.value_or(
-        Viewport{0, 0, static_cast<double>(options.width), static_cast<double>(options.height)});
+    const detail::Shot shot = detail::FrameRecipe(scene, settings, {{.color = false}}).shot(scene);
+    Viewport viewport = detail::viewport_of(shot.options);
     // The flag counts from the top, as it does for `render`.
-    if (convention.origin == Origin::bottom_left) viewport.y = options.height - viewport.y - viewport.height;
-    const Pipeline pipeline(make_camera(scene, settings).camera, viewport, convention);
+    if (convention.origin == Origin::bottom_left) viewport.y = shot.options.height - viewport.y - viewport.height;
+    const Pipeline pipeline(shot.camera, viewport, convention);
 
     if (arguments.from == "ndc") {
         const glm::dvec3 screen = pipeline.viewport.apply(point);

@@ -2,6 +2,7 @@
 
 #include "commands.hpp"
 #include "console.hpp"
+#include "job/frame_recipe.hpp"
 #include "json_output.hpp"
 #include "rastile/job.hpp"
 
@@ -47,26 +48,26 @@ ExitStatus render(const Arguments& arguments) {
 ExitStatus bench(const Arguments& arguments) {
     constexpr double degrees_per_frame = 0.02;
     Scene scene = load_scene_with(arguments.input, arguments.render);
-    const Settings settings = merge_settings(scene.source.settings, arguments.render);
-    const CameraRig rig = make_camera(scene, settings);
-    const RenderOptions options = make_render_options(settings);
+    const detail::FrameRecipe recipe(scene, arguments.render);
+    const Settings& settings = recipe.settings();
+    const CameraRig start = recipe.starts(scene).front();
     Renderer renderer(make_renderer_options(settings));
     Frame frame;
-    renderer.render(scene, rig.camera, options, frame);
+    const auto draw = [&](int number) {
+        recipe.draw(renderer, recipe.shot_in_series(scene, start, number, degrees_per_frame * number), frame);
+    };
+    draw(0);
     print_warnings(scene.source.warnings, settings);
     print_warnings(frame.warnings, settings);
 
     std::vector<double> times;
     for (int number = 1; number <= arguments.frames; ++number) {
-        const auto start = std::chrono::steady_clock::now();
-        if (settings.contains("fps"))
-            pose_scene(scene, {{"time", fmt::format("{}", number / std::stod(settings.at("fps")))},
-                               {"animation", settings.contains("animation") ? settings.at("animation") : "0"}});
-        renderer.render(scene, rig.turned(degrees_per_frame * number), options, frame);
-        times.push_back(std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count());
+        const auto before = std::chrono::steady_clock::now();
+        draw(number);
+        times.push_back(std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - before).count());
     }
     std::ranges::sort(times);
-    if (options.detailed_stats) print_stats(frame.stats);
+    if (recipe.options.detailed_stats) print_stats(frame.stats);
     print_json({{"median_ms", times[times.size() / 2]},
                 {"min_ms", times.front()},
                 {"max_ms", times.back()},

@@ -1,11 +1,13 @@
 #include <algorithm>
 
-#include "base/diagnostics.hpp"
 #include "base/error_message.hpp"
+#include "base/fail.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
 #include "files/folder_tree.hpp"
 #include "golden/golden_files.hpp"
+#include "job/frame_recipe.hpp"
+#include "job/setting_readers.hpp"
 #include "platform/text.hpp"
 #include "rastile/golden.hpp"
 
@@ -62,18 +64,17 @@ std::vector<GoldenResult> run_case(const fs::path& folder, const std::string& na
     const Settings settings = merge_settings(scene.source.settings, options.render);
     const std::vector<std::string> pinned = pinned_data(judging);
     const auto is_pinned = [&](const char* data) { return std::ranges::find(pinned, data) != pinned.end(); };
-    RenderOptions drawing = make_render_options(settings);
-    drawing.color |= pinned.empty();
-    drawing.depth = is_pinned("depth");
-    drawing.normals = is_pinned("normals");
-    drawing.object_ids = is_pinned("object-ids");
-    drawing.triangle_ids = is_pinned("triangle-ids");
-    const Frame frame = renderer.render(scene, make_camera(scene, settings).camera, drawing);
-    if (make_load_options(settings).strict.value_or(false)) fail_on_warnings(frame.warnings);
+    const Arrays arrays{.color = pinned.empty() || !read_settings(settings).is_on("no-color"),
+                        .depth = is_pinned("depth"),
+                        .normals = is_pinned("normals"),
+                        .object_ids = is_pinned("object-ids"),
+                        .triangle_ids = is_pinned("triangle-ids")};
+    const FrameRecipe recipe(scene, options.render, arrays);
+    Frame frame;
+    recipe.draw(renderer, recipe.shot(scene), frame);
 
     std::vector<GoldenResult> results;
-    if (drawing.color)
-        results.emplace_back(check_golden_at(frame.color, place, comparison, options.update)).name = name;
+    if (arrays.color) results.emplace_back(check_golden_at(frame.color, place, comparison, options.update)).name = name;
     // Limits in levels of colour mean nothing to data.
     const CompareOptions exact{.max_pixels = comparison.max_pixels,
                                .max_percent = comparison.max_percent,
@@ -82,8 +83,8 @@ std::vector<GoldenResult> run_case(const fs::path& folder, const std::string& na
     for (const std::string& data : pinned)
         results.emplace_back(check_pinned(frame, data, place, exact, options.update)).name =
             fmt::format("{}:{}", name, data);
-    for (const auto* warnings : {&scene.source.warnings, &frame.warnings}) {
-        for (const Warning& warning : *warnings) results.front().message += "\nwarning: " + warning.text();
+    for (const auto& warnings : {scene.source.warnings, frame.warnings}) {
+        for (const Warning& warning : warnings) results.front().message += "\nwarning: " + warning.text();
     }
     return results;
 }

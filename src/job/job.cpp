@@ -9,6 +9,7 @@
 #include "base/parallel.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
+#include "job/frame_recipe.hpp"
 #include "job/job_outputs.hpp"
 #include "job/own_picture.hpp"
 #include "job/setting_readers.hpp"
@@ -16,19 +17,12 @@
 #include "platform/process.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
-#include "render/destination.hpp"
 
 namespace rastile {
 
 using namespace detail;
 
 namespace {
-
-/// The animation that the frames run through, if any. A turntable plays only one that is asked for by name.
-std::optional<std::size_t> played_animation(const Scene& scene, const SettingValues& values) {
-    if (!values.has("fps") || (values.has("turntable") && !values.has("animation"))) return std::nullopt;
-    return chosen_animation(scene, values);
-}
 
 int frame_count(double seconds, double frames_per_second) {
     // The keys' times are floats, which must not add a frame to a whole number of them.
@@ -59,11 +53,11 @@ public:
         : renderer_(renderer),
           control_(control),
           result_(result),
-          values_(read_settings(result.settings)),
-          animation_(naming(job.input.string(), [&] { return played_animation(scene, values_); })),
+          recipe_(scene, job.settings),
           encoders_(renderer.threads()) {
-        const int frames =
-            animation_ ? frame_count(scene.animations[*animation_].seconds, values_.number("fps").value_or(1)) : 1;
+        const auto animation = naming(job.input.string(), [&] { return recipe_.played_animation(scene); });
+        const double rate = read_settings(result.settings).number("fps").value_or(1);
+        const int frames = animation ? frame_count(scene.animations[*animation].seconds, rate) : 1;
         std::vector<fs::path> inputs = files_read_by(result.settings);
         inputs.insert(inputs.end(), scene.source.files.begin(), scene.source.files.end());
         const std::vector<SeriesName> series = series_of(result.settings, scene.source.variants);
@@ -78,15 +72,13 @@ public:
             }
         }
         total_ = static_cast<int>(series.size()) * outputs_.front().frames;
-        options_ = make_render_options(result.settings);
-        std::ranges::move(notes_on(result.settings), std::back_inserter(result.notes));
-        options_.progress = job.progress;
-        outputs_.front().adapt(options_);
+        recipe_.options.progress = job.progress;
+        outputs_.front().adapt(recipe_.options);
     }
 
     void draw(std::vector<Scene>& variants) {
-        const std::vector<CameraRig> rigs = make_cameras(variants.front(), result_.settings);
-        const Viewport viewport = viewport_in({nullptr, options_.width, options_.height}, options_);
+        const std::vector<CameraRig> rigs = recipe_.starts(variants.front());
+        const Viewport viewport = viewport_of(recipe_.options);
         for (const CameraRig& rig : rigs) {
             Settings& camera = result_.camera_settings.emplace_back(settings_of(rig.camera, viewport));
             if (is_stood_up(variants.front(), result_.settings)) camera["up-axis"] = "z";
@@ -103,20 +95,16 @@ private:
     void draw_series(Scene& scene, const CameraRig& start, JobOutputs& outputs) {
         const bool has_pixels = !outputs.is_svg || outputs.paths(0).size() > 1;
         for (int number = 0; number < outputs.frames; ++number, ++done_) {
-            if (animation_) scene.pose(*animation_, number / outputs.frames_per_second);
-            const CameraRig rig = animation_ && values_.has("camera") ? make_camera(scene, result_.settings) : start;
-            const Camera camera = rig.turned(values_.has("turntable") ? 360.0 * number / outputs.frames : 0);
-            RenderOptions options = options_;
-            turn_light(scene, values_, rig, camera, options);
+            const double degrees = result_.settings.contains("turntable") ? 360.0 * number / outputs.frames : 0;
+            const Shot shot = recipe_.shot_in_series(scene, start, number, degrees);
             Frame& frame = frames_[done_ % 2];
-            if (has_pixels) renderer_.render(scene, camera, options, frame);
+            if (has_pixels) recipe_.draw(renderer_, shot, frame);
             record(frame);
-            write(outputs, number, frame, outputs.is_svg ? encode_svg(scene, camera, options) : "");
+            write(outputs, number, frame, outputs.is_svg ? encode_svg(scene, shot.camera, shot.options) : "");
         }
     }
 
     void record(const Frame& frame) {
-        if (values_.is_on("strict")) fail_on_warnings(frame.warnings);
         for (const Warning& warning : frame.warnings) add_warning(result_.warnings, warning);
         if (done_ == 0) result_.notes.insert(result_.notes.end(), frame.notes.begin(), frame.notes.end());
         result_.stats = frame.stats;
@@ -137,10 +125,8 @@ private:
     Renderer& renderer_;
     const JobControl& control_;
     JobResult& result_;
-    SettingValues values_;
-    std::optional<std::size_t> animation_;
+    FrameRecipe recipe_;
     std::list<JobOutputs> outputs_;
-    RenderOptions options_;
     int done_ = 0, total_ = 0;
     std::array<Frame, 2> frames_;
     ThreadPool encoders_;

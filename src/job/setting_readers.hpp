@@ -15,6 +15,9 @@ ImageOptions read_image_options(const SettingValues& values);
 /// On the files that `make_render_options` reads.
 std::vector<Warning> notes_on(const Settings& settings);
 void check_camera_settings(const SettingValues& values);
+inline bool names_a_moment(const Settings& settings) {
+    return settings.contains("animation") || settings.contains("time");
+}
 /// The first, unless one is named. Throws if there is no such animation.
 std::size_t chosen_animation(const Scene& scene, const SettingValues& values);
 /// `load_scene_with`, for `load_scene_from_memory`.

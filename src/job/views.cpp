@@ -27,12 +27,6 @@ std::optional<glm::dvec2> angles_of(std::string_view name, double front) {
     return parts.size() == 2 && azimuth && elevation ? std::optional(glm::dvec2(*azimuth, *elevation)) : std::nullopt;
 }
 
-/// Only the turn of a camera's axes.
-glm::dmat4 orientation_of(const Camera& camera) {
-    const glm::dmat4& pose = camera.camera_to_world;
-    return {glm::dmat3(unit_or_zero(pose[0]), unit_or_zero(pose[1]), unit_or_zero(pose[2]))};
-}
-
 }  // namespace
 
 std::vector<NamedView> read_views(const SettingValues& values, double front) {
@@ -48,23 +42,6 @@ std::vector<NamedView> read_views(const SettingValues& values, double front) {
         views.push_back({name, angles->x, angles->y});
     }
     return views;
-}
-
-void turn_light(const Scene& scene, const SettingValues& values, const CameraRig& start, const Camera& camera,
-                RenderOptions& options) {
-    if (!values.choice<bool>("turn").value_or(false)) return;
-    // The light suits the default angles, so each view has it as they do, however its camera was given.
-    const bool keeps_first_light = values.has("turntable") && !values.has("views");
-    const Camera home = keeps_first_light ? start.camera : Camera::framing({}, {.up = start.axis});
-    if (orientation_of(camera) == orientation_of(home)) return;
-    const glm::dmat4 turn = multiply(orientation_of(camera), invert(orientation_of(home)));
-    options.environment_axes = turn;
-    if (!options.lights && !scene.lights.empty() && scene.source.format != "glTF") options.lights = scene.lights;
-    for (Light& light : options.lights ? std::span(*options.lights) : std::span<Light>()) {
-        light.from = transform_direction(turn, light.from);
-        light.position = start.pivot + transform_direction(turn, light.position - start.pivot);
-        light.target = start.pivot + transform_direction(turn, light.target - start.pivot);
-    }
 }
 
 Settings settings_of(const Camera& camera, const Viewport& viewport) {

@@ -1,4 +1,4 @@
-// Several views of one model, and the light that turns with them.
+// Several views of one model, and the settings that give a camera again.
 #pragma once
 
 #include "job/setting_values.hpp"
@@ -16,11 +16,6 @@ std::vector<NamedView> read_views(const SettingValues& values, double front = 0)
 
 /// A camera for each view, all at one scale; or else that of `make_camera`.
 std::vector<CameraRig> make_cameras(const Scene& scene, const Settings& settings);
-
-/// With "turn" at "model": turns the light with a camera that has left the default angles, or a turntable's `start`.
-/// A glTF file's lamps stay on their model. `options` must be as the settings made them.
-void turn_light(const Scene& scene, const SettingValues& values, const CameraRig& start, const Camera& camera,
-                RenderOptions& options);
 
 /// Whether the command turns this model's Z up unasked. A pose would stop that, so it needs "up-axis" beside it.
 bool is_stood_up(const Scene& scene, const Settings& settings);

@@ -2,10 +2,9 @@
 #include "base/parallel.hpp"
 #include "base/standard_floats.hpp"
 #include "bindings.hpp"
-#include "job/setting_readers.hpp"
+#include "job/frame_recipe.hpp"
 #include "job/views.hpp"
 #include "live_scene.hpp"
-#include "render/destination.hpp"
 #include "renderers.hpp"
 
 namespace rastile::python {
@@ -19,26 +18,22 @@ struct FrameCamera {
     Camera camera;
     Viewport viewport;
 
-    static FrameCamera of(const Camera& camera, const RenderOptions& options) {
-        return {camera, detail::viewport_in({nullptr, options.width, options.height}, options)};
-    }
+    static FrameCamera of(const detail::Shot& shot) { return {shot.camera, detail::viewport_of(shot.options)}; }
 };
 
 /// What one call asks for, besides its settings.
 struct Request {
-    bool color, depth, normals, object_ids, triangle_ids, float_color, is_main_thread;
+    detail::Arrays arrays;
+    bool is_main_thread;
     std::shared_ptr<const Image> background;
 };
 
-RenderOptions options_for(const Settings& settings, const Request& request, Interruption& interruption) {
-    RenderOptions options = make_render_options(settings);
-    options.color &= request.color;
-    options.float_color |= request.float_color;
-    std::tie(options.depth, options.normals) = std::tie(request.depth, request.normals);
-    std::tie(options.object_ids, options.triangle_ids) = std::tie(request.object_ids, request.triangle_ids);
-    if (request.background) options.background_image = request.background;
-    options.progress = [&interruption](double /*share*/) { return interruption.may_go_on(); };
-    return options;
+detail::FrameRecipe recipe_for(const Scene& scene, const Settings& given, const Request& request,
+                               Interruption& interruption) {
+    detail::FrameRecipe recipe(scene, given, request.arrays);
+    if (request.background) recipe.options.background_image = request.background;
+    recipe.options.progress = [&interruption](double /*share*/) { return interruption.may_go_on(); };
+    return recipe;
 }
 
 /// Frames of one size, each image of which is one array.
@@ -110,17 +105,16 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
     // Other threads may change the scene once the GIL is released.
     std::vector<LiveScene> copies;
     if (!poses.empty()) copies.push_back(live);
-    check_settings(shared);
-    const Settings common = merge_settings(scene->source.settings, shared);
+    const Settings given = live.with_own_moment(shared);
     Interruption interruption(request.is_main_thread);
-    RenderOptions options;
-    interruption.run([&] { options = options_for(common, request, interruption); });
+    std::optional<detail::FrameRecipe> prepared;
+    interruption.run([&] { prepared = recipe_for(*scene, given, request, interruption); });
+    const detail::FrameRecipe& common = prepared.value();
+    const RenderOptions& options = common.options;
 
-    const std::vector<Warning> notes = options.background_image ? detail::notes_on(common) : std::vector<Warning>();
-
-    const std::size_t views = std::max<std::size_t>(detail::read_views(detail::read_settings(common)).size(), 1),
-                      count = views * varying.size();
-    RendererTeam team(make_renderer_options(common), count > 1 && options.width * options.height <= small_frame_pixels);
+    const std::size_t count = common.view_count() * varying.size();
+    RendererTeam team(make_renderer_options(common.settings()),
+                      count > 1 && options.width * options.height <= small_frame_pixels);
     FrameStack stack(count, options);
     std::vector<Frame> frames(team.size());
     if (!poses.empty()) copies.resize(team.size(), copies.front());
@@ -134,21 +128,11 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
         return copy.snapshot();
     };
     const auto draw = [&](std::size_t index, int worker, Renderer& renderer) {
-        const Settings settings = merge_settings(common, varying[index % varying.size()]);
-        const std::shared_ptr<const Scene> moved =
-            poses.empty() ? scene : moved_for(index % varying.size(), copies[worker]);
-        std::optional<Scene> posed;
-        if (settings.contains("animation") || settings.contains("time")) pose_scene(posed.emplace(*moved), settings);
-        const Scene& drawn = posed ? *posed : *moved;
-        const std::vector<CameraRig> rigs = detail::make_cameras(drawn, settings);
-        if (rigs.size() != views) detail::fail("views cannot be given together with a pose for each frame");
-        const CameraRig& rig = rigs[index / varying.size()];
-        const FrameCamera camera = FrameCamera::of(rig.camera, options);
-        RenderOptions own = options;
-        if (settings.contains("turn")) detail::turn_light(drawn, detail::read_settings(settings), rig, rig.camera, own);
-        renderer.render(drawn, camera.camera, own, frames[worker]);
-        std::ranges::copy(notes, std::back_inserter(frames[worker].notes));
-        stack.put(index, frames[worker], camera);
+        const std::size_t step = index % varying.size();
+        const std::shared_ptr<const Scene> moved = poses.empty() ? scene : moved_for(step, copies[worker]);
+        const detail::Shot shot = common.varied(varying[step]).shot(*moved, index / varying.size());
+        common.draw(renderer, shot, frames[worker]);
+        stack.put(index, frames[worker], FrameCamera::of(shot));
     };
     interruption.run([&] { team.for_each(count, draw); });
     return stack.take();
@@ -174,10 +158,8 @@ py::array unproject(const FrameCamera& view, const Array<float>& depth) {
 py::array project(LiveScene& live, const Settings& given, const Array<double>& points) {
     const detail::StandardFloats floats;
     const std::shared_ptr<const Scene> scene = live.snapshot();
-    check_settings(given);
-    const Settings settings = merge_settings(scene->source.settings, given);
-    const FrameCamera view = FrameCamera::of(make_camera(*scene, settings).camera,
-                                             make_render_options(merge_settings(settings, {{"no-color", "true"}})));
+    const detail::FrameRecipe recipe(*scene, live.with_own_moment(given), {{.color = false}});
+    const FrameCamera view = FrameCamera::of(recipe.shot(*scene));
     const Pipeline pipeline(view.camera, view.viewport, {.pixel_center = ScreenConvention::PixelCenter::integer});
     std::vector<double> pixels;
     for (const double* xyz = points.data(); xyz + 3 <= points.data() + points.size(); xyz += 3) {
@@ -220,9 +202,9 @@ void bind_drawing(py::module_& module) {
             }));
     py::class_<Request>(module, "Request")
         .def(py::init([](const std::array<bool, 7>& on, const std::optional<Array<std::uint8_t>>& background) {
-            return Request{
-                on[0], on[1], on[2], on[3],
-                on[4], on[5], on[6], background ? std::make_shared<const Image>(to_image(*background)) : nullptr};
+            return Request{{on[0], on[1], on[2], on[3], on[4], on[5]},
+                           on[6],
+                           background ? std::make_shared<const Image>(to_image(*background)) : nullptr};
         }));
     module.def("render", render);
     module.def("project", project);

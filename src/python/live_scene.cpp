@@ -48,6 +48,12 @@ LiveScene::LiveScene(Scene loaded) : source_(loaded.source), snapshot_(std::make
     setting_ = std::move(loaded);
 }
 
+Settings LiveScene::with_own_moment(const Settings& given) const {
+    Settings own = moment_ ? Settings() : source_.settings;
+    std::erase_if(own, [](const auto& setting) { return setting.first != "animation" && setting.first != "time"; });
+    return merge_settings(own, given);
+}
+
 std::shared_ptr<const Scene> LiveScene::snapshot() {
     if (snapshot_) return snapshot_;
     auto scene = std::make_shared<Scene>(setting_);

@@ -46,6 +46,8 @@ public:
     void set_material(int key, const detail::LoadedOverride& change);
     /// Throws, and changes nothing, if there is no such animation.
     void pose(const Settings& moment);
+    /// `given`, with the moment that a scene file names, unless the scene has been posed since.
+    Settings with_own_moment(const Settings& given) const;
     /// The place of the animation that is shown, and the time in it.
     std::optional<std::pair<std::size_t, double>> moment() { return moment_in(*snapshot()); }
 

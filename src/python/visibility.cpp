@@ -2,9 +2,8 @@
 #include <numeric>
 
 #include "base/standard_floats.hpp"
-#include "job/setting_readers.hpp"
+#include "job/frame_recipe.hpp"
 #include "live_scene.hpp"
-#include "render/destination.hpp"
 #include "renderers.hpp"
 #include "scene/distortion.hpp"
 #include "scene/extent.hpp"
@@ -90,25 +89,22 @@ void compare_masks(const DataImage<std::int32_t>& together, const DataImage<std:
 }
 
 py::tuple visibility(LiveScene& live, const Settings& given, bool is_main_thread) {
-    Scene scene = *live.snapshot();
-    check_settings(given);
-    const Settings settings = merge_settings(scene.source.settings, given);
+    const std::shared_ptr<const Scene> scene = live.snapshot();
     Interruption interruption(is_main_thread);
-    RenderOptions options = make_render_options(settings);
-    options.object_ids = true;
-    options.depth = options.normals = options.triangle_ids = false;
-    options.progress = [&](double /*share*/) { return interruption.may_go_on(); };
-    const RendererLoan whole(make_renderer_options(settings));
-    RendererTeam team(make_renderer_options(settings), true);
+    detail::FrameRecipe recipe(*scene, live.with_own_moment(given), {{.color = false, .object_ids = true}});
+    recipe.options.progress = [&](double /*share*/) { return interruption.may_go_on(); };
+    const RenderOptions& options = recipe.options;
+    const RendererLoan whole(make_renderer_options(recipe.settings()));
+    RendererTeam team(make_renderer_options(recipe.settings()), true);
     std::vector<ObjectSight> objects;
 
     interruption.run([&] {
         const detail::StandardFloats floats;
-        if (given.contains("animation") || given.contains("time")) pose_scene(scene, settings);
-        const Camera camera = make_camera(scene, settings).camera;
-        const Viewport viewport = detail::viewport_in({nullptr, options.width, options.height}, options);
-        const Frame together = whole.get().render(scene, camera, options);
-        objects = objects_of(scene);
+        const detail::Shot shot = recipe.shot(*scene);
+        const Camera& camera = shot.camera;
+        const Viewport viewport = detail::viewport_of(options);
+        const Frame together = whole.get().render(*shot.scene, camera, options);
+        objects = objects_of(*shot.scene);
         std::vector<Frame> frames(team.size());
         team.for_each(objects.size(), [&](std::size_t index, int worker, Renderer& renderer) {
             ObjectSight& object = objects[index];

@@ -4,7 +4,6 @@
 #include "c/handles.hpp"
 #include "files/files.hpp"
 #include "rastile/golden.hpp"
-#include "render/destination.hpp"
 
 using namespace rastile;
 using namespace rastile::detail;
@@ -23,17 +22,17 @@ EMSCRIPTEN_KEEPALIVE rastile_frame* engine_render_strip(rastile_renderer* render
                                                         const char* const* flags, int strip, int strips) {
     return guarded([&] {
         constexpr int tile_rows = 64;
-        FrameRequest request(*scene, settings_from(flags));
-        RenderOptions& options = request.options;
+        const FrameRecipe recipe = recipe_for(*scene, merge_settings(settings_from(flags), {{"strict", "false"}}));
+        Shot shot = recipe.shot(scene->current());
+        RenderOptions& options = shot.options;
         const int tiles = (options.height + tile_rows - 1) / tile_rows;
         const auto start_of = [&](int index) { return std::min(tiles * index / strips * tile_rows, options.height); };
         const int top = start_of(strip), rows = start_of(strip + 1) - top;
         if (rows == 0) return new rastile_frame(options.width, 0, {});
-        options.viewport = viewport_in({nullptr, options.width, options.height}, options);
+        options.viewport = viewport_of(options);
         options.viewport->y -= top;
         options.height = rows;
-        request.is_strict = false;
-        return request.draw(*renderer);
+        return draw_new_frame(recipe, *renderer, shot);
     });
 }
 

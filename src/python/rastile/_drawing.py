@@ -16,7 +16,7 @@ from ._scene import Node, Scene
 from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings, to_text
 
 _DATA = ("depth", "normals", "object_ids", "triangle_ids")
-_ARRAYS = {"color": True, **dict.fromkeys(_DATA, False), "float_color": False}
+_ARRAYS = {"color": True, "float_color": False, **dict.fromkeys(_DATA, False)}
 # The flag `scene` is for `load`, since the first argument has its name.
 _KEYWORDS = [name for name, (group, _, _) in RENDERING.items() if group not in ("Data", "Frames") and name != "scene"]
 CAMERA = [name for name, (group, _, _) in RENDERING.items() if group in ("Pose", "Lens", "Viewport") or name == "size"]
