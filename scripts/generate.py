@@ -231,10 +231,10 @@ def signatures(commands: Commands) -> str:
         "from ._arrays import Floats, Numbers, Path",
         "from ._frame import Frame, Frames",
     ]
-    lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._scene import Node, Scene"]
-    lines += ["from ._visibility import Visibility", ""]
+    lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._origin import Bytes, FileReader"]
+    lines += ["from ._scene import Node, Scene", "from ._visibility import Visibility", ""]
     loading = [flag for flag in every if flag["is_for_loading"] or flag["name"] in ("strict", "threads")]
-    lines += function("load", ["path: Path"], loading, "Scene")
+    lines += function("load", ["path: Path | Bytes"], loading, "Scene", ["read_file: FileReader | None = ..."])
     lines += function("render", ["scene: Scene | Mesh | Path"], drawing, "Frame", arrays)
     poses = "poses: Mapping[Node, Numbers] | None = ..."
     lines += function("render_many", ["scene: Scene | Mesh | Path"], drawing, "Frames", [poses, *arrays])

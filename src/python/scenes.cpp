@@ -75,6 +75,42 @@ py::object bounds_of(LiveScene& scene) {
     return box ? py::object(py::make_tuple(triple(box->min), triple(box->max))) : py::none();
 }
 
+template <class Named>
+py::list names_of(const std::vector<Named>& things) {
+    py::list names;
+    for (const Named& thing : things) {
+        if constexpr (std::is_same_v<Named, std::string>) {
+            names.append(to_text(thing));
+        } else {
+            names.append(to_text(thing.name));
+        }
+    }
+    return names;
+}
+
+LiveScene load_bytes(const py::bytes& model, const Settings& settings, const py::function& read_file) {
+    // The caller's exception must come back as it is, and not as a file that could not be read.
+    std::exception_ptr raised;
+    const auto read = [&](const std::string& name) -> std::optional<std::string> {
+        const py::gil_scoped_acquire held;
+        try {
+            if (!raised) return read_file(fs::path(name)).cast<std::optional<std::string>>();
+        } catch (const py::error_already_set&) {
+            raised = std::current_exception();
+        }
+        return std::nullopt;
+    };
+    const std::string_view bytes = model;
+    try {
+        const ReleasedGil released;
+        Scene scene = load_scene_from_memory(bytes, read, make_load_options(settings));
+        if (!raised) return LiveScene(std::move(scene));
+    } catch (const Error&) {
+        if (!raised) throw;
+    }
+    std::rethrow_exception(raised);
+}
+
 void bind_nodes(py::class_<LiveScene>& scenes) {
     scenes.def("keys", &LiveScene::keys)
         .def("add_mesh", [](LiveScene& scene, const Mesh& mesh) { return scene.add({.instances = {{mesh}}}); })
@@ -126,6 +162,9 @@ void bind_scenes(py::module_& module) {
         .def("files", [](const LiveScene& scene) { return scene.source().files; })
         .def("warnings", [](const LiveScene& scene) { return to_texts(scene.source().warnings); })
         .def("notes", [](const LiveScene& scene) { return to_texts(scene.source().notes); })
+        .def("variants", [](const LiveScene& scene) { return names_of(scene.source().variants); })
+        .def("scenes", [](const LiveScene& scene) { return names_of(scene.source().scenes); })
+        .def("cameras", [](LiveScene& scene) { return names_of(scene.snapshot()->cameras); })
         .def("animations",
              [](LiveScene& scene) {
                  const std::shared_ptr<const Scene> snapshot = scene.snapshot();
@@ -151,6 +190,7 @@ void bind_scenes(py::module_& module) {
             return variants;
         },
         WithoutGil());
+    module.def("load_bytes", load_bytes);
     module.def(
         "load_as_it_is",
         [](const fs::path& path, const Settings& settings, const std::optional<fs::path>& mirror) {

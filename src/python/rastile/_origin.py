@@ -4,6 +4,7 @@ import os
 import shutil
 import tempfile
 import weakref
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ from ._core import Error
 # Larger files are read only when they are pickled.
 _KEPT_BYTES = 32 << 20
 _PATH_SETTINGS = ("texture", "asset-root")
+
+Bytes = bytes | bytearray | memoryview
+FileReader = Callable[[str], Bytes | None]
 
 
 class Origin:
@@ -46,6 +50,32 @@ class Origin:
         if self._path not in self._stamps:
             raise Error(f"{self._path}: a scene that was read from a pipe cannot be pickled")
         return _reopen, (self._path, self._settings, self._contents or self._read())
+
+
+class MemoryOrigin:
+    """A model that was given as bytes, with the files that were read for it."""
+
+    def __init__(self, model: bytes, settings: dict[str, str], read_file: FileReader | None) -> None:
+        self._model, self._settings = model, settings
+        self._files: dict[str, bytes] = {}
+
+        def read(path: Path) -> bytes | None:
+            name = path.as_posix()
+            content = read_file(name) if read_file else None
+            if content is None:
+                return None
+            if not isinstance(content, (bytes, bytearray, memoryview)):
+                raise TypeError(f"read_file must give bytes or None for '{name}', not {type(content).__name__}")
+            return self._files.setdefault(name, bytes(content))
+
+        self.core = _core.load_bytes(model, settings, read)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load_again, (self._model, self._settings, self._files)
+
+
+def _load_again(model: bytes, settings: dict[str, str], files: dict[str, bytes]) -> MemoryOrigin:
+    return MemoryOrigin(model, settings, files.get)
 
 
 def _moved(name: Path | str, mirror: str | None) -> Path:

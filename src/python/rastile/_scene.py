@@ -12,7 +12,7 @@ from ._arrays import Floats, Numbers, Path, to_pose
 from ._core import Error
 from ._material import Material, to_json
 from ._mesh import Mesh, plain_mesh
-from ._origin import Origin
+from ._origin import Bytes, FileReader, MemoryOrigin, Origin
 from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings
 from ._trimesh import placed_meshes, to_mesh
 
@@ -29,7 +29,7 @@ class Scene:
     def __init__(self) -> None:
         self._start(_core.Scene(), None)
 
-    def _start(self, core: _core.Scene, origin: Origin | None) -> None:
+    def _start(self, core: _core.Scene, origin: Origin | MemoryOrigin | None) -> None:
         self._core, self._origin = core, origin
         # All that a pickle needs besides the nodes' places. A light is its JSON.
         self._added: dict[int, Mesh | Scene | str] = {}
@@ -37,7 +37,7 @@ class Scene:
         self._deformed: dict[int, Mesh] = {}
 
     @staticmethod
-    def _of(core: _core.Scene, origin: Origin | None) -> "Scene":
+    def _of(core: _core.Scene, origin: Origin | MemoryOrigin | None) -> "Scene":
         scene = object.__new__(Scene)
         scene._start(core, origin)
         return scene
@@ -141,6 +141,21 @@ class Scene:
     def animations(self) -> list[tuple[str, float]]:
         """Each one's name, and its length in seconds."""
         return self._core.animations()
+
+    @property
+    def variants(self) -> list[str]:
+        """The names of a glTF file's material variants. `load` takes one, or its place in the list."""
+        return self._core.variants()
+
+    @property
+    def scenes(self) -> list[str]:
+        """The names of a glTF file's scenes, likewise."""
+        return self._core.scenes()
+
+    @property
+    def cameras(self) -> list[str]:
+        """The names of its cameras. `render` takes one, or its place in the list."""
+        return self._core.cameras()
 
     @property
     def meshes(self) -> list[Mesh]:
@@ -293,7 +308,7 @@ def _mesh_at(scene: Scene, key: int) -> Mesh:
 
 
 def _rebuild(
-    origin: Origin | None,
+    origin: Origin | MemoryOrigin | None,
     added: dict[int, Any],
     places: dict[int, Any],
     materials: dict[int, Material],
@@ -322,12 +337,22 @@ def _rebuild(
 
 
 @lists_keywords(RENDERING, LOAD_KEYWORDS)
-def load(path: Path, **settings: Setting) -> Scene:
-    """Loads a model or a scene file. Raises `OSError` if it is not there, and `Error` if it is unusable."""
+def load(path: Path | Bytes, *, read_file: FileReader | None = None, **settings: Setting) -> Scene:
+    """Loads a model or a scene file. Raises `OSError` if it is not there, and `Error` if it is unusable.
+
+    Given a file's bytes, it opens no file. `read_file` then gets the name of each file that the model or `texture`
+    names, and returns its bytes, or None. The name has forward slashes, and several spellings may be asked for.
+    """
     if unknown := [name for name in settings if name not in LOAD_KEYWORDS]:
         raise TypeError(f"load() got an unexpected keyword argument '{unknown[0]}'")
-    os.stat(path)
-    origin = Origin(pathlib.Path(path), to_settings(settings))
+    origin: Origin | MemoryOrigin
+    if isinstance(path, (bytes, bytearray, memoryview)):
+        origin = MemoryOrigin(bytes(path), to_settings(settings), read_file)
+    elif read_file is not None:
+        raise TypeError("read_file is for a model that is given as bytes")
+    else:
+        os.stat(path)
+        origin = Origin(pathlib.Path(path), to_settings(settings))
     scene = Scene._of(origin.core.copy(), origin)
     tell(scene.warnings, scene.notes, stacklevel=2)
     return scene

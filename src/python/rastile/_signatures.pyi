@@ -6,12 +6,14 @@ from ._arrays import Floats, Numbers, Path
 from ._frame import Frame, Frames
 from ._golden import Comparison
 from ._mesh import Mesh
+from ._origin import Bytes, FileReader
 from ._scene import Node, Scene
 from ._visibility import Visibility
 
 def load(
-    path: Path,
+    path: Path | Bytes,
     *,
+    read_file: FileReader | None = ...,
     up_axis: str | None = ...,
     scene: str | int | None = ...,
     variant: str | int | None = ...,
