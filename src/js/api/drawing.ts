@@ -1,8 +1,9 @@
 import { platform } from "#platform";
 import { RastileError } from "./error.js";
-import { copyOfBytes, toFlags, without } from "./flags.js";
+import { copyOfBytes, toFlags } from "./flags.js";
 import { Frame } from "./frame.js";
 import { Model } from "./model.js";
+import { without } from "./protocol.js";
 import { Scene } from "./scene.js";
 import { loadingFlags, type LoadSettings, type RenderSettings } from "./settings.js";
 
@@ -67,9 +68,10 @@ async function loadAndDraw(input: Scene | Input, options: RenderOptions): Promis
 
   const model = await loadModel(input, { ...keywords, readFile });
   try {
-    const data = await draw(model, [...loadingFlags, "animation", "time"]);
-    const { warnings, notes } = model.facts;
-    return new Frame({ ...data, warnings: [...warnings, ...data.warnings], notes: [...notes, ...data.notes] });
+    const frame = new Frame(await draw(model, [...loadingFlags, "animation", "time"]));
+    frame.warnings.unshift(...model.facts.warnings);
+    frame.notes.unshift(...model.facts.notes);
+    return frame;
   } finally {
     model.dispose();
   }

@@ -31,10 +31,6 @@ export async function toFlags(keywords: object, unplaced: string[] = []): Promis
   return { flags: Object.fromEntries(flags), files };
 }
 
-export function without(flags: Flags, names: readonly string[]): Flags {
-  return Object.fromEntries(Object.entries(flags).filter(([name]) => !names.includes(name)));
-}
-
 /** A copy, since a worker may be given it long after the call. */
 export function copyOfBytes(bytes: unknown, what: string): Uint8Array {
   if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength).slice();

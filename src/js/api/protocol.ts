@@ -4,6 +4,10 @@ import type { Comparison } from "./comparing.js";
 /** As rastile.h takes them. */
 export type Flags = Record<string, string>;
 
+export function without(flags: Flags, names: readonly string[]): Flags {
+  return Object.fromEntries(Object.entries(flags).filter(([name]) => !names.includes(name)));
+}
+
 /** A browser's stand-in for a disk: files by their absolute paths. */
 export type Files = Map<string, Blob>;
 

@@ -1,5 +1,6 @@
 // All that the engine imports; see src/js/engine/library.js.
 import { system } from "#system";
+import { messageOf } from "../api/error.js";
 import * as codecs from "./codecs.js";
 import * as deflate from "./deflate.js";
 import { Memory } from "./memory.js";
@@ -37,7 +38,7 @@ export function makeHost(currentMemory: () => WebAssembly.Memory): Host {
         return { value: (services[service] as (...values: unknown[]) => unknown)(...values) };
       } catch (error) {
         return {
-          error: error instanceof Error ? error.message : String(error),
+          error: messageOf(error),
           isOutOfMemory: error instanceof RangeError,
         };
       }

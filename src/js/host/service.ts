@@ -1,7 +1,7 @@
 // An engine, as its worker offers it to the caller's thread.
-import { RastileError } from "../api/error.js";
+import { messageOf, RastileError } from "../api/error.js";
 import type { ComparisonData, Files, Flags, FrameData, Loaded, Picture, SceneFacts } from "../api/protocol.js";
-import { arrayNames, type Reply, type Request, type Service, type Source } from "../api/protocol.js";
+import { arrayNames, type Reply, type Request, type Service, type Source, without } from "../api/protocol.js";
 import type { CApi } from "./c_api.js";
 
 interface HeldScene {
@@ -11,8 +11,8 @@ interface HeldScene {
   moment: string;
 }
 
-function picked(flags: Flags, names: string[], wanted = true): Flags {
-  return Object.fromEntries(Object.entries(flags).filter(([name]) => names.includes(name) === wanted));
+function picked(flags: Flags, names: string[]): Flags {
+  return Object.fromEntries(Object.entries(flags).filter(([name]) => names.includes(name)));
 }
 
 class EngineService implements Service {
@@ -65,10 +65,8 @@ class EngineService implements Service {
 
   render(id: number, flags: Flags, files?: Files, strip?: { index: number; count: number }): FrameData {
     const scene = this.scenes.get(id)!;
-    const [moment, rest] = [true, false].map((wanted) => picked(flags, ["animation", "time"], wanted)) as [
-      Flags,
-      Flags,
-    ];
+    const moment = picked(flags, ["animation", "time"]);
+    const rest = without(flags, Object.keys(moment));
     if (JSON.stringify(moment) !== scene.moment) this.c.require("rastile_pose", scene.handle, moment);
     scene.moment = JSON.stringify(moment);
     this.showFiles(scene.files, files);
@@ -210,10 +208,7 @@ export function serve(
         arrays.map((array) => array.buffer),
       );
     } catch (error) {
-      post(
-        { error: error instanceof Error ? error.message : String(error), isFatal: !(error instanceof RastileError) },
-        [],
-      );
+      post({ error: messageOf(error), isFatal: !(error instanceof RastileError) }, []);
     }
   };
   return (request) => void answer(request);

@@ -1,8 +1,9 @@
 // Services for src/js/engine/child_process.cpp. The command never returns to its event loop, so all of this blocks.
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { messageOf } from "../api/error.js";
 import type { CApi } from "../host/c_api.js";
 import { compiledEngine } from "./compiled_engine.js";
-import { releaseLocksOf, renewalMs, renewLocks } from "./locks.js";
+import { releaseLocksOf, renewalMs, renewLocksIfDue } from "./locks.js";
 
 export interface ChildData {
   compiled: WebAssembly.Module;
@@ -42,7 +43,7 @@ export const childServices = {
   waitForChildren(numbers: number[], seconds: number): number {
     const end = performance.now() + 1000 * seconds;
     for (;;) {
-      renewLocks();
+      renewLocksIfDue();
       const seen = Atomics.load(news, 0);
       const place = numbers.findIndex(peek);
       if (place >= 0 || performance.now() >= end) return place;
@@ -76,6 +77,6 @@ export function beChild(starting: Promise<CApi>, { address, port, news }: ChildD
   port.on("message", (request: Uint8Array) => {
     starting
       .then((c) => tell({ answer: c.module.answer(address, request) }))
-      .catch((error: unknown) => tell({ fate: error instanceof Error ? error.message : String(error) }));
+      .catch((error: unknown) => tell({ fate: messageOf(error) }));
   });
 }

@@ -9,6 +9,7 @@ import { type FileStatus, pause } from "../host/system.js";
 const folder = () => path.join(os.tmpdir(), `rastile-locks-${process.getuid?.() ?? "user"}`);
 const held = new Set<string>();
 let claimsMade = 0;
+let lastRenewal = 0;
 
 /** A dead holder's process ID may be another's by now. So whoever waits passes over a claim that is no longer renewed. */
 export const renewalMs = 5000;
@@ -18,8 +19,16 @@ function isAbandoned(claim: string): boolean {
   return Date.now() - renewed > 12 * renewalMs;
 }
 
-export function renewLocks(): void {
-  for (const claim of held) fs.writeFileSync(path.join(folder(), claim), "");
+function stake(claim: string): void {
+  held.add(claim);
+  fs.writeFileSync(path.join(folder(), claim), "");
+}
+
+/** It may be called as often as is convenient. */
+export function renewLocksIfDue(): void {
+  if (performance.now() - lastRenewal < renewalMs) return;
+  lastRenewal = performance.now();
+  held.forEach(stake);
 }
 
 function isAlive(processId: number): boolean {
@@ -46,8 +55,8 @@ export function lock(file: FileStatus, waits: boolean): (() => void) | undefined
   };
   fs.mkdirSync(folder(), { recursive: true, mode: 0o700 });
   for (;;) {
-    held.add(claim);
-    renewLocks();
+    stake(claim);
+    renewLocksIfDue();
     if (!fs.readdirSync(folder()).some(isRival)) return () => withdraw(claim);
     withdraw(claim);
     if (!waits) return undefined;

@@ -1,3 +1,4 @@
+import { messageOf } from "../api/error.js";
 import { Frame } from "../api/frame.js";
 import { Model } from "../api/model.js";
 import type { Files, FrameData } from "../api/protocol.js";
@@ -39,7 +40,7 @@ function setStatus(text: string, isBusy: boolean): void {
 
 function fail(error: unknown): void {
   setStatus("", false);
-  element("error").textContent = error instanceof Error ? error.message : String(error);
+  element("error").textContent = messageOf(error);
 }
 
 function listMessages(warnings: string[], notes: string[]): void {
