@@ -47,11 +47,13 @@ target_link_libraries(rastile_platform PUBLIC Iconv::Iconv ${CMAKE_DL_LIBS})
 add_library(rastile_objects OBJECT)
 rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/texture/*.cpp src/mesh/*.cpp src/scene/*.cpp
   src/pipeline/*.cpp src/raster/*.cpp)
-rastile_add_sources(rastile_objects shading src/shading/*.cpp shaders/*.cpp src/render/*.cpp src/render/light/*.cpp)
-rastile_add_sources(rastile_objects environment src/shading/environment/*.cpp shaders/gltf/*.cpp)
-rastile_add_sources(rastile_objects light src/rays/*.cpp src/shading/probes/*.cpp src/shading/trace/*.cpp)
+rastile_add_sources(rastile_objects shading src/surface/*.cpp src/light/*.cpp shaders/*.cpp src/shading/*.cpp
+  src/render/*.cpp src/render/light/*.cpp)
+rastile_add_sources(rastile_objects environment src/light/environment/*.cpp shaders/gltf/*.cpp)
+rastile_add_sources(rastile_objects transport src/rays/*.cpp src/transport/probes/*.cpp src/transport/trace/*.cpp)
 rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp src/image/ktx2/*.cpp)
-rastile_add_sources(rastile_objects models src/model/*.cpp src/model/obj/*.cpp src/model/scene_file/*.cpp)
+rastile_add_sources(rastile_objects models src/model/*.cpp src/model/assets/*.cpp src/model/obj/*.cpp src/model/ply/*.cpp
+  src/model/scene_file/*.cpp)
 rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp src/model/three_mf/*.cpp)
 rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp src/c/*.cpp)
 rastile_optimize_less("-O2;-ftree-vectorize" geometry shading files)

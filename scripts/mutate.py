@@ -23,8 +23,8 @@ FAULTS = {
         ("src/raster/edges-inl.hpp", "(dy > 0) | ((dy == 0) & (dx < 1))", "(dy < 0) | ((dy == 0) & (dx > 0))")
     ],
     "affine interpolation": [
-        ("src/shading/interpolation.cpp", "(at1 - at0) * q1, (at2 - at0) * q2", "at1 - at0, at2 - at0"),
-        ("src/shading/interpolation.cpp", "* at.b2) * w", "* at.b2)"),
+        ("src/surface/pixel_interpolation.cpp", "(at1 - at0) * q1, (at2 - at0) * q2", "at1 - at0, at2 - at0"),
+        ("src/surface/pixel_interpolation.cpp", "* at.b2) * w", "* at.b2)"),
     ],
     "no near clip": [
         ("src/pipeline/batch_kernels.cpp", "(z <= w) & (w > 0.0F)", "w > 0.0F"),

@@ -1,6 +1,6 @@
 // Matte facets: base × (ambient + N·L) + emissive, with each triangle's own normal.
+#include "light/lamps.hpp"
 #include "shaders/built_in.hpp"
-#include "shading/lighting.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shaders/flat.cpp"

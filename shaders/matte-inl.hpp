@@ -6,8 +6,8 @@
 #define RASTILE_MATTE_INL
 #endif
 
-#include "shading/lighting.hpp"
-#include "shading/vectors-inl.hpp"
+#include "light/lamps.hpp"
+#include "surface/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

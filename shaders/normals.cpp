@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "shaders/normals.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shading/vectors-inl.hpp"
+#include "surface/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -1,14 +1,14 @@
 // Metallic-roughness shading with a GGX lobe, a soft studio and a neutral tone map. Under an environment, the model
 // in gltf/ takes its place.
 // Lights are scaled by π, so that one of intensity 1 shows a matte surface in its base colour.
+#include "light/lamps.hpp"
 #include "shaders/built_in.hpp"
-#include "shading/lighting.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shaders/pbr.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shading/tone_map-inl.hpp"
+#include "shaders/tone_map-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -1,6 +1,6 @@
 // Blinn-Phong: base × (ambient + N·L) + specular × (N·H)^shininess + emissive, with no tone map.
+#include "light/lamps.hpp"
 #include "shaders/built_in.hpp"
-#include "shading/lighting.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shaders/phong.cpp"

@@ -1,6 +1,6 @@
 // The material model of the glTF specification, appendix B. Each extension is a file beside this one.
+#include "light/lamps.hpp"
 #include "shaders/built_in.hpp"
-#include "shading/lighting.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shaders/gltf/material_model.cpp"
@@ -12,7 +12,7 @@
 #include "shaders/gltf/sheen-inl.hpp"
 #include "shaders/gltf/sky-inl.hpp"
 #include "shaders/gltf/transmission-inl.hpp"
-#include "shading/tone_map-inl.hpp"
+#include "shaders/tone_map-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -6,8 +6,8 @@
 #define RASTILE_SKY_INL
 #endif
 
+#include "light/lamps.hpp"
 #include "shaders/gltf/surface-inl.hpp"
-#include "shading/lighting.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -6,12 +6,12 @@
 #define RASTILE_SURFACE_INL
 #endif
 
+#include "light/environment/environment_lighting.hpp"
 #include "shaders/gltf/albedo_tables.hpp"
-#include "shading/environment/environment_lighting.hpp"
-#include "shading/material_maps-inl.hpp"
-#include "shading/probes/probe_field.hpp"
-#include "shading/trace/sharp_lobes.hpp"
+#include "shaders/gltf/sharp_lobes.hpp"
 #include "simd/quads-inl.hpp"
+#include "surface/material_maps-inl.hpp"
+#include "transport/probes/probe_field.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -8,9 +8,9 @@
 #define RASTILE_TRANSMISSION_INL
 #endif
 
+#include "light/backdrop.hpp"
 #include "shaders/gltf/specular-inl.hpp"
 #include "shaders/gltf/surface-inl.hpp"
-#include "shading/backdrop.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

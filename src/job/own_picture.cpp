@@ -5,7 +5,7 @@
 #include "files/bytes.hpp"
 #include "image/decoders.hpp"
 #include "mesh/clustered_mesh.hpp"
-#include "model/assets.hpp"
+#include "model/assets/assets.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "base/parallel.hpp"
-#include "model/assets.hpp"
+#include "model/assets/assets.hpp"
 #include "model/texture_reader.hpp"
 
 namespace rastile::detail {

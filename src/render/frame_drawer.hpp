@@ -1,13 +1,13 @@
 #pragma once
 
+#include "light/backdrop.hpp"
+#include "light/occlusion.hpp"
 #include "render/destination.hpp"
 #include "render/glass_reach.hpp"
 #include "render/light/ground_shadow_pass.hpp"
 #include "render/light/light_rig.hpp"
 #include "render/light/probe_pass.hpp"
 #include "render/light/shadow_pass.hpp"
-#include "shading/backdrop.hpp"
-#include "shading/occlusion.hpp"
 
 namespace rastile::detail {
 

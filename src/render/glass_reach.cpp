@@ -1,8 +1,8 @@
 // These bounds follow `TransmissionTerm::look_through`.
 #include "render/glass_reach.hpp"
 
-#include "shading/backdrop.hpp"
-#include "shading/trace/sharp_lobes.hpp"
+#include "light/backdrop.hpp"
+#include "shaders/gltf/sharp_lobes.hpp"
 
 namespace rastile::detail {
 namespace {

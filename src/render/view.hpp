@@ -2,7 +2,7 @@
 
 #include "rastile/pipeline/pipeline.hpp"
 #include "rastile/pipeline/tile_rasterizer.hpp"
-#include "shading/draw_list.hpp"
+#include "surface/draw_list.hpp"
 
 namespace rastile::detail {
 

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "base/buffer.hpp"
-#include "shading/opacity.hpp"
+#include "surface/opacity.hpp"
 #include "texture/mip_chain.hpp"
 
 namespace rastile::detail {

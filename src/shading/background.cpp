@@ -1,16 +1,16 @@
 #include "shading/background.hpp"
 
-#include "shading/environment/environment_lighting.hpp"
-#include "shading/texture_sampling.hpp"
+#include "light/environment/environment_lighting.hpp"
+#include "surface/texture_sampling.hpp"
 #include "texture/mip_chain.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/background.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shading/environment/panorama-inl.hpp"
-#include "shading/tone_map-inl.hpp"
-#include "shading/view_rays-inl.hpp"
+#include "light/environment/panorama-inl.hpp"
+#include "shaders/tone_map-inl.hpp"
+#include "surface/view_rays-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

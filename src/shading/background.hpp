@@ -1,6 +1,6 @@
 #pragma once
 
-#include "shading/context.hpp"
+#include "light/context.hpp"
 
 namespace rastile::detail {
 

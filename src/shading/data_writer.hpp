@@ -1,8 +1,8 @@
 #pragma once
 
+#include "light/context.hpp"
 #include "pipeline/depth_step.hpp"
 #include "rastile/renderer.hpp"
-#include "shading/context.hpp"
 
 namespace rastile::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "raster/tile.hpp"
-#include "shading/fragment_batch.hpp"
+#include "surface/fragment_batch.hpp"
 
 namespace rastile::detail {
 

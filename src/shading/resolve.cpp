@@ -6,8 +6,8 @@
 #define HWY_TARGET_INCLUDE "shading/resolve.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shading/vectors-inl.hpp"
 #include "simd/quads-inl.hpp"
+#include "surface/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

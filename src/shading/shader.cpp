@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "light/lamps.hpp"
 #include "shaders/built_in.hpp"
-#include "shading/lighting.hpp"
-#include "shading/texture_sampling.hpp"
+#include "surface/texture_sampling.hpp"
 #include "texture/mip_chain.hpp"
 
 namespace rastile {

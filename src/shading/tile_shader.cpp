@@ -3,9 +3,9 @@
 #include <cstring>
 
 #include "base/srgb.hpp"
+#include "light/lamps.hpp"
 #include "shaders/built_in.hpp"
-#include "shading/lighting.hpp"
-#include "shading/surface.hpp"
+#include "surface/surface.hpp"
 
 namespace rastile::detail {
 namespace {

@@ -4,9 +4,9 @@
 #include "shaders/built_in.hpp"
 #include "shading/data_writer.hpp"
 #include "shading/fragment_collector.hpp"
-#include "shading/probes/probe_work.hpp"
 #include "shading/resolve.hpp"
-#include "shading/trace/traced_shader.hpp"
+#include "transport/probes/probe_work.hpp"
+#include "transport/trace/traced_shader.hpp"
 
 namespace rastile::detail {
 

@@ -3,13 +3,13 @@
 #include "files/file_kind.hpp"
 #include "files/names.hpp"
 #include "files/text.hpp"
+#include "light/environment/environment_maps.hpp"
 #include "model/gltf/container.hpp"
 #include "model/gltf/model.hpp"
 #include "model/readers.hpp"
 #include "model/splats.hpp"
 #include "rastile/limits.hpp"
 #include "shaders/gltf/albedo_tables.hpp"
-#include "shading/environment/environment_maps.hpp"
 #include "simd/dispatch.hpp"
 
 namespace rastile::detail {

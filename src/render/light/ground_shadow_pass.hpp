@@ -1,8 +1,8 @@
 #pragma once
 
+#include "light/lamps.hpp"
 #include "render/light/lit_scene.hpp"
 #include "render/visibility_pass.hpp"
-#include "shading/lighting.hpp"
 
 namespace rastile::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "light/context.hpp"
 #include "rastile/renderer.hpp"
-#include "shading/context.hpp"
 
 namespace rastile::detail {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "shading/environment/environment_lighting.hpp"
+#include "light/environment/environment_lighting.hpp"
 
 namespace rastile::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "light/occlusion.hpp"
 #include "render/visibility_pass.hpp"
-#include "shading/occlusion.hpp"
 
 namespace rastile::detail {
 

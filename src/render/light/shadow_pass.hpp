@@ -1,7 +1,7 @@
 #pragma once
 
+#include "light/lamps.hpp"
 #include "render/visibility_pass.hpp"
-#include "shading/lighting.hpp"
 
 namespace rastile::detail {
 

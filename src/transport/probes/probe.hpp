@@ -1,0 +1,90 @@
+// Soft light changes slowly, so rays measure it at sparse points, and pixels blend those. The points lie on a lattice
+// that is fixed in the world, and each depends on nothing but its place. So a crop gets the same ones, and a turntable
+// can keep them.
+#pragma once
+
+#include <atomic>
+
+#include "light/environment/sky_rays.hpp"
+#include "surface/surface_point.hpp"
+
+namespace rastile::detail {
+
+/// The places of a probe's numbers. A colour takes three.
+namespace probe_value {
+// Whatever the view.
+inline constexpr int sky_share = 0;  ///< Of the environment's light on a matte surface, what arrives. Not the sun's.
+inline constexpr int bounce = 3;     ///< What other surfaces add to that.
+inline constexpr int openness = 6;   ///< The same share, if the sky were even.
+inline constexpr int light_count = 7;
+// Under the specular lobe, as the camera sees it.
+/// It can exceed 1: it also turns the prefiltered, round lobe into the true one, which a slanting view stretches.
+inline constexpr int reflected_sky_share = 7;
+inline constexpr int reflected_openness = 8;
+inline constexpr int reflected_surfaces = 9;
+inline constexpr int view_count = 12;
+// What shows through rough glass: a `Gathered`, and 1 to say that it was measured.
+inline constexpr int passed_lit = 12, passed_shown = 15, passed_clear = 18, passed_measured = 19;
+inline constexpr int count = 20;
+}  // namespace probe_value
+
+struct ProbeReading {
+    glm::vec3 color(int place) const { return {values[place], values[place + 1], values[place + 2]}; }
+    void set_color(int place, const glm::vec3& value) { std::copy_n(&value.r, 3, &values[place]); }
+
+    /// Under the open sky.
+    std::array<float, probe_value::count> values{1, 1, 1, 0, 0, 0, 1, 1, 1};
+    std::array<std::uint32_t, SkyRays::bin_count / 32> blocked_bins{};
+    bool is_buried = false;  ///< It lies inside something, so it tells nothing of what can be seen.
+};
+
+struct Probe {
+    static constexpr std::uint32_t unmeasured = 0, gathered = 1, lit = 2;
+
+    SurfacePoint point;
+    glm::vec3 normal{0};
+    float cell_size = 0;
+    int size = 0;     ///< Of its lattice. See `LatticePlace`.
+    int ray_set = 0;  ///< Neighbours take different ones, so their errors cancel when they are blended.
+    /// One of the above, or the number of the frame whose view `reading` holds too.
+    std::atomic<std::uint32_t> stage = unmeasured;
+    /// What its own rays found. `reading` has the mean of this and its neighbours', as far as `evenness` allows.
+    std::array<float, probe_value::light_count> own_light{};
+    float evenness = 0;  ///< The distance over which the light around it hardly changes.
+    ProbeReading reading;
+};
+
+/// The probes of a cube of cells, on the fronts or on the backs of triangles. A cell has one for each of the six
+/// directions that its surfaces mostly face.
+class ProbeBlock {
+public:
+    static constexpr int side = 8;
+
+    /// `place` counts blocks from the origin of the rays' space.
+    ProbeBlock(const ShadingContext& context, float cell_size, const glm::ivec3& place, bool is_back);
+
+    static glm::ivec3 holding(const glm::ivec3& cell) { return cell >> 3; }
+    /// Those of `count` cells along X. The cell counts from the origin, and the run must stay in this block.
+    std::span<Probe> in_cells(const glm::ivec3& cell, int count = 1) const {
+        if (starts_.empty()) return {};
+        const int first = ((cell.z & (side - 1)) * side + (cell.y & (side - 1))) * side + (cell.x & (side - 1));
+        return all().subspan(starts_[first], starts_[first + count] - starts_[first]);
+    }
+    std::span<Probe> all() const { return {probes_.get(), starts_.empty() ? 0 : std::size_t{starts_.back()}}; }
+
+private:
+    std::vector<std::uint16_t> starts_;  // by cell; empty if there is no probe
+    std::unique_ptr<Probe[]> probes_;
+};
+
+inline glm::ivec3 cell_holding(const glm::vec3& position, float cells_per_unit) {
+    const auto along = [&](float coordinate) {
+        constexpr float farthest = 1 << 22;
+        const float place = within(coordinate * cells_per_unit, -farthest, farthest);
+        const int whole = static_cast<int>(place);
+        return place < static_cast<float>(whole) ? whole - 1 : whole;
+    };
+    return {along(position.x), along(position.y), along(position.z)};
+}
+
+}  // namespace rastile::detail

@@ -1,0 +1,222 @@
+#include "transport/probes/probe_work.hpp"
+
+namespace rastile::detail {
+namespace {
+
+/// The step of `LatticePlace::size` at or below `length`.
+int size_below(float length) {
+    int exponent = 0;
+    std::frexp(within(length, 1e-30F, 1e30F), &exponent);
+    int size = exponent * LatticePlace::steps_per_doubling;
+    while (LatticePlace::cell_size(size) > within(length, 1e-30F, 1e30F)) --size;
+    return size;
+}
+
+void keep_each_once(std::vector<Probe*>& probes) {
+    std::ranges::sort(probes);
+    probes.erase(std::unique(probes.begin(), probes.end()), probes.end());
+}
+
+/// How far a probe's light is evened out, in cells. The widest takes in every set of rays, whose errors then cancel.
+float evening_radius(const Probe& probe) {
+    constexpr float narrowest = 1.7F, widest = 3.2F;
+    return within(probe.evenness / probe.cell_size, narrowest, widest);
+}
+
+/// The weight of `other` in the probe's light, if that is evened out over `radius`.
+float evening_weight(const Probe& probe, const Probe& other, float radius) {
+    constexpr float widest_cosine = 0.8F, thickest = 0.3F;
+    const glm::vec3 offset = (other.point.position - probe.point.position) / probe.cell_size;
+    const float nearness = std::max(1 - glm::dot(offset, offset) / (radius * radius), 0.0F);
+    const float step = std::abs(glm::dot(offset, probe.normal + other.normal)) / 2;
+    return nearness * nearness * std::max(glm::dot(probe.normal, other.normal) - widest_cosine, 0.0F) *
+           std::max(thickest - step, 0.0F);
+}
+
+}  // namespace
+
+float LatticePlace::cell_size(int size) {
+    constexpr std::array<float, steps_per_doubling> steps{1, 1.1892071F, 1.4142135F, 1.6817929F};
+    return std::ldexp(steps[size & 3], size >> 2);
+}
+
+void ProbeField::reset(const EnvironmentLighting& lighting) {
+    sky = place_sky_rays(lighting);
+    blocks_.clear();
+    probe_count_ = 0;
+}
+
+void ProbeField::begin_frame(const ShadingContext& context, float pixel_width, float pixels_apart) {
+    // About 60 MB. Dropping them changes no picture, since they would be measured alike again.
+    constexpr std::size_t most_kept = 250'000;
+    if (probe_count_ > most_kept) {
+        blocks_.clear();
+        probe_count_ = 0;
+    }
+    ++frame;
+    // Finer cells would be lost in the rounding of floats.
+    constexpr float finest_share = 1.0F / (1 << 19), coarsest_share = 1.0F / 8;
+    const float diagonal = context.ray_scene->diagonal;
+    const int least = size_below(diagonal * finest_share), most = size_below(diagonal * coarsest_share);
+    usual_size = std::clamp(size_below(pixel_width * pixels_apart) + 1, least, most);
+    cells_per_width = pixels_apart / LatticePlace::cell_size(usual_size - 1) * 0.92F;
+    least_doublings = (least - usual_size) / LatticePlace::steps_per_doubling;
+    most_doublings = (most - usual_size) / LatticePlace::steps_per_doubling;
+}
+
+const ProbeBlock& ProbeField::block_at(const ShadingContext& context, const LatticePlace& key) const {
+    std::unique_lock lock(mutex_);
+    if (const auto known = blocks_.find(key); known != blocks_.end()) return known->second;
+    // Another thread may make the same one meanwhile.
+    lock.unlock();
+    ProbeBlock block(context, LatticePlace::cell_size(key.size), key.place, key.is_back);
+    for (Probe& probe : block.all()) probe.size = key.size;
+    lock.lock();
+    probe_count_ += block.all().size() + 1;
+    return blocks_.try_emplace(key, std::move(block)).first->second;
+}
+
+void ProbeField::list_near(const ShadingContext& context, const LatticePlace& cell, const glm::vec3& centre,
+                           float half_size, float distance, std::vector<Probe*>& probes) const {
+    const float cells_per_unit = 1 / LatticePlace::cell_size(cell.size);
+    const auto add_box = [&](const ProbeBlock& block, const glm::ivec3& low, const glm::ivec3& high) {
+        for (int z = low.z; z <= high.z && !block.all().empty(); ++z) {
+            for (int y = low.y; y <= high.y; ++y) {
+                for (Probe& probe : block.in_cells({low.x, y, z}, high.x - low.x + 1)) {
+                    const glm::vec3 gap =
+                        glm::max(glm::abs(probe.point.position * cells_per_unit - centre) - half_size, 0.0F);
+                    if (glm::dot(gap, gap) < distance * distance) probes.push_back(&probe);
+                }
+            }
+        }
+    };
+    const glm::ivec3 low = cell_holding(centre - (half_size + distance), 1),
+                     high = cell_holding(centre + (half_size + distance), 1);
+    const glm::ivec3 first_block = ProbeBlock::holding(low), last_block = ProbeBlock::holding(high);
+    for (glm::ivec3 place = first_block; place.z <= last_block.z; ++place.z) {
+        for (place.y = first_block.y; place.y <= last_block.y; ++place.y) {
+            for (place.x = first_block.x; place.x <= last_block.x; ++place.x) {
+                const glm::ivec3 corner = place * ProbeBlock::side;
+                add_box(block_at(context, {place, cell.size, cell.is_back}), glm::max(low, corner),
+                        glm::min(high, corner + ProbeBlock::side - 1));
+            }
+        }
+    }
+}
+
+std::span<Probe* const> ProbeField::around(const ShadingContext& context, const LatticePlace& cell,
+                                           ProbeWork& work) const {
+    ProbeWork::Neighbourhood& known = work.neighbourhoods[LatticePlace::Hash()(cell) % work.neighbourhoods.size()];
+    if (known.frame == frame && known.cell == cell) return std::span(work.neighbours).subspan(known.first, known.count);
+    constexpr std::size_t most_neighbours = 1 << 17;
+    if (work.neighbours.size() > most_neighbours) {
+        work.neighbourhoods.fill({});
+        work.neighbours.clear();
+    }
+
+    const auto first = static_cast<std::uint32_t>(work.neighbours.size());
+    list_near(context, cell, glm::vec3(cell.place) + 0.5F, 0.5F, reach, work.neighbours);
+    known = {cell, frame, first, static_cast<std::uint32_t>(work.neighbours.size()) - first};
+    return std::span(work.neighbours).subspan(known.first, known.count);
+}
+
+// Two threads may measure one probe at once. They find the same, and the first to finish publishes it.
+
+void ProbeField::gather(const ShadingContext& context, std::vector<Probe*>& probes, ProbeWork& work) const {
+    constexpr float even_share_of_distance = 0.3F;
+    std::erase_if(probes, [](const Probe* probe) { return probe->stage != Probe::unmeasured; });
+    keep_each_once(probes);
+    work.gatherer.gather(context, *sky, probes, 1, [&](std::size_t place, const Surroundings& found) {
+        ProbeReading reading = found.reading;
+        reading.set_color(probe_value::bounce, bounce.bounce_from(found));
+        Probe& probe = *probes[place];
+        const std::lock_guard lock(mutex_);
+        if (probe.stage != Probe::unmeasured) return;
+        probe.reading = reading;
+        std::copy_n(reading.values.begin(), probe.own_light.size(), probe.own_light.begin());
+        probe.evenness = even_share_of_distance / std::max(found.nearness, 1e-30F);
+        probe.stage = Probe::gathered;
+    });
+}
+
+void ProbeField::even_out(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const {
+    work.ungathered.assign(probes.begin(), probes.end());
+    gather(context, work.ungathered, work);
+    work.helpers.clear();
+    work.first_helper.assign(1, 0);
+    for (const Probe* probe : probes) {
+        const float radius = evening_radius(*probe);
+        list_near(context, {.size = probe->size, .is_back = probe->point.is_back},
+                  probe->point.position / probe->cell_size, 0, radius, work.helpers);
+        const auto is_unlike = [&](const Probe* other) { return evening_weight(*probe, *other, radius) == 0; };
+        work.helpers.erase(std::remove_if(work.helpers.begin() + static_cast<std::ptrdiff_t>(work.first_helper.back()),
+                                          work.helpers.end(), is_unlike),
+                           work.helpers.end());
+        work.first_helper.push_back(work.helpers.size());
+    }
+    work.ungathered = work.helpers;
+    gather(context, work.ungathered, work);
+
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+        Probe& probe = *probes[i];
+        std::array<float, probe_value::light_count> sums{};
+        float total = 0;
+        for (const Probe* other :
+             std::span(work.helpers).first(work.first_helper[i + 1]).subspan(work.first_helper[i])) {
+            if (other->reading.is_buried) continue;
+            const float weight = evening_weight(probe, *other, std::min(evening_radius(probe), evening_radius(*other)));
+            total += weight;
+            for (std::size_t value = 0; value < sums.size(); ++value) sums[value] += weight * other->own_light[value];
+        }
+        const std::lock_guard lock(mutex_);
+        if (probe.stage != Probe::gathered) continue;
+        for (std::size_t value = 0; value < sums.size() && total > 0; ++value)
+            probe.reading.values[value] = sums[value] / total;
+        probe.stage = Probe::lit;
+    }
+}
+
+void ProbeField::add_views(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const {
+    std::vector<ProbeReading> readings(probes.size());
+    std::unique_lock lock(mutex_);
+    std::ranges::transform(probes, readings.begin(), &Probe::reading);
+    lock.unlock();
+    measure_views(context, probes, readings, work);
+    lock.lock();
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+        if (probes[i]->stage == frame) continue;
+        std::ranges::copy(std::span(readings[i].values).subspan(probe_value::light_count),
+                          &probes[i]->reading.values[probe_value::light_count]);
+        probes[i]->stage = frame;
+    }
+}
+
+void ProbeField::look_up_roughly(const ShadingContext& context, const FragmentBatch& batch, ProbedLight& light) const {
+    const ProbeReading open;
+    for (int i = 0; i < padded_count(batch.count); ++i) {
+        const ProbeReading* near =
+            bounce.reading_near(batch.position[i] + context.eye_among_rays, batch.face_normal[i], batch.facing[i] < 0);
+        for (int value = 0; value < probe_value::light_count; ++value)
+            light[value][i] = (near != nullptr ? *near : open).values[value];
+    }
+}
+
+void ProbeField::look_up(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted,
+                         int value_count, ProbedLight& light) const {
+    if (batch.sight == Sight::scattered) return look_up_roughly(context, batch, light);
+    ProbeWork& work = *batch.probe_work;
+    const bool needs_view = value_count > probe_value::light_count;
+    for (;;) {
+        work.forget_wanted();
+        blend_probes(context, batch, wanted, needs_view ? frame : Probe::lit, value_count, light);
+        if (work.wanted.empty()) return;
+        keep_each_once(work.wanted);
+        work.unlit.clear();
+        std::ranges::copy_if(work.wanted, std::back_inserter(work.unlit),
+                             [](const Probe* probe) { return probe->stage < Probe::lit; });
+        even_out(context, work.unlit, work);
+        if (needs_view) add_views(context, work.wanted, work);
+    }
+}
+
+}  // namespace rastile::detail

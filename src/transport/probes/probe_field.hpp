@@ -1,0 +1,81 @@
+#pragma once
+
+#include <mutex>
+#include <unordered_map>
+
+#include "transport/probes/bounce_light.hpp"
+
+namespace rastile::detail {
+
+/// A cell of one of the lattices, or a block of them.
+struct LatticePlace {
+    glm::ivec3 place{0};
+    int size = 0;  ///< A cell's side is 2 to the power of a quarter of this.
+    bool is_back = false;
+
+    static constexpr int steps_per_doubling = 4;
+    static float cell_size(int size);
+
+    bool operator==(const LatticePlace&) const = default;
+    struct Hash {
+        std::size_t operator()(const LatticePlace& key) const {
+            const glm::uvec3 bits(key.place);
+            const std::uint32_t sum = bits.x * 0x8DA6B343U + bits.y * 0xD8163841U + bits.z * 0xCB1AB31FU +
+                                      static_cast<std::uint32_t>(2 * key.size + (key.is_back ? 1 : 0)) * 0x165667B1U;
+            return sum ^ sum >> 15;
+        }
+    };
+};
+
+/// What probes give each fragment, by `probe_value`.
+using ProbedLight = std::array<Varying, probe_value::count>;
+
+/// All the probes of a scene, on lattices of many sizes, so that they lie about as close on the screen wherever they
+/// are. Each is placed and measured when a fragment first needs it, by that fragment's thread.
+class ProbeField {
+public:
+    /// A fragment blends the probes within this many cells. It exceeds a cell's diagonal, so it reaches its own.
+    static constexpr float reach = 1.75F;
+
+    /// Drops all probes. The bounce light must be solved next.
+    void reset(const EnvironmentLighting& lighting);
+    /// `pixel_width` is that at the scene's centre.
+    void begin_frame(const ShadingContext& context, float pixel_width, float pixels_apart);
+
+    /// Fills in the first `value_count` of `light`, for the fragments whose `wanted` is above 0. Others get an open
+    /// sky.
+    void look_up(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, int value_count,
+                 ProbedLight& light) const;
+
+    /// The probes that a fragment in this cell could reach, in an order of their own. The next call may replace them.
+    std::span<Probe* const> around(const ShadingContext& context, const LatticePlace& cell, ProbeWork& work) const;
+
+    std::optional<SkyRays> sky;
+    BounceLight bounce;
+
+    // Of this frame. Its lattices have `usual_size`, and that size doubled or halved.
+    std::uint32_t frame = Probe::lit;
+    int usual_size = 0;
+    float cells_per_width = 1;  ///< Times a pixel's width, it gives the wanted cell's side over the usual one's.
+    int least_doublings = 0, most_doublings = 0;
+
+private:
+    const ProbeBlock& block_at(const ShadingContext& context, const LatticePlace& key) const;
+    /// Adds the probes that are within `distance` cells of the box `half_size` cells around `centre`.
+    void list_near(const ShadingContext& context, const LatticePlace& cell, const glm::vec3& centre, float half_size,
+                   float distance, std::vector<Probe*>& probes) const;
+    void gather(const ShadingContext& context, std::vector<Probe*>& probes, ProbeWork& work) const;
+    void even_out(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const;
+    void add_views(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const;
+    void look_up_roughly(const ShadingContext& context, const FragmentBatch& batch, ProbedLight& light) const;
+
+    mutable std::mutex mutex_;  // for the blocks, and for publishing a probe's reading
+    mutable std::unordered_map<LatticePlace, ProbeBlock, LatticePlace::Hash> blocks_;
+    mutable std::size_t probe_count_ = 0;
+};
+
+/// Blends the probes that have reached `stage`, and lists in the batch's `ProbeWork::wanted` those that have not.
+void blend_probes(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, std::uint32_t stage,
+                  int value_count, ProbedLight& light);
+
+}  // namespace rastile::detail
