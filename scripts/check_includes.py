@@ -6,13 +6,11 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-ORDER = "platform base simd texture mesh scene pipeline raster rays shading render".split()
-ORDER += "files image codecs model job golden".split()
+ORDER = "platform base simd texture mesh scene pipeline raster rays surface light shaders transport shading".split()
+ORDER += "render files image codecs model job golden".split()
 # The Python module and the JavaScript package's engine are built from the library's objects, and may use any of them.
-LAYERS = {
-    **{name: place for place, name in enumerate([*ORDER, "c", "python", "js"])},
-    "shaders": ORDER.index("shading"),
-}
+LAYERS = {name: place for place, name in enumerate([*ORDER, "c", "python", "js"])}
+OUTSIDE = ("include", "examples", "cli")
 SHARED_WITH_COMMAND = re.compile(
     r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs|job/frame_recipe).hpp"'
 )
@@ -24,10 +22,13 @@ SYSTEM_HEADER = re.compile(
 
 def faults(path: Path) -> list[str]:
     parts = path.relative_to(ROOT).parts
-    own = LAYERS.get(parts[1] if parts[0] == "src" else parts[0], -1)
-    text, name = SHARED_WITH_COMMAND.sub("", path.read_text()), str(path.relative_to(ROOT))
+    folder, name, text = parts[1] if parts[0] == "src" else parts[0], str(path.relative_to(ROOT)), path.read_text()
+    if folder not in LAYERS and folder not in OUTSIDE:
+        return [f"{name} is in no layer; give {folder}/ its place in {Path(__file__).name}"]
+    own = LAYERS.get(folder, -1)
+    text = SHARED_WITH_COMMAND.sub("", text) if folder == "cli" else text
     included = re.findall(r'^#include "(\w+)/', text, re.MULTILINE)
-    found = [f"{name} includes from {folder}/" for folder in included if LAYERS.get(folder, -1) > own]
+    found = [f"{name} includes from {other}/" for other in included if LAYERS.get(other, -1) > own]
     if not name.startswith(PLATFORM) and SYSTEM_HEADER.search(text):
         found.append(f"{name} calls the operating system, which only {PLATFORM[0]} may")
     return found

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "light/context.hpp"
+#include "shaders/program.hpp"
 
 namespace rastile::detail {
 
@@ -18,5 +18,7 @@ void shade_gltf(const ShadingContext& context, FragmentBatch& batch);
 }  // namespace rastile::detail
 
 /// A `ShaderProgram::shade` that calls the right copy of `kernel`.
-#define RASTILE_SHADER_KERNEL(kernel) \
-    [](const ShadingContext& context, FragmentBatch& batch) { RASTILE_KERNEL(context.simd, kernel)(context, batch); }
+#define RASTILE_SHADER_KERNEL(kernel)                              \
+    [](const ShadingContext& context, FragmentBatch& batch) {      \
+        RASTILE_KERNEL(context.view.simd, kernel)(context, batch); \
+    }

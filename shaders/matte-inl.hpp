@@ -16,9 +16,10 @@ namespace rastile::detail::HWY_NAMESPACE {
 inline void light_matte_surface(const ShadingContext& context, const Varying3& normals, FragmentBatch& batch,
                                 void (*after_each_light)(FragmentBatch&)) {
     constexpr float default_ambient = 0.15F;
-    const Float ambient = context.ambient.value_or(default_ambient);
-    for (std::size_t index = 0; index < std::max<std::size_t>(context.lights.size(), 1); ++index) {
-        detail::illuminate(context, context.lights.empty() ? PlacedLight{} : context.lights[index], batch);
+    const Float ambient = context.lighting.ambient.value_or(default_ambient);
+    for (std::size_t index = 0; index < std::max<std::size_t>(context.lighting.lights.size(), 1); ++index) {
+        detail::illuminate(context, context.lighting.lights.empty() ? PlacedLight{} : context.lighting.lights[index],
+                           batch);
         for (int i = 0, count = batch.count; i < count; i += lanes) {
             Float3 light =
                 load(batch.light_color, i) * at_least(dot(load(normals, i), load(batch.light_direction, i)), 0.0F);

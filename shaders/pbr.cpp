@@ -36,13 +36,13 @@ HWY_INLINE Float environment(Float up, Float roughness) {
 /// Splits the material into lobes, and starts each colour with the environment's light and the emission.
 void light_by_environment(const ShadingContext& context, FragmentBatch& batch, Lobes& lobes) {
     constexpr float gain_facing_up = 0.35F, gain_for_metals = 0.7F;
-    const Float strength = context.ambient.value_or(default_environment);
+    const Float strength = context.lighting.ambient.value_or(default_environment);
     const Input3& metal_color = batch.material->is_mirror ? batch.specular : batch.base_color;
     const Material& material = *batch.material->source;
     const bool has_specular_map = material.specular_map.texture || material.specular_glossiness;
     const float specular_scale =
         material.specular_glossiness ? 1 : dielectric_reflectance / LinearMaterial::ordinary_specular;
-    const Float3 up = context.room_up;
+    const Float3 up = context.lighting.room_up;
     for (int i = 0, count = batch.count; i < count; i += lanes) {
         const Float3 normal = load(batch.normal, i), view = load(batch.view, i);
         const Float normal_up = dot(normal, up);
@@ -92,13 +92,13 @@ void add_light(FragmentBatch& batch, const Lobes& lobes) {
 void shade_pbr(const ShadingContext& context, FragmentBatch& batch) {
     Lobes lobes;
     light_by_environment(context, batch, lobes);
-    for (const PlacedLight& light : context.lights) {
+    for (const PlacedLight& light : context.lighting.lights) {
         detail::illuminate(context, light, batch);
         add_light(batch, lobes);
     }
     for (int i = 0, count = batch.count; i < count; i += lanes) {
-        const Float3 color = load(batch.color, i) * context.exposure;
-        store(context.maps_tones ? compress_highlights(color) : color, batch.color, i);
+        const Float3 color = load(batch.color, i) * context.output.exposure;
+        store(context.output.maps_tones ? compress_highlights(color) : color, batch.color, i);
     }
 }
 
@@ -111,8 +111,8 @@ namespace rastile::detail {
 ShaderProgram pbr_shader() {
     return {{.view = true, .normal = true, .base_color = true, .material = true, .lighting = true, .environment = true},
             [](const ShadingContext& context, FragmentBatch& batch) {
-                context.environment != nullptr ? shade_gltf(context, batch)
-                                               : RASTILE_KERNEL(context.simd, shade_pbr)(context, batch);
+                context.lighting.environment != nullptr ? shade_gltf(context, batch)
+                                                        : RASTILE_KERNEL(context.view.simd, shade_pbr)(context, batch);
             }};
 }
 

@@ -11,7 +11,7 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 
 void shade_wireframe(const ShadingContext& context, FragmentBatch& batch) {
-    const glm::vec4& background = context.background;
+    const glm::vec4& background = context.output.background;
     const bool is_on_dark = background.a > 0.5F && glm::dot(glm::vec3(background), {0.2126F, 0.7152F, 0.0722F}) < 0.2F;
     for (int i = 0; i < batch.count; i += lanes) {
         store(Float3(is_on_dark ? 1.0F : 0.0F), batch.color, i);

@@ -112,9 +112,9 @@ void add_emission(FragmentBatch& batch) {
 /// `lobes` is null unless the frame is traced.
 void develop(const ShadingContext& context, FragmentBatch& batch, const SharpLobes* lobes) {
     // An unlit colour is already what the screen should show.
-    const bool maps_tones = context.maps_tones && !batch.material->source->unlit;
+    const bool maps_tones = context.output.maps_tones && !batch.material->source->unlit;
     for (int i = 0; i < batch.count; i += lanes) {
-        const Float3 exposed = bounded(load(batch.color, i) * context.exposure);
+        const Float3 exposed = bounded(load(batch.color, i) * context.output.exposure);
         Float3 color = maps_tones ? pbr_neutral(exposed) : exposed;
         if (lobes != nullptr) {
             color = color + load(lobes->shown, i);
@@ -141,14 +141,14 @@ void light_layers(const ShadingContext& context, FragmentBatch& batch, SharpLobe
     }
     const bool has_coat = material.clearcoat.factor > 0, has_sheen = material.sheen.color != glm::vec3(0);
     const bool is_brushed = material.anisotropy.factor > 0,
-               transmits = batch.material->transmits && (is_traced || context.backdrop != nullptr);
+               transmits = batch.material->transmits && (is_traced || context.lighting.backdrop != nullptr);
     Surface surface;
     AnisotropyTerm anisotropy;
     ClearcoatTerm coat;
     SheenTerm sheen;
     TransmissionTerm transmission;
 
-    MaterialMaps maps(context, batch);
+    MaterialMaps maps(context.view, batch);
     read_base(maps, batch, surface);
     if (material.iridescence.factor > 0) apply_iridescence(maps, batch, surface);
     if (batch.leaves_volume) look_from_inside(batch, surface);
@@ -169,14 +169,14 @@ void light_layers(const ShadingContext& context, FragmentBatch& batch, SharpLobe
         lobes->has_coat = has_coat, lobes->transmits = transmits;
         take_sharp_base(batch, surface, transmits ? &transmission.passed() : nullptr, has_coat || has_sheen, *lobes,
                         sky.wants_probes);
-    } else if (context.probes != nullptr) {
+    } else if (context.lighting.probes != nullptr) {
         sky.wants_probes.fill(1);
     }
     gather_sky(context, batch, surface, sky);
     light_base_by_sky(batch, surface, sky);
     if (has_sheen) sheen.light_by_sky(batch, surface, sky);
     if (has_coat) coat.light_by_sky(context, batch, sky, is_traced ? &lobes->coat : nullptr);
-    for (const PlacedLight& lamp : context.lights) {
+    for (const PlacedLight& lamp : context.lighting.lights) {
         detail::illuminate(context, lamp, batch);
         add_light_to_base(batch, surface, is_brushed ? &anisotropy : nullptr);
         if (has_sheen) sheen.add_light(batch, surface);
@@ -216,15 +216,15 @@ HWY_AFTER_NAMESPACE();
 namespace rastile::detail {
 
 void shade_gltf(const ShadingContext& context, FragmentBatch& batch) {
-    RASTILE_KERNEL(context.simd, shade_gltf)(context, batch);
+    RASTILE_KERNEL(context.view.simd, shade_gltf)(context, batch);
 }
 
 void light_gltf(const ShadingContext& context, FragmentBatch& batch, SharpLobes& lobes) {
-    RASTILE_KERNEL(context.simd, light_gltf)(context, batch, lobes);
+    RASTILE_KERNEL(context.view.simd, light_gltf)(context, batch, lobes);
 }
 
 void develop_traced(const ShadingContext& context, FragmentBatch& batch, const SharpLobes& lobes) {
-    RASTILE_KERNEL(context.simd, develop_traced)(context, batch, lobes);
+    RASTILE_KERNEL(context.view.simd, develop_traced)(context, batch, lobes);
 }
 
 }  // namespace rastile::detail

@@ -43,8 +43,8 @@ struct SunShadow {
     HWY_INLINE SunShadow(const ShadingContext& context, const FragmentBatch& batch, const Surface& surface,
                          const SkyRadiance& sky, int i) {
         constexpr float narrowest_alpha2 = 1e-3F, sharpest_exact = 0.16F, exactness_per_roughness = 10, most_gain = 4;
-        const PlacedLight& sun = *context.sun;
-        const float strength = sun.color.r + sun.color.g + sun.color.b, width = context.sun_spread;
+        const PlacedLight& sun = *context.lighting.sun;
+        const float strength = sun.color.r + sun.color.g + sun.color.b, width = sun.spread;
         const Float roughness = load(surface.roughness, i), alpha = roughness * roughness;
         const Float alpha2 = within(alpha * alpha + width * width * 0.5F, narrowest_alpha2, 1.0F);
         const Float toward = saturate(dot(normalize(load(surface.reflection, i)), sun.direction));
@@ -70,17 +70,18 @@ struct SunShadow {
 HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch& batch, const Surface& surface,
                                     SkyRadiance& sky) {
     namespace value = probe_value;
-    const bool has_view = batch.sight == Sight::direct, passes = context.traces && batch.material->transmits;
+    const bool has_view = batch.sight == Sight::direct, passes = context.lighting.traces && batch.material->transmits;
     const ProbedLight& probed = sky.probed;
-    context.probes->look_up(context, batch, sky.wants_probes,
-                            !has_view ? value::light_count
-                            : passes  ? value::count
-                                      : value::view_count,
-                            sky.probed);
-    if (context.sun != nullptr) detail::illuminate(context, *context.sun, batch);
+    context.lighting.probes->look_up(context, batch, sky.wants_probes,
+                                     !has_view ? value::light_count
+                                     : passes  ? value::count
+                                               : value::view_count,
+                                     sky.probed);
+    if (context.lighting.sun != nullptr) detail::illuminate(context, *context.lighting.sun, batch);
     const Input baked = batch.baked_occlusion;
     for (int i = 0; i < batch.count; i += lanes) {
-        const SunShadow sun = context.sun != nullptr ? SunShadow(context, batch, surface, sky, i) : SunShadow();
+        const SunShadow sun =
+            context.lighting.sun != nullptr ? SunShadow(context, batch, surface, sky, i) : SunShadow();
         const Float3 share = load_color(probed, value::sky_share, i), bounce = load_color(probed, value::bounce, i);
         const Float3 reflected_share = has_view ? Float3(load(probed[value::reflected_sky_share], i)) : share;
         const Float3 reflected_surfaces = has_view ? load_color(probed, value::reflected_surfaces, i) : bounce;
@@ -99,7 +100,7 @@ HWY_NOINLINE inline void shadow_sky(const ShadingContext& context, FragmentBatch
 HWY_NOINLINE inline void shadow_sun(const ShadingContext& context, FragmentBatch& batch, const Surface& surface,
                                     SkyRadiance& sky) {
     constexpr float bounced_back = 0.15F;
-    detail::illuminate(context, *context.sun, batch);
+    detail::illuminate(context, *context.lighting.sun, batch);
     for (int i = 0; i < batch.count; i += lanes) {
         const SunShadow sun(context, batch, surface, sky, i);
         const Float lost = (1.0F - sun.visible) * (1 - bounced_back);
@@ -113,9 +114,9 @@ HWY_NOINLINE inline void gather_sky(const ShadingContext& context, FragmentBatch
     sample_irradiance(context, batch.normal, batch.count, sky.irradiance);
     sample_reflections(context, surface.reflection, surface.roughness, batch.count, sky.reflected);
     sky.specular_share.fill(1);
-    if (context.probes != nullptr) shadow_sky(context, batch, surface, sky);
-    if (context.probes == nullptr && context.sun != nullptr) shadow_sun(context, batch, surface, sky);
-    if (!batch.material->source->occlusion_map.texture && context.occlusion == nullptr) return;
+    if (context.lighting.probes != nullptr) shadow_sky(context, batch, surface, sky);
+    if (context.lighting.probes == nullptr && context.lighting.sun != nullptr) shadow_sun(context, batch, surface, sky);
+    if (!batch.material->source->occlusion_map.texture && context.lighting.occlusion == nullptr) return;
 
     Varying openness, specular_openness;
     for (int i = 0; i < batch.count; i += lanes)

@@ -7,11 +7,11 @@
 #endif
 
 #include "light/environment/environment_lighting.hpp"
+#include "light/light_probes.hpp"
 #include "shaders/gltf/albedo_tables.hpp"
 #include "shaders/gltf/sharp_lobes.hpp"
 #include "simd/quads-inl.hpp"
 #include "surface/material_maps-inl.hpp"
-#include "transport/probes/probe_field.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {

@@ -41,17 +41,17 @@ public:
         const Material& material = *batch.material->source;
         const float ior = usable_ior(material), spread = dispersion_of(material);
         for (int i = 0; i < batch.count; i += lanes) {
-            Seen seen = look_through(*context.backdrop, batch, surface, ior, i);
+            Seen seen = look_through(*context.lighting.backdrop, batch, surface, ior, i);
             if (spread > 0) {
-                seen.color.x = look_through(*context.backdrop, batch, surface, ior - spread, i).color.x;
-                seen.color.z = look_through(*context.backdrop, batch, surface, ior + spread, i).color.z;
+                seen.color.x = look_through(*context.lighting.backdrop, batch, surface, ior - spread, i).color.x;
+                seen.color.z = look_through(*context.lighting.backdrop, batch, surface, ior + spread, i).color.z;
             }
             const Float3 passed = load(passed_, i);
             // Alpha can only stand for the grey part of what passes. The tint is shown as it would be over white.
             const Float grey = min(passed.x, min(passed.y, passed.z)), clear = saturate(1.0F - seen.alpha);
             const Float3 through = passed * seen.color + (passed - Float3(grey)) * clear;
             // The backdrop has had its exposure.
-            store(load(batch.color, i) + through * (1 / context.exposure), batch.color, i);
+            store(load(batch.color, i) + through * (1 / context.output.exposure), batch.color, i);
             store(1.0F - grey * clear, batch.alpha.vary(), i);
         }
     }

@@ -108,10 +108,10 @@ void store_distances(const ShadingContext& context, const Tile* tile, const Pixe
         std::array<float, tile_size> row;
         for (int x = 0; x < pixels.width; x += lanes) {
             Float distance = 0.0F;
-            if (context.ground_height) {
+            if (context.lighting.ground_height) {
                 const Float3 point =
                     on_image_plane(map.rays, lane_index() + (map.area.x + pixels.x + x), map.area.y + pixels.y + y);
-                distance = distance_to_floor(map.rays, point, *context.ground_height);
+                distance = distance_to_floor(map.rays, point, *context.lighting.ground_height);
             }
             if (tile != nullptr) {
                 const Float depth = load(&tile->depth[sample_offset(x, y, 0)]);
@@ -184,7 +184,7 @@ void OcclusionMap::allocate() {
 }
 
 void store_distances(const ShadingContext& context, const Tile* tile, const PixelRect& pixels, OcclusionMap& map) {
-    RASTILE_KERNEL(context.simd, store_distances)(context, tile, pixels, map);
+    RASTILE_KERNEL(context.view.simd, store_distances)(context, tile, pixels, map);
 }
 
 void estimate_occlusion(Simd simd, OcclusionMap& map) {
@@ -194,8 +194,8 @@ void estimate_occlusion(Simd simd, OcclusionMap& map) {
 }
 
 void look_up_occlusion(const ShadingContext& context, FragmentBatch& batch) {
-    if (context.occlusion == nullptr) return batch.occlusion.fill(1);
-    RASTILE_KERNEL(context.simd, look_up_occlusion)(*context.occlusion, batch);
+    if (context.lighting.occlusion == nullptr) return batch.occlusion.fill(1);
+    RASTILE_KERNEL(context.view.simd, look_up_occlusion)(*context.lighting.occlusion, batch);
 }
 
 }  // namespace rastile::detail

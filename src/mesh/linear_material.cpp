@@ -44,6 +44,15 @@ AlphaUse use_of(AlphaMode mode, float cutoff, const AlphaProfile& alpha) {
 
 }  // namespace
 
+SkyTerms sky_terms_of(const Material& material) {
+    const std::array<bool, sky_term_names.size()> has{material.transmission.factor > 0, material.clearcoat.factor > 0,
+                                                      material.sheen.color != glm::vec3(0),
+                                                      material.iridescence.factor > 0, material.anisotropy.factor > 0};
+    SkyTerms terms = 0;
+    for (std::size_t term = 0; term < has.size(); ++term) terms |= has[term] ? 1 << term : 0;
+    return material.unlit ? 0 : terms;
+}
+
 float clearness_of(const Material& material) {
     if (!transmits_light(material)) return 0;
     constexpr float mean_of_a_map = 0.5F, left_after_reflection = 0.8F, least_clearness = 1e-3F;
@@ -72,6 +81,7 @@ LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     is_mirror = is_black_and_shiny(material, color, specular);
     metallic = metallic_of(material, is_mirror);
     transmits = transmits_light(material);
+    sky_terms = sky_terms_of(material);
     clearness = clearness_of(material);
     if (transmits) absorption = absorption_of(material.transmission);
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <string_view>
 
 #include "rastile/material.hpp"
 
@@ -48,6 +50,12 @@ inline bool transmits_light(const Material& material) { return material.transmis
 /// About the share of light that it transmits. It is 0 only if it transmits none.
 float clearness_of(const Material& material);
 
+/// The terms of a material that show only under an environment: a bit for each of these names.
+using SkyTerms = std::uint8_t;
+inline constexpr auto sky_term_names =
+    std::to_array<std::string_view>({"transmission", "clear coat", "sheen", "iridescence", "anisotropy"});
+SkyTerms sky_terms_of(const Material& material);
+
 /// A material's numbers as shading needs them: in linear light, within range, with nothing left to derive.
 struct LinearMaterial {
     /// An sRGB 0.5, the specular colour that exporters give an ordinary surface.
@@ -66,6 +74,7 @@ struct LinearMaterial {
     bool is_mirror = false;  ///< A metal that is described by its specular colour alone.
     bool has_maps = false;   ///< Other than for colour, opacity and normals.
     bool transmits = false;
+    SkyTerms sky_terms = 0;
     float clearness = 0;                    ///< See `clearness_of`.
     glm::vec3 absorption{0};                ///< Inside its volume, for each unit of the world.
     AlphaUse color_alpha = AlphaUse::none;  ///< Of the colour map and the vertices together.

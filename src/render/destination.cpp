@@ -58,7 +58,7 @@ void reset_frame(const RenderOptions& options, const Destination& destination, c
     reset_data(frame.float_color, options.color && options.float_color, image, visible,
                std::array{faded.r, faded.g, faded.b, background.a});
     if (!options.color || !destination.fills_outside) return;
-    const std::uint32_t pixel = background_pixel({.background = background});
+    const std::uint32_t pixel = background_pixel(background);
     for_each_run_around(image, visible, [&](const PixelRect& run) { fill_pixels(image, run, pixel); });
 }
 

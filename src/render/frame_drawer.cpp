@@ -2,6 +2,7 @@
 
 #include "base/fail.hpp"
 #include "render/empty_frame.hpp"
+#include "render/frame_notes.hpp"
 #include "render/light/occlusion_pass.hpp"
 #include "scene/extent.hpp"
 
@@ -25,39 +26,20 @@ int traced_samples_for(const PixelRect& viewport) {
     return static_cast<double>(viewport.width) * viewport.height > large ? 2 : max_samples;
 }
 
-void add_notes(const LightRig& rig, const ShadingContext& context, const CameraTransform& camera,
-               std::vector<Warning>& notes) {
-    const auto note = [&](const char* kind, std::string message) {
-        notes.push_back({.kind = kind, .message = std::move(message), .file = {}});
-    };
-    if (rig.lacks_shadows)
-        note("point-light-shadows",
-             "point lights cast shadows only under an environment, such as --environment studio");
-    if (context.is_under_sky && context.ambient)
-        note("unused-ambient",
-             "--ambient does nothing under an environment, which a glTF model brings with it; give "
-             "--environment-intensity, or --environment none");
-    if (context.traces && !context.draws->has_only_triangles && context.draws->transmits)
-        note("untraced-lines", "with --trace, lines and points do not show behind glass or in mirrors");
-    if (const double scale = camera.unit_length(); std::abs(scale - 1) > 1e-3)
-        note(
-            "camera-scale",
-            fmt::format("the camera's axes are {:.4g} long, so its pose is not just a rotation and a position", scale));
-}
-
 }  // namespace
 
 /// What the passes of one frame share. Each adds its result to `context`, for those after it.
 struct FrameDrawer::Work {
     const Scene& scene;
-    const Environment& environment;
+    Environment environment;
     const RenderOptions& options;
     View view;
     PixelRect visible;  ///< `View::area`, in the image's pixels.
     ShadingContext context;
-    Plan plan;
+    LightingPlan plan;
     Progress progress;
     Frame& frame;
+    std::size_t lamps_shadowed = 0;
 };
 
 void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOptions& options,
@@ -66,12 +48,7 @@ void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOpt
     Work work = prepare_frame(scene, pipeline, options, destination, frame);
     if (work.visible.empty()) return frame.warnings.push_back(explain_empty_frame(draws_, work.view));
 
-    if (work.plan.shadow_maps > 0) draw_shadow_maps(work);
-    if (work.plan.probes) prepare_probes(work);
-    if (work.plan.sun_shadow) draw_sun_shadow(work);
-    if (work.plan.ground_shadow) draw_ground_shadow(work);
-    if (work.plan.backdrop) draw_backdrop(work);
-    if (work.plan.occlusion) draw_occlusion(work);
+    for (const Pass pass : passes_) (this->*pass)(work);
     bin_picture(work);
     draw_picture(work, destination.image);
 }
@@ -98,10 +75,23 @@ FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline&
                     .point_size = options.point_size};
     reset_frame(options, destination, visible, frame);
 
-    const Environment& environment = options.environment ? *options.environment : scene.environment;
-    const ShadingContext context = make_context(scene, environment, view, options);
-    add_notes(rig_, context, pipeline.camera, frame.notes);
-    const Plan plan = make_plan(options, context.is_under_sky);
+    const LightingPlan plan = plan_lighting(options, {.has_environment = static_cast<bool>(scene.environment),
+                                                      .has_lamps = !scene.lights.empty(),
+                                                      .is_empty = draws_.box.empty(),
+                                                      .transmits = draws_.transmits});
+    rig_.place(scene, options, plan, pipeline.camera);
+    frame.notes = notes_on_frame(options, plan, rig_, draws_, pipeline.camera);
+    const Environment environment = environment_for(options, scene);
+    const glm::dvec3 eye = pipeline.camera.invert({0, 0, 0});
+    const ShadingContext context{.view = {.simd = simd_,
+                                          .draws = &draws_,
+                                          .filter = options.filter,
+                                          .rays = ViewRays(pipeline),
+                                          .eye = eye,
+                                          .origin = {view.area.x, view.area.y}},
+                                 .lighting = make_lighting(scene, environment, options, plan, eye),
+                                 .output = make_output(options, environment, viewport)};
+    list_passes(plan);
     return {.scene = scene,
             .environment = environment,
             .options = options,
@@ -109,93 +99,87 @@ FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline&
             .visible = visible,
             .context = context,
             .plan = plan,
-            .progress = Progress(options.progress, plan.pass_count()),
+            .progress = Progress(options.progress, static_cast<int>(passes_.size()) + 1),
             .frame = frame};
 }
 
-ShadingContext FrameDrawer::make_context(const Scene& scene, const Environment& environment, const View& view,
-                                         const RenderOptions& options) {
-    const bool is_under_sky = environment && options.shader.internals().needs.environment;
-    rig_.place(scene, options, view.pipeline.camera, is_under_sky);
+Lighting FrameDrawer::make_lighting(const Scene& scene, const Environment& environment, const RenderOptions& options,
+                                    const LightingPlan& plan, const glm::dvec3& eye) {
     sky_ = {.maps = environment.internals().get(),
             .turn = glm::mat3(
                 multiply(glm::dmat4(options.environment_axes), rotation({0, 1, 0}, options.environment_rotation))),
             .intensity = options.environment_intensity};
-    ShadingContext context{
-        .simd = simd_,
-        .draws = &draws_,
-        .filter = options.filter,
-        .rays = ViewRays(view.pipeline),
-        .eye = view.pipeline.camera.invert({0, 0, 0}),
-        .origin = {view.area.x, view.area.y},
+    Lighting lighting{
         .lights = rig_.placed,
         .ambient = options.ambient ? std::optional(std::min(*options.ambient, brightest_light)) : std::nullopt,
-        .surfaces_receive_shadows = options.shadows,
-        .edges = options.edges,
         .environment = environment ? &sky_ : nullptr,
-        .is_under_sky = is_under_sky,
+        .is_under_sky = plan.source == LightSource::environment,
         .room_up = glm::vec3(options.environment_axes[1]),
-        .traces = is_under_sky && options.trace && options.color && !draws_.box.empty(),
-        .most_traced_samples = traced_samples_for(view.pipeline.viewport.pixels()),
-        .exposure = options.exposure == 0 ? 1 : static_cast<float>(power(2, options.exposure)),
-        .maps_tones = options.tone_map == ToneMap::neutral,
-        .background = linear_background(options),
-        .shows_environment = options.environment_background && environment};
-    if (!options.color) return context;
+        .surfaces_receive_shadows = plan.lamp_shadows == LampShadows::everywhere,
+        .traces = plan.reflections == Reflections::traced};
+    if (plan.ground != Ground::none)
+        lighting.ground_height = static_cast<float>(-SceneExtent(scene).reach({0, -1, 0}) - eye.y);
+    return lighting;
+}
+
+Output FrameDrawer::make_output(const RenderOptions& options, const Environment& environment,
+                                const PixelRect& viewport) {
+    if (!options.color) return {};
     if (options.environment_background && !environment) fail("the background cannot be the environment: there is none");
-    if (options.ground && !draws_.box.empty())
-        context.ground_height = static_cast<float>(-SceneExtent(scene).reach({0, -1, 0}) - context.eye.y);
     if (options.background_image) {
         picture_.show(options.background_image);
-        picture_.cover(view.pipeline.viewport.pixels());
-        context.picture = &picture_;
+        picture_.cover(viewport);
     }
-    return context;
+    return {.exposure = options.exposure == 0 ? 1 : static_cast<float>(power(2, options.exposure)),
+            .maps_tones = options.tone_map == ToneMap::neutral,
+            .edges = options.edges,
+            .most_traced_samples = traced_samples_for(viewport),
+            .background = linear_background(options),
+            .shows_environment = options.environment_background,
+            .picture = options.background_image ? &picture_ : nullptr};
 }
 
-FrameDrawer::Plan FrameDrawer::make_plan(const RenderOptions& options, bool is_under_sky) const {
-    const Needs& needs = options.shader.internals().needs;
-    if (!options.color || draws_.box.empty() || !(needs.lighting || options.ground)) return {};
-    const bool has_probes = is_under_sky && options.shadows && !options.quick_shadows;
-    return {.shadow_maps = static_cast<int>(rig_.casters.size()),
-            .probes = has_probes,
-            .sun_shadow = has_probes ? sky_.maps->rays().sun.has_value() : is_under_sky && options.quick_shadows,
-            .ground_shadow = options.ground && (is_under_sky || rig_.is_studio) && !options.quick_shadows,
-            .backdrop = is_under_sky && draws_.transmits && !options.trace,
-            .occlusion = options.ao};
+void FrameDrawer::list_passes(const LightingPlan& plan) {
+    const bool has_probes = plan.sky_shadows == SkyShadows::probes;
+    passes_.assign(rig_.casters.size(), &FrameDrawer::draw_next_lamp_shadow);
+    if (has_probes) passes_.push_back(&FrameDrawer::prepare_probes);
+    if (plan.sky_shadows == SkyShadows::main_light || (has_probes && sky_.maps->rays().sun))
+        passes_.push_back(&FrameDrawer::draw_sun_shadow);
+    if (plan.ground == Ground::soft_shadow) passes_.push_back(&FrameDrawer::draw_ground_shadow);
+    if (plan.reflections == Reflections::backdrop) passes_.push_back(&FrameDrawer::draw_backdrop);
+    if (plan.ambient_occlusion) passes_.push_back(&FrameDrawer::draw_occlusion);
 }
 
-void FrameDrawer::draw_shadow_maps(Work& work) {
+void FrameDrawer::draw_next_lamp_shadow(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
     shadows_.resize(std::max(shadows_.size(), rig_.casters.size()));
-    for (std::size_t i = 0; i < rig_.casters.size(); ++i) {
-        const std::size_t light = rig_.casters[i];
-        rig_.placed[light].shadow =
-            &shadows_[i].draw(pass_, work.context, work.view, rig_.lights[light], work.progress);
-    }
+    const std::size_t caster = work.lamps_shadowed++, light = rig_.casters[caster];
+    rig_.placed[light].shadow =
+        &shadows_[caster].draw(pass_, work.context, work.view, rig_.lights[light], work.progress);
 }
 
 void FrameDrawer::prepare_probes(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
-    probes_.prepare(pass_, work.environment, rig_.lights, work.view, work.progress, work.context);
+    probes_.prepare(work.environment, rig_.lights, work.view, work.progress, work.context);
 }
 
 void FrameDrawer::draw_sun_shadow(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
-    SkyLight sun = work.plan.probes ? sky_.maps->rays().sun.value() : main_light(sky_.maps->lights());
+    SkyLight sun =
+        work.plan.sky_shadows == SkyShadows::probes ? sky_.maps->rays().sun.value() : main_light(sky_.maps->lights());
     sun.direction = sky_.to_world(sun.direction);
     sun.flux *= sky_.intensity;
-    work.context.sun_spread = sun.spread;
     sun_ = {.direction = sun.direction,
             .color = sun.flux * std::numbers::inv_pi_v<float>,
-            .shadow = &sun_shadow_.draw(pass_, work.context, work.view, {.from = sun.direction}, work.progress)};
-    work.context.sun = &sun_;
+            .shadow = &sun_shadow_.draw(pass_, work.context, work.view, {.from = sun.direction}, work.progress),
+            .spread = sun.spread};
+    work.context.lighting.sun = &sun_;
 }
 
 void FrameDrawer::draw_ground_shadow(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
-    work.context.ground_shadow = &ground_shadow_.draw(pass_, work.context, work.environment, sky_, rig_.lights,
-                                                      work.scene, work.view, work.progress);
+    work.context.lighting.ground_shadow = &ground_shadow_.draw(pass_, work.context, work.environment, sky_, rig_.lights,
+                                                               work.scene, work.view, work.progress);
 }
 
 /// A crop's glass can show what lies outside it, so the crop does not bound this.
@@ -214,20 +198,20 @@ void FrameDrawer::draw_backdrop(Work& work) {
     if (view.area.empty()) return work.progress.begin_pass(1);
 
     ShadingContext context = work.context;
-    context.rays = ViewRays(pipeline);
-    context.origin = {view.area.x, view.area.y};
-    context.maps_tones = false;
+    context.view.rays = ViewRays(pipeline);
+    context.view.origin = {view.area.x, view.area.y};
+    context.output.maps_tones = false;
     // Glass is as transparent as its backdrop, and the resolve then adds the background. It must not count twice.
-    if (context.background.a < 1) context.background = glm::vec4(0);
+    if (context.output.background.a < 1) context.output.background = glm::vec4(0);
     BackgroundPicture picture = picture_;
-    if (context.picture != nullptr) {
+    if (context.output.picture != nullptr) {
         picture.cover(whole);
-        context.picture = &picture;
+        context.output.picture = &picture;
     }
 
     Buffer<glm::vec4>& texels = backdrop_.first_level({whole.width, whole.height}, view.area).texels;
     const ColorTarget target{.floats = &texels.front().r, .float_stride = std::ptrdiff_t{4} * view.area.width};
-    pass_.bin(draws_, view, context.filter);
+    pass_.bin(draws_, view, context.view.filter);
     work.progress.begin_pass(pass_.tile_count());
     pass_.for_each_tile(work.progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         if (glass_.includes(pixels)) return void(draw_color(context, work.options, target, worker, index, pixels));
@@ -236,14 +220,14 @@ void FrameDrawer::draw_backdrop(Work& work) {
     });
     backdrop_.reduce(glass_.coarsest_level);
     backdrop_.to_clip =
-        multiply(pipeline.projection.matrix(), multiply(pipeline.camera.matrix(), translation(context.eye)));
-    work.context.backdrop = &backdrop_;
+        multiply(pipeline.projection.matrix(), multiply(pipeline.camera.matrix(), translation(context.view.eye)));
+    work.context.lighting.backdrop = &backdrop_;
 }
 
 void FrameDrawer::draw_occlusion(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.occlusion_ms);
     draw_occlusion_map(pass_, work.context, work.view, work.progress, occlusion_);
-    work.context.occlusion = &occlusion_;
+    work.context.lighting.occlusion = &occlusion_;
 }
 
 void FrameDrawer::bin_picture(const Work& work) {
@@ -266,8 +250,8 @@ void FrameDrawer::draw_picture(Work& work, const ImageView& image) {
         const bool serves_data = options.color && options.samples == 1 && !options.shader.internals().writes_alpha &&
                                  (tile == nullptr || tile->layers.empty());
         if (!serves_data) tile = pass_.draw_tile(worker, index, 1, Translucency::solid);
-        worker.data_writer.write(work.context, tile, pixels, data);
-        if (options.normals && tile != nullptr) worker.shader.write_normals(work.context, *tile, pixels, data);
+        worker.data_writer.write(work.context.view, tile, pixels, data);
+        if (options.normals && tile != nullptr) worker.shader.write_normals(work.context.view, *tile, pixels, data);
     });
     pass_.add_stats(frame.stats);
     if (options.color ? frame.stats.fragments_shaded == 0 : !pass_.has_drawn())

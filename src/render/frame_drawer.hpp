@@ -1,6 +1,7 @@
 #pragma once
 
 #include "light/backdrop.hpp"
+#include "light/background_picture.hpp"
 #include "light/occlusion.hpp"
 #include "render/destination.hpp"
 #include "render/glass_reach.hpp"
@@ -21,26 +22,18 @@ public:
               Frame& frame);
 
 private:
-    /// The passes that come before the picture.
-    struct Plan {
-        int shadow_maps = 0;
-        bool probes = false, sun_shadow = false, ground_shadow = false, backdrop = false, occlusion = false;
-
-        int pass_count() const {
-            return 1 + shadow_maps + int{probes} + int{sun_shadow} + int{ground_shadow} + int{backdrop} +
-                   int{occlusion};
-        }
-    };
     struct Work;
+    using Pass = void (FrameDrawer::*)(Work&);
 
     Pipeline prepare_scene(const Scene& scene, const Camera& camera, const Viewport& viewport, Frame& frame);
     Work prepare_frame(const Scene& scene, const Pipeline& pipeline, const RenderOptions& options,
                        const Destination& destination, Frame& frame);
-    ShadingContext make_context(const Scene& scene, const Environment& environment, const View& view,
-                                const RenderOptions& options);
-    Plan make_plan(const RenderOptions& options, bool is_under_sky) const;
+    Lighting make_lighting(const Scene& scene, const Environment& environment, const RenderOptions& options,
+                           const LightingPlan& plan, const glm::dvec3& eye);
+    Output make_output(const RenderOptions& options, const Environment& environment, const PixelRect& viewport);
+    void list_passes(const LightingPlan& plan);
 
-    void draw_shadow_maps(Work& work);
+    void draw_next_lamp_shadow(Work& work);
     void prepare_probes(Work& work);
     void draw_sun_shadow(Work& work);
     void draw_ground_shadow(Work& work);
@@ -56,6 +49,7 @@ private:
     VisibilityPass pass_;
     DrawList draws_;
     LightRig rig_;
+    std::vector<Pass> passes_;  // those that come before the picture, in their order
     EnvironmentLighting sky_;
     std::vector<ShadowPass> shadows_;  // one for each light that casts
     ProbePass probes_;

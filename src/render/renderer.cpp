@@ -38,14 +38,6 @@ Scene posed(const Scene& scene, const std::function<glm::vec3(const Vertex&)>& h
     return result;
 }
 
-/// With what `trace` and `quick_shadows` imply.
-RenderOptions with_shadows(RenderOptions options, const Scene& scene) {
-    options.shadows = true;
-    options.quick_shadows &= !options.trace;
-    if (options.trace && !options.environment.value_or(scene.environment)) options.environment = Environment::studio();
-    return options;
-}
-
 void check_options(const RenderOptions& options) {
     SamplePattern::standard(options.samples);
     if (options.ambient && !(*options.ambient >= 0 && std::isfinite(*options.ambient)))
@@ -86,12 +78,9 @@ public:
         StandardFloats floats_;
     };
 
-    void render(const Scene& scene, const Camera& camera, const RenderOptions& given, const Destination& destination,
+    void render(const Scene& scene, const Camera& camera, const RenderOptions& options, const Destination& destination,
                 Frame& frame) {
-        check_options(given);
-        const std::optional<RenderOptions> shadowed =
-            given.trace || given.quick_shadows ? std::optional(with_shadows(given, scene)) : std::nullopt;
-        const RenderOptions& options = shadowed ? *shadowed : given;
+        check_options(options);
         const auto draw = [&](const Scene& drawn) {
             is_pinhole(camera.distortion) ? drawer_.draw(drawn, camera, options, destination, frame)
                                           : distorted_.draw(drawer_, drawn, camera, options, destination, frame);

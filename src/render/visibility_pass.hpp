@@ -95,7 +95,7 @@ private:
     std::optional<View> view_;
     TileGrid grid_;
     std::vector<int> pending_tiles_;
-    ShadingContext opacity_context_;
+    ViewContext opacity_context_;
     ViewedTree scene_;
     BoxProjector projector_, centre_projector_;  // for the view's samples, and for one a pixel
     std::vector<Branch> frontier_;

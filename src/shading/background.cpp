@@ -1,8 +1,8 @@
 #include "shading/background.hpp"
 
+#include "light/background_picture.hpp"
 #include "light/environment/environment_lighting.hpp"
 #include "surface/texture_sampling.hpp"
-#include "texture/mip_chain.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/background.cpp"
@@ -24,19 +24,19 @@ HWY_INLINE void store_background(const Float3& color, Float alpha, BackgroundRow
 }
 
 void show_environment(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row) {
-    const EnvironmentLighting& sky = *context.environment;
+    const EnvironmentLighting& sky = *context.lighting.environment;
     for (int x = 0; x < tile_size; x += lanes) {
-        const Float3 ray = context.rays.is_parallel
-                               ? Float3(context.rays.forward)
-                               : on_image_plane(context.rays, lane_index() + (first.x + x), first.y);
-        const Float3 color =
-            bounded(sample_panorama(sky.maps->panorama(), to_sky(sky, ray)) * (sky.intensity * context.exposure));
-        store_background(context.maps_tones ? pbr_neutral(color) : color, 1.0F, row, x);
+        const Float3 ray = context.view.rays.is_parallel
+                               ? Float3(context.view.rays.forward)
+                               : on_image_plane(context.view.rays, lane_index() + (first.x + x), first.y);
+        const Float3 color = bounded(sample_panorama(sky.maps->panorama(), to_sky(sky, ray)) *
+                                     (sky.intensity * context.output.exposure));
+        store_background(context.output.maps_tones ? pbr_neutral(color) : color, 1.0F, row, x);
     }
 }
 
 void show_picture(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row) {
-    const BackgroundPicture& picture = *context.picture;
+    const BackgroundPicture& picture = *context.output.picture;
     TextureCoordinates uv;
     for (int x = 0; x < tile_size; x += lanes) {
         store(to_float(lane_index() + (first.x + x)) * picture.step.x + picture.first.x, uv.u, x);
@@ -54,7 +54,7 @@ void show_picture(const ShadingContext& context, const glm::ivec2& first, Backgr
                                .filter = picture.fits ? Filter::nearest : Filter::trilinear,
                                .uv = uv,
                                .count = tile_size};
-    detail::sample_texture(context.simd, lookup, texels, missing);
+    detail::sample_texture(context.view.simd, lookup, texels, missing);
     for (int x = 0; x < tile_size; x += lanes) {
         const Int red_green = load(&texels.red_green[x]), blue_alpha = load(&texels.blue_alpha[x]);
         const Float3 color(to_float(low_half(red_green)), to_float(high_half(red_green)),
@@ -66,10 +66,10 @@ void show_picture(const ShadingContext& context, const glm::ivec2& first, Backgr
 }  // namespace
 
 void shade_background(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row) {
-    if (context.picture != nullptr) return show_picture(context, first, row);
-    if (context.shows_environment) return show_environment(context, first, row);
+    if (context.output.picture != nullptr) return show_picture(context, first, row);
+    if (context.output.shows_environment) return show_environment(context, first, row);
     for (int x = 0; x < tile_size; x += lanes)
-        store_background(glm::vec3(context.background), context.background.a, row, x);
+        store_background(glm::vec3(context.output.background), context.output.background.a, row, x);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
@@ -78,24 +78,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void BackgroundPicture::show(const std::shared_ptr<const Image>& wanted) {
-    if (wanted == image) return;
-    const Texture made(*wanted);
-    made.internals()->load_all();
-    texture = made;
-    image = wanted;
-}
-
-void BackgroundPicture::cover(const PixelRect& viewport) {
-    const glm::dvec2 size(image->width, image->height), pixels(viewport.width, viewport.height);
-    const glm::dvec2 per_pixel = glm::dvec2(1, -1) / size * std::min(size.x / pixels.x, size.y / pixels.y);
-    step = per_pixel;
-    first = 0.5 - per_pixel * (pixels - 1.0) / 2.0;
-    fits = size == pixels;
-}
-
 void shade_background(const ShadingContext& context, const glm::ivec2& first, BackgroundRow& row) {
-    RASTILE_KERNEL(context.simd, shade_background)(context, first, row);
+    RASTILE_KERNEL(context.view.simd, shade_background)(context, first, row);
 }
 
 }  // namespace rastile::detail

@@ -74,7 +74,7 @@ DataTarget::DataTarget(Frame& images, const Pipeline& pipeline, const glm::ivec2
     offset = static_cast<float>(is_parallel ? units * near_plane : near_plane / range);
 }
 
-void DataWriter::write(const ShadingContext& context, const Tile* tile, const PixelRect& pixels,
+void DataWriter::write(const ViewContext& context, const Tile* tile, const PixelRect& pixels,
                        const DataTarget& target) {
     const std::span<const TileTriangle> triangles = tile != nullptr ? tile->triangles : std::span<const TileTriangle>();
     triangle_ids_.resize(triangles.size() + 1);

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "light/context.hpp"
 #include "pipeline/depth_step.hpp"
 #include "rastile/renderer.hpp"
+#include "surface/fragment_batch.hpp"
+#include "surface/view_context.hpp"
 
 namespace rastile::detail {
 
@@ -30,7 +31,7 @@ struct DataTarget {
 class DataWriter {
 public:
     /// Writes every one of `pixels`. With no tile, they get the values for nothing. Normals are only cleared.
-    void write(const ShadingContext& context, const Tile* tile, const PixelRect& pixels, const DataTarget& target);
+    void write(const ViewContext& context, const Tile* tile, const PixelRect& pixels, const DataTarget& target);
 
 private:
     // For each of the tile's triangles, after one entry for `no_triangle`.

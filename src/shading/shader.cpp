@@ -29,7 +29,7 @@ constexpr std::array<BuiltIn, 7> built_ins{{{"pbr", pbr_shader},
 
 Fragment fragment_at(const ShadingContext& context, const FragmentBatch& batch, int i) {
     const TextureCoordinates& uv = batch.uv;
-    return {.position = context.eye + glm::dvec3(batch.position[i]),
+    return {.position = context.view.eye + glm::dvec3(batch.position[i]),
             .normal = batch.normal[i],
             .view = batch.view[i],
             .uv = {uv.u[i], uv.v[i]},
@@ -41,7 +41,7 @@ Fragment fragment_at(const ShadingContext& context, const FragmentBatch& batch, 
             .occlusion = batch.occlusion[i],
             .pixel = batch.tile_origin + glm::ivec2(batch.pixel[i] % tile_size, batch.pixel[i] / tile_size),
             .material = batch.material->source,
-            .filter = context.filter};
+            .filter = context.view.filter};
 }
 
 }  // namespace
@@ -86,8 +86,10 @@ Shader Shader::with_vertex_hook(std::function<glm::vec3(const Vertex&)> hook) co
 
 std::shared_ptr<const ShaderProgram> Shader::from_batch(BatchFunction function) {
     const auto shade = [function = std::move(function)](const ShadingContext& context, FragmentBatch& batch) {
-        illuminate(context, context.lights.empty() ? PlacedLight{.direction = {0, 1, 0}} : context.lights.front(),
-                   batch);
+        illuminate(
+            context,
+            context.lighting.lights.empty() ? PlacedLight{.direction = {0, 1, 0}} : context.lighting.lights.front(),
+            batch);
         // `Fragment`s are large, so a few at a time keep the stack small and in the cache.
         constexpr int group = 64;
         static_assert(fragment_capacity % group == 0);

@@ -3,7 +3,8 @@
 #include <cstring>
 
 #include "base/srgb.hpp"
-#include "light/lamps.hpp"
+#include "light/ground_shadow.hpp"
+#include "light/occlusion.hpp"
 #include "shaders/built_in.hpp"
 #include "surface/surface.hpp"
 
@@ -14,14 +15,14 @@ std::uint8_t* row_start(const ImageView& target, const PixelRect& pixels, int ro
     return target.pixels + (pixels.y + row) * target.stride + std::ptrdiff_t{4} * pixels.x;
 }
 
-bool is_surface(const ShadingContext& context, const TileTriangle& triangle) {
-    return primitive_of(context.draws->at(triangle.instance).part_of(triangle.draw)) == Primitive::triangle;
+bool is_surface(const DrawList& draws, const TileTriangle& triangle) {
+    return primitive_of(draws.at(triangle.instance).part_of(triangle.draw)) == Primitive::triangle;
 }
 
 }  // namespace
 
-std::uint32_t background_pixel(const ShadingContext& context) {
-    const glm::uvec4 level = glm::round(context.background * glm::vec4(glm::vec3(linear_white), 255));
+std::uint32_t background_pixel(const glm::vec4& background) {
+    const glm::uvec4 level = glm::round(background * glm::vec4(glm::vec3(linear_white), 255));
     const auto& encode = srgb_tables().encode;
     return level.a == 0 ? 0 : encode[level.r] | encode[level.g] << 8 | encode[level.b] << 16 | level.a << 24;
 }
@@ -35,14 +36,15 @@ void fill_pixels(const ImageView& target, const PixelRect& pixels, std::uint32_t
 
 std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile,
                               const PixelRect& pixels, const ColorTarget& target) {
-    const bool is_plain = !context.ground_height && has_plain_background(context) && target.floats == nullptr;
+    const bool is_plain =
+        !context.lighting.ground_height && context.output.has_plain_background() && target.floats == nullptr;
     if (tile == nullptr && is_plain) {
-        fill_pixels(target.bytes, pixels, background_pixel(context));
+        fill_pixels(target.bytes, pixels, background_pixel(context.output.background));
         return 0;
     }
     // Sums are needed only where a pixel can hold more than one thing.
-    const bool needs_sums = !is_plain || program.writes_alpha || context.backdrop != nullptr || context.traces ||
-                            tile->pattern->count > 1 || !tile->layers.empty();
+    const bool needs_sums = !is_plain || program.writes_alpha || context.lighting.backdrop != nullptr ||
+                            context.lighting.traces || tile->pattern->count > 1 || !tile->layers.empty();
     if (target.floats != nullptr) {
         if (!wide_) wide_ = std::make_unique_for_overwrite<WideSums>();
         std::memset(wide_->digits.data(), 0, sizeof(wide_->digits));
@@ -50,15 +52,15 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
     if (needs_sums) {
         std::memset(color_.sums.data(), 0, sizeof(color_.sums));
     } else {
-        color_.pixels.fill(background_pixel(context));
+        color_.pixels.fill(background_pixel(context.output.background));
     }
     std::size_t shaded = 0;
     if (tile != nullptr) {
         collector_.collect(*tile, [&](const FragmentList& fragments) {
             shade_fragments(context, program, *tile, fragments);
-            needs_sums ? add_fragments(context.simd, fragments, batch_, color_)
-                       : write_fragments(context.simd, batch_, color_);
-            if (target.floats != nullptr) add_wide_fragments(context.simd, fragments, batch_, *wide_);
+            needs_sums ? add_fragments(context.view.simd, fragments, batch_, color_)
+                       : write_fragments(context.view.simd, batch_, color_);
+            if (target.floats != nullptr) add_wide_fragments(context.view.simd, fragments, batch_, *wide_);
             shaded += fragments.count;
         });
     }
@@ -73,60 +75,55 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
 
 void TileShader::shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
                                  const FragmentList& fragments) {
-    const DrawnInstance& instance = context.draws->at(tile.triangles[fragments.id[0]].instance);
+    const DrawnInstance& instance = context.view.draws->at(tile.triangles[fragments.id[0]].instance);
     const std::uint32_t part = instance.part_of(fragments.draw);
     const bool on_surface = primitive_of(part) == Primitive::triangle;
     const bool has_normals = on_surface || (primitive_of(part) == Primitive::point && instance.mesh->has.lit_points &&
                                             !program.writes_alpha);
-    const bool is_unlit = instance.material(part).source->unlit && program.needs.material && !context.is_under_sky;
+    const bool is_unlit =
+        instance.material(part).source->unlit && program.needs.material && !context.lighting.is_under_sky;
     const ShaderProgram& chosen = has_normals && !is_unlit ? program : unlit_;
-    const bool draws_edges = context.edges && on_surface && !chosen.needs.edge_distance;
+    const bool draws_edges = context.output.edges && on_surface && !chosen.needs.edge_distance;
     Needs needs = chosen.needs;
     needs.edge_distance |= draws_edges;
-    evaluate_surface(context, tile, fragments, needs, batch_);
+    evaluate_surface(context.view, tile, fragments, context.lighting.added_to(needs), batch_);
+    if (needs.lighting) look_up_occlusion(context, batch_);
     batch_.alpha.fill(1);
-    if (context.probes != nullptr) batch_.probe_work = &probe_work();
-    if (context.traces && on_surface) {
+    if (context.lighting.traces && on_surface) {
         if (!traced_) traced_ = std::make_unique<TracedShader>();
         traced_->shade(context, tile, fragments, batch_);
-    } else if (tile.missing.empty() || (chosen.needs.environment && context.is_under_sky)) {
+    } else if (tile.missing.empty() || (chosen.needs.environment && context.lighting.is_under_sky)) {
         // A user's shader never sees stand-ins for missing texels.
         chosen.shade(context, batch_);
     }
-    if (draws_edges) overlay_edges(context.simd, batch_);
-}
-
-ProbeWork& TileShader::probe_work() {
-    if (!probe_work_) probe_work_ = std::make_unique<ProbeWork>();
-    return *probe_work_;
+    if (draws_edges) overlay_edges(context.view.simd, batch_);
 }
 
 void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels, const ColorTarget& target) {
-    const glm::ivec2 origin = context.origin + glm::ivec2(pixels.x, pixels.y);
-    const bool is_plain = has_plain_background(context);
+    const glm::ivec2 origin = context.view.origin + glm::ivec2(pixels.x, pixels.y);
+    const bool is_plain = context.output.has_plain_background();
     std::array<float, tile_size> darkness{};
     BackgroundRow background;
     shade_background(context, origin, background);
     for (int row = 0; row < pixels.height; ++row) {
         const auto is_covered = [](const glm::ivec4& sum) { return sum.a == full_weight; };
         const bool varies =
-            (context.ground_height || !is_plain) &&
+            (context.lighting.ground_height || !is_plain) &&
             !std::ranges::all_of(std::span(&color_.sums[sample_offset(0, row, 0)], pixels.width), is_covered);
-        const float* shadow = varies && context.ground_height ? darkness.data() : nullptr;
+        const float* shadow = varies && context.lighting.ground_height ? darkness.data() : nullptr;
         if (shadow != nullptr) shade_ground(context, origin, row, batch_, darkness.data());
         if (varies && !is_plain) shade_background(context, origin + glm::ivec2(0, row), background);
-        if (target.bytes.pixels != nullptr) resolve_row(context.simd, row, background, shadow, color_);
+        if (target.bytes.pixels != nullptr) resolve_row(context.view.simd, row, background, shadow, color_);
         if (target.floats == nullptr) continue;
         float* first = target.floats + (pixels.y + row) * target.float_stride + std::ptrdiff_t{4} * pixels.x;
-        resolve_wide_row(context.simd, row, background, shadow, *wide_, {first, std::size_t{4} * pixels.width});
+        resolve_wide_row(context.view.simd, row, background, shadow, *wide_, {first, std::size_t{4} * pixels.width});
     }
 }
 
-void TileShader::write_normals(const ShadingContext& context, Tile& tile, const PixelRect& pixels,
-                               const DataTarget& target) {
+void TileShader::write_normals(const ViewContext& view, Tile& tile, const PixelRect& pixels, const DataTarget& target) {
     collector_.collect(tile, [&](const FragmentList& fragments) {
-        if (!is_surface(context, tile.triangles[fragments.id[0]])) return;
-        evaluate_surface(context, tile, fragments, {.normal = true}, batch_);
+        if (!is_surface(*view.draws, tile.triangles[fragments.id[0]])) return;
+        evaluate_surface(view, tile, fragments, {.normal = true}, batch_);
         for (int i = 0; i < fragments.count; ++i) {
             const std::ptrdiff_t column = fragments.pixel[i] % tile_size;
             float* normal = target.row_of(target.frame.normals, pixels, fragments.pixel[i] / tile_size) + 3 * column;

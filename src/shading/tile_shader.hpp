@@ -5,7 +5,6 @@
 #include "shading/data_writer.hpp"
 #include "shading/fragment_collector.hpp"
 #include "shading/resolve.hpp"
-#include "transport/probes/probe_work.hpp"
 #include "transport/trace/traced_shader.hpp"
 
 namespace rastile::detail {
@@ -25,10 +24,7 @@ public:
                       const ColorTarget& target);
 
     /// From a tile of one sample a pixel.
-    void write_normals(const ShadingContext& context, Tile& tile, const PixelRect& pixels, const DataTarget& target);
-
-    /// Made when it is first needed.
-    ProbeWork& probe_work();
+    void write_normals(const ViewContext& view, Tile& tile, const PixelRect& pixels, const DataTarget& target);
 
 private:
     void shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
@@ -40,12 +36,11 @@ private:
     FragmentBatch batch_;
     TileColor color_;
     std::unique_ptr<WideSums> wide_;
-    std::unique_ptr<ProbeWork> probe_work_;
     std::unique_ptr<TracedShader> traced_;
 };
 
 /// The bytes of a pixel that nothing covers.
-std::uint32_t background_pixel(const ShadingContext& context);
+std::uint32_t background_pixel(const glm::vec4& background);
 void fill_pixels(const ImageView& target, const PixelRect& pixels, std::uint32_t value);
 
 }  // namespace rastile::detail

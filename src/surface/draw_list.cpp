@@ -39,6 +39,7 @@ void DrawList::prepare(const Scene& scene) {
         total.box.add(run.box);
         total.has_only_triangles &= run.has_only_triangles;
         total.transmits |= run.transmits;
+        total.sky_terms |= run.sky_terms;
     }
     if (std::max(total.primitives, total.draws) > limits::scene_primitives)
         fail("the scene is past the limit of {} primitives", limits::scene_primitives);
@@ -46,6 +47,7 @@ void DrawList::prepare(const Scene& scene) {
     box = total.box;
     has_only_triangles = total.has_only_triangles;
     transmits = total.transmits;
+    sky_terms = total.sky_terms;
     tree.finish(box);
 }
 
@@ -53,6 +55,7 @@ DrawList::Run DrawList::survey(std::size_t begin, std::size_t end) {
     Run run{.box = tree.fit(instances.subspan(begin, end - begin), begin)};
     const bool is_known_finite = is_finite(run.box.high - run.box.low);
     const ClusteredMesh* last_mesh = nullptr;
+    SkyTerms terms_of_mesh = 0;
     for (std::size_t index = begin; index < end; ++index) {
         const Instance& instance = instances[index];
         const ClusteredMesh& mesh = instance.mesh.internals();
@@ -65,9 +68,14 @@ DrawList::Run DrawList::survey(std::size_t begin, std::size_t end) {
         run.draws += mesh.linear_materials.size() * parts_per_material;
         run.primitives += mesh.primitive_count();
         run.transmits |= std::ranges::any_of(instance.materials, transmits_light);
-        if (std::exchange(last_mesh, &mesh) == &mesh) continue;
-        run.has_only_triangles &= mesh.has_only_triangles();
-        run.transmits |= std::ranges::any_of(mesh.linear_materials, &LinearMaterial::transmits);
+        if (std::exchange(last_mesh, &mesh) != &mesh) {
+            run.has_only_triangles &= mesh.has_only_triangles();
+            run.transmits |= std::ranges::any_of(mesh.linear_materials, &LinearMaterial::transmits);
+            terms_of_mesh = 0;
+            for (const LinearMaterial& material : mesh.linear_materials) terms_of_mesh |= material.sky_terms;
+        }
+        if (instance.materials.empty()) run.sky_terms |= terms_of_mesh;
+        for (const Material& material : instance.materials) run.sky_terms |= sky_terms_of(material);
     }
     return run;
 }

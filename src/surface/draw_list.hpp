@@ -52,6 +52,7 @@ public:
     WorldBox box;  ///< Around everything, but not tightly.
     bool has_only_triangles = true;
     bool transmits = false;  ///< Some material does.
+    SkyTerms sky_terms = 0;  ///< Those of all materials.
 
 private:
     /// What a run of instances adds up to.
@@ -59,6 +60,7 @@ private:
         std::size_t draws = 0, primitives = 0;
         WorldBox box{};
         bool has_only_triangles = true, transmits = false;
+        SkyTerms sky_terms = 0;
     };
     /// One thread's placed instances.
     struct alignas(cache_line) Store {

@@ -86,8 +86,6 @@ enum class Sight {
     scattered  ///< As one of many rays of a rough surface, so that no detail of them shows.
 };
 
-struct ProbeWork;
-
 struct TextureCoordinates {
     Varying u, v, du_dx, dv_dx, du_dy, dv_dy;
 };
@@ -103,8 +101,7 @@ struct FragmentBatch {
     bool has_more_uvs = false;
     bool has_tangents = false;  ///< They are the mesh's own, and do not follow a map's placement.
     Sight sight = Sight::direct;
-    bool leaves_volume = false;       ///< They are the inner side of a volume's surface.
-    ProbeWork* probe_work = nullptr;  ///< This thread's, if the frame has probes.
+    bool leaves_volume = false;  ///< They are the inner side of a volume's surface.
 
     Varying3 position;  ///< From the eye, which keeps floats precise far from the world's origin.
     Varying distance;   ///< Along the view axis.

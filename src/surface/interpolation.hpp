@@ -1,14 +1,18 @@
+// From the corners of triangles to points on them: for pixels, and for the hits of rays.
 #pragma once
 
-#include "light/context.hpp"
 #include "raster/tile.hpp"
+#include "surface/surface_point.hpp"
 
 namespace rastile::detail {
 
 /// Fills in the geometric members of `batch` that `needs` names, at pixel centres, correct for perspective.
 /// Vertex colours go to `base_color`.
-void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+void interpolate(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
                  const DrawnInstance& instance, const Needs& needs, FragmentBatch& batch);
+/// The same for a run from `for_each_batch`.
+void interpolate(const ViewContext& context, std::span<const SightedPoint> points, const Needs& needs,
+                 FragmentBatch& batch);
 
 /// Up to `fragment_capacity` single samples. The arrays run to a whole vector.
 struct SampleList {
@@ -16,8 +20,9 @@ struct SampleList {
     int count;
 };
 
-void interpolate_uv(const ShadingContext& context, const Tile& tile, const SampleList& samples, int set,
+void interpolate_uv(const ViewContext& context, const Tile& tile, const SampleList& samples, int set,
                     TextureCoordinates& uv);
-void interpolate_alpha(const ShadingContext& context, const Tile& tile, const SampleList& samples, Varying& alpha);
+void interpolate_alpha(const ViewContext& context, const Tile& tile, const SampleList& samples, Varying& alpha);
+void interpolate_alpha(std::span<const SightedPoint> points, Varying& alpha);
 
 }  // namespace rastile::detail

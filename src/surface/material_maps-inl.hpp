@@ -5,9 +5,10 @@
 #define RASTILE_MATERIAL_MAPS_INL
 #endif
 
-#include "light/context.hpp"
+#include "surface/fragment_batch.hpp"
 #include "surface/texture_sampling.hpp"
 #include "surface/vectors-inl.hpp"
+#include "surface/view_context.hpp"
 #include "texture/mip_chain.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,7 +17,7 @@ namespace rastile::detail::HWY_NAMESPACE {
 /// Reads a material's maps for one batch.
 class MaterialMaps {
 public:
-    MaterialMaps(const ShadingContext& context, FragmentBatch& batch) : context_(context), batch_(batch) {}
+    MaterialMaps(const ViewContext& context, FragmentBatch& batch) : context_(context), batch_(batch) {}
 
     /// `out` = `factor` × the map.
     HWY_NOINLINE void evaluate(const glm::vec3& factor, const TextureMap& map, Input3& out) {
@@ -96,7 +97,7 @@ private:
         return true;
     }
 
-    const ShadingContext& context_;
+    const ViewContext& context_;
     FragmentBatch& batch_;
     const MipChain* sampled_texture_ = nullptr;
     const TextureMap* sampled_map_ = nullptr;

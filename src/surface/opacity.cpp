@@ -24,7 +24,7 @@ public:
         FunctionRef<void(Varying&)> alpha;
     };
 
-    OpacityMeter(const ShadingContext& context, const Points& points, MissingTextures& missing, float* opacity)
+    OpacityMeter(const ViewContext& context, const Points& points, MissingTextures& missing, float* opacity)
         : context_(context), points_(points), missing_(missing), opacity_(opacity) {}
 
     void measure(const MeshFeatures& mesh, const LinearMaterial& material) {
@@ -67,7 +67,7 @@ private:
         sample_texture(context_.simd, lookup, texels_, missing_);
     }
 
-    const ShadingContext& context_;
+    const ViewContext& context_;
     const Points points_;
     MissingTextures& missing_;
     float* opacity_;
@@ -76,7 +76,7 @@ private:
 
 }  // namespace
 
-void measure_opacity(const ShadingContext& context, const Tile& tile, const MeshFeatures& mesh,
+void measure_opacity(const ViewContext& context, const Tile& tile, const MeshFeatures& mesh,
                      const LinearMaterial& material, Hits& hits) {
     const int total = hits.count;
     store(Int(hits.id[total - 1]), &hits.id[total]);
@@ -96,8 +96,8 @@ void measure_opacity(const ShadingContext& context, const Tile& tile, const Mesh
     }
 }
 
-void measure_point_opacity(const ShadingContext& context, std::span<const SightedPoint> points,
-                           const FragmentBatch& batch, Varying& opacity) {
+void measure_point_opacity(const ViewContext& context, std::span<const SightedPoint> points, const FragmentBatch& batch,
+                           Varying& opacity) {
     const auto uv = [&](int set) -> const TextureCoordinates& {
         return set == 0 || !batch.has_more_uvs ? batch.uv : batch.more_uvs[set - 1];
     };
@@ -112,12 +112,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void measure_opacity(const ShadingContext& context, const Tile& tile, const MeshFeatures& mesh,
+void measure_opacity(const ViewContext& context, const Tile& tile, const MeshFeatures& mesh,
                      const LinearMaterial& material, Hits& hits) {
     RASTILE_KERNEL(context.simd, measure_opacity)(context, tile, mesh, material, hits);
 }
 
-void measure_opacity(const ShadingContext& context, std::span<const SightedPoint> points, const FragmentBatch& batch,
+void measure_opacity(const ViewContext& context, std::span<const SightedPoint> points, const FragmentBatch& batch,
                      Varying& opacity) {
     RASTILE_KERNEL(context.simd, measure_point_opacity)(context, points, batch, opacity);
 }

@@ -224,7 +224,7 @@ HWY_INLINE Float curvature_of(const Triangles& t, const Float3& normal) {
     return (dot(across, across) * scale + dot(down, down) * scale) * scale;
 }
 
-void interpolate_attributes(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+void interpolate_attributes(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
                             const DrawnInstance& instance, const Needs needs, FragmentBatch& batch) {
     const ViewRays rays = context.rays;
     const bool reads_tangents = needs.tangents && batch.has_tangents, reads_second_uv = (needs.more_uvs & 1) != 0;
@@ -271,7 +271,7 @@ HWY_INLINE Weights shading_point(const Tile& tile, const FragmentList& fragments
 }
 
 /// `set` is 2 or 3.
-void interpolate_further_uv(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+void interpolate_further_uv(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
                             const DrawnInstance& instance, const Needs needs, int set, FragmentBatch& batch) {
     const bool derives_tangents = needs.tangents && !batch.has_tangents && needs.tangent_set == set;
     Triangles triangles{};
@@ -325,7 +325,7 @@ void follow_rays(const ViewRays rays, const Needs needs, FragmentBatch& batch) {
 
 }  // namespace
 
-void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+void interpolate(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
                  const DrawnInstance& instance, const Needs& needs, FragmentBatch& batch) {
     if (needs.uv || needs.normal || needs.vertex_color || needs.face_normal || needs.edge_distance || needs.position)
         interpolate_attributes(context, tile, fragments, instance, needs, batch);
@@ -339,8 +339,8 @@ void interpolate(const ShadingContext& context, const Tile& tile, const Fragment
 
 /// Calls `visit(triangles, weights, i)` for each vector of samples, after `fetch(triangles)` for new triangles.
 template <class Fetch, class Visit>
-HWY_INLINE void at_samples(const ShadingContext& context, const Tile& tile, const SampleList& samples,
-                           const Fetch& fetch, const Visit& visit) {
+HWY_INLINE void at_samples(const ViewContext& context, const Tile& tile, const SampleList& samples, const Fetch& fetch,
+                           const Visit& visit) {
     const Int corner_x = tile.box.left * subpixel_steps, corner_y = tile.box.top * subpixel_steps;
     const SamplePattern& pattern = *tile.pattern;
     Triangles triangles{};
@@ -359,7 +359,7 @@ HWY_INLINE void at_samples(const ShadingContext& context, const Tile& tile, cons
     }
 }
 
-void interpolate_uv(const ShadingContext& context, const Tile& tile, const SampleList& samples, int set,
+void interpolate_uv(const ViewContext& context, const Tile& tile, const SampleList& samples, int set,
                     TextureCoordinates& uv) {
     at_samples(
         context, tile, samples,
@@ -371,7 +371,7 @@ void interpolate_uv(const ShadingContext& context, const Tile& tile, const Sampl
             HWY_ATTR { triangles.store_uv(triangles.uv, at, triangles.w_at(at), uv, i); });
 }
 
-void interpolate_alpha(const ShadingContext& context, const Tile& tile, const SampleList& samples, Varying& alpha) {
+void interpolate_alpha(const ViewContext& context, const Tile& tile, const SampleList& samples, Varying& alpha) {
     at_samples(
         context, tile, samples,
         [](Triangles& triangles) HWY_ATTR {
@@ -389,17 +389,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void interpolate(const ShadingContext& context, const Tile& tile, const FragmentList& fragments,
+void interpolate(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
                  const DrawnInstance& instance, const Needs& needs, FragmentBatch& batch) {
     RASTILE_KERNEL(context.simd, interpolate)(context, tile, fragments, instance, needs, batch);
 }
 
-void interpolate_uv(const ShadingContext& context, const Tile& tile, const SampleList& samples, int set,
+void interpolate_uv(const ViewContext& context, const Tile& tile, const SampleList& samples, int set,
                     TextureCoordinates& uv) {
     RASTILE_KERNEL(context.simd, interpolate_uv)(context, tile, samples, set, uv);
 }
 
-void interpolate_alpha(const ShadingContext& context, const Tile& tile, const SampleList& samples, Varying& alpha) {
+void interpolate_alpha(const ViewContext& context, const Tile& tile, const SampleList& samples, Varying& alpha) {
     RASTILE_KERNEL(context.simd, interpolate_alpha)(context, tile, samples, alpha);
 }
 

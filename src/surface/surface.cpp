@@ -1,6 +1,5 @@
 #include "surface/surface.hpp"
 
-#include "light/occlusion.hpp"
 #include "surface/interpolation.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -23,7 +22,7 @@ void face_points_to_the_eye(FragmentBatch& batch) {
     }
 }
 
-void apply_material(const ShadingContext& context, const Needs& needs, FragmentBatch& batch) {
+void apply_material(const ViewContext& context, const Needs& needs, FragmentBatch& batch) {
     const LinearMaterial& material = *batch.material;
     const Material& maps = *material.source;
     MaterialMaps sampler(context, batch);
@@ -74,13 +73,10 @@ const TextureMap* directional_map(const Material& material) {
     return nullptr;
 }
 
-/// Adds what the material and the lights need in order to give the shader what it needs.
-Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshFeatures& mesh,
-                         const LinearMaterial& material) {
+/// Adds what the material needs in order to give the shader what it needs.
+Needs with_prerequisites(Needs needs, const MeshFeatures& mesh, const LinearMaterial& material) {
     const Material& maps = *material.source;
-    needs.environment = needs.environment && context.environment != nullptr;
     needs.curvature = needs.environment;
-    needs.facing = needs.environment && context.probes != nullptr;
     needs.vertex_color = needs.base_color && mesh.colors;
     needs.tangents = needs.normal && maps.normal_map.texture;
     needs.tangents |= needs.environment && (maps.anisotropy.factor > 0 || maps.clearcoat.normal_map.texture);
@@ -92,12 +88,6 @@ Needs with_prerequisites(Needs needs, const ShadingContext& context, const MeshF
         for_each_map(maps, [&](const TextureMap& map) { needs.more_uvs |= map.texture ? 1U << map.uv_set >> 1 : 0; });
     if (const TextureMap* map = needs.tangents && mesh.more_uvs ? directional_map(maps) : nullptr)
         needs.tangent_set = map->uv_set;
-    if (needs.lighting) {
-        const auto is_local = [](const PlacedLight& light) { return light.type != Light::Type::directional; };
-        needs.position |= context.surfaces_receive_shadows || context.occlusion != nullptr ||
-                          std::ranges::any_of(context.lights, is_local);
-        needs.face_normal |= context.surfaces_receive_shadows;
-    }
     return needs;
 }
 
@@ -111,7 +101,7 @@ void start_batch(const DrawnInstance& instance, std::uint32_t part, int count, F
 
 }  // namespace
 
-void evaluate_surface(const ShadingContext& context, const Tile& tile, const FragmentList& fragments, Needs needs,
+void evaluate_surface(const ViewContext& context, const Tile& tile, const FragmentList& fragments, Needs needs,
                       FragmentBatch& batch) {
     const DrawnInstance& instance = context.draws->at(tile.triangles[fragments.id[0]].instance);
     const MeshFeatures& mesh = instance.mesh->has;
@@ -123,21 +113,20 @@ void evaluate_surface(const ShadingContext& context, const Tile& tile, const Fra
     batch.leaves_volume = false;
     const bool are_lit_points = primitive_of(part) == Primitive::point && (needs.normal || needs.face_normal);
     if (are_lit_points) needs.normal = needs.view = true;
-    needs = with_prerequisites(needs, context, mesh, *batch.material);
+    needs = with_prerequisites(needs, mesh, *batch.material);
     interpolate(context, tile, fragments, instance, needs, batch);
     if (are_lit_points) RASTILE_KERNEL(context.simd, face_points_to_the_eye)(batch);
     RASTILE_KERNEL(context.simd, apply_material)(context, needs, batch);
-    if (needs.lighting) look_up_occlusion(context, batch);
 }
 
-void evaluate_surface(const ShadingContext& context, std::span<const SightedPoint> points, Needs needs,
+void evaluate_surface(const ViewContext& context, std::span<const SightedPoint> points, Needs needs,
                       FragmentBatch& batch) {
     const SurfacePoint& first = points.front().point;
     const DrawnInstance& instance = context.draws->place(first.instance);
     start_batch(instance, first.triangle.part, static_cast<int>(points.size()), batch);
     batch.leaves_volume = first.is_back && batch.material->bounds_volume();
-    needs = with_prerequisites(needs, context, instance.mesh->has, *batch.material);
-    interpolate_points(context, points, needs, batch);
+    needs = with_prerequisites(needs, instance.mesh->has, *batch.material);
+    interpolate(context, points, needs, batch);
     RASTILE_KERNEL(context.simd, apply_material)(context, needs, batch);
     batch.occlusion.fill(1);
 }

@@ -1,8 +1,9 @@
 // Points on triangles that come from rays and probes, not from the rasterizer.
 #pragma once
 
-#include "light/context.hpp"
 #include "rays/ray_scene.hpp"
+#include "surface/fragment_batch.hpp"
+#include "surface/view_context.hpp"
 
 namespace rastile::detail {
 
@@ -51,10 +52,5 @@ struct SightedPoint {
 
 /// Sorts `points` and calls `visit` with runs that can be one batch: of one side of one part of one instance.
 void for_each_batch(std::vector<SightedPoint>& points, FunctionRef<void(std::span<const SightedPoint>)> visit);
-
-/// As `interpolate`, for such a run.
-void interpolate_points(const ShadingContext& context, std::span<const SightedPoint> points, const Needs& needs,
-                        FragmentBatch& batch);
-void interpolate_alpha(std::span<const SightedPoint> points, Varying& alpha);
 
 }  // namespace rastile::detail

@@ -46,6 +46,9 @@ HWY_INLINE Float decode_srgb(Float encoded) {
 }
 HWY_INLINE Float3 decode_srgb(const Float3& a) { return {decode_srgb(a.x), decode_srgb(a.y), decode_srgb(a.z)}; }
 
+/// `t` is from 0 to 1.
+HWY_INLINE Float smooth_step(Float t) { return t * t * (3.0F - t * 2.0F); }
+
 }  // namespace rastile::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -92,7 +92,7 @@ private:
 
 void sample_reflections(const ShadingContext& context, const Varying3& directions, const Varying& roughness, int count,
                         Varying3& radiance) {
-    const EnvironmentLighting& sky = *context.environment;
+    const EnvironmentLighting& sky = *context.lighting.environment;
     LevelSampler sampler(sky, directions, count, radiance);
     Varying levels;
     Float finest = float{EnvironmentMaps::level_count}, coarsest = 0.0F;
@@ -106,15 +106,15 @@ void sample_reflections(const ShadingContext& context, const Varying3& direction
          any(coarsest > static_cast<float>(index - 1)); ++index) {
         for (int i = 0; i < count; i += lanes)
             sampler.choose(i, at_least(1.0F - abs(load(levels, i) - static_cast<float>(index)), 0.0F) * intensity);
-        if (sampler.has_chosen()) sampler.add(sky.maps->level(context.simd, index));
+        if (sampler.has_chosen()) sampler.add(sky.maps->level(context.view.simd, index));
     }
 }
 
 void sample_irradiance(const ShadingContext& context, const Varying3& normals, int count, Varying3& radiance) {
-    const EnvironmentLighting& sky = *context.environment;
+    const EnvironmentLighting& sky = *context.lighting.environment;
     LevelSampler sampler(sky, normals, count, radiance);
     for (int i = 0; i < count; i += lanes) sampler.choose(i, sky.intensity);
-    sampler.add(sky.maps->level(context.simd, EnvironmentMaps::level_count - 1));
+    sampler.add(sky.maps->level(context.view.simd, EnvironmentMaps::level_count - 1));
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
@@ -125,11 +125,11 @@ namespace rastile::detail {
 
 void sample_reflections(const ShadingContext& context, const Varying3& directions, const Varying& roughness, int count,
                         Varying3& radiance) {
-    RASTILE_KERNEL(context.simd, sample_reflections)(context, directions, roughness, count, radiance);
+    RASTILE_KERNEL(context.view.simd, sample_reflections)(context, directions, roughness, count, radiance);
 }
 
 void sample_irradiance(const ShadingContext& context, const Varying3& normals, int count, Varying3& radiance) {
-    RASTILE_KERNEL(context.simd, sample_irradiance)(context, normals, count, radiance);
+    RASTILE_KERNEL(context.view.simd, sample_irradiance)(context, normals, count, radiance);
 }
 
 }  // namespace rastile::detail

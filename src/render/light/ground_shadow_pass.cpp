@@ -127,7 +127,7 @@ void GroundShadowPass::cast_shadows(VisibilityPass& pass, const ShadingContext& 
                                 .widest = static_cast<float>((range - below) * blur_per_height),
                                 .per_depth = static_cast<float>(range * blur_per_height)};
 
-        pass.bin(*context.draws, sky_light_view(pipeline, index), context.filter);
+        pass.bin(*context.view.draws, sky_light_view(pipeline, index), context.view.filter);
         pass.for_each_tile(progress, [&](Worker& worker, int tile_index, const PixelRect& /*pixels*/) {
             const Tile* tile = pass.draw_tile(worker, tile_index, 1, Translucency::solid_if_dense);
             if (tile != nullptr && tile->missing.empty()) add_to_ground_layers(*tile, light, ground_size, layers_);
@@ -152,7 +152,7 @@ void GroundShadowPass::blur_and_fade() {
 }
 
 void GroundShadowPass::fit_to_view(const ShadingContext& context, const Scene& scene, const View& view) {
-    const glm::dvec3 eye = context.eye - centre_;
+    const glm::dvec3 eye = context.view.eye - centre_;
     shadow_.texels_per_unit = static_cast<float>(ground_size / side_);
     shadow_.eye_texel = glm::dvec2(eye.x, eye.z) * (ground_size / side_) + (ground_size - 1) / 2.0;
 
@@ -171,10 +171,10 @@ const GroundShadow& GroundShadowPass::draw(VisibilityPass& pass, const ShadingCo
                                            const Environment& environment, EnvironmentLighting sky,
                                            std::span<const Light> lamps, const Scene& scene, const View& view,
                                            Progress& progress) {
-    const Environment& source = context.is_under_sky ? environment : Environment::studio();
-    if (!context.is_under_sky) sky = {.maps = source.internals().get(), .turn = sky.turn};
-    list_lights(sky, !context.is_under_sky, context.is_under_sky ? lamps : lamps.first(0), context.draws->box,
-                new_lights_);
+    const Environment& source = context.lighting.is_under_sky ? environment : Environment::studio();
+    if (!context.lighting.is_under_sky) sky = {.maps = source.internals().get(), .turn = sky.turn};
+    list_lights(sky, !context.lighting.is_under_sky, context.lighting.is_under_sky ? lamps : lamps.first(0),
+                context.view.draws->box, new_lights_);
     progress.begin_pass(new_lights_.size() * ground_texels / tile_pixels);
     if (!scene_.matches(context, sky) || new_lights_ != lights_) {
         scene_.forget();

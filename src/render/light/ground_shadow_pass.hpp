@@ -1,6 +1,6 @@
 #pragma once
 
-#include "light/lamps.hpp"
+#include "light/ground_shadow.hpp"
 #include "render/light/lit_scene.hpp"
 #include "render/visibility_pass.hpp"
 

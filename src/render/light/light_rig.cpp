@@ -1,6 +1,7 @@
 #include "render/light/light_rig.hpp"
 
 #include "base/fail.hpp"
+#include "base/portable_math.hpp"
 #include "base/srgb.hpp"
 #include "rastile/limits.hpp"
 
@@ -44,22 +45,18 @@ PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t i
 
 }  // namespace
 
-void LightRig::place(const Scene& scene, const RenderOptions& options, const CameraTransform& camera,
-                     bool has_environment) {
+void LightRig::place(const Scene& scene, const RenderOptions& options, const LightingPlan& plan,
+                     const CameraTransform& camera) {
     lights = options.lights ? *options.lights : scene.lights;
     if (lights.size() > limits::lights) fail("the scene is past the limit of {} lights", limits::lights);
-    is_studio = lights.empty() && !options.lights && !has_environment;
+    const bool is_studio = plan.source == LightSource::default_lamps;
     if (is_studio) add_studio_lights(camera, lights);
     placed.clear();
     casters.clear();
-    lacks_shadows = false;
     for (std::size_t index = 0; index < lights.size(); ++index) {
         placed.push_back(place_light(lights[index], camera.invert({0, 0, 0}), index));
         placed.back().is_soft = is_studio && index > 0;
-        const bool can_cast = is_studio ? index == 0 : lights[index].type != Light::Type::point || has_environment;
-        lacks_shadows |= !can_cast && !is_studio && options.shadows;
-        if (can_cast && (options.shadows || (options.ground && !has_environment && !is_studio)))
-            casters.push_back(index);
+        if (plan.casts_shadow(lights[index], index)) casters.push_back(index);
     }
 }
 

@@ -27,15 +27,15 @@ bool LitScene::matches(const ShadingContext& context, const EnvironmentLighting&
         return std::ranges::equal(a.materials, b.materials, {}, effect_on_light, effect_on_light);
     };
     return sky_.maps == sky.maps && sky_.turn == sky.turn && sky_.intensity == sky.intensity &&
-           filter_ == context.filter && has_same_shapes(*context.draws) &&
-           std::ranges::equal(instances_, context.draws->instances, has_same_materials);
+           filter_ == context.view.filter && has_same_shapes(*context.view.draws) &&
+           std::ranges::equal(instances_, context.view.draws->instances, has_same_materials);
 }
 
 void LitScene::remember(const ShadingContext& context, const Environment& environment, const EnvironmentLighting& sky) {
-    instances_.assign(context.draws->instances.begin(), context.draws->instances.end());
+    instances_.assign(context.view.draws->instances.begin(), context.view.draws->instances.end());
     environment_ = environment;
     sky_ = sky;
-    filter_ = context.filter;
+    filter_ = context.view.filter;
 }
 
 void LitScene::forget() { *this = {}; }

@@ -14,18 +14,19 @@ void draw_occlusion_map(VisibilityPass& pass, const ShadingContext& context, con
                  {whole.width, whole.height});
     map.area = {first.x, first.y, end.x - first.x, end.y - first.y};
     map.rays = ViewRays(pipeline);
-    map.radius = static_cast<float>(glm::length(context.draws->box.high - context.draws->box.low) * 0.08);
+    map.radius = static_cast<float>(glm::length(context.view.draws->box.high - context.view.draws->box.low) * 0.08);
     map.widest_radius =
         std::clamp(static_cast<float>(std::max(whole.width, whole.height)) * 0.075F, 4.0F, occlusion_reach - 8.0F);
     map.allocate();
 
-    pass.bin(*context.draws, {.pipeline = pipeline, .area = map.area, .cull = view.cull, .point_size = view.point_size},
-             context.filter);
+    pass.bin(*context.view.draws,
+             {.pipeline = pipeline, .area = map.area, .cull = view.cull, .point_size = view.point_size},
+             context.view.filter);
     progress.begin_pass(pass.tile_count());
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         store_distances(context, pass.draw_tile(worker, index, 1, Translucency::solid_if_dense), pixels, map);
     });
-    estimate_occlusion(context.simd, map);
+    estimate_occlusion(context.view.simd, map);
 }
 
 }  // namespace rastile::detail

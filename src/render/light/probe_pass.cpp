@@ -30,36 +30,33 @@ auto members_of(const Light& light) {
 
 }  // namespace
 
-void ProbePass::prepare(VisibilityPass& pass, const Environment& environment, std::span<const Light> lamps,
-                        const View& view, Progress& progress, ShadingContext& context) {
-    const EnvironmentLighting& sky = *context.environment;
-    const bool has_same_lamps = !context.traces || std::ranges::equal(lamps, lamps_, {}, members_of, members_of);
-    const bool is_current = scene_.matches(context, sky) && context.traces == was_traced_ && has_same_lamps;
-    const bool has_same_shapes = is_current || scene_.has_same_shapes(*context.draws);
+void ProbePass::prepare(const Environment& environment, std::span<const Light> lamps, const View& view,
+                        Progress& progress, ShadingContext& context) {
+    const EnvironmentLighting& sky = *context.lighting.environment;
+    const bool has_same_lamps =
+        !context.lighting.traces || std::ranges::equal(lamps, lamps_, {}, members_of, members_of);
+    const bool is_current = scene_.matches(context, sky) && context.lighting.traces == was_traced_ && has_same_lamps;
+    const bool has_same_shapes = is_current || scene_.has_same_shapes(*context.view.draws);
     if (!is_current) scene_.forget();
-    if (!has_same_shapes) rays_.prepare(context.draws->instances, context.draws->box);
-    context.ray_scene = &rays_;
-    context.eye_among_rays = context.eye - rays_.origin;
-    placed_lamps_.assign(context.lights.begin(), context.lights.end());
-    for (std::size_t i = 0; i < lamps.size(); ++i) placed_lamps_[i].position = lamps[i].position - rays_.origin;
-    context.lights_among_rays = placed_lamps_;
+    if (!has_same_shapes) rays_.prepare(context.view.draws->instances, context.view.draws->box);
+    context.view.ray_scene = &rays_;
+    context.view.eye_among_rays = context.view.eye - rays_.origin;
 
     constexpr std::size_t steps = 1 << 20;
     progress.begin_pass(steps);
     if (!is_current) {
-        set_densities(*context.draws, rays_);
-        probes_.reset(sky);
-        probes_.bounce.solve(
-            context, *probes_.sky, [&]() -> Gatherer& { return pass.this_worker().shader.probe_work().gatherer; },
-            [&](std::size_t out_of) { progress.advance(steps / out_of); });
+        set_densities(*context.view.draws, rays_);
+        std::vector<PlacedLight> placed(context.lighting.lights.begin(), context.lighting.lights.end());
+        for (std::size_t i = 0; i < lamps.size(); ++i) placed[i].position = lamps[i].position - rays_.origin;
+        probes_.reset(context, std::move(placed), [&](std::size_t out_of) { progress.advance(steps / out_of); });
         scene_.remember(context, environment, sky);
-        was_traced_ = context.traces;
+        was_traced_ = context.lighting.traces;
         lamps_.assign(lamps.begin(), lamps.end());
     }
-    const float distance = context.rays.is_parallel ? 1 : glm::length(context.eye_among_rays);
-    probes_.begin_frame(context, context.rays.pixel_size * distance,
-                        pixels_between_probes(view.pipeline.viewport.pixels(), context.traces));
-    context.probes = &probes_;
+    const float distance = context.view.rays.is_parallel ? 1 : glm::length(context.view.eye_among_rays);
+    probes_.begin_frame(context, context.view.rays.pixel_size * distance,
+                        pixels_between_probes(view.pipeline.viewport.pixels(), context.lighting.traces));
+    context.lighting.probes = &probes_;
 }
 
 }  // namespace rastile::detail

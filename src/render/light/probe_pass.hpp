@@ -1,7 +1,9 @@
 #pragma once
 
 #include "render/light/lit_scene.hpp"
-#include "render/visibility_pass.hpp"
+#include "render/progress.hpp"
+#include "render/view.hpp"
+#include "transport/probes/probe_field.hpp"
 
 namespace rastile::detail {
 
@@ -9,14 +11,13 @@ namespace rastile::detail {
 class ProbePass {
 public:
     /// Sets the context's probes, and all that concerns rays. `lamps` are its lights, in the world.
-    void prepare(VisibilityPass& pass, const Environment& environment, std::span<const Light> lamps, const View& view,
-                 Progress& progress, ShadingContext& context);
+    void prepare(const Environment& environment, std::span<const Light> lamps, const View& view, Progress& progress,
+                 ShadingContext& context);
 
 private:
     LitScene scene_;
     bool was_traced_ = false;
     std::vector<Light> lamps_;
-    std::vector<PlacedLight> placed_lamps_;
     RayScene rays_;
     ProbeField probes_;
 };

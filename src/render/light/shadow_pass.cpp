@@ -77,11 +77,11 @@ Camera spot_camera(const Light& light, const WorldBox& scene) {
 }
 
 double distance_to_ground(const Pipeline& camera, const glm::dvec2& ndc, const ShadingContext& context) {
-    if (!context.ground_height) return unseen;
+    if (!context.lighting.ground_height) return unseen;
     const auto height_at = [&](double distance) {
         return transform_direction(camera.camera.inverse_matrix(), camera.projection.invert(ndc, distance)).y;
     };
-    const double gap = *context.ground_height - height_at(0), rise = height_at(1) - height_at(0);
+    const double gap = *context.lighting.ground_height - height_at(0), rise = height_at(1) - height_at(0);
     return gap < 0 && rise < 0 ? gap / rise : unseen;
 }
 
@@ -102,15 +102,15 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
     map.size = size;
     map.depth.resize(std::size_t{1} * size * size);
     const Pipeline pipeline(light, {0, 0, static_cast<double>(size), static_cast<double>(size)});
-    describe_map(pipeline, context.eye, map);
+    describe_map(pipeline, context.view.eye, map);
 
     // Clear glass casts no shadow, unless the shader draws it opaque.
-    pass.bin(*context.draws,
+    pass.bin(*context.view.draws,
              {.pipeline = pipeline,
               .area = {0, 0, size, size},
               .sees_every_back = true,
-              .most_transmission = context.is_under_sky ? 0.5F : 1},
-             context.filter);
+              .most_transmission = context.lighting.is_under_sky ? 0.5F : 1},
+             context.view.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
         for (int y = 0; y < tile_size; ++y) {
@@ -129,7 +129,7 @@ const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& co
     if (light.type == Light::Type::point) {
         progress.begin_pass(sides_.size() * least_map_size * least_map_size / tile_pixels);
         for (int side = 0; side < std::ssize(sides_); ++side) {
-            draw_map(pass, context, cube_camera(light, side, context.draws->box), least_map_size, progress,
+            draw_map(pass, context, cube_camera(light, side, context.view.draws->box), least_map_size, progress,
                      sides_[side]);
             if (side > 0) sides_[side - 1].finer = &sides_[side];
         }
@@ -138,16 +138,16 @@ const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& co
     progress.begin_pass((std::ssize(maps_) * size * size + survey_size.x * std::ptrdiff_t{survey_size.y}) /
                         tile_pixels);
     if (light.type == Light::Type::spot) {
-        draw_map(pass, context, spot_camera(light, context.draws->box), size, progress, maps_[0]);
+        draw_map(pass, context, spot_camera(light, context.view.draws->box), size, progress, maps_[0]);
         return maps_[0];
     }
     // The floor goes on past the far plane, and a mirror shows what is out of view.
-    const LightSpace space(light, context.draws->box);
+    const LightSpace space(light, context.view.draws->box);
     const WorldBox covered =
-        context.ground_height || context.traces ? space.scene() : space.scene_in_view(view.pipeline);
+        context.lighting.ground_height || context.lighting.traces ? space.scene() : space.scene_in_view(view.pipeline);
     draw_map(pass, context, space.camera_over(covered, size), size, progress, maps_[0]);
 
-    const ViewRays& rays = context.rays;
+    const ViewRays& rays = context.view.rays;
     const float finest_pixel = rays.pixel_size * (rays.is_parallel ? 1 : rays.near_plane);
     if (maps_[0].texel_size <= 3 * finest_pixel) return maps_[0];
     survey(pass, context, view, space.from_world, progress);
@@ -170,9 +170,9 @@ void ShadowPass::survey(VisibilityPass& pass, const ShadingContext& context, con
     pipeline.viewport = ViewportTransform({0, 0, survey_size.x, survey_size.y});
     const PixelRect area = pipeline.viewport.pixels();
     const glm::dmat4 camera_to_light = multiply(world_to_light, pipeline.camera.inverse_matrix());
-    const WorldBox scene = transform_box(world_to_light, context.draws->box);
+    const WorldBox scene = transform_box(world_to_light, context.view.draws->box);
     seen_.assign(std::size_t{1} * area.width * area.height, {unseen, {}});
-    pass.bin(*context.draws, {.pipeline = pipeline, .area = area, .cull = view.cull}, context.filter);
+    pass.bin(*context.view.draws, {.pipeline = pipeline, .area = area, .cull = view.cull}, context.view.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
         for (int offset = 0; offset < tile_pixels; ++offset) {

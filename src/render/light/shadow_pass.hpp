@@ -1,6 +1,7 @@
 #pragma once
 
-#include "light/lamps.hpp"
+#include "light/context.hpp"
+#include "light/shadow_map.hpp"
 #include "render/visibility_pass.hpp"
 
 namespace rastile::detail {

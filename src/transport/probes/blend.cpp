@@ -23,12 +23,11 @@ HWY_INLINE Float likeness(const Probe& probe, const Float3& position, const Floa
 }
 
 /// How often the usual cell must be doubled to suit the fragments, with a fraction.
-HWY_INLINE Float doublings_for(const ShadingContext& context, const FragmentBatch& batch, int i) {
+HWY_INLINE Float doublings_for(const ViewContext& view, const ProbeField& field, const FragmentBatch& batch, int i) {
     // A surface that is seen at a slant has many more cells for each pixel.
     constexpr float slanting_cosine = 0.25F, flattest_cosine = 0.02F;
-    const ProbeField& field = *context.probes;
     const Float width = batch.sight == Sight::direct
-                            ? pixel_size_at(context.rays, dot(load(batch.position, i), context.rays.forward))
+                            ? pixel_size_at(view.rays, dot(load(batch.position, i), view.rays.forward))
                             : load(batch.footprint, i);
     const Float cosine =
         within(dot(load(batch.smooth_normal, i), load(batch.view, i)), flattest_cosine, slanting_cosine);
@@ -39,11 +38,13 @@ HWY_INLINE Float doublings_for(const ShadingContext& context, const FragmentBatc
 template <int ValueCount>
 class Blend {
 public:
-    HWY_INLINE Blend(const ShadingContext& context, const FragmentBatch& batch, std::uint32_t stage, int i)
-        : context_(context),
-          work_(*batch.probe_work),
+    HWY_INLINE Blend(const ViewContext& view, const ProbeField& field, const FragmentBatch& batch, ProbeWork& work,
+                     std::uint32_t stage, int i)
+        : view_(view),
+          field_(field),
+          work_(work),
           stage_(stage),
-          position_(load(batch.position, i) + Float3(context.eye_among_rays)),
+          position_(load(batch.position, i) + Float3(view.eye_among_rays)),
           normal_(load(batch.smooth_normal, i)),
           is_back_(load(batch.facing, i) < 0.0F),
           total_(open_weight) {
@@ -56,7 +57,7 @@ public:
         for (Mask waiting = share > 0.0F; any(waiting);) {
             const int own = spill(doublings)[std::countr_zero(lane_bits(waiting))];
             const Mask here = waiting & (doublings == own);
-            add_cells(context_.probes->usual_size + own * LatticePlace::steps_per_doubling, zero_unless(here, share));
+            add_cells(field_.usual_size + own * LatticePlace::steps_per_doubling, zero_unless(here, share));
             waiting = and_not(waiting, here);
         }
     }
@@ -81,7 +82,7 @@ private:
             const LatticePlace cell{{xs[lane], ys[lane], zs[lane]}, size, (lane_bits(is_back_) >> lane & 1) != 0};
             const Mask here =
                 waiting & (x == xs[lane]) & (y == ys[lane]) & (z == zs[lane]) & (cell.is_back ? is_back_ : ~is_back_);
-            for (Probe* probe : context_.probes->around(context_, cell, work_)) {
+            for (Probe* probe : field_.around(view_, cell, work_)) {
                 // Once a probe is missing, it will all be done again, and only those that are missing matter.
                 const bool is_ready = probe->stage.load(std::memory_order_acquire) >= stage_;
                 if (!work_.wanted.empty() && (is_ready || work_.was_wanted(probe))) continue;
@@ -99,7 +100,8 @@ private:
         for (int value = 0; value < ValueCount; ++value) sums_[value] += counted * probe.reading.values[value];
     }
 
-    const ShadingContext& context_;
+    const ViewContext& view_;
+    const ProbeField& field_;
     ProbeWork& work_;
     std::uint32_t stage_;
     Float3 position_, normal_;
@@ -109,15 +111,16 @@ private:
 };
 
 template <int ValueCount>
-void blend_values(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, std::uint32_t stage,
-                  ProbedLight& light) {
+void blend_values(const ViewContext& view, const ProbeField& field, const FragmentBatch& batch, const Varying& wanted,
+                  std::uint32_t stage, ProbedLight& light) {
     // Two lattices cost twice as much, so only a narrow band fades from one to the next.
     constexpr float band = 0.24F;
+    ProbeWork& work = field.work();
     for (int i = 0; i < batch.count; i += lanes) {
-        const Float doublings = doublings_for(context, batch, i), finer = floor(doublings);
+        const Float doublings = doublings_for(view, field, batch, i), finer = floor(doublings);
         const Float coarser_share = saturate((doublings - finer - 0.5F) * (1 / band) + 0.5F);
         const Mask is_wanted = (load(wanted, i) > 0.0F) & (lane_index() < batch.count - i);
-        Blend<ValueCount> blend(context, batch, stage, i);
+        Blend<ValueCount> blend(view, field, batch, work, stage, i);
         blend.add_lattice(round_small(finer), zero_unless(is_wanted, 1.0F - coarser_share));
         blend.add_lattice(round_small(finer) + 1, zero_unless(is_wanted, coarser_share));
         blend.store_mean(light, i);
@@ -126,12 +129,12 @@ void blend_values(const ShadingContext& context, const FragmentBatch& batch, con
 
 }  // namespace
 
-void blend_probes(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, std::uint32_t stage,
-                  int value_count, ProbedLight& light) {
+void blend_probes(const ViewContext& view, const ProbeField& field, const FragmentBatch& batch, const Varying& wanted,
+                  std::uint32_t stage, int value_count, ProbedLight& light) {
     const auto blend = value_count == probe_value::light_count  ? blend_values<probe_value::light_count>
                        : value_count == probe_value::view_count ? blend_values<probe_value::view_count>
                                                                 : blend_values<probe_value::count>;
-    blend(context, batch, wanted, stage, light);
+    blend(view, field, batch, wanted, stage, light);
 }
 
 }  // namespace rastile::detail::HWY_NAMESPACE
@@ -140,9 +143,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void blend_probes(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, std::uint32_t stage,
-                  int value_count, ProbedLight& light) {
-    RASTILE_KERNEL(context.simd, blend_probes)(context, batch, wanted, stage, value_count, light);
+void blend_probes(const ViewContext& view, const ProbeField& field, const FragmentBatch& batch, const Varying& wanted,
+                  std::uint32_t stage, int value_count, ProbedLight& light) {
+    RASTILE_KERNEL(view.simd, blend_probes)(view, field, batch, wanted, stage, value_count, light);
 }
 
 }  // namespace rastile::detail

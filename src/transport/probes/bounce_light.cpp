@@ -14,7 +14,7 @@ glm::vec3 bounced_in_place(const glm::vec3& light, const glm::vec3& albedo) {
 void BounceLight::place_probes(const ShadingContext& context) {
     constexpr double wanted_count = 2500;
     constexpr float fewest_across = 20, most_across = 64;
-    const RayScene& scene = *context.ray_scene;
+    const RayScene& scene = *context.view.ray_scene;
     cell_size_ = within(static_cast<float>(std::sqrt(scene.area / wanted_count)), scene.diagonal / most_across,
                         scene.diagonal / fewest_across);
     const Box box = scene.tree.empty() ? Box{glm::vec3(0), glm::vec3(0)} : scene.tree.root().box;
@@ -25,7 +25,7 @@ void BounceLight::place_probes(const ShadingContext& context) {
     parallel_for(blocks_.size(), 1, [&](std::size_t index) {
         const int block = static_cast<int>(index / 2), row = block / block_counts_.x;
         const glm::ivec3 place(block % block_counts_.x, row % block_counts_.y, row / block_counts_.y);
-        blocks_[index].emplace(context, cell_size_, first_block_ + place, index % 2 == 1);
+        blocks_[index].emplace(context.view, cell_size_, first_block_ + place, index % 2 == 1);
     });
     probes_.clear();
     first_probe_.clear();
@@ -79,7 +79,7 @@ void BounceLight::iterate(const std::vector<Equation>& equations) {
     }
 }
 
-void BounceLight::solve(const ShadingContext& context, const SkyRays& sky, FunctionRef<Gatherer&()> gatherer,
+void BounceLight::solve(const ShadingContext& context, const LightSources& sources, FunctionRef<Gatherer&()> gatherer,
                         FunctionRef<void(std::size_t)> report) {
     constexpr std::size_t probes_per_step = 64;
     constexpr int bin_step = 2;
@@ -92,13 +92,13 @@ void BounceLight::solve(const ShadingContext& context, const SkyRays& sky, Funct
         std::vector<std::uint32_t> numbers;
         for (std::size_t index = begin; index < end; ++index) {
             Probe& probe = *probes_[index];
-            probe.reading.is_buried = probe.point.material(*context.draws).clearness > clear ||
-                                      (probe.point.is_back && gatherer().is_enclosed(context, sky, probe));
+            probe.reading.is_buried = probe.point.material(*context.view.draws).clearness > clear ||
+                                      (probe.point.is_back && gatherer().is_enclosed(context, sources.sky, probe));
             if (probe.reading.is_buried) continue;
             open.push_back(&probe);
             numbers.push_back(static_cast<std::uint32_t>(index));
         }
-        gatherer().gather(context, sky, open, bin_step, [&](std::size_t place, const Surroundings& found) {
+        gatherer().gather(context, sources, open, bin_step, [&](std::size_t place, const Surroundings& found) {
             open[place]->reading = found.reading;
             equations[numbers[place]] = equation_for(numbers[place], found);
         });

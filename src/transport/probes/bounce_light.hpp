@@ -9,7 +9,7 @@ namespace rastile::detail {
 class BounceLight {
 public:
     /// `gatherer` gives the calling thread's. `report` gets each step of the work, out of how many.
-    void solve(const ShadingContext& context, const SkyRays& sky, FunctionRef<Gatherer&()> gatherer,
+    void solve(const ShadingContext& context, const LightSources& sources, FunctionRef<Gatherer&()> gatherer,
                FunctionRef<void(std::size_t)> report);
 
     /// The light that a finer probe gets from its blockers.

@@ -49,9 +49,9 @@ void Gatherer::send_to_sky(const Probe& probe, const SkyRays& sky, int bin_step)
     }
 }
 
-void Gatherer::send_to_lamps(const ShadingContext& context, const Probe& probe) {
-    for (const PlacedLight& lamp : context.lights_among_rays) {
-        const Arrival arrival = arrival_from(context.simd, lamp, probe.point.position, batch_);
+void Gatherer::send_to_lamps(Simd simd, std::span<const PlacedLight> lamps, const Probe& probe) {
+    for (const PlacedLight& lamp : lamps) {
+        const Arrival arrival = arrival_from(simd, lamp, probe.point.position, batch_);
         const float cosine = glm::dot(probe.normal, arrival.direction);
         if (cosine > 0)
             send(probe, arrival.direction, {.bin = Fate::no_bin, .light = arrival.color * cosine}, arrival.distance);
@@ -77,15 +77,15 @@ void Gatherer::follow(const ShadingContext& context) {
         for (std::size_t i = 0; i < flying_.size(); ++i) flying_[i] = rays_[numbers_[i]];
         boldness_.resize(numbers_.size() + max_lanes);
         for (std::size_t i = 0; i < numbers_.size(); ++i) boldness_[i] = fates_[numbers_[i]].boldness;
-        context.ray_scene->cast(context.simd, layer == 0 ? rays_ : flying_, hits_, boldness_.data());
+        context.view.ray_scene->cast(context.view.simd, layer == 0 ? rays_ : flying_, hits_, boldness_.data());
         passing_.clear();
         textured_.clear();
         for (std::size_t i = 0; i < hits_.size(); ++i) {
             if (hits_[i].instance == RayHit::none) continue;
             const std::uint32_t ray = numbers_[i];
             const RayHit& hit = hits_[i];
-            const RayTriangle& triangle = context.ray_scene->triangle_of(hit);
-            const RayInstance& placement = context.ray_scene->instances[hit.instance];
+            const RayTriangle& triangle = context.view.ray_scene->triangle_of(hit);
+            const RayInstance& placement = context.view.ray_scene->instances[hit.instance];
             const glm::vec3 normal = PlacedTriangle(placement, triangle).normal;
             const bool is_reversed = glm::dot(normal, rays_[ray].direction) > 0;
             stops_[ray].blocker = {.position = rays_[ray].origin + rays_[ray].direction * hit.distance,
@@ -93,13 +93,13 @@ void Gatherer::follow(const ShadingContext& context) {
                                    .is_back = is_reversed != placement.mirrors,
                                    .distance = rays_[ray].near = hit.distance,
                                    .albedo = {}};
-            const DrawnInstance& instance = context.draws->place(hit.instance);
+            const DrawnInstance& instance = context.view.draws->place(hit.instance);
             const LinearMaterial& material = instance.material(triangle.part);
             const bool varies = material.color_texture != nullptr || instance.mesh->has.colors ||
                                 std::max(material.color_alpha, material.opacity_alpha) != AlphaUse::none ||
-                                (context.traces && material.source->emissive_map.texture);
+                                (context.lighting.traces && material.source->emissive_map.texture);
             if (varies && 1 - material.clearness > fates_[ray].boldness) {
-                const SurfacePoint point(*context.ray_scene, hit, rays_[ray]);
+                const SurfacePoint point(*context.view.ray_scene, hit, rays_[ray]);
                 textured_.push_back({point, point.face_normal, fates_[ray].width, ray});
             } else {
                 meet(ray, material.opacity * (1 - material.clearness),
@@ -107,13 +107,13 @@ void Gatherer::follow(const ShadingContext& context) {
             }
         }
         for_each_batch(textured_, [&](std::span<const SightedPoint> points) {
-            const LinearMaterial& material = points[0].point.material(*context.draws);
-            const bool has_glow_map = context.traces && material.source->emissive_map.texture;
+            const LinearMaterial& material = points[0].point.material(*context.view.draws);
+            const bool has_glow_map = context.lighting.traces && material.source->emissive_map.texture;
             Varying opacity;
             with_all_texels(batch_, [&] {
-                evaluate_surface(context, points, {.base_color = true, .material = has_glow_map, .opacity = true},
+                evaluate_surface(context.view, points, {.base_color = true, .material = has_glow_map, .opacity = true},
                                  batch_);
-                measure_opacity(context, points, batch_, opacity);
+                measure_opacity(context.view, points, batch_, opacity);
             });
             for (int i = 0; i < batch_.count; ++i)
                 meet(points[i].tag, opacity[i] * (1 - material.clearness), batch_.base_color[i],
@@ -166,9 +166,10 @@ Surroundings Gatherer::sum_up(std::size_t first, std::size_t end) {
     return found;
 }
 
-void Gatherer::gather(const ShadingContext& context, const SkyRays& sky, std::span<Probe* const> probes, int bin_step,
-                      FunctionRef<void(std::size_t, const Surroundings&)> visit) {
+void Gatherer::gather(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
+                      int bin_step, FunctionRef<void(std::size_t, const Surroundings&)> visit) {
     constexpr std::size_t at_once = 8;
+    const SkyRays& sky = sources.sky;
     for (std::size_t first = 0; first < probes.size(); first += at_once) {
         const std::span some = probes.subspan(first, std::min(at_once, probes.size() - first));
         std::array<std::size_t, at_once + 1> starts{};
@@ -179,12 +180,12 @@ void Gatherer::gather(const ShadingContext& context, const SkyRays& sky, std::sp
             send_to_sky(probe, sky, bin_step);
             if (const float cosine = sky.sun ? glm::dot(probe.normal, sky.sun->direction) : 0; cosine > 0)
                 send(probe, sky.sun->direction, {.bin = Fate::no_bin, .light = sky.sun->flux * (cosine * per_pi)});
-            if (context.traces) send_to_lamps(context, probe);
+            if (context.lighting.traces) send_to_lamps(context.view.simd, sources.lamps, probe);
         }
         follow(context);
         for (std::size_t i = 0; i < some.size(); ++i) {
             Surroundings found = sum_up(starts[i], starts[i + 1]);
-            if (!context.traces) found.glow = glm::vec3(0);
+            if (!context.lighting.traces) found.glow = glm::vec3(0);
             visit(first + i, found);
         }
     }
@@ -195,9 +196,9 @@ bool Gatherer::is_enclosed(const ShadingContext& context, const SkyRays& sky, co
     rays_.clear();
     fates_.clear();
     send_to_sky(probe, sky, bin_step);
-    context.ray_scene->cast(context.simd, rays_, hits_);
+    context.view.ray_scene->cast(context.view.simd, rays_, hits_);
     for (std::size_t i = 0; i < hits_.size(); ++i) {
-        if (hits_[i].instance == RayHit::none || !SurfacePoint(*context.ray_scene, hits_[i], rays_[i]).is_back)
+        if (hits_[i].instance == RayHit::none || !SurfacePoint(*context.view.ray_scene, hits_[i], rays_[i]).is_back)
             return false;
     }
     return true;

@@ -5,6 +5,12 @@
 
 namespace rastile::detail {
 
+/// What probes send their rays to.
+struct LightSources {
+    SkyRays sky;
+    std::vector<PlacedLight> lamps;  ///< In the rays' space.
+};
+
 /// An environment's rays as one frame has them: in world axes, at its intensity.
 SkyRays place_sky_rays(const EnvironmentLighting& sky);
 
@@ -30,8 +36,8 @@ class Gatherer {
 public:
     /// Calls `visit(place, surroundings)` for each of `probes`. It takes every `bin_step`th bin. Lamps and
     /// emission count only in traced frames.
-    void gather(const ShadingContext& context, const SkyRays& sky, std::span<Probe* const> probes, int bin_step,
-                FunctionRef<void(std::size_t, const Surroundings&)> visit);
+    void gather(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
+                int bin_step, FunctionRef<void(std::size_t, const Surroundings&)> visit);
     /// A quick look, with a few rays: whether they all meet the inside of something.
     bool is_enclosed(const ShadingContext& context, const SkyRays& sky, const Probe& probe);
 
@@ -56,7 +62,7 @@ private:
 
     void send(const Probe& probe, const glm::vec3& direction, const Fate& fate, float far = Ray().far);
     void send_to_sky(const Probe& probe, const SkyRays& sky, int bin_step);
-    void send_to_lamps(const ShadingContext& context, const Probe& probe);
+    void send_to_lamps(Simd simd, std::span<const PlacedLight> lamps, const Probe& probe);
     void follow(const ShadingContext& context);
     void meet(std::uint32_t ray, float opacity, const glm::vec3& albedo, const glm::vec3& emission);
     Surroundings sum_up(std::size_t first, std::size_t end);

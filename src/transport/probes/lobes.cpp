@@ -32,11 +32,11 @@ HWY_INLINE Float ggx_shape(Float alpha2, Float n_dot_h2) {
 
 }  // namespace
 
-void measure_lobes(const ShadingContext& context, const FragmentBatch& batch, std::span<ProbeReading* const> readings) {
+void measure_lobes(const SkyRays& sky, const FragmentBatch& batch, std::span<ProbeReading* const> readings) {
     // A narrower lobe would hold too few rays to be steady from probe to probe.
     constexpr float narrowest_alpha2 = 0.06F, dielectric_f0 = 0.04F, most_gain = 4;
     constexpr float sharpest_exact = 0.1F, exactness_per_roughness = 6;
-    const SkyRays::Set& bins = context.probes->sky->bins;
+    const SkyRays::Set& bins = sky.bins;
     for (int i = 0; i < batch.count; i += lanes) {
         const Float3 normal = load(batch.smooth_normal, i), view = load(batch.view, i);
         const Float roughness = saturate(load(batch.roughness, i)), alpha = roughness * roughness;
@@ -90,8 +90,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void measure_lobes(const ShadingContext& context, const FragmentBatch& batch, std::span<ProbeReading* const> readings) {
-    RASTILE_KERNEL(context.simd, measure_lobes)(context, batch, readings);
+void measure_lobes(Simd simd, const SkyRays& sky, const FragmentBatch& batch, std::span<ProbeReading* const> readings) {
+    RASTILE_KERNEL(simd, measure_lobes)(sky, batch, readings);
 }
 
 }  // namespace rastile::detail

@@ -6,27 +6,10 @@
 #include <atomic>
 
 #include "light/environment/sky_rays.hpp"
+#include "light/light_probes.hpp"
 #include "surface/surface_point.hpp"
 
 namespace rastile::detail {
-
-/// The places of a probe's numbers. A colour takes three.
-namespace probe_value {
-// Whatever the view.
-inline constexpr int sky_share = 0;  ///< Of the environment's light on a matte surface, what arrives. Not the sun's.
-inline constexpr int bounce = 3;     ///< What other surfaces add to that.
-inline constexpr int openness = 6;   ///< The same share, if the sky were even.
-inline constexpr int light_count = 7;
-// Under the specular lobe, as the camera sees it.
-/// It can exceed 1: it also turns the prefiltered, round lobe into the true one, which a slanting view stretches.
-inline constexpr int reflected_sky_share = 7;
-inline constexpr int reflected_openness = 8;
-inline constexpr int reflected_surfaces = 9;
-inline constexpr int view_count = 12;
-// What shows through rough glass: a `Gathered`, and 1 to say that it was measured.
-inline constexpr int passed_lit = 12, passed_shown = 15, passed_clear = 18, passed_measured = 19;
-inline constexpr int count = 20;
-}  // namespace probe_value
 
 struct ProbeReading {
     glm::vec3 color(int place) const { return {values[place], values[place + 1], values[place + 2]}; }
@@ -61,7 +44,7 @@ public:
     static constexpr int side = 8;
 
     /// `place` counts blocks from the origin of the rays' space.
-    ProbeBlock(const ShadingContext& context, float cell_size, const glm::ivec3& place, bool is_back);
+    ProbeBlock(const ViewContext& view, float cell_size, const glm::ivec3& place, bool is_back);
 
     static glm::ivec3 holding(const glm::ivec3& cell) { return cell >> 3; }
     /// Those of `count` cells along X. The cell counts from the origin, and the run must stay in this block.

@@ -1,5 +1,6 @@
 // Puts a block's probes on its surfaces. Seen along the axis that a triangle faces, the lattice is a grid of columns,
 // and the triangle offers each column its point that is nearest to the middle.
+#include "base/portable_math.hpp"
 #include "transport/probes/probe.hpp"
 
 namespace rastile::detail {
@@ -111,9 +112,9 @@ private:
 
 }  // namespace
 
-ProbeBlock::ProbeBlock(const ShadingContext& context, float cell_size, const glm::ivec3& place, bool is_back) {
+ProbeBlock::ProbeBlock(const ViewContext& view, float cell_size, const glm::ivec3& place, bool is_back) {
     constexpr float margin = 0.01F, least_detail = 0.4F;  // in cells
-    const RayScene& scene = *context.ray_scene;
+    const RayScene& scene = *view.ray_scene;
     BlockSurvey survey(cell_size, place, is_back);
     const Box region{(glm::vec3(place * side) - margin) * cell_size,
                      (glm::vec3((place + 1) * side) + margin) * cell_size};
@@ -131,7 +132,7 @@ ProbeBlock::ProbeBlock(const ShadingContext& context, float cell_size, const glm
             const Offer& offer = survey.offers[chosen - 1];
             Probe& probe = probes_[count++];
             probe.point = {scene, offer.instance, *offer.triangle, offer.weights, offer.side};
-            probe.normal = probe.point.smooth_normal(*context.draws);
+            probe.normal = probe.point.smooth_normal(*view.draws);
             probe.cell_size = cell_size;
             probe.ray_set = offer.ray_set;
         }

@@ -40,10 +40,23 @@ float LatticePlace::cell_size(int size) {
     return std::ldexp(steps[size & 3], size >> 2);
 }
 
-void ProbeField::reset(const EnvironmentLighting& lighting) {
-    sky = place_sky_rays(lighting);
+ProbeField::ProbeField() = default;
+ProbeField::~ProbeField() = default;
+
+ProbeWork& ProbeField::work() const {
+    std::unique_ptr<ProbeWork>& own = work_[worker_index()];
+    if (!own) own = std::make_unique<ProbeWork>();
+    return *own;
+}
+
+void ProbeField::reset(const ShadingContext& context, std::vector<PlacedLight> lamps,
+                       FunctionRef<void(std::size_t)> report) {
+    const LightSources& sources = sources_.emplace(LightSources{place_sky_rays(*context.lighting.environment), std::move(lamps)});
     blocks_.clear();
     probe_count_ = 0;
+    work_.resize(worker_count());
+    bounce_.solve(
+        context, sources, [&]() -> Gatherer& { return work().gatherer; }, report);
 }
 
 void ProbeField::begin_frame(const ShadingContext& context, float pixel_width, float pixels_apart) {
@@ -56,7 +69,7 @@ void ProbeField::begin_frame(const ShadingContext& context, float pixel_width, f
     ++frame;
     // Finer cells would be lost in the rounding of floats.
     constexpr float finest_share = 1.0F / (1 << 19), coarsest_share = 1.0F / 8;
-    const float diagonal = context.ray_scene->diagonal;
+    const float diagonal = context.view.ray_scene->diagonal;
     const int least = size_below(diagonal * finest_share), most = size_below(diagonal * coarsest_share);
     usual_size = std::clamp(size_below(pixel_width * pixels_apart) + 1, least, most);
     cells_per_width = pixels_apart / LatticePlace::cell_size(usual_size - 1) * 0.92F;
@@ -64,20 +77,20 @@ void ProbeField::begin_frame(const ShadingContext& context, float pixel_width, f
     most_doublings = (most - usual_size) / LatticePlace::steps_per_doubling;
 }
 
-const ProbeBlock& ProbeField::block_at(const ShadingContext& context, const LatticePlace& key) const {
+const ProbeBlock& ProbeField::block_at(const ViewContext& view, const LatticePlace& key) const {
     std::unique_lock lock(mutex_);
     if (const auto known = blocks_.find(key); known != blocks_.end()) return known->second;
     // Another thread may make the same one meanwhile.
     lock.unlock();
-    ProbeBlock block(context, LatticePlace::cell_size(key.size), key.place, key.is_back);
+    ProbeBlock block(view, LatticePlace::cell_size(key.size), key.place, key.is_back);
     for (Probe& probe : block.all()) probe.size = key.size;
     lock.lock();
     probe_count_ += block.all().size() + 1;
     return blocks_.try_emplace(key, std::move(block)).first->second;
 }
 
-void ProbeField::list_near(const ShadingContext& context, const LatticePlace& cell, const glm::vec3& centre,
-                           float half_size, float distance, std::vector<Probe*>& probes) const {
+void ProbeField::list_near(const ViewContext& view, const LatticePlace& cell, const glm::vec3& centre, float half_size,
+                           float distance, std::vector<Probe*>& probes) const {
     const float cells_per_unit = 1 / LatticePlace::cell_size(cell.size);
     const auto add_box = [&](const ProbeBlock& block, const glm::ivec3& low, const glm::ivec3& high) {
         for (int z = low.z; z <= high.z && !block.all().empty(); ++z) {
@@ -97,15 +110,14 @@ void ProbeField::list_near(const ShadingContext& context, const LatticePlace& ce
         for (place.y = first_block.y; place.y <= last_block.y; ++place.y) {
             for (place.x = first_block.x; place.x <= last_block.x; ++place.x) {
                 const glm::ivec3 corner = place * ProbeBlock::side;
-                add_box(block_at(context, {place, cell.size, cell.is_back}), glm::max(low, corner),
+                add_box(block_at(view, {place, cell.size, cell.is_back}), glm::max(low, corner),
                         glm::min(high, corner + ProbeBlock::side - 1));
             }
         }
     }
 }
 
-std::span<Probe* const> ProbeField::around(const ShadingContext& context, const LatticePlace& cell,
-                                           ProbeWork& work) const {
+std::span<Probe* const> ProbeField::around(const ViewContext& view, const LatticePlace& cell, ProbeWork& work) const {
     ProbeWork::Neighbourhood& known = work.neighbourhoods[LatticePlace::Hash()(cell) % work.neighbourhoods.size()];
     if (known.frame == frame && known.cell == cell) return std::span(work.neighbours).subspan(known.first, known.count);
     constexpr std::size_t most_neighbours = 1 << 17;
@@ -115,7 +127,7 @@ std::span<Probe* const> ProbeField::around(const ShadingContext& context, const 
     }
 
     const auto first = static_cast<std::uint32_t>(work.neighbours.size());
-    list_near(context, cell, glm::vec3(cell.place) + 0.5F, 0.5F, reach, work.neighbours);
+    list_near(view, cell, glm::vec3(cell.place) + 0.5F, 0.5F, reach, work.neighbours);
     known = {cell, frame, first, static_cast<std::uint32_t>(work.neighbours.size()) - first};
     return std::span(work.neighbours).subspan(known.first, known.count);
 }
@@ -126,9 +138,9 @@ void ProbeField::gather(const ShadingContext& context, std::vector<Probe*>& prob
     constexpr float even_share_of_distance = 0.3F;
     std::erase_if(probes, [](const Probe* probe) { return probe->stage != Probe::unmeasured; });
     keep_each_once(probes);
-    work.gatherer.gather(context, *sky, probes, 1, [&](std::size_t place, const Surroundings& found) {
+    work.gatherer.gather(context, *sources_, probes, 1, [&](std::size_t place, const Surroundings& found) {
         ProbeReading reading = found.reading;
-        reading.set_color(probe_value::bounce, bounce.bounce_from(found));
+        reading.set_color(probe_value::bounce, bounce_.bounce_from(found));
         Probe& probe = *probes[place];
         const std::lock_guard lock(mutex_);
         if (probe.stage != Probe::unmeasured) return;
@@ -146,7 +158,7 @@ void ProbeField::even_out(const ShadingContext& context, std::span<Probe* const>
     work.first_helper.assign(1, 0);
     for (const Probe* probe : probes) {
         const float radius = evening_radius(*probe);
-        list_near(context, {.size = probe->size, .is_back = probe->point.is_back},
+        list_near(context.view, {.size = probe->size, .is_back = probe->point.is_back},
                   probe->point.position / probe->cell_size, 0, radius, work.helpers);
         const auto is_unlike = [&](const Probe* other) { return evening_weight(*probe, *other, radius) == 0; };
         work.helpers.erase(std::remove_if(work.helpers.begin() + static_cast<std::ptrdiff_t>(work.first_helper.back()),
@@ -181,7 +193,7 @@ void ProbeField::add_views(const ShadingContext& context, std::span<Probe* const
     std::unique_lock lock(mutex_);
     std::ranges::transform(probes, readings.begin(), &Probe::reading);
     lock.unlock();
-    measure_views(context, probes, readings, work);
+    measure_views(context, sources_->sky, probes, readings, work);
     lock.lock();
     for (std::size_t i = 0; i < probes.size(); ++i) {
         if (probes[i]->stage == frame) continue;
@@ -194,8 +206,8 @@ void ProbeField::add_views(const ShadingContext& context, std::span<Probe* const
 void ProbeField::look_up_roughly(const ShadingContext& context, const FragmentBatch& batch, ProbedLight& light) const {
     const ProbeReading open;
     for (int i = 0; i < padded_count(batch.count); ++i) {
-        const ProbeReading* near =
-            bounce.reading_near(batch.position[i] + context.eye_among_rays, batch.face_normal[i], batch.facing[i] < 0);
+        const ProbeReading* near = bounce_.reading_near(batch.position[i] + context.view.eye_among_rays,
+                                                        batch.face_normal[i], batch.facing[i] < 0);
         for (int value = 0; value < probe_value::light_count; ++value)
             light[value][i] = (near != nullptr ? *near : open).values[value];
     }
@@ -204,11 +216,11 @@ void ProbeField::look_up_roughly(const ShadingContext& context, const FragmentBa
 void ProbeField::look_up(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted,
                          int value_count, ProbedLight& light) const {
     if (batch.sight == Sight::scattered) return look_up_roughly(context, batch, light);
-    ProbeWork& work = *batch.probe_work;
+    ProbeWork& work = this->work();
     const bool needs_view = value_count > probe_value::light_count;
     for (;;) {
         work.forget_wanted();
-        blend_probes(context, batch, wanted, needs_view ? frame : Probe::lit, value_count, light);
+        blend_probes(context.view, *this, batch, wanted, needs_view ? frame : Probe::lit, value_count, light);
         if (work.wanted.empty()) return;
         keep_each_once(work.wanted);
         work.unlit.clear();

@@ -27,31 +27,32 @@ struct LatticePlace {
     };
 };
 
-/// What probes give each fragment, by `probe_value`.
-using ProbedLight = std::array<Varying, probe_value::count>;
+struct ProbeWork;
 
 /// All the probes of a scene, on lattices of many sizes, so that they lie about as close on the screen wherever they
 /// are. Each is placed and measured when a fragment first needs it, by that fragment's thread.
-class ProbeField {
+class ProbeField : public LightProbes {
 public:
     /// A fragment blends the probes within this many cells. It exceeds a cell's diagonal, so it reaches its own.
     static constexpr float reach = 1.75F;
 
-    /// Drops all probes. The bounce light must be solved next.
-    void reset(const EnvironmentLighting& lighting);
+    ProbeField();
+    ~ProbeField() override;
+
+    /// Drops all probes, and solves the bounced light anew. `lamps` are in the rays' space, and count only in a traced
+    /// frame. `report` gets each step of the work, out of how many.
+    void reset(const ShadingContext& context, std::vector<PlacedLight> lamps, FunctionRef<void(std::size_t)> report);
     /// `pixel_width` is that at the scene's centre.
     void begin_frame(const ShadingContext& context, float pixel_width, float pixels_apart);
 
-    /// Fills in the first `value_count` of `light`, for the fragments whose `wanted` is above 0. Others get an open
-    /// sky.
     void look_up(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, int value_count,
-                 ProbedLight& light) const;
+                 ProbedLight& light) const override;
 
+    /// The calling thread's.
+    ProbeWork& work() const;
     /// The probes that a fragment in this cell could reach, in an order of their own. The next call may replace them.
-    std::span<Probe* const> around(const ShadingContext& context, const LatticePlace& cell, ProbeWork& work) const;
+    std::span<Probe* const> around(const ViewContext& view, const LatticePlace& cell, ProbeWork& work) const;
 
-    std::optional<SkyRays> sky;
-    BounceLight bounce;
 
     // Of this frame. Its lattices have `usual_size`, and that size doubled or halved.
     std::uint32_t frame = Probe::lit;
@@ -60,22 +61,25 @@ public:
     int least_doublings = 0, most_doublings = 0;
 
 private:
-    const ProbeBlock& block_at(const ShadingContext& context, const LatticePlace& key) const;
+    const ProbeBlock& block_at(const ViewContext& view, const LatticePlace& key) const;
     /// Adds the probes that are within `distance` cells of the box `half_size` cells around `centre`.
-    void list_near(const ShadingContext& context, const LatticePlace& cell, const glm::vec3& centre, float half_size,
+    void list_near(const ViewContext& view, const LatticePlace& cell, const glm::vec3& centre, float half_size,
                    float distance, std::vector<Probe*>& probes) const;
     void gather(const ShadingContext& context, std::vector<Probe*>& probes, ProbeWork& work) const;
     void even_out(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const;
     void add_views(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const;
     void look_up_roughly(const ShadingContext& context, const FragmentBatch& batch, ProbedLight& light) const;
 
-    mutable std::mutex mutex_;  // for the blocks, and for publishing a probe's reading
+    std::optional<LightSources> sources_;
+    BounceLight bounce_;
+    mutable std::vector<std::unique_ptr<ProbeWork>> work_;  // by thread
+    mutable std::mutex mutex_;                              // for the blocks, and for publishing a probe's reading
     mutable std::unordered_map<LatticePlace, ProbeBlock, LatticePlace::Hash> blocks_;
     mutable std::size_t probe_count_ = 0;
 };
 
-/// Blends the probes that have reached `stage`, and lists in the batch's `ProbeWork::wanted` those that have not.
-void blend_probes(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, std::uint32_t stage,
-                  int value_count, ProbedLight& light);
+/// Blends the probes that have reached `stage`, and lists in the thread's `ProbeWork::wanted` those that have not.
+void blend_probes(const ViewContext& view, const ProbeField& field, const FragmentBatch& batch, const Varying& wanted,
+                  std::uint32_t stage, int value_count, ProbedLight& light);
 
 }  // namespace rastile::detail

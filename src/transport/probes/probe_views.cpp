@@ -98,7 +98,7 @@ void trace_reflections(const ShadingContext& context, const Probe& probe, int i,
         weights[count++] = facet.weight;
     }
     if (count == 0) return;
-    work.tracer.run(context, Sight::scattered, nullptr);
+    work.tracer.run(context, Sight::scattered);
     for (int k = count; k < count + max_lanes; ++k) directions.set(k, probe.normal);
     std::fill_n(blur.begin(), count + max_lanes, roughness * std::sqrt(blur_of_a_ray));
     sample_reflections(context, directions, blur, count, sky);
@@ -143,7 +143,7 @@ void trace_transmission(const ShadingContext& context, const Probe& probe, int i
             material.bounds_volume() ? -view : glm::reflect(glm::reflect(-view, facet.normal), probe.normal);
         work.tracer.send_through(context, material, probe.point, facet.normal, straight, path);
     }
-    work.tracer.run(context, Sight::scattered, nullptr);
+    work.tracer.run(context, Sight::scattered);
     const Gathered found = work.tracer.gathered(0);
     reading.set_color(probe_value::passed_lit, found.lit);
     reading.set_color(probe_value::passed_shown, found.shown);
@@ -154,28 +154,30 @@ void trace_transmission(const ShadingContext& context, const Probe& probe, int i
 /// Toward the eye. A probe just past a silhouette still stands for fragments before it.
 glm::vec3 view_of(const ShadingContext& context, const Probe& probe) {
     constexpr float least_cosine = 0.05F;
-    const glm::vec3 view = context.rays.is_parallel
-                               ? -context.rays.forward
-                               : glm::vec3(unit_or_zero(context.eye_among_rays - probe.point.position));
+    const glm::vec3 view = context.view.rays.is_parallel
+                               ? -context.view.rays.forward
+                               : glm::vec3(unit_or_zero(context.view.eye_among_rays - probe.point.position));
     return unit_or_zero(view + probe.normal * std::max(least_cosine - glm::dot(view, probe.normal), 0.0F));
 }
 
 }  // namespace
 
-void measure_views(const ShadingContext& context, std::span<Probe* const> probes, std::span<ProbeReading> readings,
-                   ProbeWork& work) {
+void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<Probe* const> probes,
+                   std::span<ProbeReading> readings, ProbeWork& work) {
     work.points.clear();
     for (std::uint32_t i = 0; i < probes.size(); ++i)
         work.points.push_back({probes[i]->point, view_of(context, *probes[i]), probes[i]->cell_size, i});
     for_each_batch(work.points, [&](std::span<const SightedPoint> points) {
         FragmentBatch& batch = work.batch;
         with_all_texels(batch, [&] {
-            evaluate_surface(context, points,
-                             {.normal = true, .base_color = true, .material = true, .environment = true}, batch);
+            evaluate_surface(
+                context.view, points,
+                context.lighting.added_to({.normal = true, .base_color = true, .material = true, .environment = true}),
+                batch);
         });
         std::array<ProbeReading*, fragment_capacity> own;
         for (int i = 0; i < batch.count; ++i) own[i] = &readings[points[i].tag];
-        measure_lobes(context, batch, own);
+        measure_lobes(context.view.simd, sky, batch, own);
         for (int i = 0; i < batch.count; ++i) {
             ProbeReading& reading = *own[i];
             // What blocks the lobe is taken to be as bright as all that blocks the sky.
@@ -184,7 +186,7 @@ void measure_views(const ShadingContext& context, std::span<Probe* const> probes
             reading.set_color(probe_value::reflected_surfaces,
                               blockers * (1 - reading.values[probe_value::reflected_openness]));
             std::fill(reading.values.begin() + probe_value::passed_lit, reading.values.end(), 0.0F);
-            if (!context.traces || reading.is_buried) continue;
+            if (!context.lighting.traces || reading.is_buried) continue;
             trace_reflections(context, *probes[points[i].tag], i, reading, work);
             if (batch.material->transmits) trace_transmission(context, *probes[points[i].tag], i, reading, work);
         }

@@ -36,10 +36,10 @@ struct ProbeWork {
 };
 
 /// Adds what the camera sees at each probe to its entry in `readings`, which holds its light.
-void measure_views(const ShadingContext& context, std::span<Probe* const> probes, std::span<ProbeReading> readings,
-                   ProbeWork& work);
+void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<Probe* const> probes,
+                   std::span<ProbeReading> readings, ProbeWork& work);
 
 /// The part of that for a batch of them which needs no more rays: how much of the sky under the specular lobe is open.
-void measure_lobes(const ShadingContext& context, const FragmentBatch& batch, std::span<ProbeReading* const> readings);
+void measure_lobes(Simd simd, const SkyRays& sky, const FragmentBatch& batch, std::span<ProbeReading* const> readings);
 
 }  // namespace rastile::detail

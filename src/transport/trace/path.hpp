@@ -1,5 +1,6 @@
 #pragma once
 
+#include "light/context.hpp"
 #include "rays/ray_scene.hpp"
 
 namespace rastile::detail {
@@ -82,7 +83,6 @@ struct Flight {
     Path path;
 };
 
-struct ShadingContext;
 /// For rays that meet nothing more: adds the environment, the ground's shadow and the background that they find.
 void add_escapes(const ShadingContext& context, std::span<const Flight> escapes, GatheredSums& sums);
 

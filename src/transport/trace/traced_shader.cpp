@@ -16,11 +16,11 @@ bool shows_much_else(const SharpLobes& lobes, int i) {
 
 /// The camera's ray through a place in the viewport, where whole numbers are pixel centres.
 Ray camera_ray(const ShadingContext& context, const glm::vec2& place) {
-    const ViewRays& rays = context.rays;
+    const ViewRays& rays = context.view.rays;
     const glm::vec3 on_plane = rays.first + rays.per_x * place.x + rays.per_y * place.y;
     if (rays.is_parallel)
-        return {.origin = context.eye_among_rays + on_plane, .near = 0, .direction = glm::normalize(rays.forward)};
-    return {.origin = context.eye_among_rays, .near = 0, .direction = glm::normalize(on_plane)};
+        return {.origin = context.view.eye_among_rays + on_plane, .near = 0, .direction = glm::normalize(rays.forward)};
+    return {.origin = context.view.eye_among_rays, .near = 0, .direction = glm::normalize(on_plane)};
 }
 
 /// The weights of the point where a ray meets a triangle's plane.
@@ -42,7 +42,8 @@ glm::vec2 clamp_inside(const glm::vec2& weights) {
 }
 
 float pixel_width_at(const ShadingContext& context, const glm::vec3& from_eye) {
-    return context.rays.pixel_size * (context.rays.is_parallel ? 1 : glm::dot(from_eye, context.rays.forward));
+    return context.view.rays.pixel_size *
+           (context.view.rays.is_parallel ? 1 : glm::dot(from_eye, context.view.rays.forward));
 }
 
 /// The fragments by narrow columns. Those of a vector of rays then lie closer together than in a row.
@@ -61,14 +62,14 @@ void TracedShader::send_from_centre(const ShadingContext& context, const Fragmen
     const float width = pixel_width_at(context, batch.position[i]);
     SurfacePoint point;
     point.instance = instance_;
-    point.position = batch.position[i] + context.eye_among_rays;
+    point.position = batch.position[i] + context.view.eye_among_rays;
     point.face_normal = batch.face_normal[i];
     point.clearance = width;
     point.is_back = batch.facing[i] < 0;
     tracer_.send_on(context, batch, lobes_, i, point,
                     {.target = static_cast<std::uint32_t>(i),
                      .width = width,
-                     .spread = context.rays.is_parallel ? 0 : context.rays.pixel_size,
+                     .spread = context.view.rays.is_parallel ? 0 : context.view.rays.pixel_size,
                      .heading = -batch.view[i],
                      .see_through = 1});
 }
@@ -77,8 +78,8 @@ void TracedShader::send_from_samples(const ShadingContext& context, const Tile& 
                                      FragmentBatch& batch, int i) {
     const TileTriangle& drawn = tile.triangles[fragments.id[i]];
     const RayTriangle triangle{drawn.setup->vertices, drawn.setup->corners,
-                               context.draws->at(instance_).part_of(drawn.draw), 0};
-    const PlacedTriangle placed(context.ray_scene->instances[instance_], triangle);
+                               context.view.draws->at(instance_).part_of(drawn.draw), 0};
+    const PlacedTriangle placed(context.view.ray_scene->instances[instance_], triangle);
     const glm::vec2 pixel =
         batch.tile_origin + glm::ivec2(fragments.pixel[i] % tile_size, fragments.pixel[i] / tile_size);
 
@@ -99,20 +100,21 @@ void TracedShader::send_from_samples(const ShadingContext& context, const Tile& 
         if (count > 0 && least < 0 && inside > least) --count;
         if (count == 0 || inside >= 0) samples[count++] = {ray.direction, weights, off_centre};
     }
-    if (count > context.most_traced_samples) {
-        samples[context.most_traced_samples - 1] = samples[count - 1];
-        count = context.most_traced_samples;
+    if (count > context.output.most_traced_samples) {
+        samples[context.output.most_traced_samples - 1] = samples[count - 1];
+        count = context.output.most_traced_samples;
     }
 
     const float across = pattern.count > 1 ? 2 : 1, width = pixel_width_at(context, batch.position[i]) / across;
     for (int number = 0; number < count; ++number) {
         const Sample& sample = samples[number];
-        SurfacePoint point(*context.ray_scene, instance_, triangle, clamp_inside(sample.weights), -sample.direction);
+        SurfacePoint point(*context.view.ray_scene, instance_, triangle, clamp_inside(sample.weights),
+                           -sample.direction);
         point.is_back = drawn.setup->is_back_facing();  // the rasterizer has put the corners in an order of its own
         tracer_.add_seen(point, {.weight = glm::vec3(1 / static_cast<float>(count)),
                                  .target = static_cast<std::uint32_t>(i),
                                  .width = width,
-                                 .spread = context.rays.is_parallel ? 0 : context.rays.pixel_size / across,
+                                 .spread = context.view.rays.is_parallel ? 0 : context.view.rays.pixel_size / across,
                                  .heading = sample.direction,
                                  .off_centre = sample.off_centre,
                                  .see_through = 1,
@@ -132,11 +134,11 @@ void TracedShader::shade(const ShadingContext& context, const Tile& tile, const 
     light_gltf(context, batch, lobes_);
     if (!batch.missing->empty()) return;
     tracer_.start(batch.count);
-    const bool is_in_trees = context.ray_scene->instances[instance_].mesh != nullptr;
+    const bool is_in_trees = context.view.ray_scene->instances[instance_].mesh != nullptr;
     for (const int i : in_strips(fragments))
         is_in_trees&& shows_much_else(lobes_, i) ? send_from_samples(context, tile, fragments, batch, i)
                                                  : send_from_centre(context, batch, i);
-    tracer_.run(context, Sight::mirrored, batch.probe_work);
+    tracer_.run(context, Sight::mirrored);
     for (int i = 0; i < batch.count; ++i) {
         const Gathered found = tracer_.gathered(i);
         batch.color.set(i, batch.color[i] + found.lit);

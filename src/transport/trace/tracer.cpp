@@ -85,14 +85,15 @@ void Tracer::send_through(const ShadingContext& context, const LinearMaterial& m
     // A plain background stands for a whole room of its colour, whose reflection makes up for this loss.
     const float contrast = (ior - 1) / (ior + 1),
                 head_on = contrast * contrast * within(material.source->reflection.factor, 0, 1);
-    if (context.picture == nullptr) path.see_through /= 1 - std::min(head_on, 0.5F);
+    if (context.output.picture == nullptr) path.see_through /= 1 - std::min(head_on, 0.5F);
     const auto send_bent = [&](const glm::vec3& bent, const Path& own) {
         send({.origin = point.below(), .near = 0, .direction = toward_side(bent, -point.face_normal)}, own, passed);
     };
     if (!material.bounds_volume()) return send_bent(direction, path);
 
     point.is_back ? path.media.leave(material) : path.media.enter(material);
-    path.media.thickness = material.source->transmission.thickness * context.ray_scene->instances[point.instance].scale;
+    path.media.thickness =
+        material.source->transmission.thickness * context.view.ray_scene->instances[point.instance].scale;
     const bool splits = spread > 0 && path.channel == Path::white;
     for (int channel = splits ? 0 : path.channel; channel <= (splits ? 2 : path.channel); ++channel) {
         const float index = ior + (channel == Path::white ? 0 : spread * static_cast<float>(channel - 1));
@@ -155,7 +156,7 @@ void Tracer::cast(const ShadingContext& context) {
         for (const auto& [ray, path] : flights) rays_.push_back(ray), paths_.push_back(path);
         flights.clear();
     }
-    context.ray_scene->cast(context.simd, rays_, hits_);
+    context.view.ray_scene->cast(context.view.simd, rays_, hits_);
     maybe_met_.clear();
     for (std::uint32_t i = 0; i < rays_.size(); ++i) {
         const Ray& ray = rays_[i];
@@ -164,8 +165,8 @@ void Tracer::cast(const ShadingContext& context) {
             escape(ray, path);
             continue;
         }
-        const SurfacePoint point(*context.ray_scene, hits_[i], ray);
-        const LinearMaterial& material = point.material(*context.draws);
+        const SurfacePoint point(*context.view.ray_scene, hits_[i], ray);
+        const LinearMaterial& material = point.material(*context.view.draws);
         // A ray that starts inside a volume learns of it only as it leaves.
         const bool leaves = point.is_back && material.bounds_volume();
         if (const LinearMaterial* medium = path.media.inner != nullptr ? path.media.inner
@@ -185,8 +186,8 @@ void Tracer::test_opacity(const ShadingContext& context) {
     for_each_batch(maybe_met_, [&](std::span<const SightedPoint> points) {
         Varying opacity;
         with_all_texels(batch_, [&] {
-            evaluate_surface(context, points, {.opacity = true}, batch_);
-            measure_opacity(context, points, batch_, opacity);
+            evaluate_surface(context.view, points, {.opacity = true}, batch_);
+            measure_opacity(context.view, points, batch_, opacity);
         });
         for (int i = 0; i < batch_.count; ++i) {
             pass_through(points[i].tag, 1 - opacity[i]);
@@ -197,14 +198,14 @@ void Tracer::test_opacity(const ShadingContext& context) {
 }
 
 void Tracer::shade(const ShadingContext& context, Sight sight) {
-    constexpr Needs needs{
-        .position = true, .view = true, .normal = true, .base_color = true, .material = true, .environment = true};
+    const Needs needs = context.lighting.added_to(
+        {.position = true, .view = true, .normal = true, .base_color = true, .material = true, .environment = true});
     // Faint rays can do with probes that are farther apart.
     constexpr float most_coarsening = 4;
     batch_.sight = sight;
     for_each_batch(met_, [&](std::span<const SightedPoint> points) {
         with_all_texels(batch_, [&] {
-            evaluate_surface(context, points, needs, batch_);
+            evaluate_surface(context.view, points, needs, batch_);
             for (int i = 0; i < batch_.count; ++i) {
                 const Path& path = paths_[points[i].tag];
                 batch_.footprint[i] *=
@@ -226,8 +227,7 @@ void Tracer::shade(const ShadingContext& context, Sight sight) {
     met_.clear();
 }
 
-void Tracer::run(const ShadingContext& context, Sight sight, ProbeWork* probe_work) {
-    batch_.probe_work = probe_work;
+void Tracer::run(const ShadingContext& context, Sight sight) {
     shade(context, Sight::direct);
     for (int wave = 0; wave < most_waves && !(waiting_[mirrored].empty() && waiting_[passed].empty()); ++wave) {
         cast(context);

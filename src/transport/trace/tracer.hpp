@@ -24,8 +24,8 @@ public:
     /// For a point that the camera sees. It is shaded by `run`.
     void add_seen(const SurfacePoint& point, const Path& path);
 
-    /// `sight` is that of what the rays meet. All but scattered ones need the thread's `probe_work`.
-    void run(const ShadingContext& context, Sight sight, ProbeWork* probe_work);
+    /// `sight` is that of what the rays meet.
+    void run(const ShadingContext& context, Sight sight);
     Gathered gathered(std::size_t target) const { return sums_[target]; }
 
 private:

@@ -1,0 +1,48 @@
+#include "render/frame_notes.hpp"
+
+#include <fmt/ranges.h>
+
+#include "shaders/program.hpp"
+
+namespace rastile::detail {
+namespace {
+
+std::vector<std::string_view> names_of(SkyTerms terms) {
+    std::vector<std::string_view> names;
+    for (std::size_t term = 0; term < sky_term_names.size(); ++term) {
+        if ((terms >> term & 1) != 0) names.push_back(sky_term_names[term]);
+    }
+    return names;
+}
+
+}  // namespace
+
+std::vector<Warning> notes_on_frame(const RenderOptions& options, const LightingPlan& plan, const LightRig& rig,
+                                    const DrawList& draws, const CameraTransform& camera) {
+    std::vector<Warning> notes;
+    const auto note = [&](const char* kind, std::string message) {
+        notes.push_back({.kind = kind, .message = std::move(message), .file = {}});
+    };
+    const bool is_under_sky = plan.source == LightSource::environment;
+    if (plan.source == LightSource::lamps && plan.lamp_shadows == LampShadows::everywhere &&
+        rig.casters.size() < rig.lights.size())
+        note("point-light-shadows",
+             "point lights cast shadows only under an environment, such as --environment studio");
+    if (is_under_sky && options.ambient)
+        note("unused-ambient",
+             "--ambient does nothing under an environment, which a glTF model brings with it; give "
+             "--environment-intensity, or --environment none");
+    if (!is_under_sky && draws.sky_terms != 0 && options.color && options.shader.internals().needs.environment)
+        note("unused-terms",
+             fmt::format("without an environment, the materials' {} cannot show; give --environment studio",
+                         fmt::join(names_of(draws.sky_terms), " and ")));
+    if (plan.reflections == Reflections::traced && !draws.has_only_triangles && draws.transmits)
+        note("untraced-lines", "with --trace, lines and points do not show behind glass or in mirrors");
+    if (const double scale = camera.unit_length(); std::abs(scale - 1) > 1e-3)
+        note(
+            "camera-scale",
+            fmt::format("the camera's axes are {:.4g} long, so its pose is not just a rotation and a position", scale));
+    return notes;
+}
+
+}  // namespace rastile::detail
