@@ -13,12 +13,14 @@ namespace {
 
 /// How well a probe stands for the fragments: it is close, faces alike, and lies in their surface.
 HWY_INLINE Float likeness(const Probe& probe, const Float3& position, const Float3& normal, float cells_per_unit) {
-    constexpr float widest_cosine = 0.5F, last_resort = 1e-4F, steps_per_cell = 2;
+    constexpr float widest_cosine = 0.5F, steps_per_cell = 2;
+    // Where no probe faces alike, any that does not face away is better than the open sky.
+    constexpr float last_resort = 1e-4F, widest_last_cosine = -0.1F;
     const Float3 offset = (position - Float3(probe.point.position)) * cells_per_unit;
     const Float nearness = at_least(1.0F - dot(offset, offset) * (1 / (ProbeField::reach * ProbeField::reach)), 0.0F);
     const Float cosine = dot(normal, probe.normal), alike = at_least(cosine - widest_cosine, 0.0F);
     const Float step = dot(offset, normal + Float3(probe.normal)) * steps_per_cell;
-    return nearness * nearness * (alike * alike + at_least(cosine + 0.1F, 0.0F) * last_resort) /
+    return nearness * nearness * (alike * alike + at_least(cosine - widest_last_cosine, 0.0F) * last_resort) /
            (1.0F + (step * step) * (step * step));
 }
 

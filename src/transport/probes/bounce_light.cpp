@@ -39,8 +39,9 @@ std::uint32_t BounceLight::find(const glm::vec3& position, const glm::vec3& norm
     const glm::ivec3 cell = cell_holding(position, 1 / cell_size_), place = ProbeBlock::holding(cell) - first_block_;
     if (place != glm::clamp(place, glm::ivec3(0), block_counts_ - 1)) return no_probe;
     const int index = 2 * ((place.z * block_counts_.y + place.y) * block_counts_.x + place.x) + (is_back ? 1 : 0);
+    constexpr float least_cosine = 0.3F;  // a probe that faces another way is on another wall
     std::uint32_t best = no_probe;
-    float best_cosine = 0.3F;
+    float best_cosine = least_cosine;
     for (const Probe& probe : blocks_[index]->in_cells(cell)) {
         const float cosine = glm::dot(probe.normal, normal);
         if (!(cosine > best_cosine)) continue;

@@ -13,7 +13,10 @@ constexpr float per_pi = std::numbers::inv_pi_v<float>;
 
 /// Multiples of the golden ratio spread evenly, however few of them are taken.
 float boldness_of(int bin, int set) {
-    return static_cast<float>(static_cast<std::uint32_t>(bin + 89 * set) * 0x9E3779B9U >> 8) / (1 << 24);
+    constexpr std::uint32_t golden_fraction = 0x9E3779B9U;
+    constexpr int steps_between_sets = 89;
+    return static_cast<float>(static_cast<std::uint32_t>(bin + steps_between_sets * set) * golden_fraction >> 8) /
+           (1 << 24);
 }
 
 }  // namespace

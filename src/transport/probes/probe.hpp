@@ -1,6 +1,4 @@
-// Soft light changes slowly, so rays measure it at sparse points, and pixels blend those. The points lie on a lattice
-// that is fixed in the world, and each depends on nothing but its place. So a crop gets the same ones, and a turntable
-// can keep them.
+// A probe, and the blocks that hold them. probe_field.hpp explains the method.
 #pragma once
 
 #include <atomic>

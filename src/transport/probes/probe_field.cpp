@@ -51,7 +51,8 @@ ProbeWork& ProbeField::work() const {
 
 void ProbeField::reset(const ShadingContext& context, std::vector<PlacedLight> lamps,
                        FunctionRef<void(std::size_t)> report) {
-    const LightSources& sources = sources_.emplace(LightSources{place_sky_rays(*context.lighting.environment), std::move(lamps)});
+    const LightSources& sources =
+        sources_.emplace(LightSources{place_sky_rays(*context.lighting.environment), std::move(lamps)});
     blocks_.clear();
     probe_count_ = 0;
     work_.resize(worker_count());
@@ -72,7 +73,9 @@ void ProbeField::begin_frame(const ShadingContext& context, float pixel_width, f
     const float diagonal = context.view.ray_scene->diagonal;
     const int least = size_below(diagonal * finest_share), most = size_below(diagonal * coarsest_share);
     usual_size = std::clamp(size_below(pixel_width * pixels_apart) + 1, least, most);
-    cells_per_width = pixels_apart / LatticePlace::cell_size(usual_size - 1) * 0.92F;
+    // Keeps the scene's centre on the usual lattice, short of the band where the next one fades in.
+    constexpr float clear_of_the_band = 0.92F;
+    cells_per_width = pixels_apart / LatticePlace::cell_size(usual_size - 1) * clear_of_the_band;
     least_doublings = (least - usual_size) / LatticePlace::steps_per_doubling;
     most_doublings = (most - usual_size) / LatticePlace::steps_per_doubling;
 }

@@ -1,3 +1,27 @@
+// Soft shadows and bounced light, with no noise.
+//
+// Soft light changes slowly across a surface. So rays measure it at sparse points, the probes, and each fragment blends
+// those around it. That is irradiance caching [1], with one change: a cache depends on the order in which it was
+// filled, while these probes lie on lattices that are fixed in the world, as in spatial hashing [2]. Each depends on
+// nothing but its cell. So tiles, threads and crops cannot show, and a turntable keeps its probes.
+//
+//   probe_block.cpp   puts a probe on the surfaces in each cell.
+//   gatherer.cpp      sends its rays, one to each bin of the sky.
+//   bounce_light.cpp  solves a coarse set over the whole scene first, as in radiosity [3]. That tells a finer probe how
+//                     bright the things are that its rays meet.
+//   probe_field.cpp   measures a probe when it is first needed, and evens it out with its neighbours. They use other
+//                     sets of rays, whose errors cancel, as in interleaved sampling [4].
+//   probe_views.cpp   adds what depends on the camera, with lobes.cpp for the specular lobe.
+//   blend.cpp         gives each fragment its mean.
+//
+// A probe holds only the ratio of shadowed to unshadowed light. The shader multiplies the prefiltered environment by
+// it, so normal maps and highlights stay as sharp as they were [5].
+//
+// [1] Ward, Rubinstein and Clear 1988, "A ray tracing solution for diffuse interreflection"
+// [2] Gautron 2020, "Real-time ray-traced ambient occlusion of complex scenes using spatial hashing"
+// [3] Goral, Torrance, Greenberg and Battaile 1984, "Modeling the interaction of light between diffuse surfaces"
+// [4] Keller and Heidrich 2001, "Interleaved sampling"
+// [5] Heitz, Hill and McGuire 2018, "Combining analytic direct illumination and stochastic shadows"
 #pragma once
 
 #include <mutex>
@@ -52,7 +76,6 @@ public:
     ProbeWork& work() const;
     /// The probes that a fragment in this cell could reach, in an order of their own. The next call may replace them.
     std::span<Probe* const> around(const ViewContext& view, const LatticePlace& cell, ProbeWork& work) const;
-
 
     // Of this frame. Its lattices have `usual_size`, and that size doubled or halved.
     std::uint32_t frame = Probe::lit;

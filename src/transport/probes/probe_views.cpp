@@ -13,12 +13,12 @@ constexpr int bundle_size = 64;
 const std::vector<glm::vec2>& facet_slopes() {
     static constinit Lazy<std::vector<glm::vec2>> once;
     return once.get([] {
-        constexpr double golden_angle = 137.50776405, farthest_share = 0.985;
+        constexpr double golden_angle = 137.50776405, farthest_share = 0.985, turns_between_sets = 5;
         std::vector<glm::vec2> slopes;
         for (int ray = 0; ray < bundle_size; ++ray) {
             for (int set = 0; set < SkyRays::set_count; ++set) {
                 const double share = farthest_share * (ray + (set + 0.5) / SkyRays::set_count) / bundle_size;
-                const double angle = golden_angle * (ray + 5.0 * set);
+                const double angle = golden_angle * (ray + turns_between_sets * set);
                 slopes.emplace_back(glm::dvec2(cos_degrees(angle), sin_degrees(angle)) *
                                     std::sqrt(share / (1 - share)));
             }
@@ -32,7 +32,8 @@ class Bundle {
 public:
     Bundle(const Probe& probe, const glm::vec3& view, float roughness, int count) {
         const glm::vec3& normal = probe.normal;
-        const glm::vec3 helper = std::abs(normal.y) < 0.9F ? glm::vec3(0, 1, 0) : glm::vec3(1, 0, 0);
+        constexpr float nearly_upright = 0.9F;
+        const glm::vec3 helper = std::abs(normal.y) < nearly_upright ? glm::vec3(0, 1, 0) : glm::vec3(1, 0, 0);
         const glm::vec3 across = glm::normalize(glm::cross(helper, normal)), along = glm::cross(normal, across);
         const int step = bundle_size / count;
         for (int ray = probe.ray_set % step; ray < bundle_size; ray += step) {
@@ -84,7 +85,8 @@ void trace_reflections(const ShadingContext& context, const Probe& probe, int i,
     if (share == 0 || (batch.roughness[i] <= sharpest_blurred && !batch.material->source->roughness_map.texture))
         return;
     const glm::vec3 view = batch.view[i];
-    const Bundle bundle(probe, view, roughness, batch.metallic[i] > 0.5F ? bundle_size : bundle_size / 2);
+    const bool is_metal = batch.metallic[i] > 0.5F;
+    const Bundle bundle(probe, view, roughness, is_metal ? bundle_size : bundle_size / 2);
     Varying3 directions, sky;
     Varying blur, weights;
     int count = 0;
@@ -181,8 +183,9 @@ void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<
         for (int i = 0; i < batch.count; ++i) {
             ProbeReading& reading = *own[i];
             // What blocks the lobe is taken to be as bright as all that blocks the sky.
+            constexpr float least_blocked = 1e-3F;
             const glm::vec3 blockers =
-                reading.color(probe_value::bounce) / std::max(1 - reading.values[probe_value::openness], 1e-3F);
+                reading.color(probe_value::bounce) / std::max(1 - reading.values[probe_value::openness], least_blocked);
             reading.set_color(probe_value::reflected_surfaces,
                               blockers * (1 - reading.values[probe_value::reflected_openness]));
             std::fill(reading.values.begin() + probe_value::passed_lit, reading.values.end(), 0.0F);

@@ -12,7 +12,8 @@ struct ProbeWork {
         LatticePlace cell;
         std::uint32_t frame = 0, first = 0, count = 0;
     };
-    std::array<Neighbourhood, 2048> neighbourhoods{};
+    static constexpr std::size_t cells_remembered = 2048;
+    std::array<Neighbourhood, cells_remembered> neighbourhoods{};
     std::vector<Probe*> neighbours;
 
     void forget_wanted() {
@@ -24,7 +25,7 @@ struct ProbeWork {
     bool was_wanted(const Probe* probe) const { return lately_wanted[slot_of(probe)] == probe; }
     static std::uint8_t slot_of(const Probe* probe) { return reinterpret_cast<std::uintptr_t>(probe) / sizeof(Probe); }
 
-    std::array<Probe*, 256> lately_wanted{};
+    std::array<Probe*, 256> lately_wanted{};  ///< By `slot_of`.
     std::vector<Probe*> wanted, unlit, helpers, ungathered;
     std::vector<std::size_t> first_helper;  ///< By unlit probe.
     Gatherer gatherer;

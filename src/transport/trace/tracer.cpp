@@ -201,16 +201,16 @@ void Tracer::shade(const ShadingContext& context, Sight sight) {
     const Needs needs = context.lighting.added_to(
         {.position = true, .view = true, .normal = true, .base_color = true, .material = true, .environment = true});
     // Faint rays can do with probes that are farther apart.
-    constexpr float most_coarsening = 4;
+    constexpr float most_coarsening = 4, coarsening_at_full_strength = 0.7F;
     batch_.sight = sight;
     for_each_batch(met_, [&](std::span<const SightedPoint> points) {
         with_all_texels(batch_, [&] {
             evaluate_surface(context.view, points, needs, batch_);
             for (int i = 0; i < batch_.count; ++i) {
                 const Path& path = paths_[points[i].tag];
-                batch_.footprint[i] *=
-                    path.samples_across *
-                    within(0.7F / std::sqrt(strongest(path.weight) * path.worth), 1, most_coarsening);
+                batch_.footprint[i] *= path.samples_across * within(coarsening_at_full_strength /
+                                                                        std::sqrt(strongest(path.weight) * path.worth),
+                                                                    1, most_coarsening);
             }
             light_gltf(context, batch_, lobes_);
         });
