@@ -12,7 +12,16 @@ target_compile_definitions(rastile_tests PRIVATE RASTILE_SOURCE_DIR="${PROJECT_S
   RASTILE_SANITIZED=$<BOOL:${sanitized}> RASTILE_HAS_MESHOPT=$<TARGET_EXISTS:rastile::meshoptimizer>)
 # The time goes into the library, so optimising the tests' own code would only slow the build.
 target_compile_options(rastile_tests PRIVATE $<$<CONFIG:Release>:-O0>)
-foreach(folder platform mesh pipeline raster shading render model golden fuzz)
+# A test of ctest's stands for each folder that has files of the pattern.
+function(find_folders result pattern)
+  file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */${pattern})
+  list(TRANSFORM folders REPLACE "/.*" "")
+  list(REMOVE_DUPLICATES folders)
+  set(${result} ${folders} PARENT_SCOPE)
+endfunction()
+
+find_folders(folders *_test.cpp)
+foreach(folder IN LISTS folders)
   add_test(NAME unit/${folder} COMMAND rastile_tests --source-file=*tests/${folder}/*)
   set_tests_properties(unit/${folder} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
 endforeach()
@@ -42,9 +51,11 @@ endif()
 if(RASTILE_BUILD_COMMAND AND RASTILE_BUILD_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
   add_test(NAME generated-files COMMAND Python::Interpreter ${PROJECT_SOURCE_DIR}/scripts/generate.py $<TARGET_FILE:rastile_command> --check)
-  foreach(folder cli python)
-    add_test(NAME ${folder} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
-    set_tests_properties(${folder} PROPERTIES
+  find_folders(folders test_*.py)
+  list(REMOVE_ITEM folders js packaging)  # each has a script of its own
+  foreach(folder IN LISTS folders)
+    add_test(NAME outside/${folder} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+    set_tests_properties(outside/${folder} PROPERTIES
       ENVIRONMENT "RASTILE=$<TARGET_FILE:rastile_command>;PYTHONPATH=${PROJECT_BINARY_DIR}/python")
   endforeach()
 endif()

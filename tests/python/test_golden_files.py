@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import FACES, SQUARE, front, write
+from builders import FACES, SQUARE, front, plain, write
 
 import rastile
 
@@ -67,3 +67,34 @@ def test_the_docs_examples_type_check_and_a_slip_does_not(assets):
     done = subprocess.run([sys.executable, "-m", "mypy", "slip.py", *names], capture_output=True, text=True)
     errors = [line for line in done.stdout.splitlines() if ": error:" in line]
     assert len(names) > 3 and len(errors) == 1 and "shadwos" in errors[0], done.stdout
+
+
+def test_tests_of_one_name_in_two_classes_have_two_golden_files():
+    def run_tests(update=""):
+        command = [sys.executable, "-m", "pytest", "-q", "-p", "rastile.pytest_plugin", "test_shop.py"]
+        return subprocess.run(
+            command, capture_output=True, text=True, env={**os.environ, "RASTILE_UPDATE_GOLDEN": update}
+        )
+
+    test = "class Test{}:\n    def test_{}(self, golden):\n        golden(np.full((4, 4, 3), {}, np.uint8))\n"
+    tests = [("Chair", "front", 10), ("Table", "front", 200), ("Lamp", "side", 90)]
+    write("test_shop.py", "import numpy as np\n" + "".join(test.format(*parts) for parts in tests))
+    write("golden/test_shop.test_front.golden.png", plain((10, 10, 10)))
+    write("golden/test_shop.test_side.golden.png", plain((90, 90, 90)))
+    assert "1 failed, 2 passed" in run_tests().stdout
+    run_tests(update="1")
+    assert "3 passed" in run_tests().stdout
+    assert sorted(path.name.removesuffix(".golden.png") for path in Path("golden").glob("*.golden.png")) == [
+        "test_shop.TestChair.test_front",
+        "test_shop.TestTable.test_front",
+        "test_shop.test_front",
+        "test_shop.test_side",
+    ]
+
+
+def test_a_golden_file_with_a_long_name_is_found():
+    name = "test_" + "x" * 220
+    test = f"class TestChair:\n    def {name}(self, golden):\n        golden(np.zeros((4, 4, 3), np.uint8))\n"
+    write("test_shop.py", "import numpy as np\n" + test)
+    write(f"golden/test_shop.{name}.golden.png", plain((0, 0, 0)))
+    subprocess.run([sys.executable, "-m", "pytest", "-q", "-p", "rastile.pytest_plugin", "test_shop.py"], check=True)

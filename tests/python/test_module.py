@@ -1,10 +1,13 @@
 import gc
 import os
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
+from builders import FACES, SQUARE
 
 import rastile
 
@@ -106,3 +109,47 @@ def test_golden_assertions(monkeypatch):
     rastile.assert_golden(image + 2, "golden/grey")
     with pytest.raises(AssertionError, match="(?s)16 of 16 pixels differ.*grey.diff.png"):
         rastile.assert_golden(image + 2, "golden/grey", tolerance=1)
+
+
+@pytest.mark.parametrize("work", ["rastile.render(scene, size=64)", "rastile.load(sys.argv[1])"])
+def test_the_interpreter_exits_while_a_daemon_thread_works(assets, work):
+    program = f"""
+import sys, threading, time, rastile
+scene = rastile.load(sys.argv[1])
+def loop():
+    while True:
+        {work}
+class Slow:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+slow = Slow()
+sys.modules["slow"] = Slow()
+for _ in range(2):
+    threading.Thread(target=loop, daemon=True).start()
+time.sleep(0.1)
+"""
+    done = subprocess.run([sys.executable, "-c", program, assets / "knot.obj"], capture_output=True, timeout=60)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_flat_matrix_is_taken():
+    mesh, K = rastile.Mesh(SQUARE, FACES), np.array([[20, 0, 7.5], [0, 30, 7.5], [0, 0, 1]])
+    Rt = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 5], [0, 0, 0, 1]])
+    expected = rastile.render(mesh, size=16, intrinsics=(20, 30, 7.5, 7.5), extrinsics=Rt).color
+    assert np.array_equal(rastile.render(mesh, size=16, intrinsics=K.ravel(), extrinsics=Rt.ravel()).color, expected)
+    assert np.all(rastile.render_many(mesh, size=16, intrinsics=[K.ravel()] * 2, extrinsics=Rt).color == expected)
+
+
+@pytest.mark.parametrize(
+    "settings, message",
+    [
+        (dict(intrinsics=[1, 2, 3]), "intrinsics must be a 3x3 matrix"),
+        (dict(eye=(1, 2)), "eye takes 3 numbers, not"),
+        (dict(fov=30, focal_length=50), "focal_length and fov contradict each other"),
+        (dict(cull="a --fov"), "cull takes none|back|front, not 'a --fov'"),
+    ],
+)
+def test_errors_speak_of_keywords(settings, message):
+    with pytest.raises(rastile.Error) as raised:
+        rastile.render(rastile.Mesh(SQUARE, FACES), **settings)
+    assert str(raised.value).startswith(message)
