@@ -13,6 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 COPY = ROOT / "build" / "mutant"
 
+TESTS = ["^unit/[^g]", "^outside/(light|transport|model)"]
+
 # Each edit is a file, a text in it, and its replacement.
 FAULTS = {
     "a half-pixel shift": [
@@ -31,17 +33,36 @@ FAULTS = {
         ("src/pipeline/clipper.cpp", "{2, 1, -1}", "{2, 1e30, -1}"),
     ],
     "no sRGB decoding of textures": [("src/texture/mip_reducer.cpp", "rules.space == ColorSpace::linear && ", "")],
+    "rays that take the farthest hit of a leaf": [
+        ("src/rays/cast.cpp", "(distance < nearest.distance) |", "(distance < never) |")
+    ],
+    "rays that ignore where they start": [("src/rays/cast.cpp", " & (sunk > nearest.near)", "")],
+    "slivers that lose their last slice": [
+        ("src/rays/ray_scene.cpp", "slice = 0; slice < count;", "slice = 0; slice + 1 < count;")
+    ],
+    "probes that ignore the cosine": [
+        ("src/transport/probes/gatherer.cpp", ".light = ray.flux * cosine", ".light = ray.flux"),
+        ("src/transport/probes/gatherer.cpp", "ray.solid_angle * cosine", "ray.solid_angle"),
+    ],
+    "bounced light with no colour": [
+        ("src/transport/probes/gatherer.cpp", "glm::min(albedo, 1.0F)", "glm::vec3(std::min(albedo.r, 1.0F))")
+    ],
+    "glass that bends the wrong way": [
+        ("src/transport/trace/tracer.cpp", "point.is_back ? index : 1 / index", "point.is_back ? 1 / index : index")
+    ],
+    "relative OBJ indices that are one off": [
+        ("src/model/obj/obj_geometry.cpp", "before[field] + corner[field] :", "before[field] + corner[field] - 1 :")
+    ],
+    "glTF views with no stride": [("src/model/gltf/accessor.cpp", "if (view.stride > 0) stride_ = view.stride;", "")],
+    "PLY files of one byte order": [("src/model/ply/ply_file.hpp", "is_big_endian_ ? read", "false ? read")],
 }
 
 
 def failing_tests() -> list[str]:
-    subprocess.run(
-        ["cmake", "--build", COPY / "build/release", "--target", "rastile_tests"], check=True, capture_output=True
-    )
-    command = [str(COPY / "build/release/tests/rastile_tests"), "--source-file-exclude=*tests/golden/*"]
-    return re.findall(
-        r"^TEST CASE: +(.*)", subprocess.run(command, capture_output=True, text=True).stdout, re.MULTILINE
-    )
+    subprocess.run(["cmake", "--build", COPY / "build/release"], check=True, capture_output=True)
+    command = ["ctest", "--test-dir", str(COPY / "build/release"), "--stop-on-failure", "-R", "|".join(TESTS)]
+    output = subprocess.run(command, capture_output=True, text=True).stdout
+    return re.findall(r"^\s+\d+ - (\S+) \((?!Not Run)", output, re.MULTILINE)
 
 
 def is_caught(name: str, edits: list[tuple[str, str, str]]) -> bool:
@@ -53,16 +74,17 @@ def is_caught(name: str, edits: list[tuple[str, str, str]]) -> bool:
     failed = failing_tests()
     for file, _, _ in edits:
         shutil.copyfile(ROOT / file, COPY / file)
-    print(
-        f"{name}: " + (f"caught by {len(failed)} tests, such as '{failed[0]}'" if failed else "NOT CAUGHT"), flush=True
-    )
+    print(f"{name}: " + (f"caught by {failed[0]}" if failed else "NOT CAUGHT"), flush=True)
     return bool(failed)
 
 
 if __name__ == "__main__":
     shutil.rmtree(COPY, ignore_errors=True)
-    shutil.copytree(ROOT, COPY, ignore=shutil.ignore_patterns("build*", ".git"))
-    subprocess.run(["cmake", "-S", COPY, "-B", COPY / "build/release", "-G", "Ninja"], check=True, capture_output=True)
+    shutil.copytree(ROOT, COPY, ignore=shutil.ignore_patterns("build", "node_modules", ".git"))
+    options = ["-G", "Ninja", "-DRASTILE_BUILD_PYTHON=ON", f"-DPython_EXECUTABLE={sys.executable}"]
+    subprocess.run(
+        ["cmake", "-S", str(COPY), "-B", str(COPY / "build/release"), *options], check=True, capture_output=True
+    )
     if failing_tests():
         sys.exit("the tests fail before any fault is made")
     sys.exit(0 if all([is_caught(name, edits) for name, edits in FAULTS.items()]) else 1)
