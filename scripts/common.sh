@@ -44,24 +44,21 @@ configure() { quietly cmake -S "$root" -B "$root/build/$1" -G Ninja "${@:2}"; }
 # build NAME [TARGET...]
 build() { ninja -C "$root/build/$1" -j "$(nproc)" "${@:2}" >&2; }
 
-# need_npm FOLDER: installs what FOLDER/package.json lists, into build/npm/FOLDER.
-need_npm() {
+# install_locked FOLDER PLACE: installs the very versions of FOLDER/package-lock.json, into PLACE/node_modules.
+install_locked() {
     command -v npm >/dev/null || need nodejs npm
-    local place=$root/build/npm/$1
-    ! cmp -s "$root/$1/package.json" "$place/installed.json" || return 0
-    mkdir -p "$place"
-    cp "$root/$1/package.json" "$place"
-    quietly npm install --prefix "$place" --ignore-scripts --no-package-lock --no-audit --no-fund
-    cp "$place/package.json" "$place/installed.json"
+    ! cmp -s <(cat "$1"/package{,-lock}.json) "$2/node_modules/installed" || return 0
+    mkdir -p "$2"
+    [ "$1" = "$2" ] || cp "$1"/package{,-lock}.json "$2"
+    (cd "$2" && quietly npm ci --ignore-scripts --no-audit --no-fund)
+    cat "$1"/package{,-lock}.json >"$2/node_modules/installed"
 }
 
+# need_npm FOLDER: installs what FOLDER/package.json lists, into build/npm/FOLDER.
+need_npm() { install_locked "$root/$1" "$root/build/npm/$1"; }
+
 # Installs the tools and libraries of the JavaScript package, into node_modules.
-need_javascript() {
-    command -v npm >/dev/null || need nodejs npm
-    ! cmp -s "$root/package.json" "$root/node_modules/installed.json" || return 0
-    quietly npm install --prefix "$root" --ignore-scripts --no-package-lock --no-audit --no-fund
-    cp "$root/package.json" "$root/node_modules/installed.json"
-}
+need_javascript() { install_locked "$root" "$root"; }
 
 # Builds build/webassembly/engine.wasm, with the Emscripten that is on the path, or else with conda-forge's.
 build_webassembly() {
