@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 COPY = ROOT / "build" / "mutant"
 
-TESTS = ["^unit/[^g]", "^outside/(light|transport|model)"]
+TESTS, LEFT_OUT = "^unit/|^outside/(light|transport|model)", "golden"
 
 # Each edit is a file, a text in it, and its replacement.
 FAULTS = {
@@ -60,7 +60,7 @@ FAULTS = {
 
 def failing_tests() -> list[str]:
     subprocess.run(["cmake", "--build", COPY / "build/release"], check=True, capture_output=True)
-    command = ["ctest", "--test-dir", str(COPY / "build/release"), "--stop-on-failure", "-R", "|".join(TESTS)]
+    command = ["ctest", "--test-dir", str(COPY / "build/release"), "--stop-on-failure", "-R", TESTS, "-E", LEFT_OUT]
     output = subprocess.run(command, capture_output=True, text=True).stdout
     return re.findall(r"^\s+\d+ - (\S+) \((?!Not Run)", output, re.MULTILINE)
 

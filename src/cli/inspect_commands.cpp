@@ -97,11 +97,11 @@ ExitStatus project(const Arguments& arguments) {
     using PixelCenter = ScreenConvention::PixelCenter;
     const ScreenConvention convention{arguments.origin == "top-left" ? Origin::top_left : Origin::bottom_left,
                                       arguments.pixel_center == "half" ? PixelCenter::half : PixelCenter::integer};
-    const detail::Shot shot = detail::FrameRecipe(scene, settings, {{.color = false}}).shot(scene);
-    Viewport viewport = detail::viewport_of(shot.options);
+    const detail::FrameRecipe recipe(scene, settings, {{.color = false}});
+    Viewport viewport = detail::viewport_of(recipe.options);
     // The flag counts from the top, as it does for `render`.
-    if (convention.origin == Origin::bottom_left) viewport.y = shot.options.height - viewport.y - viewport.height;
-    const Pipeline pipeline(shot.camera, viewport, convention);
+    if (convention.origin == Origin::bottom_left) viewport.y = recipe.options.height - viewport.y - viewport.height;
+    const Pipeline pipeline(recipe.starts(scene).front().camera, viewport, convention);
 
     if (arguments.from == "ndc") {
         const glm::dvec3 screen = pipeline.viewport.apply(point);

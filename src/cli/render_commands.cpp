@@ -48,7 +48,7 @@ ExitStatus render(const Arguments& arguments) {
 ExitStatus bench(const Arguments& arguments) {
     constexpr double degrees_per_frame = 0.02;
     Scene scene = load_scene_with(arguments.input, arguments.render);
-    const detail::FrameRecipe recipe(scene, arguments.render);
+    const detail::FrameRecipe recipe(scene, merge_settings(arguments.render, {{"strict", "false"}}));
     const Settings& settings = recipe.settings();
     const CameraRig start = recipe.starts(scene).front();
     Renderer renderer(make_renderer_options(settings));

@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "base/error_message.hpp"
-#include "base/fail.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
 #include "files/folder_tree.hpp"

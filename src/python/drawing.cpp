@@ -105,7 +105,8 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
     // Other threads may change the scene once the GIL is released.
     std::vector<LiveScene> copies;
     if (!poses.empty()) copies.push_back(live);
-    const Settings given = live.with_own_moment(shared);
+    // Python raises for `strict` itself, in its own words.
+    const Settings given = merge_settings(live.with_own_moment(shared), {{"strict", "false"}});
     Interruption interruption(request.is_main_thread);
     std::optional<detail::FrameRecipe> prepared;
     interruption.run([&] { prepared = recipe_for(*scene, given, request, interruption); });

@@ -48,10 +48,13 @@ LiveScene::LiveScene(Scene loaded) : source_(loaded.source), snapshot_(std::make
     setting_ = std::move(loaded);
 }
 
-Settings LiveScene::with_own_moment(const Settings& given) const {
+Settings LiveScene::with_own_moment(const Settings& given) try {
     Settings own = moment_ ? Settings() : source_.settings;
     std::erase_if(own, [](const auto& setting) { return setting.first != "animation" && setting.first != "time"; });
+    if (own.contains("animation")) detail::chosen_animation(*snapshot(), detail::read_settings(own));
     return merge_settings(own, given);
+} catch (const Error&) {
+    return given;  // the animation has gone with its node
 }
 
 std::shared_ptr<const Scene> LiveScene::snapshot() {

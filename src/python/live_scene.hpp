@@ -47,7 +47,7 @@ public:
     /// Throws, and changes nothing, if there is no such animation.
     void pose(const Settings& moment);
     /// `given`, with the moment that a scene file names, unless the scene has been posed since.
-    Settings with_own_moment(const Settings& given) const;
+    Settings with_own_moment(const Settings& given);
     /// The place of the animation that is shown, and the time in it.
     std::optional<std::pair<std::size_t, double>> moment() { return moment_in(*snapshot()); }
 

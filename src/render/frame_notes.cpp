@@ -1,16 +1,19 @@
 #include "render/frame_notes.hpp"
 
-#include <fmt/ranges.h>
+#include <fmt/format.h>
 
 #include "shaders/program.hpp"
 
 namespace rastile::detail {
 namespace {
 
-std::vector<std::string_view> names_of(SkyTerms terms) {
-    std::vector<std::string_view> names;
+/// As in "transmission, sheen and anisotropy".
+std::string names_of(SkyTerms terms) {
+    std::string names;
     for (std::size_t term = 0; term < sky_term_names.size(); ++term) {
-        if ((terms >> term & 1) != 0) names.push_back(sky_term_names[term]);
+        if ((terms >> term & 1) == 0) continue;
+        if (!names.empty()) names += terms >> term == 1 ? " and " : ", ";
+        names += sky_term_names[term];
     }
     return names;
 }
@@ -35,7 +38,7 @@ std::vector<Warning> notes_on_frame(const RenderOptions& options, const Lighting
     if (!is_under_sky && draws.sky_terms != 0 && options.color && options.shader.internals().needs.environment)
         note("unused-terms",
              fmt::format("without an environment, the materials' {} cannot show; give --environment studio",
-                         fmt::join(names_of(draws.sky_terms), " and ")));
+                         names_of(draws.sky_terms)));
     if (plan.reflections == Reflections::traced && !draws.has_only_triangles && draws.transmits)
         note("untraced-lines", "with --trace, lines and points do not show behind glass or in mirrors");
     if (const double scale = camera.unit_length(); std::abs(scale - 1) > 1e-3)

@@ -52,3 +52,11 @@ def test_visibility_and_project_see_a_scene_file_s_moment():
     frame = rastile.render(scene, object_ids=True)
     assert (rastile.visibility(scene)[0].visible == (frame.object_ids == 0)).all()
     assert rastile.project([1, 2, 0], scene) == pytest.approx(rastile.project([1, 2, 0], size="40x30", **frame.camera))
+
+
+def test_a_scene_file_s_moment_goes_with_its_animation():
+    scene = rastile.load(prepare("late", {"time": 1, "animation": "rise"}) / "a.scene.json")
+    for node in scene.nodes:
+        scene.remove(node)
+    scene.add("late/room.obj", id=4)
+    assert list(rastile.visibility(scene)) == [4]

@@ -1,5 +1,6 @@
 """Models that are given as bytes, and the names that a file offers."""
 
+import io
 import pickle
 
 import pytest
@@ -37,6 +38,10 @@ def test_a_reader_s_fault_comes_back_as_it_is():
         rastile.load(TEXTURED, read_file=lambda name: "newmtl m")
     with pytest.raises(TypeError, match="given as bytes"):
         rastile.load(write("m.obj", TEXTURED), read_file=FILES.get)
+    with pytest.raises(TypeError, match=r"\.read\(\)"):
+        rastile.load(io.BytesIO(TEXTURED))
+    with pytest.raises(TypeError, match="rastile.load first"):
+        rastile.render(TEXTURED)
     with pytest.raises(rastile.Error, match="cut short at 40"):
         rastile.load(Gltf().binary()[:40])
 

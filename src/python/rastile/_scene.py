@@ -61,6 +61,8 @@ class Scene:
         """
         if isinstance(model, (str, os.PathLike)):
             model = load(model)
+        elif isinstance(model, (bytes, bytearray, memoryview)):
+            raise TypeError("a model's bytes are not a scene yet; give them to rastile.load first")
         elif hasattr(model, "graph") and hasattr(model, "geometry"):
             parts, model = placed_meshes(model), Scene()
             for mesh, matrix in parts:
@@ -342,12 +344,15 @@ def load(path: Path | Bytes, *, read_file: FileReader | None = None, **settings:
 
     Given a file's bytes, it opens no file. `read_file` then gets the name of each file that the model or `texture`
     names, and returns its bytes, or None. The name has forward slashes, and several spellings may be asked for.
+    It comes from the model as it is, so it can be absolute or start with "..".
     """
     if unknown := [name for name in settings if name not in LOAD_KEYWORDS]:
         raise TypeError(f"load() got an unexpected keyword argument '{unknown[0]}'")
     origin: Origin | MemoryOrigin
     if isinstance(path, (bytes, bytearray, memoryview)):
         origin = MemoryOrigin(bytes(path), to_settings(settings), read_file)
+    elif hasattr(path, "read") or isinstance(path, np.ndarray):
+        raise TypeError("load takes a path or a file's bytes; give what .read() or .tobytes() returns")
     elif read_file is not None:
         raise TypeError("read_file is for a model that is given as bytes")
     else:

@@ -10,7 +10,7 @@ namespace {
 
 /// A key light above and to the left, a fill from the right, and a rim light behind. They follow the camera, so
 /// no view has a dark side. Only the key casts a shadow.
-void add_studio_lights(const CameraTransform& camera, std::vector<Light>& lights) {
+void add_default_lamps(const CameraTransform& camera, std::vector<Light>& lights) {
     const auto add = [&](const glm::dvec3& from, float intensity) {
         lights.push_back({.from = transform_direction(camera.inverse_matrix(), from), .intensity = intensity});
     };
@@ -49,13 +49,13 @@ void LightRig::place(const Scene& scene, const RenderOptions& options, const Lig
                      const CameraTransform& camera) {
     lights = options.lights ? *options.lights : scene.lights;
     if (lights.size() > limits::lights) fail("the scene is past the limit of {} lights", limits::lights);
-    const bool is_studio = plan.source == LightSource::default_lamps;
-    if (is_studio) add_studio_lights(camera, lights);
+    const bool are_default = plan.source == LightSource::default_lamps;
+    if (are_default) add_default_lamps(camera, lights);
     placed.clear();
     casters.clear();
     for (std::size_t index = 0; index < lights.size(); ++index) {
         placed.push_back(place_light(lights[index], camera.invert({0, 0, 0}), index));
-        placed.back().is_soft = is_studio && index > 0;
+        placed.back().is_soft = are_default && index > 0;
         if (plan.casts_shadow(lights[index], index)) casters.push_back(index);
     }
 }
