@@ -83,7 +83,10 @@ struct LinearMaterial {
 
     bool is_translucent() const { return opacity < 1 || std::max(color_alpha, opacity_alpha) > AlphaUse::cuts; }
     bool bounds_volume() const { return transmits && source->transmission.thickness > 0; }
-    bool is_solid() const { return opacity == 1 && std::max(color_alpha, opacity_alpha) == AlphaUse::none; }
+    bool has_holes() const { return std::max(color_alpha, opacity_alpha) != AlphaUse::none; }
+    bool is_solid() const { return opacity == 1 && !has_holes(); }
+    /// The share of light that it blocks, where it has no holes.
+    float density() const { return opacity * (1 - clearness); }
 };
 
 }  // namespace rastile::detail

@@ -59,12 +59,11 @@ void slice_slivers(std::span<const RayTriangle> triangles, float diagonal, Buffe
     }
 }
 
-}  // namespace
-
-RayMesh::RayMesh(const Mesh& given) : mesh(given) {
+/// Sorts the triangles into the leaves of `mesh.tree`.
+void build_tree(const ClusteredMesh& source, RayMesh& mesh) {
     constexpr std::size_t leaf_size = 4;
     constexpr std::uint8_t last_layer = 31;
-    const std::vector<Cluster>& clusters = mesh.internals().clusters;
+    const std::vector<Cluster>& clusters = source.clusters;
     std::vector<std::size_t> firsts(clusters.size() + 1);
     for (std::size_t i = 0; i < clusters.size(); ++i)
         firsts[i + 1] =
@@ -85,14 +84,45 @@ RayMesh::RayMesh(const Mesh& given) : mesh(given) {
             areas[i] += glm::length(glm::cross(glm::dvec3(b - a), glm::dvec3(c - a))) / 2;
         }
     });
-    for (const double part : areas) area += part;
-    slice_slivers(listed, glm::length(mesh.internals().box.high - mesh.internals().box.low), items);
-    tree = RayTree(items, leaf_size);
-    triangles.resize(items.size());
-    parallel_for(items.size(), 1 << 14, [&](std::size_t place) { triangles[place] = listed[items[place].index]; });
+    for (const double part : areas) mesh.area += part;
+    slice_slivers(listed, glm::length(source.box.high - source.box.low), items);
+    mesh.tree = RayTree(items, leaf_size);
+    mesh.triangles.resize(items.size());
+    parallel_for(items.size(), 1 << 14, [&](std::size_t place) { mesh.triangles[place] = listed[items[place].index]; });
 }
 
-void RayScene::prepare(std::span<const Instance> given, const WorldBox& box) {
+void widen(const ClusteredMesh& source, RayMesh& mesh) {
+    mesh.wide = WideTree(mesh.tree, WideTree::width, [&](const WideTree::Leaf& leaf) {
+        float density = 0;
+        for (const RayTriangle& triangle : std::span(mesh.triangles).subspan(leaf.first, leaf.count))
+            density = std::max(density, source.linear_materials[material_of(triangle.part)].density());
+        return density;
+    });
+    mesh.leaf_rows.resize(mesh.triangles.size() * LeafTriangles::row_count + WideTree::width);
+    std::fill(mesh.leaf_rows.end() - WideTree::width, mesh.leaf_rows.end(), 0);
+    parallel_for(mesh.wide.leaves.size(), 1024, [&](std::size_t index) {
+        const auto [first, count] = mesh.wide.leaves[index];
+        for (std::size_t place = 0; place < count; ++place) {
+            const RayTriangle& triangle = mesh.triangles[first + place];
+            const glm::vec3& corner = triangle.vertex(0).position;
+            float* value = &mesh.leaf_rows[first * LeafTriangles::row_count + place];
+            for (const glm::vec3& vector :
+                 {corner, triangle.vertex(1).position - corner, triangle.vertex(2).position - corner}) {
+                for (int axis = 0; axis < 3; ++axis, value += count) *value = vector[axis];
+            }
+        }
+    });
+}
+
+}  // namespace
+
+RayMesh::RayMesh(const Mesh& given) : mesh(given) {
+    build_tree(mesh.internals(), *this);
+    widen(mesh.internals(), *this);
+}
+
+void RayScene::prepare(std::span<const Instance> given, const WorldBox& box,
+                       FunctionRef<float(std::uint32_t)> density_of) {
     decltype(meshes_) earlier = std::exchange(meshes_, {});
     std::vector<std::pair<const Mesh*, std::unique_ptr<RayMesh>*>> missing;
     for (const Instance& instance : given) {
@@ -109,6 +139,7 @@ void RayScene::prepare(std::span<const Instance> given, const WorldBox& box) {
     diagonal = static_cast<float>(glm::length(box.high - box.low));
     area = 0;
     instances.assign(given.size(), {});
+    wide_trees.assign(given.size() + 1, {});
     std::vector<RayTree::Item> items;
     for (std::uint32_t index = 0; index < given.size(); ++index) {
         const ClusteredMesh& mesh = given[index].mesh.internals();
@@ -122,6 +153,9 @@ void RayScene::prepare(std::span<const Instance> given, const WorldBox& box) {
         const Box placed = transformed_box(instance.to_rays, mesh.box);
         if (!is_finite(placed.high - placed.low) || !is_finite(instance.to_mesh.point(glm::vec3(1)))) continue;
         instance.mesh = meshes_.at(&mesh).get();
+        const RayMesh& own = *instance.mesh;
+        wide_trees[index + 1] = {own.wide.nodes.data(), own.wide.leaves.data(), own.leaf_rows.data(),
+                                 own.triangles.data(), given[index].materials.empty()};
         const glm::dvec3 lengths(glm::length(to_rays[0]), glm::length(to_rays[1]), glm::length(to_rays[2]));
         instance.scale = static_cast<float>(std::max({lengths.x, lengths.y, lengths.z}));
         area += instance.mesh->area * (lengths.x * lengths.y + lengths.y * lengths.z + lengths.z * lengths.x) / 3;
@@ -130,6 +164,8 @@ void RayScene::prepare(std::span<const Instance> given, const WorldBox& box) {
     tree = RayTree(items, 1);
     instance_of_leaf.resize(items.size());
     std::ranges::transform(items, instance_of_leaf.begin(), &RayTree::Item::index);
+    wide = WideTree(tree, 1, [&](const WideTree::Leaf& leaf) { return density_of(instance_of_leaf[leaf.first]); });
+    wide_trees.front() = {.nodes = wide.nodes.data(), .leaves = wide.leaves.data()};
 }
 
 void RayScene::for_each_near(const Box& region, float least_size,

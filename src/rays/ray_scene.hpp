@@ -1,4 +1,4 @@
-// A scene's triangles as rays meet them. Nothing here knows of materials.
+// A scene's triangles as rays meet them.
 #pragma once
 
 #include <map>
@@ -6,7 +6,7 @@
 #include "mesh/clustered_mesh.hpp"
 #include "rastile/scene.hpp"
 #include "rastile/simd.hpp"
-#include "rays/ray_tree.hpp"
+#include "rays/wide_tree.hpp"
 
 namespace rastile::detail {
 
@@ -35,12 +35,37 @@ struct RayTriangle {
     const MeshVertex& vertex(int corner) const { return vertices[corners::vertex(corners, corner)]; }
 };
 
+/// The triangles of a wide leaf: rows of the x, y and z of their first corners, and then of their two edges.
+struct LeafTriangles {
+    static constexpr std::size_t row_count = 9;
+
+    const float* row(int index) const { return rows + static_cast<std::ptrdiff_t>(index) * count; }
+
+    const float* rows;
+    int count;
+};
+
+/// What a kernel needs of a wide tree, in one place.
+struct WideView {
+    LeafTriangles triangles_in(int leaf) const {
+        return {leaf_rows + leaves[leaf].first * LeafTriangles::row_count, static_cast<int>(leaves[leaf].count)};
+    }
+
+    const WideTree::Node* nodes = nullptr;
+    const WideTree::Leaf* leaves = nullptr;
+    const float* leaf_rows = nullptr;
+    const RayTriangle* triangles = nullptr;
+    bool has_densities = true;  ///< An instance with materials of its own cannot go by the mesh's.
+};
+
 struct RayMesh {
     explicit RayMesh(const Mesh& given);
 
     Mesh mesh;  ///< Keeps the vertices alive.
     RayTree tree;
     Buffer<RayTriangle> triangles;  ///< The tree's items, among which a sliver stands several times.
+    WideTree wide;                  ///< With the densities of the mesh's own materials.
+    Buffer<float> leaf_rows;        ///< See `LeafTriangles`.
     double area = 0;
 };
 
@@ -49,7 +74,6 @@ struct RayInstance {
     const RayMesh* mesh = nullptr;
     float scale = 1;  ///< The rays' length of one of the mesh's units, at most.
     bool mirrors = false;
-    float density = 1;  ///< A ray that is at least as bold as this passes without a look.
 };
 
 /// Two quads, as a kernel loads them.
@@ -72,16 +96,22 @@ struct RayHit {
 /// The rays' space has the world's axes and units, around the scene's centre.
 class RayScene {
 public:
-    /// Keeps the trees of meshes that it had before. Lines and points stop no ray.
-    void prepare(std::span<const Instance> given, const WorldBox& box);
+    /// Keeps the trees of meshes that it had before. Lines and points stop no ray. `density_of` gives that of an
+    /// instance's densest material.
+    void prepare(std::span<const Instance> given, const WorldBox& box, FunctionRef<float(std::uint32_t)> density_of);
 
     /// Finds each ray's nearest hit, on either side of a triangle. Neighbours should run alike, since they go through
-    /// the trees together, but no ray's result depends on another's. `boldness` is null, or has a number for each ray
-    /// and `max_lanes` more.
-    void cast(Simd simd, std::span<const Ray> rays, std::vector<RayHit>& hits, const float* boldness = nullptr) const;
+    /// the trees together, but no ray's result depends on another's. For rays that scatter, see `RayStream`.
+    void cast(Simd simd, std::span<const Ray> rays, std::vector<RayHit>& hits) const;
 
     const RayTriangle& triangle_of(const RayHit& hit) const {
         return instances[hit.instance].mesh->triangles[hit.triangle];
+    }
+    /// A normal in an instance's own space, in this one and of length 1.
+    glm::vec3 normal_of(int instance, const glm::vec3& own) const {
+        const glm::mat3& axes = instances[instance].to_mesh.axes;
+        const glm::vec3 normal(glm::dot(axes[0], own), glm::dot(axes[1], own), glm::dot(axes[2], own));
+        return normal * (1 / std::sqrt(glm::dot(normal, normal)));
     }
 
     /// Calls `visit(instance, triangle)` for the triangles in or near `region`, and only for a few of any that are
@@ -95,6 +125,8 @@ public:
     std::vector<RayInstance> instances;  ///< As in the scene. One that stops no ray has no mesh.
     RayTree tree;
     std::vector<std::uint32_t> instance_of_leaf;
+    WideTree wide;
+    std::vector<WideView> wide_trees;  ///< That one, and then each instance's.
 
 private:
     std::map<const ClusteredMesh*, std::unique_ptr<RayMesh>> meshes_;

@@ -73,7 +73,10 @@ public:
     void build(Node& node, std::size_t first, std::size_t count, int depth) {
         const std::span items = items_.subspan(first, count);
         if (count <= leaf_size_) {
-            node = {.box = {}, .first = static_cast<std::uint32_t>(first), .count = static_cast<std::uint32_t>(count)};
+            node = {.box = {},
+                    .first = static_cast<std::uint32_t>(first),
+                    .count = static_cast<std::uint32_t>(count),
+                    .is_leaf = 1};
             for (const Item& item : items) node.box.add(item.box);
             return;
         }
@@ -93,7 +96,8 @@ public:
             build_first();
             build_second();
         }
-        node = {.box = nodes_[children].box, .first = children, .count = 0};
+        node = {
+            .box = nodes_[children].box, .first = children, .count = static_cast<std::uint32_t>(count), .is_leaf = 0};
         node.box.add(nodes_[children + 1].box);
     }
 

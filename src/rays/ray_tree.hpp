@@ -26,8 +26,9 @@ public:
     };
     struct alignas(32) Node {
         Box box;
-        std::uint32_t first;  ///< Of a leaf's items, or of a branch's two children.
-        std::uint32_t count;  ///< 0 for a branch.
+        std::uint32_t first;       ///< Of a leaf's items, or of a branch's two children.
+        std::uint32_t count : 31;  ///< Of all the items below it, which lie in one run.
+        std::uint32_t is_leaf : 1;
     };
 
     RayTree() = default;
@@ -37,6 +38,11 @@ public:
     bool empty() const { return nodes_.empty(); }
     const Node& root() const { return nodes_.front(); }
     const Node& child(const Node& branch, int side) const { return nodes_[branch.first + side]; }
+    std::uint32_t first_item(const Node& node) const {
+        const Node* leaf = &node;
+        while (!leaf->is_leaf) leaf = &child(*leaf, 0);
+        return leaf->first;
+    }
 
     /// Calls `visit(item)` for the leaves that touch `region`. A branch of under `least_size` gives only two items.
     template <class Visit>
@@ -50,11 +56,11 @@ private:
     template <class Visit>
     void descend(const Node& node, const Box& region, float least_size, const Visit& visit) const {
         if (!node.box.touches(region)) return;
-        for (std::uint32_t item = node.first; item < node.first + node.count; ++item) visit(item);
+        for (std::uint32_t item = node.first; node.is_leaf && item < node.first + node.count; ++item) visit(item);
         const bool is_small = node.box.longest_side() < least_size;
-        for (int side = 0; side < 2 && node.count == 0; ++side) {
+        for (int side = 0; side < 2 && !node.is_leaf; ++side) {
             const Node* next = &child(node, side);
-            while (is_small && next->count == 0) next = &child(*next, side);
+            while (is_small && !next->is_leaf) next = &child(*next, side);
             is_small ? visit(next->first) : descend(*next, region, least_size, visit);
         }
     }

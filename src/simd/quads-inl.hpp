@@ -7,7 +7,7 @@
 #define RASTILE_QUADS_INL
 #endif
 
-#include "simd/lanes-inl.hpp"
+#include "simd/float3-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
@@ -16,6 +16,9 @@ namespace rastile::detail::HWY_NAMESPACE {
 struct Quad {
     Int a, b, c, d;
 };
+
+/// The first three.
+HWY_INLINE Float3 as_vector(const Quad& quad) { return {as_float(quad.a), as_float(quad.b), as_float(quad.c)}; }
 
 template <class Record>
 using LanePointers = std::array<Record*, lanes>;

@@ -23,6 +23,6 @@ struct SampleList {
 void interpolate_uv(const ViewContext& context, const Tile& tile, const SampleList& samples, int set,
                     TextureCoordinates& uv);
 void interpolate_alpha(const ViewContext& context, const Tile& tile, const SampleList& samples, Varying& alpha);
-void interpolate_alpha(std::span<const SightedPoint> points, Varying& alpha);
+void interpolate_alpha(const ViewContext& context, std::span<const SightedPoint> points, Varying& alpha);
 
 }  // namespace rastile::detail

@@ -101,7 +101,7 @@ void measure_point_opacity(const ViewContext& context, std::span<const SightedPo
     const auto uv = [&](int set) -> const TextureCoordinates& {
         return set == 0 || !batch.has_more_uvs ? batch.uv : batch.more_uvs[set - 1];
     };
-    const auto alpha = [&](Varying& values) { detail::interpolate_alpha(points, values); };
+    const auto alpha = [&](Varying& values) { detail::interpolate_alpha(context, points, values); };
     OpacityMeter(context, {batch.count, uv, alpha}, *batch.missing, opacity.data())
         .measure(context.draws->at(points[0].point.instance).mesh->has, *batch.material);
 }

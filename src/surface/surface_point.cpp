@@ -35,16 +35,49 @@ SurfacePoint::SurfacePoint(const RayScene& scene, std::uint32_t index, const Ray
     clearance = glm::dot(glm::abs(face_normal), magnitudes) * rounding_share + scene.diagonal * least_share_of_scene;
 }
 
-void for_each_batch(std::vector<SightedPoint>& points, FunctionRef<void(std::span<const SightedPoint>)> visit) {
-    const auto key = [](const SightedPoint& seen) {
-        return std::uint64_t{seen.point.instance} << 32 | std::uint64_t{seen.point.triangle.part} << 1 |
-               (seen.point.is_back ? 1 : 0);
+glm::vec3 SurfacePoint::smooth_normal(const DrawList& draws) const {
+    const auto at = [&](int corner) {
+        const auto& packed = triangle.vertex(corner).normal;
+        return glm::vec3(packed[0], packed[1], packed[2]);
     };
-    // A stable order keeps neighbours together, for the rays that they send on.
-    if (!std::ranges::is_sorted(points, {}, key)) std::ranges::stable_sort(points, {}, key);
-    for (std::size_t begin = 0, end = 0; begin < points.size(); begin = end) {
-        while (end < points.size() && end - begin < fragment_capacity && key(points[end]) == key(points[begin])) ++end;
-        visit(std::span(points).subspan(begin, end - begin));
+    const glm::vec3 own = at(0) + ((at(1) - at(0)) * weights.x + (at(2) - at(0)) * weights.y);
+    const glm::mat3& matrix = draws.place(instance).normal_matrix;
+    const glm::vec3 normal = matrix[0] * own.x + matrix[1] * own.y + matrix[2] * own.z;
+    const float square = glm::dot(normal, normal);
+    return square > 1e-30F && square < 1e30F ? normal * ((is_back ? -1.0F : 1.0F) / std::sqrt(square)) : face_normal;
+}
+
+/// A counting sort, by groups in the order that they first come.
+void SightedPoints::for_each_batch(FunctionRef<void(std::span<const SightedPoint>)> visit) {
+    table_.assign(2 * std::bit_ceil(size()), 0);
+    groups_.clear();
+    group_of_.resize(size());
+    for (std::size_t i = 0; i < size(); ++i) {
+        const SurfacePoint& point = (*this)[i].point;
+        const std::uint64_t key =
+            std::uint64_t{point.instance} << 32 | std::uint64_t{point.triangle.part} << 1 | (point.is_back ? 1 : 0);
+        std::size_t slot = (key * 0x9E3779B97F4A7C15 >> 32) & (table_.size() - 1);
+        while (table_[slot] != 0 && groups_[table_[slot] - 1].key != key) slot = (slot + 1) & (table_.size() - 1);
+        if (table_[slot] == 0) {
+            groups_.push_back({key, 0});
+            table_[slot] = static_cast<std::uint32_t>(groups_.size());
+        }
+        ++groups_[group_of_[i] = table_[slot] - 1].place;
+    }
+    std::span<const SightedPoint> points = *this;
+    if (groups_.size() > 1) {
+        std::uint32_t start = 0;
+        for (Group& group : groups_) start += std::exchange(group.place, start);
+        grouped_.resize(size());
+        for (std::size_t i = 0; i < size(); ++i) grouped_[groups_[group_of_[i]].place++] = points[i];
+        points = grouped_;
+    }
+    // Each group's place is now its end.
+    std::size_t begin = 0;
+    for (const Group& group : groups_) {
+        for (; begin < group.place; begin += fragment_capacity)
+            visit(points.subspan(begin, std::min<std::size_t>(fragment_capacity, group.place - begin)));
+        begin = group.place;
     }
 }
 

@@ -45,12 +45,28 @@ struct SurfacePoint {
 /// A point, and how it is looked at.
 struct SightedPoint {
     SurfacePoint point;
-    glm::vec3 view;     ///< Of length 1, toward whatever looks.
+    glm::vec3 view;     ///< Of length 1, toward whatever looks. For maps alone, zero stands for head on.
     float width;        ///< Of the beam that looks. Maps are filtered over it.
     std::uint32_t tag;  ///< For the caller.
 };
 
-/// Sorts `points` and calls `visit` with runs that can be one batch: of one side of one part of one instance.
-void for_each_batch(std::vector<SightedPoint>& points, FunctionRef<void(std::span<const SightedPoint>)> visit);
+/// A list of them, which is shaded in batches.
+class SightedPoints : public Buffer<SightedPoint> {
+public:
+    /// Calls `visit` with runs that can be one batch: of one side of one part of one instance. Neighbours stay
+    /// together, for the rays that they send on.
+    void for_each_batch(FunctionRef<void(std::span<const SightedPoint>)> visit);
+
+private:
+    struct Group {
+        std::uint64_t key;
+        std::uint32_t place;
+    };
+
+    std::vector<Group> groups_;
+    std::vector<std::uint32_t> table_;  // groups by the hashes of their keys, from 1
+    Buffer<std::uint32_t> group_of_;    // by point
+    Buffer<SightedPoint> grouped_;
+};
 
 }  // namespace rastile::detail

@@ -83,7 +83,7 @@ detail::RayScene ray_scene_of(const Scene& scene) {
     detail::DrawList draws;
     draws.prepare(scene);
     detail::RayScene rays;
-    rays.prepare(draws.instances, draws.box);
+    rays.prepare(draws.instances, draws.box, [](std::uint32_t) { return 1.0F; });
     return rays;
 }
 

@@ -8,12 +8,13 @@ namespace rastile::detail {
 /// turntable does that work once.
 class LitScene {
 public:
-    bool has_same_shapes(const DrawList& draws) const;
     bool matches(const ShadingContext& context, const EnvironmentLighting& sky) const;
     void remember(const ShadingContext& context, const Environment& environment, const EnvironmentLighting& sky);
     void forget();
 
 private:
+    bool has_same_shapes(const DrawList& draws) const;
+
     // The copies keep meshes and maps alive, so that no others can take their addresses.
     std::vector<Instance> instances_;
     Environment environment_;

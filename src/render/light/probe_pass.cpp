@@ -12,15 +12,10 @@ float pixels_between_probes(const PixelRect& viewport, bool traces) {
     return static_cast<float>(traces ? apart * traced_share : std::max(apart, at_512 * scale));
 }
 
-/// Most rays that look for the sky can ignore an instance that is all glass.
-void set_densities(const DrawList& draws, RayScene& rays) {
-    for (std::uint32_t index = 0; index < rays.instances.size(); ++index) {
-        RayInstance& instance = rays.instances[index];
-        if (instance.mesh == nullptr) continue;
-        instance.density = 0;
-        for (const LinearMaterial& material : draws.place(index).materials)
-            instance.density = std::max(instance.density, 1 - material.clearness);
-    }
+float density_of(const DrawnInstance& instance) {
+    float density = 0;
+    for (const LinearMaterial& material : instance.materials) density = std::max(density, material.density());
+    return density;
 }
 
 auto members_of(const Light& light) {
@@ -36,16 +31,17 @@ void ProbePass::prepare(const Environment& environment, std::span<const Light> l
     const bool has_same_lamps =
         !context.lighting.traces || std::ranges::equal(lamps, lamps_, {}, members_of, members_of);
     const bool is_current = scene_.matches(context, sky) && context.lighting.traces == was_traced_ && has_same_lamps;
-    const bool has_same_shapes = is_current || scene_.has_same_shapes(*context.view.draws);
-    if (!is_current) scene_.forget();
-    if (!has_same_shapes) rays_.prepare(context.view.draws->instances, context.view.draws->box);
+    const DrawList& draws = *context.view.draws;
+    if (!is_current) {
+        scene_.forget();
+        rays_.prepare(draws.instances, draws.box, [&](std::uint32_t index) { return density_of(draws.place(index)); });
+    }
     context.view.ray_scene = &rays_;
     context.view.eye_among_rays = context.view.eye - rays_.origin;
 
     constexpr std::size_t steps = 1 << 20;
     progress.begin_pass(steps);
     if (!is_current) {
-        set_densities(*context.view.draws, rays_);
         std::vector<PlacedLight> placed(context.lighting.lights.begin(), context.lighting.lights.end());
         for (std::size_t i = 0; i < lamps.size(); ++i) placed[i].position = lamps[i].position - rays_.origin;
         probes_.reset(context, std::move(placed), [&](std::size_t out_of) { progress.advance(steps / out_of); });

@@ -1,156 +1,164 @@
 #include "transport/probes/gatherer.hpp"
 
-#include <numeric>
-
 #include "light/lamps.hpp"
+#include "rastile/limits.hpp"
 #include "surface/opacity.hpp"
 #include "surface/surface.hpp"
 
 namespace rastile::detail {
 namespace {
 
-constexpr float per_pi = std::numbers::inv_pi_v<float>;
-
-/// Multiples of the golden ratio spread evenly, however few of them are taken.
-float boldness_of(int bin, int set) {
-    constexpr std::uint32_t golden_fraction = 0x9E3779B9U;
-    constexpr int steps_between_sets = 89;
-    return static_cast<float>(static_cast<std::uint32_t>(bin + steps_between_sets * set) * golden_fraction >> 8) /
-           (1 << 24);
+const LinearMaterial& material_at(const ViewContext& view, const RayHit& hit) {
+    return view.draws->place(hit.instance).material(view.ray_scene->triangle_of(hit).part);
 }
 
 }  // namespace
 
-SkyRays place_sky_rays(const EnvironmentLighting& sky) {
-    SkyRays rays = sky.maps->rays();
-    const auto place = [&](SkyLight& light) {
-        light.direction = sky.to_world(light.direction);
-        light.flux *= sky.intensity;
-    };
-    for (SkyRays::Set& set : rays.sets) std::ranges::for_each(set, place);
-    std::ranges::for_each(rays.bins, place);
-    if (rays.sun) place(*rays.sun);
-    return rays;
+void Gatherer::start() {
+    rays_.clear();
+    lights_.clear();
+    sent_.clear();
 }
 
-[[gnu::always_inline]] inline void Gatherer::send(const Probe& probe, const glm::vec3& direction, const Fate& fate,
-                                                  float far) {
-    rays_.emplace_back() = {.origin = probe.point.above(), .near = 0, .direction = direction, .far = far};
-    (fates_.emplace_back() = fate).width = probe.cell_size;
+void Gatherer::send_to_sky(Simd simd, const LightSources& sources, const Probe& probe, int bin_step) {
+    rays_.reserve(SkyRays::bin_count + limits::lights + 1);
+    bins_.resize(rays_.x.size()), cosines_.resize(rays_.x.size()), widths_.resize(rays_.x.size());
+    const int first = rays_.count;
+    sources.add_fan(simd, probe.point.above(), probe.point.face_normal, probe.normal, probe.ray_set, bin_step, rays_,
+                    &bins_[first], &cosines_[first]);
+    sent_.push_back({first, rays_.count, rays_.count, lights_.size()});
 }
 
-void Gatherer::send_to_sky(const Probe& probe, const SkyRays& sky, int bin_step) {
-    for (int bin = probe.ray_set % bin_step; bin < SkyRays::bin_count; bin += bin_step) {
-        const SkyLight& ray = sky.sets[probe.ray_set][bin];
-        const float cosine = glm::dot(probe.normal, ray.direction);
-        if (!(cosine > 0 && glm::dot(probe.point.face_normal, ray.direction) > 0)) continue;
-        send(probe, ray.direction,
-             {.bin = bin,
-              .boldness = boldness_of(bin, probe.ray_set),
-              .light = ray.flux * cosine,
-              .solid_angle = ray.solid_angle * cosine});
-    }
-}
-
-void Gatherer::send_to_lamps(Simd simd, std::span<const PlacedLight> lamps, const Probe& probe) {
-    for (const PlacedLight& lamp : lamps) {
-        const Arrival arrival = arrival_from(simd, lamp, probe.point.position, batch_);
+void Gatherer::send_to_lights(const ShadingContext& context, const LightSources& sources, const Probe& probe) {
+    Sent& sent = sent_.back();
+    const auto send = [&](const Arrival& arrival, float scale) {
         const float cosine = glm::dot(probe.normal, arrival.direction);
-        if (cosine > 0)
-            send(probe, arrival.direction, {.bin = Fate::no_bin, .light = arrival.color * cosine}, arrival.distance);
+        if (!(cosine > 0)) return;
+        const int ray = sent.end++;
+        rays_.x[ray] = arrival.direction.x, rays_.y[ray] = arrival.direction.y, rays_.z[ray] = arrival.direction.z;
+        rays_.boldness[ray] = 0.5F;
+        rays_.end[ray] = arrival.distance;
+        lights_.push_back(arrival.color * (cosine * scale));
+    };
+    if (const auto& sun = sources.sky.sun) send({sun->direction, sun->flux, Ray().far}, std::numbers::inv_pi_v<float>);
+    for (const PlacedLight& lamp : context.lighting.traces ? sources.lamps : std::span<const PlacedLight>())
+        send(arrival_from(context.view.simd, lamp, probe.point.position, batch_), 1);
+    if (sent.end > sent.sky_end) rays_.add_fan(probe.point.above(), glm::vec3(0), sent.end - sent.sky_end);
+    std::fill(&widths_[sent.first], &widths_[sent.end], probe.cell_size);
+}
+
+void Gatherer::cast(const ViewContext& view, float cell_size, FunctionRef<void(std::span<const Crossing>)> judge) {
+    constexpr float cells_to_first_horizon = 2;
+    stops_.resize(rays_.count);
+    for (int ray = 0; ray < rays_.count; ++ray) stops_[ray].crossing.hit = {rays_.end[ray], 0, 0, RayHit::none, 0};
+    stream_.cast(view.simd, *view.ray_scene, rays_, cell_size * cells_to_first_horizon, judge);
+}
+
+void Gatherer::stop_at(const Crossing& crossing) {
+    Crossing& nearest = stops_[crossing.ray].crossing;
+    if (!crossing.is_before(nearest.hit)) return;
+    nearest = crossing;
+    rays_.end[crossing.ray] = crossing.hit.distance;
+}
+
+/// Enough of it for maps.
+SightedPoint Gatherer::point_of(const RayScene& scene, const Crossing& crossing, std::uint32_t tag) const {
+    SightedPoint seen{{}, glm::vec3(0), widths_[crossing.ray], tag};
+    seen.point.triangle = scene.triangle_of(crossing.hit);
+    seen.point.instance = crossing.hit.instance;
+    seen.point.weights = {crossing.hit.u, crossing.hit.v};
+    return seen;
+}
+
+void Gatherer::test_opacity(const ViewContext& view, std::span<const Crossing> crossings) {
+    doubtful_.clear();
+    for (std::uint32_t i = 0; i < crossings.size(); ++i) {
+        const LinearMaterial& material = material_at(view, crossings[i].hit);
+        if (!(material.density() > rays_.boldness[crossings[i].ray])) continue;
+        material.has_holes() ? doubtful_.push_back(i) : stop_at(crossings[i]);
     }
-}
-
-void Gatherer::meet(std::uint32_t ray, float opacity, const glm::vec3& albedo, const glm::vec3& emission) {
-    Fate& fate = fates_[ray];
-    if (!(opacity > fate.boldness)) return passing_.push_back(ray);
-    fate.is_stopped = true;
-    stops_[ray].blocker.albedo = glm::min(albedo, 1.0F);
-    stops_[ray].emission = emission;
-}
-
-/// Takes each ray on through holes and glass, until it is stopped or free.
-void Gatherer::follow(const ShadingContext& context) {
-    constexpr int most_layers = 24;
-    numbers_.resize(rays_.size());
-    std::iota(numbers_.begin(), numbers_.end(), 0);
-    stops_.resize(rays_.size());
-    for (int layer = 0; layer < most_layers && !numbers_.empty(); ++layer, numbers_.swap(passing_)) {
-        flying_.resize(layer == 0 ? 0 : numbers_.size());
-        for (std::size_t i = 0; i < flying_.size(); ++i) flying_[i] = rays_[numbers_[i]];
-        boldness_.resize(numbers_.size() + max_lanes);
-        for (std::size_t i = 0; i < numbers_.size(); ++i) boldness_[i] = fates_[numbers_[i]].boldness;
-        context.view.ray_scene->cast(context.view.simd, layer == 0 ? rays_ : flying_, hits_, boldness_.data());
-        passing_.clear();
-        textured_.clear();
-        for (std::size_t i = 0; i < hits_.size(); ++i) {
-            if (hits_[i].instance == RayHit::none) continue;
-            const std::uint32_t ray = numbers_[i];
-            const RayHit& hit = hits_[i];
-            const RayTriangle& triangle = context.view.ray_scene->triangle_of(hit);
-            const RayInstance& placement = context.view.ray_scene->instances[hit.instance];
-            const glm::vec3 normal = PlacedTriangle(placement, triangle).normal;
-            const bool is_reversed = glm::dot(normal, rays_[ray].direction) > 0;
-            stops_[ray].blocker = {.position = rays_[ray].origin + rays_[ray].direction * hit.distance,
-                                   .normal = is_reversed ? -normal : normal,
-                                   .is_back = is_reversed != placement.mirrors,
-                                   .distance = rays_[ray].near = hit.distance,
-                                   .albedo = {}};
-            const DrawnInstance& instance = context.view.draws->place(hit.instance);
-            const LinearMaterial& material = instance.material(triangle.part);
-            const bool varies = material.color_texture != nullptr || instance.mesh->has.colors ||
-                                std::max(material.color_alpha, material.opacity_alpha) != AlphaUse::none ||
-                                (context.lighting.traces && material.source->emissive_map.texture);
-            if (varies && 1 - material.clearness > fates_[ray].boldness) {
-                const SurfacePoint point(*context.view.ray_scene, hit, rays_[ray]);
-                textured_.push_back({point, point.face_normal, fates_[ray].width, ray});
-            } else {
-                meet(ray, material.opacity * (1 - material.clearness),
-                     material.is_mirror ? material.specular : material.color, material.emissive);
-            }
-        }
-        for_each_batch(textured_, [&](std::span<const SightedPoint> points) {
-            const LinearMaterial& material = points[0].point.material(*context.view.draws);
-            const bool has_glow_map = context.lighting.traces && material.source->emissive_map.texture;
-            Varying opacity;
-            with_all_texels(batch_, [&] {
-                evaluate_surface(context.view, points, {.base_color = true, .material = has_glow_map, .opacity = true},
-                                 batch_);
-                measure_opacity(context.view, points, batch_, opacity);
-            });
-            for (int i = 0; i < batch_.count; ++i)
-                meet(points[i].tag, opacity[i] * (1 - material.clearness), batch_.base_color[i],
-                     has_glow_map ? batch_.emissive[i] : material.emissive);
+    textured_.clear();
+    for (const std::uint32_t i : doubtful_) {
+        if (crossings[i].is_before(stops_[crossings[i].ray].crossing.hit))
+            textured_.push_back(point_of(*view.ray_scene, crossings[i], i));
+    }
+    textured_.for_each_batch([&](std::span<const SightedPoint> points) {
+        Varying opacity;
+        with_all_texels(batch_, [&] {
+            evaluate_surface(view, points, {.opacity = true}, batch_);
+            measure_opacity(view, points, batch_, opacity);
         });
-    }
+        for (int i = 0; i < batch_.count; ++i) {
+            const Crossing& crossing = crossings[points[i].tag];
+            if (opacity[i] * (1 - batch_.material->clearness) > rays_.boldness[crossing.ray]) stop_at(crossing);
+        }
+    });
 }
 
-Surroundings Gatherer::sum_up(std::size_t first, std::size_t end) {
+void Gatherer::color_stops(const ShadingContext& context) {
+    const ViewContext& view = context.view;
+    const auto has_glow_map = [&](const LinearMaterial& material) {
+        return context.lighting.traces && material.source->emissive_map.texture;
+    };
+    textured_.clear();
+    for (const Sent& sent : sent_) {
+        for (int ray = sent.first; ray < sent.sky_end; ++ray) {
+            if (!is_stopped(ray)) continue;
+            Stop& stop = stops_[ray];
+            const LinearMaterial& material = material_at(view, stop.crossing.hit);
+            stop.albedo = material.is_mirror && !material.has_holes() ? material.specular : material.color;
+            stop.emission = material.emissive;
+            if (material.color_texture != nullptr || view.draws->at(stop.crossing.hit.instance).mesh->has.colors ||
+                has_glow_map(material))
+                textured_.push_back(point_of(*view.ray_scene, stop.crossing, ray));
+        }
+    }
+    textured_.for_each_batch([&](std::span<const SightedPoint> points) {
+        const bool glows = has_glow_map(points[0].point.material(*view.draws));
+        with_all_texels(batch_,
+                        [&] { evaluate_surface(view, points, {.base_color = true, .material = glows}, batch_); });
+        for (int i = 0; i < batch_.count; ++i) {
+            stops_[points[i].tag].albedo = batch_.base_color[i];
+            if (glows) stops_[points[i].tag].emission = batch_.emissive[i];
+        }
+    });
+}
+
+Surroundings Gatherer::sum_up(const ShadingContext& context, const LightSources& sources, const Probe& probe,
+                              const Sent& sent) {
     // A small, bright emitter is met by too few rays to light its surroundings evenly.
     constexpr float brightest_glow = 4, least = 1e-20F;
+    const glm::vec3 origin = probe.point.above();
     glm::vec3 offered(least), arrived(0);
     float all = least, open = 0, inside = 0;
     Surroundings found;
+    decltype(found.reading.blocked_bins) open_bins{};
     blockers_.clear();
-    for (std::size_t ray = first; ray < end; ++ray) {
-        const Fate& fate = fates_[ray];
-        if (fate.bin < 0) {
-            if (!fate.is_stopped) found.direct += fate.light;
+    for (int ray = sent.first; ray < sent.sky_end; ++ray) {
+        const int bin = bins_[ray];
+        const SkyLight& sky = sources.sky.sets[probe.ray_set][bin];
+        const glm::vec3 light = sky.flux * cosines_[ray];
+        const float solid_angle = sky.solid_angle * cosines_[ray];
+        offered += light;
+        all += solid_angle;
+        if (!is_stopped(ray)) {
+            open_bins[bin / 32] |= 1U << bin % 32;
+            arrived += light;
+            open += solid_angle;
             continue;
         }
-        offered += fate.light;
-        all += fate.solid_angle;
-        if (!fate.is_stopped) {
-            arrived += fate.light;
-            open += fate.solid_angle;
-            continue;
-        }
-        found.reading.blocked_bins[fate.bin / 32] |= 1U << fate.bin % 32;
-        const auto& [blocker, emission] = stops_[ray];
-        found.nearness += fate.solid_angle / std::max(blocker.distance, least);
-        if (blocker.is_back) inside += fate.solid_angle;
-        found.glow += glm::min(emission, brightest_glow) * fate.solid_angle;
-        blockers_.emplace_back(blocker).albedo *= fate.solid_angle;
+        found.reading.blocked_bins[bin / 32] |= 1U << bin % 32;
+        const auto& [crossing, albedo, emission] = stops_[ray];
+        const float distance = crossing.hit.distance;
+        found.nearness += solid_angle / std::max(distance, least);
+        inside += crossing.is_back ? solid_angle : 0;
+        if (context.lighting.traces) found.glow += glm::min(emission, brightest_glow) * solid_angle;
+        blockers_.emplace_back() = {origin + sky.direction * distance,
+                                    context.view.ray_scene->normal_of(crossing.hit.instance, crossing.normal),
+                                    crossing.is_back, distance, glm::min(albedo, 1.0F) * solid_angle};
+    }
+    for (int ray = sent.sky_end; ray < sent.end; ++ray) {
+        if (!is_stopped(ray)) found.direct += lights_[sent.first_light + ray - sent.sky_end];
     }
     for (Blocker& blocker : blockers_) blocker.albedo *= 1 / all;
     found.nearness /= all;
@@ -160,49 +168,38 @@ Surroundings Gatherer::sum_up(std::size_t first, std::size_t end) {
     found.reading.set_color(probe_value::sky_share, arrived / offered);
     found.reading.values[probe_value::openness] = open / all;
     found.reading.is_buried = open == 0 && 2 * inside > all;
-    if (2 * open > all) return found;
     // Bins at the horizon have had no ray, and are likely to be as the others.
-    found.reading.blocked_bins.fill(~0U);
-    for (const Fate& fate : std::span(fates_).subspan(first, end - first)) {
-        if (fate.bin >= 0 && !fate.is_stopped) found.reading.blocked_bins[fate.bin / 32] &= ~(1U << fate.bin % 32);
-    }
+    if (!(2 * open > all)) std::ranges::transform(open_bins, found.reading.blocked_bins.begin(), std::bit_not());
     return found;
 }
 
 void Gatherer::gather(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
                       int bin_step, FunctionRef<void(std::size_t, const Surroundings&)> visit) {
     constexpr std::size_t at_once = 8;
-    const SkyRays& sky = sources.sky;
     for (std::size_t first = 0; first < probes.size(); first += at_once) {
         const std::span some = probes.subspan(first, std::min(at_once, probes.size() - first));
-        std::array<std::size_t, at_once + 1> starts{};
-        rays_.clear();
-        fates_.clear();
-        for (std::size_t i = 0; i < some.size(); starts[++i] = rays_.size()) {
-            const Probe& probe = *some[i];
-            send_to_sky(probe, sky, bin_step);
-            if (const float cosine = sky.sun ? glm::dot(probe.normal, sky.sun->direction) : 0; cosine > 0)
-                send(probe, sky.sun->direction, {.bin = Fate::no_bin, .light = sky.sun->flux * (cosine * per_pi)});
-            if (context.lighting.traces) send_to_lamps(context.view.simd, sources.lamps, probe);
+        start();
+        for (const Probe* probe : some) {
+            send_to_sky(context.view.simd, sources, *probe, bin_step);
+            send_to_lights(context, sources, *probe);
         }
-        follow(context);
-        for (std::size_t i = 0; i < some.size(); ++i) {
-            Surroundings found = sum_up(starts[i], starts[i + 1]);
-            if (!context.lighting.traces) found.glow = glm::vec3(0);
-            visit(first + i, found);
-        }
+        cast(context.view, some.front()->cell_size,
+             [&](std::span<const Crossing> crossings) { test_opacity(context.view, crossings); });
+        color_stops(context);
+        for (std::size_t i = 0; i < some.size(); ++i) visit(first + i, sum_up(context, sources, *some[i], sent_[i]));
     }
 }
 
-bool Gatherer::is_enclosed(const ShadingContext& context, const SkyRays& sky, const Probe& probe) {
+bool Gatherer::is_enclosed(const ViewContext& view, const LightSources& sources, const Probe& probe) {
     constexpr int bin_step = 12;
-    rays_.clear();
-    fates_.clear();
-    send_to_sky(probe, sky, bin_step);
-    context.view.ray_scene->cast(context.view.simd, rays_, hits_);
-    for (std::size_t i = 0; i < hits_.size(); ++i) {
-        if (hits_[i].instance == RayHit::none || !SurfacePoint(*context.view.ray_scene, hits_[i], rays_[i]).is_back)
-            return false;
+    start();
+    send_to_sky(view.simd, sources, probe, bin_step);
+    std::fill_n(rays_.boldness.begin(), rays_.count, -1);
+    cast(view, probe.cell_size, [&](std::span<const Crossing> crossings) {
+        for (const Crossing& crossing : crossings) stop_at(crossing);
+    });
+    for (int ray = 0; ray < rays_.count; ++ray) {
+        if (!is_stopped(ray) || !stops_[ray].crossing.is_back) return false;
     }
     return true;
 }

@@ -1,18 +1,10 @@
 #pragma once
 
-#include "light/environment/environment_lighting.hpp"
+#include "rays/ray_stream.hpp"
+#include "transport/probes/light_sources.hpp"
 #include "transport/probes/probe.hpp"
 
 namespace rastile::detail {
-
-/// What probes send their rays to.
-struct LightSources {
-    SkyRays sky;
-    std::vector<PlacedLight> lamps;  ///< In the rays' space.
-};
-
-/// An environment's rays as one frame has them: in world axes, at its intensity.
-SkyRays place_sky_rays(const EnvironmentLighting& sky);
 
 /// What a ray from a probe meets in place of the sky.
 struct Blocker {
@@ -31,7 +23,8 @@ struct Surroundings {
     std::span<const Blocker> blockers;
 };
 
-/// One thread's means to send probes' rays.
+/// One thread's means to send probes' rays. A surface that lets some light through stops that share of them: those
+/// whose boldness is lower than its density.
 class Gatherer {
 public:
     /// Calls `visit(place, surroundings)` for each of `probes`. It takes every `bin_step`th bin. Lamps and
@@ -39,42 +32,42 @@ public:
     void gather(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
                 int bin_step, FunctionRef<void(std::size_t, const Surroundings&)> visit);
     /// A quick look, with a few rays: whether they all meet the inside of something.
-    bool is_enclosed(const ShadingContext& context, const SkyRays& sky, const Probe& probe);
+    bool is_enclosed(const ViewContext& view, const LightSources& sources, const Probe& probe);
 
 private:
-    /// What becomes of one ray.
-    struct Fate {
-        static constexpr int no_bin = -1;  ///< For a ray to the sun or a lamp.
-
-        int bin = 0;
-        /// A surface that lets some light through stops that share of the rays: those whose number is lower.
-        float boldness = 0.5F;
-        float width = 0;
-        glm::vec3 light{0};  ///< What it brings if nothing stops it.
-        float solid_angle = 0;
-        bool is_stopped = false;
+    /// Where a probe's rays lie among all. Those to the sky come first, and then those to the sun and the lamps.
+    struct Sent {
+        int first, sky_end, end;
+        std::size_t first_light;
     };
-
+    /// What has stopped a ray.
     struct Stop {
-        Blocker blocker;
-        glm::vec3 emission;
+        Crossing crossing;
+        glm::vec3 albedo, emission;
     };
 
-    void send(const Probe& probe, const glm::vec3& direction, const Fate& fate, float far = Ray().far);
-    void send_to_sky(const Probe& probe, const SkyRays& sky, int bin_step);
-    void send_to_lamps(Simd simd, std::span<const PlacedLight> lamps, const Probe& probe);
-    void follow(const ShadingContext& context);
-    void meet(std::uint32_t ray, float opacity, const glm::vec3& albedo, const glm::vec3& emission);
-    Surroundings sum_up(std::size_t first, std::size_t end);
+    void start();
+    void send_to_sky(Simd simd, const LightSources& sources, const Probe& probe, int bin_step);
+    void send_to_lights(const ShadingContext& context, const LightSources& sources, const Probe& probe);
+    void cast(const ViewContext& view, float cell_size, FunctionRef<void(std::span<const Crossing>)> judge);
+    bool is_stopped(int ray) const { return stops_[ray].crossing.hit.instance != RayHit::none; }
+    void stop_at(const Crossing& crossing);
+    SightedPoint point_of(const RayScene& scene, const Crossing& crossing, std::uint32_t tag) const;
+    void test_opacity(const ViewContext& view, std::span<const Crossing> crossings);
+    void color_stops(const ShadingContext& context);
+    Surroundings sum_up(const ShadingContext& context, const LightSources& sources, const Probe& probe,
+                        const Sent& sent);
 
-    std::vector<Ray> rays_, flying_;
-    std::vector<Fate> fates_;                       // by ray
-    Buffer<Stop> stops_;                            // likewise
-    std::vector<std::uint32_t> numbers_, passing_;  // of the rays that are flying, and of those that will go on
-    std::vector<float> boldness_;                   // of those that are flying
-    std::vector<RayHit> hits_;
-    std::vector<SightedPoint> textured_;
-    std::vector<Blocker> blockers_;
+    RayFans rays_;
+    Buffer<std::int32_t> bins_;       // by ray
+    Buffer<float> cosines_, widths_;  // likewise
+    Buffer<Stop> stops_;              // likewise
+    std::vector<glm::vec3> lights_;   // what each ray to the sun or a lamp brings
+    std::vector<Sent> sent_;
+    RayStream stream_;
+    std::vector<std::uint32_t> doubtful_;
+    SightedPoints textured_;
+    Buffer<Blocker> blockers_;
     FragmentBatch batch_;
 };
 

@@ -51,8 +51,7 @@ ProbeWork& ProbeField::work() const {
 
 void ProbeField::reset(const ShadingContext& context, std::vector<PlacedLight> lamps,
                        FunctionRef<void(std::size_t)> report) {
-    const LightSources& sources =
-        sources_.emplace(LightSources{place_sky_rays(*context.lighting.environment), std::move(lamps)});
+    const LightSources& sources = sources_.emplace(*context.lighting.environment, std::move(lamps));
     blocks_.clear();
     probe_count_ = 0;
     work_.resize(worker_count());

@@ -169,7 +169,7 @@ void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<
     work.points.clear();
     for (std::uint32_t i = 0; i < probes.size(); ++i)
         work.points.push_back({probes[i]->point, view_of(context, *probes[i]), probes[i]->cell_size, i});
-    for_each_batch(work.points, [&](std::span<const SightedPoint> points) {
+    work.points.for_each_batch([&](std::span<const SightedPoint> points) {
         FragmentBatch& batch = work.batch;
         with_all_texels(batch, [&] {
             evaluate_surface(

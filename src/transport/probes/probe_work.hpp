@@ -31,7 +31,7 @@ struct ProbeWork {
     Gatherer gatherer;
 
     // For `measure_views`.
-    std::vector<SightedPoint> points;
+    SightedPoints points;
     FragmentBatch batch;
     Tracer tracer;
 };

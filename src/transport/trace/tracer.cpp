@@ -183,7 +183,7 @@ void Tracer::cast(const ShadingContext& context) {
 }
 
 void Tracer::test_opacity(const ShadingContext& context) {
-    for_each_batch(maybe_met_, [&](std::span<const SightedPoint> points) {
+    maybe_met_.for_each_batch([&](std::span<const SightedPoint> points) {
         Varying opacity;
         with_all_texels(batch_, [&] {
             evaluate_surface(context.view, points, {.opacity = true}, batch_);
@@ -203,7 +203,7 @@ void Tracer::shade(const ShadingContext& context, Sight sight) {
     // Faint rays can do with probes that are farther apart.
     constexpr float most_coarsening = 4, coarsening_at_full_strength = 0.7F;
     batch_.sight = sight;
-    for_each_batch(met_, [&](std::span<const SightedPoint> points) {
+    met_.for_each_batch([&](std::span<const SightedPoint> points) {
         with_all_texels(batch_, [&] {
             evaluate_surface(context.view, points, needs, batch_);
             for (int i = 0; i < batch_.count; ++i) {

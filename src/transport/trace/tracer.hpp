@@ -40,7 +40,7 @@ private:
     std::vector<Ray> rays_;
     std::vector<Path> paths_;  // by ray
     std::vector<RayHit> hits_;
-    std::vector<SightedPoint> met_, maybe_met_;  // their tags are rays
+    SightedPoints met_, maybe_met_;  // their tags are rays
     std::vector<Flight> escapes_;
     GatheredSums sums_;
     FragmentBatch batch_;
