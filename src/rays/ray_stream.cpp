@@ -16,7 +16,7 @@ public:
         : scene_(scene), rays_(rays), lists_(lists) {}
 
     void run(float horizon, FunctionRef<void(std::span<const Crossing>)> judge) {
-        constexpr float horizon_growth = 2.5F;
+        constexpr float horizon_growth = 3;
         constexpr std::size_t most_unjudged = 1 << 14;
         start();
         for (;;) {
@@ -46,7 +46,7 @@ private:
         for (const RayFans::Fan& fan : rays_.fans) FanStart::in_scene(scene_, rays_, fan, lists_);
     }
 
-    void sort(float horizon) {
+    HWY_NOINLINE void sort(float horizon) {
         RayStream::Steps& from = lists_.unsorted;
         const std::size_t count = std::exchange(from.count, 0);
         StepWriter nodes(lists_.nodes, count), instances(lists_.instances, count), leaves(lists_.leaves, count),
@@ -64,24 +64,24 @@ private:
     }
 
     /// Takes up the steps that were left for later, unless their rays have been stopped. Returns the nearest entry.
-    float resume() {
+    HWY_NOINLINE float resume() {
         const RayStream::Steps& from = lists_.later;
-        RayStream::Steps& to = lists_.unsorted;
-        to.reserve(from.count);
-        float nearest = std::numeric_limits<float>::infinity();
-        std::size_t count = 0;
-        for (std::size_t i = 0; i < from.count; ++i) {
-            const float entry = to.entry[count] = from.entry[i];
-            to.child[count] = from.child[i];
-            count += entry <= rays_.end[lists_.courses[to.course[count] = from.course[i]].ray] ? 1 : 0;
-            nearest = std::min(nearest, entry);
+        const std::size_t count = std::exchange(lists_.later.count, 0);
+        StepWriter resumed(lists_.unsorted, count);
+        Float nearest = std::numeric_limits<float>::infinity();
+        for (std::size_t i = 0; i < count; i += lanes) {
+            const Mask is_step = lanes_before(count, i);
+            const Int course = zero_unless(is_step, load(&from.course[i]));
+            const Int ray = gather(&lists_.courses.front().ray, course * static_cast<std::int32_t>(sizeof(Course) / 4));
+            const Float entry = load(&from.entry[i]);
+            const Mask goes_on = is_step & (entry <= gather(rays_.end.data(), ray));
+            resumed.add(goes_on, load(&from.child[i]), course, entry);
+            nearest = select(goes_on, min(nearest, entry), nearest);
         }
-        to.count = count;
-        lists_.later.count = 0;
-        return nearest;
+        return hn::GetLane(hn::MinOfLanes(FloatTag(), nearest.raw));
     }
 
-    void enter_instances() {
+    HWY_NOINLINE void enter_instances() {
         const RayStream::Steps& from = lists_.instances;
         const std::size_t count = std::exchange(lists_.instances.count, 0), first = add_courses(lists_.courses, count);
         StepWriter nodes(lists_.nodes, count);
@@ -118,7 +118,7 @@ private:
         }
     }
 
-    void open_nodes() {
+    HWY_NOINLINE void open_nodes() {
         // Taking the newest ones, and not too many, bounds the lists.
         constexpr std::size_t most_at_once = 512;
         RayStream::Steps& from = lists_.nodes;
@@ -149,7 +149,7 @@ private:
     }
 
     /// Möller and Trumbore 1997, with no division.
-    void meet_leaves() {
+    HWY_NOINLINE void meet_leaves() {
         const RayStream::Steps& from = lists_.leaves;
         const std::size_t count = std::exchange(lists_.leaves.count, 0), before = lists_.touches.size();
         lists_.touches.resize(before + count);

@@ -42,7 +42,9 @@ std::uint32_t BounceLight::find(const glm::vec3& position, const glm::vec3& norm
     constexpr float least_cosine = 0.3F;  // a probe that faces another way is on another wall
     std::uint32_t best = no_probe;
     float best_cosine = least_cosine;
-    for (const Probe& probe : blocks_[index]->in_cells(cell)) {
+    const ProbeBlock& block = *blocks_[index];
+    if (block.all().empty()) return no_probe;
+    for (const Probe& probe : block.all().first(block.end_of(cell)).subspan(block.start_of(cell))) {
         const float cosine = glm::dot(probe.normal, normal);
         if (!(cosine > best_cosine)) continue;
         best_cosine = cosine;

@@ -45,17 +45,23 @@ public:
     ProbeBlock(const ViewContext& view, float cell_size, const glm::ivec3& place, bool is_back);
 
     static glm::ivec3 holding(const glm::ivec3& cell) { return cell >> 3; }
-    /// Those of `count` cells along X. The cell counts from the origin, and the run must stay in this block.
-    std::span<Probe> in_cells(const glm::ivec3& cell, int count = 1) const {
-        if (starts_.empty()) return {};
-        const int first = ((cell.z & (side - 1)) * side + (cell.y & (side - 1))) * side + (cell.x & (side - 1));
-        return all().subspan(starts_[first], starts_[first + count] - starts_[first]);
-    }
+    /// Where a cell's probes lie in `all`, which must not be empty. The cell counts from the origin.
+    int start_of(const glm::ivec3& cell) const { return starts_[index_of(cell)]; }
+    int end_of(const glm::ivec3& cell) const { return starts_[index_of(cell) + 1]; }
     std::span<Probe> all() const { return {probes_.get(), starts_.empty() ? 0 : std::size_t{starts_.back()}}; }
 
+    /// The x, y and z of all positions and of all normals, for kernels. A whole vector follows the last.
+    static constexpr int positions = 0, normals = 3;
+    const float* row(int index) const { return &rows_[index * all().size()]; }
+
 private:
+    static int index_of(const glm::ivec3& cell) {
+        return ((cell.z & (side - 1)) * side + (cell.y & (side - 1))) * side + (cell.x & (side - 1));
+    }
+
     std::vector<std::uint16_t> starts_;  // by cell; empty if there is no probe
     std::unique_ptr<Probe[]> probes_;
+    std::vector<float> rows_;
 };
 
 inline glm::ivec3 cell_holding(const glm::vec3& position, float cells_per_unit) {

@@ -8,17 +8,29 @@ namespace {
 
 constexpr int block_side = ProbeBlock::side, facing_count = 6;
 
+float cross(const glm::vec2& a, const glm::vec2& b) { return a.x * b.y - a.y * b.x; }
+
 /// A triangle seen along one axis, in cells.
 struct FlatTriangle {
     glm::vec2 corner, edge1, edge2;
 
     glm::vec2 at(const glm::vec2& weights) const { return corner + edge1 * weights.x + edge2 * weights.y; }
 
+    /// Whether one of its edges has the whole square of side 1 on its outside, with room for rounding.
+    bool misses_cell_at(const glm::vec2& middle) const {
+        constexpr float half_side = 0.52F;
+        const float turn = cross(edge1, edge2) < 0 ? -1 : 1;
+        const auto is_outside = [&](const glm::vec2& from, const glm::vec2& edge) {
+            return cross(middle - from, edge) * turn > (std::abs(edge.x) + std::abs(edge.y)) * half_side;
+        };
+        return is_outside(corner, edge1) || is_outside(corner + edge1, edge2 - edge1) ||
+               is_outside(corner + edge2, -edge2);
+    }
+
     /// The weights of its point that is nearest to `target`, but a little way in from its edges: a probe in the very
     /// corner of two walls would see through one of them.
     glm::vec2 nearest(const glm::vec2& target) const {
         const glm::vec2 offset = target - corner;
-        const auto cross = [](const glm::vec2& a, const glm::vec2& b) { return a.x * b.y - a.y * b.x; };
         glm::vec2 best = glm::vec2(cross(offset, edge2), cross(edge1, offset)) / cross(edge1, edge2);
         if (best.x >= 0 && best.y >= 0 && best.x + best.y <= 1) return best;
         const auto along = [](const glm::vec2& from, const glm::vec2& edge) {
@@ -60,6 +72,7 @@ public:
         : cells_per_unit_(1 / cell_size), first_(place * block_side), is_back_(is_back) {}
 
     void add(const RayInstance& instance, std::uint32_t index, const RayTriangle& triangle) {
+        if (is_repeated(index, triangle)) return;
         const PlacedTriangle placed(instance, triangle);
         const glm::vec3 side = is_back_ != instance.mirrors ? -placed.normal : placed.normal, size = glm::abs(side);
         const int axis = size.x >= size.y && size.x >= size.z ? 0 : size.y >= size.z ? 1 : 2;
@@ -67,26 +80,42 @@ public:
         const int across = (axis + 1) % 3, down = (axis + 2) % 3, facing = 2 * axis + (side[axis] < 0 ? 1 : 0);
         const glm::vec3 corner = placed.corner * cells_per_unit_ - glm::vec3(first_);
         const glm::vec3 edge1 = placed.edge1 * cells_per_unit_, edge2 = placed.edge2 * cells_per_unit_;
-        const glm::ivec3 low = glm::max(cell_holding(corner + glm::min(glm::min(edge1, edge2), 0.0F), 1), 0);
-        const glm::ivec3 high =
-            glm::min(cell_holding(corner + glm::max(glm::max(edge1, edge2), 0.0F), 1), block_side - 1);
+        const glm::vec3 least = corner + glm::min(glm::min(edge1, edge2), 0.0F),
+                        most = corner + glm::max(glm::max(edge1, edge2), 0.0F);
+        const glm::ivec3 low = glm::max(cell_holding(least, 1), 0),
+                         high = glm::min(cell_holding(most, 1), block_side - 1);
         if (low[axis] > high[axis]) return;
 
         const FlatTriangle flat{
             {corner[across], corner[down]}, {edge1[across], edge1[down]}, {edge2[across], edge2[down]}};
+        const auto slot_of = [&](const glm::ivec3& cell) {
+            return ((cell.z * block_side + cell.y) * block_side + cell.x) * facing_count + facing;
+        };
+        // Of two layers, the outer one is the one that shows.
+        constexpr float flaw_per_depth = 0.2F;
+        const float outward = side[axis] < 0 ? -1 : 1;
+        if (low == high && chosen[slot_of(low)] != 0) {
+            // Most triangles of a fine mesh can be seen from their boxes to lose.
+            constexpr float rounding = 1e-3F;
+            const glm::vec3 middle = glm::vec3(low) + 0.5F;
+            glm::vec3 gap = glm::max(glm::max(least - middle, middle - most), 0.0F);
+            gap[axis] = 0;
+            const float outermost = std::max(outward * least[axis], outward * most[axis]);
+            if (glm::dot(gap, gap) - flaw_per_depth * outermost - rounding > offers[chosen[slot_of(low)] - 1].flaw)
+                return;
+        }
         for (glm::ivec2 column(0, low[down]); column.y <= high[down]; ++column.y) {
             for (column.x = low[across]; column.x <= high[across]; ++column.x) {
-                const glm::vec2 middle = glm::vec2(column) + 0.5F, weights = flat.nearest(middle);
+                const glm::vec2 middle = glm::vec2(column) + 0.5F;
+                if (flat.misses_cell_at(middle)) continue;
+                const glm::vec2 weights = flat.nearest(middle);
                 const glm::vec3 point = corner + edge1 * weights.x + edge2 * weights.y;
                 const glm::ivec3 cell = cell_holding(point, 1);
                 if (cell[across] != column.x || cell[down] != column.y || cell[axis] < 0 || cell[axis] >= block_side)
                     continue;
-                // Of two layers, the outer one is the one that shows.
-                constexpr float flaw_per_depth = 0.2F;
                 const glm::vec2 gap = flat.at(weights) - middle;
-                const float flaw = glm::dot(gap, gap) - flaw_per_depth * (side[axis] < 0 ? -point[axis] : point[axis]);
-                offer(((cell.z * block_side + cell.y) * block_side + cell.x) * facing_count + facing,
-                      {flaw, index, &triangle, weights, side, ray_set_of(column)});
+                const float flaw = glm::dot(gap, gap) - flaw_per_depth * (outward * point[axis]);
+                offer(slot_of(cell), {flaw, index, &triangle, weights, side, ray_set_of(column)});
             }
         }
     }
@@ -96,6 +125,14 @@ public:
     std::array<std::uint16_t, std::size_t{block_side} * block_side * block_side * facing_count> chosen{};
 
 private:
+    /// A sliver comes once for each of its slices, and would offer the same each time.
+    bool is_repeated(std::uint32_t instance, const RayTriangle& triangle) {
+        const Seen seen{triangle.vertices, triangle.corners, instance};
+        const auto address =
+            static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(triangle.vertices) / sizeof(MeshVertex));
+        return std::exchange(seen_[((triangle.corners + address + instance) * 0x9E3779B9U) >> 23], seen) == seen;
+    }
+
     void offer(int slot, const Offer& offered) {
         if (chosen[slot] == 0) {
             offers.push_back(offered);
@@ -105,6 +142,14 @@ private:
         }
     }
 
+    struct Seen {
+        const MeshVertex* vertices;
+        std::uint32_t corners, instance;
+
+        bool operator==(const Seen&) const = default;
+    };
+
+    std::array<Seen, 512> seen_{};
     float cells_per_unit_;
     glm::ivec3 first_;
     bool is_back_;
@@ -125,6 +170,7 @@ ProbeBlock::ProbeBlock(const ViewContext& view, float cell_size, const glm::ivec
 
     probes_ = std::make_unique<Probe[]>(survey.offers.size());
     starts_.resize(survey.chosen.size() / facing_count + 1);
+    rows_.resize(6 * survey.offers.size() + max_lanes);
     std::uint16_t count = 0;
     for (std::size_t cell = 0; cell + 1 < starts_.size(); starts_[++cell] = count) {
         for (const std::uint16_t chosen : std::span(survey.chosen).subspan(cell * facing_count, facing_count)) {
@@ -135,6 +181,10 @@ ProbeBlock::ProbeBlock(const ViewContext& view, float cell_size, const glm::ivec
             probe.normal = probe.point.smooth_normal(*view.draws);
             probe.cell_size = cell_size;
             probe.ray_set = offer.ray_set;
+            for (int axis = 0; axis < 3; ++axis) {
+                rows_[(positions + axis) * survey.offers.size() + count - 1] = probe.point.position[axis];
+                rows_[(normals + axis) * survey.offers.size() + count - 1] = probe.normal[axis];
+            }
         }
     }
 }

@@ -23,16 +23,6 @@ float evening_radius(const Probe& probe) {
     return within(probe.evenness / probe.cell_size, narrowest, widest);
 }
 
-/// The weight of `other` in the probe's light, if that is evened out over `radius`.
-float evening_weight(const Probe& probe, const Probe& other, float radius) {
-    constexpr float widest_cosine = 0.8F, thickest = 0.3F;
-    const glm::vec3 offset = (other.point.position - probe.point.position) / probe.cell_size;
-    const float nearness = std::max(1 - glm::dot(offset, offset) / (radius * radius), 0.0F);
-    const float step = std::abs(glm::dot(offset, probe.normal + other.normal)) / 2;
-    return nearness * nearness * std::max(glm::dot(probe.normal, other.normal) - widest_cosine, 0.0F) *
-           std::max(thickest - step, 0.0F);
-}
-
 }  // namespace
 
 float LatticePlace::cell_size(int size) {
@@ -79,41 +69,34 @@ void ProbeField::begin_frame(const ShadingContext& context, float pixel_width, f
     most_doublings = (most - usual_size) / LatticePlace::steps_per_doubling;
 }
 
-const ProbeBlock& ProbeField::block_at(const ViewContext& view, const LatticePlace& key) const {
+const ProbeBlock& ProbeField::block_at(const ViewContext& view, const LatticePlace& key, ProbeWork& work) const {
+    ProbeWork::KnownBlock& own = work.blocks[LatticePlace::Hash()(key) % work.blocks.size()];
+    if (own.frame == frame && own.key == key) return *own.block;
+    const auto remember = [&](const ProbeBlock& block) -> const ProbeBlock& {
+        return *(own = {key, frame, &block}).block;
+    };
     std::unique_lock lock(mutex_);
-    if (const auto known = blocks_.find(key); known != blocks_.end()) return known->second;
+    if (const auto known = blocks_.find(key); known != blocks_.end()) return remember(known->second);
     // Another thread may make the same one meanwhile.
     lock.unlock();
     ProbeBlock block(view, LatticePlace::cell_size(key.size), key.place, key.is_back);
     for (Probe& probe : block.all()) probe.size = key.size;
     lock.lock();
     probe_count_ += block.all().size() + 1;
-    return blocks_.try_emplace(key, std::move(block)).first->second;
+    return remember(blocks_.try_emplace(key, std::move(block)).first->second);
 }
 
-void ProbeField::list_near(const ViewContext& view, const LatticePlace& cell, const glm::vec3& centre, float half_size,
-                           float distance, std::vector<Probe*>& probes) const {
-    const float cells_per_unit = 1 / LatticePlace::cell_size(cell.size);
-    const auto add_box = [&](const ProbeBlock& block, const glm::ivec3& low, const glm::ivec3& high) {
-        for (int z = low.z; z <= high.z && !block.all().empty(); ++z) {
-            for (int y = low.y; y <= high.y; ++y) {
-                for (Probe& probe : block.in_cells({low.x, y, z}, high.x - low.x + 1)) {
-                    const glm::vec3 gap =
-                        glm::max(glm::abs(probe.point.position * cells_per_unit - centre) - half_size, 0.0F);
-                    if (glm::dot(gap, gap) < distance * distance) probes.push_back(&probe);
-                }
-            }
-        }
-    };
-    const glm::ivec3 low = cell_holding(centre - (half_size + distance), 1),
-                     high = cell_holding(centre + (half_size + distance), 1);
+void ProbeField::for_each_part(const ViewContext& view, const LatticePlace& cell, const glm::vec3& centre,
+                               float distance, ProbeWork& work, FunctionRef<void(const BlockPart&)> visit) const {
+    const glm::ivec3 low = cell_holding(centre - distance, 1), high = cell_holding(centre + distance, 1);
     const glm::ivec3 first_block = ProbeBlock::holding(low), last_block = ProbeBlock::holding(high);
     for (glm::ivec3 place = first_block; place.z <= last_block.z; ++place.z) {
         for (place.y = first_block.y; place.y <= last_block.y; ++place.y) {
             for (place.x = first_block.x; place.x <= last_block.x; ++place.x) {
                 const glm::ivec3 corner = place * ProbeBlock::side;
-                add_box(block_at(view, {place, cell.size, cell.is_back}), glm::max(low, corner),
-                        glm::min(high, corner + ProbeBlock::side - 1));
+                const ProbeBlock& block = block_at(view, {place, cell.size, cell.is_back}, work);
+                if (!block.all().empty())
+                    visit({block, glm::max(low, corner), glm::min(high, corner + ProbeBlock::side - 1)});
             }
         }
     }
@@ -129,7 +112,11 @@ std::span<Probe* const> ProbeField::around(const ViewContext& view, const Lattic
     }
 
     const auto first = static_cast<std::uint32_t>(work.neighbours.size());
-    list_near(view, cell, glm::vec3(cell.place) + 0.5F, 0.5F, reach, work.neighbours);
+    const glm::vec3 centre = glm::vec3(cell.place) + 0.5F;
+    const float cells_per_unit = 1 / LatticePlace::cell_size(cell.size);
+    for_each_part(view, cell, centre, 0.5F + reach, work, [&](const BlockPart& part) {
+        list_around(view.simd, part, cells_per_unit, centre, reach, work.neighbours);
+    });
     known = {cell, frame, first, static_cast<std::uint32_t>(work.neighbours.size()) - first};
     return std::span(work.neighbours).subspan(known.first, known.count);
 }
@@ -160,25 +147,29 @@ void ProbeField::even_out(const ShadingContext& context, std::span<Probe* const>
     work.first_helper.assign(1, 0);
     for (const Probe* probe : probes) {
         const float radius = evening_radius(*probe);
-        list_near(context.view, {.size = probe->size, .is_back = probe->point.is_back},
-                  probe->point.position / probe->cell_size, 0, radius, work.helpers);
-        const auto is_unlike = [&](const Probe* other) { return evening_weight(*probe, *other, radius) == 0; };
-        work.helpers.erase(std::remove_if(work.helpers.begin() + static_cast<std::ptrdiff_t>(work.first_helper.back()),
-                                          work.helpers.end(), is_unlike),
-                           work.helpers.end());
+        for_each_part(context.view, {.size = probe->size, .is_back = probe->point.is_back},
+                      probe->point.position / probe->cell_size, radius, work, [&](const BlockPart& part) {
+                          list_helpers(context.view.simd, part, *probe, radius, work.helpers);
+                      });
         work.first_helper.push_back(work.helpers.size());
     }
-    work.ungathered = work.helpers;
+    work.ungathered.clear();
+    for (const Helper& helper : work.helpers) {
+        if (helper.probe->stage == Probe::unmeasured) work.ungathered.push_back(helper.probe);
+    }
     gather(context, work.ungathered, work);
 
     for (std::size_t i = 0; i < probes.size(); ++i) {
         Probe& probe = *probes[i];
         std::array<float, probe_value::light_count> sums{};
         float total = 0;
-        for (const Probe* other :
+        const float own_radius = evening_radius(probe);
+        for (const auto& [other, square_distance, likeness] :
              std::span(work.helpers).first(work.first_helper[i + 1]).subspan(work.first_helper[i])) {
             if (other->reading.is_buried) continue;
-            const float weight = evening_weight(probe, *other, std::min(evening_radius(probe), evening_radius(*other)));
+            const float radius = std::min(own_radius, evening_radius(*other)),
+                        nearness = std::max(1 - square_distance / (radius * radius), 0.0F);
+            const float weight = nearness * nearness * likeness;
             total += weight;
             for (std::size_t value = 0; value < sums.size(); ++value) sums[value] += weight * other->own_light[value];
         }

@@ -28,6 +28,7 @@
 #include <unordered_map>
 
 #include "transport/probes/bounce_light.hpp"
+#include "transport/probes/neighbours.hpp"
 
 namespace rastile::detail {
 
@@ -84,10 +85,11 @@ public:
     int least_doublings = 0, most_doublings = 0;
 
 private:
-    const ProbeBlock& block_at(const ViewContext& view, const LatticePlace& key) const;
-    /// Adds the probes that are within `distance` cells of the box `half_size` cells around `centre`.
-    void list_near(const ViewContext& view, const LatticePlace& cell, const glm::vec3& centre, float half_size,
-                   float distance, std::vector<Probe*>& probes) const;
+    const ProbeBlock& block_at(const ViewContext& view, const LatticePlace& key, ProbeWork& work) const;
+    /// Calls `visit` with the parts of blocks that hold the cells within `distance` cells of `centre`, on `cell`'s
+    /// lattice.
+    void for_each_part(const ViewContext& view, const LatticePlace& cell, const glm::vec3& centre, float distance,
+                       ProbeWork& work, FunctionRef<void(const BlockPart&)> visit) const;
     void gather(const ShadingContext& context, std::vector<Probe*>& probes, ProbeWork& work) const;
     void even_out(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const;
     void add_views(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const;

@@ -15,6 +15,14 @@ struct ProbeWork {
     static constexpr std::size_t cells_remembered = 2048;
     std::array<Neighbourhood, cells_remembered> neighbourhoods{};
     std::vector<Probe*> neighbours;
+    /// Likewise blocks, which spares the field's lock.
+    struct KnownBlock {
+        LatticePlace key;
+        std::uint32_t frame = 0;
+        const ProbeBlock* block = nullptr;
+    };
+    static constexpr std::size_t blocks_remembered = 256;
+    std::array<KnownBlock, blocks_remembered> blocks{};
 
     void forget_wanted() {
         wanted.clear();
@@ -26,7 +34,8 @@ struct ProbeWork {
     static std::uint8_t slot_of(const Probe* probe) { return reinterpret_cast<std::uintptr_t>(probe) / sizeof(Probe); }
 
     std::array<Probe*, 256> lately_wanted{};  ///< By `slot_of`.
-    std::vector<Probe*> wanted, unlit, helpers, ungathered;
+    std::vector<Probe*> wanted, unlit, ungathered;
+    Buffer<Helper> helpers;
     std::vector<std::size_t> first_helper;  ///< By unlit probe.
     Gatherer gatherer;
 
