@@ -1,5 +1,5 @@
 // The trees, against every ray tried on every triangle in doubles.
-#include "rays/ray_scene.hpp"
+#include "rays/ray_stream.hpp"
 #include "simd/dispatch.hpp"
 #include "support.hpp"
 #include "surface/draw_list.hpp"
@@ -87,17 +87,46 @@ detail::RayScene ray_scene_of(const Scene& scene) {
     return rays;
 }
 
-}  // namespace
+/// Fans of many rays and of few, with and without a plane below them.
+detail::RayFans scattered_fans(Random& random, std::vector<Ray>& rays) {
+    detail::RayFans fans;
+    for (int fan = 0; fan < 30; ++fan) {
+        const glm::vec3 origin = random.point(1.2), up = fan % 4 == 0 ? glm::dvec3(0) : glm::normalize(random.point(1));
+        const int count = fan % 5 == 0 ? 3 : 50;
+        fans.reserve(count);
+        for (int ray = fans.count; const Ray& scattered : scattered_rays(random, count)) {
+            const glm::vec3 direction =
+                glm::dot(scattered.direction, up) < 0 ? -scattered.direction : scattered.direction;
+            fans.x[ray] = direction.x, fans.y[ray] = direction.y, fans.z[ray] = direction.z;
+            fans.boldness[ray] = 0.5F, fans.end[ray++] = scattered.far;
+            rays.push_back({origin, 0, direction, scattered.far});
+        }
+        fans.add_fan(origin, up, count);
+    }
+    return fans;
+}
 
-TEST_CASE("a ray finds the hit that brute force does") {
-    Random random(7);
-    const Scene scene = ray_jumble(random);
-    const detail::RayScene ray_scene = ray_scene_of(scene);
+/// Each ray's nearest crossing, but for those of the instance `hole`.
+std::vector<RayHit> streamed(Simd simd, const detail::RayScene& scene, detail::RayFans fans, float near, int hole) {
+    std::vector<RayHit> hits(fans.count, {std::numeric_limits<float>::infinity(), 0, 0, RayHit::none, 0});
+    detail::RayStream().cast(simd, scene, fans, near, [&](std::span<const detail::Crossing> crossings) {
+        for (const detail::Crossing& crossing : crossings) {
+            if (crossing.hit.instance == hole || !crossing.is_before(hits[crossing.ray])) continue;
+            hits[crossing.ray] = crossing.hit;
+            fans.end[crossing.ray] = crossing.hit.distance;
+        }
+    });
+    return hits;
+}
+
+auto members_of_hit(const RayHit& hit) {
+    return hit.instance == RayHit::none ? std::tuple(RayHit::none, 0, 0.0F, 0.0F, 0.0F)
+                                        : std::tuple(hit.instance, hit.triangle, hit.distance, hit.u, hit.v);
+}
+
+void check_against_brute_force(const Scene& scene, const detail::RayScene& ray_scene, const std::vector<Ray>& rays,
+                               const std::vector<RayHit>& hits) {
     const std::vector<WorldTriangle> triangles = triangles_of(scene, ray_scene.origin);
-    const std::vector<Ray> rays = scattered_rays(random, 1003);
-    std::vector<RayHit> hits;
-    ray_scene.cast(detail::resolve_simd(Simd::automatic), rays, hits);
-
     constexpr double slack = 1e-3;
     int met = 0, missed = 0;
     for (std::size_t i = 0; i < rays.size(); ++i) {
@@ -119,14 +148,38 @@ TEST_CASE("a ray finds the hit that brute force does") {
     CHECK(missed > 200);
 }
 
+}  // namespace
+
+TEST_CASE("a ray finds the hit that brute force does") {
+    Random random(7);
+    const Scene scene = ray_jumble(random);
+    const detail::RayScene ray_scene = ray_scene_of(scene);
+    const std::vector<Ray> rays = scattered_rays(random, 1003);
+    std::vector<RayHit> hits;
+    ray_scene.cast(detail::resolve_simd(Simd::automatic), rays, hits);
+    check_against_brute_force(scene, ray_scene, rays, hits);
+}
+
+TEST_CASE("a stream of fans finds the hits that brute force does, and goes on through holes") {
+    Random random(10);
+    Scene scene = ray_jumble(random);
+    const detail::RayScene ray_scene = ray_scene_of(scene);
+    std::vector<Ray> rays;
+    const detail::RayFans fans = scattered_fans(random, rays);
+    const std::vector<RayHit> hits = streamed(Simd::scalar, ray_scene, fans, 1e9F, 0);
+    scene.instances[0].visible = false;
+    check_against_brute_force(scene, ray_scene, rays, hits);
+    for (const Simd simd : supported_simd()) {
+        for (const float near : {1e-3F, 0.4F})
+            CHECK(
+                std::ranges::equal(streamed(simd, ray_scene, fans, near, 0), hits, {}, members_of_hit, members_of_hit));
+    }
+}
+
 TEST_CASE("a ray's hit depends neither on its neighbours nor on the instruction set") {
     Random random(8);
     const detail::RayScene ray_scene = ray_scene_of(ray_jumble(random));
     const std::vector<Ray> rays = scattered_rays(random, 2000);
-    const auto members = [](const RayHit& hit) {
-        return hit.instance == RayHit::none ? std::tuple(RayHit::none, 0, 0.0F, 0.0F, 0.0F)
-                                            : std::tuple(hit.instance, hit.triangle, hit.distance, hit.u, hit.v);
-    };
     std::vector<RayHit> alone, hits;
     for (const Ray& ray : rays) {
         ray_scene.cast(Simd::scalar, {&ray, 1}, hits);
@@ -134,7 +187,7 @@ TEST_CASE("a ray's hit depends neither on its neighbours nor on the instruction 
     }
     for (const Simd simd : supported_simd()) {
         ray_scene.cast(simd, rays, hits);
-        CHECK(std::ranges::equal(hits, alone, {}, members, members));
+        CHECK(std::ranges::equal(hits, alone, {}, members_of_hit, members_of_hit));
     }
 }
 
