@@ -1,5 +1,5 @@
 # Libraries that are all in their headers serve WebAssembly as they are. src/js/engine stands in for the others.
-set(rastile_replaced_sources base/scheduler files/case_folding files/inflate image/deflate_strips image/jpeg_reader
+set(rastile_replaced_sources base/scheduler files/case_folding files/inflate image/jpeg_reader
   platform/child_process platform/module)
 list(TRANSFORM rastile_replaced_sources REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1.cpp")
 

@@ -1,6 +1,4 @@
 // In the place of libdeflate and zlib.
-#include "image/deflate.hpp"
-
 #include <array>
 
 #include "files/bytes.hpp"
@@ -79,10 +77,6 @@ Inflated inflate_whole(Wrapper wrapper, std::string_view packed, std::span<char>
     }
     if (status != Inflater::Status::ended || !to.empty()) return {Inflated::Fit::damaged};
     return {Inflated::Fit::exact, packed.size() - left.size()};
-}
-
-std::string deflate_part(std::string_view data, bool is_last) {
-    return ask_host("deflate", view_of(data), is_last).as<std::string>();
 }
 
 }  // namespace rastile::detail

@@ -2,7 +2,7 @@
 import { system } from "#system";
 import { messageOf } from "../api/error.js";
 import * as codecs from "./codecs.js";
-import * as deflate from "./deflate.js";
+import * as inflate from "./inflate.js";
 import { Memory } from "./memory.js";
 import { makeSystemCalls } from "./system_calls.js";
 
@@ -27,7 +27,7 @@ function caseFolded(text: string): string {
 
 export function makeHost(currentMemory: () => WebAssembly.Memory): Host {
   const memory = new Memory(currentMemory);
-  const services: Record<string, unknown> = { ...codecs, ...deflate, caseFolded, ...system.services };
+  const services: Record<string, unknown> = { ...codecs, ...inflate, caseFolded, ...system.services };
   return {
     memory,
     calls: { ...makeSystemCalls(system.disk, memory), emscripten_num_logical_cores: () => system.cores() },

@@ -1,4 +1,4 @@
-// Services for src/js/engine/deflate.cpp.
+// Services for src/js/engine/inflate.cpp.
 import * as pako from "pako";
 
 const windowBits = 15;
@@ -32,13 +32,4 @@ export function inflate(stream: pako.ZStream, packed: Uint8Array, room: Uint8Arr
 
 export function inflatingDamage(stream: pako.ZStream): string {
   return stream.msg || "unknown cause";
-}
-
-export function deflate(data: Uint8Array, isLast: boolean): Uint8Array {
-  const [fastest, method, memoryLevel] = [1, 8, 8];
-  const stream = new pako.ZStream();
-  pako.zlibDeflateInit2(stream, fastest, method, -windowBits, memoryLevel, pako.Z_DEFAULT_STRATEGY);
-  aim(stream, data, new Uint8Array(data.length + (data.length >> 3) + 64));
-  pako.zlibDeflate(stream, isLast ? pako.Z_FINISH : pako.Z_SYNC_FLUSH);
-  return stream.output.subarray(0, stream.next_out);
 }
