@@ -8,6 +8,8 @@
 #include <cstring>
 #include <utility>
 
+#include "image/png_bands.hpp"
+
 namespace rastile::detail {
 namespace {
 
@@ -15,8 +17,6 @@ using Shorts = std::int16_t __attribute__((vector_size(16)));
 using SixteenBytes = std::uint8_t __attribute__((vector_size(16)));
 using EightBytes = std::uint8_t __attribute__((vector_size(8)));
 using TwoWords = std::uint64_t __attribute__((vector_size(16)));
-
-enum PngFilter { no_filter, from_left, from_above, from_average, from_paeth };
 
 Shorts widen(std::uint64_t word) {
     const auto bytes = reinterpret_cast<SixteenBytes>(TwoWords{word, 0});
@@ -124,7 +124,8 @@ void unfilter_in_waves(std::uint8_t* first, int count, const std::uint8_t* above
 
 }  // namespace
 
-bool unfilter_png_rows(std::uint8_t* first, int count, const std::uint8_t* above, std::size_t size, std::size_t step) {
+bool unfilter_png_rows(Simd simd, std::uint8_t* first, int count, const std::uint8_t* above, std::size_t size,
+                       std::size_t step) {
     bool looks_left = false;
     for (int y = 0; y < count; ++y) {
         const int filter = *(first + y * (size + 1) - 1);
@@ -132,6 +133,9 @@ bool unfilter_png_rows(std::uint8_t* first, int count, const std::uint8_t* above
         looks_left |= filter != no_filter && filter != from_above;
     }
     if (looks_left) {
+        if ((step == 3 || step == 4) &&
+            unfilter_in_lanes(simd, first, count, above, static_cast<std::ptrdiff_t>(size), static_cast<int>(step)))
+            return true;
         const auto unfilter = step == 1   ? unfilter_in_waves<1, 1>
                               : step == 2 ? unfilter_in_waves<2, 2>
                               : step == 3 ? unfilter_in_waves<3, 2>

@@ -4,6 +4,7 @@
 #include "files/text.hpp"
 #include "image/decoders.hpp"
 #include "image/png_filters.hpp"
+#include "simd/dispatch.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -105,7 +106,7 @@ private:
     int band_rows(int y) const { return std::min(png_band_rows, format_.height - y); }
 
     bool unfilter_band(int y, std::uint8_t* first, const std::uint8_t* above, RowSink sink) const {
-        if (!unfilter_png_rows(first, band_rows(y), above, row_size_,
+        if (!unfilter_png_rows(simd_, first, band_rows(y), above, row_size_,
                                std::max<std::size_t>(stored_channels_ * depth_ / 8, 1)))
             return false;
         for (int i = 0; i < band_rows(y); ++i) sink(y + i, first + i * (row_size_ + 1));
@@ -205,6 +206,7 @@ private:
     }
 
     std::string* flaw_;
+    Simd simd_ = resolve_simd(Simd::automatic);
     std::string_view header_, palette_, transparency_;
     std::vector<std::string_view> packed_;
     std::size_t depth_ = 0, type_ = 0, stored_channels_ = 0, row_size_ = 0;

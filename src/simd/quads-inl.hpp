@@ -67,27 +67,33 @@ HWY_INLINE Quad transpose(const Quad& in) {
 
 /// Fills each 128-bit block from every fourth record.
 template <class Tag, class Record>
-HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, Record* const* records, std::ptrdiff_t word) {
+HWY_INLINE hn::Vec<Tag> load_block_row(Tag tag, Record* const* records, std::ptrdiff_t word) {
     if constexpr (hn::MaxLanes(Tag()) == 4) {
         return hn::LoadU(tag, reinterpret_cast<const std::int32_t*>(*records) + word);
     } else {
         const hn::Half<Tag> half;
-        return hn::Combine(tag, load_blocks(half, records + hn::MaxLanes(half), word),
-                           load_blocks(half, records, word));
+        return hn::Combine(tag, load_block_row(half, records + hn::MaxLanes(half), word),
+                           load_block_row(half, records, word));
     }
+}
+
+/// `load_quads`, before its transposition: each block of 16 bytes is one record's.
+template <class Record>
+HWY_INLINE Quad load_blocks(const LanePointers<Record>& records, std::ptrdiff_t word) {
+    const IntTag tag;
+    return {load_block_row(tag, &records[0], word), load_block_row(tag, &records[1], word),
+            load_block_row(tag, &records[2], word), load_block_row(tag, &records[3], word)};
 }
 
 /// Reads the four words from `word` on, in each lane's record.
 template <class Record>
 HWY_INLINE Quad load_quads(const LanePointers<Record>& records, std::ptrdiff_t word = 0) {
-    const IntTag tag;
-    return transpose({load_blocks(tag, &records[0], word), load_blocks(tag, &records[1], word),
-                      load_blocks(tag, &records[2], word), load_blocks(tag, &records[3], word)});
+    return transpose(load_blocks(records, word));
 }
 
 template <class Tag, class Record>
-HWY_INLINE void store_blocks(Tag tag, hn::Vec<Tag> a, hn::Vec<Tag> b, hn::Vec<Tag> c, hn::Vec<Tag> d,
-                             Record* const* records, std::ptrdiff_t word) {
+HWY_INLINE void store_block_rows(Tag tag, hn::Vec<Tag> a, hn::Vec<Tag> b, hn::Vec<Tag> c, hn::Vec<Tag> d,
+                                 Record* const* records, std::ptrdiff_t word) {
     if constexpr (hn::MaxLanes(Tag()) == 4) {
         hn::StoreU(a, tag, reinterpret_cast<std::int32_t*>(records[0]) + word);
         hn::StoreU(b, tag, reinterpret_cast<std::int32_t*>(records[1]) + word);
@@ -95,18 +101,22 @@ HWY_INLINE void store_blocks(Tag tag, hn::Vec<Tag> a, hn::Vec<Tag> b, hn::Vec<Ta
         hn::StoreU(d, tag, reinterpret_cast<std::int32_t*>(records[3]) + word);
     } else {
         const hn::Half<Tag> half;
-        store_blocks(half, hn::LowerHalf(half, a), hn::LowerHalf(half, b), hn::LowerHalf(half, c),
-                     hn::LowerHalf(half, d), records, word);
-        store_blocks(half, hn::UpperHalf(half, a), hn::UpperHalf(half, b), hn::UpperHalf(half, c),
-                     hn::UpperHalf(half, d), records + hn::MaxLanes(half), word);
+        store_block_rows(half, hn::LowerHalf(half, a), hn::LowerHalf(half, b), hn::LowerHalf(half, c),
+                         hn::LowerHalf(half, d), records, word);
+        store_block_rows(half, hn::UpperHalf(half, a), hn::UpperHalf(half, b), hn::UpperHalf(half, c),
+                         hn::UpperHalf(half, d), records + hn::MaxLanes(half), word);
     }
+}
+
+template <class Record>
+HWY_INLINE void store_blocks(const Quad& rows, const LanePointers<Record>& records, std::ptrdiff_t word) {
+    store_block_rows(IntTag(), rows.a.raw, rows.b.raw, rows.c.raw, rows.d.raw, records.data(), word);
 }
 
 /// Writes the lanes in order, so the last one wins where two point to the same record.
 template <class Record>
 HWY_INLINE void store_quads(const Quad& quad, const LanePointers<Record>& records, std::ptrdiff_t word = 0) {
-    const Quad rows = transpose(quad);
-    store_blocks(IntTag(), rows.a.raw, rows.b.raw, rows.c.raw, rows.d.raw, records.data(), word);
+    store_blocks(transpose(quad), records, word);
 }
 
 #endif

@@ -4,6 +4,7 @@
 #include <glm/vec4.hpp>
 
 #include "base/srgb.hpp"
+#include "simd/dispatch.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -20,7 +21,12 @@ glm::vec3 box_weights(int index, int size) {
 }  // namespace
 
 MipReducer::MipReducer(const PixelFormat& format, const TexelRules& rules, int finest, int coarsest, Sink sink)
-    : format_(format), rules_(rules), finest_(finest), sink_(sink), table_(srgb_tables().decode) {
+    : simd_(resolve_simd(Simd::automatic)),
+      format_(format),
+      rules_(rules),
+      finest_(finest),
+      sink_(sink),
+      table_(srgb_tables().decode) {
     for (int level = 0; level <= coarsest; ++level) {
         const int width = std::max(format.width >> level, 1), height = std::max(format.height >> level, 1);
         levels_.push_back({width, height, Buffer<Texel>(std::size_t{3} * width)});
@@ -28,7 +34,8 @@ MipReducer::MipReducer(const PixelFormat& format, const TexelRules& rules, int f
     for (int byte = 0; rules.space == ColorSpace::linear && byte < 256; ++byte)
         table_[byte] = static_cast<std::uint16_t>(byte * 257);
     const bool is_even = format.width % 2 == 0 && format.height % 2 == 0;
-    if (finest > 0 && is_even && !format.is_wide && !rules.weighs_by_alpha) waiting_row_.resize(format.row_bytes());
+    if (finest > 0 && is_even && !format.is_wide && !rules.weighs_by_alpha && !needs_no_table())
+        waiting_row_.resize(format.row_bytes());
 }
 
 void MipReducer::add_row(int y, const std::uint8_t* pixels) {
@@ -63,6 +70,7 @@ void MipReducer::convert(const std::uint8_t* pixels, Texel* texels) const {
         }
         return;
     }
+    if (needs_no_table()) return widen_row(simd_, pixels, format_.channels, has_alpha, format_.width, texels);
     constexpr std::array by_channels{&MipReducer::convert_bytes<1>, &MipReducer::convert_bytes<2>,
                                      &MipReducer::convert_bytes<3>, &MipReducer::convert_bytes<4>};
     (this->*by_channels.at(format_.channels - 1))(pixels, texels);
@@ -80,35 +88,8 @@ void MipReducer::convert_bytes(const std::uint8_t* pixels, Texel* texels) const 
     }
 }
 
-/// Needs no table, so the compiler can do many at once. It also takes the means that straddle two texels, unused.
-template <int Channels>
-void MipReducer::halve_linear(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const {
-    constexpr int run = 64;
-    constexpr std::ptrdiff_t pair = std::ptrdiff_t{2} * Channels;
-    const std::uint64_t forced = Channels == 4 && rules_.keeps_alpha ? 0 : std::uint64_t{solid} << 48;
-    for (int left = levels_[1].width; left > 0; left -= run, lower += pair * run, upper += pair * run) {
-        std::array<std::uint16_t, pair * run> means;
-        const int count = std::min(left, run);
-        for (int i = 0; i < (2 * count - 1) * Channels; ++i) {
-            const auto sum =
-                static_cast<std::uint16_t>(lower[i] + lower[i + Channels] + upper[i] + upper[i + Channels]);
-            means[i] = static_cast<std::uint16_t>(sum * 64 +
-                                                  (static_cast<std::uint16_t>(sum + 2) >> 2));  // (257 × sum + 2) / 4
-        }
-        means[(2 * count - 1) * Channels] = 0;
-        for (std::ptrdiff_t x = 0; x < count; ++x) {
-            std::uint64_t word = 0;
-            std::memcpy(&word, &means[pair * x], sizeof(word));
-            *texels++ = std::bit_cast<Texel>(word | forced);
-        }
-    }
-}
-
 template <int Channels>
 void MipReducer::convert_and_halve(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const {
-    if constexpr (Channels >= 3) {
-        if (rules_.space == ColorSpace::linear) return halve_linear<Channels>(lower, upper, texels);
-    }
     const std::uint16_t* table = table_.data();
     const bool has_alpha = Channels % 2 == 0 && rules_.keeps_alpha;
     for (int x = 0, width = levels_[1].width; x < width; ++x) {
@@ -128,20 +109,8 @@ void MipReducer::convert_and_halve(const std::uint8_t* lower, const std::uint8_t
 
 void MipReducer::halve(Level& from, int y, Level& to) const {
     Texel* out = to.row(y);
-    if (from.width % 2 == 0 && from.height % 2 == 0 && !rules_.weighs_by_alpha) {
-        // Two channels at a time, each with room for its sum.
-        constexpr std::uint64_t halves = 0x0000FFFF0000FFFF, twos = 0x0000000200000002;
-        const Texel *lower = from.row(2 * y), *upper = from.row(2 * y + 1);
-        for (int x = 0, width = to.width; x < width; ++x, lower += 2, upper += 2) {
-            std::uint64_t even = twos, odd = twos;
-            for (const Texel& texel : {lower[0], lower[1], upper[0], upper[1]}) {
-                even += std::bit_cast<std::uint64_t>(texel) & halves;
-                odd += std::bit_cast<std::uint64_t>(texel) >> 16 & halves;
-            }
-            out[x] = std::bit_cast<Texel>((even >> 2 & halves) | (odd >> 2 & halves) << 16);
-        }
-        return;
-    }
+    if (from.width % 2 == 0 && from.height % 2 == 0 && !rules_.weighs_by_alpha)
+        return halve_rows(simd_, from.row(2 * y), from.row(2 * y + 1), to.width, out);
     const glm::vec3 up = box_weights(y, from.height);
     std::array<const Texel*, 3> rows{};
     for (int j = 0; j < 3; ++j) rows[j] = from.row(std::min(2 * y + j, from.height - 1));

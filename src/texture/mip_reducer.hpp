@@ -1,16 +1,13 @@
 #pragma once
 
 #include <array>
-#include <glm/ext/vector_uint4_sized.hpp>
 #include <span>
 
 #include "rastile/texture.hpp"
 #include "texture/pixels.hpp"
+#include "texture/texel_rows.hpp"
 
 namespace rastile::detail {
-
-/// Linear light in 16 bits a channel: filtering needs no decoding, and one load fetches two neighbours.
-using Texel = glm::u16vec4;
 
 /// How pixels become texels.
 struct TexelRules {
@@ -45,12 +42,13 @@ private:
     template <int Channels>
     void convert_bytes(const std::uint8_t* pixels, Texel* texels) const;
     template <int Channels>
-    void halve_linear(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const;
-    template <int Channels>
     void convert_and_halve(const std::uint8_t* lower, const std::uint8_t* upper, Texel* texels) const;
     void halve(Level& from, int y, Level& to) const;
     void pass_on(int level, int y);
 
+    bool needs_no_table() const { return rules_.space == ColorSpace::linear && format_.channels >= 3; }
+
+    Simd simd_;
     PixelFormat format_;
     TexelRules rules_;
     int finest_;
