@@ -88,6 +88,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/golden/report
 configure_file(src/golden/report_page.hpp.in generated/golden/report_page.hpp @ONLY)
 
 if(EMSCRIPTEN)
+  include(cmake/studio.cmake)
   include(cmake/webassembly.cmake)
   return()
 endif()
@@ -101,8 +102,10 @@ if(RASTILE_BUILD_COMMAND)
   target_link_libraries(rastile_cli PRIVATE rastile_objects rastile_platform CLI11::CLI11 nlohmann_json::nlohmann_json)
 endif()
 include(cmake/codecs.cmake)
+include(cmake/studio.cmake)
 
-add_library(rastile $<TARGET_OBJECTS:rastile_objects> $<TARGET_OBJECTS:rastile_platform> ${rastile_codec_objects})
+add_library(rastile $<TARGET_OBJECTS:rastile_objects> $<TARGET_OBJECTS:rastile_platform> $<TARGET_OBJECTS:rastile_studio>
+  ${rastile_codec_objects})
 add_library(rastile::rastile ALIAS rastile)
 target_compile_features(rastile PUBLIC cxx_std_20)
 target_include_directories(rastile PUBLIC
@@ -118,7 +121,7 @@ if(RASTILE_BUILD_COMMAND)
   add_executable(rastile::command ALIAS rastile_command)
   rastile_set_options(rastile_command)
   set_target_properties(rastile_command PROPERTIES OUTPUT_NAME rastile EXPORT_NAME command)
-  target_link_libraries(rastile_command PRIVATE rastile_objects rastile_platform)
+  target_link_libraries(rastile_command PRIVATE rastile_objects rastile_platform rastile_studio)
   list(JOIN rastile_codecs " " names)
   file(RELATIVE_PATH installed ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/rastile/codecs)
   target_compile_definitions(rastile_command PRIVATE RASTILE_CODECS="${names}" RASTILE_INSTALLED_CODECS="${installed}")

@@ -3,7 +3,7 @@ add_executable(engine)
 rastile_add_sources(engine engine src/js/engine/*.cpp)
 rastile_add_sources(engine command src/cli/*.cpp)
 rastile_set_options(engine)
-target_link_libraries(engine PRIVATE rastile_objects rastile_platform embind)
+target_link_libraries(engine PRIVATE rastile_objects rastile_platform rastile_studio embind)
 
 set(header ${PROJECT_SOURCE_DIR}/include/rastile/rastile.h)
 set(library ${PROJECT_SOURCE_DIR}/src/js/engine/library.js)

@@ -6,7 +6,7 @@ rastile_add_sources(rastile_tests tests */*_test.cpp)
 rastile_set_options(rastile_tests)
 target_include_directories(rastile_tests PRIVATE .)
 rastile_find_library(meshoptimizer meshoptimizer.h)  # its encoders write test files
-target_link_libraries(rastile_tests PRIVATE rastile_objects rastile_platform ${rastile_codec_libraries} doctest::doctest
+target_link_libraries(rastile_tests PRIVATE rastile_objects rastile_platform rastile_studio ${rastile_codec_libraries} doctest::doctest
   $<TARGET_NAME_IF_EXISTS:rastile::meshoptimizer>)
 target_compile_definitions(rastile_tests PRIVATE RASTILE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DOCTEST_CONFIG_SUPER_FAST_ASSERTS
   RASTILE_SANITIZED=$<BOOL:${sanitized}> RASTILE_HAS_MESHOPT=$<TARGET_EXISTS:rastile::meshoptimizer>)

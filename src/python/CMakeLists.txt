@@ -5,7 +5,7 @@ pybind11_add_module(rastile_python NO_EXTRAS ${rastile_codec_objects})
 rastile_add_sources(rastile_python python *.cpp)
 rastile_set_options(rastile_python)
 # The module holds the whole library, so it works wherever it is copied.
-target_link_libraries(rastile_python PRIVATE rastile_objects rastile_platform ${rastile_codec_libraries} nlohmann_json::nlohmann_json)
+target_link_libraries(rastile_python PRIVATE rastile_objects rastile_platform rastile_studio ${rastile_codec_libraries} nlohmann_json::nlohmann_json)
 
 # NumPy 2 changed the layout of a dtype, which pybind11 misreads before 2.12.
 if(pybind11_VERSION VERSION_LESS 2.12)

@@ -19,13 +19,22 @@ constexpr std::size_t sky_light_count = 160, broad_light_count = 48;
 /// Far above the sun, and far below where sums could overflow.
 constexpr float brightest_radiance = 1e9F;
 
+std::size_t texel_count(const PrefilteredMap& map) { return std::size_t{1} * (map.size + 1) * (map.size + 1); }
+
 }  // namespace
 
 EnvironmentMaps::EnvironmentMaps(Panorama panorama) : given_(std::move(panorama)) {
     size_levels(std::clamp(given_.width / 2, 64, 1024));
 }
 
-EnvironmentMaps::EnvironmentMaps(Panorama (*paint)(int)) : paint_(paint) { size_levels(widths[fine].painted / 2 - 1); }
+EnvironmentMaps::EnvironmentMaps(Panorama (*paint)(int), const std::uint64_t* baked)
+    : paint_(paint), is_baked_(baked != nullptr) {
+    size_levels(widths[fine].painted / 2 - 1);
+    for (Level& level : is_baked_ ? std::span(levels_) : std::span<Level>()) {
+        level.map.texels = {reinterpret_cast<const PrefilteredMap::Texel*>(baked), texel_count(level.map)};
+        baked += texel_count(level.map);
+    }
+}
 
 void EnvironmentMaps::size_levels(int sharpest_size) {
     const std::array<int, level_count> sizes{sharpest_size, 255, 127, 63, 47, 31, 31, 31};
@@ -54,10 +63,11 @@ void EnvironmentMaps::build_part(Simd simd, int index, int part) const {
         map.roughness * map.roughness * static_cast<float>(source.height) > 1 && (paint_ == nullptr || detail != fine);
     const RadianceTree* patches = blurs || index + 1 == level_count ? &tree(detail) : nullptr;
     levels_[index].allocation.get([&] {
-        map.texels.resize(std::size_t{1} * (map.size + 1) * (map.size + 1));
+        levels_[index].texels.resize(texel_count(map));
+        map.texels = levels_[index].texels;
         return true;
     });
-    prefilter(simd, source, patches, part, map);
+    prefilter(simd, source, patches, part, map, levels_[index].texels.data());
 }
 
 void EnvironmentMaps::build_level(Simd simd, int index) const {
@@ -65,7 +75,7 @@ void EnvironmentMaps::build_level(Simd simd, int index) const {
 }
 
 void EnvironmentMaps::prepare_while(Simd simd, FunctionRef<bool()> has_time) const {
-    for (int index = level_count - 1; index >= 0; --index) {
+    for (int index = level_count - 1; index >= 0 && !is_baked_; --index) {
         for (int part = 0; part < SharedWork::part_count && !levels_[index].work.is_done(); ++part) {
             if (!has_time()) return;
             levels_[index].work.do_part(part, /*waits=*/false, [&](int own) { build_part(simd, index, own); });
@@ -104,7 +114,7 @@ Environment Environment::studio() {
     return once.get([] {
         const StandardFloats floats;
         Environment studio;
-        studio.maps_ = std::make_shared<const EnvironmentMaps>(paint_studio);
+        studio.maps_ = std::make_shared<const EnvironmentMaps>(paint_studio, baked_studio());
         return studio;
     });
 }

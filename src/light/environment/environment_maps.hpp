@@ -19,11 +19,12 @@ struct PrefilteredMap {
 
     int size = 0;
     float roughness = 0;
-    Buffer<Texel> texels;
+    std::span<const Texel> texels;
 };
 
 /// Fills in one of `SharedWork::part_count` parts of a map. With no tree, it takes the panorama as it is.
-void prefilter(Simd simd, const Panorama& panorama, const RadianceTree* tree, int part, PrefilteredMap& map);
+void prefilter(Simd simd, const Panorama& panorama, const RadianceTree* tree, int part, const PrefilteredMap& map,
+               PrefilteredMap::Texel* texels);
 
 /// What frames prepare from an environment. Each piece is made when a frame first needs it, by any thread.
 class EnvironmentMaps {
@@ -34,12 +35,12 @@ public:
     static constexpr float first_slope = 0.6F;
 
     explicit EnvironmentMaps(Panorama panorama);
-    /// For one that `paint` makes at a given width.
-    explicit EnvironmentMaps(Panorama (*paint)(int));
+    /// For one that `paint` makes at a given width. `baked` has the texels of all its levels, or is null.
+    EnvironmentMaps(Panorama (*paint)(int), const std::uint64_t* baked);
 
     const Panorama& panorama() const { return panorama(Detail::fine); }
     const PrefilteredMap& level(Simd simd, int index) const {
-        if (!levels_[index].work.is_done()) build_level(simd, index);
+        if (!is_baked_ && !levels_[index].work.is_done()) build_level(simd, index);
         return levels_[index].map;
     }
     /// For a thread that would otherwise wait. Rough levels come first, since every picture needs some.
@@ -53,6 +54,7 @@ private:
     enum Detail { coarse, medium, fine };
     struct Level {
         PrefilteredMap map;
+        Buffer<PrefilteredMap::Texel> texels;
         LazyMember<bool> allocation;
         SharedWork work;
     };
@@ -65,6 +67,7 @@ private:
 
     Panorama given_;
     Panorama (*paint_)(int) = nullptr;
+    bool is_baked_ = false;
     std::array<LazyMember<Panorama>, 3> painted_;
     std::array<LazyMember<RadianceTree>, 3> trees_;
     LazyMember<std::vector<SkyLight>> lights_, broad_lights_;

@@ -93,7 +93,8 @@ HWY_INLINE Int shared_scale(const Float3& color) {
 
 }  // namespace
 
-void prefilter(const Panorama& panorama, const RadianceTree* tree, int part, PrefilteredMap& map) {
+void prefilter(const Panorama& panorama, const RadianceTree* tree, int part, const PrefilteredMap& map,
+               PrefilteredMap::Texel* texels) {
     const float alpha = map.roughness * map.roughness;
     std::optional<PatchChooser> chooser;
     if (tree != nullptr) chooser.emplace(*tree, alpha);
@@ -115,7 +116,7 @@ void prefilter(const Panorama& panorama, const RadianceTree* tree, int part, Pre
         }
         for (int i = 0; i < block_texels; ++i) {
             const int x = left + i % block_side, y = top + i / block_side;
-            if (x < side && y < side) map.texels[y * side + x] = {red_green[i], blue_scale[i]};
+            if (x < side && y < side) texels[y * side + x] = {red_green[i], blue_scale[i]};
         }
     }
 }
@@ -126,8 +127,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-void prefilter(Simd simd, const Panorama& panorama, const RadianceTree* tree, int part, PrefilteredMap& map) {
-    RASTILE_KERNEL(simd, prefilter)(panorama, tree, part, map);
+void prefilter(Simd simd, const Panorama& panorama, const RadianceTree* tree, int part, const PrefilteredMap& map,
+               PrefilteredMap::Texel* texels) {
+    RASTILE_KERNEL(simd, prefilter)(panorama, tree, part, map, texels);
 }
 
 }  // namespace rastile::detail
