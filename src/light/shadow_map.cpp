@@ -11,10 +11,46 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
+/// The 4×4 depths from a texel on.
+class PlainDepths {
+public:
+    HWY_INLINE PlainDepths(const ShadowMap& map, Int x, Int y)
+        : stride_(map.size), texels_(pointers_at(map.depth.data(), y * map.size + x)) {}
+    HWY_INLINE Quad row(int j) const { return load_quads(texels_, j * stride_); }
+
+private:
+    std::ptrdiff_t stride_;
+    LanePointers<const float> texels_;
+};
+
+class PatchedDepths {
+public:
+    HWY_INLINE PatchedDepths(const ShadowMap& map, Int x, Int y) {
+        constexpr int bits = ShadowPatch::side_bits;
+        const Quad patch = load_quads(
+            pointers_at(map.patches.data(), shift_right<bits>(y) * (map.size >> bits) + shift_right<bits>(x)));
+        const Int column = x & (ShadowPatch::side - 1), row = y & (ShadowPatch::side - 1);
+        per_x_ = as_float(patch.b), per_y_ = as_float(patch.c);
+        first_ = as_float(patch.a) + per_x_ * to_float(column) + per_y_ * to_float(row);
+        texels_ = pointers_at(map.depth.data(), patch.d + row * ShadowPatch::stored_side + column);
+    }
+    HWY_INLINE Quad row(int j) const {
+        const Quad stored = load_quads(texels_, std::ptrdiff_t{j} * ShadowPatch::stored_side);
+        const Float start = first_ + per_y_ * static_cast<float>(j);
+        const auto at = [&](Int own, float i) HWY_ATTR { return as_bits(as_float(own) + (start + per_x_ * i)); };
+        return {at(stored.a, 0), at(stored.b, 1), at(stored.c, 2), at(stored.d, 3)};
+    }
+
+private:
+    Float first_, per_x_, per_y_;
+    LanePointers<const float> texels_;
+};
+
 /// The share of the light that reaches a point: a 4×4 percentage-closer filter.
 ///
 /// Each texel is compared with the receiver's own plane at that texel, not with the point's depth, so a slope
 /// cannot shadow itself. What bias remains is counted in texels and pixels, and so holds at any scene scale.
+template <class Depths>
 HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, const Float3& normal, Float pixel_size) {
     constexpr float steepest_slope = 6;
     const Float lift = abs(project_row(map.to_map, 3, surface, 1.0F)) * map.texel_size + pixel_size * 0.25F;
@@ -32,12 +68,12 @@ HWY_INLINE Float light_visibility(const ShadowMap& map, const Float3& surface, c
     const Float per_y = within(project_row(map.plane_to_map, 1, normal, plane_offset) * scale, -limit, limit);
 
     const Float column = floor(x), row = floor(y), right = x - column, down = y - row;
-    const auto texels = pointers_at(map.depth.data(), (round_small(row) - 1) * map.size + round_small(column) - 1);
+    const Depths depths(map, round_small(column) - 1, round_small(row) - 1);
     Float receiver = depth + step - per_x * (right + 1.0F) - per_y * (down + 1.0F);
     Float lit = 0.0F;
     HWY_UNROLL(4)
     for (int j = 0; j < 4; ++j, receiver += per_y) {
-        const Quad blockers = load_quads(texels, std::ptrdiff_t{j} * map.size);
+        const Quad blockers = depths.row(j);
         const Float second = receiver + per_x, third = second + per_x;
         const Float row_lit = (zero_unless(receiver >= as_float(blockers.a), 1.0F - right) +
                                zero_unless(second >= as_float(blockers.b), Float(1.0F))) +
@@ -80,7 +116,10 @@ void cast_shadow(const ViewRays& rays, const PlacedLight& light, const FragmentB
                                : and_not(here, is_inside(*map->finer, position));
             if (!any(here)) continue;
             const Float pixel_size = pixel_size_at(rays, load(batch.distance, i));
-            share = select(here, light_visibility(*map, position, normal, pixel_size), share);
+            const Float visible = map->patches.empty()
+                                      ? light_visibility<PlainDepths>(*map, position, normal, pixel_size)
+                                      : light_visibility<PatchedDepths>(*map, position, normal, pixel_size);
+            share = select(here, visible, share);
             waiting = and_not(waiting, here);
         }
         store(share, visibility, i);

@@ -155,7 +155,7 @@ void FrameDrawer::draw_next_lamp_shadow(Work& work) {
     shadows_.resize(std::max(shadows_.size(), rig_.casters.size()));
     const std::size_t caster = work.lamps_shadowed++, light = rig_.casters[caster];
     rig_.placed[light].shadow =
-        &shadows_[caster].draw(pass_, work.context, work.view, rig_.lights[light], work.progress);
+        &shadows_[caster].draw(pass_, work.context, work.view, rig_.lights[light], work.progress, shadow_scratch_);
 }
 
 void FrameDrawer::prepare_probes(Work& work) {
@@ -171,7 +171,8 @@ void FrameDrawer::draw_sun_shadow(Work& work) {
     sun.flux *= sky_.intensity;
     sun_ = {.direction = sun.direction,
             .color = sun.flux * std::numbers::inv_pi_v<float>,
-            .shadow = &sun_shadow_.draw(pass_, work.context, work.view, {.from = sun.direction}, work.progress),
+            .shadow = &sun_shadow_.draw(pass_, work.context, work.view, {.from = sun.direction}, work.progress,
+                                        shadow_scratch_),
             .spread = sun.spread};
     work.context.lighting.sun = &sun_;
 }

@@ -52,6 +52,7 @@ private:
     std::vector<Pass> passes_;  // those that come before the picture, in their order
     EnvironmentLighting sky_;
     std::vector<ShadowPass> shadows_;  // one for each light that casts
+    Buffer<float> shadow_scratch_;
     ProbePass probes_;
     PlacedLight sun_;
     ShadowPass sun_shadow_;

@@ -97,10 +97,11 @@ void describe_map(const Pipeline& light, const glm::dvec3& eye, ShadowMap& map) 
     map.finer = nullptr;
 }
 
+/// Describes `map`, and draws its texels into `depths`.
 void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera& light, int size, Progress& progress,
-              ShadowMap& map) {
+              ShadowMap& map, Buffer<float>& depths) {
     map.size = size;
-    map.depth.resize(std::size_t{1} * size * size);
+    depths.resize(std::size_t{1} * size * size);
     const Pipeline pipeline(light, {0, 0, static_cast<double>(size), static_cast<double>(size)});
     describe_map(pipeline, context.view.eye, map);
 
@@ -114,7 +115,7 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
         for (int y = 0; y < tile_size; ++y) {
-            float* row = &map.depth[std::size_t{1} * (pixels.y + y) * size + pixels.x];
+            float* row = &depths[std::size_t{1} * (pixels.y + y) * size + pixels.x];
             tile != nullptr ? std::copy_n(&tile->depth[sample_offset(0, y, 0)], tile_size, row)
                             : std::fill_n(row, tile_size, empty_depth);
         }
@@ -124,13 +125,14 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
 }  // namespace
 
 const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& context, const View& view,
-                                  const Light& light, Progress& progress) {
+                                  const Light& light, Progress& progress, Buffer<float>& scratch) {
     const int size = shadow_map_size(view.pipeline.viewport.pixels());
     if (light.type == Light::Type::point) {
         progress.begin_pass(sides_.size() * least_map_size * least_map_size / tile_pixels);
         for (int side = 0; side < std::ssize(sides_); ++side) {
             draw_map(pass, context, cube_camera(light, side, context.view.draws->box), least_map_size, progress,
-                     sides_[side]);
+                     sides_[side], scratch);
+            sides_[side].keep_as_patches(scratch.data());
             if (side > 0) sides_[side - 1].finer = &sides_[side];
         }
         return sides_[0];
@@ -138,14 +140,14 @@ const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& co
     progress.begin_pass((std::ssize(maps_) * size * size + survey_size.x * std::ptrdiff_t{survey_size.y}) /
                         tile_pixels);
     if (light.type == Light::Type::spot) {
-        draw_map(pass, context, spot_camera(light, context.view.draws->box), size, progress, maps_[0]);
+        draw_map(pass, context, spot_camera(light, context.view.draws->box), size, progress, maps_[0], maps_[0].depth);
         return maps_[0];
     }
     // The floor goes on past the far plane, and a mirror shows what is out of view.
     const LightSpace space(light, context.view.draws->box);
     const WorldBox covered =
         context.lighting.ground_height || context.lighting.traces ? space.scene() : space.scene_in_view(view.pipeline);
-    draw_map(pass, context, space.camera_over(covered, size), size, progress, maps_[0]);
+    draw_map(pass, context, space.camera_over(covered, size), size, progress, maps_[0], maps_[0].depth);
 
     const ViewRays& rays = context.view.rays;
     const float finest_pixel = rays.pixel_size * (rays.is_parallel ? 1 : rays.near_plane);
@@ -157,7 +159,7 @@ const ShadowMap& ShadowPass::draw(VisibilityPass& pass, const ShadingContext& co
         // The margin keeps the coarser map's blur from showing around the finer one's shadows.
         const WorldBox box = box_around_nearest(share, 4.0 * finest->texel_size);
         if (box.empty() || space.side_for(box) / finer_size > finest->texel_size / 3) continue;
-        draw_map(pass, context, space.camera_over(box, finer_size), finer_size, progress, finest[1]);
+        draw_map(pass, context, space.camera_over(box, finer_size), finer_size, progress, finest[1], finest[1].depth);
         finest->finer = finest + 1;
         ++finest;
     }

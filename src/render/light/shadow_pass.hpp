@@ -13,9 +13,9 @@ namespace rastile::detail {
 /// crop gets the same shadows.
 class ShadowPass {
 public:
-    /// `view` is the camera's. Returns the widest map.
+    /// `view` is the camera's. Returns the widest map. All lights can share one `scratch`.
     const ShadowMap& draw(VisibilityPass& pass, const ShadingContext& context, const View& view, const Light& light,
-                          Progress& progress);
+                          Progress& progress, Buffer<float>& scratch);
 
 private:
     /// The visible points that each finer map covers, as a share of them all from the nearest on.
