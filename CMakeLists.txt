@@ -50,7 +50,8 @@ rastile_add_sources(rastile_objects geometry src/base/*.cpp src/simd/*.cpp src/t
 rastile_add_sources(rastile_objects shading src/surface/*.cpp src/light/*.cpp shaders/*.cpp src/shading/*.cpp
   src/render/*.cpp src/render/light/*.cpp)
 rastile_add_sources(rastile_objects environment src/light/environment/*.cpp shaders/gltf/*.cpp)
-rastile_add_sources(rastile_objects transport src/rays/*.cpp src/transport/probes/*.cpp src/transport/trace/*.cpp)
+rastile_add_sources(rastile_objects transport src/rays/*.cpp src/transport/*.cpp src/transport/probes/*.cpp
+  src/transport/trace/*.cpp)
 rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp src/image/ktx2/*.cpp)
 rastile_add_sources(rastile_objects models src/model/*.cpp src/model/assets/*.cpp src/model/obj/*.cpp src/model/ply/*.cpp
   src/model/scene_file/*.cpp)

@@ -9,6 +9,7 @@ namespace rastile::detail {
 
 struct Backdrop;
 struct BackgroundPicture;
+struct Enclosures;
 struct EnvironmentLighting;
 struct GroundShadow;
 class LightProbes;
@@ -26,6 +27,7 @@ struct Lighting {
     bool traces = false;
 
     // What the passes find, in the order that they run. Each is null without its pass, and may use those above it.
+    const Enclosures* enclosures = nullptr;
     const LightProbes* probes = nullptr;          ///< The environment's shadows, and bounced light.
     const PlacedLight* sun = nullptr;             ///< The part of the environment that has a shadow map of its own.
     const GroundShadow* ground_shadow = nullptr;  ///< The soft one.

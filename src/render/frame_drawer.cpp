@@ -141,8 +141,9 @@ Output FrameDrawer::make_output(const RenderOptions& options, const Environment&
 
 void FrameDrawer::list_passes(const LightingPlan& plan) {
     const bool has_probes = plan.sky_shadows == SkyShadows::probes;
-    passes_.assign(rig_.casters.size(), &FrameDrawer::draw_next_lamp_shadow);
+    passes_.clear();
     if (has_probes) passes_.push_back(&FrameDrawer::prepare_probes);
+    passes_.insert(passes_.end(), rig_.casters.size(), &FrameDrawer::draw_next_lamp_shadow);
     if (plan.sky_shadows == SkyShadows::main_light || (has_probes && sky_.maps->rays().sun))
         passes_.push_back(&FrameDrawer::draw_sun_shadow);
     if (plan.ground == Ground::soft_shadow) passes_.push_back(&FrameDrawer::draw_ground_shadow);
@@ -161,6 +162,7 @@ void FrameDrawer::draw_next_lamp_shadow(Work& work) {
 void FrameDrawer::prepare_probes(Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
     probes_.prepare(work.environment, rig_.lights, work.view, work.progress, work.context);
+    if (probes_.is_shut_in_the_dark()) work.frame.notes.push_back(note_on_darkness());
 }
 
 void FrameDrawer::draw_sun_shadow(Work& work) {

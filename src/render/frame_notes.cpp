@@ -48,4 +48,12 @@ std::vector<Warning> notes_on_frame(const RenderOptions& options, const Lighting
     return notes;
 }
 
+Warning note_on_darkness() {
+    return {.kind = "closed-room",
+            .message =
+                "no light reaches what the camera sees, as in a closed room; add a lamp or an opening, or draw it "
+                "without --shadows and --trace",
+            .file = {}};
+}
+
 }  // namespace rastile::detail

@@ -10,4 +10,7 @@ namespace rastile::detail {
 std::vector<Warning> notes_on_frame(const RenderOptions& options, const LightingPlan& plan, const LightRig& rig,
                                     const DrawList& draws, const CameraTransform& camera);
 
+/// For a camera in a closed room.
+Warning note_on_darkness();
+
 }  // namespace rastile::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "light/enclosures.hpp"
 #include "rastile/pipeline/pipeline.hpp"
 #include "rastile/pipeline/tile_rasterizer.hpp"
 #include "surface/draw_list.hpp"
@@ -13,7 +14,8 @@ struct View {
     int samples = 1;
     Cull cull = Cull::none;
     float point_size = 2;
-    bool sees_every_back = false;  ///< Even that of a single-sided material, as a light must.
+    bool sees_every_back = false;            ///< Even that of a single-sided material, as a light must.
+    const Enclosures* enclosures = nullptr;  ///< But not the backs of those that are seen through.
     /// Materials that let more than this share of light through are left out.
     float most_transmission = 1;
     float least_opacity = 0.5F;  ///< For `Translucency::solid_if_dense`.
@@ -22,6 +24,7 @@ struct View {
     /// The faces of a part that it leaves out.
     Cull cull_for(std::uint32_t part, const LinearMaterial& material) const {
         if (primitive_of(part) != Primitive::triangle) return Cull::none;
+        if (enclosures != nullptr && Enclosures::is_among(enclosures->seen_through, material)) return Cull::back;
         return cull == Cull::none && !material.source->double_sided && !sees_every_back ? Cull::back : cull;
     }
 };

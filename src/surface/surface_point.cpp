@@ -47,6 +47,14 @@ glm::vec3 SurfacePoint::smooth_normal(const DrawList& draws) const {
     return square > 1e-30F && square < 1e30F ? normal * ((is_back ? -1.0F : 1.0F) / std::sqrt(square)) : face_normal;
 }
 
+Ray camera_ray(const ViewContext& view, const glm::vec2& place) {
+    const ViewRays& rays = view.rays;
+    const glm::vec3 on_plane = rays.first + rays.per_x * place.x + rays.per_y * place.y;
+    if (rays.is_parallel)
+        return {.origin = view.eye_among_rays + on_plane, .near = 0, .direction = glm::normalize(rays.forward)};
+    return {.origin = view.eye_among_rays, .near = 0, .direction = glm::normalize(on_plane)};
+}
+
 /// A counting sort, by groups in the order that they first come.
 void SightedPoints::for_each_batch(FunctionRef<void(std::span<const SightedPoint>)> visit) {
     table_.assign(2 * std::bit_ceil(size()), 0);

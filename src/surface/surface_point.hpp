@@ -42,6 +42,9 @@ struct SurfacePoint {
     bool is_back = false;
 };
 
+/// The camera's ray through a place in the viewport, where whole numbers are pixel centres.
+Ray camera_ray(const ViewContext& view, const glm::vec2& place);
+
 /// A point, and how it is looked at.
 struct SightedPoint {
     SurfacePoint point;

@@ -18,6 +18,17 @@ float density_of(const DrawnInstance& instance) {
     return density;
 }
 
+bool are_all_dark(std::span<const Glimpse> glimpses, const DrawList& draws, const ProbeField& probes) {
+    std::size_t dark = 0;
+    for (const Glimpse& glimpse : glimpses) {
+        const LinearMaterial& material = glimpse.point.material(draws);
+        const std::optional<bool> is_dark = probes.is_dark_at(glimpse.point);
+        if (is_dark == false || material.emissive != glm::vec3(0) || material.source->unlit) return false;
+        dark += is_dark ? 1 : 0;
+    }
+    return 2 * dark > glimpses.size();
+}
+
 auto members_of(const Light& light) {
     return std::tie(light.type, light.from, light.position, light.target, light.angle, light.softness,
                     light.fades_like_gltf, light.color, light.intensity, light.range);
@@ -30,18 +41,24 @@ void ProbePass::prepare(const Environment& environment, std::span<const Light> l
     const EnvironmentLighting& sky = *context.lighting.environment;
     const bool has_same_lamps =
         !context.lighting.traces || std::ranges::equal(lamps, lamps_, {}, members_of, members_of);
-    const bool is_current = scene_.matches(context, sky) && context.lighting.traces == was_traced_ && has_same_lamps;
+    const bool is_same_scene = scene_.matches(context, sky) && context.lighting.traces == was_traced_ && has_same_lamps;
     const DrawList& draws = *context.view.draws;
-    if (!is_current) {
+    if (!is_same_scene) {
         scene_.forget();
         rays_.prepare(draws.instances, draws.box, [&](std::uint32_t index) { return density_of(draws.place(index)); });
     }
     context.view.ray_scene = &rays_;
     context.view.eye_among_rays = context.view.eye - rays_.origin;
+    const PixelRect viewport = view.pipeline.viewport.pixels();
+    const std::vector<Glimpse> glimpses = take_glimpses(context.view, {viewport.width, viewport.height}, view.cull);
+    const Enclosures earlier = std::exchange(enclosures_, find_enclosures(context.view, glimpses));
+    const bool has_enclosures = enclosures_ != Enclosures();
+    context.lighting.enclosures = has_enclosures ? &enclosures_ : nullptr;
 
     constexpr std::size_t steps = 1 << 20;
     progress.begin_pass(steps);
-    if (!is_current) {
+    if (!is_same_scene || earlier != enclosures_) {
+        scene_.forget();
         std::vector<PlacedLight> placed(context.lighting.lights.begin(), context.lighting.lights.end());
         for (std::size_t i = 0; i < lamps.size(); ++i) placed[i].position = lamps[i].position - rays_.origin;
         probes_.reset(context, std::move(placed), [&](std::size_t out_of) { progress.advance(steps / out_of); });
@@ -51,8 +68,9 @@ void ProbePass::prepare(const Environment& environment, std::span<const Light> l
     }
     const float distance = context.view.rays.is_parallel ? 1 : glm::length(context.view.eye_among_rays);
     probes_.begin_frame(context, context.view.rays.pixel_size * distance,
-                        pixels_between_probes(view.pipeline.viewport.pixels(), context.lighting.traces));
+                        pixels_between_probes(viewport, context.lighting.traces));
     context.lighting.probes = &probes_;
+    is_dark_ = lamps.empty() && are_all_dark(glimpses, draws, probes_);
 }
 
 }  // namespace rastile::detail

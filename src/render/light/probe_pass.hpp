@@ -3,6 +3,7 @@
 #include "render/light/lit_scene.hpp"
 #include "render/progress.hpp"
 #include "render/view.hpp"
+#include "transport/glimpses.hpp"
 #include "transport/probes/probe_field.hpp"
 
 namespace rastile::detail {
@@ -13,12 +14,15 @@ public:
     /// Sets the context's probes, and all that concerns rays. `lamps` are its lights, in the world.
     void prepare(const Environment& environment, std::span<const Light> lamps, const View& view, Progress& progress,
                  ShadingContext& context);
+    /// Whether the last frame's camera sees only places that get no light and give none.
+    bool is_shut_in_the_dark() const { return is_dark_; }
 
 private:
     LitScene scene_;
-    bool was_traced_ = false;
+    bool was_traced_ = false, is_dark_ = false;
     std::vector<Light> lamps_;
     RayScene rays_;
+    Enclosures enclosures_;
     ProbeField probes_;
 };
 

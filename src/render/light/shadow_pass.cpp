@@ -110,6 +110,7 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
              {.pipeline = pipeline,
               .area = {0, 0, size, size},
               .sees_every_back = true,
+              .enclosures = context.lighting.enclosures,
               .most_transmission = context.lighting.is_under_sky ? 0.5F : 1},
              context.view.filter);
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {

@@ -96,7 +96,7 @@ void BounceLight::solve(const ShadingContext& context, const LightSources& sourc
         for (std::size_t index = begin; index < end; ++index) {
             Probe& probe = *probes_[index];
             probe.reading.is_buried = probe.point.material(*context.view.draws).clearness > clear ||
-                                      (probe.point.is_back && gatherer().is_enclosed(context.view, sources, probe));
+                                      (probe.point.is_back && gatherer().is_enclosed(context, sources, probe));
             if (probe.reading.is_buried) continue;
             open.push_back(&probe);
             numbers.push_back(static_cast<std::uint32_t>(index));

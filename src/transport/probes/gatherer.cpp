@@ -1,5 +1,6 @@
 #include "transport/probes/gatherer.hpp"
 
+#include "light/enclosures.hpp"
 #include "light/lamps.hpp"
 #include "rastile/limits.hpp"
 #include "surface/opacity.hpp"
@@ -10,6 +11,12 @@ namespace {
 
 const LinearMaterial& material_at(const ViewContext& view, const RayHit& hit) {
     return view.draws->place(hit.instance).material(view.ray_scene->triangle_of(hit).part);
+}
+
+bool is_inside(const ShadingContext& context, const Crossing& crossing) {
+    const Enclosures* enclosures = context.lighting.enclosures;
+    return crossing.is_back &&
+           (enclosures == nullptr || enclosures->has_inside(material_at(context.view, crossing.hit)));
 }
 
 }  // namespace
@@ -70,11 +77,21 @@ SightedPoint Gatherer::point_of(const RayScene& scene, const Crossing& crossing,
     return seen;
 }
 
-void Gatherer::test_opacity(const ViewContext& view, std::span<const Crossing> crossings) {
+bool Gatherer::is_let_in(const ShadingContext& context, const LinearMaterial& material,
+                         const Crossing& crossing) const {
+    const auto fan = std::ranges::upper_bound(rays_.fans, crossing.ray, {}, &RayFans::Fan::first) - 1;
+    return context.lighting.enclosures->lets_light_in(
+        material, crossing.is_back, fan->origin + rays_.direction(crossing.ray) * crossing.hit.distance,
+        context.view.ray_scene->normal_of(crossing.hit.instance, crossing.normal));
+}
+
+void Gatherer::test_opacity(const ShadingContext& context, std::span<const Crossing> crossings) {
+    const ViewContext& view = context.view;
     doubtful_.clear();
     for (std::uint32_t i = 0; i < crossings.size(); ++i) {
         const LinearMaterial& material = material_at(view, crossings[i].hit);
         if (!(material.density() > rays_.boldness[crossings[i].ray])) continue;
+        if (context.lighting.enclosures != nullptr && is_let_in(context, material, crossings[i])) continue;
         material.has_holes() ? doubtful_.push_back(i) : stop_at(crossings[i]);
     }
     textured_.clear();
@@ -151,7 +168,7 @@ Surroundings Gatherer::sum_up(const ShadingContext& context, const LightSources&
         const auto& [crossing, albedo, emission] = stops_[ray];
         const float distance = crossing.hit.distance;
         found.nearness += solid_angle / std::max(distance, least);
-        inside += crossing.is_back ? solid_angle : 0;
+        inside += is_inside(context, crossing) ? solid_angle : 0;
         if (context.lighting.traces) found.glow += glm::min(emission, brightest_glow) * solid_angle;
         blockers_.emplace_back() = {origin + sky.direction * distance,
                                     context.view.ray_scene->normal_of(crossing.hit.instance, crossing.normal),
@@ -184,22 +201,22 @@ void Gatherer::gather(const ShadingContext& context, const LightSources& sources
             send_to_lights(context, sources, *probe);
         }
         cast(context.view, some.front()->cell_size,
-             [&](std::span<const Crossing> crossings) { test_opacity(context.view, crossings); });
+             [&](std::span<const Crossing> crossings) { test_opacity(context, crossings); });
         color_stops(context);
         for (std::size_t i = 0; i < some.size(); ++i) visit(first + i, sum_up(context, sources, *some[i], sent_[i]));
     }
 }
 
-bool Gatherer::is_enclosed(const ViewContext& view, const LightSources& sources, const Probe& probe) {
+bool Gatherer::is_enclosed(const ShadingContext& context, const LightSources& sources, const Probe& probe) {
     constexpr int bin_step = 12;
     start();
-    send_to_sky(view.simd, sources, probe, bin_step);
+    send_to_sky(context.view.simd, sources, probe, bin_step);
     std::fill_n(rays_.boldness.begin(), rays_.count, -1);
-    cast(view, probe.cell_size, [&](std::span<const Crossing> crossings) {
+    cast(context.view, probe.cell_size, [&](std::span<const Crossing> crossings) {
         for (const Crossing& crossing : crossings) stop_at(crossing);
     });
     for (int ray = 0; ray < rays_.count; ++ray) {
-        if (!is_stopped(ray) || !stops_[ray].crossing.is_back) return false;
+        if (!is_stopped(ray) || !is_inside(context, stops_[ray].crossing)) return false;
     }
     return true;
 }

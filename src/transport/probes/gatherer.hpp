@@ -32,7 +32,7 @@ public:
     void gather(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
                 int bin_step, FunctionRef<void(std::size_t, const Surroundings&)> visit);
     /// A quick look, with a few rays: whether they all meet the inside of something.
-    bool is_enclosed(const ViewContext& view, const LightSources& sources, const Probe& probe);
+    bool is_enclosed(const ShadingContext& context, const LightSources& sources, const Probe& probe);
 
 private:
     /// Where a probe's rays lie among all. Those to the sky come first, and then those to the sun and the lamps.
@@ -53,7 +53,8 @@ private:
     bool is_stopped(int ray) const { return stops_[ray].crossing.hit.instance != RayHit::none; }
     void stop_at(const Crossing& crossing);
     SightedPoint point_of(const RayScene& scene, const Crossing& crossing, std::uint32_t tag) const;
-    void test_opacity(const ViewContext& view, std::span<const Crossing> crossings);
+    bool is_let_in(const ShadingContext& context, const LinearMaterial& material, const Crossing& crossing) const;
+    void test_opacity(const ShadingContext& context, std::span<const Crossing> crossings);
     void color_stops(const ShadingContext& context);
     Surroundings sum_up(const ShadingContext& context, const LightSources& sources, const Probe& probe,
                         const Sent& sent);

@@ -196,6 +196,13 @@ void ProbeField::add_views(const ShadingContext& context, std::span<Probe* const
     }
 }
 
+std::optional<bool> ProbeField::is_dark_at(const SurfacePoint& point) const {
+    constexpr float black = 1e-4F;
+    const ProbeReading* near = bounce_.reading_near(point.position, point.face_normal, point.is_back);
+    if (near == nullptr) return std::nullopt;
+    return near->values[probe_value::openness] == 0 && luminance(near->color(probe_value::bounce)) < black;
+}
+
 void ProbeField::look_up_roughly(const ShadingContext& context, const FragmentBatch& batch, ProbedLight& light) const {
     const ProbeReading open;
     for (int i = 0; i < padded_count(batch.count); ++i) {

@@ -73,6 +73,9 @@ public:
     void look_up(const ShadingContext& context, const FragmentBatch& batch, const Varying& wanted, int value_count,
                  ProbedLight& light) const override;
 
+    /// Whether no light from the sky or other surfaces comes there. Nothing, where no coarse probe can tell.
+    std::optional<bool> is_dark_at(const SurfacePoint& point) const;
+
     /// The calling thread's.
     ProbeWork& work() const;
     /// The probes that a fragment in this cell could reach, in an order of their own. The next call may replace them.

@@ -14,15 +14,6 @@ bool shows_much_else(const SharpLobes& lobes, int i) {
     return exceeds(lobes.base.weight[i], strong_mirror) || (lobes.transmits && exceeds(lobes.passed[i], strong_glass));
 }
 
-/// The camera's ray through a place in the viewport, where whole numbers are pixel centres.
-Ray camera_ray(const ShadingContext& context, const glm::vec2& place) {
-    const ViewRays& rays = context.view.rays;
-    const glm::vec3 on_plane = rays.first + rays.per_x * place.x + rays.per_y * place.y;
-    if (rays.is_parallel)
-        return {.origin = context.view.eye_among_rays + on_plane, .near = 0, .direction = glm::normalize(rays.forward)};
-    return {.origin = context.view.eye_among_rays, .near = 0, .direction = glm::normalize(on_plane)};
-}
-
 /// The weights of the point where a ray meets a triangle's plane.
 glm::vec2 weights_at(const PlacedTriangle& triangle, const Ray& ray) {
     const glm::dvec3 from = glm::dvec3(ray.origin) - glm::dvec3(triangle.corner), edge1 = triangle.edge1,
@@ -94,7 +85,7 @@ void TracedShader::send_from_samples(const ShadingContext& context, const Tile& 
     for (int sample = 0; sample < pattern.count; ++sample) {
         const glm::vec2 off_centre =
             glm::vec2(pattern.x[sample] - half_pixel, pattern.y[sample] - half_pixel) / float{subpixel_steps};
-        const Ray ray = camera_ray(context, pixel + off_centre);
+        const Ray ray = camera_ray(context.view, pixel + off_centre);
         const glm::vec2 weights = weights_at(placed, ray);
         const float inside = depth_inside(weights), least = count > 0 ? depth_inside(samples[count - 1].weights) : 0;
         if (count > 0 && least < 0 && inside > least) --count;

@@ -1,5 +1,6 @@
 #include "transport/trace/tracer.hpp"
 
+#include "light/enclosures.hpp"
 #include "surface/opacity.hpp"
 #include "surface/surface.hpp"
 
@@ -173,7 +174,10 @@ void Tracer::cast(const ShadingContext& context) {
                                            : leaves                    ? &material
                                                                        : nullptr)
             absorb(*medium, hits_[i].distance - ray.near, path);
-        if (point.is_back && !leaves && !material.source->double_sided) {
+        const Enclosures* enclosures = context.lighting.enclosures;
+        if ((point.is_back && !leaves && !material.source->double_sided) ||
+            (enclosures != nullptr &&
+             enclosures->lets_light_in(material, point.is_back, point.position, point.face_normal))) {
             pass_through(i, 1);
             continue;
         }
