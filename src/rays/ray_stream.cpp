@@ -181,6 +181,15 @@ private:
         lists_.touches.resize(next - lists_.touches.data());
     }
 
+    /// A ray that only grazes a triangle counts if it meets the narrow leaf's box too, as it would have to in a packet.
+    /// Otherwise a probe on an edge would be shadowed by the widened face beyond it.
+    HWY_NOINLINE bool meets_narrow_leaf(const Course& course, int triangle) const {
+        const RayTree& tree = scene_.instances[course.tree - 1].mesh->tree;
+        const Box& box = tree.leaf_of(triangle).box;
+        const Span span(box.low - course.origin, box.high - course.origin, course.inverse, course.start);
+        return tree.root().is_leaf || any(span.entry <= span.exit);
+    }
+
     void add_crossing(const RayStream::Touch& touch, int place) {
         const Course& course = lists_.courses[touch.course];
         const WideView& tree = scene_.wide_trees[course.tree];
@@ -194,16 +203,15 @@ private:
         const int instance = course.tree - 1, triangle = static_cast<int>(tree.leaves[touch.leaf].first) + place;
         const glm::vec3 origin = glm::abs(lists_.courses[course.ray].origin);
         const float front = exact * (1 + sinking_of(tree.triangles[triangle], instance));
-        const float sunk =
-            scale > 0 ? front : front * (1 + sinking_of_a_back) + (origin.x + origin.y + origin.z) * gap_of_a_back;
+        const float gap = (origin.x + origin.y + origin.z) * gap_of_a_back;
+        const float sunk = scale > 0 ? front : front * (1 + sinking_of_a_back) + gap;
         // No crossing is nearer than the entry into its leaf, so skipping a farther leaf never loses the nearest.
         const float distance = std::max(sunk, touch.entry);
         if (!(exact > 0 && distance <= rays_.end[course.ray])) return;
+        const float u = glm::dot(offset, p) * scale, v = glm::dot(course.direction, q) * scale;
+        if ((std::min({u, v, 1 - u - v}) < edge_overlap || exact < gap) && !meets_narrow_leaf(course, triangle)) return;
         lists_.crossings.emplace_back() = {
-            {distance, glm::dot(offset, p) * scale, glm::dot(course.direction, q) * scale, instance, triangle},
-            course.ray,
-            glm::cross(edge1, edge2) * scale,
-            scale < 0};
+            {distance, u, v, instance, triangle}, course.ray, glm::cross(edge1, edge2) * scale, scale < 0};
     }
 
     void report(FunctionRef<void(std::span<const Crossing>)> judge) {

@@ -43,6 +43,15 @@ public:
         while (!leaf->is_leaf) leaf = &child(*leaf, 0);
         return leaf->first;
     }
+    const Node& leaf_of(std::uint32_t item) const {
+        const Node* node = &root();
+        while (!node->is_leaf) {
+            const bool is_second = item >= child(*node, 0).count;
+            item -= is_second ? child(*node, 0).count : 0;
+            node = &child(*node, is_second ? 1 : 0);
+        }
+        return *node;
+    }
 
     /// Calls `visit(item)` for the leaves that touch `region`. A branch of under `least_size` gives only two items.
     template <class Visit>
