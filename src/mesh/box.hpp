@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <glm/common.hpp>
 #include <glm/vec3.hpp>
 #include <limits>
@@ -23,8 +24,9 @@ struct BoxOf {
     }
     void add(const Vector& point) { add({point, point}); }
     void add(const BoxOf& other) {
-        low = glm::min(low, other.low);
-        high = glm::max(high, other.high);
+        // GLM's own go through a pointer to a function, which is not always inlined.
+        low = {std::min(low.x, other.low.x), std::min(low.y, other.low.y), std::min(low.z, other.low.z)};
+        high = {std::max(high.x, other.high.x), std::max(high.y, other.high.y), std::max(high.z, other.high.z)};
     }
 };
 using Box = BoxOf<glm::vec3>;

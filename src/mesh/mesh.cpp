@@ -29,7 +29,7 @@ Buffer<Placed> spatial_order(const MeshSource& source) {
         const glm::uvec3 indices = source.position_indices(primitive);
         glm::dvec3 sum(0);
         for (int k = 0; k < 3; ++k) sum += source.positions[indices[k]];
-        const bool is_drawn = is_finite(sum) && !source.is_left_out(primitive);
+        const bool is_drawn = is_finite(sum) && (source.left_out_count == 0 || !source.is_left_out(primitive));
         order[primitive] = {is_drawn ? grid.cell_of(sum * (1.0 / 3)) : left_out, static_cast<std::uint32_t>(primitive)};
     });
     std::erase_if(order, [](const Placed& item) { return item.cell == left_out; });
@@ -104,7 +104,7 @@ private:
         const std::size_t first = vertices_.size();
         vertices_.resize(first + items.size());
         for (MeshVertex* next = &vertices_[first]; const Placed& item : items) {
-            *next++ = source_.vertex(source_.point_corner(item.index));
+            source_.write_vertex(source_.point_corner(item.index), *next++);
             cluster.box.add(source_.positions[item.index]);
             storage_.ids.push_back(item.index);
         }
@@ -129,8 +129,8 @@ private:
         for (auto corner = known.rbegin(); source_.has.extras() && corner != known.rend(); ++corner)
             vertices_.push_back(std::bit_cast<MeshVertex>(source_.extra(corner->position)));
         for (const MeshSource::Corner& corner : known) {
-            vertices_.push_back(source_.vertex(corner));
-            cluster.box.add(vertices_.back().position);
+            source_.write_vertex(corner, vertices_.emplace_back());
+            cluster.box.add(source_.positions[corner.position]);
             if (!source_.is_cloud()) sources_.push_back(corner.position);
         }
         return cluster;
@@ -152,6 +152,7 @@ private:
             if (known_[slots_[slot]] == corner) return slots_[slot];
         }
         known_[cluster.vertex_count] = corner;
+        __builtin_prefetch(&source_.positions[corner.position]);
         return slots_[slot] = cluster.vertex_count++;
     }
 

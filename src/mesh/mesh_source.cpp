@@ -79,7 +79,7 @@ MeshSource::MeshSource(const MeshData& data, std::size_t material_count, const C
             options.colors_are_linear ? packed(data.colors[index]) : packed_from_srgb(data.colors[index]);
     });
     for (std::size_t triangle = 0; triangle < areas_.size(); ++triangle)
-        left_out_count += is_left_out(triangle) ? 1 : 0;
+        left_out_count += areas_[triangle] == 0 && is_left_out(triangle) ? 1 : 0;
     // Where faces differ in nothing that shows, neither does their fight.
     const bool faces_differ = material_count > 1 || has.colors || !data.uvs.empty() || !data.object_ids.empty();
     if (options.coplanar == Coplanar::all || (options.coplanar == Coplanar::automatic && faces_differ))
@@ -108,8 +108,11 @@ void MeshSource::check_lengths(std::size_t position_count) const {
 
 void MeshSource::check_indices(std::size_t position_count) const {
     if (is_cloud_ && data_.points.size() <= position_count && data_.material_indices.empty()) return;
+    const bool has_only_positions =
+        data_.normal_indices.empty() && data_.uv_indices.empty() && data_.material_indices.empty();
     parallel_for(primitive_count(), items_per_task, [&](std::size_t primitive) {
         const glm::uvec3 indices = position_indices(primitive);
+        if (has_only_positions && std::max({indices.x, indices.y, indices.z}) < position_count) return;
         for (int k = 0; k < 3; ++k) {
             check_index(indices[k], position_count, primitive, "position");
             if (primitive < data_.normal_indices.size() && data_.normal_indices[primitive][k] != no_index) {
@@ -128,31 +131,33 @@ void MeshSource::check_indices(std::size_t position_count) const {
 template <class Point>
 void MeshSource::adopt_positions(std::span<const Point> given) {
     const auto fits_float = [](const Point& point) {
-        return glm::all(glm::lessThanEqual(glm::abs(point), Point(std::numeric_limits<float>::max())));
+        constexpr auto most = std::numeric_limits<float>::max();
+        return std::abs(point.x) <= most && std::abs(point.y) <= most && std::abs(point.z) <= most;
     };
     WorldBox used;
     std::mutex mutex;
     areas_.resize(data_.triangles.size());
-    parallel_ranges(primitive_count(), items_per_task, [&](std::size_t begin, std::size_t end) {
-        WorldBox local;
-        for (std::size_t primitive = begin; primitive < end; ++primitive) {
-            const glm::uvec3 indices = position_indices(primitive);
-            if (primitive >= areas_.size() && indices.x == indices.y) {
-                if (fits_float(given[indices.x])) local.add(glm::dvec3(given[indices.x]));
-                continue;
+    parallel_ranges(
+        primitive_count(), items_per_task, [&](std::size_t begin, std::size_t end) __attribute__((flatten)) {
+            WorldBox local;
+            for (std::size_t primitive = begin; primitive < end; ++primitive) {
+                const glm::uvec3 indices = position_indices(primitive);
+                if (primitive >= areas_.size() && indices.x == indices.y) {
+                    if (fits_float(given[indices.x])) local.add(glm::dvec3(given[indices.x]));
+                    continue;
+                }
+                const glm::dvec3 a = given[indices.x], b = given[indices.y], c = given[indices.z];
+                const bool is_usable =
+                    fits_float(given[indices.x]) && fits_float(given[indices.y]) && fits_float(given[indices.z]);
+                if (primitive < areas_.size()) {
+                    areas_[primitive] = is_usable ? doubled_area(a, b, c) : -1;
+                    if (areas_[primitive] == 0 && !options_.keeps_triangles) continue;
+                }
+                if (is_usable) local.add(a), local.add(b), local.add(c);
             }
-            const glm::dvec3 a = given[indices.x], b = given[indices.y], c = given[indices.z];
-            const bool is_usable =
-                fits_float(given[indices.x]) && fits_float(given[indices.y]) && fits_float(given[indices.z]);
-            if (primitive < areas_.size()) {
-                areas_[primitive] = is_usable ? doubled_area(a, b, c) : -1;
-                if (areas_[primitive] == 0 && !options_.keeps_triangles) continue;
-            }
-            if (is_usable) local.add({glm::min(glm::min(a, b), c), glm::max(glm::max(a, b), c)});
-        }
-        const std::lock_guard lock(mutex);
-        used.add(local);
-    });
+            const std::lock_guard lock(mutex);
+            used.add(local);
+        });
     origin = options_.origin.value_or(origin_for(used));
     if (!used.empty()) box = {used.low - origin, used.high - origin};
     positions.resize(given.size());
@@ -253,7 +258,7 @@ std::uint32_t MeshSource::part(std::size_t primitive) const {
     return make_part(data_.material_indices.empty() ? 0 : data_.material_indices[primitive], kind);
 }
 
-std::array<MeshSource::Corner, 3> MeshSource::corners(std::size_t primitive) const {
+[[gnu::flatten]] std::array<MeshSource::Corner, 3> MeshSource::corners(std::size_t primitive) const {
     const glm::uvec3 indices = position_indices(primitive);
     std::array<Corner, 3> result{};
     for (int k = 0; k < 3; ++k) {
@@ -284,18 +289,17 @@ ExtraVertex MeshSource::extra(std::uint32_t position) const {
     return extra;
 }
 
-MeshVertex MeshSource::vertex(const Corner& corner) const {
+void MeshSource::write_vertex(const Corner& corner, MeshVertex& vertex) const {
     constexpr std::uint32_t white = (1 << 30) - 1;
     const bool has_uv = corner.uv < data_.uvs.size() && is_finite(data_.uvs[corner.uv]);
-    MeshVertex vertex{.position = positions[corner.position],
-                      .color = packed_colors_.empty() ? white : packed_colors_[corner.position],
-                      .uv = has_uv ? data_.uvs[corner.uv] : glm::vec2(0),
-                      .normal = {},
-                      .alpha = 0xFFFF};
+    vertex.position = positions[corner.position];
+    vertex.color = packed_colors_.empty() ? white : packed_colors_[corner.position];
+    vertex.uv = has_uv ? data_.uvs[corner.uv] : glm::vec2(0);
+    vertex.normal = {};
+    vertex.alpha = 0xFFFF;
     if (has.alphas && !(data_.alphas[corner.position] >= 1))
         vertex.alpha = static_cast<std::uint16_t>(std::lround(std::max(0.0F, data_.alphas[corner.position]) * 0xFFFF));
     if (!is_cloud_ || has.lit_points) vertex.pack_normal(corner.normal);
-    return vertex;
 }
 
 }  // namespace rastile::detail

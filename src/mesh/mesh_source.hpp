@@ -49,12 +49,14 @@ public:
                 has.lit_points ? unit_normals_[position] : glm::vec3(0)};
     }
     /// Clusters take primitives in an order that is all but random in memory.
-    void prefetch(std::size_t primitive) const {
+    [[gnu::always_inline]] void prefetch(std::size_t primitive) const {  // GCC drops a call that only prefetches
         if (is_cloud_) __builtin_prefetch(&positions[primitive]);
         if (primitive < data_.triangles.size()) __builtin_prefetch(&data_.triangles[primitive]);
-        if (3 * primitive < computed_normals_.size()) __builtin_prefetch(&computed_normals_[3 * primitive + 1]);
+        if (3 * primitive >= computed_normals_.size()) return;
+        __builtin_prefetch(&computed_normals_[3 * primitive].x);
+        __builtin_prefetch(&computed_normals_[3 * primitive + 2].z);
     }
-    MeshVertex vertex(const Corner& corner) const;
+    void write_vertex(const Corner& corner, MeshVertex& vertex) const;
     ExtraVertex extra(std::uint32_t position) const;
     unsigned diagonals(std::size_t primitive) const {
         return primitive < data_.diagonals.size() ? data_.diagonals[primitive] : 0;

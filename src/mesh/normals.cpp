@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 
 #include "base/parallel.hpp"
 #include "base/portable_math.hpp"
@@ -15,11 +16,11 @@ constexpr float machined_crease = 0.8191520F;  // of 35°
 
 /// The corners (3 × triangle + corner) that meet at each welded position.
 struct Adjacency {
-    std::vector<std::uint32_t> begin;
+    Buffer<std::uint32_t> begin;
     Buffer<std::uint32_t> corners;
 
     Adjacency(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles, bool is_welded)
-        : begin(positions.size() + 2), corners(3 * triangles.size()) {
+        : begin(positions.size() + 2, 0), corners(3 * triangles.size()) {
         Buffer<std::uint32_t> welded(is_welded ? 0 : positions.size());
         if (!is_welded) Welder(positions.size()).add(positions, welded.data());
         const auto vertex_at = [&, given = reinterpret_cast<const std::uint32_t*>(triangles.data())](
@@ -62,7 +63,7 @@ Wedge make_wedge(std::span<const glm::vec3> positions, const glm::uvec3& triangl
 }
 
 /// Merges wedges that face nearly the same way, of which only so many fit on a sphere.
-std::vector<Wedge> merge_alike(std::span<const Wedge> wedges) {
+[[gnu::noinline]] std::vector<Wedge> merge_alike(std::span<const Wedge> wedges) {
     constexpr float alike_cosine = 0.996F;  // 5°
     std::vector<Wedge> merged;
     std::vector<glm::vec3> sums;
@@ -127,28 +128,35 @@ void smooth(std::span<const Wedge> wedges, float crease_cosine, Buffer<glm::vec3
 Buffer<glm::vec3> compute_corner_normals(std::span<const glm::vec3> positions, std::span<const glm::uvec3> triangles,
                                          std::span<const std::int32_t> smoothing_groups, bool is_machined,
                                          bool is_welded) {
-    const Adjacency adjacency(positions, triangles, is_welded);
+    // Finding the neighbours takes one thread, so another meanwhile pays for the fresh pages.
+    std::optional<Adjacency> found;
     Buffer<glm::vec3> normals(3 * triangles.size());
-    parallel_ranges(positions.size(), 4096, [&](std::size_t first, std::size_t last) {
-        std::vector<Wedge> wedges;
-        for (std::size_t vertex = first; vertex < last; ++vertex) {
-            wedges.clear();
-            for (std::uint32_t i = adjacency.begin[vertex]; i < adjacency.begin[vertex + 1]; ++i) {
-                const std::uint32_t corner = adjacency.corners[i];
-                const std::int32_t group = smoothing_groups.empty() ? -1 : std::max(smoothing_groups[corner / 3], -1);
-                wedges.push_back(is_machined ? make_machined_wedge(positions, triangles[corner / 3], corner)
-                                             : make_wedge(positions, triangles[corner / 3], corner, group));
+    parallel_invoke([&] { found.emplace(positions, triangles, is_welded); },
+                    [&] { std::ranges::fill(normals, glm::vec3(0)); });
+    const Adjacency& adjacency = found.value();
+    parallel_ranges(
+        positions.size(), 4096, [&](std::size_t first, std::size_t last) __attribute__((flatten)) {
+            Buffer<Wedge> wedges;
+            for (std::size_t vertex = first; vertex < last; ++vertex) {
+                wedges.clear();
+                for (std::uint32_t i = adjacency.begin[vertex]; i < adjacency.begin[vertex + 1]; ++i) {
+                    const std::uint32_t corner = adjacency.corners[i];
+                    const std::int32_t group =
+                        smoothing_groups.empty() ? -1 : std::max(smoothing_groups[corner / 3], -1);
+                    wedges.emplace_back() = is_machined ? make_machined_wedge(positions, triangles[corner / 3], corner)
+                                                        : make_wedge(positions, triangles[corner / 3], corner, group);
+                }
+                if (!smoothing_groups.empty())
+                    std::ranges::sort(wedges, {},
+                                      [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });
+                for (auto begin = wedges.begin(); begin != wedges.end();) {
+                    const auto end = std::find_if(begin, wedges.end(),
+                                                  [&](const Wedge& wedge) { return wedge.group != begin->group; });
+                    smooth({begin, end}, is_machined ? machined_crease : ordinary_crease, normals);
+                    begin = end;
+                }
             }
-            if (!smoothing_groups.empty())
-                std::ranges::sort(wedges, {}, [](const Wedge& wedge) { return std::pair(wedge.group, wedge.corner); });
-            for (auto begin = wedges.begin(); begin != wedges.end();) {
-                const auto end =
-                    std::find_if(begin, wedges.end(), [&](const Wedge& wedge) { return wedge.group != begin->group; });
-                smooth({begin, end}, is_machined ? machined_crease : ordinary_crease, normals);
-                begin = end;
-            }
-        }
-    });
+        });
     return normals;
 }
 

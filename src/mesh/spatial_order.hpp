@@ -25,8 +25,10 @@ public:
     }
 
     std::uint32_t cell_of(const glm::dvec3& point) const {
-        const glm::uvec3 cell = glm::clamp((point - low_) * scale_, 0.0, last_cell);
-        return spread_bits(cell.x) | spread_bits(cell.y) << 1 | spread_bits(cell.z) << 2;
+        const auto along = [&](double offset) {
+            return spread_bits(static_cast<int>(std::min(std::max(0.0, offset * scale_), last_cell)));
+        };
+        return along(point.x - low_.x) | along(point.y - low_.y) << 1 | along(point.z - low_.z) << 2;
     }
 
 private:

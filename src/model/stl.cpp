@@ -1,5 +1,6 @@
 // Facet normals are so often zero or wrong that they are never read.
 #include "base/diagnostics.hpp"
+#include "base/parallel.hpp"
 #include "files/bytes.hpp"
 #include "files/file_kind.hpp"
 #include "mesh/welder.hpp"
@@ -95,10 +96,9 @@ PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, Loader& loader) {
     if (claimed > present)
         fail("{}: byte 80: it claims {} triangles, but is cut short after {}", source.name(), claimed, present);
 
-    constexpr std::size_t block_facets = 2048;
+    constexpr std::size_t block_facets = 32768;
     PlainMesh<glm::vec3> mesh;
     Buffer<std::uint16_t> words;
-    Buffer<Facet> facets(block_facets);
     const auto check_count = [&](std::uint64_t count) -> std::size_t {
         if (count > limits::mesh_primitives)
             fail("{}: it is past the limit of {} primitives", source.name(), limits::mesh_primitives);
@@ -107,20 +107,29 @@ PlainMesh<glm::vec3> read_binary_stl(ByteSource& source, Loader& loader) {
     // Some writers never go back to fill the count in.
     const std::size_t expected = check_count(claimed == 0 ? present : claimed);
     Welder welder(expected / 2 + 16);
+    const auto read_block = [&](std::size_t first, Buffer<Facet>& facets) {
+        facets.resize(std::min(block_facets, words.size() - std::min(first, words.size())));
+        const std::string_view block = source.take(facets.size() * facet_bytes);
+        if (block.size() < facets.size() * facet_bytes)
+            fail("{}: byte {}: the file is cut short", source.name(), source.position());
+        for (std::size_t i = 0; i < facets.size(); ++i) {
+            facets[i] = facet_at(&block[i * facet_bytes]);
+            words[first + i] = read_little_endian<std::uint16_t>(&block[i * facet_bytes + 48]);
+        }
+    };
     const auto read_up_to = [&](std::size_t count) {
         const std::size_t start = words.size();
         mesh.triangles.resize(count);
         words.resize(count);
-        for (std::size_t first = start; first < count; first += block_facets) {
-            const std::size_t length = std::min(block_facets, count - first);
-            const std::string_view block = source.take(length * facet_bytes);
-            if (block.size() < length * facet_bytes)
-                fail("{}: byte {}: the file is cut short", source.name(), source.position());
-            for (std::size_t i = 0; i < length; ++i) {
-                facets[i] = facet_at(&block[i * facet_bytes]);
-                words[first + i] = read_little_endian<std::uint16_t>(&block[i * facet_bytes + 48]);
-            }
-            welder.add({facets[0].data(), 3 * length}, &mesh.triangles[first].x);
+        // Part of welding takes one thread, so another reads ahead.
+        Buffer<Facet> facets, next;
+        read_block(start, facets);
+        for (std::size_t first = start; first < count; first += block_facets, facets.swap(next)) {
+            parallel_invoke(
+                [&] {
+                    welder.add({facets[0].data(), 3 * facets.size()}, &mesh.triangles[first].x);
+                },
+                [&] { read_block(first + block_facets, next); });
         }
     };
     read_up_to(expected);
