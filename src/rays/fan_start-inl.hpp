@@ -114,18 +114,20 @@ private:
 
     void meet_box(const WideTree::Node& node, int place) {
         need_courses();
-        const auto corner = [&](int side) HWY_ATTR {
-            return Float3(
-                glm::vec3(node.planes[side][place], node.planes[2 + side][place], node.planes[4 + side][place]) -
-                origin_);
-        };
-        const Float3 low = corner(0), high = corner(1);
+        const Box box = node.box(place);
+        const Float3 low = box.low - origin_, high = box.high - origin_;
+        const Sleeves* sleeves = view_.sleeves != nullptr ? &view_.sleeves[&node - view_.nodes] : nullptr;
         const Float density = node.density[place];
         StepWriter steps(lists_.unsorted, fan_.count);
         for (int i = 0, count = fan_.count, child = node.children[place], first = first_course_; i < count;
              i += lanes) {
             const Span span(low, high, inverse(i), 0.0F);
-            steps.add((span.entry <= span.exit) & (boldness(i) < density) & lanes_before(count, i), child,
+            Mask is_met = (span.entry <= span.exit) & (boldness(i) < density) & lanes_before(count, i);
+            if (sleeves != nullptr) {
+                const auto row = [&](int index) HWY_ATTR { return Float(sleeves->rows[index][place]); };
+                is_met = and_not(is_met, misses_sleeve(origin_, direction(i), row));
+            }
+            steps.add(is_met, child,
                       lane_index() + (first + i), span.entry);
         }
     }
@@ -133,6 +135,7 @@ private:
     /// A close leaf is in the way of many rays. So each of its triangles becomes the three planes through the origin
     /// and an edge, and a vector of rays meets those.
     void meet_triangles(int leaf_place, float density) {
+        constexpr float rounding_of_a_volume = 3e-7F;
         const LeafTriangles leaf = view_.triangles_in(leaf_place);
         std::array<std::array<float, WideTree::width>, 9> planes;
         unsigned above = 0;
@@ -142,11 +145,14 @@ private:
             const Float rise1 = dot(triangle.edge1, up_), rise2 = dot(triangle.edge2, up_);
             const Float top = at_least(rise1, at_least(rise2, 0.0F)),
                         widening = (abs(rise1) + abs(rise2)) * (2 * edge_overlap);
-            const Mask is_below = dot(corner, up_) + top + widening < 0.0F;
-            above |= lane_bits(and_not(lanes_before(leaf.count, i), is_below)) << i;
             const Float3 u = cross(triangle.edge2, corner), v = cross(corner, triangle.edge1),
                          overlap = normal * edge_overlap;
-            const Float sign = select(dot(triangle.edge2, v) < 0.0F, Float(-1.0F), Float(1.0F));
+            const Float volume = dot(triangle.edge2, v), sign = select(volume < 0.0F, Float(-1.0F), Float(1.0F));
+            // Rounding can put the origin on either side of a sliver, and a packet would go by that.
+            const Mask is_side_sure = abs(volume) > largest(abs(triangle.edge1)) * largest(abs(triangle.edge2)) *
+                                                        largest(abs(corner)) * rounding_of_a_volume;
+            const Mask is_below = is_side_sure & (dot(corner, up_) + top + widening < 0.0F);
+            above |= lane_bits(and_not(lanes_before(leaf.count, i), is_below)) << i;
             const std::array sides{(u + overlap) * sign, (v + overlap) * sign, (normal + overlap - u - v) * sign};
             for (std::size_t side = 0; side < 3; ++side) {
                 store(sides[side].x, &planes[3 * side][i]), store(sides[side].y, &planes[3 * side + 1][i]);

@@ -59,8 +59,8 @@ void slice_slivers(std::span<const RayTriangle> triangles, float diagonal, Buffe
     }
 }
 
-/// Sorts the triangles into the leaves of `mesh.tree`.
-void build_tree(const ClusteredMesh& source, RayMesh& mesh) {
+/// Sorts the triangles into the leaves of `mesh.tree`. Returns whether many of its items are slices.
+bool build_tree(const ClusteredMesh& source, RayMesh& mesh) {
     constexpr std::size_t leaf_size = 4;
     constexpr std::uint8_t last_layer = 31;
     const std::vector<Cluster>& clusters = source.clusters;
@@ -89,15 +89,17 @@ void build_tree(const ClusteredMesh& source, RayMesh& mesh) {
     mesh.tree = RayTree(items, leaf_size);
     mesh.triangles.resize(items.size());
     parallel_for(items.size(), 1 << 14, [&](std::size_t place) { mesh.triangles[place] = listed[items[place].index]; });
+    return items.size() > listed.size() + listed.size() / 8;
 }
 
-void widen(const ClusteredMesh& source, RayMesh& mesh) {
+void widen(const ClusteredMesh& source, bool has_slivers, RayMesh& mesh) {
     mesh.wide = WideTree(mesh.tree, WideTree::width, [&](const WideTree::Leaf& leaf) {
         float density = 0;
         for (const RayTriangle& triangle : std::span(mesh.triangles).subspan(leaf.first, leaf.count))
             density = std::max(density, source.linear_materials[material_of(triangle.part)].density());
         return density;
     });
+    if (has_slivers) mesh.sleeves = sleeves_for(mesh.wide, mesh.triangles);
     mesh.leaf_rows.resize(mesh.triangles.size() * LeafTriangles::row_count + WideTree::width);
     std::fill(mesh.leaf_rows.end() - WideTree::width, mesh.leaf_rows.end(), 0);
     parallel_for(mesh.wide.leaves.size(), 1024, [&](std::size_t index) {
@@ -117,8 +119,8 @@ void widen(const ClusteredMesh& source, RayMesh& mesh) {
 }  // namespace
 
 RayMesh::RayMesh(const Mesh& given) : mesh(given) {
-    build_tree(mesh.internals(), *this);
-    widen(mesh.internals(), *this);
+    const bool has_slivers = build_tree(mesh.internals(), *this);
+    widen(mesh.internals(), has_slivers, *this);
 }
 
 void RayScene::prepare(std::span<const Instance> given, const WorldBox& box,
@@ -154,7 +156,7 @@ void RayScene::prepare(std::span<const Instance> given, const WorldBox& box,
         if (!is_finite(placed.high - placed.low) || !is_finite(instance.to_mesh.point(glm::vec3(1)))) continue;
         instance.mesh = meshes_.at(&mesh).get();
         const RayMesh& own = *instance.mesh;
-        wide_trees[index + 1] = {own.wide.nodes.data(), own.wide.leaves.data(), own.leaf_rows.data(),
+        wide_trees[index + 1] = {own.wide.nodes.data(), own.wide.leaves.data(), own.sleeves.empty() ? nullptr : own.sleeves.data(), own.leaf_rows.data(),
                                  own.triangles.data(), given[index].materials.empty()};
         const glm::dvec3 lengths(glm::length(to_rays[0]), glm::length(to_rays[1]), glm::length(to_rays[2]));
         instance.scale = static_cast<float>(std::max({lengths.x, lengths.y, lengths.z}));

@@ -6,7 +6,7 @@
 #include "mesh/clustered_mesh.hpp"
 #include "rastile/scene.hpp"
 #include "rastile/simd.hpp"
-#include "rays/wide_tree.hpp"
+#include "rays/sleeves.hpp"
 
 namespace rastile::detail {
 
@@ -53,6 +53,7 @@ struct WideView {
 
     const WideTree::Node* nodes = nullptr;
     const WideTree::Leaf* leaves = nullptr;
+    const Sleeves* sleeves = nullptr;  ///< By node, if there are any.
     const float* leaf_rows = nullptr;
     const RayTriangle* triangles = nullptr;
     bool has_densities = true;  ///< An instance with materials of its own cannot go by the mesh's.
@@ -65,6 +66,7 @@ struct RayMesh {
     RayTree tree;
     Buffer<RayTriangle> triangles;  ///< The tree's items, among which a sliver stands several times.
     WideTree wide;                  ///< With the densities of the mesh's own materials.
+    std::vector<Sleeves> sleeves;
     Buffer<float> leaf_rows;        ///< See `LeafTriangles`.
     double area = 0;
 };

@@ -132,6 +132,7 @@ private:
             const std::int32_t place = places[step];
             const Course& course = courses[place];
             const WideTree::Node& node = trees[course.tree].nodes[children[step]];
+            const Sleeves* sleeves = trees[course.tree].sleeves;
             const std::array<std::int32_t, 3> near = course.near_planes;
             const Float3 origin = course.origin, inverse = course.inverse;
             const Float start = course.start, limit = ends[course.ray], boldness = course.boldness;
@@ -143,7 +144,12 @@ private:
                 const Float3 in = reach(0), out = reach(1);
                 const Float entry = max(max(in.x, in.y), max(in.z, start));
                 const Float exit = min(min(min(out.x, out.y), out.z) * exit_rounding, limit);
-                found.add((entry <= exit) & (boldness < load(&node.density[i])), load(&node.children[i]), place, entry);
+                Mask is_met = (entry <= exit) & (boldness < load(&node.density[i]));
+                if (sleeves != nullptr) {
+                    const auto row = [&](int index) HWY_ATTR { return load(&sleeves[children[step]].rows[index][i]); };
+                    is_met = and_not(is_met, misses_sleeve(origin, course.direction, row));
+                }
+                found.add(is_met, load(&node.children[i]), place, entry);
             }
         }
     }

@@ -78,6 +78,15 @@ HWY_INLINE std::size_t add_courses(Buffer<Course>& courses, std::size_t count) {
     return first;
 }
 
+/// Whether rays pass outside sleeves. `row` gives one of `Sleeves::rows`, for one sleeve or for many.
+template <class Row>
+HWY_INLINE Mask misses_sleeve(const Float3& origin, const Float3& direction, const Row& row) {
+    const auto vector = [&](int first) HWY_ATTR { return Float3(row(first), row(first + 1), row(first + 2)); };
+    const Float3 across = cross(direction, vector(Sleeves::axis));
+    const Float gap = dot(vector(Sleeves::point) - origin, across);
+    return gap * gap > dot(across, across) * row(Sleeves::square_radius);
+}
+
 /// A leaf's triangles, from `first` on. Lanes past the last hold other numbers.
 struct TriangleLanes {
     HWY_INLINE TriangleLanes(const LeafTriangles& leaf, int first) {

@@ -15,6 +15,11 @@ public:
     struct alignas(cache_line) Node {
         using Row = std::array<float, width>;
 
+        Box box(int place) const {
+            return {{planes[0][place], planes[2][place], planes[4][place]},
+                    {planes[1][place], planes[3][place], planes[5][place]}};
+        }
+
         std::array<Row, 6> planes;  ///< Low x, high x, low y, and so on.
         Row density;  ///< The most of anything in the box. An unused place has less than any ray's boldness.
         std::array<std::int32_t, width> children;  ///< A node's place, or the complement of a leaf's.
@@ -29,9 +34,6 @@ public:
 
     Buffer<Node> nodes;  ///< The root is the first.
     Buffer<Leaf> leaves;
-
-private:
-    class Builder;
 };
 
 }  // namespace rastile::detail

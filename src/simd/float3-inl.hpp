@@ -27,6 +27,7 @@ HWY_INLINE Float3 operator-(const Float3& a, const Float3& b) { return {a.x - b.
 HWY_INLINE Float3 operator*(const Float3& a, const Float3& b) { return {a.x * b.x, a.y * b.y, a.z * b.z}; }
 HWY_INLINE Float3 operator*(const Float3& a, Float b) { return {a.x * b, a.y * b, a.z * b}; }
 HWY_INLINE Float3 min(const Float3& a, Float b) { return {min(a.x, b), min(a.y, b), min(a.z, b)}; }
+HWY_INLINE Float3 abs(const Float3& a) { return {abs(a.x), abs(a.y), abs(a.z)}; }
 HWY_INLINE Float largest(const Float3& a) { return max(a.x, max(a.y, a.z)); }
 HWY_INLINE Float3 saturate(const Float3& a) { return {saturate(a.x), saturate(a.y), saturate(a.z)}; }
 HWY_INLINE Float fifth_power(Float x) { return (x * x) * (x * x) * x; }
