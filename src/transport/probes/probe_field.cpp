@@ -196,6 +196,16 @@ void ProbeField::add_views(const ShadingContext& context, std::span<Probe* const
     }
 }
 
+void ProbeField::measure_wanted(const ShadingContext& context, bool needs_view, ProbeWork& work) const {
+    keep_each_once(work.wanted);
+    work.unlit.clear();
+    std::ranges::copy_if(work.wanted, std::back_inserter(work.unlit),
+                         [](const Probe* probe) { return probe->stage < Probe::lit; });
+    even_out(context, work.unlit, work);
+    if (needs_view) add_views(context, work.wanted, work);
+    work.forget_wanted();
+}
+
 std::optional<bool> ProbeField::is_dark_at(const SurfacePoint& point) const {
     constexpr float black = 1e-4F;
     const ProbeReading* near = bounce_.reading_near(point.position, point.face_normal, point.is_back);
@@ -218,17 +228,13 @@ void ProbeField::look_up(const ShadingContext& context, const FragmentBatch& bat
     if (batch.sight == Sight::scattered) return look_up_roughly(context, batch, light);
     ProbeWork& work = this->work();
     const bool needs_view = value_count > probe_value::light_count;
-    for (;;) {
-        work.forget_wanted();
-        blend_probes(context.view, *this, batch, wanted, needs_view ? frame : Probe::lit, value_count, light);
-        if (work.wanted.empty()) return;
-        keep_each_once(work.wanted);
-        work.unlit.clear();
-        std::ranges::copy_if(work.wanted, std::back_inserter(work.unlit),
-                             [](const Probe* probe) { return probe->stage < Probe::lit; });
-        even_out(context, work.unlit, work);
-        if (needs_view) add_views(context, work.wanted, work);
-    }
+    const std::uint32_t stage = needs_view ? frame : Probe::lit;
+    work.forget_wanted();
+    weigh_probes(context.view, *this, batch, wanted, stage, work);
+    do {
+        if (!work.wanted.empty()) measure_wanted(context, needs_view, work);
+        blend_probes(context.view.simd, batch.count, stage, value_count, work, light);
+    } while (!work.wanted.empty());
 }
 
 }  // namespace rastile::detail

@@ -96,6 +96,7 @@ private:
     void gather(const ShadingContext& context, std::vector<Probe*>& probes, ProbeWork& work) const;
     void even_out(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const;
     void add_views(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const;
+    void measure_wanted(const ShadingContext& context, bool needs_view, ProbeWork& work) const;
     void look_up_roughly(const ShadingContext& context, const FragmentBatch& batch, ProbedLight& light) const;
 
     std::optional<LightSources> sources_;
@@ -105,9 +106,5 @@ private:
     mutable std::unordered_map<LatticePlace, ProbeBlock, LatticePlace::Hash> blocks_;
     mutable std::size_t probe_count_ = 0;
 };
-
-/// Blends the probes that have reached `stage`, and lists in the thread's `ProbeWork::wanted` those that have not.
-void blend_probes(const ViewContext& view, const ProbeField& field, const FragmentBatch& batch, const Varying& wanted,
-                  std::uint32_t stage, int value_count, ProbedLight& light);
 
 }  // namespace rastile::detail

@@ -5,6 +5,15 @@
 
 namespace rastile::detail {
 
+/// The probes that reach each vector of a batch's fragments.
+struct Candidates {
+    std::array<std::size_t, fragment_capacity + 1> starts{};  ///< By vector.
+    Buffer<Probe*> probes;
+    Buffer<float> weights;  ///< A vector for each of those.
+    Varying total;          ///< Of each fragment's weights.
+    Varying negligible;     ///< Those that are no greater can be left out.
+};
+
 /// What one thread needs to find and measure probes.
 struct ProbeWork {
     /// The probes around cells that were met lately.
@@ -35,6 +44,7 @@ struct ProbeWork {
 
     std::array<Probe*, 256> lately_wanted{};  ///< By `slot_of`.
     std::vector<Probe*> wanted, unlit, ungathered;
+    Candidates candidates;
     Buffer<Helper> helpers;
     std::vector<std::size_t> first_helper;  ///< By unlit probe.
     Gatherer gatherer;
@@ -44,6 +54,12 @@ struct ProbeWork {
     FragmentBatch batch;
     Tracer tracer;
 };
+
+/// Fills in `work.candidates`, and lists in `work.wanted` those that matter and have not reached `stage`.
+void weigh_probes(const ViewContext& view, const ProbeField& field, const FragmentBatch& batch, const Varying& wanted,
+                  std::uint32_t stage, ProbeWork& work);
+/// Takes the means, once those have reached it. If it wants yet others, it must be called again.
+void blend_probes(Simd simd, int count, std::uint32_t stage, int value_count, ProbeWork& work, ProbedLight& light);
 
 /// Adds what the camera sees at each probe to its entry in `readings`, which holds its light.
 void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<Probe* const> probes,
