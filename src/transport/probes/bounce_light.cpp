@@ -33,6 +33,8 @@ void BounceLight::place_probes(const ShadingContext& context) {
         first_probe_.push_back(static_cast<std::uint32_t>(probes_.size()));
         for (Probe& probe : block->all()) probes_.push_back(&probe);
     }
+    normals_.resize(probes_.size());
+    std::ranges::transform(probes_, normals_.begin(), &Probe::normal);
 }
 
 std::uint32_t BounceLight::find(const glm::vec3& position, const glm::vec3& normal, bool is_back) const {
@@ -44,11 +46,11 @@ std::uint32_t BounceLight::find(const glm::vec3& position, const glm::vec3& norm
     float best_cosine = least_cosine;
     const ProbeBlock& block = *blocks_[index];
     if (block.all().empty()) return no_probe;
-    for (const Probe& probe : block.all().first(block.end_of(cell)).subspan(block.start_of(cell))) {
-        const float cosine = glm::dot(probe.normal, normal);
-        if (!(cosine > best_cosine)) continue;
-        best_cosine = cosine;
-        best = first_probe_[index] + static_cast<std::uint32_t>(&probe - blocks_[index]->all().data());
+    for (int probe = block.start_of(cell), end = block.end_of(cell); probe < end; ++probe) {
+        const std::uint32_t number = first_probe_[index] + probe;
+        const float cosine = glm::dot(normals_[number], normal);
+        best = cosine > best_cosine ? number : best;
+        best_cosine = std::max(best_cosine, cosine);
     }
     return best;
 }
@@ -74,7 +76,7 @@ void BounceLight::iterate(const std::vector<Equation>& equations) {
         parallel_for(probes_.size(), 512, [&](std::size_t index) {
             glm::vec3 light = equations[index].own, unknown(0);
             for (const Link& link : equations[index].links) {
-                const bool is_known = bounce > 0 && link.probe != index && !probes_[link.probe]->reading.is_buried;
+                const bool is_known = bounce > 0 && link.probe != index && !is_buried_[link.probe];
                 is_known ? light += link.albedo * light_[link.probe] : unknown += link.albedo;
             }
             next[index] = bounced_in_place(light, unknown);
@@ -107,6 +109,8 @@ void BounceLight::solve(const ShadingContext& context, const LightSources& sourc
         });
         report((probes_.size() + probes_per_step - 1) / probes_per_step);
     });
+    is_buried_.clear();
+    for (const Probe* probe : probes_) is_buried_.push_back(probe->reading.is_buried);
     iterate(equations);
     for (std::size_t index = 0; index < probes_.size(); ++index)
         probes_[index]->reading.set_color(probe_value::bounce, glm::max(light_[index] - equations[index].direct, 0.0F));
@@ -118,7 +122,7 @@ glm::vec3 BounceLight::bounce_from(const Surroundings& found) const {
     glm::vec3 light = found.direct + found.glow, unknown(0);
     for (const Blocker& blocker : found.blockers) {
         const std::uint32_t other = find(blocker.position, blocker.normal, blocker.is_back);
-        const bool has_light = other != no_probe && !probes_[other]->reading.is_buried;
+        const bool has_light = other != no_probe && !is_buried_[other];
         const float known = has_light ? std::min(blocker.distance / (cells_until_known * cell_size_), 1.0F) : 0;
         if (has_light) light += blocker.albedo * light_[other] * known;
         unknown += blocker.albedo * (1 - known);
@@ -128,7 +132,7 @@ glm::vec3 BounceLight::bounce_from(const Surroundings& found) const {
 
 const ProbeReading* BounceLight::reading_near(const glm::vec3& position, const glm::vec3& normal, bool is_back) const {
     const std::uint32_t index = find(position, normal, is_back);
-    return index != no_probe && !probes_[index]->reading.is_buried ? &probes_[index]->reading : nullptr;
+    return index != no_probe && !is_buried_[index] ? &probes_[index]->reading : nullptr;
 }
 
 }  // namespace rastile::detail

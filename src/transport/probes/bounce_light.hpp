@@ -39,7 +39,9 @@ private:
     std::vector<std::optional<ProbeBlock>> blocks_;  // each one's fronts, and then its backs
     std::vector<std::uint32_t> first_probe_;         // by block
     std::vector<Probe*> probes_;
-    std::vector<glm::vec3> light_;  // by probe
+    // By probe, and apart from them, since every ray that is stopped looks these up.
+    std::vector<glm::vec3> normals_, light_;
+    std::vector<bool> is_buried_;
 };
 
 }  // namespace rastile::detail

@@ -55,7 +55,7 @@ void Gatherer::send_to_lights(const ShadingContext& context, const LightSources&
 }
 
 void Gatherer::cast(const ViewContext& view, float cell_size, FunctionRef<void(std::span<const Crossing>)> judge) {
-    constexpr float cells_to_first_horizon = 3;
+    constexpr float cells_to_first_horizon = 0.75F;
     stops_.resize(rays_.count);
     for (int ray = 0; ray < rays_.count; ++ray) stops_[ray].crossing.hit = {rays_.end[ray], 0, 0, RayHit::none, 0};
     stream_.cast(view.simd, *view.ray_scene, rays_, cell_size * cells_to_first_horizon, judge);
