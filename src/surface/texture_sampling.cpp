@@ -231,8 +231,8 @@ private:
         for (int i = -ahead, count = count_; i < count; i += lanes) {
             if (i + ahead < prefetched) {
                 const bool is_magnified = all(load(&out_.detail[i + ahead]) == 0);
-                if (!is_magnified) prefetch<1>(texels, fine_, i + ahead);
-                prefetch<std::min(2, lanes)>(texels, is_magnified ? fine_ : coarse_, i + ahead);
+                if (!is_magnified) prefetch<std::min(2, lanes)>(texels, fine_, i + ahead);
+                prefetch<std::min(4, lanes)>(texels, is_magnified ? fine_ : coarse_, i + ahead);
             }
             if (i < 0) continue;
             PackedTexel texel = bilinear(texels, fine_, i);
