@@ -130,7 +130,16 @@ void develop(const ShadingContext& context, FragmentBatch& batch, const SharpLob
     }
 }
 
-/// Likewise.
+struct Terms {
+    Surface surface;
+    AnisotropyTerm anisotropy;
+    ClearcoatTerm coat;
+    SheenTerm sheen;
+    TransmissionTerm transmission;
+    SkyRadiance sky;
+};
+
+/// `lobes` is null unless the frame is traced.
 void light_layers(const ShadingContext& context, FragmentBatch& batch, SharpLobes* lobes) {
     const Material& material = *batch.material->source;
     const bool is_traced = lobes != nullptr;
@@ -142,11 +151,7 @@ void light_layers(const ShadingContext& context, FragmentBatch& batch, SharpLobe
     const bool has_coat = material.clearcoat.factor > 0, has_sheen = material.sheen.color != glm::vec3(0);
     const bool is_brushed = material.anisotropy.factor > 0,
                transmits = batch.material->transmits && (is_traced || context.lighting.backdrop != nullptr);
-    Surface surface;
-    AnisotropyTerm anisotropy;
-    ClearcoatTerm coat;
-    SheenTerm sheen;
-    TransmissionTerm transmission;
+    auto& [surface, anisotropy, coat, sheen, transmission, sky] = batch.make_scratch<Terms>();
 
     MaterialMaps maps(context.view, batch);
     read_base(maps, batch, surface);
@@ -164,7 +169,6 @@ void light_layers(const ShadingContext& context, FragmentBatch& batch, SharpLobe
     // It will be called again, and stand-ins for texels must not make the environment prepare levels.
     if (!batch.missing->empty()) return;
 
-    SkyRadiance sky;
     if (is_traced) {
         lobes->has_coat = has_coat, lobes->transmits = transmits;
         take_sharp_base(batch, surface, transmits ? &transmission.passed() : nullptr, has_coat || has_sheen, *lobes,

@@ -123,6 +123,15 @@ struct FragmentBatch {
 
     Varying3 color;  ///< The shader's result.
     Input alpha;     ///< 1, unless the shader lets the background through.
+
+    /// For a shader's own arrays, which could overflow a small stack. They last until the next call.
+    template <class Arrays>
+    Arrays& make_scratch() {
+        static_assert(std::is_trivially_destructible_v<Arrays> && alignof(Arrays) <= alignof(Varying));
+        scratch.resize(sizeof(Arrays) / sizeof(Varying) + 1);
+        return *new (scratch.data()) Arrays;
+    }
+    Buffer<Varying> scratch;
 };
 
 }  // namespace rastile::detail
