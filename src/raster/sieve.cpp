@@ -9,58 +9,124 @@
 HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 
-/// Returns how many words it wrote, or −1 if it cannot tell.
-int sift_triangles([[maybe_unused]] const TriangleList& list, [[maybe_unused]] int vertex_count,
-                   [[maybe_unused]] const SetupRules& rules, [[maybe_unused]] TriangleSieve::Words& corners,
-                   [[maybe_unused]] TriangleSieve::Words& primitives) {
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
-    // Each vertex gets a byte: the first column and row of samples that it does not lie beyond.
-    constexpr int vertices_per_table = 4 * lanes, table_bits = std::countr_zero(unsigned{vertices_per_table});
-    const PixelBox& box = rules.scissor;
-    const int left = (rules.origin.x + box.left) * subpixel_steps - (half_pixel - 1);
-    const int top = (rules.origin.y + box.top) * subpixel_steps - (half_pixel - 1);
-    alignas(64) std::array<std::int32_t, cluster_vertices / 4> cells;
-    const hn::Rebind<std::uint8_t, IntTag> bytes;
-    for (int i = 0; i < vertex_count; i += lanes) {
-        const Quad vertex = load_quads(consecutive(list.screen->data() + i));
-        if (any(and_not(lane_index() < vertex_count - i, vertex.d == 0))) return -1;
-        const Int column = min(max(shift_right<subpixel_bits>(vertex.a - left), 0), box.width());
-        const Int row = min(max(shift_right<subpixel_bits>(vertex.b - top), 0), box.height());
-        hn::StoreU(hn::DemoteTo(bytes, (column | shift_left<4>(row)).raw), bytes,
-                   reinterpret_cast<std::uint8_t*>(cells.data()) + i);
-    }
-    const auto cell_of = [&](Int slot) HWY_ATTR {
-        const Int place = shift_right<2>(slot) & (lanes - 1);
-        const Int table = shift_right<table_bits>(slot & corners::vertex_mask);
-        Int four = pick_lanes(load(cells.data()), place);
-        for (int k = 1; k * vertices_per_table < vertex_count; ++k)
-            four = select(table == k, pick_lanes(load(&cells[std::size_t{lanes} * k]), place), four);
-        return hn::Shr(as_unsigned(four), as_unsigned(shift_left<3>(slot & 3)));
-    };
+#if HWY_TARGET == HWY_SCALAR
 
-    // A triangle with all its corners in one column or row has at most a sample on its right or bottom limit, which
-    // the fill rule gives to its neighbour.
-    const int count = static_cast<int>(list.corners.size());
-    int kept = 0;
-    for (int i = 0; i < count; i += lanes) {
-        const Int word = load(reinterpret_cast<const std::int32_t*>(list.corners.data()) + i);
-        const auto a = cell_of(word), b = cell_of(shift_right<corners::bits>(word)),
-                   c = cell_of(shift_right<2 * corners::bits>(word));
-        const Int changes = as_signed(hn::Or(hn::Xor(a, b), hn::Xor(a, c)));
-        const Mask passes = and_not(lane_index() < count - i, ((changes & 0x0F) == 0) | ((changes & 0xF0) == 0));
-        if (!any(passes)) continue;
-        const Packer passed(passes);
-        passed.write(word, &corners[kept]);
-        passed.write(load(reinterpret_cast<const std::int32_t*>(list.primitives) + i), &primitives[kept]);
-        kept += passed.count;
-    }
-    // Whole vectors load faster, and a word of 0 is a triangle with no area.
-    store(Int(0), &corners[kept]);
-    return (kept + lanes - 1) / lanes * lanes;
-#else
-    return -1;  // narrower vectors hold too little of the table to gain
-#endif
+int sift_triangles(const Cluster& /*cluster*/, const Landing& /*landing*/, const PixelBox& /*box*/,
+                   std::uint8_t* /*kept*/) {
+    return -1;  // one lane holds no table
 }
+
+#else
+namespace {
+
+using ByteTag = hn::Repartition<std::uint8_t, IntTag>;
+using Bytes = hn::Vec<ByteTag>;
+
+/// The lines through pixel centres cut the screen into cells. A vertex's cell is a byte, with four bits for each axis:
+/// twice the number of lines before it, or an odd number if it is too close to one to tell.
+class VertexCells {
+public:
+    /// Returns false if a vertex does not lie before the eye.
+    HWY_INLINE bool find(const Cluster& cluster, const Landing& landing, const PixelBox& box) {
+        const glm::mat4 matrix = landing.to_clip;
+        const glm::vec2 scale = landing.scale, offset = landing.offset - glm::vec2(box.left, box.top);
+        const MeshVertex* vertices = cluster.vertices;
+        const int count = count_ = cluster.vertex_count;
+        // In short passes, whose iterations the CPU can overlap.
+        alignas(64) std::array<std::array<float, cluster_vertices>, 3> clip;
+        for (int i = 0; i < count; i += lanes) {
+            const Float3 position =
+                as_vector(i + lanes <= count ? load_quads(consecutive(vertices + i))
+                                             : load_quads(pointers_at(vertices, min(lane_index() + i, count - 1))));
+            store(project_row(matrix, 0, position, 1.0F) * scale.x, &clip[0][i]);
+            store(project_row(matrix, 1, position, 1.0F) * scale.y, &clip[1][i]);
+            store(project_row(matrix, 3, position, 1.0F), &clip[2][i]);
+        }
+        const Float margin = landing.margin, width = static_cast<float>(box.width()),
+                    height = static_cast<float>(box.height());
+        const auto code = [&](Float pixels, Float last) HWY_ATTR {
+            const Float place = within(pixels, 0.0F, last);
+            return round_small(place - margin) + round_small(place + margin);
+        };
+        Mask is_before_eye = uniform_mask(true);
+        const hn::Rebind<std::uint8_t, IntTag> narrow;
+        for (int i = 0; i < count; i += lanes) {
+            const Float w = load(&clip[2][i]), inverse = 1.0F / w;
+            is_before_eye = is_before_eye & (w > 1e-30F);
+            const Int cell = code(load(&clip[0][i]) * inverse + offset.x, width) |
+                             shift_left<4>(code(load(&clip[1][i]) * inverse + offset.y, height));
+            hn::StoreU(hn::U8FromU32(as_unsigned(cell)), narrow, &cells_[i]);
+        }
+        return all(is_before_eye);
+    }
+
+    /// Those of the vertices at the corners of as many triangles as a vector has bytes.
+    HWY_INLINE std::array<Bytes, 3> look_up(const std::array<Bytes, 3>& vertices) const {
+        const ByteTag tag;
+        std::array<Bytes, 3> found{hn::Zero(tag), hn::Zero(tag), hn::Zero(tag)};
+        for (int first = 0; first < count_; first += table_size) {
+            const Bytes table = hn::LoadDup128(tag, &cells_[first]),
+                        own = hn::Set(tag, static_cast<std::uint8_t>(first));
+            HWY_UNROLL(3)
+            for (std::size_t corner = 0; corner < 3; ++corner) {
+                const Bytes place = hn::And(vertices[corner], hn::Set(tag, table_size - 1));
+                found[corner] = hn::IfThenElse(hn::Eq(hn::Xor(vertices[corner], place), own),
+                                               hn::TableLookupBytes(table, place), found[corner]);
+            }
+        }
+        return found;
+    }
+
+private:
+    static constexpr int table_size = 16;
+
+    alignas(64) std::array<std::uint8_t, cluster_vertices> cells_;
+    int count_ = 0;
+};
+
+/// Of four vectors of corner words: byte k of each lane is from the kth.
+template <int Corner>
+HWY_INLINE Bytes vertices_at(const std::array<Int, 4>& words) {
+    const auto vertex = [&](int k)
+                            HWY_ATTR { return shift_right<Corner * corners::bits>(words[k]) & corners::vertex_mask; };
+    return hn::BitCast(
+        ByteTag(), (vertex(0) | shift_left<8>(vertex(1)) | shift_left<16>(vertex(2)) | shift_left<24>(vertex(3))).raw);
+}
+
+}  // namespace
+
+/// Returns how many it kept, or −1 if it cannot tell.
+int sift_triangles(const Cluster& cluster, const Landing& landing, const PixelBox& box, std::uint8_t* kept) {
+    VertexCells cells;
+    if (!cells.find(cluster, landing, box)) return -1;
+    const ByteTag tag;
+    const int count = cluster.primitive_count;
+    std::array<std::uint8_t, cluster_primitives / 8 + 8> passing{};
+    for (int first = 0; first < count; first += 4 * lanes) {
+        std::array<Int, 4> words;
+        for (int k = 0; k < 4; ++k)
+            words[k] =
+                load(reinterpret_cast<const std::int32_t*>(cluster.corners) + std::min(first + k * lanes, count));
+        const auto [a, b, c] = cells.look_up({vertices_at<0>(words), vertices_at<1>(words), vertices_at<2>(words)});
+        // A triangle that covers a centre reaches both of the lines through it.
+        const Bytes reaches = hn::Or(hn::Or(hn::Xor(a, b), hn::Xor(a, c)), hn::And(a, hn::Set(tag, 0x11)));
+        const Bytes both = hn::Min(hn::And(reaches, hn::Set(tag, 0x0F)), hn::And(reaches, hn::Set(tag, 0xF0)));
+        hn::StoreMaskBits(tag, hn::Ne(both, hn::Zero(tag)), &passing[first / 8]);
+    }
+    int kept_count = 0;
+    for (int first = 0; first < count; first += 64) {
+        std::uint64_t rest = 0;
+        for (std::memcpy(&rest, &passing[first / 8], sizeof(rest)); rest != 0; rest &= rest - 1) {
+            const int bit = first + std::countr_zero(rest), byte = bit % (4 * lanes);
+            const int triangle = bit - byte + byte % 4 * lanes + byte / 4;
+            kept[kept_count] = static_cast<std::uint8_t>(triangle);
+            kept_count += triangle < count ? 1 : 0;
+        }
+    }
+    return kept_count;
+}
+
+#endif
 
 }  // namespace rastile::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -68,17 +134,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace rastile::detail {
 
-TriangleList TriangleSieve::sift(Simd simd, const TriangleList& list, int vertex_count, const SetupRules& rules) {
-    constexpr int widest_box = 5;
-    const bool pays = rules.sample_margin == half_pixel &&
-                      std::max(rules.scissor.width(), rules.scissor.height()) <= widest_box &&
-                      list.corners.size() > max_lanes;
-    const int kept = pays ? RASTILE_KERNEL(simd, sift_triangles)(list, vertex_count, rules, corners_, primitives_) : -1;
-    if (kept < 0) return list;
-    return {list.screen,
-            list.vertices,
-            {reinterpret_cast<const std::uint32_t*>(corners_.data()), static_cast<std::size_t>(kept)},
-            reinterpret_cast<const std::uint32_t*>(primitives_.data())};
+std::optional<std::span<const std::uint8_t>> TriangleSieve::sift(Simd simd, const Cluster& cluster,
+                                                                 const Landing& landing, const PixelBox& box) {
+    const int count = RASTILE_KERNEL(simd, sift_triangles)(cluster, landing, box, kept_.data());
+    if (count < 0 || count > most_kept) return std::nullopt;
+    return std::span(kept_).first(count);
 }
 
 }  // namespace rastile::detail

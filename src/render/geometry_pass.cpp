@@ -80,19 +80,27 @@ std::span<const SetupTriangle> GeometryPass::run(const View& view, const ViewedC
         __builtin_prefetch(cluster.corners + i);
         __builtin_prefetch(cluster.ids + i);
     }
+    const auto finished = [&] {
+        if (cluster.layer > 0) sink({out, end}, cluster.layer, pipeline.projection.is_parallel());
+        return std::span<const SetupTriangle>(out, end);
+    };
+    if (kind == Primitive::triangle && TriangleSieve::suits(cluster, rules)) {
+        if (const std::optional<int> count = set_up_sifted(pipeline, viewed, rules, out)) {
+            end += *count;
+            return finished();
+        }
+    }
     to_clip_space();
     if (kind == Primitive::line) {
         for (int i = 0; i < cluster.primitive_count; ++i)
             end += set_up_fan(widen(pipeline, cluster.corners[i]), viewed, i, rules, store, end);
         return {out, end};
     }
-    pipeline.clipper.classify(batch_, simd_);
-    PerspectiveDivide::apply(batch_, simd_);
-    pipeline.viewport.snap(batch_, screen_, simd_);
+    project_batch(pipeline, batch_, screen_);
     if (kind == Primitive::point) return {out, out + set_up_points(view, cluster, rules, out)};
     SetupResult result;
     const TriangleList all{&screen_, cluster.vertices, {cluster.corners, cluster.primitive_count}, cluster.ids};
-    set_up_triangles(simd_, sieve_.sift(simd_, all, cluster.vertex_count, rules), rules, out, result);
+    set_up_triangles(simd_, all, rules, out, result);
     end += result.kept;
 
     // The divide worked in place. Clipping is rare enough to earn a second transform rather than a copy every time.
@@ -101,8 +109,46 @@ std::span<const SetupTriangle> GeometryPass::run(const View& view, const ViewedC
         end += set_up_fan(clip_triangle(pipeline, cluster.corners[i]), viewed, i, rules, store, end);
     }
     clipped_count += result.needing_clip;
-    if (cluster.layer > 0) sink({out, end}, cluster.layer, pipeline.projection.is_parallel());
-    return {out, end};
+    return finished();
+}
+
+void GeometryPass::project_batch(const Pipeline& pipeline, VertexBatch& batch, ScreenBatch& screen) const {
+    pipeline.clipper.classify(batch, simd_);
+    PerspectiveDivide::apply(batch, simd_);
+    pipeline.viewport.snap(batch, screen, simd_);
+}
+
+std::optional<int> GeometryPass::set_up_sifted(const Pipeline& pipeline, const ViewedCluster& viewed,
+                                               const SetupRules& rules, SetupTriangle* out) {
+    const Cluster& cluster = viewed.cluster;
+    const auto kept = sieve_.sift(simd_, cluster, viewed.landing, rules.scissor);
+    if (!kept) return std::nullopt;
+    if (kept->empty()) return 0;
+    const std::size_t count = kept->size();
+    const MeshVertex* vertices = cluster.vertices;
+    std::array<std::uint32_t, TriangleSieve::most_kept + max_lanes> words, ids;
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::uint32_t word = words[i] = cluster.corners[(*kept)[i]];
+        ids[i] = cluster.ids[(*kept)[i]];
+        for (int corner = 0; corner < 3; ++corner) {
+            const glm::vec3& position = vertices[corners::vertex(word, corner)].position;
+            batch_.x[3 * i + corner] = position.x, batch_.y[3 * i + corner] = position.y,
+                             batch_.z[3 * i + corner] = position.z;
+        }
+    }
+    // Whole vectors load faster, and a word of 0 is a triangle with no area.
+    std::fill_n(&words[count], max_lanes, 0), std::fill_n(&ids[count], max_lanes, 0);
+    const std::size_t padded = (count + max_lanes - 1) / max_lanes * max_lanes;
+    batch_.count = static_cast<int>(3 * count);
+    viewed.to_clip.apply(batch_, simd_);
+    project_batch(pipeline, batch_, polygon_screen_);
+    for (std::size_t i = 0; i < count; ++i) {
+        for (int corner = 0; corner < 3; ++corner)
+            screen_[corners::vertex(words[i], corner)] = polygon_screen_[3 * i + corner];
+    }
+    SetupResult result;
+    set_up_triangles(simd_, {&screen_, vertices, std::span(words).first(padded), ids.data()}, rules, out, result);
+    return result.needing_clip == 0 ? std::optional(result.kept) : std::nullopt;
 }
 
 /// Clipped vertices take the same divide and snap as all others, so that edges shared with those still match.

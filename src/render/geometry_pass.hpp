@@ -20,6 +20,7 @@ struct TriangleStore {
 struct ViewedCluster {
     const Cluster& cluster;
     const ModelToClip& to_clip;
+    Landing landing;
     bool has_extras;
 };
 
@@ -42,6 +43,10 @@ private:
         std::array<glm::dvec3, 12> weights{};  ///< Of the primitive's corners.
     };
 
+    void project_batch(const Pipeline& pipeline, VertexBatch& batch, ScreenBatch& screen) const;
+    /// Returns how many it set up, or nothing if the whole cluster must take the stages.
+    std::optional<int> set_up_sifted(const Pipeline& pipeline, const ViewedCluster& viewed, const SetupRules& rules,
+                                     SetupTriangle* out);
     Fan project(const Pipeline& pipeline, const Clipper::Polygon& polygon);
     Fan clip_triangle(const Pipeline& pipeline, std::uint32_t word);
     Fan widen(const Pipeline& pipeline, std::uint32_t word);

@@ -85,7 +85,10 @@ std::span<const SetupTriangle> VisibilityPass::set_up(Worker& worker, const Bran
                            .cull = view_->cull_for(cluster.part, material),
                            .mirrored = viewed.mirrored};
     const ViewedCluster seen{
-        .cluster = cluster, .to_clip = viewed.to_clip, .has_extras = viewed.instance->mesh->has.extras()};
+        .cluster = cluster,
+        .to_clip = viewed.to_clip,
+        .landing = {viewed.to_clip.matrix(), projector_.scale, projector_.offset, projector_.margin},
+        .has_extras = viewed.instance->mesh->has.extras()};
     return worker.geometry.run(*view_, seen, rules, store);
 }
 
