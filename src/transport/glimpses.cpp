@@ -86,6 +86,16 @@ std::vector<Glimpse> some_of(std::span<const Glimpse> glimpses, FunctionRef<bool
 
 bool is_shut_in(const Surround& surround) { return 10 * surround.blocked >= 9 * surround.rays; }
 
+bool is_eye_in_the_open(const ViewContext& view) {
+    if (view.rays.is_parallel) return true;
+    std::vector<Ray> rays;
+    for (const glm::vec3& direction : all_directions())
+        rays.push_back({.origin = view.eye_among_rays, .near = 0, .direction = direction});
+    std::vector<RayHit> hits;
+    view.ray_scene->cast(view.simd, rays, hits);
+    return 4 * std::ranges::count(hits, RayHit::none, &RayHit::instance) >= std::ssize(hits);
+}
+
 void add_once(std::vector<const Material*>& materials, const Material* material) {
     if (std::ranges::find(materials, material) == materials.end()) materials.push_back(material);
 }
@@ -105,8 +115,11 @@ void find_seen_through(const ViewContext& view, std::span<const Glimpse> glimpse
         if (count < std::max(fewest, glimpses.size() / most_per_one_wanted)) continue;
         const std::vector<Glimpse> behind =
             some_of(glimpses, [&](const Glimpse& glimpse) { return glimpse.seen_through == material; });
-        const auto is_shut_in_by_them = [](const Surround& around) {
-            return is_shut_in(around) && 5 * around.by_culled_faces >= around.rays;
+        // The far end of a deep room sees little of the wall through which the camera looks.
+        const bool looks_in = is_eye_in_the_open(view);
+        const auto is_shut_in_by_them = [&](const Surround& around) {
+            return (is_shut_in(around) && 5 * around.by_culled_faces >= around.rays) ||
+                   (looks_in && around.blocked == around.rays);
         };
         if (2 * std::ranges::count_if(look_around(view, behind, suspects, [](std::size_t, const Material*) {}),
                                       is_shut_in_by_them) >

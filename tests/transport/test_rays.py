@@ -1,33 +1,16 @@
 """`shadows` under an environment, and `trace`, against arithmetic."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
-from builders import FACES, SQUARE, front, level, picture, sphere, write
+from builders import FACES, SQUARE, front, level, picture, write
+from solids import LINEAR, ball, box, light
 
 import rastile
 
-LINEAR = dict(shader="pbr", tone_map="none", float_color=True, environment="white")
 CLEAR = dict(color="#fff", roughness=0, transmission=1, thickness=1)
-
-
-def light(*meshes, **settings):
-    scene = rastile.Scene()
-    for mesh in meshes:
-        scene.add(mesh)
-    return front(scene, **{**LINEAR, "trace": True, **settings}).float_color
-
-
-def ball(centre=(0, 0, 0), radius=1, **material):
-    points, faces = sphere()
-    return rastile.Mesh(points * radius + centre, faces, normals=points, **material)
-
-
-def box(half, turn=np.eye(3), without=(), **material):
-    sides = [np.roll((SQUARE + (0, 0, 1)) * (sign, 1, sign), axis, 1) for axis in range(3) for sign in (1, -1)]
-    corners = np.vstack([side for number, side in enumerate(sides) if number not in without]) * half @ turn.T
-    corners = corners.reshape(-1, 4, 3)[:, FACES].reshape(-1, 3)
-    normals = np.cross(corners[1::3] - corners[::3], corners[2::3] - corners[::3]).repeat(3, 0)
-    return rastile.Mesh(corners, np.arange(len(corners)).reshape(-1, 3), normals=normals, **material)
 
 
 def about_y(degrees):
@@ -181,3 +164,24 @@ def test_a_traced_frame_leaves_nothing_behind_for_the_next(assets):
     before = rastile.render(scene, **look, trace=False)
     traced = rastile.render(scene, **look, trace=True)
     assert not rastile.compare(before, traced) and rastile.compare(before, rastile.render(scene, **look, trace=False))
+
+
+@pytest.mark.parametrize("layers, opacity", [(1, 0.5), (12, 0.25)])
+def test_translucent_roofs_stop_the_share_of_the_sky_that_the_densest_does(layers, opacity):
+    floor = rastile.Mesh(SQUARE * 2, FACES, color="#fff", roughness=1, reflection=0)
+    roofs = [rastile.Mesh(SQUARE * 900 + (0, 0, 6 + i), FACES, color="#000", opacity=opacity) for i in range(layers)]
+    seen = light(floor, *roofs, size=48, near=1, trace=False, shadows=True)
+    assert seen[16:32, 16:32, 0].mean() == pytest.approx(1 - opacity, abs=0.04)
+
+
+def test_traced_light_fits_a_thread_with_a_small_stack(assets):
+    script = """
+import sys, threading, rastile
+threading.stack_size(256 * 1024)
+draw = lambda: print(rastile.render(sys.argv[1], size=96, trace=True, threads=1).color.shape)
+threading.Thread(target=draw).start()
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script, assets / "showcase.scene.json"], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout) == (0, "(96, 96, 4)\n")

@@ -113,7 +113,8 @@ private:
         Probe** listed = list_.probes.data();
         float* weights = list_.weights.data();
         for (Probe* probe : probes) {
-            const Float weight = zero_unless(share > 0.0F, share * likeness(*probe, position_, normal_, cells_per_unit));
+            const Float weight =
+                zero_unless(share > 0.0F, share * likeness(*probe, position_, normal_, cells_per_unit));
             listed[end_] = probe;
             store(weight, weights + end_ * lanes);
             total_ += weight;
