@@ -40,9 +40,13 @@ FAULTS = {
     "slivers that lose their last slice": [
         ("src/rays/ray_scene.cpp", "slice = 0; slice < count;", "slice = 0; slice + 1 < count;")
     ],
+    "sleeves that are too tight": [
+        ("src/rays/sleeves.cpp", "std::sqrt(square_radius) +", "std::sqrt(square_radius) / 2 +")
+    ],
+    "a sieve with no margin": [("src/raster/sieve.cpp", "margin = landing.margin", "margin = 0.0F")],
     "probes that ignore the cosine": [
-        ("src/transport/probes/gatherer.cpp", ".light = ray.flux * cosine", ".light = ray.flux"),
-        ("src/transport/probes/gatherer.cpp", "ray.solid_angle * cosine", "ray.solid_angle"),
+        ("src/transport/probes/gatherer.cpp", "sky.flux * cosines_[ray]", "sky.flux"),
+        ("src/transport/probes/gatherer.cpp", "sky.solid_angle * cosines_[ray]", "sky.solid_angle"),
     ],
     "bounced light with no colour": [
         ("src/transport/probes/gatherer.cpp", "glm::min(albedo, 1.0F)", "glm::vec3(std::min(albedo.r, 1.0F))")

@@ -93,6 +93,7 @@ def test_it_writes_each_kind_of_picture(run, npx, assets):
         run("render", *flags, *more, "-o", f"native-{name}")
         npx("render", *flags, *more, "-o", name)
         run("compare", f"native-{name}", name)
+    assert Path("c.png").read_bytes() == Path("native-c.png").read_bytes()
     npx("render", *flags, "--turntable", 3, "--fps", 10, "-o", "turn.webp")
     run("render", *flags, "--turntable", 3, "-o", "{frame}.png")
     for index, frame in enumerate(ImageSequence.Iterator(Image.open("turn.webp"))):
@@ -110,7 +111,7 @@ def test_it_says_what_the_native_command_says(run, npx, assets):
         assert npx(*words).stdout == run(*words).stdout
     piped = npx("render", "-", "--size", 32, input=(assets / "gyroscope.glb").read_bytes(), text=False).stdout
     run("render", assets / "gyroscope.glb", "--size", 32, "-o", "native.png")
-    npx("compare", "native.png", write("piped.png", piped))
+    assert piped == Path("native.png").read_bytes()
 
 
 def test_what_it_lacks_is_refused_by_name(npx, assets):

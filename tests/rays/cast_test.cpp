@@ -176,6 +176,32 @@ TEST_CASE("a stream of fans finds the hits that brute force does, and goes on th
     }
 }
 
+TEST_CASE("sleeves around slanting rods lose no hit") {
+    Random random(11);
+    std::vector<glm::vec3> corners;
+    for (int rod = 0; rod < 60; ++rod) {
+        const glm::dvec3 along = glm::normalize(random.point(1)) * 1.5, middle = random.point(0.6);
+        const glm::dvec3 across = glm::normalize(glm::cross(along, random.point(1))) * 0.012;
+        for (int side = 0; side < 6; ++side) {
+            const auto rim = [&](int step) { return middle + glm::dmat3(turned(60.0 * step, along)) * across; };
+            corners.insert(corners.end(), {rim(side) - along, rim(side + 1) - along, rim(side) + along,
+                                           rim(side + 1) - along, rim(side + 1) + along, rim(side) + along});
+        }
+    }
+    const Scene scene{{{soup(corners), moved({3, 0, 0}, {1, 1.3, 1})}}};
+    const detail::RayScene ray_scene = ray_scene_of(scene);
+    REQUIRE(!ray_scene.instances[0].mesh->sleeves.empty());
+    std::vector<Ray> rays;
+    std::vector<RayHit> hits;
+    for (int round = 0; round < 4; ++round) {
+        const detail::RayFans fans = scattered_fans(random, rays);
+        const std::vector<RayHit> more =
+            streamed(detail::resolve_simd(Simd::automatic), ray_scene, fans, 0.1F, RayHit::none);
+        hits.insert(hits.end(), more.begin(), more.end());
+    }
+    check_against_brute_force(scene, ray_scene, rays, hits);
+}
+
 TEST_CASE("a ray's hit depends neither on its neighbours nor on the instruction set") {
     Random random(8);
     const detail::RayScene ray_scene = ray_scene_of(ray_jumble(random));
