@@ -1,6 +1,6 @@
 // Casts a ray through each pixel centre with Embree, into a depth and an ID buffer, as Open3D's and trimesh's ray
 // casters do. It is the baseline for data-only frames, and for scenes with far more triangles than pixels.
-#include <embree3/rtcore.h>
+#include <embree4/rtcore.h>
 #include <tbb/parallel_for.h>
 #include <tiny_obj_loader.h>
 
@@ -70,9 +70,9 @@ void cast(RTCScene scene, glm::ivec2 size, int frame, std::vector<float>& depth,
     const glm::mat3 to_world = glm::transpose(glm::mat3(glm::lookAt(eye, target, up)));
     const float step = 2 * std::tan(glm::radians(std::stof(flags["--fov"])) / 2) / size.y;
     tbb::parallel_for(0, size.y / 4, [&](int row) {
-        RTCIntersectContext context;
-        rtcInitIntersectContext(&context);
-        context.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
+        RTCIntersectArguments arguments;
+        rtcInitIntersectArguments(&arguments);
+        arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
         alignas(64) int valid[16];
         std::fill_n(valid, 16, -1);
         for (int left = 0; left < size.x; left += 4) {
@@ -86,7 +86,7 @@ void cast(RTCScene scene, glm::ivec2 size, int frame, std::vector<float>& depth,
                 ray.tnear[i] = 0, ray.tfar[i] = 1e30f, ray.time[i] = 0, ray.mask[i] = ~0u, ray.flags[i] = 0;
                 packet.hit.geomID[i] = packet.hit.primID[i] = packet.hit.instID[0][i] = RTC_INVALID_GEOMETRY_ID;
             }
-            rtcIntersect16(valid, scene, &context, &packet);
+            rtcIntersect16(valid, scene, &packet, &arguments);
             for (int i = 0; i < 16; ++i) {
                 const size_t pixel = size_t(row * 4 + i / 4) * size.x + left + i % 4;
                 ids[pixel] = packet.hit.primID[i];

@@ -43,7 +43,7 @@ def measure_pictures() -> None:
     table("Scene", "PSNR against llvmpipe", "Depths off by 0.1%")
     for name in scenes.SCENES:
         run(RASTILE, "render", *scene(name), "-o", "a.png", "--depth", "a.npy")
-        run(LLVMPIPE, *scene(name), "-o", "b.png", "--depth", "b.npy")
+        run(*LLVMPIPE, *scene(name), "-o", "b.png", "--depth", "b.npy")
         wrong = np.mean(~np.isclose(np.load(WORK / "a.npy"), np.load(WORK / "b.npy"), rtol=1e-3, atol=0))
         print(f"| {name} | {psnr_of_both():.1f} dB | {wrong:.4%} |", flush=True)
 
@@ -52,7 +52,7 @@ def race_llvmpipe(*flags: Word) -> dict[str, tuple[float, float, float]]:
     table("Scene", "llvmpipe, ms", "Rastile, ms", "Ratio")
     times = {}
     for name in scenes.SCENES:
-        times[name] = in_turn(partial(frame_ms, LLVMPIPE, *scene(name)), ours(*scene(name), *flags))[0]
+        times[name] = in_turn(partial(frame_ms, *LLVMPIPE, *scene(name)), ours(*scene(name), *flags))[0]
         row(name, times[name])
     print(f"| geometric mean | | | {geometric_mean(ratio for _, _, ratio in times.values()):.2f}× |")
     return times

@@ -14,7 +14,13 @@ import scenes
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "build" / "bench"
-RASTILE, LLVMPIPE = ROOT / "build/release/rastile", WORK / "llvmpipe"
+RASTILE, PEERS = ROOT / "build/release/rastile", WORK / "peers"
+LLVMPIPE = [
+    "env",
+    f"LD_LIBRARY_PATH={PEERS}/lib",
+    f"__EGL_VENDOR_LIBRARY_DIRS={PEERS}/share/glvnd/egl_vendor.d",
+    str(WORK / "llvmpipe"),
+]
 GYROSCOPE = ROOT / "assets/gyroscope.glb"
 ROUNDS = 3
 EXTRA_MODELS: list[Path] = []
