@@ -127,8 +127,7 @@ private:
                 const auto row = [&](int index) HWY_ATTR { return Float(sleeves->rows[index][place]); };
                 is_met = and_not(is_met, misses_sleeve(origin_, direction(i), row));
             }
-            steps.add(is_met, child,
-                      lane_index() + (first + i), span.entry);
+            steps.add(is_met, child, lane_index() + (first + i), span.entry);
         }
     }
 

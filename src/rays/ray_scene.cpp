@@ -156,8 +156,9 @@ void RayScene::prepare(std::span<const Instance> given, const WorldBox& box,
         if (!is_finite(placed.high - placed.low) || !is_finite(instance.to_mesh.point(glm::vec3(1)))) continue;
         instance.mesh = meshes_.at(&mesh).get();
         const RayMesh& own = *instance.mesh;
-        wide_trees[index + 1] = {own.wide.nodes.data(), own.wide.leaves.data(), own.sleeves.empty() ? nullptr : own.sleeves.data(), own.leaf_rows.data(),
-                                 own.triangles.data(), given[index].materials.empty()};
+        wide_trees[index + 1] = {
+            own.wide.nodes.data(), own.wide.leaves.data(), own.sleeves.empty() ? nullptr : own.sleeves.data(),
+            own.leaf_rows.data(),  own.triangles.data(),   given[index].materials.empty()};
         const glm::dvec3 lengths(glm::length(to_rays[0]), glm::length(to_rays[1]), glm::length(to_rays[2]));
         instance.scale = static_cast<float>(std::max({lengths.x, lengths.y, lengths.z}));
         area += instance.mesh->area * (lengths.x * lengths.y + lengths.y * lengths.z + lengths.z * lengths.x) / 3;

@@ -67,7 +67,7 @@ struct RayMesh {
     Buffer<RayTriangle> triangles;  ///< The tree's items, among which a sliver stands several times.
     WideTree wide;                  ///< With the densities of the mesh's own materials.
     std::vector<Sleeves> sleeves;
-    Buffer<float> leaf_rows;        ///< See `LeafTriangles`.
+    Buffer<float> leaf_rows;  ///< See `LeafTriangles`.
     double area = 0;
 };
 

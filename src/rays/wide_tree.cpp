@@ -96,7 +96,7 @@ private:
 class NodeWriter {
 public:
     NodeWriter(const RayTree& tree, std::uint32_t leaf_size, FunctionRef<float(const WideTree::Leaf&)> density_of,
-            WideTree& result)
+               WideTree& result)
         : tree_(tree), merger_(tree, leaf_size), density_of_(density_of), result_(result) {}
 
     void write() { add_node(merger_.root()); }
@@ -113,9 +113,9 @@ private:
             const bool is_leaf = children.branches[i]->is_leaf();
             const RayTree::Node& child = *children.branches[i]->node;
             const auto number = static_cast<std::int32_t>(is_leaf ? result_.leaves.size() : result_.nodes.size());
-            const float density = is_leaf
-                                      ? density_of_(result_.leaves.emplace_back() = {tree_.first_item(child), child.count})
-                                      : add_node(*children.branches[i]);
+            const float density =
+                is_leaf ? density_of_(result_.leaves.emplace_back() = {tree_.first_item(child), child.count})
+                        : add_node(*children.branches[i]);
             WideTree::Node& node = result_.nodes[place];
             node.children[i] = is_leaf ? ~number : number;
             node.density[i] = density;
