@@ -25,25 +25,28 @@ struct Repeat {
     std::uint32_t start, length, distance;
 };
 
-std::vector<Repeat> find_repeats(std::string_view data, std::size_t step) {
+/// Looks at every `Step`th byte, for repeats of at least `KeyBytes`.
+template <std::size_t Step, std::size_t KeyBytes>
+std::vector<Repeat> find_repeats(std::string_view data) {
     const auto word_at = [&](std::size_t at) { return read_little_endian<std::uint64_t>(&data[at]); };
-    constexpr int hash_bits = 12;
-    constexpr std::size_t shortest_repeat = 7, long_run = 128;
+    const auto key_at = [&](std::size_t at) { return word_at(at) << 8 * (word_bytes - KeyBytes); };
+    constexpr int hash_bits = Step == 1 ? 14 : 12;
+    constexpr std::size_t shortest_repeat = std::min<std::size_t>(KeyBytes, 7), long_run = 128;
     std::vector<std::uint32_t> last_seen(1 << hash_bits);
     std::vector<Repeat> repeats;
     for (std::size_t at = 1, unpacked = 0; at + word_bytes <= data.size();) {
         const std::uint64_t word = word_at(at);
         std::size_t distance = 1;
         if (word != 0) {
-            distance = at - std::exchange(last_seen[word * 0x9E3779B97F4A7C15 >> (64 - hash_bits)],
+            distance = at - std::exchange(last_seen[key_at(at) * 0x9E3779B97F4A7C15 >> (64 - hash_bits)],
                                           static_cast<std::uint32_t>(at));
-            if (word != word_at(at - distance) || distance > farthest_copy) {
-                at += step;
+            if (key_at(at) != key_at(at - distance) || distance > farthest_copy) {
+                at += Step;
                 continue;
             }
         }
         // The first of a run of zeros is not a copy.
-        std::size_t start = word == 0 ? at + 1 : at, end = at + word_bytes;
+        std::size_t start = word == 0 ? at + 1 : at, end = at + (word == 0 ? word_bytes : KeyBytes);
         while (start > unpacked && start > distance && data[start - 1] == data[start - 1 - distance]) --start;
         // A far copy costs more bits, so it ends where a long run of zeros could take over.
         std::size_t zeros = 0;
@@ -56,7 +59,7 @@ std::vector<Repeat> find_repeats(std::string_view data, std::size_t step) {
             break;
         }
         if (end < start + shortest_repeat) {
-            at += step;
+            at += Step;
             continue;
         }
         repeats.push_back({static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(end - start),
@@ -102,6 +105,7 @@ void for_each_token(std::string_view data, const std::vector<Repeat>& repeats, c
 struct BlockCodes {
     PrefixCode symbols, distances;
     std::vector<Bits> header;  ///< From the block's type on.
+    double bits_per_byte = 0;  ///< The mean, for those that are not copied.
 };
 
 BlockCodes fixed_codes() {
@@ -132,24 +136,46 @@ BlockCodes choose_codes(std::string_view data, const std::vector<Repeat>& repeat
     BlockCodes own{PrefixCode::for_counts(symbols, longest_code), PrefixCode::for_counts(distances, longest_code), {}};
     own.header = describe_codes(own.symbols, own.distances);
     own.header.insert(own.header.begin(), {2, 2});
+    std::size_t byte_count = 0, byte_bits = 0;
+    for (std::size_t byte = 0; byte < end_of_block; ++byte)
+        byte_count += symbols[byte], byte_bits += std::size_t{symbols[byte]} * own.symbols.lengths[byte];
+    own.bits_per_byte = static_cast<double>(byte_bits) / static_cast<double>(byte_count + 1);
     const auto bits_with = [&](const BlockCodes& codes) {
         std::size_t bits = codes.symbols.bits_for(symbols) + codes.distances.bits_for(distances);
         for (const Bits& part : codes.header) bits += part.count;
         return bits;
     };
-    const BlockCodes fixed = fixed_codes();
+    BlockCodes fixed = fixed_codes();
+    fixed.bits_per_byte = own.bits_per_byte;
     return bits_with(own) < bits_with(fixed) ? own : fixed;
+}
+
+struct Packing {
+    std::vector<Repeat> repeats;
+    BlockCodes codes;
+};
+
+Packing choose_packing(std::string_view data) {
+    // A part that is small, or nearly all repeats, can afford a look at every byte. One whose bytes take long codes,
+    // as with 16 bits to a sample, repays it.
+    constexpr std::size_t few_bytes = 4000, short_key = 4;
+    constexpr double dear_byte = 4.75;
+    std::vector<Repeat> repeats = find_repeats<word_bytes, word_bytes>(data);
+    std::size_t left = data.size();
+    for (const Repeat& repeat : repeats) left -= repeat.length;
+    if (left >= few_bytes) {
+        BlockCodes codes = choose_codes(data, repeats);
+        if (codes.bits_per_byte < dear_byte) return {std::move(repeats), std::move(codes)};
+    }
+    repeats = find_repeats<1, short_key>(data);
+    BlockCodes codes = choose_codes(data, repeats);
+    return {std::move(repeats), std::move(codes)};
 }
 
 /// A block that ends on a byte, so that another can follow.
 std::string deflate_part(std::string_view data, bool is_last) {
-    // A part that is small, or nearly all repeats, can afford a look at every byte.
-    constexpr std::size_t few_bytes = 4000;
-    std::vector<Repeat> repeats = find_repeats(data, word_bytes);
-    std::size_t left = data.size();
-    for (const Repeat& repeat : repeats) left -= repeat.length;
-    if (left < few_bytes) repeats = find_repeats(data, 1);
-    const BlockCodes codes = choose_codes(data, repeats);
+    const Packing packing = choose_packing(data);
+    const BlockCodes& codes = packing.codes;
     // No block is longer than with the fixed codes, which take up to 9 bits for a byte.
     Buffer<char> packed(data.size() + data.size() / 8 + 32);
     BitWriter writer(packed.data());
@@ -165,7 +191,7 @@ std::string deflate_part(std::string_view data, bool is_last) {
         for (; !bytes.empty(); bytes.remove_prefix(1)) local.put(code(0));
         writer = local;
     };
-    for_each_token(data, repeats, put_bytes, [&](const Ranged& length, const Ranged& distance) {
+    for_each_token(data, packing.repeats, put_bytes, [&](const Ranged& length, const Ranged& distance) {
         writer.put(codes.symbols[length.symbol]
                        .then(length.extra)
                        .then(codes.distances[distance.symbol])

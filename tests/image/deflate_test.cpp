@@ -56,4 +56,11 @@ TEST_CASE("zeros and repeating pixels come near deflate's limit of 258 bytes in 
     CHECK(detail::zlib_compress(pixels).size() < 400);
 }
 
+TEST_CASE("noise that repeats at an odd distance is packed as copies") {
+    Random random(6);
+    std::string data;
+    for (int i = 0; i < 100'000; ++i) data += i < 20'001 ? static_cast<char>(random.below(256)) : data[i - 20'001];
+    CHECK(detail::zlib_compress(data).size() < 24'000);
+}
+
 }  // namespace rastile::test
