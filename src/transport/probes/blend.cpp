@@ -74,7 +74,7 @@ public:
 private:
     /// A weight such that all which are no greater come to a negligible share of the total.
     HWY_INLINE Float negligible_weight() const {
-        constexpr float negligible_share = 0.01F;
+        constexpr float negligible_share = 0.002F;
         const Float allowed = total_ * negligible_share;
         const std::array<Float, 3> tried{allowed * (1.0F / 2), allowed * (1.0F / 5), allowed * (1.0F / 16)};
         std::array<Float, 3> sums{0.0F, 0.0F, 0.0F};
