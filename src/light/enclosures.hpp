@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <glm/geometric.hpp>
 #include <vector>
 
@@ -8,7 +9,7 @@
 namespace rastile::detail {
 
 /// Shells around what the camera sees, which light must treat in another way than their winding says. They go by
-/// material, and most frames have none.
+/// the materials of each mesh, in sorted lists, and most frames have none.
 struct Enclosures {
     /// Whether light passes a ray's triangle, because the camera does. `normal` faces the ray.
     bool lets_light_in(const LinearMaterial& material, bool is_back, const glm::vec3& position,
@@ -19,7 +20,7 @@ struct Enclosures {
     bool has_inside(const LinearMaterial& material) const { return !is_among(inside_out, material); }
 
     static bool is_among(const std::vector<const Material*>& materials, const LinearMaterial& material) {
-        return std::ranges::find(materials, material.source) != materials.end();
+        return std::ranges::binary_search(materials, material.source);
     }
     bool operator==(const Enclosures&) const = default;
 

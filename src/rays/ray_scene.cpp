@@ -59,6 +59,38 @@ void slice_slivers(std::span<const RayTriangle> triangles, float diagonal, Buffe
     }
 }
 
+/// Sums over triangles.
+struct ShellSums {
+    void add(const glm::vec3& a, const glm::vec3& b, const glm::vec3& c) {
+        const glm::dvec3 own = glm::cross(glm::dvec3(b - a), glm::dvec3(c - a)) / 2.0;
+        area += glm::length(own), facing += own, volume += glm::dot(own, glm::dvec3(a)) / 3;
+    }
+    void add(const ShellSums& other) { area += other.area, facing += other.facing, volume += other.volume; }
+
+    /// The normals of a closed surface cancel, and its volume is negative if they point inward.
+    bool is_inward_shell(const Box& box) const {
+        constexpr double most_open = 0.05, least_fullness = 1e-3;
+        const double about_centre = volume - glm::dot(facing, glm::dvec3(box.centre())) / 3;
+        return glm::length(facing) < most_open * area && about_centre < -least_fullness * area * box.longest_side();
+    }
+
+    double area = 0, volume = 0;
+    glm::dvec3 facing{0};
+};
+
+/// `sums` go by cluster.
+void sum_up_shells(const std::vector<Cluster>& clusters, const std::vector<ShellSums>& sums, RayMesh& mesh) {
+    std::map<std::uint32_t, std::pair<ShellSums, Box>> by_part;
+    for (std::size_t i = 0; i < clusters.size(); ++i) {
+        auto& [sum, box] = by_part[clusters[i].part];
+        sum.add(sums[i]), box.add(clusters[i].box);
+        mesh.area += sums[i].area;
+    }
+    for (const auto& [part, shell] : by_part) {
+        if (shell.first.is_inward_shell(shell.second)) mesh.inward_shells.push_back({part, shell.second});
+    }
+}
+
 /// Sorts the triangles into the leaves of `mesh.tree`. Returns whether many of its items are slices.
 bool build_tree(const ClusteredMesh& source, RayMesh& mesh) {
     constexpr std::size_t leaf_size = 4;
@@ -71,7 +103,7 @@ bool build_tree(const ClusteredMesh& source, RayMesh& mesh) {
 
     Buffer<RayTriangle> listed(firsts.back());
     Buffer<RayTree::Item> items(listed.size());
-    std::vector<double> areas(clusters.size());
+    std::vector<ShellSums> sums(clusters.size());
     parallel_for(clusters.size(), 64, [&](std::size_t i) {
         const Cluster& cluster = clusters[i];
         for (std::size_t place = firsts[i]; place < firsts[i + 1]; ++place) {
@@ -81,10 +113,10 @@ bool build_tree(const ClusteredMesh& source, RayMesh& mesh) {
                             c = triangle.vertex(2).position;
             items[place] = {{glm::min(a, glm::min(b, c)), glm::max(a, glm::max(b, c))},
                             static_cast<std::uint32_t>(place)};
-            areas[i] += glm::length(glm::cross(glm::dvec3(b - a), glm::dvec3(c - a))) / 2;
+            sums[i].add(a, b, c);
         }
     });
-    for (const double part : areas) mesh.area += part;
+    sum_up_shells(clusters, sums, mesh);
     slice_slivers(listed, glm::length(source.box.high - source.box.low), items);
     mesh.tree = RayTree(items, leaf_size);
     mesh.triangles.resize(items.size());

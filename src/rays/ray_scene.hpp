@@ -69,6 +69,13 @@ struct RayMesh {
     std::vector<Sleeves> sleeves;
     Buffer<float> leaf_rows;  ///< See `LeafTriangles`.
     double area = 0;
+
+    /// The triangles of one material, where they close around some space and face into it.
+    struct InwardShell {
+        std::uint32_t part;
+        Box box;
+    };
+    std::vector<InwardShell> inward_shells;
 };
 
 struct RayInstance {

@@ -1,5 +1,6 @@
 #include "transport/glimpses.hpp"
 
+#include <map>
 #include <numeric>
 
 #include "base/portable_math.hpp"
@@ -28,10 +29,14 @@ void follow_rays(const ViewContext& view, std::vector<Ray> rays,
 
 bool blocks_light(const LinearMaterial& material) { return material.is_solid() && !material.transmits; }
 
-/// What lies around a glimpse.
+/// What rays from some points meet first.
 struct Surround {
+    /// Of all rays.
+    double share(int count) const { return rays > 0 ? static_cast<double>(count) / rays : 0; }
+
     int rays = 0, blocked = 0, by_backs = 0;
-    int by_culled_faces = 0;  ///< The first thing that they meet is one that the camera looks through.
+    std::map<const Material*, int> fronts;
+    std::vector<const Material*> two_sided_backs;
 };
 
 /// Evenly over the sphere, on Fibonacci's spiral.
@@ -46,104 +51,108 @@ std::vector<glm::vec3> all_directions() {
     return directions;
 }
 
-/// `on_back` gets each glimpse's place with the materials whose backs it sees.
-std::vector<Surround> look_around(const ViewContext& view, std::span<const Glimpse> glimpses,
-                                  const Enclosures& suspects, FunctionRef<void(std::size_t, const Material*)> on_back) {
-    std::vector<Surround> found(glimpses.size());
+/// Rays leave each point on the side of its normal, or on all sides if that is zero.
+Surround look_around(const ViewContext& view, std::span<const std::pair<glm::vec3, glm::vec3>> points) {
     std::vector<Ray> rays;
-    std::vector<std::size_t> owners;
     for (const glm::vec3& direction : all_directions()) {
-        for (std::size_t i = 0; i < glimpses.size(); ++i) {
-            if (glm::dot(direction, glimpses[i].point.face_normal) <= 0) continue;
-            rays.push_back({.origin = glimpses[i].point.above(), .near = 0, .direction = direction});
-            owners.push_back(i);
-            ++found[i].rays;
+        for (const auto& [origin, normal] : points) {
+            if (glm::dot(direction, normal) >= 0) rays.push_back({.origin = origin, .near = 0, .direction = direction});
         }
     }
-    follow_rays(view, rays, [&](std::size_t ray, const SurfacePoint& point) {
+    Surround found;
+    found.rays = static_cast<int>(rays.size());
+    follow_rays(view, rays, [&](std::size_t /*ray*/, const SurfacePoint& point) {
         const LinearMaterial& material = point.material(*view.draws);
         if (!blocks_light(material)) return true;
-        Surround& surround = found[owners[ray]];
-        ++surround.blocked;
-        surround.by_culled_faces +=
-            suspects.lets_light_in(material, point.is_back, point.position, point.face_normal) ? 1 : 0;
-        surround.by_backs += point.is_back ? 1 : 0;
-        if (point.is_back) on_back(owners[ray], material.source);
+        ++found.blocked;
+        ++(point.is_back ? found.by_backs : found.fronts[material.source]);
+        if (point.is_back && material.source->double_sided) found.two_sided_backs.push_back(material.source);
         return false;
     });
     return found;
 }
 
-/// At most a few dozen, evenly chosen.
-std::vector<Glimpse> some_of(std::span<const Glimpse> glimpses, FunctionRef<bool(const Glimpse&)> is_wanted) {
+/// From at most a few dozen of the wanted glimpses, evenly chosen.
+Surround look_around(const ViewContext& view, std::span<const Glimpse> glimpses,
+                     FunctionRef<bool(const Glimpse&)> is_wanted) {
     constexpr std::size_t most = 32;
-    std::vector<Glimpse> all, chosen;
+    std::vector<Glimpse> all;
     std::ranges::copy_if(glimpses, std::back_inserter(all), is_wanted);
-    const std::size_t count = std::min(all.size(), most);
-    for (std::size_t i = 0; i < count; ++i) chosen.push_back(all[i * all.size() / count]);
-    return chosen;
+    std::vector<std::pair<glm::vec3, glm::vec3>> points(std::min(all.size(), most));
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        const SurfacePoint& point = all[i * all.size() / points.size()].point;
+        points[i] = {point.above(), point.face_normal};
+    }
+    return look_around(view, points);
 }
 
-bool is_shut_in(const Surround& surround) { return 10 * surround.blocked >= 9 * surround.rays; }
-
-bool is_eye_in_the_open(const ViewContext& view) {
-    if (view.rays.is_parallel) return true;
-    std::vector<Ray> rays;
-    for (const glm::vec3& direction : all_directions())
-        rays.push_back({.origin = view.eye_among_rays, .near = 0, .direction = direction});
-    std::vector<RayHit> hits;
-    view.ray_scene->cast(view.simd, rays, hits);
-    return 4 * std::ranges::count(hits, RayHit::none, &RayHit::instance) >= std::ssize(hits);
+void sort_once_each(std::vector<const Material*>& materials) {
+    std::ranges::sort(materials);
+    materials.erase(std::unique(materials.begin(), materials.end()), materials.end());
 }
 
-void add_once(std::vector<const Material*>& materials, const Material* material) {
-    if (std::ranges::find(materials, material) == materials.end()) materials.push_back(material);
+bool hides_backs(const LinearMaterial& material, Cull cull) {
+    return cull == Cull::back || (cull == Cull::none && !material.source->double_sided);
 }
 
-void find_seen_through(const ViewContext& view, std::span<const Glimpse> glimpses, Enclosures& result) {
+/// Outlines, and rooms of one material, that the camera is outside of. Where it looks does not matter.
+void find_inward_shells(const ViewContext& view, Cull cull, std::vector<const Material*>& found) {
+    for (std::uint32_t index = 0; const RayInstance& instance : view.ray_scene->instances) {
+        const std::uint32_t own = index++;
+        if (instance.mesh == nullptr) continue;
+        for (const auto& [part, box] : instance.mesh->inward_shells) {
+            const glm::vec3 eye = instance.to_mesh.point(view.eye_among_rays);
+            const LinearMaterial& material = view.draws->place(own).material(part);
+            if (hides_backs(material, cull) && blocks_light(material) && !box.touches({eye, eye}))
+                found.push_back(material.source);
+        }
+    }
+}
+
+/// Any other culled faces through which the camera sees what has next to no sky.
+std::vector<const Material*> walls_seen_through(const ViewContext& view, std::span<const Glimpse> glimpses,
+                                                const Surround& around_eye, const std::vector<const Material*>& known) {
     // A stray face or a gap in a model shows little.
-    constexpr std::size_t fewest = 4, most_per_one_wanted = 50;
-    Enclosures suspects{.seen_through = {},
-                        .inside_out = {},
-                        .eye = view.rays.is_parallel ? -view.rays.forward : view.eye_among_rays,
-                        .is_parallel = view.rays.is_parallel};
+    constexpr double least_share_of_view = 0.02, least_blocked = 0.985, most_around_eye = 1.0 / 3;
+    std::map<const Material*, int> counts;
     for (const Glimpse& glimpse : glimpses) {
-        if (glimpse.seen_through != nullptr) add_once(suspects.seen_through, glimpse.seen_through);
+        if (glimpse.seen_through != nullptr && !std::ranges::binary_search(known, glimpse.seen_through))
+            ++counts[glimpse.seen_through];
     }
-    for (const Material* material : suspects.seen_through) {
-        const auto count = static_cast<std::size_t>(std::ranges::count(glimpses, material, &Glimpse::seen_through));
-        if (count < std::max(fewest, glimpses.size() / most_per_one_wanted)) continue;
-        const std::vector<Glimpse> behind =
-            some_of(glimpses, [&](const Glimpse& glimpse) { return glimpse.seen_through == material; });
-        // The far end of a deep room sees little of the wall through which the camera looks.
-        const bool looks_in = is_eye_in_the_open(view);
-        const auto is_shut_in_by_them = [&](const Surround& around) {
-            return (is_shut_in(around) && 5 * around.by_culled_faces >= around.rays) ||
-                   (looks_in && around.blocked == around.rays);
-        };
-        if (2 * std::ranges::count_if(look_around(view, behind, suspects, [](std::size_t, const Material*) {}),
-                                      is_shut_in_by_them) >
-            std::ssize(behind))
-            result.seen_through.push_back(material);
+    // A room that the camera is in keeps its shadows.
+    const auto is_ruled_out = [&](const auto& entry) {
+        return entry.second < std::max(4.0, least_share_of_view * static_cast<double>(glimpses.size())) ||
+               (around_eye.fronts.contains(entry.first) &&
+                around_eye.share(around_eye.fronts.at(entry.first)) > most_around_eye);
+    };
+    std::erase_if(counts, is_ruled_out);
+    std::vector<const Material*> found;
+    for (const auto& entry : counts) {
+        const Surround around =
+            look_around(view, glimpses, [&](const Glimpse& glimpse) { return glimpse.seen_through == entry.first; });
+        const bool is_in_a_room = around_eye.share(around_eye.blocked) > least_blocked;
+        const int by_it = around.fronts.contains(entry.first) ? around.fronts.at(entry.first) : 0;
+        // Within a room, all is blocked by something, so it must be this that blocks most.
+        if (around.share(around.blocked) >= least_blocked && (!is_in_a_room || around.share(by_it) > 0.5))
+            found.push_back(entry.first);
     }
-    if (!result.seen_through.empty()) result.eye = suspects.eye, result.is_parallel = suspects.is_parallel;
+    return found;
 }
 
-void find_inside_out(const ViewContext& view, std::span<const Glimpse> glimpses, Enclosures& result) {
-    const auto is_back = [](const Glimpse& glimpse) { return glimpse.point.is_back; };
-    if (4 * std::ranges::count_if(glimpses, is_back) < std::ssize(glimpses)) return;
-    const std::vector<Glimpse> backs = some_of(glimpses, is_back);
-    std::vector<std::vector<const Material*>> walls(backs.size());
-    const std::vector<Surround> found = look_around(view, backs, {}, [&](std::size_t place, const Material* wall) {
-        if (wall->double_sided) add_once(walls[place], wall);
-    });
-    const auto seems_buried = [](const Surround& around) {
-        return is_shut_in(around) && 2 * around.by_backs > around.rays;
+/// Double-sided walls whose backs close around the camera, or around much of what it sees.
+std::vector<const Material*> find_inside_out(const ViewContext& view, std::span<const Glimpse> glimpses,
+                                             const Surround& around_eye) {
+    constexpr double least_blocked = 0.85, least_backs_at_eye = 0.25, least_backs_at_glimpses = 0.5;
+    std::vector<const Material*> found;
+    const auto add_if_buried = [&](const Surround& around, double least_backs) {
+        if (around.share(around.blocked) >= least_blocked && around.share(around.by_backs) > least_backs)
+            found.insert(found.end(), around.two_sided_backs.begin(), around.two_sided_backs.end());
     };
-    if (2 * std::ranges::count_if(found, seems_buried) <= std::ssize(found)) return;
-    for (const std::vector<const Material*>& seen : walls) {
-        for (const Material* wall : seen) add_once(result.inside_out, wall);
-    }
+    add_if_buried(around_eye, least_backs_at_eye);
+    const auto is_back = [](const Glimpse& glimpse) { return glimpse.point.is_back; };
+    if (std::ranges::count_if(glimpses, is_back) >= std::ssize(glimpses) / 4)
+        add_if_buried(look_around(view, glimpses, is_back), least_backs_at_glimpses);
+    return found;
 }
 
 }  // namespace
@@ -160,9 +169,7 @@ std::vector<Glimpse> take_glimpses(const ViewContext& view, const glm::ivec2& vi
     std::vector<const Material*> passed(rays.size());
     follow_rays(view, rays, [&](std::size_t ray, const SurfacePoint& point) {
         const LinearMaterial& material = point.material(*view.draws);
-        const bool is_culled = cull == Cull::front
-                                   ? !point.is_back
-                                   : point.is_back && (cull == Cull::back || !material.source->double_sided);
+        const bool is_culled = point.is_back ? hides_backs(material, cull) : cull == Cull::front;
         if (is_culled && blocks_light(material)) passed[ray] = material.source;
         if (is_culled || material.transmits || material.opacity < 1) return true;
         glimpses.push_back({point, passed[ray]});
@@ -171,10 +178,19 @@ std::vector<Glimpse> take_glimpses(const ViewContext& view, const glm::ivec2& vi
     return glimpses;
 }
 
-Enclosures find_enclosures(const ViewContext& view, std::span<const Glimpse> glimpses) {
+Enclosures find_enclosures(const ViewContext& view, std::span<const Glimpse> glimpses, Cull cull) {
+    const Surround around_eye = look_around(view, std::array{std::pair(view.eye_among_rays, glm::vec3(0))});
     Enclosures found;
-    find_seen_through(view, glimpses, found);
-    find_inside_out(view, glimpses, found);
+    find_inward_shells(view, cull, found.seen_through);
+    sort_once_each(found.seen_through);
+    const std::vector<const Material*> walls = walls_seen_through(view, glimpses, around_eye, found.seen_through);
+    found.seen_through.insert(found.seen_through.end(), walls.begin(), walls.end());
+    sort_once_each(found.seen_through);
+    found.inside_out = find_inside_out(view, glimpses, around_eye);
+    sort_once_each(found.inside_out);
+    if (found.seen_through.empty()) return found;
+    found.is_parallel = view.rays.is_parallel;
+    found.eye = found.is_parallel ? -view.rays.forward : view.eye_among_rays;
     return found;
 }
 

@@ -1,5 +1,5 @@
-// A triangle does not say whether it bounds a solid or a room: a model can be wound either way. So a coarse look from
-// the camera finds the shells that lie around what it sees.
+// A triangle does not say whether it bounds a solid or a room: a model can be wound either way. A shell of one material
+// shows by its shape. For rooms of several, a coarse look from the camera finds what lies around the things it sees.
 #pragma once
 
 #include "light/enclosures.hpp"
@@ -17,6 +17,6 @@ struct Glimpse {
 /// On a coarse grid over the whole viewport, so that a crop has the same.
 std::vector<Glimpse> take_glimpses(const ViewContext& view, const glm::ivec2& viewport_size, Cull cull);
 
-Enclosures find_enclosures(const ViewContext& view, std::span<const Glimpse> glimpses);
+Enclosures find_enclosures(const ViewContext& view, std::span<const Glimpse> glimpses, Cull cull);
 
 }  // namespace rastile::detail

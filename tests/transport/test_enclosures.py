@@ -57,3 +57,14 @@ def test_double_sided_walls_bounce_light_whichever_way_they_face():
     direct = rastile.render(scene, shadows=True, **INSIDE).float_color[..., :3]
     assert pictures[0].mean() == pytest.approx(pictures[1].mean(), rel=0.03) and pictures[0].mean() > 2 * direct.mean()
     assert np.abs(pictures[0] - pictures[1]).max() < 0.2 * pictures[0].mean()
+
+
+def test_many_small_outlines_stay_lit_from_every_side():
+    points, faces = sphere(8)
+    scene = rastile.Scene()
+    for x, z in np.ndindex(4, 4):
+        pose = np.c_[np.eye(3), [9 * x, 0, 9 * z]]
+        scene.add(rastile.Mesh(points, faces, color="#fff"), pose, id=1)
+        scene.add(rastile.Mesh(points * 1.05, faces[:, ::-1], color="#000"), pose, id=2)
+    frames = rastile.render_many(scene, azimuth=[0, 50, 170], size=160, object_ids=True, **LINEAR, **MODES[0])
+    assert np.percentile(frames.float_color[frames.object_ids == 1][:, 0], 10) > 0.3

@@ -51,7 +51,7 @@ void ProbePass::prepare(const Environment& environment, std::span<const Light> l
     context.view.eye_among_rays = context.view.eye - rays_.origin;
     const PixelRect viewport = view.pipeline.viewport.pixels();
     const std::vector<Glimpse> glimpses = take_glimpses(context.view, {viewport.width, viewport.height}, view.cull);
-    const Enclosures earlier = std::exchange(enclosures_, find_enclosures(context.view, glimpses));
+    const Enclosures earlier = std::exchange(enclosures_, find_enclosures(context.view, glimpses, view.cull));
     const bool has_enclosures = enclosures_ != Enclosures();
     context.lighting.enclosures = has_enclosures ? &enclosures_ : nullptr;
 
