@@ -108,7 +108,7 @@ int sift_triangles(const Cluster& cluster, const Landing& landing, const PixelBo
             words[k] =
                 load(reinterpret_cast<const std::int32_t*>(cluster.corners) + std::min(first + k * lanes, count));
         const auto [a, b, c] = cells.look_up({vertices_at<0>(words), vertices_at<1>(words), vertices_at<2>(words)});
-        // A triangle that covers a centre reaches both of the lines through it.
+        // A triangle that covers a centre reaches both of the lines through it: its corners differ, or are odd.
         const Bytes reaches = hn::Or(hn::Or(hn::Xor(a, b), hn::Xor(a, c)), hn::And(a, hn::Set(tag, 0x11)));
         const Bytes both = hn::Min(hn::And(reaches, hn::Set(tag, 0x0F)), hn::And(reaches, hn::Set(tag, 0xF0)));
         hn::StoreMaskBits(tag, hn::Ne(both, hn::Zero(tag)), &passing[first / 8]);
@@ -117,6 +117,7 @@ int sift_triangles(const Cluster& cluster, const Landing& landing, const PixelBo
     for (int first = 0; first < count; first += 64) {
         std::uint64_t rest = 0;
         for (std::memcpy(&rest, &passing[first / 8], sizeof(rest)); rest != 0; rest &= rest - 1) {
+            // Undoes the order of `vertices_at`.
             const int bit = first + std::countr_zero(rest), byte = bit % (4 * lanes);
             const int triangle = bit - byte + byte % 4 * lanes + byte / 4;
             kept[kept_count] = static_cast<std::uint8_t>(triangle);
