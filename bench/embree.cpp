@@ -15,6 +15,16 @@
 
 namespace {
 
+// As wide as the CPU's vectors. Embree splits a wider packet, which takes it several times as long.
+#ifdef __AVX512F__
+using Packet = RTCRayHit16;
+constexpr auto intersect = rtcIntersect16;
+#else
+using Packet = RTCRayHit8;
+constexpr auto intersect = rtcIntersect8;
+#endif
+constexpr int packet_rays = std::size(Packet().ray.tfar), packet_height = packet_rays / 4;
+
 std::map<std::string, std::string> flags{{"--size", "1280x720"}, {"--eye", "0,0,3"}, {"--target", "0,0,0"},
                                          {"--fov", "45"},        {"--frames", "5"},  {"--grid", "1"},
                                          {"--spacing", "0"}};
@@ -69,26 +79,27 @@ void cast(RTCScene scene, glm::ivec2 size, int frame, std::vector<float>& depth,
         target + glm::mat3(glm::rotate(glm::mat4(1), glm::radians(0.02f * frame), up)) * (vec3("--eye") - target);
     const glm::mat3 to_world = glm::transpose(glm::mat3(glm::lookAt(eye, target, up)));
     const float step = 2 * std::tan(glm::radians(std::stof(flags["--fov"])) / 2) / size.y;
-    tbb::parallel_for(0, size.y / 4, [&](int row) {
+    tbb::parallel_for(0, size.y / packet_height, [&](int row) {
         RTCIntersectArguments arguments;
         rtcInitIntersectArguments(&arguments);
         arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
-        alignas(64) int valid[16];
-        std::fill_n(valid, 16, -1);
+        alignas(64) int valid[packet_rays];
+        std::fill_n(valid, packet_rays, -1);
         for (int left = 0; left < size.x; left += 4) {
-            RTCRayHit16 packet;
-            RTCRay16& ray = packet.ray;
-            for (int i = 0; i < 16; ++i) {
-                const float x = left + i % 4 + 0.5f - size.x / 2.f, y = size.y / 2.f - (row * 4 + i / 4 + 0.5f);
+            Packet packet;
+            auto& ray = packet.ray;
+            for (int i = 0; i < packet_rays; ++i) {
+                const float x = left + i % 4 + 0.5f - size.x / 2.f,
+                            y = size.y / 2.f - (row * packet_height + i / 4 + 0.5f);
                 const glm::vec3 direction = to_world * glm::vec3(x * step, y * step, -1);
                 ray.org_x[i] = eye.x, ray.org_y[i] = eye.y, ray.org_z[i] = eye.z;
                 ray.dir_x[i] = direction.x, ray.dir_y[i] = direction.y, ray.dir_z[i] = direction.z;
                 ray.tnear[i] = 0, ray.tfar[i] = 1e30f, ray.time[i] = 0, ray.mask[i] = ~0u, ray.flags[i] = 0;
                 packet.hit.geomID[i] = packet.hit.primID[i] = packet.hit.instID[0][i] = RTC_INVALID_GEOMETRY_ID;
             }
-            rtcIntersect16(valid, scene, &packet, &arguments);
-            for (int i = 0; i < 16; ++i) {
-                const size_t pixel = size_t(row * 4 + i / 4) * size.x + left + i % 4;
+            intersect(valid, scene, &packet, &arguments);
+            for (int i = 0; i < packet_rays; ++i) {
+                const size_t pixel = size_t(row * packet_height + i / 4) * size.x + left + i % 4;
                 ids[pixel] = packet.hit.primID[i];
                 depth[pixel] = ids[pixel] < 0 ? 0 : ray.tfar[i];
             }

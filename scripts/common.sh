@@ -57,6 +57,19 @@ install_locked() {
 # need_npm FOLDER: installs what FOLDER/package.json lists, into build/npm/FOLDER.
 need_npm() { install_locked "$root/$1" "$root/build/npm/$1"; }
 
+# need_conda NAME [OPTION...] PACKAGE...: installs packages from conda-forge, into build/conda/NAME.
+need_conda() {
+    local place=$root/build/conda/$1
+    [ "$(cat "$place/installed" 2>/dev/null)" != "${*:2}" ] || return 0
+    if ! command -v micromamba >/dev/null; then
+        echo "This needs micromamba, to fetch from conda-forge: ${*:2}" >&2
+        return 1
+    fi
+    rm -rf "$place"
+    quietly micromamba create -y -p "$place" -c conda-forge "${@:2}"
+    echo "${*:2}" >"$place/installed"
+}
+
 # Installs the tools and libraries of the JavaScript package, into node_modules.
 need_javascript() { install_locked "$root" "$root"; }
 
