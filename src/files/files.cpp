@@ -15,12 +15,6 @@ namespace {
     fail("{}: cannot {}: {}", path.string(), action, std::generic_category().message(error));
 }
 
-fs::path resolved(const fs::path& path) {
-    std::error_code error;
-    const fs::path result = fs::weakly_canonical(fs::absolute(path, error), error);
-    return error ? fs::path() : result;
-}
-
 /// A file that is mounted by itself keeps its name, and may lie in a folder that takes no new ones.
 bool forbids_replacing(int error) { return error == EBUSY || error == EROFS || error == EACCES || error == EPERM; }
 
@@ -109,41 +103,9 @@ void create_folder(const fs::path& path) {
     if (error) fail_on("create the folder", path, error.value());
 }
 
-bool is_same_file(const fs::path& a, const fs::path& b) {
+void check_name(const fs::path& path) {
     std::error_code error;
-    if (fs::exists(a, error) || fs::exists(b, error)) return fs::equivalent(a, b, error);
-    return resolved(a) == resolved(b);
-}
-
-bool is_inside(const fs::path& path, const fs::path& folder) {
-    const fs::path relative = resolved(path).lexically_relative(resolved(folder));
-    return !relative.empty() && *relative.begin() != "..";
-}
-
-bool leads_out_of(const fs::path& path, const fs::path& folder) {
-    if (is_inside(path, folder)) return false;
-    for (fs::path above = normal_form(path); above.has_relative_path();) {
-        if (is_inside(above = above.parent_path(), folder)) return true;
-    }
-    return false;
-}
-
-fs::path normal_form(const fs::path& path) {
-    const fs::path normal = fs::absolute(path.empty() ? "." : path).lexically_normal();
-    return normal.has_filename() ? normal : normal.parent_path();
-}
-
-std::optional<fs::path> named_below(const fs::path& place, const fs::path& folder) {
-    if (is_named_below(place, folder)) return place;
-    std::error_code error;
-    for (fs::path above = place; above.has_relative_path(); above = above.parent_path()) {
-        if (fs::equivalent(above, folder, error)) return normal_form(folder / place.lexically_relative(above));
-    }
-    return std::nullopt;
-}
-
-bool is_named_below(const fs::path& path, const fs::path& folder) {
-    return std::mismatch(folder.begin(), folder.end(), path.begin(), path.end()).first == folder.end();
+    if (!fs::exists(path, error) && error == std::errc::filename_too_long) fail_on("write it", path, error.value());
 }
 
 }  // namespace rastile::detail

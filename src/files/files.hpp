@@ -5,11 +5,10 @@
 #include <string_view>
 #include <vector>
 
+#include "files/file_identity.hpp"
 #include "platform/file.hpp"
 
 namespace rastile::detail {
-
-namespace fs = std::filesystem;
 
 /// Reads a regular file or, where pipes are allowed, a pipe or "-" for standard input. Errors name the file.
 class InputFile {
@@ -65,18 +64,7 @@ bool is_stream(const fs::path& path);
 
 void write_file(const fs::path& path, std::string_view bytes);
 void create_folder(const fs::path& path);
-
-/// Whether both name one file, or would once it exists.
-bool is_same_file(const fs::path& a, const fs::path& b);
-/// Whether `path` lies below `folder`, with symbolic links resolved in both.
-bool is_inside(const fs::path& path, const fs::path& folder);
-/// Whether `path` is named as if it lay below `folder`, but a link takes it elsewhere.
-bool leads_out_of(const fs::path& path, const fs::path& folder);
-/// Absolute, with no "." or "..", and no slash at its end. Links stay.
-fs::path normal_form(const fs::path& path);
-/// By their names alone, which are in normal form.
-bool is_named_below(const fs::path& path, const fs::path& folder);
-/// `place` as it is named below `folder`, if it lies there. Either may be named through a link.
-std::optional<fs::path> named_below(const fs::path& place, const fs::path& folder);
+/// Throws if no file could have this name, as when it is too long.
+void check_name(const fs::path& path);
 
 }  // namespace rastile::detail

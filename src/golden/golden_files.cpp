@@ -97,7 +97,7 @@ GoldenResult check_array(const DataImage<T>& data, const GoldenPlace& place, Com
 void record_comparison(Comparison comparison, const fs::path& diff, GoldenResult& result) {
     result.status = comparison.passed ? GoldenResult::Status::passed : GoldenResult::Status::failed;
     result.message = comparison.summary();
-    if (!comparison.passed && comparison.same_size() && !diff.empty()) {
+    if (!comparison.passed && !comparison.diff.pixels.empty() && !diff.empty()) {
         create_folder(diff.parent_path());
         write_png(diff, comparison.diff);
         result.diff = diff;

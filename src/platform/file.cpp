@@ -31,14 +31,17 @@ fs::path temporary_name(const fs::path& path) {
 
 /// Opens a temporary name for this writer alone. A dead writer holds no lock.
 int open_locked(const fs::path& name) {
-    for (;;) {
+    // Where IDs change between calls, they never match.
+    constexpr int tries_by_id = 16;
+    for (int tries = 0;; ++tries) {
         const int descriptor = open(name.c_str(), O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
         if (descriptor < 0) return descriptor;
         flock(descriptor, LOCK_EX);
         struct stat opened {};
         struct stat named {};
-        const bool is_still_named =
-            fstat(descriptor, &opened) == 0 && stat(name.c_str(), &named) == 0 && opened.st_ino == named.st_ino;
+        const bool is_still_named = fstat(descriptor, &opened) == 0 && stat(name.c_str(), &named) == 0 &&
+                                    opened.st_size == named.st_size &&
+                                    (opened.st_ino == named.st_ino || tries >= tries_by_id);
         if (is_still_named && opened.st_size == 0) return descriptor;
         if (is_still_named && unlink(name.c_str()) != 0) {
             close(descriptor);
@@ -54,6 +57,20 @@ int open_folder(const fs::path& folder) { return open((folder / ".").c_str(), O_
 
 bool is_terminal(int descriptor) { return isatty(descriptor) != 0; }
 
+bool have_one_id(const fs::path& a, const fs::path& b) {
+    struct stat first {};
+    struct stat second {};
+    struct stat above {};
+    const auto has_same_id = [&](const struct stat& other) {
+        return first.st_dev == other.st_dev && first.st_ino == other.st_ino;
+    };
+    if (stat(a.c_str(), &first) != 0 || stat(b.c_str(), &second) != 0 || !has_same_id(second)) return false;
+    // Some drives give all files one ID, and so a file and its folder too.
+    const fs::path folder = S_ISDIR(first.st_mode) ? a / ".." : a.parent_path() / ".";
+    return first.st_ino != 0 && first.st_size == second.st_size &&
+           !(stat(folder.c_str(), &above) == 0 && has_same_id(above));
+}
+
 std::optional<int> descriptor_named(const fs::path& path) {
     constexpr int most_links = 8;
     std::error_code error;
@@ -61,8 +78,7 @@ std::optional<int> descriptor_named(const fs::path& path) {
     for (int link = 0; link < most_links && !error; ++link) {
         const std::string last = name.filename().string();
         const bool is_number = !last.empty() && last.size() < 8 && last.find_first_not_of("0123456789") == last.npos;
-        std::error_code ignored;
-        if (is_number && fs::equivalent(name.parent_path(), "/dev/fd", ignored)) return std::stoi(last);
+        if (is_number && have_one_id(name.parent_path(), "/dev/fd")) return std::stoi(last);
         name = name.parent_path() / fs::read_symlink(name, error);
     }
     return std::nullopt;

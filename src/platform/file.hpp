@@ -13,6 +13,9 @@ bool is_terminal(int descriptor);
 /// The open descriptor that a name such as /dev/stdout stands for. Opening it again would lose its position.
 std::optional<int> descriptor_named(const std::filesystem::path& path);
 
+/// Whether both exist, and their IDs show them to be one file. It is false where IDs tell nothing.
+bool have_one_id(const std::filesystem::path& a, const std::filesystem::path& b);
+
 /// An open file, closed with its owner.
 class File {
 public:

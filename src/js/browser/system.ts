@@ -16,5 +16,5 @@ export const system: System = {
     if (request.status !== 200) throw new Error(`${codecAddresses[name]}: cannot fetch it: status ${request.status}`);
     return new Uint8Array(request.response as ArrayBuffer);
   },
-  services: {},
+  services: { isWindows: () => false },
 };

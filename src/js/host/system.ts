@@ -40,7 +40,7 @@ export interface Writing {
   makeFolder(folder: Path, mode: number): void;
   isTerminal(descriptor: number): boolean;
   /** Returns what releases the lock; or nothing, if it is held and `waits` is false. */
-  lock(file: FileStatus, waits: boolean): (() => void) | undefined;
+  lock(file: Path, waits: boolean): (() => void) | undefined;
 }
 
 export type CodecName = "jpeg" | "webp" | "webp-encoder" | "draco";

@@ -46,6 +46,7 @@ function catching<Calls extends Record<string, Call>>(sign: number, calls: Calls
 
 export function makeSystemCalls(disk: Disk, memory: Memory): Record<string, Call> {
   const folders = new Map<number, OpenFolder>();
+  const created = new Map<number, Path>(); // the only files that are ever locked
   const locks = new Map<number, () => void>();
   let foldersOpened = 0;
 
@@ -133,7 +134,9 @@ export function makeSystemCalls(disk: Disk, memory: Memory): Record<string, Call
     openat(_: number, path: number, flags: number, more: number) {
       if (flags & opensFolder) return openFolder(pathAt(path), flags);
       const names = (Object.keys(openFlags) as OpenFlag[]).filter((name) => flags & openFlags[name]);
-      return disk.open(pathAt(path), names, flags & openFlags.O_CREAT ? memory.word(more) : 0);
+      const descriptor = disk.open(pathAt(path), names, flags & openFlags.O_CREAT ? memory.word(more) : 0);
+      if (flags & openFlags.O_CREAT) created.set(descriptor, pathAt(path));
+      return descriptor;
     },
     getdents64: (descriptor: number, to: number, room: number) =>
       putEntries(folders.get(descriptor) ?? refuse("EBADF")(), to, room),
@@ -152,7 +155,8 @@ export function makeSystemCalls(disk: Disk, memory: Memory): Record<string, Call
       const [wouldNotWait, unlocks] = [operation & 4, operation & 8];
       if (unlocks) return unlock(descriptor);
       if (locks.has(descriptor)) return;
-      locks.set(descriptor, writing().lock(statusOf(descriptor), !wouldNotWait) ?? refuse("EAGAIN")());
+      const path = folders.get(descriptor)?.path ?? created.get(descriptor) ?? refuse("EBADF")();
+      locks.set(descriptor, writing().lock(path, !wouldNotWait) ?? refuse("EAGAIN")());
     },
     chmod: refuse("ENOSYS"),
     ioctl: refuse("ENOTTY"),
@@ -167,6 +171,7 @@ export function makeSystemCalls(disk: Disk, memory: Memory): Record<string, Call
       transfer(list, count, total, (bytes) => writing().write(own(descriptor), bytes)),
     fd_close(descriptor: number) {
       unlock(descriptor);
+      created.delete(descriptor);
       if (!folders.delete(descriptor) && !(descriptor & copyBit)) disk.close(descriptor);
     },
     fd_fdstat_get(descriptor: number, to: number) {

@@ -49,7 +49,7 @@ export const disk: Disk = {
     makeFolder: (folder, mode) => fs.mkdirSync(named(folder), mode),
     isTerminal: (descriptor) =>
       fs.fstatSync(descriptor).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(descriptor),
-    lock,
+    lock: (file, waits) => lock(named(file), waits),
   },
 };
 

@@ -1,10 +1,11 @@
 // Node has no flock. Whoever wants a lock puts a file of their own in a common folder, and has the lock if no one else
 // who is alive has one there for the same thing.
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { threadId } from "node:worker_threads";
-import { type FileStatus, pause } from "../host/system.js";
+import { pause } from "../host/system.js";
 
 const folder = () => path.join(os.tmpdir(), `rastile-locks-${process.getuid?.() ?? "user"}`);
 const held = new Set<string>();
@@ -44,8 +45,21 @@ function withdraw(claim: string): void {
   fs.rmSync(path.join(folder(), claim), { force: true });
 }
 
-export function lock(file: FileStatus, waits: boolean): (() => void) | undefined {
-  const subject = `${file.dev}-${file.ino}`;
+/** By its real name, since on a network drive IDs can be all alike, or change. The file itself may be gone already. */
+function subjectOf(file: string | Buffer): string {
+  const name = file.toString();
+  let real = name;
+  try {
+    real = path.join(fs.realpathSync.native(path.dirname(name)), path.basename(name));
+    real = fs.realpathSync.native(file);
+  } catch {
+    // The name so far must do.
+  }
+  return createHash("sha1").update(real).digest("hex");
+}
+
+export function lock(file: string | Buffer, waits: boolean): (() => void) | undefined {
+  const subject = subjectOf(file);
   const claim = `${subject}.${process.pid}.${threadId}.${claimsMade++}`;
   const isRival = (other: string) => {
     if (other === claim || !other.startsWith(`${subject}.`)) return false;

@@ -12,5 +12,5 @@ export const system: System = {
       .filter(([name]) => name.startsWith("RASTILE_"))
       .map((entry) => entry.join("=")),
   readCodec: readWasm,
-  services: childServices,
+  services: { ...childServices, isWindows: () => process.platform === "win32" },
 };

@@ -1,0 +1,3 @@
+#include "platform/host_system.hpp"
+
+bool rastile::platform::is_windows() { return false; }
