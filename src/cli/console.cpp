@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "files/file_identity.hpp"
 #include "platform/file.hpp"
 
 namespace rastile::cli {
@@ -46,7 +47,7 @@ void print_stats(const FrameStats& stats) {
 void refuse_to_overwrite(const std::filesystem::path& output, const std::vector<std::filesystem::path>& inputs) {
     for (const std::filesystem::path& input : inputs) {
         std::error_code missing;
-        if (std::filesystem::equivalent(output, input, missing))
+        if (std::filesystem::exists(output, missing) && detail::is_same_file(output, input))
             throw Error(output.string() + ": it is an input, and is not overwritten");
     }
 }

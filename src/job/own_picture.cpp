@@ -30,27 +30,29 @@ bool misses_a_file(const Scene& scene) {
 }
 
 bool has_uvs_but_no_texture(const Instance& instance) {
-    const auto has_uvs = [](const Cluster& cluster) {
-        return std::ranges::any_of(std::span(cluster.vertices, cluster.vertex_count),
-                                   [](const MeshVertex& vertex) { return vertex.uv != glm::vec2(0); });
-    };
     const auto is_textured = [](const Material& material) { return static_cast<bool>(material.color_map.texture); };
-    return std::ranges::none_of(instance.mesh.materials(), is_textured) &&
-           std::ranges::any_of(instance.mesh.internals().clusters, has_uvs);
+    return std::ranges::none_of(instance.mesh.materials(), is_textured) && instance.mesh.internals().has_uvs();
 }
 
 }  // namespace
 
-bool is_likely_own_picture(const fs::path& picture, const fs::path& input, FunctionRef<Scene()> load) try {
+bool may_be_own_picture(const fs::path& picture, const fs::path& input) try {
     std::error_code error;
     if (!fs::is_regular_file(picture, error)) return false;
     const std::string bytes = read_file(picture);
     if (bytes.empty() || has_own_layout(bytes)) return false;
     const std::optional<fs::path> found = Assets(nullptr, {}).search(input.parent_path(), picture.filename().string());
-    if (!found || !is_same_file(*found, picture)) return false;
+    return found && is_same_file(*found, picture);
+} catch (const Error&) {
+    return false;
+}
+
+bool is_likely_own_picture(const fs::path& picture, const fs::path& input, FunctionRef<Scene()> load) try {
+    if (!may_be_own_picture(picture, input)) return false;
     const Scene scene = load();
     // Every WebP has one layout, so an earlier render cannot be told from a texture.
-    return misses_a_file(scene) || (!is_webp(bytes) && std::ranges::any_of(scene.instances, has_uvs_but_no_texture));
+    return misses_a_file(scene) ||
+           (!is_webp(read_file(picture)) && std::ranges::any_of(scene.instances, has_uvs_but_no_texture));
 } catch (const Error&) {
     return false;  // the job will fail too, before it writes
 }

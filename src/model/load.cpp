@@ -36,9 +36,9 @@ Scene load(ByteSource& source, const fs::path& path, Loader& loader) {
     if (loader.options.strict.value_or(false)) fail_on_warnings(loader.warnings);
     scene.source.files.assign(loader.assets.found.begin(), loader.assets.found.end());
     scene.source.textures = loader.textures.decoded_files();
+    scene.source.warnings = std::move(loader.warnings);
     for (Warning& flaw : loader.textures.flaws()) add_warning(loader.notes, std::move(flaw));
     for (Warning& note : advice_on(scene, loader.options, source.name())) add_warning(loader.notes, std::move(note));
-    scene.source.warnings = std::move(loader.warnings);
     scene.source.notes = std::move(loader.notes);
     return scene;
 }
@@ -51,18 +51,12 @@ Scene load_file(const fs::path& path, Loader& loader) {
 
 }  // namespace
 
-std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& options) {
+ModelSurvey survey_model(const fs::path& path, const LoadOptions& options) {
     Loader loader{.options = options, .assets = Assets(nullptr, options.asset_root), .finds_files_only = true};
     loader.assets.found.insert(path);
     if (!options.texture.empty()) loader.assets.found.insert(options.texture);
-    survey(path, loader);
-    return std::move(loader.assets.found);
-}
-
-std::vector<std::string> variants_of(const fs::path& path, const LoadOptions& options) {
-    Loader loader{.options = options, .assets = Assets(nullptr, options.asset_root), .finds_files_only = true};
     SceneSource source = survey(path, loader);
-    return std::move(source.variants);
+    return {std::move(loader.assets.found), std::move(source.variants)};
 }
 
 Scene load_mirrored(const fs::path& path, const LoadOptions& options, const fs::path& mirror) {

@@ -1,13 +1,10 @@
-// Finds a batch's inputs, and gives each outputs that nothing else has.
-#include <map>
-#include <mutex>
-#include <set>
+// Gives each of a batch's inputs outputs that nothing else has.
+#include "job/batch/plan.hpp"
 
-#include "base/diagnostics.hpp"
+#include "base/fail.hpp"
 #include "base/parallel.hpp"
-#include "files/file_kind.hpp"
-#include "files/folder_tree.hpp"
 #include "files/text.hpp"
+#include "job/batch/inputs.hpp"
 #include "job/job_outputs.hpp"
 #include "job/own_picture.hpp"
 #include "job/setting_values.hpp"
@@ -19,61 +16,35 @@ using namespace detail;
 
 namespace {
 
-fs::path common_folder(const fs::path& a, const fs::path& b) {
-    fs::path common;
-    for (auto i = a.begin(), j = b.begin(); i != a.end() && j != b.end() && *i == *j; ++i, ++j) common /= *i;
-    return common;
-}
-
-bool is_model(const fs::path& path) {
-    // macOS leaves a "._" file of its own beside each file in an archive.
-    return suffix_of(path) != nullptr && !path.filename().string().starts_with("._");
-}
-
 class BatchPlanner {
 public:
-    BatchPlanner(const fs::path& out_dir, const Settings& settings, std::string_view format, const fs::path& root)
-        : out_dir_(out_dir),
-          settings_(settings),
-          options_(make_load_options(settings)),
-          format_(format),
-          has_fixed_root_(!root.empty()),
-          root_(has_fixed_root_ ? normal_form(root) : root) {
-        std::error_code error;
-        if (has_fixed_root_ && !fs::is_directory(root, error)) fail("{}: the root is not a folder", root.string());
+    BatchPlanner(const BatchRequest& request, const Surveyor& surveyor)
+        : request_(request), surveyor_(surveyor), found_(request) {
+        for (const auto& [key, input] : found_.all) inputs_.push_back({input});
     }
 
-    void add(const fs::path& input) {
-        std::error_code error;
-        if (!fs::exists(fs::symlink_status(input, error))) fail("{}: no such file or folder", input.string());
-        const bool is_folder = fs::is_directory(input, error);
-        const fs::path place = place_of(input), folder = is_folder ? place : place.parent_path();
-        if (!has_fixed_root_) root_ = root_.empty() ? folder : common_folder(root_, folder);
-        if (is_folder) return add_folder(input, place);
-        inputs_[place] = {input};
-        if (has_fixed_root_) add_neighbours(input.parent_path(), folder);
-    }
-
-    BatchPlan finish() {
+    SurveyedPlan plan() {
+        if (request_.settings.contains("each-variant")) survey_all();
         while (settle_names()) continue;
-        plan_.passed_over.assign(passed_over_.begin(), passed_over_.end());
-        for (const auto& [file, input] : inputs_) {
-            if (input.role != Input::Role::neighbour) plan_.jobs.push_back(job_for(file, input));
+        SurveyedPlan plan{
+            {.jobs = {}, .passed_over = {found_.passed_over.begin(), found_.passed_over.end()}, .notes = found_.notes}};
+        for (const auto& [input, error] : found_.refused)
+            plan.doomed.push_back({{input, request_.out_dir / (model_name(input) + "." + request_.format)}, error});
+        for (const Input& input : inputs_) {
+            if (input.role == Role::neighbour) continue;
+            input.fault.empty() ? plan.jobs.push_back(job_for(input))
+                                : plan.doomed.push_back({job_for(input), input.given.string() + ": " + input.fault});
         }
-        return std::move(plan_);
+        return plan;
     }
 
 private:
-    struct Input {
-        enum class Role {
-            model,
-            neighbour,     ///< It is not drawn, but keeps its names.
-            closed_folder  ///< Its job fails, and says why.
-        };
+    using Role = BatchInput::Role;
 
-        fs::path given;
-        Role role = Role::model;
+    struct Input : BatchInput {
         bool keeps_extension = false;  ///< chair.obj gives chair.obj.png, because chair.png is taken.
+        std::optional<std::vector<std::string>> variants{};
+        std::string fault{};
 
         /// See `ModelSuffix::rank`. A file that is given by a name of no known format ranks with glTF.
         int rank() const {
@@ -82,84 +53,68 @@ private:
             return suffix != nullptr ? std::max(suffix->rank, is_packed ? 1 : 0) : 1;
         }
     };
+    /// The inputs that want one name.
+    struct Claim {
+        fs::path output;
+        std::set<Input*> claimants;
+    };
+    using Claims = std::map<fs::path, Claim>;  // by `NameKeys`
 
-    /// Its normal form, spelled as below the root if that is fixed.
-    fs::path place_of(const fs::path& input) const {
-        if (!has_fixed_root_) return normal_form(input);
-        if (const std::optional<fs::path> place = named_below(normal_form(input), root_)) return *place;
-        fail("{}: it is not below the root, {}", input.string(), root_.string());
-    }
-
-    void add_folder(const fs::path& folder, const fs::path& place) {
-        const FolderTree tree(folder, options_.asset_root);
-        const auto add_input = [&](const fs::path& path, Input::Role role) {
-            inputs_[normal_form(place / path.lexically_relative(folder))] = {path, role};
-        };
-        for (const fs::path& path : tree.files) {
-            if (is_model(path)) add_input(path, Input::Role::model);
-            if (describe_foreign_model(path)) passed_over_.insert(path);
-        }
-        for (const fs::path& path : tree.closed) add_input(path, Input::Role::closed_folder);
-        for (const fs::path& path : tree.repeats) {
-            add_warning(plan_.notes,
-                        {"repeated-folder", "this link is not followed: it leads back to what is searched already",
-                         path.string()});
-        }
-    }
-
-    /// Names collide within a folder, so all its models count, whichever of them are given.
-    void add_neighbours(const fs::path& folder, const fs::path& place) {
-        if (!listed_.insert(place).second) return;
-        std::error_code error, ignored;
-        for (fs::directory_iterator entry(place, error), end; !error && entry != end; entry.increment(error)) {
-            const fs::path name = entry->path().filename();
-            if (is_model(name) && !entry->is_directory(ignored))
-                inputs_.try_emplace(place / name, Input{folder / name, Input::Role::neighbour});
-        }
-    }
-
-    Job job_for(const fs::path& file, const Input& input) const {
-        const fs::path below = file.lexically_relative(root_);
-        if (input.role == Input::Role::closed_folder) return {input.given, out_dir_ / below, settings_};
-        const fs::path name = input.keeps_extension ? below : below.parent_path() / model_name(file);
-        const bool has_frames = settings_.contains("turntable") || settings_.contains("fps");
-        const std::string own = (out_dir_ / name).string(), plain = own + series_marks(settings_),
+    Job job_for(const Input& input) const {
+        const Settings& settings = request_.settings;
+        const fs::path below = input.place.lexically_relative(found_.root);
+        if (input.role == Role::closed_folder) return {input.given, request_.out_dir / below, settings};
+        const fs::path name = input.keeps_extension ? below : below.parent_path() / model_name(input.place);
+        const bool has_frames = settings.contains("turntable") || settings.contains("fps");
+        const std::string own = (request_.out_dir / name).string(), plain = own + series_marks(settings),
                           stem = plain + (has_frames ? "-{frame}" : "");
         Job job{.input = input.given,
-                .output = (format_ == "webp" ? plain : stem) + "." + format_,
-                .settings = settings_,
-                .stem = own};
+                .output = (request_.format == "webp" ? plain : stem) + "." + request_.format,
+                .settings = settings,
+                .stem = own,
+                .variants = input.variants};
         for (const char* setting : data_settings) {
-            if (settings_.contains(setting))
-                job.settings[setting] = stem + "." + fs::path(settings_.at(setting)).filename().string();
+            if (settings.contains(setting))
+                job.settings[setting] = stem + "." + fs::path(settings.at(setting)).filename().string();
         }
         return job;
     }
 
-    /// Lengthens the names that collide. Returns whether there were any.
-    bool settle_names() {
-        std::map<fs::path, std::set<Input*>> claims;
-        for (auto& [file, input] : inputs_) {
-            if (input.role == Input::Role::closed_folder) continue;
-            for (const JobOutputs& outputs : planned_outputs(job_for(file, input))) {
+    Claims find_claims() {
+        Claims claims;
+        for (Input& input : inputs_) {
+            if (input.role == Role::closed_folder) continue;
+            for (const JobOutputs& outputs : planned_outputs(job_for(input))) {
                 for (int frame = 0; frame < outputs.frames; ++frame) {
                     for (const fs::path& output : outputs.paths(frame)) {
-                        if (frame == 0 || frame + 1 == outputs.frames || is_read(output)) claims[output].insert(&input);
+                        if (frame == 0 || frame + 1 == outputs.frames || is_read(output))
+                            claims.try_emplace(key_of_(normal_form(output)), Claim{output, {}})
+                                .first->second.claimants.insert(&input);
                     }
                 }
             }
         }
+        return claims;
+    }
+
+    /// Lengthens the names that collide. Returns whether there were any.
+    bool settle_names() {
+        const Claims claims = find_claims();
+        const std::set<fs::path> own_pictures = find_own_pictures(claims);
         std::set<Input*> losers;
-        for (const auto& [output, claimants] : claims) {
-            const bool is_taken = is_read(output) || is_own_picture(output, claimants);
+        for (const auto& [key, claim] : claims) {
+            const auto& [output, claimants] = claim;
+            const bool is_last_resort = std::ranges::all_of(claimants, &Input::keeps_extension);
+            const bool is_taken =
+                is_read(output) || own_pictures.contains(output) || (!is_last_resort && may_be_read(output));
             if (claimants.size() == 1 && !is_taken) continue;
+            if (is_last_resort) {
+                refuse(claim, is_taken);
+                continue;
+            }
             const int best = (*std::ranges::min_element(claimants, {}, &Input::rank))->rank();
             const bool has_winner = !is_taken && std::ranges::count(claimants, best, &Input::rank) == 1 &&
                                     std::ranges::none_of(claimants, &Input::keeps_extension);
-            if (std::ranges::all_of(claimants, &Input::keeps_extension)) {
-                fail("{}: {}; write to another folder", output.string(),
-                     is_taken ? "it is an input, and is not overwritten" : "two outputs have this name");
-            }
             for (Input* input : claimants) {
                 if (!(has_winner && input->rank() == best)) losers.insert(input);
             }
@@ -168,71 +123,108 @@ private:
         return !losers.empty();
     }
 
-    bool is_own_picture(const fs::path& output, const std::set<Input*>& claimants) const {
-        return std::ranges::any_of(claimants, [&](const Input* input) {
-            std::error_code error;
-            return output.stem() == model_name(input->given) && fs::is_regular_file(input->given, error) &&
-                   is_likely_own_picture(output, input->given, [&] { return load_scene(input->given, options_); });
-        });
+    /// Of inputs whose names differ only in letter case, the first keeps its output.
+    static void refuse(const Claim& claim, bool is_taken) {
+        const std::string output = claim.output.string();
+        if (is_taken) fail("{}: it is an input, and is not overwritten; write to another folder", output);
+        const Input* first = *claim.claimants.begin();
+        for (Input* other : claim.claimants) {
+            if (other != first)
+                other->fault = fmt::format("its output would be {}, which is that of {}; rename one of them", output,
+                                           first->given.string());
+        }
+    }
+
+    std::vector<SurveyAnswer> ask(const std::vector<std::pair<Input*, fs::path>>& questions) const {
+        std::vector<Job> jobs;
+        jobs.reserve(questions.size());
+        for (const auto& [input, picture] : questions) jobs.push_back({input->given, picture, request_.settings});
+        std::vector<SurveyAnswer> answers;
+        for (const std::string& line : jobs.empty() ? std::vector<std::string>() : surveyor_(jobs)) {
+            const std::string& fault = answers.emplace_back(SurveyAnswer::parse(line)).fault;
+            if (!fault.empty()) questions.at(answers.size() - 1).first->fault = fault;
+        }
+        return answers;
+    }
+
+    std::set<fs::path> find_own_pictures(const Claims& claims) const {
+        std::vector<std::pair<Input*, fs::path>> questions;
+        for (const auto& [key, claim] : claims) {
+            for (Input* input : claim.claimants) {
+                std::error_code error;
+                if (input->fault.empty() &&
+                    to_lower(claim.output.stem().string()) == to_lower(model_name(input->given)) &&
+                    fs::is_regular_file(input->given, error) && may_be_own_picture(claim.output, input->given))
+                    questions.emplace_back(input, claim.output);
+            }
+        }
+        std::set<fs::path> pictures;
+        for (std::size_t i = 0; const SurveyAnswer& answer : ask(questions)) {
+            if (answer.owns_picture) pictures.insert(questions[i].second);
+            ++i;
+        }
+        return pictures;
+    }
+
+    void survey_all() {
+        std::vector<std::pair<Input*, fs::path>> questions;
+        for (Input& input : inputs_) {
+            if (input.role != Role::closed_folder) questions.emplace_back(&input, fs::path());
+        }
+        std::set<fs::path>& files = read_files_.emplace();
+        for (std::size_t i = 0; SurveyAnswer & answer : ask(questions)) {
+            for (const fs::path& file : answer.files) files.insert(key_of_(file));
+            if (request_.settings.contains("each-variant")) questions[i].first->variants = std::move(answer.variants);
+            has_unknown_files_ |= !answer.fault.empty();
+            ++i;
+        }
     }
 
     /// Whether any of the models reads this file. They are only searched once an output is found to exist.
     bool is_read(const fs::path& output) {
         std::error_code error;
         if (!fs::exists(output, error)) return false;
-        if (!read_files_) read_files_ = find_read_files();
-        return read_files_->contains(fs::canonical(output, error));
+        if (!read_files_) survey_all();
+        return read_files_.value().contains(key_of_(resolved(output)));
     }
 
-    std::set<fs::path> find_read_files() const {
-        std::vector<fs::path> models;
-        models.reserve(inputs_.size());
-        for (const auto& [file, input] : inputs_) models.push_back(input.given);
-        std::set<fs::path> files;
-        std::mutex mutex;
-        ThreadPool(options_.threads).run([&] {
-            parallel_for(models.size(), 1, [&](std::size_t index) {
-                const StaleListings listings;
-                for (const fs::path& path : files_named_by(models[index], options_)) {
-                    std::error_code error;
-                    const fs::path canonical = fs::canonical(path, error);
-                    const std::lock_guard lock(mutex);
-                    if (!error) files.insert(canonical);
-                }
-            });
-        });
-        return files;
+    /// Whether it could be a texture of a model that could not be searched.
+    bool may_be_read(const fs::path& output) const {
+        std::error_code error;
+        return has_unknown_files_ && output.extension() != ".npy" && fs::is_regular_file(output, error) &&
+               !may_be_a_render(output);
     }
 
-    const fs::path& out_dir_;
-    const Settings& settings_;
-    LoadOptions options_;
-    std::string format_;
-    bool has_fixed_root_;
-    fs::path root_;
-    BatchPlan plan_;
-    std::set<fs::path> passed_over_, listed_;
-    std::map<fs::path, Input> inputs_;  // by normal form
+    const BatchRequest& request_;
+    const Surveyor& surveyor_;
+    BatchInputs found_;
+    std::vector<Input> inputs_;
+    NameKeys key_of_;
     std::optional<std::set<fs::path>> read_files_;
+    bool has_unknown_files_ = false;
 };
 
 }  // namespace
 
-BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings,
-                     std::string_view format, const fs::path& root) {
-    if (format != "png" && format != "jpg" && format != "webp")
-        fail("--format takes png|jpg|webp, not '{}'", printable(format));
-    check_settings(settings);
+SurveyedPlan detail::plan_surveyed_batch(const BatchRequest& request, const Surveyor& surveyor) {
+    if (request.format != "png" && request.format != "jpg" && request.format != "webp")
+        fail("--format takes png|jpg|webp, not '{}'", printable(request.format));
+    check_settings(request.settings);
     // A file that the settings name and that cannot be read is reported once, not for each input.
-    const LoadOptions options = make_load_options(settings);
+    const LoadOptions options = make_load_options(request.settings);
     ThreadPool(options.threads).run([&] {
         if (!options.texture.empty()) Loader{options, Assets(nullptr, {})}.require_texture(options.texture);
-        make_render_options(settings);
+        make_render_options(request.settings);
     });
     const StaleListings listings;
-    BatchPlanner planner(out_dir, settings, format, root);
-    for (const fs::path& input : inputs) planner.add(input);
-    return planner.finish();
+    return BatchPlanner(request, surveyor).plan();
+}
+
+BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings,
+                     std::string_view format, const fs::path& root) {
+    SurveyedPlan plan = plan_surveyed_batch({inputs, {}, out_dir, settings, std::string(format), root}, survey_here);
+    if (!plan.doomed.empty()) throw Error(plan.doomed.front().error);
+    return {std::move(plan.jobs), std::move(plan.passed_over), std::move(plan.notes)};
 }
 
 BatchPlan plan_batch(const std::vector<fs::path>& inputs, const fs::path& out_dir, const Settings& settings,

@@ -4,6 +4,7 @@ import json
 import os
 import time
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +16,25 @@ if TYPE_CHECKING:
     from distributed import Client
 
 
-def _run(job: tuple[Path, Path, dict[str, str], Path], earlier: str, skip: int) -> str:
-    return _core.run_batch_job(job, skip, earlier)
+def _run(job: Any, earlier: str, skip: int, journal: Path) -> str:
+    return _core.run_batch_job(job, skip, earlier, journal)
+
+
+def _answer(question: Any) -> str:
+    return _core.answer_survey(question)
+
+
+def _survey(client: "Client", questions: list[Any]) -> list[str]:
+    """Only workers open a model, so one that is too costly cannot end the batch."""
+    from distributed import KilledWorker
+
+    lines = []
+    for future in client.map(_answer, questions, pure=False):
+        try:
+            lines.append(future.result())
+        except KilledWorker as error:
+            lines.append(_core.failed_survey(str(error)))
+    return lines
 
 
 @lists_keywords(RENDERING, RENDERING)
@@ -51,14 +69,17 @@ def render_batch(
     paths = [inputs] if isinstance(inputs, (str, os.PathLike)) else inputs
     folder = Path(out_dir).absolute()
     top = None if root is None else Path(root).absolute()
-    jobs, notes = _core.plan_batch([Path(path).absolute() for path in paths], folder, flags, format, top)
+    given = [Path(path).absolute() for path in paths]
+    jobs, doomed, notes = _core.plan_batch(given, folder, flags, format, top, partial(_survey, client))
     tell([], notes, stacklevel=2)
 
     while _core.has_batch(folder):  # here, Ctrl-C can end the wait
         time.sleep(0.05)
     manifest = _core.Manifest(folder, skip, jobs)
     try:
-        records = [json.loads(line) for line in _run_all(client, jobs, skip, manifest)]
+        for line in doomed:
+            manifest.add(line)
+        records = [json.loads(line) for line in [*_run_all(client, jobs, skip, manifest), *doomed]]
         if prune:
             manifest.prune()
     finally:
@@ -72,7 +93,8 @@ def render_batch(
 def _run_all(client: "Client", jobs: list[Any], skip: int, manifest: _core.Manifest) -> list[str]:
     from distributed import KilledWorker, as_completed
 
-    futures = client.map(_run, jobs, [manifest.earlier(job) for job in jobs], skip=skip, pure=False)
+    earlier = [manifest.earlier(job) for job in jobs]
+    futures = client.map(_run, jobs, earlier, skip=skip, journal=manifest.journal(), pure=False)
     job_of, lines = dict(zip(futures, jobs)), {}
     try:
         for future in as_completed(futures):
