@@ -17,6 +17,8 @@ struct Job {
     /// The part of the outputs' names that comes from the input, such as "out/chair"; by default, its name with no
     /// extension. It is literal: a "{frame}" in it is not filled in.
     std::filesystem::path stem{};
+    /// The model's variants, where `plan_batch` had to find them. They spare a `Manifest` from opening it.
+    std::optional<std::vector<std::string>> variants{};
 };
 
 struct JobResult {
@@ -72,11 +74,13 @@ struct Resume {
 
     Skip skip = Skip::nothing;
     std::string earlier{};  ///< From `Manifest::earlier`. A skipped job keeps its warnings.
+    /// From `Manifest::journal`. The job notes its files there before it writes them, so that a kill orphans none.
+    std::filesystem::path journal{};
 };
 
 /// Runs a job of a batch: makes its folder, and reports a failure instead of throwing.
-/// A scene file's own frames and data outputs are ignored. It fails rather than replace what `Resume::earlier` shows
-/// to be the picture of another input.
+/// Its outputs are replaced together, once all are drawn. A scene file's own frames and data outputs are ignored. It
+/// fails rather than replace what `Resume::earlier` shows to be the picture of another input.
 RASTILE_API BatchRecord run_batch_job(const Job& job, const Resume& resume, Renderer* renderer = nullptr);
 /// The same. With `skip_existing`, a job whose outputs all exist is left alone.
 RASTILE_API BatchRecord run_batch_job(const Job& job, bool skip_existing, Renderer* renderer = nullptr);
@@ -97,8 +101,11 @@ public:
     void expect(const std::vector<Job>& jobs);
     /// The line of the earlier run that wrote the job's outputs; empty if there is none.
     std::string earlier(const Job& job) const;
+    /// For `Resume::journal`.
+    std::filesystem::path journal() const;
     void add(const std::string& line);
-    /// Deletes the outputs of inputs that no longer exist, unless they have changed since. Returns their names.
+    /// Deletes the outputs of inputs, variants and frames that no longer exist, unless they have changed since. Returns
+    /// their names.
     std::vector<std::filesystem::path> prune();
     /// Drops the lines that newer ones have replaced.
     void finish();

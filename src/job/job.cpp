@@ -117,7 +117,7 @@ private:
         const bool overlaps = platform::has_cheap_threads && done_ + 1 < total_;
         writing_ = std::async(overlaps ? std::launch::async | std::launch::deferred : std::launch::deferred,
                               [this, &outputs, number, &frame, text = std::move(svg)] {
-                                  encoders_.run([&] { outputs.write(number, frame, text, control_.on_written); });
+                                  encoders_.run([&] { outputs.write(number, frame, text, control_.take_file); });
                               });
         std::ranges::copy(outputs.paths(number), std::back_inserter(result_.outputs));
     }

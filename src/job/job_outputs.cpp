@@ -1,16 +1,17 @@
 #include "job/job_outputs.hpp"
 
 #include <algorithm>
-#include <list>
 
 #include "base/fail.hpp"
 #include "files/names.hpp"
+#include "files/pending_files.hpp"
 #include "files/text.hpp"
 #include "image/npy.hpp"
 #include "job/setting_readers.hpp"
 #include "job/views.hpp"
 #include "model/loader.hpp"
 #include "model/scene_file/scene_description.hpp"
+#include "platform/host_system.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/write.hpp"
 
@@ -58,7 +59,8 @@ std::vector<SeriesName> series_of(const Settings& settings, const std::vector<st
     views.resize(std::max<std::size_t>(views.size(), 1));
     std::vector<SeriesName> series;
     for (const std::string& name : names) {
-        for (const NamedView& view : views) series.push_back({name, view.name});
+        for (const NamedView& view : views)
+            series.push_back({name, platform::is_windows() ? as_name_part(view.name) : view.name});
     }
     return series;
 }
@@ -69,11 +71,11 @@ std::string series_marks(const Settings& settings) {
 }
 
 std::vector<JobOutputs> planned_outputs(const Job& job, int animation_frames) {
-    const bool has_variants = job.settings.contains("each-variant");
+    std::vector<std::string> variants = job.variants.value_or(std::vector<std::string>());
+    if (job.settings.contains("each-variant") && !job.variants)
+        variants = survey_model(job.input, make_load_options(job.settings)).variants;
     std::vector<JobOutputs> outputs;
-    for (const SeriesName& series :
-         series_of(job.settings,
-                   has_variants ? variants_of(job.input, make_load_options(job.settings)) : std::vector<std::string>()))
+    for (const SeriesName& series : series_of(job.settings, variants))
         outputs.emplace_back(job, job.settings, animation_frames, series);
     return outputs;
 }
@@ -208,6 +210,7 @@ void JobOutputs::check_against(const std::vector<fs::path>& inputs) const {
             const auto is_this = [&](const fs::path& other) { return is_same_file(*name, other); };
             if (name->has_parent_path() && !fs::is_directory(name->parent_path(), error))
                 fail("{}: cannot write it: its folder does not exist", name->string());
+            check_name(*name);
             if (fs::exists(*name, error) && std::ranges::any_of(inputs, is_this))
                 fail("{}: it is an input, and is not overwritten; write to another name or folder", name->string());
             if (std::any_of(names.begin(), name, is_this)) fail("{}: two outputs have this name", name->string());
@@ -226,21 +229,17 @@ std::string JobOutputs::encode(const Output& output, const Frame& frame, const s
     return encode_data(output.setting == "depth" ? frame.depth : frame.normals, name);
 }
 
-void JobOutputs::write(int frame_number, const Frame& frame, const std::string& svg, const OnWritten& on_written) {
-    if (is_animated && !animation_)
-        animation_ = codec<WebpCodec>().start_animation(frame.color.width, frame.color.height, frames_per_second,
-                                                        image_options_.quality);
+void JobOutputs::write(int frame_number, const Frame& frame, const std::string& svg, const FileTaker& take) {
+    if (is_animated && !animation_) animation_.emplace(frames_per_second, image_options_.quality);
     if (animation_) animation_->add(frame.color);
-    // The picture is committed last, so whoever sees it can rely on the data too.
-    std::list<std::string> contents;
-    std::list<StagedFile> staged;
-    for (const Output& output : outputs_) {
-        if (!is_written(output, frame_number)) continue;
-        const fs::path path = path_of(output, frame_number);
-        staged.emplace_front(path, contents.emplace_back(encode(output, frame, svg)));
-        if (on_written) on_written(path, contents.back());
+    // The picture goes last, so whoever sees it can rely on the data too.
+    PendingFiles files;
+    for (auto output = outputs_.rbegin(); output != outputs_.rend(); ++output) {
+        if (!is_written(*output, frame_number)) continue;
+        const fs::path path = path_of(*output, frame_number);
+        take ? take(path, encode(*output, frame, svg)) : files.add(path, encode(*output, frame, svg));
     }
-    for (StagedFile& file : staged) file.commit();
+    files.commit();
 }
 
 }  // namespace rastile::detail

@@ -1,15 +1,15 @@
 #pragma once
 
 #include "files/files.hpp"
-#include "image/codecs.hpp"
 #include "image/encoders.hpp"
 #include "image/formats.hpp"
+#include "image/webp_animation.hpp"
 #include "rastile/job.hpp"
 
 namespace rastile::detail {
 
-/// Told of each file of a job, with its new bytes, just before they replace the old ones.
-using OnWritten = std::function<void(const fs::path&, std::string_view)>;
+/// Takes each file of a job, with its bytes, in place of the disk.
+using FileTaker = std::function<void(const fs::path&, std::string)>;
 
 /// Which of a job's series of frames is meant. Each name is empty unless the job has that kind of series.
 struct SeriesName {
@@ -39,7 +39,7 @@ public:
     /// Asks for what the picture's format needs.
     void adapt(RenderOptions& options) const;
     /// Frames must come in order. `svg` is the picture if `is_svg`.
-    void write(int frame_number, const Frame& frame, const std::string& svg, const OnWritten& on_written);
+    void write(int frame_number, const Frame& frame, const std::string& svg, const FileTaker& take);
 
     int frames = 1;
     double frames_per_second;
@@ -69,17 +69,18 @@ private:
     ImageFormat format_ = ImageFormat::png;
     ImageOptions image_options_;
     std::optional<double> depth_scale_;
-    std::unique_ptr<AnimationEncoder> animation_;
+    std::optional<WebpAnimation> animation_;
 };
 
-/// The outputs of each series of a batch's job. It looks into the model only if they depend on its variants.
+/// The outputs of each series of a batch's job. It looks into the model only if they depend on variants that the job
+/// does not know.
 std::vector<JobOutputs> planned_outputs(const Job& job, int animation_frames = 1);
 
 /// What a batch needs of a job beyond `run_job`.
 struct JobControl {
     std::span<const std::string_view> ignored_scene_settings{};
     std::function<void(int, int)> progress{};
-    OnWritten on_written{};
+    FileTaker take_file{};
 };
 
 JobResult run_controlled_job(const Job& job, Renderer* renderer, const JobControl& control);

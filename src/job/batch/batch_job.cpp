@@ -3,6 +3,7 @@
 #include "base/fail.hpp"
 #include "base/standard_floats.hpp"
 #include "files/folder_tree.hpp"
+#include "files/pending_files.hpp"
 #include "job/batch/fingerprint.hpp"
 #include "job/batch/manifest_line.hpp"
 #include "job/job_outputs.hpp"
@@ -25,6 +26,17 @@ std::vector<std::string> texts_of(const std::vector<Warning>& warnings) {
     return texts;
 }
 
+/// The same for runs whose outputs can differ only by the model's own variants and frames. Empty if they cannot.
+std::string naming_of(const Job& job) {
+    if (!job.settings.contains("each-variant") && !job.settings.contains("fps")) return "";
+    std::string text = job.output.filename().string();
+    for (const std::string_view name : settings_that_change_outputs) {
+        const auto setting = job.settings.find(std::string(name));
+        text += '\n' + (setting != job.settings.end() ? fs::path(setting->second).filename().string() : "");
+    }
+    return digest_of_bytes(text);
+}
+
 void check_batch_input(const Job& job) {
     check_stays_in_root(job.input, make_load_options(job.settings));
     std::error_code error;
@@ -41,7 +53,10 @@ public:
         : job_(job),
           skip_(resume.skip),
           earlier_(ManifestLine::parse(resume.earlier)),
-          line_(ManifestLine::of(job, "ok")) {}
+          journal_(resume.journal),
+          line_(ManifestLine::of(job, "ok")) {
+        line_.naming = naming_of(job);
+    }
 
     BatchRecord skip_or_run(Renderer* renderer) {
         check_batch_input(job_);
@@ -68,9 +83,11 @@ private:
         if (earlier.input_is_gone() || is_same_file(earlier.input, job_.input)) return Claim::own;
         // The same name from another directory is likely to be another checkout of one library.
         if (earlier_->input == line_.input) return Claim::unknown;
-        const std::map<fs::path, std::string> listed = earlier.files();
+        NameKeys key_of;
+        std::map<fs::path, std::string> listed;
+        for (const auto& [file, record] : earlier.files()) listed[key_of(file)] = record.digest;
         const bool is_still_there = std::ranges::any_of(planned_files(), [&](const fs::path& file) {
-            const auto entry = listed.find(normal_form(file));
+            const auto entry = listed.find(key_of(normal_form(file)));
             const std::optional<std::string> digest = entry != listed.end() ? digest_of_file(file) : std::nullopt;
             return digest && (entry->second.empty() || entry->second == digest);
         });
@@ -120,23 +137,30 @@ private:
             if (done == total && job_.settings.contains("fps"))
                 line_.frames = total / static_cast<int>(planned_outputs(job_).size());
         };
-        const auto describe = [&](const fs::path& file, std::string_view bytes) {
+        PendingFiles files;
+        const auto take = [&](const fs::path& file, std::string bytes) {
             const std::string& digest = line_.outputs[line_.name_of(file)] = digest_of_bytes(bytes);
             if (claim == Claim::unknown && line_.replaced.empty() && digest_of_file(file).value_or(digest) != digest)
                 line_.replaced = ManifestLine::stored(file);
+            files.add(file, std::move(bytes));
         };
         const JobResult result = run_controlled_job(
             job_, renderer,
-            {.ignored_scene_settings = settings_that_change_outputs, .progress = count_frames, .on_written = describe});
+            {.ignored_scene_settings = settings_that_change_outputs, .progress = count_frames, .take_file = take});
         line_.warnings = texts_of(result.warnings);
         line_.notes = texts_of(result.notes);
         line_.seconds = std::round(result.total_ms) / 1000;
-        return {BatchRecord::Status::ok, {}, line_.text()};
+        const std::string text = line_.text();
+        // The line starts afresh, since a kill may have cut the last one short.
+        if (!journal_.empty()) LogFile(journal_, true).write('\n' + text);
+        files.commit();
+        return {BatchRecord::Status::ok, {}, text};
     }
 
     const Job& job_;
     Resume::Skip skip_;
     std::optional<ManifestLine> earlier_;
+    fs::path journal_;
     ManifestLine line_;
     mutable std::vector<fs::path> planned_;
 };
@@ -155,7 +179,8 @@ BatchRecord run_batch_job(const Job& job, const Resume& resume, Renderer* render
     try {
         return BatchJob(job, resume).skip_or_run(renderer);
     } catch (const std::exception& error) {
-        return failed_batch_job(job, (is_out_of_memory(error) ? job.input.string() + ": " : "") + message_of(error));
+        const std::string name = job.input.string(), message = message_of(error);
+        return failed_batch_job(job, message.find(name) == std::string::npos ? name + ": " + message : message);
     }
 }
 

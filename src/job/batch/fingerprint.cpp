@@ -28,7 +28,7 @@ struct Checksums {
 std::map<fs::path, std::string> digests_of_model(const Job& job) {
     const fs::path folder = job.input.parent_path();
     std::map<fs::path, std::string> digests;
-    for (const fs::path& path : files_named_by(job.input, make_load_options(job.settings))) {
+    for (const fs::path& path : survey_model(job.input, make_load_options(job.settings)).files) {
         const bool is_below = !folder.empty() && is_named_below(path, folder);
         const fs::path name = path == job.input ? "" : is_below ? path.lexically_relative(folder) : path;
         digests[name.lexically_normal()] += digest_of_file(path).value_or("unreadable");

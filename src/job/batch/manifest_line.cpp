@@ -24,6 +24,8 @@ void for_each_field(Line& line, const Visit& visit) {
     visit("fingerprint", line.fingerprint, false);
     visit("outputs", line.outputs, false);
     visit("earlier_outputs", line.earlier_outputs, false);
+    visit("naming", line.naming, false);
+    visit("earlier_namings", line.earlier_namings, false);
     visit("replaced", line.replaced, false);
     visit("directory", line.directory, false);
 }
@@ -113,12 +115,15 @@ PlacedLine::PlacedLine(ManifestLine record, const fs::path& out_dir) : line(std:
     input_is_placed = (!directory.empty() && !is_missing(directory)) || fits_current_directory(line);
 }
 
-std::map<fs::path, std::string> PlacedLine::files() const {
-    std::map<fs::path, std::string> all;
-    if (line.outputs.empty() && !line.has_failed()) all[output] = "";
-    for (const ManifestLine::Files* list : {&line.earlier_outputs, &line.outputs}) {
-        for (const auto& [name, digest] : *list) all[(output.parent_path() / name).lexically_normal()] = digest;
+std::map<fs::path, PlacedLine::Listed> PlacedLine::files() const {
+    std::map<fs::path, Listed> all;
+    const auto file_named = [&](const std::string& name) { return (output.parent_path() / name).lexically_normal(); };
+    if (line.outputs.empty() && !line.has_failed()) all[output] = {};
+    for (const auto& [name, digest] : line.earlier_outputs) {
+        const auto naming = line.earlier_namings.find(name);
+        all[file_named(name)] = {digest, naming != line.earlier_namings.end() ? naming->second : ""};
     }
+    for (const auto& [name, digest] : line.outputs) all[file_named(name)] = {digest, line.naming};
     return all;
 }
 

@@ -18,6 +18,8 @@ struct ManifestLine {
     std::optional<int> frames{};
     std::string fingerprint{}, directory{}, replaced{};
     Files outputs{}, earlier_outputs{};
+    std::string naming{};
+    std::map<std::string, std::string> earlier_namings{};  ///< By the names in `earlier_outputs`.
 
     static ManifestLine of(const Job& job, std::string_view status);
     /// Nothing unless the text is a record.
@@ -39,8 +41,11 @@ struct PlacedLine {
     /// The normal form, but ".." after a link goes where the system would take it.
     static fs::path place_of(const fs::path& name);
 
+    struct Listed {
+        std::string digest, naming;
+    };
     /// All that it lists, by normal form. A line without digests, as release 1.1 wrote them, lists its `output`.
-    std::map<fs::path, std::string> files() const;
+    std::map<fs::path, Listed> files() const;
     /// Whether nothing is at `input`. False if its name could not be stored.
     bool input_is_gone() const;
 
