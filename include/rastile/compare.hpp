@@ -12,6 +12,7 @@ namespace rastile {
 /// By default, images must be equal. Alpha counts, but colour under zero alpha does not.
 struct CompareOptions {
     /// A pixel differs if any channel is off by more than this: levels of 255, or the data's own units.
+    /// A difference in colour counts by the greater of the two alphas.
     double tolerance = 0;
     /// How many pixels may differ, as a count or as a percentage of those compared. If neither is given: none, or
     /// any number if `min_psnr` or `min_ssim` is given.
@@ -27,7 +28,7 @@ struct CompareOptions {
 
 struct RASTILE_API Comparison {
     bool passed = false;
-    /// Width, height and channels. If they differ, nothing below is measured.
+    /// Width, height and channels. If they differ, nothing below is measured, but for `diff`.
     glm::ivec3 expected_size{0}, actual_size{0};
 
     std::size_t differing_pixels = 0, compared_pixels = 0;

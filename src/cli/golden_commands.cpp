@@ -170,7 +170,7 @@ ExitStatus compare(const Arguments& arguments) {
     check_png_name(arguments.diff);
     const Comparison result =
         compare_files(arguments.input, arguments.second_input, make_compare_options(arguments.comparison));
-    if (!arguments.diff.empty() && result.same_size()) write_png(arguments.diff, result.diff);
+    if (!arguments.diff.empty() && !result.diff.pixels.empty()) write_png(arguments.diff, result.diff);
     if (arguments.json) {
         print_json(describe(result));
     } else {

@@ -13,6 +13,7 @@
 #include "image/decoders.hpp"
 #include "image/encoders.hpp"
 #include "image/npy.hpp"
+#include "rastile/limits.hpp"
 
 namespace rastile {
 
@@ -21,6 +22,8 @@ using namespace detail;
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr glm::u8vec4 differing_color{255, 0, 0, 255};
+constexpr double finest_step = 1.0 / 257;  // of a 16-bit picture, in levels of 255
 
 /// Equal infinities, and two NaNs, do not differ. A NaN and a number differ without bound.
 double difference(double a, double b) {
@@ -76,12 +79,21 @@ double structural_similarity(const DataImage<T>& a, const DataImage<T>& b, doubl
     return std::accumulate(row_totals.begin(), row_totals.end(), 0.0) / rows / columns / a.channels;
 }
 
+/// What values mean beyond their numbers.
+struct Scale {
+    double peak;                      ///< The range that they can have.
+    bool has_straight_alpha = false;  ///< A fourth channel tells how much of the other three shows.
+};
+
 template <class T>
 class Comparer {
 public:
-    /// `peak` is the range that values can have.
-    Comparer(const DataImage<T>& expected, DataImage<T> actual, const CompareOptions& options, double peak)
-        : expected_(expected), actual_(std::move(actual)), options_(options), peak_(peak) {}
+    Comparer(const DataImage<T>& expected, DataImage<T> actual, const CompareOptions& options, const Scale& scale)
+        : expected_(expected),
+          actual_(std::move(actual)),
+          options_(options),
+          peak_(scale.peak),
+          weighs_by_alpha_(scale.has_straight_alpha && expected.channels == 4) {}
 
     void measure(Comparison& result) {
         const Image* mask = options_.mask ? &*options_.mask : nullptr;
@@ -96,7 +108,7 @@ public:
         for (int y = 0; y < expected_.height; ++y) {
             for (int x = 0; x < expected_.width; ++x) {
                 const bool differs = measure_pixel(x, y, result);
-                result.diff.set(x, y, differs ? glm::u8vec4(255, 0, 0, 255) : faded(x, y));
+                result.diff.set(x, y, differs ? differing_color : faded(x, y));
                 if (differs) ++result.differing_pixels, first = glm::min(first, {x, y}), last = glm::max(last, {x, y});
             }
         }
@@ -132,10 +144,15 @@ private:
     }
 
     bool measure_pixel(int x, int y, Comparison& result) {
+        const double shown =
+            weighs_by_alpha_
+                ? std::max(approximately(expected_.at(x, y, 3)), approximately(actual_.at(x, y, 3))) / peak_
+                : 1;
         double worst = 0;
         for (int channel = 0; channel < expected_.channels; ++channel) {
             const double error = difference(expected_.at(x, y, channel), actual_.at(x, y, channel));
-            worst = std::max(worst, error);
+            // However faint, it still counts as one step, so a tolerance of 0 lets nothing through.
+            worst = std::max(worst, channel == 3 ? error : std::max(error * shown, std::min(error, finest_step)));
             squared_error_ += error * error;
         }
         if (worst > result.worst_difference) result.worst_difference = worst, result.worst_pixel = {x, y};
@@ -206,7 +223,37 @@ private:
     DataImage<T> actual_;
     const CompareOptions& options_;
     double peak_, squared_error_ = 0;
+    bool weighs_by_alpha_;
 };
+
+template <class T>
+DataImage<T> top_left_part(const DataImage<T>& image, const glm::ivec2& size) {
+    DataImage<T> part{size.x, size.y, image.channels, {}};
+    for (std::size_t y = 0; std::cmp_less(y, size.y); ++y)
+        std::copy_n(&image.values[y * image.width * image.channels], size.x * image.channels,
+                    std::back_inserter(part.values));
+    return part;
+}
+
+/// With their top-left corners together. Whatever only one of them covers differs.
+template <class T>
+Image diff_of_sizes(const DataImage<T>& expected, const DataImage<T>& actual, const CompareOptions& options,
+                    const Scale& scale) {
+    const glm::ivec2 first(expected.width, expected.height), second(actual.width, actual.height);
+    const glm::ivec2 common = expected.channels == actual.channels ? glm::min(first, second) : glm::ivec2(0),
+                     whole = glm::max(first, second);
+    if (!has_its_size(expected) || !has_its_size(actual) || std::max(whole.x, whole.y) > limits::image_side) return {};
+    Comparison shared;
+    const CompareOptions plain{.tolerance = options.tolerance};
+    if (common.x > 0)
+        Comparer(top_left_part(expected, common), top_left_part(actual, common), plain, scale).measure(shared);
+    Image diff(whole.x, whole.y);
+    for (int y = 0; y < whole.y; ++y) {
+        for (int x = 0; x < whole.x; ++x)
+            diff.set(x, y, x < common.x && y < common.y ? shared.diff.at(x, y) : differing_color);
+    }
+    return diff;
+}
 
 /// Rounded once, so that it equals a limit that is written as the same decimal.
 double differing_percent(const Comparison& result) {
@@ -225,15 +272,18 @@ bool passes(const Comparison& result, const CompareOptions& options) {
 
 template <class T>
 Comparison compare_values(const DataImage<T>& expected, DataImage<T> actual, const CompareOptions& options,
-                          double peak) {
+                          const Scale& scale) {
     check_options(options);
     Comparison result;
     result.expected_size = {expected.width, expected.height, expected.channels};
     result.actual_size = {actual.width, actual.height, actual.channels};
-    if (!result.same_size()) return result;
+    if (!result.same_size()) {
+        result.diff = diff_of_sizes(expected, actual, options, scale);
+        return result;
+    }
     if (!has_its_size(expected) || !has_its_size(actual))
         fail("an image to compare is empty, or its pixels do not match its size");
-    Comparer(expected, std::move(actual), options, peak).measure(result);
+    Comparer(expected, std::move(actual), options, scale).measure(result);
     result.passed = passes(result, options);
     return result;
 }
@@ -247,7 +297,7 @@ Comparison compare_data(const DataImage<T>& expected, const DataImage<T>& actual
         least = std::min(least, value);
         most = std::max(most, value);
     }
-    return compare_values(expected, actual, options, most > least ? most - least : 1);
+    return compare_values(expected, actual, options, {most > least ? most - least : 1});
 }
 
 /// The channels that count, with no colour under zero alpha.
@@ -284,6 +334,7 @@ DataImage<float> levels_of_exr(std::string_view bytes) {
     return levels;
 }
 
+template <bool HasStraightAlpha>
 Comparison compare_levels(const DataImage<float>& a, const DataImage<float>& b, CompareOptions options) {
     check_options(options);
     options.tolerance += 1e-4;  // for the rounding to levels, which is far less than a 16-bit step
@@ -292,7 +343,7 @@ Comparison compare_levels(const DataImage<float>& a, const DataImage<float>& b, 
         for (std::size_t alpha = 3; alpha < rgba->size(); alpha += 4) channels = (*rgba)[alpha] < 255 ? 4 : channels;
     }
     return compare_values(visible_channels(a.width, a.height, a.values, channels),
-                          visible_channels(b.width, b.height, b.values, channels), options, 255);
+                          visible_channels(b.width, b.height, b.values, channels), options, {255, HasStraightAlpha});
 }
 
 }  // namespace
@@ -301,7 +352,7 @@ Comparison compare(const Image& expected, const Image& actual, const CompareOpti
     const StandardFloats floats;
     const int channels = is_opaque(expected) && is_opaque(actual) ? 3 : 4;
     return compare_values(visible_channels(expected.width, expected.height, expected.pixels, channels),
-                          visible_channels(actual.width, actual.height, actual.pixels, channels), options, 255);
+                          visible_channels(actual.width, actual.height, actual.pixels, channels), options, {255, true});
 }
 
 Comparison compare(const DataImage<float>& expected, const DataImage<float>& actual, const CompareOptions& options) {
@@ -325,8 +376,8 @@ Comparison compare_files(const fs::path& expected, const fs::path& actual, const
         return judge(a, naming(actual.string(), [&] { return decode(second); }), options);
     };
     if (is_npy(first)) return compare_as(decode_npy, compare_data<ExactNumber>);
-    if (is_exr(first) && is_exr(second)) return compare_as(levels_of_exr, compare_levels);
-    Comparison result = compare_as(levels_of, compare_levels);
+    if (is_exr(first) && is_exr(second)) return compare_as(levels_of_exr, compare_levels<false>);
+    Comparison result = compare_as(levels_of, compare_levels<true>);
     if (result.passed && first != second && (is_animated(first) || is_animated(second)))
         fail("{} and {}: these animations differ, but only their first frames can be compared", expected.string(),
              actual.string());

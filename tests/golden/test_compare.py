@@ -69,3 +69,23 @@ def test_folders_of_gifs_and_animations_pass_only_if_they_are_the_same(run, kind
         first.save(f"{folder}/a.{kind}", save_all=True, append_images=rest)
     done = subprocess.run([os.environ["RASTILE"], "compare", "old", "new"], capture_output=True)
     assert (done.returncode == 0) == same
+
+
+def test_a_difference_in_colour_counts_by_how_much_can_show(run):
+    def passes(first, second, tolerance):
+        for name, pixel in ("a.png", first), ("b.png", second):
+            Image.new("RGBA", (8, 8), pixel).save(name)
+        command = [os.environ["RASTILE"], "compare", "a.png", "b.png", "--tolerance", str(tolerance)]
+        return subprocess.run(command, capture_output=True).returncode == 0
+
+    assert passes((255, 255, 255, 0), (255, 255, 255, 1), 1) and not passes((9, 9, 9, 0), (9, 9, 9, 1), 0)
+    assert passes((0, 0, 0, 51), (50, 0, 0, 51), 10) and not passes((0, 0, 0, 51), (50, 0, 0, 51), 9)
+    assert not passes((0, 0, 0, 1), (1, 0, 0, 1), 0)
+
+
+def test_pictures_of_two_sizes_have_a_diff(run):
+    Image.new("RGB", (4, 2)).save("a.png")
+    Image.new("RGB", (2, 3)).save("b.png")
+    run("compare", "a.png", "b.png", "--diff", "d.png", status=1)
+    is_marked = (np.asarray(Image.open("d.png").convert("RGB")) == (255, 0, 0)).all(2)
+    assert is_marked.tolist() == [[0, 0, 1, 1], [0, 0, 1, 1], [1, 1, 1, 1]]
