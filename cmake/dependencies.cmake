@@ -69,7 +69,7 @@ option(RASTILE_OPTIONAL_LIBRARIES "The default of each RASTILE_WITH_ option" ON)
 foreach(feature WEBP TIFF EXR DRACO ZSTD)
   option(RASTILE_WITH_${feature} "Use the library for this format if it is found" ${RASTILE_OPTIONAL_LIBRARIES})
 endforeach()
-rastile_use(WEBP webp/mux.h webpmux webp)
+rastile_use(WEBP webp/encode.h webp)
 rastile_use(EXR OpenEXR/ImfInputFile.h OpenEXR Iex Imath)
 if(found)
   # Its headers name each other without their folders.

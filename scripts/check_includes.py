@@ -12,7 +12,8 @@ ORDER += "render files image codecs model job golden".split()
 LAYERS = {name: place for place, name in enumerate([*ORDER, "c", "python", "js"])}
 OUTSIDE = ("include", "examples", "cli")
 SHARED_WITH_COMMAND = re.compile(
-    r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs|job/frame_recipe).hpp"'
+    r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs|job/frame_recipe'
+    r'|job/batch/plan|files/(file_identity|text|wildcards)).hpp"'
 )
 PLATFORM = ("src/platform/", "src/js/engine/")
 SYSTEM_HEADER = re.compile(

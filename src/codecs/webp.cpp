@@ -1,11 +1,10 @@
-#include <cmath>
+#include <memory>
 
 #include "image/codecs.hpp"
 #include "image/decoders.hpp"
 
 #include <webp/decode.h>
 #include <webp/encode.h>
-#include <webp/mux.h>
 
 namespace rastile::detail {
 namespace {
@@ -66,50 +65,8 @@ std::string encode_webp(const Image& image, int quality) {
     return bytes;
 }
 
-class WebpAnimation : public AnimationEncoder {
-public:
-    WebpAnimation(int width, int height, double frames_per_second, int quality)
-        : config_(webp_config(quality)), frame_ms_(std::max(1000 / frames_per_second, 1.0)) {
-        WebPAnimEncoderOptions options{};
-        WebPAnimEncoderOptionsInit(&options);
-        state_.reset(WebPAnimEncoderNew(width, height, &options));
-        if (state_ == nullptr) throw std::bad_alloc();
-    }
-
-    static std::unique_ptr<AnimationEncoder> start(int width, int height, double frames_per_second, int quality) {
-        return std::make_unique<WebpAnimation>(width, height, frames_per_second, quality);
-    }
-
-    void add(const Image& frame) override {
-        WebpPicture picture(frame);
-        add_picture(&picture);
-    }
-
-    std::string finish() override {
-        add_picture(nullptr);
-        WebPData data{};
-        check(WebPAnimEncoderAssemble(state_.get(), &data));
-        return take_webp_bytes(data.bytes, data.size);
-    }
-
-private:
-    /// Null ends the last frame.
-    void add_picture(WebPPicture* picture) {
-        check(
-            WebPAnimEncoderAdd(state_.get(), picture, static_cast<int>(std::lround(frame_ms_ * frames_++)), &config_));
-    }
-    void check(int succeeded) const {
-        if (succeeded == 0) fail("libwebp could not encode the animation: {}", WebPAnimEncoderGetError(state_.get()));
-    }
-
-    std::unique_ptr<WebPAnimEncoder, void (*)(WebPAnimEncoder*)> state_{nullptr, WebPAnimEncoderDelete};
-    WebPConfig config_;
-    double frame_ms_;
-    int frames_ = 0;
-};
-
 }  // namespace
 
-const WebpCodec rastile_webp{.decode = decode_webp, .encode = encode_webp, .start_animation = WebpAnimation::start};
+const WebpCodec rastile_webp{.decode = decode_webp, .encode = encode_webp};
 
 }  // namespace rastile::detail

@@ -4,7 +4,6 @@
 
 #include <array>
 #include <map>
-#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -18,20 +17,11 @@ struct OptionalLibrary {
     const char *name, *format, *package;
 };
 
-/// Takes the frames of a picture that loops.
-class AnimationEncoder {
-public:
-    virtual ~AnimationEncoder() = default;
-    virtual void add(const Image& frame) = 0;
-    virtual std::string finish() = 0;
-};
-
 /// `quality` runs from 1 to 100, which is lossless.
 struct WebpCodec {
     static constexpr OptionalLibrary library{"webp", "WebP", "libwebp-dev"};
     Pixels (*decode)(std::string_view bytes);
     std::string (*encode)(const Image& image, int quality);
-    std::unique_ptr<AnimationEncoder> (*start_animation)(int width, int height, double frames_per_second, int quality);
 };
 
 struct TiffCodec {

@@ -63,6 +63,18 @@ def test_an_animation_goes_to_frames_or_one_webp(run, assets, needs):
     assert Image.open("turn.webp").n_frames == 5
 
 
+@pytest.mark.parametrize("background", ["white", "transparent"])
+def test_a_frame_of_a_webp_keeps_nothing_of_earlier_ones(run, assets, needs, background):
+    needs("webp")
+    flags = [*"--size 96 --turntable 12 --environment studio --ground --background".split(), background]
+    for name in ("turn.webp", "{frame}.webp"):
+        run("render", assets / "cube.obj", *flags, "-o", name)
+    turn = Image.open("turn.webp")
+    for frame in range(12):
+        turn.seek(frame)
+        assert turn.convert("RGBA").tobytes() == Image.open(f"{frame:04}.webp").convert("RGBA").tobytes()
+
+
 def test_render_reads_standard_input(run, assets):
     model = assets / "gyroscope.glb"
     piped = run("render", "-", "--size", "24", "-o", "-", input=model.read_bytes(), text=False)

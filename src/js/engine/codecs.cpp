@@ -5,7 +5,6 @@
 #include "files/text.hpp"
 #include "image/decoders.hpp"
 #include "js/engine/host.hpp"
-#include "js/engine/webp_animation.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -75,8 +74,7 @@ DracoMesh decode_draco_mesh(std::string_view bytes) {
 }  // namespace
 
 const void* find_codec(const OptionalLibrary& library) {
-    static constexpr WebpCodec webp{
-        .decode = decode_webp, .encode = encode_webp, .start_animation = start_webp_animation};
+    static constexpr WebpCodec webp{.decode = decode_webp, .encode = encode_webp};
     static constexpr DracoCodec draco{.decode = decode_draco_mesh};
     static constexpr ZstdCodec zstd{.unpack = [](std::string_view packed, std::span<char> unpacked) {
         return ask_host("unpackZstd", view_of(packed), view_of(unpacked)).isTrue();
