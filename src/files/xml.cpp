@@ -8,7 +8,7 @@
 namespace rastile::detail {
 namespace {
 
-constexpr std::size_t piece_bytes = 1 << 16, most_tree_bytes = 1 << 28;
+constexpr std::size_t least_cut_bytes = 1 << 10, piece_bytes = 1 << 16, most_tree_bytes = 1 << 28;
 constexpr std::string_view name_ends = " \t\r\n/>";
 
 /// The name in the tag that starts `text`.
@@ -48,6 +48,8 @@ void blank_comments(std::span<char> characters) {
 
 }  // namespace
 
+std::string_view XmlElement::name() const { return document_->own_name(node_->name); }
+
 std::vector<XmlElement> XmlElement::children() const {
     std::vector<XmlElement> found;
     for (std::size_t below = 1; below < node_->extent; below += node_[below].extent)
@@ -56,8 +58,11 @@ std::vector<XmlElement> XmlElement::children() const {
 }
 
 std::vector<XmlElement> XmlElement::children(std::string_view name) const {
-    std::vector<XmlElement> found = children();
-    std::erase_if(found, [&](const XmlElement& element) { return element.name() != name; });
+    std::vector<XmlElement> found;
+    for (std::size_t below = 1; below < node_->extent; below += node_[below].extent) {
+        if (document_->own_name(node_[below].name) == name)
+            found.push_back({*document_, *tree_, node_[below], piece_start_});
+    }
     return found;
 }
 
@@ -69,8 +74,7 @@ std::optional<XmlElement> XmlElement::child(std::string_view name) const {
 const char* XmlElement::find(std::string_view attribute) const {
     const char* found = nullptr;
     for_each_attribute([&](std::string_view name, const char* value) {
-        if (name == attribute || (found == nullptr && local_name(name) == attribute && !name.starts_with("xmlns:")))
-            found = value;
+        if (name == attribute || (found == nullptr && document_->own_name(name) == attribute)) found = value;
     });
     return found;
 }
@@ -91,7 +95,8 @@ double XmlElement::to_number(std::string_view attribute, const char* text) const
 
 std::uint32_t XmlElement::to_whole_number(std::string_view attribute, const char* text) const {
     if (text == nullptr) fail(fmt::format("'{}' is missing", attribute));
-    const std::string_view digits = trim(text);
+    std::string_view digits = trim(text);
+    digits.remove_prefix(digits.starts_with('+') ? 1 : 0);
     std::uint32_t value = 0;
     const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
     if (error != std::errc() || end != digits.data() + digits.size())
@@ -122,7 +127,36 @@ std::unique_ptr<XmlTree> XmlDocument::parse(std::string piece, FunctionRef<std::
         return std::make_unique<XmlTree>(std::move(piece));
     } catch (const XmlSyntaxFault& fault) {
         fail_at(place(fault.offset), fmt::format("this is not valid XML: {}", fault.cause));
+    } catch (const XmlTooLarge&) {
+        fail_at(place(0), "apart from its lists, it has more tags and attributes than the limit of about 12 million");
     }
+}
+
+std::vector<XmlElement> XmlDocument::roots() const {
+    std::vector<XmlElement> found;
+    const std::span<const XmlTree::Node> nodes = tree_->nodes();
+    for (std::size_t index = 0; index < nodes.size(); index += nodes[index].extent)
+        found.push_back({*this, *tree_, nodes[index], {}});
+    return found;
+}
+
+void XmlDocument::keep_to_namespaces(FunctionRef<bool(std::string_view)> is_own) {
+    constexpr std::string_view declaration = "xmlns:";
+    std::set<std::string_view> own;
+    for (const XmlTree::Node& node : tree_->nodes()) {
+        for (const auto& [name, address] : tree_->attributes_of(node)) {
+            if (name.starts_with(declaration))
+                (is_own(address) ? own : foreign_prefixes_).insert(name.substr(declaration.size()));
+        }
+    }
+    for (const std::string_view prefix : own) foreign_prefixes_.erase(prefix);
+}
+
+std::string_view XmlDocument::own_name(std::string_view written) const {
+    const std::size_t colon = written.find(':');
+    if (colon == std::string_view::npos) return written;
+    const std::string_view prefix = written.substr(0, colon);
+    return prefix == "xmlns" || foreign_prefixes_.contains(prefix) ? written : written.substr(colon + 1);
 }
 
 /// Returns the text without the children of long lists.
@@ -150,7 +184,7 @@ std::string XmlDocument::cut_lists(std::span<const std::string_view> lists) {
         searched = find_tag(all, "</" + std::string(name), at);
         const std::string_view children = all.substr(at, searched - at);
         // In character data or an instruction, a tag is not where it seems to be.
-        if (searched == std::string_view::npos || children.size() < piece_bytes ||
+        if (searched == std::string_view::npos || children.size() < least_cut_bytes ||
             children.find('!') != std::string_view::npos || children.find('?') != std::string_view::npos)
             continue;
         keep_up_to(at);

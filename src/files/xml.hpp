@@ -2,6 +2,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <span>
 
 #include "base/buffer.hpp"
@@ -31,10 +32,11 @@ private:
     std::shared_ptr<std::string> message_ = std::make_shared<std::string>();
 };
 
-/// Names are matched without their namespace prefixes. What is wrong throws an `XmlFault`.
+/// Names are matched without their namespace prefixes, unless those are foreign. What is wrong throws an `XmlFault`.
 class XmlElement {
 public:
-    std::string_view name() const { return local_name(node_->name); }
+    std::string_view name() const;
+    std::string_view content() const { return tree_->content_of(*node_); }
     std::vector<XmlElement> children() const;
     std::vector<XmlElement> children(std::string_view name) const;
     std::optional<XmlElement> child(std::string_view name) const;
@@ -78,7 +80,12 @@ public:
     XmlDocument(const XmlDocument&) = delete;
     XmlDocument& operator=(const XmlDocument&) = delete;
 
+    /// From now on, the elements and attributes of other namespaces keep their prefixes, and so are not found.
+    void keep_to_namespaces(FunctionRef<bool(std::string_view)> is_own);
+
     XmlElement root() const { return {*this, *tree_, tree_->nodes().front(), {}}; }
+    /// PrusaSlicer writes several elements at the top.
+    std::vector<XmlElement> roots() const;
 
     /// Calls `read(piece, element)` for each child that is named `item`, on all threads. The pieces come in order.
     template <class Piece, class Read>
@@ -101,6 +108,7 @@ private:
     };
 
     std::string_view text() const { return {text_->characters.data(), text_->characters.size()}; }
+    std::string_view own_name(std::string_view written) const;
     std::string cut_lists(std::span<const std::string_view> lists);
     std::vector<std::string_view> pieces_of(const XmlElement& list) const;
     void parse_piece(std::string_view piece, std::string_view item, FunctionRef<void(const XmlElement&)> visit) const;
@@ -112,6 +120,7 @@ private:
     std::shared_ptr<XmlText> text_;
     std::map<std::size_t, Cut> cuts_;  // by where the list's name is in the tree's text
     std::unique_ptr<XmlTree> tree_;
+    std::set<std::string_view> foreign_prefixes_;
 };
 
 }  // namespace rastile::detail

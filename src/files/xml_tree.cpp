@@ -107,7 +107,10 @@ private:
         Node node{.name = take_name("a tag has no name"),
                   .first_attribute = static_cast<std::uint32_t>(tree_.attributes_.size())};
         for (skip_spaces(); *at_ != '>' && *at_ != '/'; skip_spaces(), ++node.attribute_count) read_attribute();
-        if (*at_ == '>') open_.push_back(tree_.nodes_.size());
+        if (*at_ == '>') {
+            open_.push_back(tree_.nodes_.size());
+            node.content = static_cast<std::uint32_t>(offset() + 1);
+        }
         if (*at_++ == '/') expect('>', "a tag does not end");
         tree_.nodes_.push_back(node);
     }
@@ -145,6 +148,26 @@ private:
     std::vector<std::size_t> open_;
 };
 
-XmlTree::XmlTree(std::string text) : text_(std::move(text)) { Parser(*this).parse(); }
+XmlTree::XmlTree(std::string text) : text_(std::move(text)) {
+    // A tree of tiny tags takes eight times the memory of its text.
+    constexpr std::size_t most_bytes = 384 << 20, surely_small = most_bytes / sizeof(Node);
+    if (text_.size() > surely_small) {
+        const std::size_t tags = std::ranges::count(text_, '<'), attributes = std::ranges::count(text_, '=');
+        if (std::uint64_t{tags} * sizeof(Node) + std::uint64_t{attributes} * sizeof(Attribute) > most_bytes)
+            throw XmlTooLarge();
+        nodes_.reserve(tags);
+        attributes_.reserve(attributes);
+    }
+    Parser(*this).parse();
+}
+
+std::string_view XmlTree::content_of(const Node& node) const {
+    if (node.content == 0) return {};
+    const std::string_view rest = std::string_view(text_).substr(node.content);
+    constexpr std::string_view spaces = " \t\r\n";
+    const std::string_view content = rest.substr(0, rest.find('<'));
+    const std::size_t first = content.find_first_not_of(spaces);
+    return first == content.npos ? "" : content.substr(first, content.find_last_not_of(spaces) + 1 - first);
+}
 
 }  // namespace rastile::detail

@@ -13,8 +13,9 @@ struct XmlSyntaxFault {
     std::size_t offset;
     const char* cause;
 };
+struct XmlTooLarge {};
 
-/// Character data, comments and instructions are passed over.
+/// Comments and instructions are passed over.
 class XmlTree {
 public:
     struct Attribute {
@@ -24,10 +25,11 @@ public:
     struct Node {
         std::string_view name;
         std::uint32_t first_attribute = 0, attribute_count = 0;
-        std::uint32_t extent = 1;  ///< Itself and all below it, which follow it.
+        std::uint32_t extent = 1;   ///< Itself and all below it, which follow it.
+        std::uint32_t content = 0;  ///< Where its character data starts, in the text. It is 0 for an empty element.
     };
 
-    /// Takes UTF-8 of less than 4 GB, with any number of elements at the top. Throws an `XmlSyntaxFault`.
+    /// Takes UTF-8 of less than 4 GB, with any number of elements at the top. Throws one of the faults above.
     explicit XmlTree(std::string text);
     XmlTree(const XmlTree&) = delete;
     XmlTree& operator=(const XmlTree&) = delete;
@@ -36,6 +38,8 @@ public:
     std::span<const Attribute> attributes_of(const Node& node) const {
         return std::span(attributes_).subspan(node.first_attribute, node.attribute_count);
     }
+    /// Its character data as written, up to the first tag, with no space around it.
+    std::string_view content_of(const Node& node) const;
     /// Of its name, in the text.
     std::size_t offset_of(const Node& node) const { return node.name.data() - text_.data(); }
 

@@ -1,6 +1,7 @@
 // PKWARE's APPNOTE, section 4.
 #include "files/zip.hpp"
 
+#include <filesystem>
 #include <utility>
 
 #include "base/fail.hpp"
@@ -15,6 +16,7 @@ namespace rastile::detail {
 std::string ZipArchive::key_of(std::string_view name) {
     std::string key = to_lower(percent_decoded(name));
     std::ranges::replace(key, '\\', '/');
+    key = std::filesystem::path('/' + key).lexically_normal().string();
     return key.erase(0, key.find_first_not_of('/'));
 }
 
@@ -71,6 +73,13 @@ std::uint64_t ZipArchive::read_entry(std::uint64_t offset) {
 }
 
 bool ZipArchive::contains(std::string_view name) const { return entries_.contains(key_of(name)); }
+
+std::vector<std::string> ZipArchive::keys() const {
+    std::vector<std::string> all;
+    all.reserve(entries_.size());
+    for (const auto& [key, entry] : entries_) all.push_back(key);
+    return all;
+}
 
 std::string ZipArchive::place_of(std::string_view name) const {
     return fmt::format("{}: {}", file_, printable(name.substr(name.starts_with('/') ? 1 : 0)));

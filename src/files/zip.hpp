@@ -16,6 +16,8 @@ public:
     /// The same for all spellings of a name.
     static std::string key_of(std::string_view name);
     bool contains(std::string_view name) const;
+    /// Those of all its files.
+    std::vector<std::string> keys() const;
     /// Throws if it is not there, or is damaged. Any thread may call this.
     Buffer<char> read(std::string_view name) const;
     /// How a message names a file in it.
