@@ -98,6 +98,7 @@ constexpr Primitive primitive_of(std::uint32_t part) { return static_cast<Primit
 
 struct MeshFeatures {
     bool colors = false, alphas = false, tangents = false, more_uvs = false, lit_points = false;
+    bool encoded_colors = false;  ///< Its vertices hold sRGB levels, and those are what is interpolated.
 
     bool extras() const { return tangents || more_uvs; }
 };
@@ -144,6 +145,13 @@ struct ClusteredMesh {
 
     std::size_t primitive_count() const { return primitive_counts[0] + primitive_counts[1] + primitive_counts[2]; }
     bool has_only_triangles() const { return primitive_count() == primitive_counts[0]; }
+    /// Whether any vertex has other coordinates than 0.
+    bool has_uvs() const {
+        const auto is_mapped = [](const MeshVertex& vertex) { return vertex.uv != glm::vec2(0); };
+        return std::ranges::any_of(clusters, [&](const Cluster& cluster) {
+            return std::ranges::any_of(std::span(cluster.vertices, cluster.vertex_count), is_mapped);
+        });
+    }
     std::int32_t object_of(std::uint32_t primitive) const;
     void set_materials(std::vector<Material> list);
     /// Makes `box` and `tree` from the clusters.

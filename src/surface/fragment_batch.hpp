@@ -98,7 +98,7 @@ struct FragmentBatch {
     const LinearMaterial* material = nullptr;
     MissingTextures* missing = nullptr;
     float model_scale = 1;  ///< The world's length of one of the model's units.
-    bool has_more_uvs = false;
+    bool has_more_uvs = false, has_encoded_colors = false;
     bool has_tangents = false;  ///< They are the mesh's own, and do not follow a map's placement.
     Sight sight = Sight::direct;
     bool leaves_volume = false;  ///< They are the inner side of a volume's surface.

@@ -27,6 +27,8 @@ void apply_material(const ViewContext& context, const Needs& needs, FragmentBatc
     const Material& maps = *material.source;
     MaterialMaps sampler(context, batch);
     if (needs.vertex_color) {
+        for (int i = 0; batch.has_encoded_colors && i < batch.count; i += lanes)
+            store(decode_srgb(load(batch.base_color, i)), batch.base_color.vary(), i);
         Input3 tint;
         sampler.evaluate(material.color, maps.color_map, tint);
         for (int i = 0; i < batch.count; i += lanes)
@@ -96,6 +98,7 @@ void start_batch(const DrawnInstance& instance, std::uint32_t part, int count, F
     batch.material = &instance.material(part);
     if (batch.material->transmits) batch.model_scale = instance.scale();
     batch.has_more_uvs = instance.mesh->has.more_uvs;
+    batch.has_encoded_colors = instance.mesh->has.encoded_colors;
     batch.has_tangents = instance.mesh->has.tangents;
 }
 

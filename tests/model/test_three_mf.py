@@ -1,4 +1,3 @@
-import io
 import json
 import struct
 import zipfile
@@ -6,63 +5,10 @@ import zipfile
 import numpy as np
 import pytest
 from builders import FACES, SQUARE, centre, front, level, picture, sphere, write
+from builders_3mf import BAMBU_COLORS, BLUE, CORNERS, GREEN, GREY, RED
+from builders_3mf import archive, assembly, by_corner, moved, part, quarters, save, shape, texture
 
 import rastile
-
-SCHEMAS = "http://schemas.microsoft.com/3dmanufacturing"
-NAMESPACES = {"m": "material/2015/02", "p": "production/2015/06", "b": "beamlattice/2017/02"}
-RED, GREEN, BLUE, GREY = (255, 0, 0, 255), (0, 255, 0, 255), (0, 0, 255, 255), (204, 204, 204, 255)
-CORNERS = [(0, 0), (1, 0), (1, 1), (0, 1)]
-
-
-def shape(number=1, vertices=SQUARE, faces=FACES, own="", each=lambda face: ""):
-    points = "\n".join(f'<vertex x="{x}" y="{y}" z="{z}"/>' for x, y, z in vertices)
-    triangles = "\n".join(f'<triangle v1="{a}" v2="{b}" v3="{c}" {each((a, b, c))}/>' for a, b, c in faces)
-    mesh = f"<mesh><vertices>{points}</vertices><triangles>{triangles}</triangles></mesh>"
-    return f'<object id="{number}" {own}>{mesh}</object>'
-
-
-def by_corner(group):
-    return lambda face: 'pid="{}" p1="{}" p2="{}" p3="{}"'.format(group, *face)
-
-
-def assembly(number, *components):
-    listed = "".join(f"<component {each}/>" for each in components)
-    return f'<object id="{number}"><components>{listed}</components></object>'
-
-
-def moved(x):
-    return f'transform="1 0 0 0 1 0 0 0 1 {x} 0 0"'
-
-
-def part(resources, items=('objectid="1"',), more=""):
-    names = " ".join(f'xmlns:{prefix}="{SCHEMAS}/{name}"' for prefix, name in NAMESPACES.items())
-    build = "".join(f"<item {item}/>" for item in items)
-    return f"<model {names} {more}><resources>{resources}</resources><build>{build}</build></model>"
-
-
-def archive(model, files={}, method=zipfile.ZIP_DEFLATED):
-    data, start = io.BytesIO(), f'<Relationship Target="/3D/a%20b.model" Type="{SCHEMAS}/2013/01/3dmodel"/>'
-    with zipfile.ZipFile(data, "w", method) as packed:
-        everything = {"_rels/.rels": f"<Relationships>{start}</Relationships>", "3D/A b.model": model, **files}
-        for name, content in everything.items():
-            packed.writestr(name, content)
-    return data.getvalue()
-
-
-def save(*contents):
-    return write("m.3mf", archive(*contents))
-
-
-def texture(number, name, uvs=CORNERS, more=""):
-    listed = "".join(f'<m:tex2coord u="{u}" v="{v}"/>' for u, v in uvs)
-    image = f'<m:texture2d id="{number + 100}" path="/{name}" filter="nearest" {more}/>'
-    return f'{image}<m:texture2dgroup id="{number}" texid="{number + 100}">{listed}</m:texture2dgroup>'
-
-
-def quarters(model):
-    """Top left, top right, bottom left and bottom right."""
-    return [tuple(pixel) for pixel in front(model, strict=True).color[3::9, 4::9].reshape(-1, 4)]
 
 
 def assert_refused(name, cause):
@@ -127,7 +73,7 @@ def test_base_materials_composites_and_colours():
 
     listed = "".join(f'<m:color color="{color}"/>' for color in ("#000000", "#00FF00", "#00FF00", "#000000"))
     row = front(save(part(f'<m:colorgroup id="5">{listed}</m:colorgroup>' + shape(each=by_corner(5))))).color[8]
-    assert row[:, 1] == pytest.approx(level((np.arange(16) + 0.5) / 16), abs=1) and not row[:, 0].any()
+    assert row[:, 1] == pytest.approx(255 * (np.arange(16) + 0.5) / 16, abs=1) and not row[:, 0].any()
 
 
 def test_many_face_colours():
@@ -139,7 +85,7 @@ def test_many_face_colours():
     assert frame.color[seen][:, 0] == pytest.approx(faces[frame.triangle_ids[seen], 1], abs=1)
 
 
-@pytest.mark.parametrize("style, beyond", [("wrap", RED), ("mirror", GREEN), ("clamp", GREEN), ("none", GREY)])
+@pytest.mark.parametrize("style, beyond", [("wrap", RED), ("mirror", GREEN), ("clamp", GREEN), ("none", GREEN)])
 def test_a_texture_and_its_tiling(style, beyond):
     resources = texture(5, "t.png", [(2 * u, v) for u, v in CORNERS], f'tilestyleu="{style}"') + shape(
         each=by_corner(5)
@@ -167,9 +113,6 @@ def test_layers_blend_in_linear_light_each_on_its_own_coordinates():
 def test_a_missing_texture_is_a_warning():
     with pytest.warns(UserWarning, match="t.png' is not in the archive"):
         assert centre(save(part(texture(5, "t.png") + shape(each=by_corner(5))))) == GREY
-
-
-BAMBU_COLORS = {"Metadata/project_settings.config": json.dumps({"filament_colour": ["#FF0000", "#00FF00", "#0000FF"]})}
 
 
 def test_a_bambu_project_shows_its_printed_parts_in_their_filaments():
@@ -258,3 +201,37 @@ def test_faulty_colours_and_vertices_are_warnings():
         with pytest.warns(UserWarning, match=cause):
             assert centre(save(part(resources))) == color
     assert_refused(save("<"), "not valid XML")
+
+
+def test_colours_come_from_an_assembly_and_may_be_defined_late():
+    colors = '<m:colorgroup id="5"><m:color color="#FF0000"/><m:color color="#0000FF"/></m:colorgroup>'
+    painted = assembly(2, 'objectid="1"').replace('id="2"', 'id="2" pid="5" pindex="1"')
+    assert centre(save(part(colors + shape() + painted, ['objectid="2"'])), strict=True) == BLUE
+    assert centre(save(part(shape(own='pid="5" pindex="0"') + colors)), strict=True) == RED
+
+
+def test_valid_spellings_open_and_foreign_names_are_ignored():
+    plain = part(shape())
+    foreign = plain.replace("<model ", '<model xmlns:o="urn:other" ').replace("<vertex ", '<vertex o:x="a" ')
+    for text in plain.replace('v1="0"', 'v1="+0"'), foreign.replace("<item ", f"<item o:{moved(9)} "):
+        assert centre(save(text), strict=True) == GREY
+    linked = part(assembly(1, 'objectid="1" p:path="/3D/./o.model"'))
+    assert centre(save(linked, {"3D/o.model": plain})) == GREY
+    assert_refused(save(part(shape(), [f'objectid="1" {moved(1e300)}'])), "transform")
+
+
+def test_millions_of_tags_are_refused_by_name():
+    assert_refused(save(part(shape() + "<a/>" * 13_000_000)), "more tags")
+
+
+@pytest.mark.parametrize(
+    "more, files, word",
+    [
+        ('<slicestack id="9"/>', {}, "slice stack"),
+        ('<m:translucentdisplayproperties id="9"/>', {}, "display properties"),
+        ("", {"Metadata/other_slicer.config": ""}, "other_slicer.config"),
+    ],
+)
+def test_what_would_change_the_picture_gets_a_note(more, files, word):
+    assert rastile.load(save(part(shape()))).notes == []
+    assert word in rastile.load(save(part(more + shape()), files), strict=True).notes[0]

@@ -3,6 +3,7 @@
 
 #include "base/diagnostics.hpp"
 #include "files/text.hpp"
+#include "model/three_mf/unread.hpp"
 #include "rastile/limits.hpp"
 
 namespace rastile::detail::three_mf {
@@ -35,7 +36,7 @@ double millimetres_in(const XmlElement& model) {
     constexpr auto units = std::to_array<std::pair<std::string_view, double>>(
         {{"micron", 0.001}, {"millimeter", 1}, {"centimeter", 10}, {"inch", 25.4}, {"foot", 304.8}, {"meter", 1000}});
     for (const auto& [name, millimetres] : units) {
-        if (model.text("unit", "millimeter") == name) return millimetres;
+        if (trim(model.text("unit", "millimeter")) == name) return millimetres;
     }
     model.fail(fmt::format("'{}' is not a unit of 3MF", printable(model.text("unit"))));
 }
@@ -49,10 +50,36 @@ glm::dmat4 transform_of(const XmlElement& element) {
     return matrix;
 }
 
+/// Far enough from a float's end that sizes and distances stay finite.
+bool is_tame(const glm::dmat4& matrix) {
+    constexpr double largest = 1e36;
+    for (int i = 0; i < 16; ++i) {
+        if (!(std::abs(matrix[i / 4][i % 4]) < largest)) return false;
+    }
+    return true;
+}
+
+/// By the model's own XML, where Cura keeps its settings too.
+SlicedPart::Role role_of(const XmlElement& object) {
+    for (const XmlElement& group : object.children("metadatagroup")) {
+        for (const XmlElement& setting : group.children("metadata")) {
+            const std::string_view name = XmlElement::local_name(setting.text("name"));
+            const bool is_unprinted = name == "anti_overhang_mesh" || name == "infill_mesh" || name == "cutting_mesh";
+            if (is_unprinted && (to_lower(setting.content()) == "true" || setting.content() == "1"))
+                return SlicedPart::Role::support;
+        }
+    }
+    return trim(object.text("type")) == "other" ? SlicedPart::Role::support : SlicedPart::Role::printed;
+}
+
 class BuildReader {
 public:
-    BuildReader(const ZipArchive& archive, const SlicerProject& project, std::vector<Warning>& warnings)
-        : archive_(archive), project_(project), warnings_(warnings), root_(open(root_part(archive))) {}
+    BuildReader(const ZipArchive& archive, const SlicerProject& project, Loader& loader, const std::string& file)
+        : archive_(archive),
+          project_(project),
+          warnings_(loader.warnings),
+          unread_(loader, file),
+          root_(open(root_part(archive))) {}
 
     Build read() {
         const XmlElement model = root_.document->root();
@@ -63,14 +90,23 @@ public:
         std::vector<Link> links;
         for (const XmlElement& item : items) {
             Link& link = links.emplace_back(link_of(item, root_));
-            if (item.text("printable") == "0" || item.text("printable") == "false") link.object = nullptr;
+            build_.objects.push_back(link.object->id);
+            if (const std::string_view prints = trim(item.text("printable")); prints == "0" || prints == "false")
+                link.object = nullptr;
             if (link.object != nullptr && (placed_ += resolve(link, 0)) > limits::instances)
                 item.fail(fmt::format("the model is past the limit of {} objects", limits::instances));
         }
+        // A file that holds nothing else was saved to show such a part.
+        const bool has_printed_item = std::ranges::any_of(links, [](const Link& link) {
+            return link.object != nullptr && role_of(link.object->element) == SlicedPart::Role::printed;
+        });
         for (std::size_t number = 0; number < links.size(); ++number) {
-            if (links[number].object != nullptr)
-                place(links[number], {nullptr, glm::dmat4(1), static_cast<std::int32_t>(number), 0, {}});
+            const Link& link = links[number];
+            if (link.object != nullptr && (!has_printed_item || is_printed(*link.object, {})))
+                place(link, {.item = static_cast<std::int32_t>(number)});
         }
+        build_.millimetres = root_.millimetres;
+        if (!project_.unknown_settings.empty()) unread_.note_unknown_slicer(project_.unknown_settings);
         if (std::ranges::all_of(build_.placements, [](const Placement& each) { return each.shape->triangles.empty(); }))
             model.fail(warnings_.empty() ? "nothing that it prints has any triangles"
                                          : "nothing that it prints has any triangles: " + warnings_.back().message);
@@ -110,10 +146,15 @@ private:
         part.path = path;
         part.document = std::make_unique<XmlDocument>(archive_.read(path), archive_.place_of(path), long_lists);
         const XmlElement model = part.document->root();
+        part.document->keep_to_namespaces([](std::string_view address) {
+            return address.find("/3dmanufacturing/") != std::string_view::npos ||
+                   address.find("3mf.io/") != std::string_view::npos;
+        });
         if (model.name() != "model") model.fail("a 3MF model starts with <model>");
         check_extensions(model);
         part.millimetres = millimetres_in(model);
         read_resources(*part.document, build_.resources[known->first], warnings_);
+        unread_.look_at_resources(model);
         part.resources = &build_.resources[known->first];
         for (const XmlElement& list : model.children("resources")) {
             for (const XmlElement& object : list.children("object")) {
@@ -144,7 +185,7 @@ private:
         if (depth + object.height > limits::scene_depth)
             link.element.fail(fmt::format("components are nested past the limit of {} levels", limits::scene_depth));
         if (object.size > 0) return object.size;
-        warn_of_unread_content(object);
+        unread_.look_at_object(object.element, archive_.place_of(object.part->path));
         object.is_being_resolved = true;
         object.size = 1;
         for (const XmlElement& list : object.element.children("components")) {
@@ -158,22 +199,21 @@ private:
         return object.size;
     }
 
-    void warn_of_unread_content(const Object& object) {
-        const std::optional<XmlElement> mesh = object.element.child("mesh");
-        const auto warn = [&](std::string_view name) {
-            add_warning(warnings_, {"unknown-extension", fmt::format("<{}> is not supported, and is left out", name),
-                                    archive_.place_of(object.part->path)});
-        };
-        if (mesh && mesh->child("beamlattice")) warn("beamlattice");
-        for (const std::string_view name : {"booleanshape", "displacementmesh", "levelset"}) {
-            if (object.element.child(name)) warn(name);
-        }
+    /// `part` is what the slicer's settings say of it.
+    bool is_printed(const Object& object, const std::optional<SlicedPart>& part) {
+        const SlicedPart own = part.value_or(SlicedPart{.role = role_of(object.element)});
+        unread_.look_at_part(own);
+        if (!part && trim(object.element.text("type")) == "other") unread_.note_other_part();
+        return own.is_printed();
     }
 
     void place(const Link& link, Placement placement) {
         const Object& object = *link.object;
         placement.to_world = multiply(placement.to_world, link.transform);
-        if (!is_finite(placement.to_world)) link.element.fail("its transform is too large to be finite");
+        if (!is_tame(placement.to_world)) link.element.fail("its transform is too large to place anything by");
+        const std::map<std::uint32_t, Properties>& assemblies = object.part->resources->of_assemblies;
+        if (const auto own = assemblies.find(object.id); own != assemblies.end() && own->second.group != nullptr)
+            placement.inherited = own->second;
         // A part's number may be that of another object's settings.
         const auto settings = object.part == &root_ ? project_.objects.find(object.id) : project_.objects.end();
         const SlicedObject* sliced = settings != project_.objects.end() ? &settings->second : nullptr;
@@ -182,21 +222,25 @@ private:
             shape != object.part->resources->shapes.end()) {
             Placement& added = build_.placements.emplace_back(placement);
             added.shape = &shape->second;
-            added.filament = project_.first_alike(added.filament);
+            if (added.shape->own.group != nullptr) added.inherited = {};
             if (sliced != nullptr) added.volumes = sliced->volumes;
+            for (const SlicedVolume& volume : added.volumes) unread_.look_at_part(volume);
+            if (!added.shape->paints.empty() && project_.filaments.empty()) unread_.note_paint();
         }
         for (std::size_t index = 0; index < object.components.size(); ++index) {
             const Link& component = object.components[index];
-            const SlicedPart part = sliced != nullptr ? sliced->part_of(index, component.object->id) : SlicedPart();
+            const std::optional<SlicedPart> part =
+                sliced != nullptr ? sliced->part_of(index, component.object->id) : std::nullopt;
             Placement inner = placement;
-            if (part.filament > 0) inner.filament = part.filament;
-            if (part.is_printed) place(component, inner);
+            if (part && part->filament > 0) inner.filament = part->filament;
+            if (is_printed(*component.object, part)) place(component, inner);
         }
     }
 
     const ZipArchive& archive_;
     const SlicerProject& project_;
     std::vector<Warning>& warnings_;
+    UnreadContent unread_;
     Build build_;
     std::map<std::string, Part> parts_;
     Part& root_;
@@ -205,8 +249,8 @@ private:
 
 }  // namespace
 
-Build read_build(const ZipArchive& archive, const SlicerProject& project, std::vector<Warning>& warnings) {
-    return BuildReader(archive, project, warnings).read();
+Build read_build(const ZipArchive& archive, const SlicerProject& project, Loader& loader, const std::string& file) {
+    return BuildReader(archive, project, loader, file).read();
 }
 
 }  // namespace rastile::detail::three_mf

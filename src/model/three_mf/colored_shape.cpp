@@ -4,33 +4,35 @@
 
 namespace rastile::detail::three_mf {
 
-ColoredShape::ColoredShape(const Shape& shape, const Filaments& filaments, Pictures& pictures,
+ColoredShape::ColoredShape(const Placement& placement, const Filaments& filaments, Pictures& pictures,
                            std::size_t most_baked_texels)
-    : shape_(shape),
+    : shape_(*placement.shape),
+      placement_(placement),
       filaments_(filaments),
       pictures_(pictures),
-      is_plain_(shape.properties.empty() && shape.paints.empty() && filaments.volumes.empty() &&
-                shape.own.group == nullptr) {
+      is_plain_(shape_.properties.empty() && shape_.paints.empty() && shape_.own.group == nullptr &&
+                placement.volumes.empty() && placement.inherited.group == nullptr && !placement.heights) {
     if (is_plain_) {
-        material_of({plain_color(filaments.own), 1});
+        material_of({plain_color(placement.filament), 1});
         return;
     }
-    bool has_cuts = false;
+    const Shape& shape = shape_;
+    bool has_cuts = placement.heights != nullptr;
     for (std::size_t index = 0; index < shape.paint_ends.size(); ++index)
         has_cuts |= cuts_triangle(shape.paint_of(index));
     if (has_cuts) {
-        // The pieces of a painted triangle must bend as it does.
+        // The pieces of a triangle must bend as it does.
         std::vector<glm::vec3> positions;
         for (const glm::dvec3& position : shape.positions) positions.emplace_back(position - shape.positions[0]);
         const Buffer<glm::vec3> normals = compute_corner_normals(positions, shape.triangles, {}, true, false);
         normals_.assign(normals.begin(), normals.end());
     }
-    auto volume = filaments.volumes.begin();
+    auto volume = placement.volumes.begin();
     for (std::size_t index = 0; index < shape.triangles.size(); ++index) {
-        while (volume != filaments.volumes.end() && volume->last < index) ++volume;
+        while (volume != placement.volumes.end() && volume->last < index) ++volume;
         const SlicedPart part =
-            volume != filaments.volumes.end() && volume->first <= index ? SlicedPart(*volume) : SlicedPart();
-        if (part.is_printed) add_triangle(index, part.filament > 0 ? part.filament : filaments.own);
+            volume != placement.volumes.end() && volume->first <= index ? SlicedPart(*volume) : SlicedPart();
+        if (part.is_printed()) add_triangle(index, part.filament > 0 ? part.filament : placement.filament);
     }
     const std::vector<TextureMap> maps = baker_.bake(most_baked_texels);
     for (std::size_t patch = 0; patch < maps.size(); ++patch) materials_[by_patch_[patch]].color_map = maps[patch];
@@ -41,45 +43,62 @@ ColoredShape::ColoredShape(const Shape& shape, const Filaments& filaments, Pictu
 
 void ColoredShape::add_triangle(std::size_t index, std::size_t filament) {
     using Kind = PropertyGroup::Kind;
-    if (const std::string_view paint = shape_.paint_of(index); !paint.empty() && !filaments_.project.colors.empty())
-        return add_painted(index, paint, filament);
+    const std::string_view paint = filaments_.empty() ? "" : shape_.paint_of(index);
+    const Properties& given = shape_.properties.empty() ? shape_.own : shape_.properties[index];
+    const Properties& properties = given.group != nullptr ? given : placement_.inherited;
+    const PropertyGroup* group = properties.group;
+    if (!paint.empty() || (group == nullptr && placement_.heights)) return add_printed(index, paint, filament);
     if (!normals_.empty()) normal_indices_.push_back(glm::uvec3(0, 1, 2) + static_cast<std::uint32_t>(3 * index));
 
     const glm::uvec3& triangle = shape_.triangles[index];
-    const Properties& properties = shape_.properties.empty() ? shape_.own : shape_.properties[index];
-    const PropertyGroup* group = properties.group;
     if (group == nullptr) return add(triangle, material_of({plain_color(filament), 1}));
-    if (group->kind == Kind::layers ||
-        (group->kind == Kind::texture && (group->picture->ends[0] || group->picture->ends[1])))
-        return add_layered(triangle, layers_of(properties, filament));
+    if (group->kind == Kind::layers) return add_layered(triangle, layers_of(properties, filament));
     const auto at = [&](int corner) { return group->values[properties.corners[corner]]; };
     if (group->kind == Kind::materials) return add(triangle, material_of(at(0), group->names[properties.corners[0]]));
     if (group->kind == Kind::colors) return add_colored(triangle, {at(0), at(1), at(2)});
     add_mapped(triangle, material_of(*group->picture), {at(0), at(1), at(2)});
 }
 
-void ColoredShape::add_painted(std::size_t index, std::string_view paint, std::size_t filament) {
-    const glm::uvec3& whole = shape_.triangles[index];
-    read_paint(paint, pieces_);
-    for (const PaintedPiece& piece : pieces_) {
-        glm::uvec3 triangle = whole, normals = glm::uvec3(0, 1, 2) + static_cast<std::uint32_t>(3 * index);
-        for (int corner = 0; pieces_.size() > 1 && corner < 3; ++corner) {
-            glm::dvec3 position(0);
-            glm::vec3 normal(0);
-            for (int k = 0; k < 3; ++k) {
-                position += shape_.positions[whole[k]] * double{piece.corners[corner][k]};
-                normal += normals_[3 * index + k] * piece.corners[corner][k];
-            }
-            triangle[corner] = add_position(position);
-            normals[corner] = normals_.size();
-            normals_.push_back(normal);
-        }
-        if (!normals_.empty()) normal_indices_.push_back(normals);
-        add(triangle, material_of({plain_color(piece.filament > 0 ? piece.filament : filament), 1}));
+void ColoredShape::add_printed(std::size_t index, std::string_view paint, std::size_t filament) {
+    read_paint(paint, shape_.dialect, pieces_);
+    const auto filament_of = [&](const PaintedPiece& piece) { return piece.filament > 0 ? piece.filament : filament; };
+    if (!placement_.heights) {
+        for (const PaintedPiece& piece : pieces_)
+            add_piece(index, piece, pieces_.size() == 1, plain_color(filament_of(piece)));
+        return;
+    }
+    const HeightColors& colors = *placement_.heights;
+    glm::dvec3 heights(0);
+    for (int k = 0; k < 3; ++k) heights[k] = colors.height_of(shape_.positions[shape_.triangles[index][k]]);
+    slices_.clear();
+    for (const PaintedPiece& piece : pieces_) colors.cut(piece, heights, slices_);
+    for (const PaintedPiece& slice : slices_) {
+        const glm::dvec3 middle =
+            (glm::dvec3(slice.corners[0]) + glm::dvec3(slice.corners[1]) + glm::dvec3(slice.corners[2])) / 3.0;
+        const auto [own, replaced] = colors.at(glm::dot(middle, heights), filament_of(slice), slice.filament > 0);
+        add_piece(index, slice, slices_.size() == 1, replaced ? *replaced : plain_color(own));
     }
 }
 
-/// A texture that ends lies over the object's colour. One that cannot be read is left out.
+void ColoredShape::add_piece(std::size_t index, const PaintedPiece& piece, bool is_whole, const glm::vec3& color) {
+    const glm::uvec3& whole = shape_.triangles[index];
+    glm::uvec3 triangle = whole, normals = glm::uvec3(0, 1, 2) + static_cast<std::uint32_t>(3 * index);
+    for (int corner = 0; !is_whole && corner < 3; ++corner) {
+        glm::dvec3 position(0);
+        glm::vec3 normal(0);
+        for (int k = 0; k < 3; ++k) {
+            position += shape_.positions[whole[k]] * double{piece.corners[corner][k]};
+            normal += normals_[3 * index + k] * piece.corners[corner][k];
+        }
+        triangle[corner] = add_position(position);
+        normals[corner] = normals_.size();
+        normals_.push_back(normal);
+    }
+    if (!normals_.empty()) normal_indices_.push_back(normals);
+    add(triangle, material_of({color, 1}));
+}
+
+/// A texture that cannot be read is left out. If that leaves none, the object's colour shows.
 std::vector<TriangleLayer> ColoredShape::layers_of(const Properties& properties, std::size_t filament) {
     std::vector<TriangleLayer> layers;
     const auto add_layer = [&](const PropertyGroup& group, bool multiplies, const auto& index_at) {
@@ -102,7 +121,6 @@ std::vector<TriangleLayer> ColoredShape::layers_of(const Properties& properties,
                                 ? own->values[shape_.own.corners[0]]
                                 : glm::vec4(plain_color(filament), 1);
     layers.push_back({.corners = {under, under, under}});
-    if (group.picture != nullptr) add_layer(group, false, [&](int corner) { return properties.corners[corner]; });
     return layers;
 }
 
@@ -127,6 +145,7 @@ void ColoredShape::add_colored(glm::uvec3 triangle, const std::array<glm::vec3, 
     if (first == colors[1] && first == colors[2] &&
         (by_color_.size() < few || by_color_.contains({first.r, first.g, first.b, 1, ""})))
         return add(triangle, material_of({first, 1}));
+    has_gradients_ |= first != colors[1] || first != colors[2];
     last_copies_.resize(shape_.positions.size(), no_index);
     for (int k = 0; k < 3; ++k) {
         std::uint32_t& copy = last_copies_[triangle[k]];
@@ -166,8 +185,9 @@ std::uint32_t ColoredShape::add_position(const glm::dvec3& position) {
     return positions_.size() - 1;
 }
 
-glm::vec3 ColoredShape::plain_color(std::size_t filament) const {
-    return filaments_.project.color_of(filament).value_or(default_color_);
+glm::vec3 ColoredShape::plain_color(std::size_t filament) {
+    filaments_shown.insert(filament);
+    return filaments_.color_of(filament).value_or(default_color_);
 }
 
 std::uint32_t ColoredShape::material_of(const glm::vec4& color, const std::string& name) {
@@ -189,6 +209,7 @@ std::uint32_t ColoredShape::material_of(const Picture& picture) {
 std::shared_ptr<ClusteredMesh> ColoredShape::cluster(const Loader& loader) const {
     ClusterOptions options = loader.cluster_options();
     options.is_machined = true;
+    options.colors_are_linear = has_gradients_;  // so that they are kept as they are
     const bool has_colors = loader.options.vertex_colors.value_or(true);
     std::shared_ptr<ClusteredMesh> mesh =
         cluster_mesh({.positions = std::span<const glm::dvec3>(positions_.empty() ? shape_.positions : positions_),
@@ -200,6 +221,7 @@ std::shared_ptr<ClusteredMesh> ColoredShape::cluster(const Loader& loader) const
                       .uv_indices = uv_indices_,
                       .material_indices = materials_.size() > 1 ? material_indices_ : std::span<const std::uint32_t>()},
                      materials_.size(), options);
+    mesh->has.encoded_colors = has_gradients_;
     std::vector<Material> materials = materials_;
     for (Material& material : materials) loader.material_rules().apply_to(material);
     mesh->set_materials(std::move(materials));

@@ -1,31 +1,29 @@
 #pragma once
 
+#include <set>
+
+#include "model/three_mf/build.hpp"
 #include "model/three_mf/layers.hpp"
-#include "model/three_mf/paint.hpp"
 #include "model/three_mf/pictures.hpp"
-#include "model/three_mf/slicer.hpp"
 
 namespace rastile::detail::three_mf {
-
-/// Where a shape's triangles that have no properties get their colours.
-struct Filaments {
-    const SlicerProject& project;
-    std::size_t own;
-    std::span<const SlicedVolume> volumes;
-};
 
 /// A shape with its properties, filaments and paint turned into materials, vertex colours and UVs.
 class ColoredShape {
 public:
-    /// Refers to `shape` afterwards.
-    ColoredShape(const Shape& shape, const Filaments& filaments, Pictures& pictures, std::size_t most_baked_texels);
+    /// Refers to its arguments afterwards.
+    ColoredShape(const Placement& placement, const Filaments& filaments, Pictures& pictures,
+                 std::size_t most_baked_texels);
 
     std::size_t triangle_count() const { return is_plain_ ? shape_.triangles.size() : triangles_.size(); }
     std::shared_ptr<ClusteredMesh> cluster(const Loader& loader) const;
 
+    std::set<std::size_t> filaments_shown;
+
 private:
     void add_triangle(std::size_t index, std::size_t filament);
-    void add_painted(std::size_t index, std::string_view paint, std::size_t filament);
+    void add_printed(std::size_t index, std::string_view paint, std::size_t filament);
+    void add_piece(std::size_t index, const PaintedPiece& piece, bool is_whole, const glm::vec3& color);
     void add_layered(const glm::uvec3& triangle, const std::vector<TriangleLayer>& layers);
     void add_colored(glm::uvec3 triangle, const std::array<glm::vec3, 3>& colors);
     void add_mapped(const glm::uvec3& triangle, std::uint32_t material, const std::array<glm::vec2, 3>& uvs);
@@ -33,15 +31,16 @@ private:
 
     std::uint32_t add_position(const glm::dvec3& position);
     std::vector<TriangleLayer> layers_of(const Properties& properties, std::size_t filament);
-    glm::vec3 plain_color(std::size_t filament) const;
+    glm::vec3 plain_color(std::size_t filament);
     std::uint32_t material_of(const glm::vec4& color, const std::string& name = {});
     std::uint32_t material_of(const Picture& picture);
 
     const Shape& shape_;
-    Filaments filaments_;
+    const Placement& placement_;
+    const Filaments& filaments_;
     Pictures& pictures_;
     LayerBaker baker_;
-    std::vector<PaintedPiece> pieces_;
+    std::vector<PaintedPiece> pieces_, slices_;
     glm::vec3 default_color_ = Material().color;
 
     std::vector<Material> materials_;
@@ -49,6 +48,7 @@ private:
     std::map<const Picture*, std::uint32_t> by_picture_;
     std::vector<std::uint32_t> by_patch_;
 
+    bool has_gradients_ = false;
     bool is_plain_;  // it has one material, and all the shape's triangles
     // Each is empty for as long as the shape's own will do, or none is needed.
     std::vector<glm::dvec3> positions_;

@@ -21,9 +21,10 @@ glm::vec4 linear_of(const glm::u8vec4& color) {
 /// Linear, with straight alpha.
 glm::vec4 sample_picture(const Picture& picture, const Image& image, const glm::dvec2& uv) {
     constexpr double farthest = 1e6;
+    bool is_beyond = false;
     for (int axis = 0; axis < 2; ++axis) {
-        if (!(std::abs(uv[axis]) <= farthest) || (picture.ends[axis] && (uv[axis] < 0 || uv[axis] > 1)))
-            return glm::vec4(0);
+        if (!(std::abs(uv[axis]) <= farthest)) return glm::vec4(0);
+        is_beyond |= picture.ends[axis] && (uv[axis] < 0 || uv[axis] > 1);
     }
     const glm::dvec2 place = glm::dvec2(uv.x * image.width, (1 - uv.y) * image.height) - 0.5,
                      corner = glm::floor(place);
@@ -38,7 +39,7 @@ glm::vec4 sample_picture(const Picture& picture, const Image& image, const glm::
         // A colour under no alpha counts only where there is no other.
         sum += glm::vec4(glm::vec3(color), 1) * (weight * std::max(color.a, 1e-6F));
     }
-    return {glm::vec3(sum) / sum.a, sum.a};
+    return {glm::vec3(sum) / sum.a, is_beyond ? 0 : sum.a};
 }
 
 /// `value_of` gives a layer's colour or coordinates. The result is linear.

@@ -11,7 +11,8 @@ using PaintedCorners = std::array<glm::vec3, 3>;
 
 class PaintReader {
 public:
-    PaintReader(std::string_view paint, std::vector<PaintedPiece>& pieces) : rest_(paint), pieces_(pieces) {}
+    PaintReader(std::string_view paint, PaintDialect dialect, std::vector<PaintedPiece>& pieces)
+        : rest_(paint), dialect_(dialect), pieces_(pieces) {}
 
     void read(const PaintedCorners& corners, int depth) {
         constexpr int deepest = 20;
@@ -31,9 +32,15 @@ public:
     bool is_damaged = false;
 
 private:
-    /// From 3 on, further digits add to it, for as long as they are 15.
+    /// From 3 on, further digits add to it, for as long as they are 15. In Prusa's, 14 leads to a byte that does.
     std::size_t read_filament(std::size_t filament) {
-        for (unsigned more = filament == 3 ? 15 : 0; more == 15; filament += more) more = next_digit();
+        if (filament < 3) return filament;
+        unsigned more = next_digit();
+        if (more == 14 && dialect_ == PaintDialect::prusa) {
+            const std::size_t low = next_digit(), high = next_digit();
+            return filament + more + low + 16 * high;
+        }
+        for (filament += more; more == 15; filament += more) more = next_digit();
         return filament;
     }
 
@@ -45,15 +52,16 @@ private:
     }
 
     std::string_view rest_;
+    PaintDialect dialect_;
     std::vector<PaintedPiece>& pieces_;
 };
 
 }  // namespace
 
-void read_paint(std::string_view paint, std::vector<PaintedPiece>& pieces) {
+void read_paint(std::string_view paint, PaintDialect dialect, std::vector<PaintedPiece>& pieces) {
     const PaintedCorners whole{glm::vec3(1, 0, 0), glm::vec3(0, 1, 0), glm::vec3(0, 0, 1)};
     pieces.clear();
-    PaintReader reader(paint, pieces);
+    PaintReader reader(paint, dialect, pieces);
     reader.read(whole, 0);
     if (reader.is_damaged) pieces = {{whole, 0}};
 }

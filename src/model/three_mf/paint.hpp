@@ -8,13 +8,16 @@
 
 namespace rastile::detail::three_mf {
 
+/// They spell filaments from 17 on in different ways.
+enum class PaintDialect { bambu, prusa };
+
 struct PaintedPiece {
     std::array<glm::vec3, 3> corners;  ///< As weights of the whole triangle's.
     std::size_t filament;              ///< From 1. 0 is unpainted.
 };
 
 /// From a triangle's `paint_color` or `mmu_segmentation`. A damaged one leaves the triangle whole and unpainted.
-void read_paint(std::string_view paint, std::vector<PaintedPiece>& pieces);
+void read_paint(std::string_view paint, PaintDialect dialect, std::vector<PaintedPiece>& pieces);
 /// Whether that would give several pieces.
 bool cuts_triangle(std::string_view paint);
 

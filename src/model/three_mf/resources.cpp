@@ -42,6 +42,14 @@ public:
     ResourceReader(const XmlDocument& document, Resources& resources, std::vector<Warning>& warnings)
         : document_(document), resources_(resources), warnings_(warnings) {}
 
+    /// What refers to others is read after them, in whatever order the file has them.
+    static int turn_of(std::string_view name) {
+        return name == "object"                                           ? 3
+               : name == "multiproperties"                                ? 2
+               : name == "compositematerials" || name == "texture2dgroup" ? 1
+                                                                          : 0;
+    }
+
     void read(const XmlElement& element) {
         const std::string_view name = element.name();
         const auto add = [&](auto& list, auto resource) {
@@ -55,8 +63,11 @@ public:
             if (name == "texture2dgroup") add(resources_.groups, read_coordinates(element));
             if (name == "multiproperties") add(resources_.groups, read_layers(element));
         });
-        if (const std::optional<XmlElement> mesh = name == "object" ? element.child("mesh") : std::nullopt)
-            add(resources_.shapes, read_shape(element, *mesh));
+        if (name != "object") return;
+        const std::optional<XmlElement> mesh = element.child("mesh");
+        if (mesh) return add(resources_.shapes, read_shape(element, *mesh));
+        // The specification gives components no properties, so a fault in those that writers add is none.
+        if (const std::optional<Properties> own = find_own_properties(element)) add(resources_.of_assemblies, *own);
     }
 
 private:
@@ -76,8 +87,7 @@ private:
 
     const PropertyGroup& group_at(const XmlElement& element, double id) const {
         const auto found = resources_.groups.find(id >= 0 && id < no_index ? static_cast<std::uint32_t>(id) : no_index);
-        if (found == resources_.groups.end())
-            element.fail(fmt::format("no group of properties {} is defined before it", id));
+        if (found == resources_.groups.end()) element.fail(fmt::format("no group of properties {} is defined", id));
         return found->second;
     }
 
@@ -137,7 +147,7 @@ private:
         constexpr double farthest = 1e6;
         const auto picture = resources_.pictures.find(element.whole_number("texid"));
         if (picture == resources_.pictures.end())
-            element.fail(fmt::format("no texture {} is defined before it", element.whole_number("texid")));
+            element.fail(fmt::format("no texture {} is defined", element.whole_number("texid")));
         const auto read = [&](const XmlElement& item) {
             return glm::vec4(glm::clamp(glm::dvec2(item.number("u"), item.number("v")), -farthest, farthest), 0, 0);
         };
@@ -166,14 +176,22 @@ private:
         return group;
     }
 
+    Properties read_own_properties(const XmlElement& object) const {
+        if (object.find("pid") == nullptr) return {};
+        const PropertyGroup& group = group_at(object, object.whole_number("pid"));
+        const std::uint32_t index = object.find("pindex") != nullptr ? object.whole_number("pindex") : 0;
+        return {&group, glm::uvec3(checked_index(object, index, group.size(), "property"))};
+    }
+
+    std::optional<Properties> find_own_properties(const XmlElement& object) const try {
+        return read_own_properties(object);
+    } catch (const XmlFault&) {
+        return std::nullopt;
+    }
+
     Shape read_shape(const XmlElement& object, const XmlElement& mesh) const {
         Shape shape;
-        tolerate([&] {
-            if (object.find("pid") == nullptr) return;
-            const PropertyGroup& group = group_at(object, object.whole_number("pid"));
-            const std::uint32_t index = object.find("pindex") != nullptr ? object.whole_number("pindex") : 0;
-            shape.own = {&group, glm::uvec3(checked_index(object, index, group.size(), "property"))};
-        });
+        tolerate([&] { shape.own = read_own_properties(object); });
         if (const std::optional<XmlElement> list = mesh.child("vertices"))
             shape.positions = read_values<glm::dvec3>(*list, "vertex", read_vertex);
         const std::optional<XmlElement> list = mesh.child("triangles");
@@ -190,6 +208,7 @@ private:
                               shape.properties.begin() + (piece.properties.empty() ? 0 : std::ssize(shape.triangles)));
             for (std::size_t i = 0; i < piece.paint_ends.size(); ++i)
                 shape.add_paint(shape.triangles.size() + i, piece.paint_of(i));
+            if (!piece.paints.empty()) shape.dialect = piece.dialect;
             shape.triangles.insert(shape.triangles.end(), piece.triangles.begin(), piece.triangles.end());
         }
         return shape;
@@ -206,15 +225,16 @@ private:
     void read_triangle(const XmlElement& item, const Shape& shape, Shape& piece) const {
         constexpr std::array<std::string_view, 3> vertex_names{"v1", "v2", "v3"}, property_names{"p1", "p2", "p3"};
         std::array<const char*, 3> vertices{}, indices{};
-        const char* group = nullptr;
+        const char *group = nullptr, *paint = "";
         item.for_each_attribute([&](std::string_view name, const char* text) {
             const bool is_corner = name.size() == 2 && name[1] >= '1' && name[1] <= '3';
             if (is_corner && name[0] == 'v') vertices[name[1] - '1'] = text;
             if (is_corner && name[0] == 'p') indices[name[1] - '1'] = text;
             if (name == "pid") group = text;
-            if (name == "paint_color" || name.ends_with(":mmu_segmentation"))
-                piece.add_paint(piece.triangles.size(), text);
+            if (name == "paint_color") paint = text, piece.dialect = PaintDialect::bambu;
+            if (name.ends_with(":mmu_segmentation")) paint = text, piece.dialect = PaintDialect::prusa;
         });
+        piece.add_paint(piece.triangles.size(), paint);
         glm::uvec3& triangle = piece.triangles.emplace_back();
         for (int k = 0; k < 3; ++k)
             triangle[k] = checked_index(item, item.to_whole_number(vertex_names[k], vertices[k]),
@@ -253,8 +273,12 @@ std::vector<double> numbers_in(const XmlElement& element, std::string_view attri
 
 void read_resources(const XmlDocument& document, Resources& resources, std::vector<Warning>& warnings) {
     ResourceReader reader(document, resources, warnings);
-    for (const XmlElement& list : document.root().children("resources")) {
-        for (const XmlElement& element : list.children()) reader.read(element);
+    for (int turn = 0; turn <= ResourceReader::turn_of("object"); ++turn) {
+        for (const XmlElement& list : document.root().children("resources")) {
+            for (const XmlElement& element : list.children()) {
+                if (ResourceReader::turn_of(element.name()) == turn) reader.read(element);
+            }
+        }
     }
 }
 

@@ -5,6 +5,7 @@
 
 #include "files/xml.hpp"
 #include "model/loader.hpp"
+#include "model/three_mf/paint.hpp"
 
 namespace rastile::detail::three_mf {
 
@@ -12,7 +13,7 @@ namespace rastile::detail::three_mf {
 struct Picture {
     std::string path;
     std::array<Wrap, 2> wraps{};
-    std::array<bool, 2> ends{};  ///< Along this axis, it is clear outside 0 to 1.
+    std::array<bool, 2> ends{};  ///< Along this axis, it is clear outside 0 to 1, where its alpha counts.
     bool pixelated = false;
 };
 
@@ -49,6 +50,7 @@ struct Shape {
     std::vector<Properties> properties;     ///< For each triangle, unless all have the object's.
     std::string paints;                     ///< Those of all triangles, one after another. See paint.hpp.
     std::vector<std::uint32_t> paint_ends;  ///< Up to the last triangle that has any.
+    PaintDialect dialect = PaintDialect::bambu;
 
     std::string_view paint_of(std::size_t triangle) const {
         if (triangle >= paint_ends.size()) return {};
@@ -65,12 +67,14 @@ struct Shape {
 struct Resources {
     std::map<std::uint32_t, Picture> pictures;
     std::map<std::uint32_t, PropertyGroup> groups;
-    std::map<std::uint32_t, Shape> shapes;  ///< By object.
+    std::map<std::uint32_t, Shape> shapes;              ///< By object.
+    std::map<std::uint32_t, Properties> of_assemblies;  ///< By object, for those of components that have any.
 };
 
-/// The elements that `read_resources` reads as long lists.
+/// The elements that `read_resources` reads as long lists, and the long lists that are not read.
 inline constexpr auto long_lists =
-    std::to_array<std::string_view>({"vertices", "triangles", "colorgroup", "texture2dgroup", "multiproperties"});
+    std::to_array<std::string_view>({"vertices", "triangles", "colorgroup", "texture2dgroup", "multiproperties",
+                                     "beams", "balls", "slicestack", "trianglesets"});
 
 /// A faulty colour or group of properties is left out, with a warning.
 void read_resources(const XmlDocument& document, Resources& resources, std::vector<Warning>& warnings);

@@ -1,17 +1,24 @@
 // What Bambu Studio, OrcaSlicer and PrusaSlicer keep beside the model.
 #pragma once
 
-#include <glm/vec3.hpp>
-#include <optional>
-
-#include "files/zip.hpp"
-#include "rastile/error.hpp"
+#include "model/loader.hpp"
+#include "model/three_mf/heights.hpp"
+#include "model/three_mf/plates.hpp"
 
 namespace rastile::detail::three_mf {
 
 struct SlicedPart {
-    bool is_printed = true;    ///< It is no modifier, negative part, or support blocker or enforcer.
+    enum class Role {
+        printed,
+        negative,  ///< It cuts a hole.
+        modifier,  ///< It changes the settings of what it overlaps.
+        support    ///< It blocks or enforces supports.
+    };
+
+    Role role = Role::printed;
     std::size_t filament = 0;  ///< From 1. 0 leaves it to the object.
+
+    bool is_printed() const { return role == Role::printed; }
 };
 
 /// A run of a mesh's triangles.
@@ -25,21 +32,19 @@ struct SlicedObject {
     std::vector<SlicedVolume> volumes;
 
     /// Components may share an object, so their order decides where it can.
-    SlicedPart part_of(std::size_t component, std::uint32_t object) const;
+    std::optional<SlicedPart> part_of(std::size_t component, std::uint32_t object) const;
 };
 
 struct SlicerProject {
-    /// Empty for any other file. Settings that cannot be read get a warning.
-    SlicerProject(const ZipArchive& archive, std::vector<Warning>& warnings);
-
-    /// sRGB, if the project gives it.
-    std::optional<glm::vec3> color_of(std::size_t filament) const;
-
-    /// The first filament of the same colour.
-    std::size_t first_alike(std::size_t filament) const;
+    /// Empty for any other file.
+    SlicerProject(const ZipArchive& archive, Loader& loader);
 
     std::map<std::uint32_t, SlicedObject> objects;
-    std::vector<std::optional<glm::vec3>> colors;
+    Filaments filaments;
+    Plates plates;
+    HeightSettings heights;
+    /// The first file in it that seems to hold the settings of some other slicer.
+    std::string unknown_settings;
 };
 
 }  // namespace rastile::detail::three_mf

@@ -1,15 +1,20 @@
-// Each shape is clustered once for each filament that it is printed in, and each placement of it is an instance.
+// Each shape is clustered once for each way that it is coloured, and each placement of it is an instance.
 #include "base/diagnostics.hpp"
 #include "model/readers.hpp"
-#include "model/three_mf/build.hpp"
 #include "model/three_mf/colored_shape.hpp"
+#include "model/three_mf/printing.hpp"
 #include "rastile/limits.hpp"
 
 namespace rastile::detail {
 namespace three_mf {
 namespace {
 
-using ShapeKey = std::pair<const Shape*, std::size_t>;
+using ShapeKey = std::tuple<const Shape*, std::size_t, const PropertyGroup*, std::uint32_t, const HeightColors*>;
+
+ShapeKey shape_key(const Placement& placement) {
+    return {placement.shape, placement.filament, placement.inherited.group, placement.inherited.corners[0],
+            placement.heights.get()};
+}
 
 std::map<ShapeKey, Mesh> make_meshes(const Build& build, const SlicerProject& project, Pictures& pictures,
                                      Loader& loader, const std::string& file) {
@@ -17,17 +22,20 @@ std::map<ShapeKey, Mesh> make_meshes(const Build& build, const SlicerProject& pr
     std::map<ShapeKey, std::size_t> places;
     std::vector<const Placement*> firsts;
     for (const Placement& placement : build.placements) {
-        if (places.try_emplace({placement.shape, placement.filament}, firsts.size()).second)
-            firsts.push_back(&placement);
+        if (places.try_emplace(shape_key(placement), firsts.size()).second) firsts.push_back(&placement);
     }
     std::vector<ColoredShape> shapes;
     shapes.reserve(firsts.size());
     for (const Placement* first : firsts)
-        shapes.emplace_back(*first->shape, Filaments{project, first->filament, first->volumes}, pictures,
+        shapes.emplace_back(*first, project.filaments, pictures,
                             std::max(most_baked_texels / firsts.size(), least_baked_texels));
     std::vector<std::shared_ptr<ClusteredMesh>> clustered(shapes.size());
     parallel_for(shapes.size(), 1, [&](std::size_t index) { clustered[index] = shapes[index].cluster(loader); });
     for (std::size_t index = 0; index < shapes.size(); ++index) {
+        for (const std::size_t filament : shapes[index].filaments_shown) {
+            if (const std::string doubt = project.filaments.doubt_about(filament); !doubt.empty())
+                add_warning(loader.notes, {"filament-color", doubt, file});
+        }
         if (const std::size_t lost = shapes[index].triangle_count() - clustered[index]->primitive_count())
             add_warning(loader.warnings, {.kind = "non-finite-vertex",
                                           .message = "a triangle is not finite, and is skipped",
@@ -55,8 +63,9 @@ Scene read_three_mf(ByteSource& source, const fs::path& /*path*/, Loader& loader
     using namespace three_mf;
     if (loader.finds_files_only) return {};
     const ZipArchive archive(source.take_rest(), source.name());
-    const SlicerProject project(archive, loader.warnings);
-    const Build build = read_build(archive, project, loader.warnings);
+    const SlicerProject project(archive, loader);
+    Build build = read_build(archive, project, loader, source.name());
+    arrange_for_printing(build, project, loader, source.name());
     Pictures pictures(archive, loader, source.name());
     const std::map<ShapeKey, Mesh> meshes = make_meshes(build, project, pictures, loader, source.name());
 
@@ -65,7 +74,7 @@ Scene read_three_mf(ByteSource& source, const fs::path& /*path*/, Loader& loader
     std::size_t triangles = 0, before_item = 0;
     for (const Placement& placement : build.placements) {
         if (scene.instances.empty() || scene.instances.back().id != placement.item) before_item = triangles;
-        const Mesh& mesh = meshes.at({placement.shape, placement.filament});
+        const Mesh& mesh = meshes.at(shape_key(placement));
         scene.instances.push_back({.mesh = mesh,
                                    .model_to_world = multiply(turn, placement.to_world),
                                    .id = placement.item,
