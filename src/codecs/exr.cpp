@@ -111,10 +111,7 @@ void read_chroma(std::string_view bytes, DataImage<float>& image) {
     }
 }
 
-DataImage<float> decode_exr(std::string_view bytes) try {
-    check_exr_headers(bytes);
-    ExrBytes stream(bytes);
-    Imf::InputFile file(stream, 0);
+DataImage<float> read_data_window(std::string_view bytes, Imf::InputFile& file) {
     const Imath::Box2i window = file.header().dataWindow();
     if (!file.isComplete()) fail("the image is damaged (cut short)");
     DataImage<float> image{.width = window.size().x + 1, .height = window.size().y + 1, .channels = 4, .values = {}};
@@ -130,6 +127,31 @@ DataImage<float> decode_exr(std::string_view bytes) try {
     for (std::size_t at = 0; names[0] == names[2] && at < image.values.size(); at += 4)
         image.values[at] = image.values[at + 1] = image.values[at + 2];
     return image;
+}
+
+/// The picture is the display window. What lies beyond it is overscan, and what the data leaves of it is black.
+DataImage<float> shown_part(DataImage<float> data, const Imf::Header& header) {
+    const Imath::Box2i &stored = header.dataWindow(), &shown = header.displayWindow();
+    if (shown == stored || !shown.intersects(stored)) return data;
+    check_image_size(1LL + shown.max.x - shown.min.x, 1LL + shown.max.y - shown.min.y, "the image");
+    DataImage<float> image{.width = shown.size().x + 1, .height = shown.size().y + 1, .channels = 4, .values = {}};
+    image.values.resize(std::size_t{4} * image.width * image.height);
+    const bool has_alpha = header.channels().findChannel(choose_channels(header.channels())[3]) != nullptr;
+    for (std::size_t alpha = 3; !has_alpha && alpha < image.values.size(); alpha += 4) image.values[alpha] = 1;
+    const int left = std::max(stored.min.x, shown.min.x), right = std::min(stored.max.x, shown.max.x);
+    const auto row_of = [&](DataImage<float>& picture, const Imath::Box2i& window, int y) {
+        return &picture.values[4 * (std::size_t{1} * (y - window.min.y) * picture.width + (left - window.min.x))];
+    };
+    for (int y = std::max(stored.min.y, shown.min.y); y <= std::min(stored.max.y, shown.max.y); ++y)
+        std::copy_n(row_of(data, stored, y), 4 * (right - left + 1), row_of(image, shown, y));
+    return image;
+}
+
+DataImage<float> decode_exr(std::string_view bytes) try {
+    check_exr_headers(bytes);
+    ExrBytes stream(bytes);
+    Imf::InputFile file(stream, 0);
+    return shown_part(read_data_window(bytes, file), file.header());
 } catch (const Iex::BaseExc& error) {
     const std::string_view message = error.what();
     const std::size_t cause = message.rfind("\"\". ");

@@ -64,6 +64,7 @@ void check_decodable_size(long long width, long long height) {
     throw ImageTooLarge(fmt::format("the image is {}x{}, past the limit of {} pixels", width, height, most_pixels));
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): once
 Pixels decode_pixels(std::string_view bytes, std::string* flaw, ColorSpace space) {
     if (is_jpeg(bytes)) return decode_jpeg(bytes);
     if (is_webp(bytes)) return codec<WebpCodec>().decode(bytes);
@@ -71,6 +72,11 @@ Pixels decode_pixels(std::string_view bytes, std::string* flaw, ColorSpace space
     if (is_ktx2(bytes)) return decode_ktx2(bytes);
     if (is_exr(bytes)) return to_wide_pixels(codec<ExrCodec>().decode(bytes), space);
     if (is_radiance(bytes)) return to_wide_pixels(decode_radiance(bytes), space);
+    if (const std::optional<std::string> closed = closed_png(bytes)) {
+        Pixels pixels = decode_pixels(*closed, nullptr, space);
+        if (flaw != nullptr) *flaw = "it has no closing chunk";
+        return pixels;
+    }
     if (std::optional<Pixels> pixels = is_png(bytes) ? decode_png(bytes, flaw) : std::nullopt)
         return std::move(*pixels);
     return decode_with_stb(bytes);

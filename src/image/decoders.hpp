@@ -43,6 +43,8 @@ bool is_png(std::string_view bytes);
 bool is_cut_png(std::string_view bytes);
 /// Nothing for an interlaced or unusual file.
 std::optional<PixelFormat> png_format(std::string_view bytes);
+/// For a PNG that stops after a whole chunk of pixels: the same, with the end that it lacks.
+std::optional<std::string> closed_png(std::string_view bytes);
 std::optional<Pixels> decode_png(std::string_view bytes, std::string* flaw);
 bool stream_png(std::string_view bytes, RowSink sink, std::string* flaw);
 
@@ -64,6 +66,8 @@ bool is_exr(std::string_view bytes);
 
 bool is_ktx2(std::string_view bytes);
 /// The finest level of its first picture.
+/// What such a file says of its channels or rows, and decoding ignores; empty if nothing.
+std::string unread_ktx2_layout(std::string_view bytes);
 Pixels decode_ktx2(std::string_view bytes);
 
 bool is_radiance(std::string_view bytes);

@@ -217,6 +217,28 @@ private:
 }  // namespace
 
 bool is_png(std::string_view bytes) { return bytes.starts_with(png_signature); }
+std::optional<std::string> closed_png(std::string_view bytes) {
+    using namespace std::string_view_literals;
+    constexpr std::size_t header = 8, checksum = 4;
+    if (!is_png(bytes)) return std::nullopt;
+    std::size_t pixels_end = 0;
+    for (std::size_t at = png_signature.size(); at + header <= bytes.size();) {
+        const std::size_t length = read_big_endian<std::uint32_t>(&bytes[at]);
+        const std::string_view type = bytes.substr(at + 4, 4);
+        if (type == "IEND" && at + header + checksum <= bytes.size()) return std::nullopt;
+        if (length > bytes.size() - at - header) {
+            if (type == "IDAT") return std::nullopt;
+            break;
+        }
+        at += header + length + checksum;
+        if (type == "IDAT") pixels_end = at;
+    }
+    if (pixels_end == 0) return std::nullopt;
+    std::string closed(bytes.substr(0, pixels_end));
+    closed.resize(pixels_end);
+    return closed += "\0\0\0\0IEND\xAE\x42\x60\x82"sv;
+}
+
 bool is_cut_png(std::string_view bytes) {
     constexpr std::size_t header = 8, checksum = 4;
     if (!is_png(bytes)) return false;

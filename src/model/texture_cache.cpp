@@ -59,6 +59,7 @@ std::vector<fs::path> TextureCache::decoded_files() const {
 std::vector<Warning> TextureCache::flaws() const {
     std::vector<Warning> notes;
     for (const auto& [key, entry] : entries_) {
+        if (!entry.unread.empty()) notes.push_back({"texture-layout", entry.unread, entry.request.path.string()});
         if (entry.flaw.empty() || !entry.texture) continue;
         notes.push_back(
             {"damaged-texture", "the texture is used, but may be damaged: " + entry.flaw, entry.request.path.string()});

@@ -149,9 +149,10 @@ private:
 
         file_->is_opening = false;
         file_->decoded.reset();
+        std::string unread = unread_ktx2_layout(bytes_.view);
         const bool needs_file = !source.held || source.decode_finest;
         if (needs_file && !request_.bytes && !take_from(budget_.file_bytes, bytes_.view.size())) file_->forget_bytes();
-        return {Texture(chain), chain->alpha().least < 255, file_->flaw};
+        return {Texture(chain), chain->alpha().least < 255, file_->flaw, std::move(unread)};
     }
 
     PixelSource pixels(const std::optional<PixelFormat>& streamed, bool is_deferred) {

@@ -32,7 +32,8 @@ struct TextureBudget {
 struct OpenedTexture {
     Texture texture;
     bool has_alpha = false;
-    std::string flaw;  ///< A fault that did not stop the decoding.
+    std::string flaw;    ///< A fault that did not stop the decoding.
+    std::string unread;  ///< What the file says, and is not obeyed.
 };
 
 /// Decodes it once, to find faults, unless it `defers` that. Errors name the file.

@@ -96,8 +96,9 @@ def test_a_jpeg_that_only_libjpeg_reads_opens_at_any_size(side):
 
 def test_a_damaged_png_says_how():
     whole = picture(NOISE)
-    for length in [len(whole) // 2, len(whole) - 12]:
+    for length in [len(whole) // 2, len(whole) - 30]:
         assert_refused(write("t.png", whole[:length]), "cut short")
+    assert_reads_as(write("t.png", whole[:-12]), NOISE)  # only the closing chunk is missing
     assert_refused(write("t.png", whole.replace(b"\r\n", b"\n")), "damaged.*as text")
 
 
@@ -146,7 +147,7 @@ def test_a_tiffs_extra_sample_is_what_its_tag_says(needs, extra, colors, layout)
     assert np.abs(rastile._core.read_image("t.tif") - expected).max() <= 1
 
 
-def exr(channels, bottom_up=False):
+def exr(channels, bottom_up=False, shown=None):
     """Uncompressed floats, from a name to an array of rows."""
 
     def attribute(name, kind, value):
@@ -157,13 +158,19 @@ def exr(channels, bottom_up=False):
     listed = b"".join(name.encode() + b"\0" + struct.pack("<4I", 2, 0, 1, 1) for name in names)
     header = b"v/1\1\2\0\0\0" + attribute("channels", "chlist", listed + b"\0")
     header += attribute("compression", "compression", b"\0") + attribute("lineOrder", "lineOrder", bytes([bottom_up]))
-    for window in ("dataWindow", "displayWindow"):
-        header += attribute(window, "box2i", struct.pack("<4i", 0, 0, width - 1, height - 1))
+    for window, box in ("dataWindow", None), ("displayWindow", shown):
+        header += attribute(window, "box2i", struct.pack("<4i", *(box or (0, 0, width - 1, height - 1))))
     size = 4 * width * len(names)
     order = range(height)[:: -1 if bottom_up else 1]
     rows = [struct.pack("<2i", y, size) + np.array([channels[n][y] for n in names], "<f4").tobytes() for y in order]
     offsets = [len(header) + 1 + 8 * height + order.index(y) * (8 + size) for y in range(height)]
     return header + b"\0" + struct.pack(f"<{height}Q", *offsets) + b"".join(rows)
+
+
+def test_an_exr_picture_is_its_display_window(needs):
+    needs("exr")
+    data = exr({"Y": [[1, 0, 1], [0, 1, 0]]}, shown=(1, -1, 3, 0))
+    assert_reads_as(write("t.exr", data), [[0, 0, 0], [0, 255, 0]])
 
 
 def test_exr_in_either_line_order_and_with_layers(needs):

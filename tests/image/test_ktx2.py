@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import Gltf, centre, picture, plain, write
+from builders import QUAD, SQUARE_OBJ, Gltf, centre, picture, plain, write
 from PIL import Image
 
 import rastile
@@ -107,3 +107,12 @@ def test_what_is_not_read_is_named():
     for data, cause in [(ktx2([[ROSE]], 145), "Vulkan format 145"), (ktx2([[ROSE]], 29, 9), "supercompression 9")]:
         with pytest.raises(rastile.Error, match=cause):
             rastile.compare(write("t.ktx2", data), "t.ktx2")
+
+
+@pytest.mark.parametrize("key, word", [(b"KTXswizzle\0bgra\0", "channels"), (b"KTXorientation\0ru\0", "orientation")])
+def test_a_layout_that_is_not_read_gets_a_note(key, word):
+    whole = ktx2(np.full((2, 2, 3), ROSE), 29)
+    pairs = struct.pack("<I", len(key)) + key
+    write("t.ktx2", whole[:56] + struct.pack("<2I", len(whole), len(pairs)) + whole[64:] + pairs)
+    write("m.mtl", "newmtl m\nmap_Kd t.ktx2")
+    assert word in rastile.load(write("m.obj", f"mtllib m.mtl\nusemtl m\n{SQUARE_OBJ}{QUAD}"), strict=True).notes[0]

@@ -1,6 +1,7 @@
 // The KTX 2.0 specification, section 3.
 #include "files/bytes.hpp"
 #include "files/inflate.hpp"
+#include "files/text.hpp"
 #include "image/codecs.hpp"
 #include "image/decoders.hpp"
 #include "image/ktx2/codecs.hpp"
@@ -61,7 +62,33 @@ public:
                             part(header_.finest_offset, header_.finest_bytes), width_, height_);
     }
 
+    /// What the file says of its channels and rows, where that differs from how they are read.
+    std::string unread_layout() const {
+        constexpr std::size_t first_channel = 31, second_channel = 47;
+        constexpr int uastc_rrrg = 5, etc1s_rrr = 3, etc1s_ggg = 4;
+        const std::string_view descriptor = part(header_.descriptor_offset, header_.descriptor_bytes);
+        const auto channel_at = [&](std::size_t at) { return at < descriptor.size() ? descriptor[at] & 0xF : -1; };
+        const int model = descriptor.size() > 12 ? static_cast<std::uint8_t>(descriptor[12]) : 0;
+        if ((model == uastc_model && channel_at(first_channel) == uastc_rrrg) ||
+            (model == etc1s_model && channel_at(first_channel) == etc1s_rrr && channel_at(second_channel) == etc1s_ggg))
+            return "it keeps its green channel in alpha, but is read as grey";
+        if (const std::string_view order = value_of("KTXswizzle");
+            !order.empty() && order != "rgba" && order != "rgb1" && order != "rrr1")
+            return fmt::format("its order of channels, '{}', is ignored", printable(order));
+        if (const std::string_view way = value_of("KTXorientation");
+            !way.empty() && !way.starts_with("rd") && way != "r")
+            return fmt::format("its orientation, '{}', is ignored", printable(way));
+        return "";
+    }
+
 private:
+    std::string_view value_of(std::string_view key) const {
+        const std::string_view pairs = part(header_.metadata_offset, header_.metadata_bytes);
+        const std::size_t at = pairs.find(std::string(key) + '\0');
+        const std::string_view rest = at != std::string_view::npos ? pairs.substr(at + key.size() + 1) : "";
+        return rest.substr(0, rest.find('\0'));
+    }
+
     std::string_view part(std::uint64_t offset, std::uint64_t length) const {
         if (offset > bytes_.size() || length > bytes_.size() - offset) fail("the image is damaged (cut short)");
         return bytes_.substr(offset, length);
@@ -116,6 +143,12 @@ private:
 }  // namespace
 
 bool is_ktx2(std::string_view bytes) { return bytes.starts_with("\xABKTX 20\xBB"); }
+
+std::string unread_ktx2_layout(std::string_view bytes) try {
+    return is_ktx2(bytes) ? Ktx2File(bytes).unread_layout() : "";
+} catch (const Error&) {
+    return "";  // these parts may be damaged while the pixels are whole
+}
 
 Pixels decode_ktx2(std::string_view bytes) { return Ktx2File(bytes).decode(); }
 
