@@ -185,6 +185,7 @@ def python_type(flag: Flag, varies: bool) -> str:
     special = {
         "extrinsics": "Numbers",
         "background": "Numbers | Path",
+        "environment": "Numbers | Path",
         "vertex-colors": "str | bool",
         "file-lights": "str | bool",
         "views": "str | Sequence[str | tuple[float, float]]",

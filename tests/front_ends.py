@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from builders import SQUARE, Gltf, picture, write
+from builders_3mf import on_plates
 from PIL import Image
 
 import rastile
@@ -52,6 +53,7 @@ EXAMPLES = {
     "scene": ("second", {}),
     "variant": ("blue", {}),
     "each-variant": (True, {}),
+    "plate": (2, {}),
     "animation": ("rise", {"time": 1}),
     "time": (0.5, {}),
     "texture": ("photo.png", {}),
@@ -120,6 +122,7 @@ def _write_models(folder):
     corners = "-2 -1 2,2 -1 2,2 -1 -1,-2 -1 -1,-2 0 2,-2 0 -1,-1 -1 1.7,1.3 -1 1.5,0.1 -1 -0.6,1.5 1 0".split(",")
     faces = "vt 0 0\nusemtl floor\nf 1/1 2/1 3/1 4/1\nf 1/1 4/1 6/1 5/1\np 10\nusemtl mat\nf 7/1 8/1 9/1\n"
     write(folder / "room.obj", "mtllib room.mtl\n" + "".join(f"v {corner}\n" for corner in corners) + faces)
+    write(folder / "plates.3mf", on_plates(-2.1, 2.1))
     write(folder / "photo.png", picture(texels[..., :3]))
 
 
@@ -127,7 +130,7 @@ def prepare(name, keys):
     """A new folder, whose scene file has these keys."""
     folder = Path(name).absolute()
     _write_models(folder)
-    objects = [{"model": "panel.glb"}, {"model": "room.obj"}]
+    objects = [{"model": "panel.glb"}, {"model": "room.obj"}, {"model": "plates.3mf", "scale": 0.4}]
     write(folder / "a.scene.json", json.dumps({"objects": objects, "render": {"size": "40x30", **keys}}))
     return folder
 

@@ -9,7 +9,7 @@
 
 namespace rastile {
 
-enum class UpAxis { y, z };
+enum class UpAxis { y, z, x, minus_x, minus_y, minus_z };
 
 /// Which triangles are searched for faces that overlap in one plane, so that one of them wins it all.
 enum class Coplanar {
@@ -35,6 +35,7 @@ struct LoadOptions {
     /// Decodes an opaque texture only once a frame reads it. If it is damaged, that frame throws.
     bool defer_textures = false;
     std::optional<bool> file_lights{};  ///< Whether a glTF file's own lights are read; they are if absent.
+    std::optional<int> plate{};         ///< Of a slicer's project, from 1; all if absent. Other files ignore it.
 };
 
 /// Loads glTF, OBJ, STL, PLY, 3MF or a scene file, known by content and also inside gzip, with the files that it names.

@@ -50,12 +50,17 @@ public:
         }
         if (wants_version_) return cli::print_version(is_verbose_);
         if (wants_description_) return cli::describe_commands(app_);
-        if (chosen_ != nullptr) return chosen_(arguments_);
+        if (chosen_ != nullptr) return run_chosen();
         fmt::print(stderr, "{}", app_.help());
         return cli::unusable;
     }
 
 private:
+    int run_chosen() const try { return chosen_(arguments_); } catch (const std::exception& error) {
+        if (!detail::is_out_of_memory(error) || arguments_.input.empty()) throw;
+        throw Error(arguments_.input + ": " + detail::message_of(error));
+    }
+
     using Command = cli::ExitStatus (*)(const cli::Arguments&);
 
     std::string help_hint() const {
@@ -128,14 +133,14 @@ private:
                    "Where screen coordinates start");
         add_choice(project, "--pixel-center", arguments_.pixel_center, {"half", "integer"}, "Where pixel centres lie");
         add_settings(project, render_settings(), arguments_.render,
-                     {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "animation", "time"});
+                     {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "plate", "animation", "time"});
 
         CLI::App& info =
             add("info", cli::info, "Print counts, bounds, textures and warnings", "  rastile info chair.obj --json");
         add_input(info)->required();
         info.add_flag("--json", arguments_.json, "Print JSON");
         add_settings(info, render_settings(), arguments_.render,
-                     {"up-axis", "scene", "variant", "texture", "strict", "asset-root", "threads", "quiet"});
+                     {"up-axis", "scene", "variant", "plate", "texture", "strict", "asset-root", "threads", "quiet"});
     }
 
     void add_golden_commands() {

@@ -89,7 +89,7 @@ bool has_pose(const Settings& settings) {
 
 /// Whether the settings already take a note's advice, or make it pointless.
 bool answers(const Settings& settings, const Warning& note) {
-    if (note.kind == "z-up") return has_pose(settings);
+    if (note.kind == "z-up" || note.kind == "y-down") return has_pose(settings);
     if (note.kind == "far-points" || note.kind == "shadow-plane")
         return has_pose(settings) || settings.contains("fill") || settings.contains("camera");
     if (note.kind == "bright-light") return settings.contains("exposure") || settings.contains("light");
@@ -192,6 +192,7 @@ LoadOptions make_load_options(const Settings& settings) {
                         .scene = values.text("scene").value_or(""),
                         .variant = values.text("variant").value_or(""),
                         .defer_textures = values.is_on("no-color")};
+    options.plate = values.whole_number("plate", 1, 1000000);
     if (const auto is_off = values.choice<bool>("vertex-colors")) options.vertex_colors = !*is_off;
     if (const auto is_off = values.choice<bool>("file-lights")) options.file_lights = !*is_off;
     return options;

@@ -4,7 +4,12 @@
 #include "files/text.hpp"
 
 namespace rastile::detail {
-glm::dmat4 upright(UpAxis axis) { return axis == UpAxis::z ? rotation({1, 0, 0}, -90) : glm::dmat4(1); }
+
+glm::dmat4 upright(UpAxis axis) {
+    if (axis == UpAxis::y) return glm::dmat4(1);
+    if (axis == UpAxis::x || axis == UpAxis::minus_x) return rotation({0, 0, 1}, axis == UpAxis::x ? 90 : -90);
+    return rotation({1, 0, 0}, axis == UpAxis::z ? -90 : axis == UpAxis::minus_z ? 90 : 180);
+}
 
 std::optional<fs::path> Loader::find_texture(std::initializer_list<fs::path> folders, const Mention& mention) {
     for (const fs::path& folder : folders) {

@@ -72,9 +72,12 @@ std::vector<Scene> load_each_variant(const fs::path& path, const LoadOptions& op
 /// An input may lie anywhere, but this throws if it is named inside the asset root and a link takes it out.
 void check_stays_in_root(const fs::path& input, const LoadOptions& options);
 
-/// The files that loading `path` would read, as far as they can be told. It never throws for a faulty model.
-std::set<fs::path> files_named_by(const fs::path& path, const LoadOptions& options);
-/// Likewise, the names of its variants.
-std::vector<std::string> variants_of(const fs::path& path, const LoadOptions& options);
+/// What can be told of a model without reading its meshes and textures.
+struct ModelSurvey {
+    std::set<fs::path> files;  ///< That loading it would read.
+    std::vector<std::string> variants;
+};
+/// It never throws for a faulty model.
+ModelSurvey survey_model(const fs::path& path, const LoadOptions& options);
 
 }  // namespace rastile::detail

@@ -3,11 +3,13 @@ type Numbers = ArrayLike<number> | string;
 
 export interface LoadSettings {
   /** The model's up axis (y; z for a lone STL or 3MF file with no pose) */
-  upAxis?: "y" | "z";
+  upAxis?: "y" | "z" | "x" | "-x" | "-y" | "-z";
   /** A scene of a glTF file (its default) */
   scene?: string | number;
   /** A material variant of a glTF file */
   variant?: string | number;
+  /** One plate of a slicer's 3MF project, from 1 (all) */
+  plate?: number;
   /** Colour texture for the whole model */
   texture?: string | URL;
   /** What a colour texture's alpha does (auto) */
@@ -141,6 +143,6 @@ export interface CompareSettings {
 }
 
 /** @internal Only loading reads these. */
-export const loadingFlags = ["up-axis", "scene", "variant", "texture", "alpha", "material-colors", "vertex-colors", "coplanar", "file-lights", "double-sided", "asset-root"];
+export const loadingFlags = ["up-axis", "scene", "variant", "plate", "texture", "alpha", "material-colors", "vertex-colors", "coplanar", "file-lights", "double-sided", "asset-root"];
 /** @internal These name a file, unless they are one of their own words. */
 export const pathFlags: Record<string, string[]> = {"background": ["transparent", "white", "black", "environment"], "texture": [], "asset-root": [], "environment": ["studio", "white", "none"], "mask": []};

@@ -223,7 +223,8 @@ Scene read_scene_file(ByteSource& source, const fs::path& path, Loader& loader) 
         ((options.*members = options.*members ? options.*members : own.*members), ...);
     };
     inherit(&LoadOptions::strict, &LoadOptions::up_axis, &LoadOptions::alpha, &LoadOptions::material_colors,
-            &LoadOptions::vertex_colors, &LoadOptions::double_sided, &LoadOptions::coplanar, &LoadOptions::file_lights);
+            &LoadOptions::vertex_colors, &LoadOptions::double_sided, &LoadOptions::coplanar, &LoadOptions::file_lights,
+            &LoadOptions::plate);
     if (options.scene.empty()) options.scene = own.scene;
     if (options.variant.empty()) options.variant = own.variant;
     loader.is_in_scene_file = true;
