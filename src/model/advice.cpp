@@ -1,9 +1,12 @@
 #include "model/advice.hpp"
 
+#include <set>
+
 #include "base/fail.hpp"
 #include "base/srgb.hpp"
 #include "scene/extent.hpp"
 #include "scene/subject.hpp"
+#include "texture/mip_chain.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -11,8 +14,45 @@ namespace {
 /// It rests on the plane z = 0, and y = 0 cuts through its middle.
 bool rests_on_z(const WorldBox& box) {
     const glm::dvec3 size = box.high - box.low;
-    const bool is_flat = size.z < 0.02 * std::max(size.x, size.y);
+    const bool is_flat = size.z < 0.02 * std::max(size.x, size.y) || size.y < 0.1 * std::min(size.x, size.z);
     return !is_flat && std::abs(box.low.z) < 0.02 * size.z && box.low.y < -0.2 * size.y && box.low.y > -0.8 * size.y;
+}
+
+/// The share of the box's low side along an axis that level faces near it would cover.
+double floor_share(const Scene& model, const WorldBox& box, int axis) {
+    constexpr double lowest_share = 0.2, least_cosine = 0.95;
+    constexpr std::size_t most_sampled = 512;
+    const glm::dvec3 size = box.high - box.low;
+    double area = 0;
+    for (const Instance& instance : model.instances) {
+        const ClusteredMesh& mesh = instance.mesh.internals();
+        const std::size_t step = mesh.clusters.size() / most_sampled + 1;
+        for (std::size_t index = 0; index < mesh.clusters.size(); index += step) {
+            const Cluster& cluster = mesh.clusters[index];
+            for (int i = 0; primitive_of(cluster.part) == Primitive::triangle && i < cluster.primitive_count; ++i) {
+                const auto at = [&](int corner) {
+                    return mesh.origin +
+                           glm::dvec3(cluster.vertices[corners::vertex(cluster.corners[i], corner)].position);
+                };
+                const glm::dvec3 normal = glm::cross(at(1) - at(0), at(2) - at(0)) / 2.0;
+                if (at(0)[axis] < box.low[axis] + lowest_share * size[axis] &&
+                    std::abs(normal[axis]) > least_cosine * glm::length(normal))
+                    area += std::abs(normal[axis]) * static_cast<double>(step);
+            }
+        }
+    }
+    return area / (size[(axis + 1) % 3] * size[(axis + 2) % 3]);
+}
+
+/// For one mesh that has not been moved: a broad floor lies near z = 0, as in a diorama, and it has less of one across
+/// Y.
+bool has_floor_across_z(const Scene& model, const WorldBox& box) {
+    const glm::dvec3 size = box.high - box.low;
+    const bool may_rest =
+        std::abs(box.low.z) < 0.2 * size.z && box.low.y < -0.2 * size.y && size.z > 0.1 * std::max(size.x, size.y);
+    if (!may_rest) return false;
+    const double share = floor_share(model, box, 2);
+    return share > 0.4 && share > floor_share(model, box, 1);
 }
 
 /// Scanned land or rooms spread along X and Y, and a map's northing lies far from 0.
@@ -37,6 +77,14 @@ bool is_scan(const Scene& model) {
     return vertices >= least_vertices && model.animations.empty();
 }
 
+bool seems_z_up(const Scene& model, const WorldBox& box) {
+    const std::string& format = model.source.format;
+    // Z is up in nearly every file for printing, which is no news. In glTF, only scanners ignore that Y is.
+    if (format == "STL" || format == "3MF") return false;
+    return (lies_like_a_site(box) && is_scan(model)) ||
+           (format != "glTF" && (rests_on_z(box) || has_floor_across_z(model, box)));
+}
+
 /// How many times as bright as its own colour the lights would show a surface of the model.
 double exposure_by(const std::vector<Light>& lights, const WorldBox& box) {
     double most = 0;
@@ -53,17 +101,31 @@ double exposure_by(const std::vector<Light>& lights, const WorldBox& box) {
 
 }  // namespace
 
+bool has_texture_without_uvs(std::span<const Instance> instances) {
+    const auto is_textured = [](const Material& material) {
+        return material.color_map.texture && material.color_map.uv_set == 0 &&
+               material.color_map.texture.internals()->pixel_count() > 1;
+    };
+    std::set<const ClusteredMesh*> searched;
+    return std::ranges::any_of(instances, [&](const Instance& instance) {
+        const ClusteredMesh& mesh = instance.mesh.internals();
+        return std::ranges::any_of(instance.materials.empty() ? mesh.materials : instance.materials, is_textured) &&
+               searched.insert(&mesh).second && !mesh.clusters.empty() && !mesh.has_uvs();
+    });
+}
+
 std::vector<Warning> advice_on(const Scene& model, const LoadOptions& options, const std::string& file) {
     constexpr double burning = 6;
     const std::string& format = model.source.format;
     WorldBox box;
     for (const Instance& instance : model.instances) box.add(instance.visible ? loose_box(instance) : WorldBox());
-    if (format == "scene" || box.empty()) return {};
-
     std::vector<Warning> notes;
-    // Z is up in nearly every file for printing, which is no news.
-    const bool is_printed = format == "STL" || format == "3MF";
-    if (!options.up_axis && !is_printed && (rests_on_z(box) || (lies_like_a_site(box) && is_scan(model))))
+    if (std::ranges::count(model.source.warnings, "missing-uvs", &Warning::kind) == 0 &&
+        has_texture_without_uvs(model.instances))
+        notes.push_back({"missing-uvs", std::string(texture_without_uvs), file});
+    if (format == "scene" || box.empty()) return notes;
+
+    if (!options.up_axis && seems_z_up(model, box))
         notes.push_back({"z-up", "the model seems to have Z up; if it lies on its side, give --up-axis z", file});
     if (has_far_points(model))
         notes.push_back({"far-points",

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "scene/extent.hpp"
+#include "texture/mip_chain.hpp"
 
 namespace rastile::detail {
 namespace {
@@ -15,7 +16,20 @@ WorldBox world_box(const Instance& instance, const Cluster& cluster) {
                          {origin + glm::dvec3(cluster.box.low), origin + glm::dvec3(cluster.box.high)});
 }
 
-/// It is level, and fades out by a map or by its vertices.
+/// Dark, and with no hue, unlike a decal.
+bool has_color_of_shadow(const LinearMaterial& material, const Cluster& cluster, bool has_vertex_colors) {
+    constexpr float lightest = 0.3F, most_colorful = 0.05F;
+    glm::vec3 tint(has_vertex_colors ? 0 : 1);
+    for (const MeshVertex& vertex : std::span(cluster.vertices, has_vertex_colors ? cluster.vertex_count : 0)) {
+        if (vertex.alpha > 0) tint = glm::max(tint, vertex.unpack_color());
+    }
+    const glm::vec3 color = material.color * tint *
+                            (material.color_texture != nullptr ? material.color_texture->mean_color() : glm::vec3(1));
+    const auto [least, most] = std::minmax({color.r, color.g, color.b});
+    return most <= lightest && most - least <= most_colorful;
+}
+
+/// It is level and dark, and fades out by a map or by its vertices.
 bool is_shadow_shaped(const Instance& instance, const Cluster& cluster) {
     constexpr double flattest = 2e-3;
     const ClusteredMesh& mesh = instance.mesh.internals();
@@ -23,7 +37,28 @@ bool is_shadow_shaped(const Instance& instance, const Cluster& cluster) {
     const LinearMaterial& material = mesh.linear_materials[material_of(cluster.part)];
     if (std::max(material.color_alpha, material.opacity_alpha) <= AlphaUse::cuts) return false;
     const WorldBox box = world_box(instance, cluster);
-    return box.high.y - box.low.y <= flattest * box.longest_side();
+    return box.high.y - box.low.y <= flattest * box.longest_side() &&
+           has_color_of_shadow(material, cluster, mesh.has.colors);
+}
+
+/// It can hardly be seen, as a helper or a faint aura.
+bool is_faint(const Instance& instance, const Cluster& cluster) {
+    constexpr float faintest = 0.05F;
+    const std::span materials =
+        instance.materials.empty() ? instance.mesh.materials() : std::span<const Material>(instance.materials);
+    const Material& material = materials[std::min<std::size_t>(material_of(cluster.part), materials.size() - 1)];
+    return material.opacity <= faintest && material.alpha_mode != AlphaMode::opaque;
+}
+
+bool has_faint_part(const Instance& instance) {
+    return instance.visible && std::ranges::any_of(instance.mesh.internals().clusters,
+                                                   [&](const Cluster& cluster) { return is_faint(instance, cluster); });
+}
+
+bool has_plain_part(const Instance& instance) {
+    return instance.visible && !std::ranges::all_of(instance.mesh.internals().clusters, [&](const Cluster& cluster) {
+               return is_faint(instance, cluster);
+           });
 }
 
 /// The height up to which such a plane lies under everything else; −∞ if the scene is nothing but planes.
@@ -165,20 +200,25 @@ std::optional<Scene> subject_of(const Scene& scene) {
     std::optional<Scene> subject;
     ShadowPlanes shadows(scene);
     std::map<const ClusteredMesh*, WorldBox> bulks;
+    const bool drops_faint = std::ranges::any_of(scene.instances, has_plain_part);
     for (std::size_t index = 0; index < scene.instances.size(); ++index) {
         const Instance& instance = scene.instances[index];
         const ClusteredMesh& mesh = instance.mesh.internals();
         if (!instance.visible) continue;
         if (!bulks.contains(&mesh)) bulks[&mesh] = bulk_of(mesh);
         const WorldBox& bulk = bulks[&mesh];
-        const auto is_shadow = [&](const Cluster& cluster) { return shadows.holds(instance, cluster); };
+        const auto is_left_out = [&](const Cluster& cluster) {
+            return shadows.holds(instance, cluster) || (drops_faint && is_faint(instance, cluster));
+        };
         const auto is_in_bulk = [&](const glm::dvec3& point) { return bulk.touches({point, point}); };
-        if (is_in_bulk(mesh.box.low) && is_in_bulk(mesh.box.high) && !shadows.has_any(instance)) continue;
+        if (is_in_bulk(mesh.box.low) && is_in_bulk(mesh.box.high) && !shadows.has_any(instance) &&
+            !(drops_faint && has_faint_part(instance)))
+            continue;
 
         std::vector<glm::dvec3> kept;
         for (const Cluster& cluster : mesh.clusters) {
             for (const MeshVertex& vertex :
-                 std::span(cluster.vertices, is_shadow(cluster) ? 0 : cluster.vertex_count)) {
+                 std::span(cluster.vertices, is_left_out(cluster) ? 0 : cluster.vertex_count)) {
                 if (is_in_bulk(vertex.position)) kept.push_back(mesh.origin + glm::dvec3(vertex.position));
             }
         }

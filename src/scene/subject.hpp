@@ -4,8 +4,9 @@
 
 namespace rastile::detail {
 
-/// A stand-in for framing, without a shadow that is baked into a plane under the model, and without stray points,
-/// triangles or nodes far from the rest. Nothing if the scene has neither.
+/// A stand-in for framing, without a shadow that is baked into a plane under the model, without parts that can
+/// hardly be seen, and without stray points, triangles or nodes far from the rest. Nothing if the scene has none of
+/// these.
 std::optional<Scene> subject_of(const Scene& scene);
 
 // Quick tests of whether that would change much.

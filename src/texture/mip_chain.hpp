@@ -48,6 +48,13 @@ public:
     /// To be read after the checks above.
     const Texel* texels() const { return texels_.load(std::memory_order_acquire); }
 
+    /// Linear, from its last level. It is white until that has been made.
+    glm::vec3 mean_color() const {
+        const std::int32_t index = levels_.back().first + levels_.back().stride + 1;
+        return index < complete_end() ? glm::vec3(std::bit_cast<glm::u16vec4>(texels()[index])) / 65535.0F
+                                      : glm::vec3(1);
+    }
+
     /// Throws if the pixels can no longer be had.
     void load_wanted() const;
     void load_all() const;

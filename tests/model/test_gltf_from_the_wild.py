@@ -144,7 +144,7 @@ def test_a_model_that_is_small_all_over_is_framed():
 
 def test_a_shadow_plane_and_a_burning_lamp_get_notes(run):
     model = Gltf()
-    shadow = {"baseColorTexture": model.texture([[(0, 0, 0, 0), (0, 0, 0, 120)]])}
+    shadow = {"baseColorTexture": model.texture([[(0, 0, 0, 0), (0, 0, 0, 120)]]), "metallicFactor": 0}
     material = model.add("materials", {"alphaMode": "BLEND", "pbrMetallicRoughness": shadow})
     mesh = model.add("meshes", {"primitives": [{**model.primitive, "material": material}]})
     place(model, {"mesh": mesh, "translation": [0, -1, 0], "rotation": [-1, 0, 0, 1], "scale": [5, 5, 5]})
@@ -153,6 +153,44 @@ def test_a_shadow_plane_and_a_burning_lamp_get_notes(run):
     said = run("render", model.save(), "--size", 8, "--strict").stderr
     assert "--fill" in said and "--file-lights off" in said
     assert "note" not in run("render", "m.glb", "--size", 8, "--fill", 0.8, "--file-lights", "off").stderr
+
+
+def test_a_coloured_decal_is_no_baked_shadow():
+    model = Gltf()
+    decal = {"baseColorTexture": model.texture([[(0, 0, 0, 0), (*ROSE, 255)]]), "metallicFactor": 0}
+    material = model.add("materials", {"alphaMode": "BLEND", "pbrMetallicRoughness": decal})
+    mesh = model.add("meshes", {"primitives": [{**model.primitive, "material": material}]})
+    place(model, {"mesh": mesh, "translation": [0, -1, 0], "rotation": [-1, 0, 0, 1], "scale": [5, 5, 5]})
+    assert rastile.load(model.save()).notes == []
+
+
+def test_fill_passes_over_what_can_hardly_be_seen():
+    model = Gltf(**UNLIT)
+    alone = framed(model, fill=0.8)[..., 3] > 160
+    faint = {"alphaMode": "BLEND", "pbrMetallicRoughness": {"baseColorFactor": [1, 1, 1, 0.01]}}
+    mesh = model.add("meshes", {"primitives": [{**model.primitive, "material": model.add("materials", faint)}]})
+    place(model, {"mesh": mesh, "translation": [0, 0, -1], "scale": [4, 4, 4]})
+    assert np.array_equal(framed(model, fill=0.8)[..., 3] > 160, alone)
+
+
+def test_metal_by_default_and_morphed_colours_get_notes():
+    model = textured()
+    assert "metal" in rastile.load(model.save(), strict=True).notes[0]
+    model["materials"][0]["pbrMetallicRoughness"]["metallicFactor"] = 1
+    model.primitive["targets"] = [{"COLOR_0": model.accessor(SQUARE)}]
+    assert rastile.load(model.save()).notes == []
+    model["meshes"][0]["weights"] = [1]
+    assert "COLOR_0" in rastile.load(model.save(), strict=True).notes[0]
+
+
+def test_only_a_format_with_no_rule_is_told_that_z_may_be_up():
+    points, faces = sphere(8)
+    model = Gltf()
+    model.primitive.update(attributes={"POSITION": model.accessor(points + (0, 0, 1))})
+    model.primitive.update(indices=model.accessor(faces.ravel(), "u2"))
+    assert rastile.load(model.save()).notes == []
+    text = [f"v {x} {y} {z + 1}" for x, y, z in points] + [f"f {a} {b} {c}" for a, b, c in faces + 1]
+    assert "Z up" in rastile.load(write("m.obj", "\n".join(text))).notes[0]
 
 
 def test_a_scan_with_z_up_gets_a_note():

@@ -201,7 +201,8 @@ def test_splats_are_points_in_their_colours():
     rose, names = np.array([200, 40, 90]), "x y z nx ny nz f_dc_0 f_dc_1 f_dc_2 opacity"
     rows = [[0, 0, 0, 0, 0, 0, *(rose / 255 - 0.5) / 0.28209479, 2], [0, 0, 1, 0, 0, 0, 9, 9, 9, -8]]
     assert centre(listed_points(names, rows), point_size=4, shader="pbr") == (*rose, 255)
-    assert "splats" in rastile.load("m.ply", strict=True).notes[0]
+    notes = rastile.load("m.ply", strict=True).notes
+    assert "splats" in notes[0] and "Y down" in notes[1] and len(rastile.load("m.ply", up_axis="-y").notes) == 1
 
     chunk = "element chunk 1\n" + properties("float", "min_x min_y min_z max_x max_y max_z")
     rows = [[2047 << 21, 0xC8285AFF], [1023 << 11 | 2047, 0xFF]]
@@ -217,3 +218,18 @@ def test_a_clouds_far_outliers_and_a_site_with_z_up_get_notes():
     assert rastile.load(listed_points("x y z", points)).notes == []
     assert "fill=0.85" in rastile.load(listed_points("x y z", [*points, (90, 0, 0)])).notes[0]
     assert "Z up" in rastile.load(listed_points("x y z", points * (50, 40, 5) + (0, 0, 300))).notes[0]
+
+
+@pytest.mark.parametrize("axis", ["x", "y", "z", "-x", "-y", "-z"])
+def test_any_axis_can_be_up_and_nothing_is_mirrored(axis):
+    model = rastile.load(write("m.obj", "v 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3\n"), up_axis=axis)
+    turned = model.vertices
+    assert turned["xyz".index(axis[-1])].tolist() == [0, -1 if "-" in axis else 1, 0] and np.linalg.det(turned) == 1
+
+
+def test_a_texture_on_a_mesh_with_no_uvs_gets_a_note(caplog):
+    model = write("m.stl", stl(SQUARE[FACES]))
+    assert "no UVs" in rastile.load(model, texture=write("t.png", plain((1, 2, 3))), strict=True).notes[0]
+    caplog.clear()
+    rastile.Scene().add(model, texture=np.zeros((2, 2), np.uint16))
+    assert "no UVs" in caplog.text

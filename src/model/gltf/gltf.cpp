@@ -4,6 +4,7 @@
 #include "files/names.hpp"
 #include "files/text.hpp"
 #include "light/environment/environment_maps.hpp"
+#include "model/gltf/advice.hpp"
 #include "model/gltf/container.hpp"
 #include "model/gltf/model.hpp"
 #include "model/readers.hpp"
@@ -103,6 +104,7 @@ private:
         };
         if (!mesh || !document_.tolerate(any_node, read_placement)) return;
         const auto [loaded, is_new] = model_->meshes.try_emplace(document_.meshes.index(*mesh));
+        if (is_new || json.find("weights")) note_unread_morphs(document_, json, document_.meshes[*mesh], loader_.notes);
         if (is_new) gather_materials(document_.meshes[*mesh], loaded->second);
         Model::Drawn& item = model_->drawn.emplace_back(
             Model::Drawn{.node = node, .mesh = &loaded->second, .skin = nullptr, .copies = std::move(copies)});
@@ -161,6 +163,7 @@ private:
             if (!is_new) continue;
             mesh.materials.push_back(index);
             mesh.has_animated_material |= index && is_animated(*index);
+            if (index && !needs_.contains(index)) note_default_metal(document_, *index, loader_.notes);
             if (!needs_.contains(index))
                 needs_.emplace(index, AttributeNeeds(read_material(document_, index, {}, request,
                                                                    model_->rules.alpha.has_value())));

@@ -68,6 +68,12 @@ private:
             if (&element == &*vertices) {
                 if (is_cloud && splats && !color.rgb) {
                     note_splats(loader_.notes, name_);
+                    if (!loader_.options.up_axis && !loader_.is_in_scene_file)
+                        add_warning(
+                            loader_.notes,
+                            {"y-down",
+                             "most splats are captured with Y down; if these hang upside down, give --up-axis -y",
+                             name_});
                     return cluster_cloud(element.count,
                                          [&](std::size_t count) { return read_splats(element, count, splats); });
                 }
