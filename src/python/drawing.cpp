@@ -26,12 +26,14 @@ struct Request {
     detail::Arrays arrays;
     bool is_main_thread;
     std::shared_ptr<const Image> background;
+    std::optional<Environment> environment;
 };
 
 detail::FrameRecipe recipe_for(const Scene& scene, const Settings& given, const Request& request,
                                Interruption& interruption) {
     detail::FrameRecipe recipe(scene, given, request.arrays);
     if (request.background) recipe.options.background_image = request.background;
+    if (request.environment) recipe.options.environment = request.environment;
     recipe.options.progress = [&interruption](double /*share*/) { return interruption.may_go_on(); };
     return recipe;
 }
@@ -201,11 +203,16 @@ void bind_drawing(py::module_& module) {
                     lens->least_aspect = 0;
                 return view;
             }));
+    py::class_<Environment>(module, "Environment").def(py::init([](const Array<float>& radiance) {
+        return Environment(to_data<float>(radiance));
+    }));
     py::class_<Request>(module, "Request")
-        .def(py::init([](const std::array<bool, 7>& on, const std::optional<Array<std::uint8_t>>& background) {
+        .def(py::init([](const std::array<bool, 7>& on, const std::optional<Array<std::uint8_t>>& background,
+                         const std::optional<Environment>& environment) {
             return Request{{on[0], on[1], on[2], on[3], on[4], on[5]},
                            on[6],
-                           background ? std::make_shared<const Image>(to_image(*background)) : nullptr};
+                           background ? std::make_shared<const Image>(to_image(*background)) : nullptr,
+                           environment};
         }));
     module.def("render", render);
     module.def("project", project);

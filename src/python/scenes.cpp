@@ -3,6 +3,7 @@
 #include "bindings.hpp"
 #include "job/setting_readers.hpp"
 #include "live_scene.hpp"
+#include "model/advice.hpp"
 #include "model/loader.hpp"
 #include "model/scene_file/scene_description.hpp"
 
@@ -26,8 +27,10 @@ detail::MaterialOverride to_override(const std::string& json) {
     return detail::MaterialOverride(detail::JsonNode::parse(json, "material"));
 }
 
-Mesh make_mesh(const py::dict& arrays, const std::string& material_json,
-               const std::optional<Array<std::uint8_t>>& texture, bool cuts_out) {
+/// Its keys as JSON, and its texture.
+using GivenMaterial = std::pair<std::string, std::optional<Array<std::uint8_t>>>;
+
+Mesh make_mesh(const py::dict& arrays, const std::vector<GivenMaterial>& materials, bool cuts_out) {
     py::list kept;
     MeshData data{.positions = rows_of<glm::dvec3, double>(arrays, "vertices", kept),
                   .triangles = rows_of<glm::uvec3, std::uint32_t>(arrays, "faces", kept),
@@ -37,12 +40,15 @@ Mesh make_mesh(const py::dict& arrays, const std::string& material_json,
                   .uvs = rows_of<glm::vec2, float>(arrays, "uvs", kept),
                   .colors = rows_of<glm::vec3, float>(arrays, "colors", kept),
                   .uv_indices = rows_of<glm::uvec3, std::uint32_t>(arrays, "uv_indices", kept),
+                  .material_indices = rows_of<std::uint32_t, std::uint32_t>(arrays, "material_indices", kept),
                   .alphas = rows_of<float, float>(arrays, "alphas", kept)};
     data.lights_points = !data.normals.empty();
-    Material& material = data.materials.emplace_back();
-    if (!data.colors.empty()) material.color = glm::vec3(1);
-    material.alpha_mode = cuts_out ? AlphaMode::cutout : AlphaMode::automatic;
-    to_override(material_json).apply_to(material, to_texture(texture));
+    for (const auto& [json, texture] : materials) {
+        Material& material = data.materials.emplace_back();
+        if (!data.colors.empty()) material.color = glm::vec3(1);
+        material.alpha_mode = cuts_out ? AlphaMode::cutout : AlphaMode::automatic;
+        to_override(json).apply_to(material, to_texture(texture));
+    }
     const ReleasedGil released;
     return Mesh(data);
 }
@@ -139,6 +145,8 @@ void bind_nodes(py::class_<LiveScene>& scenes) {
              [](LiveScene& scene, int key, const std::string& json, const std::optional<Array<std::uint8_t>>& texture) {
                  scene.set_material(
                      key, {std::make_shared<const detail::MaterialOverride>(to_override(json)), to_texture(texture)});
+                 const bool lacks_uvs = texture && detail::has_texture_without_uvs(scene.node(key).model.instances);
+                 return lacks_uvs ? std::vector{std::string(detail::texture_without_uvs)} : std::vector<std::string>();
              });
 }
 

@@ -22,6 +22,16 @@ def hdr(radiance):
     return write(f"sky{abs(hash(texels.tobytes()))}.hdr", header.encode() + texels.astype(np.uint8).tobytes())
 
 
+def test_an_array_lights_as_its_file_does():
+    for seed in (1, 1, 2):
+        radiance = np.random.default_rng(seed).integers(128, 256, (8, 16, 3)) / 128
+        settings = dict(size=24, ground=True, background="environment")
+        expected = rastile.render(ball(), environment=hdr(radiance), **settings).color
+        assert np.array_equal(rastile.render(ball(), environment=radiance, **settings).color, expected)
+    with pytest.raises(rastile.Error, match="floats of linear light"):
+        rastile.render(ball(), environment=np.zeros((8, 16, 3), np.uint8))
+
+
 def light_on(mesh, **settings):
     return front(mesh, **{**LINEAR, "environment": "white", **settings}).float_color[8, 8, :3]
 

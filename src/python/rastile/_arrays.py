@@ -57,8 +57,11 @@ def to_rgba(image: Any) -> NDArray[np.uint8]:
     if hasattr(image, "convert") and getattr(image, "mode", "") in ("1", "P", "PA", "LA", "CMYK", "YCbCr"):
         image = image.convert("RGBA")
     pixels = np.atleast_3d(np.asarray(image))
+    # Pillow holds 16-bit grey in its mode "I".
+    if pixels.dtype.str[1:] == "u2" or getattr(image, "mode", "") == "I":
+        pixels = ((np.clip(pixels.astype(np.int64), 0, 65535) + 128) // 257).astype(np.uint8)
     if pixels.dtype != np.uint8 or pixels.ndim != 3 or pixels.shape[2] not in (1, 3, 4):
-        raise Error("an image must be uint8, with the shape (H, W), (H, W, 3) or (H, W, 4)")
+        raise Error("an image must be uint8 or uint16, with the shape (H, W), (H, W, 3) or (H, W, 4)")
     rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
     rgba[..., : max(pixels.shape[2], 3)] = pixels
     return rgba

@@ -10,6 +10,7 @@ import numpy as np
 from . import _core
 from ._arrays import Floats, Numbers, Path, is_rotation_and_translation, to_floats, to_poses, to_rgba
 from ._core import Error
+from ._environment import to_environment
 from ._frame import Frame, Frames
 from ._mesh import Mesh
 from ._scene import Node, Scene
@@ -36,7 +37,8 @@ def render(scene: Scene | Mesh | Path, **settings: Any) -> Frame:
 
     `depth`, `normals`, `object_ids`, `triangle_ids` and `float_color` add those arrays to the frame, and `color=False`
     skips all shading. `camera_to_world` is a 4×4 matrix with the position in its last column. `intrinsics` may be
-    OpenCV's K, and `extrinsics` its [R|t], (R, t) or (rvec, tvec). `background` may be an image.
+    OpenCV's K, and `extrinsics` its [R|t], (R, t) or (rvec, tvec). `background` may be an image, and `environment`
+    an (H, W, 3) array of linear floats.
     """
     if settings.get("each_variant") or has_several_views(settings) or "poses" in settings:
         raise Error("render makes one frame; give several views, each_variant or poses to render_many")
@@ -117,6 +119,10 @@ def _draw(
     background = settings.get("background")
     is_picture = hasattr(background, "convert") or isinstance(background, Frame) or getattr(background, "ndim", 0) > 1
     picture = to_rgba(settings.pop("background")) if is_picture else None
+    environment = None
+    if getattr(settings.get("environment"), "ndim", 0) > 0:
+        # Whatever follows from having an environment still sees a name.
+        environment, settings["environment"] = to_environment(np.asarray(settings["environment"])), "white"
     flags = to_settings({**settings, "no_color": None if switches["color"] else True})
     if "turntable" in flags or "fps" in flags:
         raise Error("render makes one frame; for a turntable or an animation, give render_many each azimuth or time")
@@ -124,7 +130,7 @@ def _draw(
     variants = to_cores(model, settings, flags)
     core = variants[0]
     is_main_thread = threading.current_thread() is threading.main_thread()
-    request = _core.Request([*map(bool, switches.values()), is_main_thread], picture)
+    request = _core.Request([*map(bool, switches.values()), is_main_thread], picture, environment)
     drawn = _joined([_core.render(variant, flags, varying, poses, request) for variant in variants])
     is_fresh, known = not isinstance(model, Scene), core.warnings()
     drawn["warnings"] = [known + own for own in drawn["warnings"]]

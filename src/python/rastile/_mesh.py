@@ -13,6 +13,7 @@ from ._core import Error
 from ._material import Material
 
 _Arrays = dict[str, NDArray[Any]]
+_Materials = Material | list[Material]
 
 
 class Mesh:
@@ -21,7 +22,7 @@ class Mesh:
     `vertices` is (N, 3), `faces` (M, 3) and `lines` (L, 2). With neither faces nor lines, the vertices are points.
     `colors` are sRGB or sRGBA, to 1 or to 255: one for all, or a row for each vertex or face. Where N is M they go by
     vertex, and `face_colors` says otherwise. `uvs` are (N, 2), or (M, 3, 2) by corner, with v = 0 at the bottom.
-    `texture` is a uint8 array, a Pillow image or a file. Other keywords are the keys of a scene file's material, such
+    `texture` is a uint8 or uint16 array, a Pillow image or a file. Other keywords are the keys of a scene file's material, such
     as `roughness=0.5`.
     """
 
@@ -50,9 +51,10 @@ class Mesh:
             _add_colors(arrays, colors, face_colors)
         self._build(arrays, Material.of({**material, "texture": texture}), False)
 
-    def _build(self, arrays: _Arrays, material: Material, cuts_out: bool) -> None:
-        self._core = _core.Mesh(arrays, material.json(), material.texture, cuts_out)
-        self._parts: tuple[_Arrays, Material, bool] | None = arrays, material, cuts_out
+    def _build(self, arrays: _Arrays, material: _Materials, cuts_out: bool) -> None:
+        listed = material if isinstance(material, list) else [material]
+        self._core = _core.Mesh(arrays, [(each.json(), each.texture) for each in listed], cuts_out)
+        self._parts: tuple[_Arrays, _Materials, bool] | None = arrays, material, cuts_out
         self._recipe: tuple[Callable[..., Mesh], tuple[Any, ...]] = _rebuild, (self._given, arrays, material, cuts_out)
 
     @staticmethod
@@ -116,7 +118,7 @@ class Mesh:
         return self
 
 
-def _rebuild(given: _Arrays, arrays: _Arrays, material: Material, cuts_out: bool) -> Mesh:
+def _rebuild(given: _Arrays, arrays: _Arrays, material: _Materials, cuts_out: bool) -> Mesh:
     mesh = object.__new__(Mesh)
     mesh._given = given
     mesh._build(arrays, material, cuts_out)
@@ -136,6 +138,20 @@ def plain_mesh(vertices: Numbers, faces: Numbers, normals: Any, uvs: Any, colors
     if colors is not None:
         _add_colors(arrays, colors, None)
     return _rebuild(given, arrays, Material.of({"texture": texture}), True)
+
+
+def mesh_of_materials(
+    vertices: Numbers, faces: Numbers, uvs: Any, colors: Any, looks: list[dict[str, Any]], chosen: Numbers
+) -> Mesh:
+    """`chosen` gives each face its place in `looks`, which are material keywords."""
+    arrays = _geometry(vertices, faces, None, None, uvs)
+    given, places = dict(arrays), np.asarray(chosen)
+    if places.shape != (len(arrays["faces"]),) or not np.isin(places, np.arange(len(looks))).all():
+        raise Error(f"face_materials must give each of {len(arrays['faces'])} faces one of {len(looks)} materials")
+    if colors is not None:
+        _add_colors(arrays, colors, None)
+    arrays["material_indices"] = places.astype(np.uint32)
+    return _rebuild(given, arrays, [Material.of(look) for look in looks], False)
 
 
 def _geometry(vertices: Numbers, faces: Any, lines: Any, normals: Any, uvs: Any) -> _Arrays:

@@ -281,7 +281,7 @@ class Node:
         self._apply(Material.of(keys))
 
     def _apply(self, change: Material) -> None:
-        self._scene._core.set_material(self._key, change.json(), change.texture)
+        tell([], self._scene._core.set_material(self._key, change.json(), change.texture), stacklevel=1)
         earlier = self._scene._materials.get(self._key)
         self._scene._materials[self._key] = earlier.then(change) if earlier else change
 
