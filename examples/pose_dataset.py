@@ -29,17 +29,39 @@ WIDER: dict[str, Any] = dict(
 )
 
 
-def write_model(path: Path, model: rastile.Scene) -> None:
-    vertices, faces = np.nan_to_num(model.vertices) * MILLIMETRES_PER_UNIT, model.faces
-    header = [
-        "ply",
-        "format ascii 1.0",
-        f"element vertex {len(vertices)}",
-        *(f"property float {axis}" for axis in "xyz"),
-    ]
+def face_normals(vertices: NDArray[np.float64], faces: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Each is as long as twice its face's area."""
+    a, b, c = vertices[faces].transpose(1, 0, 2)
+    return np.asarray(np.nan_to_num(np.cross(b - a, c - a)))
+
+
+def vertex_normals(vertices: NDArray[np.float64], faces: NDArray[np.int64]) -> NDArray[np.float64]:
+    sums = np.zeros_like(vertices)
+    np.add.at(sums, faces, face_normals(vertices, faces)[:, None])
+    return np.asarray(sums / np.linalg.norm(sums, axis=1, keepdims=True).clip(1e-30))
+
+
+def write_model(path: Path, model: rastile.Scene, to_bop: NDArray[np.float64]) -> dict[str, float]:
+    """Returns its entry of models_info.json."""
+    has_area = face_normals(model.vertices, model.faces).any(1)
+    used, corners = np.unique(model.faces[has_area], return_inverse=True)
+    vertices, faces = model.vertices[used] @ to_bop[:3, :3].T + to_bop[:3, 3], corners.reshape(-1, 3)
+    header = ["ply", "format ascii 1.0", f"element vertex {len(vertices)}"]
+    header += [f"property float {name}" for name in ("x", "y", "z", "nx", "ny", "nz")]
     header += [f"element face {len(faces)}", "property list uchar int vertex_indices", "end_header"]
-    rows = [f"{x} {y} {z}" for x, y, z in vertices] + [f"3 {a} {b} {c}" for a, b, c in faces]
-    path.write_text("\n".join([*header, *rows, ""]))
+    rows = [" ".join(map(str, row)) for row in np.hstack([vertices, vertex_normals(vertices, faces)])]
+    path.write_text("\n".join([*header, *rows, *(f"3 {a} {b} {c}" for a, b, c in faces), ""]))
+    info = {"diameter": max(float(np.linalg.norm(vertices - each, axis=1).max()) for each in vertices)}
+    for name, values in ("min", vertices.min(0)), ("size", np.ptp(vertices, axis=0)):
+        info.update({f"{name}_{axis}": value for axis, value in zip("xyz", values.tolist())})
+    return info
+
+
+def into_bop_space(model: rastile.Scene) -> NDArray[np.float64]:
+    """Millimetres, from the centre of its box."""
+    matrix = np.diag([MILLIMETRES_PER_UNIT] * 3 + [1.0])
+    matrix[:3, 3] = -MILLIMETRES_PER_UNIT * (np.nanmin(model.vertices, 0) + np.nanmax(model.vertices, 0)) / 2
+    return matrix
 
 
 def random_pose(random: np.random.Generator) -> NDArray[np.float64]:
@@ -49,15 +71,20 @@ def random_pose(random: np.random.Generator) -> NDArray[np.float64]:
     return pose
 
 
+def bop_box(mask: NDArray[np.bool_], left: int = 0, top: int = 0) -> list[int]:
+    """As bop_toolkit has it: the width and height run between the centres of the outer pixels."""
+    x, y, width, height = cv2.boundingRect(mask.view(np.uint8))
+    return [x + left, y + top, width - 1, height - 1]
+
+
 def describe(seen: rastile.Visibility, wider: rastile.Visibility) -> dict[str, Any]:
     """An entry of scene_gt_info.json."""
-    x, y, width, height = cv2.boundingRect(wider.amodal.view(np.uint8))
-    visible, whole = np.count_nonzero(seen.visible), np.count_nonzero(wider.amodal)
+    visible, whole = int(np.count_nonzero(seen.visible)), int(np.count_nonzero(wider.amodal))
     return {
-        "bbox_obj": [x - WIDTH, y - HEIGHT, width, height] if visible else [-1] * 4,
-        "bbox_visib": list(seen.box),
+        "bbox_obj": bop_box(wider.amodal, -WIDTH, -HEIGHT) if visible else [-1] * 4,
+        "bbox_visib": bop_box(seen.visible) if visible else [-1] * 4,
         "px_count_all": whole,
-        "px_count_valid": np.count_nonzero(seen.amodal),
+        "px_count_valid": int(np.count_nonzero(seen.amodal)),
         "px_count_visib": visible,
         "visib_fract": visible / max(whole, 1),
     }
@@ -67,13 +94,16 @@ def main(out: Path, frames: int) -> None:
     folder = out / "train/000000"
     for each in (out / "models", *(folder / name for name in ("rgb", "depth", "mask", "mask_visib"))):
         each.mkdir(parents=True, exist_ok=True)
-    scene, nodes = rastile.Scene(), {}
+    scene, nodes, models_info = rastile.Scene(), {}, {}
     axes = scene.add(rastile.Scene(), OPENCV_AXES, id=0)
     for number, name in MODELS.items():
         model = rastile.load(ASSETS / name)
-        write_model(out / f"models/obj_{number:06}.ply", model)
-        nodes[number] = scene.add(rastile.Scene(), id=0, parent=axes)  # its child has the change of unit
-        scene.add(model, np.diag([MILLIMETRES_PER_UNIT] * 3 + [1]), id=number, parent=nodes[number])
+        models_info[number] = write_model(out / f"models/obj_{number:06}.ply", model, into_bop_space(model))
+        nodes[number] = scene.add(rastile.Scene(), id=0, parent=axes)
+        scene.add(model, into_bop_space(model), id=number, parent=nodes[number])
+    (out / "models/models_info.json").write_text(json.dumps(models_info))
+    lens = dict(fx=K[0, 0], fy=K[1, 1], cx=K[0, 2], cy=K[1, 2], width=WIDTH, height=HEIGHT, depth_scale=DEPTH_SCALE)
+    (out / "camera.json").write_text(json.dumps(lens))
 
     cameras, truths, infos = {}, {}, {}
     random, start = np.random.default_rng(1), time.perf_counter()

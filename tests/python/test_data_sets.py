@@ -212,12 +212,18 @@ def test_quick_shadows_hide_the_main_light_and_nothing_else():
     assert rastile.render(scene, quick_shadows=True, **view).rgb[4, 4, 0] == 128
 
 
+def read_ply(path):
+    """Positions, normals and faces."""
+    header, body = (part.splitlines() for part in path.read_text().split("end_header\n"))
+    count = int(header[2].split()[2])
+    return *np.hsplit(np.loadtxt(body[:count]), 2), np.loadtxt(body[count:], int)[:, 1:]
+
+
 def cast_rays(path, truth, rays):
     """The depth at which each ray first meets a PLY model, by Möller and Trumbore's test."""
-    lines = path.read_text().splitlines()
-    count = int(lines[2].split()[2])
-    vertices = np.loadtxt(lines[9 : 9 + count]) @ np.reshape(truth["cam_R_m2c"], (3, 3)).T + truth["cam_t_m2c"]
-    a, b, c = vertices[np.loadtxt(lines[9 + count :], int)[:, 1:]].transpose(1, 0, 2)
+    positions, _, faces = read_ply(path)
+    vertices = positions @ np.reshape(truth["cam_R_m2c"], (3, 3)).T + truth["cam_t_m2c"]
+    a, b, c = vertices[faces].transpose(1, 0, 2)
     with np.errstate(all="ignore"):
         along = rays @ np.cross(b - a, c - a).T
         u, v = rays @ np.cross(c - a, a).T / along, rays @ np.cross(a, b - a).T / along
@@ -251,9 +257,22 @@ def test_the_example_writes_a_bop_scene_that_agrees_with_rays(assets, tmp_path):
             assert (
                 info["px_count_all"] >= info["px_count_valid"] == mask.sum() and info["px_count_visib"] == visible.sum()
             )
-            assert tuple(info["bbox_visib"]) == cv2.boundingRect(visible.astype(np.uint8))
+            rows, columns = visible.nonzero()
+            box = [columns.min(), rows.min(), np.ptp(columns), np.ptp(rows)] if visible.any() else [-1] * 4
+            assert info["bbox_visib"] == box
+            if info["visib_fract"] == 1:
+                assert info["bbox_obj"] == box
             hidden += info["visib_fract"] < 0.99
     assert hidden > 0
+
+    lens = json.loads((tmp_path / "out/camera.json").read_text())
+    assert [lens[key] for key in ("fx", "cx", "fy", "cy")] == [camera["cam_K"][i] for i in (0, 2, 4, 5)]
+    models = json.loads((tmp_path / "out/models/models_info.json").read_text())
+    for number, info in models.items():
+        positions, normals, _ = read_ply(tmp_path / f"out/models/obj_{int(number):06}.ply")
+        assert positions.min(0) == pytest.approx(-positions.max(0)) == [info[f"min_{axis}"] for axis in "xyz"]
+        assert np.linalg.norm(normals, axis=1) == pytest.approx(1)
+    assert models["3"]["diameter"] == pytest.approx(3**0.5 * models["3"]["size_x"])  # the cube
 
 
 @pytest.mark.parametrize("shift", [-1e-4, 0, 0.5])
