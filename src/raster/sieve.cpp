@@ -4,6 +4,7 @@
 #define HWY_TARGET_INCLUDE "raster/sieve.cpp"
 #include <hwy/foreach_target.h>
 
+#include "simd/bytes-inl.hpp"
 #include "simd/quads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -18,9 +19,6 @@ int sift_triangles(const Cluster& /*cluster*/, const Landing& /*landing*/, const
 
 #else
 namespace {
-
-using ByteTag = hn::Repartition<std::uint8_t, IntTag>;
-using Bytes = hn::Vec<ByteTag>;
 
 /// The lines through pixel centres cut the screen into cells. A vertex's cell is a byte, with four bits for each axis:
 /// twice the number of lines before it, or an odd number if it is too close to one to tell.
