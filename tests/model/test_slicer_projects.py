@@ -37,9 +37,10 @@ def test_prusas_beds_go_by_place():
 
 def test_colour_changes_by_height():
     change = '<code print_z="4.1" type="0" extruder="1" color="#0000FF"/>'
+    listed = f"<custom_gcodes_per_print_z>{change}</custom_gcodes_per_print_z>"
     files = {
         "Metadata/Slic3r_PE.config": PRUSA,
-        "Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml": f"<custom_gcodes_per_print_z>{change}</custom_gcodes_per_print_z>",
+        "Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml": listed,
     }
     assert column(save(part(WALL), files)) == [RED] * 4 + [BLUE] * 6
 

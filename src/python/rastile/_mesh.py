@@ -22,8 +22,8 @@ class Mesh:
     `vertices` is (N, 3), `faces` (M, 3) and `lines` (L, 2). With neither faces nor lines, the vertices are points.
     `colors` are sRGB or sRGBA, to 1 or to 255: one for all, or a row for each vertex or face. Where N is M they go by
     vertex, and `face_colors` says otherwise. `uvs` are (N, 2), or (M, 3, 2) by corner, with v = 0 at the bottom.
-    `texture` is a uint8 or uint16 array, a Pillow image or a file. Other keywords are the keys of a scene file's material, such
-    as `roughness=0.5`.
+    `texture` is a uint8 or uint16 array, a Pillow image or a file. Other keywords are the keys of a scene file's
+    material, such as `roughness=0.5`.
     """
 
     _rest: "Mesh | None" = None  # what a deformed mesh was made from
