@@ -43,6 +43,7 @@ def test_colour_changes_by_height():
         "Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml": listed,
     }
     assert column(save(part(WALL), files)) == [RED] * 4 + [BLUE] * 6
+    assert len(rastile.load("m.3mf").faces) == 2
 
     changes = '<layer top_z="2.1" type="2" extruder="2"/><layer top_z="7.1" type="2" extruder="3"/>'
     listed = f'<custom_gcodes_per_layer><plate><plate_info id="1"/>{changes}</plate></custom_gcodes_per_layer>'
@@ -78,3 +79,5 @@ def test_a_negative_part_gets_a_note_and_a_blocker_is_left_out():
     items = ['objectid="1"', f'objectid="2" {moved(9)}']
     for other in shape(2).replace("<mesh>", blocker), shape(2, own='type="other"'):
         assert np.array_equal(x_range(save(part(shape(1) + other, items))), [-1, 1])
+    only = part(shape(2, own='type="other"') + assembly(1, 'objectid="2"'))
+    assert x_range(save(only)) == [-1, 1]

@@ -1,5 +1,7 @@
 #include "model/three_mf/colored_shape.hpp"
 
+#include <bit>
+
 #include "mesh/normals.hpp"
 
 namespace rastile::detail::three_mf {
@@ -17,7 +19,11 @@ ColoredShape::ColoredShape(const Placement& placement, const Filaments& filament
         return;
     }
     const Shape& shape = shape_;
-    bool has_cuts = placement.heights != nullptr;
+    for (const glm::dvec3& position : placement.heights ? std::span(shape.positions) : std::span<const glm::dvec3>()) {
+        const double height = placement.heights->height_of(position);
+        if (std::isfinite(height)) lowest_ = std::min(lowest_, height), highest_ = std::max(highest_, height);
+    }
+    bool has_cuts = false;
     for (std::size_t index = 0; index < shape.paint_ends.size(); ++index)
         has_cuts |= cuts_triangle(shape.paint_of(index));
     if (has_cuts) {
@@ -61,26 +67,11 @@ void ColoredShape::add_triangle(std::size_t index, std::size_t filament) {
 
 void ColoredShape::add_printed(std::size_t index, std::string_view paint, std::size_t filament) {
     read_paint(paint, shape_.dialect, pieces_);
-    const auto filament_of = [&](const PaintedPiece& piece) { return piece.filament > 0 ? piece.filament : filament; };
-    if (!placement_.heights) {
-        for (const PaintedPiece& piece : pieces_)
-            add_piece(index, piece, pieces_.size() == 1, plain_color(filament_of(piece)));
-        return;
-    }
-    const HeightColors& colors = *placement_.heights;
-    glm::dvec3 heights(0);
-    for (int k = 0; k < 3; ++k) heights[k] = colors.height_of(shape_.positions[shape_.triangles[index][k]]);
-    slices_.clear();
-    for (const PaintedPiece& piece : pieces_) colors.cut(piece, heights, slices_);
-    for (const PaintedPiece& slice : slices_) {
-        const glm::dvec3 middle =
-            (glm::dvec3(slice.corners[0]) + glm::dvec3(slice.corners[1]) + glm::dvec3(slice.corners[2])) / 3.0;
-        const auto [own, replaced] = colors.at(glm::dot(middle, heights), filament_of(slice), slice.filament > 0);
-        add_piece(index, slice, slices_.size() == 1, replaced ? *replaced : plain_color(own));
-    }
+    for (const PaintedPiece& piece : pieces_) add_piece(index, piece, piece.filament > 0 ? piece.filament : filament);
 }
 
-void ColoredShape::add_piece(std::size_t index, const PaintedPiece& piece, bool is_whole, const glm::vec3& color) {
+void ColoredShape::add_piece(std::size_t index, const PaintedPiece& piece, std::size_t filament) {
+    const bool is_whole = pieces_.size() == 1;
     const glm::uvec3& whole = shape_.triangles[index];
     glm::uvec3 triangle = whole, normals = glm::uvec3(0, 1, 2) + static_cast<std::uint32_t>(3 * index);
     for (int corner = 0; !is_whole && corner < 3; ++corner) {
@@ -95,7 +86,37 @@ void ColoredShape::add_piece(std::size_t index, const PaintedPiece& piece, bool 
         normals_.push_back(normal);
     }
     if (!normals_.empty()) normal_indices_.push_back(normals);
-    add(triangle, material_of({color, 1}));
+    if (!placement_.heights) return add(triangle, material_of({plain_color(filament), 1}));
+
+    const auto height = [&](int corner) {
+        return placement_.heights->height_of((is_whole ? shape_.positions : positions_)[triangle[corner]]);
+    };
+    const auto [low, high] = std::minmax({height(0), height(1), height(2)});
+    if (!placement_.heights->changes_between(low, high))
+        return add(triangle, material_of({color_at((low + high) / 2, filament, piece.filament > 0), 1}));
+    const auto uv = [&](int corner) { return glm::vec2((height(corner) - lowest_) / (highest_ - lowest_), 0.5); };
+    add_mapped(triangle, striped_material(filament, piece.filament > 0), {uv(0), uv(1), uv(2)});
+}
+
+glm::vec3 ColoredShape::color_at(double height, std::size_t filament, bool is_painted) {
+    const auto [own, replaced] = placement_.heights->at(height, filament, is_painted);
+    return replaced ? *replaced : plain_color(own);
+}
+
+std::uint32_t ColoredShape::striped_material(std::size_t filament, bool is_painted) {
+    const auto [known, is_new] = by_stripes_.try_emplace({filament, is_painted}, materials_.size());
+    if (!is_new) return known->second;
+    constexpr double texels_per_millimetre = 40, most_texels = 8192;
+    const double extent = highest_ - lowest_;
+    Image stripes(static_cast<int>(
+                      std::bit_ceil(static_cast<unsigned>(std::min(extent * texels_per_millimetre + 1, most_texels)))),
+                  1);
+    for (int x = 0; x < stripes.width; ++x)
+        stripes.set(
+            x, 0, {color_at(lowest_ + extent * (x + 0.5) / stripes.width, filament, is_painted) * 255.0F + 0.5F, 255});
+    materials_.push_back(
+        {.color = glm::vec3(1), .color_map = {.texture = Texture(stripes), .clamp = true, .filter = Filter::bilinear}});
+    return known->second;
 }
 
 /// A texture that cannot be read is left out. If that leaves none, the object's colour shows.
@@ -161,7 +182,7 @@ void ColoredShape::add_colored(glm::uvec3 triangle, const std::array<glm::vec3, 
 
 void ColoredShape::add_mapped(const glm::uvec3& triangle, std::uint32_t material, const std::array<glm::vec2, 3>& uvs) {
     // The last UV of each vertex is shared where it can be, so that clusters share the vertex too.
-    last_uvs_.resize(shape_.positions.size(), no_index);
+    last_uvs_.resize(std::max(shape_.positions.size(), positions_.size()), no_index);
     uv_indices_.resize(triangles_.size() + 1, glm::uvec3(no_index));
     for (int k = 0; k < 3; ++k) {
         std::uint32_t& last = last_uvs_[triangle[k]];

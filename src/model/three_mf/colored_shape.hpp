@@ -23,7 +23,7 @@ public:
 private:
     void add_triangle(std::size_t index, std::size_t filament);
     void add_printed(std::size_t index, std::string_view paint, std::size_t filament);
-    void add_piece(std::size_t index, const PaintedPiece& piece, bool is_whole, const glm::vec3& color);
+    void add_piece(std::size_t index, const PaintedPiece& piece, std::size_t filament);
     void add_layered(const glm::uvec3& triangle, const std::vector<TriangleLayer>& layers);
     void add_colored(glm::uvec3 triangle, const std::array<glm::vec3, 3>& colors);
     void add_mapped(const glm::uvec3& triangle, std::uint32_t material, const std::array<glm::vec2, 3>& uvs);
@@ -34,19 +34,24 @@ private:
     glm::vec3 plain_color(std::size_t filament);
     std::uint32_t material_of(const glm::vec4& color, const std::string& name = {});
     std::uint32_t material_of(const Picture& picture);
+    glm::vec3 color_at(double height, std::size_t filament, bool is_painted);
+    /// With a texture that runs from the shape's lowest height to its highest.
+    std::uint32_t striped_material(std::size_t filament, bool is_painted);
 
     const Shape& shape_;
     const Placement& placement_;
     const Filaments& filaments_;
     Pictures& pictures_;
     LayerBaker baker_;
-    std::vector<PaintedPiece> pieces_, slices_;
+    std::vector<PaintedPiece> pieces_;
     glm::vec3 default_color_ = Material().color;
 
     std::vector<Material> materials_;
     std::map<std::tuple<float, float, float, float, std::string>, std::uint32_t> by_color_;
     std::map<const Picture*, std::uint32_t> by_picture_;
     std::vector<std::uint32_t> by_patch_;
+    std::map<std::pair<std::size_t, bool>, std::uint32_t> by_stripes_;
+    double lowest_ = std::numeric_limits<double>::max(), highest_ = -lowest_;
 
     bool has_gradients_ = false;
     bool is_plain_;  // it has one material, and all the shape's triangles

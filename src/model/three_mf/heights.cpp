@@ -9,17 +9,18 @@
 namespace rastile::detail::three_mf {
 namespace {
 
-constexpr std::size_t most_cuts = 256;  // of each kind, since each can cut every triangle
+constexpr std::size_t most_cuts = 256;  // of each kind
 
 /// A change names the top of its first layer. Its middle is clear of the level faces below and above it.
 void add_changes(const XmlElement& owner, std::string_view tag, std::string_view height, double half_layer,
-                 std::vector<HeightChange>& changes) {
+                 std::vector<HeightChange>& changes, std::size_t& colorless) {
     for (const XmlElement& code : owner.children(tag)) {
         // Older files have only the G-code.
         const std::string_view type = code.text("type", code.text("gcode") == "M600"          ? "0"
                                                         : code.text("gcode") == "tool_change" ? "2"
                                                                                               : "");
         const std::optional<glm::vec3> color = type == "0" ? parse_filament_color(code.text("color")) : std::nullopt;
+        if (type == "0" && !color) ++colorless;
         if (!color && type != "2") continue;
         if (changes.size() == most_cuts)
             code.fail(fmt::format("its changes of colour are past the limit of {}", most_cuts));
@@ -40,14 +41,16 @@ void HeightSettings::read_changes(const ZipArchive& archive, const PrintSettings
     if (archive.contains(prusa)) {
         const XmlDocument document(archive.read(prusa), archive.place_of(prusa));
         for (const XmlElement& bed : document.roots())
-            add_changes(bed, "code", "print_z", half_layer, changes[to_ordinal(bed.text("bed_idx")) + 1]);
+            add_changes(bed, "code", "print_z", half_layer, changes[to_ordinal(bed.text("bed_idx")) + 1],
+                        colorless_changes);
     }
     if (archive.contains(bambu)) {
         const XmlDocument document(archive.read(bambu), archive.place_of(bambu));
-        add_changes(document.root(), "layer", "top_z", half_layer, changes[1]);
+        add_changes(document.root(), "layer", "top_z", half_layer, changes[1], colorless_changes);
         for (const XmlElement& plate : document.root().children("plate")) {
             const std::optional<XmlElement> about = plate.child("plate_info");
-            add_changes(plate, "layer", "top_z", half_layer, changes[about ? to_ordinal(about->text("id")) : 1]);
+            add_changes(plate, "layer", "top_z", half_layer, changes[about ? to_ordinal(about->text("id")) : 1],
+                        colorless_changes);
         }
     }
 }
@@ -103,34 +106,9 @@ std::pair<std::size_t, std::optional<glm::vec3>> HeightColors::at(double height,
     return {filament, color};
 }
 
-void HeightColors::cut(const PaintedPiece& piece, const glm::dvec3& heights, std::vector<PaintedPiece>& parts) const {
-    std::array<double, 3> at_corner{};
-    for (std::size_t k = 0; k < 3; ++k) at_corner[k] = glm::dot(glm::dvec3(piece.corners[k]), heights);
-    const auto [lowest, highest] = std::ranges::minmax(at_corner);
-    auto next = std::ranges::upper_bound(cuts_, lowest);
-    if (next == cuts_.end() || !(*next < highest)) return parts.push_back(piece);
-    for (double low = lowest; low < highest; ++next) {
-        const double high = next != cuts_.end() ? std::min(*next, highest) : highest;
-        std::array<glm::vec3, 6> outline{};
-        std::size_t count = 0;
-        for (std::size_t from = 0; from < 3; ++from) {
-            const std::size_t to = (from + 1) % 3;
-            const bool rises = at_corner[from] < at_corner[to];
-            const std::size_t lower = rises ? from : to, upper = rises ? to : from;
-            if (at_corner[from] >= low && at_corner[from] <= high) outline[count++] = piece.corners[from];
-            // From the lower end, so that the triangle across this edge finds the very same point.
-            for (const double level : {rises ? low : high, rises ? high : low}) {
-                if (!(at_corner[lower] < level && level < at_corner[upper])) continue;
-                const auto share =
-                    static_cast<float>((level - at_corner[lower]) / (at_corner[upper] - at_corner[lower]));
-                outline[count++] = piece.corners[lower] * (1 - share) + piece.corners[upper] * share;
-            }
-        }
-        for (std::size_t k = 2; k < count; ++k)
-            parts.push_back({{outline[0], outline[k - 1], outline[k]}, piece.filament});
-        low = high;
-        if (next == cuts_.end()) break;
-    }
+bool HeightColors::changes_between(double low, double high) const {
+    const auto next = std::ranges::upper_bound(cuts_, low);
+    return next != cuts_.end() && *next < high;
 }
 
 }  // namespace rastile::detail::three_mf

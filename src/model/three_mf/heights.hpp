@@ -4,7 +4,6 @@
 #include <glm/vec4.hpp>
 
 #include "model/three_mf/filaments.hpp"
-#include "model/three_mf/paint.hpp"
 
 namespace rastile::detail::three_mf {
 
@@ -28,6 +27,7 @@ struct HeightSettings {
 
     std::map<std::size_t, std::vector<HeightChange>> changes;  ///< By plate, from the lowest.
     std::map<std::size_t, std::vector<HeightRange>> ranges;    ///< By object, from 1 in the order of the build.
+    std::size_t colorless_changes = 0;                         ///< Of a spool, to one whose colour is not given.
 };
 
 /// All of that for one placed shape.
@@ -42,8 +42,7 @@ public:
     }
     /// The filament there of what would have `own`, and the colour that has taken its place, if any.
     std::pair<std::size_t, std::optional<glm::vec3>> at(double height, std::size_t own, bool is_painted) const;
-    /// Cuts a piece of a triangle wherever a colour can change. `heights` are those of the whole triangle's corners.
-    void cut(const PaintedPiece& piece, const glm::dvec3& heights, std::vector<PaintedPiece>& parts) const;
+    bool changes_between(double low, double high) const;
 
 private:
     glm::dvec4 up_;

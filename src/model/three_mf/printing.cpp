@@ -108,6 +108,9 @@ void arrange_for_printing(Build& build, const SlicerProject& project, Loader& lo
     const std::vector<PlacedItem> items = place_items(build, project);
     choose_plate(build, items, loader, file);
     color_by_height(build, items, project.heights);
+    if (project.heights.colorless_changes > 0)
+        loader.notes.push_back(
+            {"colorless-change", "a change of filament by height gives no colour, and does not show", file});
     for (Placement& placement : build.placements) {
         if (!placement.heights) placement.filament = project.filaments.first_alike(placement.filament);
     }
