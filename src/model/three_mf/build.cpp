@@ -59,14 +59,24 @@ bool is_tame(const glm::dmat4& matrix) {
     return true;
 }
 
+/// Cura counts extruders from 0. It is 0 if none is given.
+std::size_t cura_filament_of(const XmlElement& object) {
+    for (const XmlElement& group : object.children("metadatagroup")) {
+        for (const XmlElement& setting : group.children("metadata")) {
+            if (XmlElement::local_name(setting.text("name")) == "extruder_nr") return to_ordinal(setting.content()) + 1;
+        }
+    }
+    return 0;
+}
+
 /// By the model's own XML, where Cura keeps its settings too.
 SlicedPart::Role role_of(const XmlElement& object) {
     for (const XmlElement& group : object.children("metadatagroup")) {
         for (const XmlElement& setting : group.children("metadata")) {
             const std::string_view name = XmlElement::local_name(setting.text("name"));
-            const bool is_unprinted = name == "anti_overhang_mesh" || name == "infill_mesh" || name == "cutting_mesh";
-            if (is_unprinted && (to_lower(setting.content()) == "true" || setting.content() == "1"))
-                return SlicedPart::Role::support;
+            if (to_lower(setting.content()) != "true" && setting.content() != "1") continue;
+            if (name == "anti_overhang_mesh") return SlicedPart::Role::support;
+            if (name == "infill_mesh" || name == "cutting_mesh") return SlicedPart::Role::modifier;
         }
     }
     return trim(object.text("type")) == "other" ? SlicedPart::Role::support : SlicedPart::Role::printed;
@@ -96,15 +106,9 @@ public:
             if (link.object != nullptr && (placed_ += resolve(link, 0)) > limits::instances)
                 item.fail(fmt::format("the model is past the limit of {} objects", limits::instances));
         }
-        // A file that holds nothing else was saved to show such a part.
-        const bool has_printed_item = std::ranges::any_of(links, [](const Link& link) {
-            return link.object != nullptr && role_of(link.object->element) == SlicedPart::Role::printed;
-        });
-        for (std::size_t number = 0; number < links.size(); ++number) {
-            const Link& link = links[number];
-            if (link.object != nullptr && (!has_printed_item || is_printed(*link.object, {})))
-                place(link, {.item = static_cast<std::int32_t>(number)});
-        }
+        place_items(links);
+        // A file that holds nothing else was saved to show such parts.
+        if (build_.placements.empty()) shows_unprinted_ = true, place_items(links);
         build_.millimetres = root_.millimetres;
         if (!project_.unknown_settings.empty()) unread_.note_unknown_slicer(project_.unknown_settings);
         if (std::ranges::all_of(build_.placements, [](const Placement& each) { return each.shape->triangles.empty(); }))
@@ -121,6 +125,13 @@ private:
         Object* object;
         glm::dmat4 transform;
     };
+    void place_items(const std::vector<Link>& links) {
+        for (std::size_t number = 0; number < links.size(); ++number) {
+            const Link& link = links[number];
+            if (link.object != nullptr && is_printed(*link.object, {}))
+                place(link, {.item = static_cast<std::int32_t>(number)});
+        }
+    }
     struct Part;
     struct Object {
         XmlElement element;
@@ -147,7 +158,7 @@ private:
         part.document = std::make_unique<XmlDocument>(archive_.read(path), archive_.place_of(path), long_lists);
         const XmlElement model = part.document->root();
         part.document->keep_to_namespaces([](std::string_view address) {
-            return address.find("/3dmanufacturing/") != std::string_view::npos ||
+            return to_lower(address).find("/3dmanufacturing/") != std::string_view::npos ||
                    address.find("3mf.io/") != std::string_view::npos;
         });
         if (model.name() != "model") model.fail("a 3MF model starts with <model>");
@@ -201,10 +212,11 @@ private:
 
     /// `part` is what the slicer's settings say of it.
     bool is_printed(const Object& object, const std::optional<SlicedPart>& part) {
-        const SlicedPart own = part.value_or(SlicedPart{.role = role_of(object.element)});
+        const SlicedPart own =
+            part.value_or(SlicedPart{.role = role_of(object.element), .filament = cura_filament_of(object.element)});
         unread_.look_at_part(own);
         if (!part && trim(object.element.text("type")) == "other") unread_.note_other_part();
-        return own.is_printed();
+        return own.is_printed() || (shows_unprinted_ && !part);
     }
 
     void place(const Link& link, Placement placement) {
@@ -242,6 +254,7 @@ private:
     std::vector<Warning>& warnings_;
     UnreadContent unread_;
     Build build_;
+    bool shows_unprinted_ = false;
     std::map<std::string, Part> parts_;
     Part& root_;
     std::size_t placed_ = 0;

@@ -40,7 +40,10 @@ SlicedObject read_sliced_object(const XmlElement& element) {
 
 bool holds_settings(std::string_view key) {
     const std::string_view extension = key.substr(std::min(key.rfind('.'), key.size()));
-    return extension == ".config" || extension == ".cfg" || extension == ".ini" || extension == ".json";
+    return extension == ".config" || extension == ".cfg" || extension == ".ini" ||
+           (extension == ".json" &&
+            (key.find("setting") != std::string_view::npos || key.find("profile") != std::string_view::npos ||
+             key.find("config") != std::string_view::npos));
 }
 
 }  // namespace
