@@ -33,7 +33,11 @@ void PendingFiles::add(const fs::path& path, std::string bytes) {
 
 void PendingFiles::commit() {
     // Whatever is likely to fail does so while files are staged. Each holds a descriptor until it is committed.
-    constexpr std::size_t most_staged = 128;
+    constexpr std::size_t most_staged = 32;
+    for (const File& file : files_) {
+        if (std::error_code error; fs::is_directory(file.path, error))
+            fail("{}: cannot write it: it is a folder", file.path.string());
+    }
     for (auto next = files_.begin(); next != files_.end();) {
         std::list<std::string> contents;
         std::list<StagedFile> staged;

@@ -108,3 +108,10 @@ def test_a_name_that_is_too_long_is_called_so(run):
     said = run("batch", "in", *FLAGS, "--depth", "depth.npy", status=1).stderr
     assert name in said and "too long" in said and "a.png" in pictures()
     assert "too long" in run("render", "in/a.obj", "-o", "n" * 300 + ".png", "--depth", "z.npy", status=2).stderr
+
+
+def test_prune_over_part_of_a_library_keeps_the_variants_that_it_had(run):
+    with_variants("red", "blue")
+    run("batch", ".", *FLAGS, "--each-variant")
+    assert "pruned" not in run("batch", "in", *FLAGS, "--each-variant", "--prune").stdout.replace("0 pruned", "")
+    assert Path("out/in/m.red.png").exists()

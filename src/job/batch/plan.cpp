@@ -28,8 +28,13 @@ public:
         while (settle_names()) continue;
         SurveyedPlan plan{
             {.jobs = {}, .passed_over = {found_.passed_over.begin(), found_.passed_over.end()}, .notes = found_.notes}};
-        for (const auto& [input, error] : found_.refused)
-            plan.doomed.push_back({{input, request_.out_dir / (model_name(input) + "." + request_.format)}, error});
+        for (const auto& [input, error] : found_.refused) {
+            const fs::path folder = normal_form(input).parent_path();
+            const fs::path below =
+                is_named_below(folder, found_.root) ? folder.lexically_relative(found_.root) : fs::path();
+            const fs::path name = (below / (model_name(input) + "." + request_.format)).lexically_normal();
+            plan.doomed.push_back({{input, request_.out_dir / name}, error});
+        }
         for (const Input& input : inputs_) {
             if (input.role == Role::neighbour) continue;
             input.fault.empty() ? plan.jobs.push_back(job_for(input))
@@ -191,8 +196,9 @@ private:
     /// Whether it could be a texture of a model that could not be searched.
     bool may_be_read(const fs::path& output) const {
         std::error_code error;
-        return has_unknown_files_ && output.extension() != ".npy" && fs::is_regular_file(output, error) &&
-               !may_be_a_render(output);
+        if (!has_unknown_files_ || output.extension() == ".npy" || !fs::is_regular_file(output, error)) return false;
+        // Any WebP could be a render, so only its place tells.
+        return !may_be_a_render(output) || (output.extension() == ".webp" && is_inside(found_.root, request_.out_dir));
     }
 
     const BatchRequest& request_;
