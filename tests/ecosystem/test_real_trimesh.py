@@ -82,5 +82,9 @@ def test_a_texture_of_16_bits(mode):
 def test_only_a_real_texture_without_uvs_gets_a_note(caplog):
     scene_of(square())
     assert not caplog.text
-    scene_of(square(material=PBRMaterial(baseColorTexture=Image.new("RGB", (8, 8)))))
+    scene_of(square(material=PBRMaterial(baseColorTexture=Image.new("RGB", (2, 2), "red"))))
     assert "no UVs" in caplog.text
+
+
+def test_an_empty_path_adds_nothing():
+    assert centre(scene_of(trimesh.Scene([square(), trimesh.path.Path3D()])))[3] == 255

@@ -47,6 +47,7 @@ def _unless_empty(rows: Any) -> Any:
 def _path_mesh(path: Any) -> Mesh:
     """A flat path lies at z = 0. Curves, and all lines if they have colours, get vertices after the path's own."""
     given, colors = to_floats(path.vertices, "vertices"), getattr(path, "colors", None)
+    given = given if given.size > 0 else np.empty((0, 3))
     vertices, lines, owners = [given], [np.empty((0, 2), int)], [np.zeros(len(given), int)]
     count = len(given)
     for index, entity in enumerate(path.entities):
@@ -64,8 +65,8 @@ def _path_mesh(path: Any) -> Mesh:
 def _look_of(material: Any, has_uvs: bool) -> dict[str, Any]:
     is_gltf = any(hasattr(material, name) for name in ("baseColorFactor", "baseColorTexture"))
     image = getattr(material, "baseColorTexture" if is_gltf else "image", None)
-    # trimesh gives a mesh with no texture a plain one of 2×2 pixels.
-    if image is not None and not has_uvs and getattr(image, "size", None) != (2, 2):
+    # trimesh gives a mesh with no texture a tiny grey one.
+    if image is not None and not has_uvs and np.ptp(to_rgba(image)[..., :3]) > 0:
         tell([], ["a textured mesh has no UVs, so its texture is left out"], stacklevel=1)
     look = (_gltf_material if is_gltf else _obj_material)(material, image if has_uvs else None)
     return {name: value for name, value in look.items() if value is not None}
@@ -87,7 +88,7 @@ def _to_srgb(linear: Floats) -> Floats:
 def _gltf_colors(stored: Any, materials: list[Any]) -> Floats:
     """From the numbers of `COLOR_0`, which are linear. Their alpha counts only where a material blends."""
     values = np.asarray(stored)
-    linear = np.clip(values / (np.iinfo(values.dtype).max if values.dtype.kind == "u" else 1), 0, 1)
+    linear = values / 65535 if values.dtype == np.uint16 else to_unit_colors(values)
     blends = any(getattr(material, "alphaMode", None) == "BLEND" for material in materials)
     return np.column_stack([_to_srgb(linear[:, :3]), linear[:, 3 : 4 if blends else 3]])
 
