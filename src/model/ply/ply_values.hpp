@@ -1,7 +1,9 @@
 // Vectors and colours among the properties of a PLY element.
 #pragma once
 
+#include <glm/gtc/vec1.hpp>
 #include <glm/vec4.hpp>
+#include <glm/vector_relational.hpp>
 
 #include "model/ply/ply_file.hpp"
 
