@@ -52,7 +52,12 @@ def measure_gltf() -> None:
 
 def measure_instances() -> None:
     table("A frame of depth and IDs", "First, ms", "Second, ms", "Ratio")
-    print(run(RASTILE.with_name("instances"), ROOT / "assets/cube.obj", "dense.obj"), end="", flush=True)
+    print(run(RASTILE.with_name("bench_instances"), ROOT / "assets/cube.obj", "dense.obj"), end="", flush=True)
+
+
+def measure_shaders() -> None:
+    table("A frame of the room", "First, ms", "Second, ms", "Ratio")
+    print(run(RASTILE.with_name("bench_shaders"), "room.obj"), end="", flush=True)
 
 
 def measure_python() -> None:

@@ -30,6 +30,7 @@ def main() -> None:
         "rays": alone.measure_rays,
         "scaling": alone.measure_scaling,
         "instances": alone.measure_instances,
+        "shaders": alone.measure_shaders,
         "batch": alone.measure_batch,
         "python": alone.measure_python,
     }

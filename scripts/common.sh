@@ -93,7 +93,8 @@ build_webassembly() {
 build_everything() {
     need_to_build
     need python3-dev pybind11-dev python3-pytest python3-numpy python3-pil python3-skimage python3-jsonschema \
-        python3-distributed python3-opencv python3-tifffile python3-selenium mypy chromium chromium-driver strace util-linux mount
+        python3-distributed python3-opencv python3-tifffile python3-selenium mypy chromium chromium-driver strace util-linux mount \
+        libosmesa6
     need_npm tests
     configure release -DRASTILE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$python"
     build release

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "shaders/program.hpp"
+#include "light/context.hpp"
+#include "surface/shader_program.hpp"
 
 namespace rastile::detail {
 

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+#include "rastile/shader/shader.hpp"
 #include "rastile/texture.hpp"
 
 namespace rastile {
@@ -121,6 +122,8 @@ struct Material {
     Transmission transmission{};
     Iridescence iridescence{};
     Anisotropy anisotropy{};
+
+    std::optional<Shader> shader{};  ///< Takes the place of `RenderOptions::shader`.
 };
 
 }  // namespace rastile

@@ -55,6 +55,8 @@ struct MeshData {
     std::array<std::span<const glm::vec2>, 3> more_uvs{};
 
     bool lights_points = false;  ///< Points are lit by their `normals`. Otherwise they keep their base colour.
+    /// Numbers of your own, for `Vertex::attributes`: a row for each position, all of one length.
+    std::span<const float> attributes{};
 };
 
 /// Geometry prepared for drawing. It never changes, and copies share their memory.

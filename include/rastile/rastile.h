@@ -56,6 +56,7 @@ void rastile_renderer_free(rastile_renderer* renderer);
  *   "float-color"                 4 floats: linear, premultiplied by alpha
  *   "depth"                       1 float, along the view axis; 0 where nothing is drawn
  *   "normals"                     3 floats, in world space
+ *   "barycentrics"                3 floats: the weights of the triangle's corners; 0 where there is none
  *   "object-ids", "triangle-ids"  1 int32_t; -1 where nothing is drawn
  * It fails for one that the frame lacks. `size` gets the number of bytes, unless it is NULL. */
 const void* rastile_frame_array(const rastile_frame* frame, const char* array, size_t* size);

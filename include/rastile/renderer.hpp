@@ -67,6 +67,12 @@ struct RenderOptions {
     glm::dmat3 environment_axes{1};
     /// For scenes that move: `shadows`, but an environment and the ground have only the hard one of its main light.
     bool quick_shadows = false;
+
+    bool barycentrics = false;  ///< More data for the frame.
+    /// Treats sRGB levels as if they were light, as fixed-function OpenGL did. The colours of materials, vertices,
+    /// textures, lamps and the background are filtered, shaded, blended and resolved as they are stored. An
+    /// environment's light stays linear, so it looks too dark.
+    bool srgb_levels = false;
 };
 
 /// Times are for information, and differ from run to run.
@@ -96,6 +102,8 @@ struct Frame {
     std::vector<Warning> warnings;   ///< If nothing was drawn: why.
     std::vector<Warning> notes{};    ///< Advice.
     DataImage<float> float_color{};  ///< Linear RGBA, with colour premultiplied by alpha.
+    /// The weights of the triangle's three corners, in the order that the mesh gave them; 0 where there is none.
+    DataImage<float> barycentrics{};
 };
 
 struct RendererOptions {

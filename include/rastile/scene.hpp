@@ -28,6 +28,7 @@ struct Instance {
     bool visible = true;
     /// Added to its triangle IDs, so that they can run on through the meshes of one object.
     std::int32_t first_triangle_id = 0;
+    std::optional<Shader> shader{};  ///< Takes the place of its materials', and of `RenderOptions::shader`.
 };
 
 /// At intensity 1, a white light shows a matte surface that faces it in its base colour.
@@ -45,6 +46,8 @@ struct Light {
     float intensity = 1;
     std::optional<double> range{};  ///< Point and spot: the distance at which it has faded to nothing.
     bool fades_like_gltf = false;   ///< Its range and cone follow KHR_lights_punctual. Otherwise they end more softly.
+    /// Where a frame has shadows. If absent, it does, except for a point light without an environment.
+    std::optional<bool> casts_shadow{};
 };
 
 struct NamedCamera {

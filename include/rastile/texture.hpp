@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 
 #include "rastile/image.hpp"
@@ -30,6 +31,11 @@ public:
 
 private:
     std::shared_ptr<const detail::MipChain> levels_;
+};
+
+/// The pictures toward +X, −X, +Y, −Y, +Z and −Z, each laid out as OpenGL has it. Filtering stops at their edges.
+struct CubeMap {
+    std::array<Texture, 6> faces{};
 };
 
 }  // namespace rastile

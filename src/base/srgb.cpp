@@ -64,6 +64,8 @@ const SrgbTables& srgb_tables() {
             std::fill(made.encode.begin() + begin, made.encode.begin() + end, static_cast<std::uint8_t>(byte));
             begin = end;
         }
+        for (int value = 0; value <= linear_white; ++value)
+            made.round[value] = static_cast<std::uint8_t>((value * 255 + linear_white / 2) / linear_white);
         return made;
     });
 }

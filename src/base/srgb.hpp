@@ -19,6 +19,9 @@ inline constexpr int linear_white = (1 << 14) - 1;
 struct SrgbTables {
     std::array<std::uint16_t, 256> decode;              ///< A byte, to linear light from 0 to 65535.
     std::array<std::uint8_t, linear_white + 1> encode;  ///< Linear light, to the nearest byte.
+    std::array<std::uint8_t, linear_white + 1> round;   ///< The same for values that are sRGB levels already.
+
+    const std::uint8_t* to_bytes(bool are_levels) const { return are_levels ? round.data() : encode.data(); }
 };
 const SrgbTables& srgb_tables();
 /// Like `SrgbTables::decode`, for 16 bits.

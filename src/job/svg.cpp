@@ -76,7 +76,7 @@ private:
 
 std::vector<Segment> visible_edges(const Scene& scene, const Camera& camera, const RenderOptions& options) {
     DrawList draws;
-    draws.prepare(scene);
+    draws.prepare(scene, options);
     const glm::dvec2 image(options.width, options.height);
     const Viewport viewport = options.viewport.value_or(Viewport{0, 0, image.x, image.y});
     const Pipeline pipeline(with_fitted_planes(camera, draws.box), viewport);

@@ -12,4 +12,11 @@ Needs Lighting::added_to(Needs needs) const {
     return needs;
 }
 
+Lighting Lighting::for_lamp_shaders() const {
+    Lighting own = *this;
+    own.is_under_sky = own.traces = false;
+    if (stand_in_lamp != nullptr) own.lights = {stand_in_lamp, 1};
+    return own;
+}
+
 }  // namespace rastile::detail

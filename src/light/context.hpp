@@ -28,14 +28,18 @@ struct Lighting {
 
     // What the passes find, in the order that they run. Each is null without its pass, and may use those above it.
     const Enclosures* enclosures = nullptr;
-    const LightProbes* probes = nullptr;          ///< The environment's shadows, and bounced light.
-    const PlacedLight* sun = nullptr;             ///< The part of the environment that has a shadow map of its own.
+    const LightProbes* probes = nullptr;  ///< The environment's shadows, and bounced light.
+    const PlacedLight* sun = nullptr;     ///< The part of the environment that has a shadow map of its own.
+    /// Under an environment with no lamps, its main light. It is the lamp of the shaders that it does not light.
+    const PlacedLight* stand_in_lamp = nullptr;
     const GroundShadow* ground_shadow = nullptr;  ///< The soft one.
     const Backdrop* backdrop = nullptr;           ///< What shows through materials that transmit.
     const OcclusionMap* occlusion = nullptr;
 
     /// A shader's `needs`, with those of this light.
     Needs added_to(Needs needs) const;
+    /// As a shader has it that only lamps light.
+    Lighting for_lamp_shaders() const;
 };
 
 /// How light becomes a picture.

@@ -68,6 +68,7 @@ std::shared_ptr<ClusteredMesh> share_clusters(const Mesh& mesh) {
     copy->clusters = from.clusters;
     copy->object_runs = from.object_runs;
     copy->linear_materials = from.linear_materials;
+    copy->attributes = from.attributes;
     copy->vertex_count = from.vertex_count;
     copy->primitive_counts = from.primitive_counts;
     copy->has = from.has;

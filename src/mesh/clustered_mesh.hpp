@@ -132,6 +132,7 @@ struct ClusteredMesh {
     std::vector<ObjectRun> object_runs;
     std::vector<Material> materials;
     std::vector<LinearMaterial> linear_materials;
+    std::shared_ptr<const std::vector<float>> attributes;  ///< `MeshData::attributes`, if it has any.
     std::size_t vertex_count = 0;
     std::array<std::size_t, 3> primitive_counts{};  ///< By `Primitive`.
     MeshFeatures has{};

@@ -67,6 +67,7 @@ float clearness_of(const Material& material) {
 
 LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     : source(&material),
+      program(material.shader ? &material.shader->internals() : nullptr),
       color(srgb_to_linear(material.color)),
       specular(srgb_to_linear(material.specular)),
       emissive(srgb_to_linear(material.emissive)),
@@ -108,6 +109,17 @@ LinearMaterial::LinearMaterial(const Material& material, bool has_vertex_alphas)
     if (has_vertex_alphas) alpha = {.least = 0, .is_graded = true};
     color_alpha = use_of(mode, material.alpha_cutoff, alpha);
     if (color_texture != nullptr && mode == AlphaMode::opaque) color_texture = &color_texture->opaque();
+}
+
+LinearMaterial LinearMaterial::as_levels() const {
+    const auto usable = [](const glm::vec3& given) {
+        return glm::vec3(within(given.r, 0, 1e6F), within(given.g, 0, 1e6F), within(given.b, 0, 1e6F));
+    };
+    LinearMaterial result = *this;
+    result.color = usable(source->color), result.specular = usable(source->specular),
+    result.emissive = usable(source->emissive);
+    if (color_texture != nullptr) result.color_texture = &color_texture->filtered_as(true);
+    return result;
 }
 
 }  // namespace rastile::detail

@@ -63,8 +63,11 @@ struct LinearMaterial {
     LinearMaterial() = default;
     /// Refers to `material`, which must outlive it.
     LinearMaterial(const Material& material, bool has_vertex_alphas);
+    /// For `RenderOptions::srgb_levels`: with its colours and its colour texture as they are stored.
+    LinearMaterial as_levels() const;
 
     const Material* source = nullptr;
+    const ShaderProgram* program = nullptr;  ///< Its own, if it has one.
     glm::vec3 color{}, specular{}, emissive{};
     float shininess = 0, roughness = 0, metallic = 0, opacity = 1;
     float gloss = 1;  ///< The share of an ordinary dielectric's reflection that it has.

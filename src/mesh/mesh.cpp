@@ -193,6 +193,8 @@ std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t ma
     mesh->origin = source.origin;
     mesh->vertex_count = source.positions.size();
     mesh->has = source.has;
+    if (!data.attributes.empty())
+        mesh->attributes = std::make_shared<std::vector<float>>(data.attributes.begin(), data.attributes.end());
     mesh->coplanar = options.coplanar;
     mesh->stray = source.find_stray();
 

@@ -98,6 +98,9 @@ void MeshSource::check_lengths(std::size_t position_count) const {
     check_length(data_.tangents.size(), position_count, "tangents", "positions");
     for (const std::span<const glm::vec2> uvs : data_.more_uvs)
         check_length(uvs.size(), position_count, "further UVs", "positions");
+    if (!data_.attributes.empty() && (position_count == 0 || data_.attributes.size() % position_count != 0))
+        fail("the mesh's {} attributes make no rows of one length for {} positions", data_.attributes.size(),
+             position_count);
     check_length(data_.normal_indices.size(), data_.triangles.size(), "normal indices", "triangles");
     check_length(data_.uv_indices.size(), data_.triangles.size(), "UV indices", "triangles");
     check_length(data_.smoothing_groups.size(), data_.triangles.size(), "smoothing groups", "triangles");

@@ -32,6 +32,12 @@ struct TileTriangle {
     }
 };
 
+/// Where the tile's triangles come from, from one ID on.
+struct TileCluster {
+    std::int32_t first_id;
+    const Cluster* cluster;
+};
+
 /// Covered samples that wait for their opacity and depth tests.
 struct Hits {
     static constexpr int flush_count = 256;
@@ -55,6 +61,7 @@ struct DrawCall {
     std::span<const SetupTriangle* const> triangles;
     std::int32_t draw = 0;
     std::uint32_t instance = 0;
+    const Cluster* cluster = nullptr;
     /// Fills in `Hits::opacity`. Without it, the triangles are solid.
     std::optional<FunctionRef<void(Hits&)>> measure_opacity{};
     /// Keeps partly opaque samples as layers. Otherwise any opacity above 0 counts as solid.
@@ -74,6 +81,7 @@ struct Tile {
     alignas(64) std::array<float, buffer_size> depth;  ///< Reversed: larger is nearer.
     alignas(64) std::array<std::int32_t, buffer_size> id;
     Buffer<TileTriangle> triangles;
+    Buffer<TileCluster> clusters;
     Buffer<Layer> layers;
     Hits hits;
     mutable MissingTextures missing;

@@ -45,6 +45,7 @@ void TileRasterizer::begin(const PixelRect& pixels, int samples) {
     tile_->pattern = &SamplePattern::standard(samples);
     tile_->box = PixelBox::of(pixels);
     tile_->triangles.clear();
+    tile_->clusters.clear();
     tile_->layers.clear();
     tile_->hits.count = 0;
     tile_->own_triangles.clear();
@@ -58,7 +59,9 @@ bool TileRasterizer::draw(const DrawCall& call) {
     triangles.resize(first + call.triangles.size());
     for (std::size_t i = 0; i < call.triangles.size(); ++i)
         triangles[first + i] = {call.triangles[i], call.draw, call.instance};
+    tile_->clusters.push_back({static_cast<std::int32_t>(first), call.cluster});
     if (rasterize(*tile_, call)) return true;
+    tile_->clusters.pop_back();
     triangles.resize(first);
     return false;
 }

@@ -45,6 +45,8 @@ struct alignas(64) SetupTriangle {
     static constexpr std::uint32_t compact_bit = 1U << 30;  ///< Its edge functions fit in 32 bits everywhere.
     static constexpr std::uint32_t tiny_bit = 1U << 29;     ///< Compact, with a box of at most `tiny_side` a side.
     static constexpr std::uint32_t flag_bits = back_facing_bit | compact_bit | tiny_bit;
+    /// Clipping made its vertices. Their weights of the original corners follow them, `most_cut_vertices` on.
+    static constexpr std::uint32_t cut_bit = 0x200, most_cut_vertices = 12;
     static constexpr int tiny_side = 4;
     static constexpr int edges_word = 0, box_word = 4, depths_word = 8, source_word = 12;
 
@@ -60,6 +62,10 @@ struct alignas(64) SetupTriangle {
     bool is_back_facing() const { return (corners & back_facing_bit) != 0; }
     bool is_compact() const { return (corners & compact_bit) != 0; }
     bool is_tiny() const { return (corners & tiny_bit) != 0; }
+    bool is_cut() const { return (corners & cut_bit) != 0; }
+    const glm::vec3& weights_of_cut(std::uint32_t vertex) const {
+        return vertices[most_cut_vertices + vertex].position;
+    }
     float nearest() const { return std::max(z1, z2); }
 };
 static_assert(sizeof(SetupTriangle) == 64);

@@ -25,15 +25,33 @@ bool is_large(const Branch& branch) {
 
 }  // namespace
 
-void VisibilityPass::bin(const DrawList& draws, const View& view, Filter filter) {
+/// A shader's alpha may depend on light. Shadow maps suit only the camera's eye, and occlusion only its pixels.
+void VisibilityPass::take_context(const ShadingContext& frame) {
+    const View& view = view_.value();
+    context_ = frame;
+    context_.view.rays = ViewRays(view.pipeline);
+    context_.view.origin = {view.area.x, view.area.y};
+    context_.view.eye = view.pipeline.camera.invert({0, 0, 0});
+    context_.lighting.occlusion = nullptr;
+    if (!frame.view.draws->shaders.any(ShaderUse::has_alpha)) return;
+    const std::span<const PlacedLight> lamps = frame.lighting.for_lamp_shaders().lights;
+    lights_.assign(lamps.begin(), lamps.end());
+    context_.lighting.lights = lights_;
+    if (context_.view.eye == frame.view.eye) return;
+    for (PlacedLight& light : lights_) light.position += frame.view.eye - context_.view.eye, light.shadow = nullptr;
+}
+
+void VisibilityPass::bin(const ShadingContext& frame, const View& view) {
+    const DrawList& draws = *frame.view.draws;
     view_.emplace(view);
     grid_ = {{view.area.width, view.area.height}};
-    opacity_context_ = {.simd = simd_, .draws = &draws, .filter = filter, .rays = ViewRays(view.pipeline)};
+    take_context(frame);
     for (const std::unique_ptr<Worker>& worker : workers_) {
         worker->bins.reset(grid_);
         worker->binned.clear();
         worker->binned_trees.clear();
         worker->unopened.clear();
+        worker->shader.forget_vertices();
     }
     if (draws.box.empty()) return;
     projector_ = {simd_, view, view.samples};

@@ -133,7 +133,10 @@ ViewedTree::ViewedTree(const DrawList& draws, std::uint32_t instance_index, cons
     : instance(&draws.place(instance_index)),
       index(instance_index),
       to_clip(instance->model, pipeline.camera, pipeline.projection),
-      padding(padding_for(to_clip, instance->mesh->box, pipeline.projection)),
+      padding(instance->reach +
+              padding_for(to_clip,
+                          {instance->mesh->box.low - instance->reach, instance->mesh->box.high + instance->reach},
+                          pipeline.projection)),
       mirrored(instance->mirrors != (linear_determinant(pipeline.camera.matrix()) < 0)),
       has_only_triangles(instance->mesh->has_only_triangles()) {
     boxes = &instance->mesh->tree;

@@ -45,7 +45,7 @@ PixelRect visible_part(const PixelRect& viewport, const ImageView& image) {
 
 glm::vec4 linear_background(const RenderOptions& options) {
     const glm::vec4 background = glm::vec4(options.background) / 255.0F;
-    return {srgb_to_linear(glm::vec3(background)), background.a};
+    return options.srgb_levels ? background : glm::vec4{srgb_to_linear(glm::vec3(background)), background.a};
 }
 
 void reset_frame(const RenderOptions& options, const Destination& destination, const PixelRect& visible, Frame& frame) {
@@ -53,12 +53,13 @@ void reset_frame(const RenderOptions& options, const Destination& destination, c
     const glm::vec4 background = linear_background(options), faded = background * background.a;
     reset_data(frame.depth, options.depth, image, visible, std::array{0.0F});
     reset_data(frame.normals, options.normals, image, visible, std::array{0.0F, 0.0F, 0.0F});
+    reset_data(frame.barycentrics, options.barycentrics, image, visible, std::array{0.0F, 0.0F, 0.0F});
     reset_data(frame.object_ids, options.object_ids, image, visible, std::array{-1});
     reset_data(frame.triangle_ids, options.triangle_ids, image, visible, std::array{-1});
     reset_data(frame.float_color, options.color && options.float_color, image, visible,
                std::array{faded.r, faded.g, faded.b, background.a});
     if (!options.color || !destination.fills_outside) return;
-    const std::uint32_t pixel = background_pixel(background);
+    const std::uint32_t pixel = background_pixel(background, options.srgb_levels);
     for_each_run_around(image, visible, [&](const PixelRect& run) { fill_pixels(image, run, pixel); });
 }
 

@@ -44,7 +44,7 @@ struct FrameDrawer::Work {
 
 void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOptions& options,
                        const Destination& destination, Frame& frame) {
-    const Pipeline pipeline = prepare_scene(scene, camera, viewport_in(destination.image, options), frame);
+    const Pipeline pipeline = prepare_scene(scene, camera, options, viewport_in(destination.image, options), frame);
     Work work = prepare_frame(scene, pipeline, options, destination, frame);
     if (work.visible.empty()) return frame.warnings.push_back(explain_empty_frame(draws_, work.view));
 
@@ -54,12 +54,13 @@ void FrameDrawer::draw(const Scene& scene, const Camera& camera, const RenderOpt
 }
 
 /// Starts the frame's record, and fits the camera's planes to the scene.
-Pipeline FrameDrawer::prepare_scene(const Scene& scene, const Camera& camera, const Viewport& viewport, Frame& frame) {
+Pipeline FrameDrawer::prepare_scene(const Scene& scene, const Camera& camera, const RenderOptions& options,
+                                    const Viewport& viewport, Frame& frame) {
     frame.stats = {};
     frame.warnings.clear();
     frame.notes.clear();
     const Stopwatch stopwatch(&frame.stats.prepare_ms);
-    draws_.prepare(scene);
+    draws_.prepare(scene, options);
     frame.stats.primitives = draws_.primitive_count;
     return {with_fitted_planes(camera, draws_.box), viewport};
 }
@@ -78,7 +79,8 @@ FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline&
     const LightingPlan plan = plan_lighting(options, {.has_environment = static_cast<bool>(scene.environment),
                                                       .has_lamps = !scene.lights.empty(),
                                                       .is_empty = draws_.box.empty(),
-                                                      .transmits = draws_.transmits});
+                                                      .transmits = draws_.transmits,
+                                                      .shaders = draws_.shaders});
     rig_.place(scene, options, plan, pipeline.camera);
     frame.notes = notes_on_frame(options, plan, rig_, draws_, pipeline.camera);
     const Environment environment = environment_for(options, scene);
@@ -88,7 +90,8 @@ FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline&
                                           .filter = options.filter,
                                           .rays = ViewRays(pipeline),
                                           .eye = eye,
-                                          .origin = {view.area.x, view.area.y}},
+                                          .origin = {view.area.x, view.area.y},
+                                          .keeps_levels = options.srgb_levels},
                                  .lighting = make_lighting(scene, environment, options, plan, eye),
                                  .output = make_output(options, environment, viewport)};
     list_passes(plan);
@@ -146,6 +149,7 @@ void FrameDrawer::list_passes(const LightingPlan& plan) {
     passes_.insert(passes_.end(), rig_.casters.size(), &FrameDrawer::draw_next_lamp_shadow);
     if (plan.sky_shadows == SkyShadows::main_light || (has_probes && sky_.maps->rays().sun))
         passes_.push_back(&FrameDrawer::draw_sun_shadow);
+    if (plan.has_stand_in_lamp) passes_.push_back(&FrameDrawer::place_stand_in_lamp);
     if (plan.ground == Ground::soft_shadow) passes_.push_back(&FrameDrawer::draw_ground_shadow);
     if (plan.reflections == Reflections::backdrop) passes_.push_back(&FrameDrawer::draw_backdrop);
     if (plan.ambient_occlusion) passes_.push_back(&FrameDrawer::draw_occlusion);
@@ -165,18 +169,32 @@ void FrameDrawer::prepare_probes(Work& work) {
     if (probes_.is_shut_in_the_dark()) work.frame.notes.push_back(note_on_darkness());
 }
 
-void FrameDrawer::draw_sun_shadow(Work& work) {
+PlacedLight FrameDrawer::place_sky_light(Work& work, const SkyLight& light, ShadowPass* shadow) {
     const Stopwatch stopwatch(&work.frame.stats.shadows_ms);
-    SkyLight sun =
-        work.plan.sky_shadows == SkyShadows::probes ? sky_.maps->rays().sun.value() : main_light(sky_.maps->lights());
-    sun.direction = sky_.to_world(sun.direction);
-    sun.flux *= sky_.intensity;
-    sun_ = {.direction = sun.direction,
-            .color = sun.flux * std::numbers::inv_pi_v<float>,
-            .shadow = &sun_shadow_.draw(pass_, work.context, work.view, {.from = sun.direction}, work.progress,
-                                        shadow_scratch_),
-            .spread = sun.spread};
+    PlacedLight placed{.direction = sky_.to_world(light.direction),
+                       .color = light.flux * sky_.intensity * std::numbers::inv_pi_v<float>,
+                       .spread = light.spread};
+    if (shadow != nullptr)
+        placed.shadow =
+            &shadow->draw(pass_, work.context, work.view, {.from = placed.direction}, work.progress, shadow_scratch_);
+    return placed;
+}
+
+void FrameDrawer::draw_sun_shadow(Work& work) {
+    const bool is_sun = work.plan.sky_shadows == SkyShadows::probes;
+    sun_ =
+        place_sky_light(work, is_sun ? sky_.maps->rays().sun.value() : main_light(sky_.maps->lights()), &sun_shadow_);
     work.context.lighting.sun = &sun_;
+}
+
+void FrameDrawer::place_stand_in_lamp(Work& work) {
+    const bool needs_map = work.plan.sky_shadows == SkyShadows::probes;
+    if (!needs_map) work.progress.begin_pass(1);
+    stand_in_lamp_ =
+        work.plan.sky_shadows == SkyShadows::main_light
+            ? sun_
+            : place_sky_light(work, main_light(sky_.maps->lights()), needs_map ? &stand_in_shadow_ : nullptr);
+    work.context.lighting.stand_in_lamp = &stand_in_lamp_;
 }
 
 void FrameDrawer::draw_ground_shadow(Work& work) {
@@ -214,7 +232,7 @@ void FrameDrawer::draw_backdrop(Work& work) {
 
     Buffer<glm::vec4>& texels = backdrop_.first_level({whole.width, whole.height}, view.area).texels;
     const ColorTarget target{.floats = &texels.front().r, .float_stride = std::ptrdiff_t{4} * view.area.width};
-    pass_.bin(draws_, view, context.view.filter);
+    pass_.bin(context, view);
     work.progress.begin_pass(pass_.tile_count());
     pass_.for_each_tile(work.progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         if (glass_.includes(pixels)) return void(draw_color(context, work.options, target, worker, index, pixels));
@@ -236,7 +254,7 @@ void FrameDrawer::draw_occlusion(Work& work) {
 void FrameDrawer::bin_picture(const Work& work) {
     const Stopwatch stopwatch(&work.frame.stats.binning_ms);
     pass_.start_stats(work.options.detailed_stats);
-    pass_.bin(draws_, work.view, work.options.filter);
+    pass_.bin(work.context, work.view);
 }
 
 void FrameDrawer::draw_picture(Work& work, const ImageView& image) {
@@ -245,29 +263,31 @@ void FrameDrawer::draw_picture(Work& work, const ImageView& image) {
     const Stopwatch stopwatch(&frame.stats.tiles_ms);
     const DataTarget data(frame, work.view.pipeline, {work.visible.x, work.visible.y});
     const ColorTarget color = color_target(image, work.visible, frame.float_color);
-    const bool wants_data = options.depth || options.normals || options.object_ids || options.triangle_ids;
+    const bool wants_data =
+        options.depth || options.normals || options.object_ids || options.triangle_ids || options.barycentrics;
     work.progress.begin_pass(pass_.tile_count());
     pass_.for_each_tile(work.progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         Tile* tile = options.color ? draw_color(work.context, options, color, worker, index, pixels) : nullptr;
         if (!wants_data) return;
-        const bool serves_data = options.color && options.samples == 1 && !options.shader.internals().writes_alpha &&
+        const bool serves_data = options.color && options.samples == 1 &&
+                                 !draws_.shaders.any(ShaderUse::writes_alpha) &&
                                  (tile == nullptr || tile->layers.empty());
         if (!serves_data) tile = pass_.draw_tile(worker, index, 1, Translucency::solid);
         worker.data_writer.write(work.context.view, tile, pixels, data);
-        if (options.normals && tile != nullptr) worker.shader.write_normals(work.context.view, *tile, pixels, data);
+        if ((options.normals || options.barycentrics) && tile != nullptr)
+            worker.shader.write_vectors(work.context.view, *tile, pixels, data);
     });
     pass_.add_stats(frame.stats);
+    if (pass_.has_strayed()) frame.warnings.push_back(warning_on_reach());
     if (options.color ? frame.stats.fragments_shaded == 0 : !pass_.has_drawn())
         frame.warnings.push_back(explain_empty_frame(draws_, work.view));
 }
 
 Tile* FrameDrawer::draw_color(const ShadingContext& context, const RenderOptions& options, const ColorTarget& color,
                               Worker& worker, int index, const PixelRect& pixels) const {
-    const ShaderProgram& program = options.shader.internals();
-    Tile* tile = pass_.draw_tile(worker, index, options.samples,
-                                 program.writes_alpha ? Translucency::ignored : Translucency::blend);
+    Tile* tile = pass_.draw_tile(worker, index, options.samples, Translucency::blend);
     const Stopwatch stopwatch(pass_.timer(worker.stats.shading_ms));
-    worker.stats.fragments_shaded += worker.shader.shade(context, program, tile, pixels, color);
+    worker.stats.fragments_shaded += worker.shader.shade(context, tile, pixels, color);
     return tile;
 }
 

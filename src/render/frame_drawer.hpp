@@ -25,7 +25,8 @@ private:
     struct Work;
     using Pass = void (FrameDrawer::*)(Work&);
 
-    Pipeline prepare_scene(const Scene& scene, const Camera& camera, const Viewport& viewport, Frame& frame);
+    Pipeline prepare_scene(const Scene& scene, const Camera& camera, const RenderOptions& options,
+                           const Viewport& viewport, Frame& frame);
     Work prepare_frame(const Scene& scene, const Pipeline& pipeline, const RenderOptions& options,
                        const Destination& destination, Frame& frame);
     Lighting make_lighting(const Scene& scene, const Environment& environment, const RenderOptions& options,
@@ -36,6 +37,9 @@ private:
     void draw_next_lamp_shadow(Work& work);
     void prepare_probes(Work& work);
     void draw_sun_shadow(Work& work);
+    void place_stand_in_lamp(Work& work);
+    /// With its shadow, if `shadow` is given.
+    PlacedLight place_sky_light(Work& work, const SkyLight& light, ShadowPass* shadow);
     void draw_ground_shadow(Work& work);
     void draw_backdrop(Work& work);
     void draw_occlusion(Work& work);
@@ -54,8 +58,8 @@ private:
     std::vector<ShadowPass> shadows_;  // one for each light that casts
     Buffer<float> shadow_scratch_;
     ProbePass probes_;
-    PlacedLight sun_;
-    ShadowPass sun_shadow_;
+    PlacedLight sun_, stand_in_lamp_;
+    ShadowPass sun_shadow_, stand_in_shadow_;
     GroundShadowPass ground_shadow_;
     OcclusionMap occlusion_;
     GlassReach glass_;

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "shaders/program.hpp"
-
 namespace rastile::detail {
 namespace {
 
@@ -27,25 +25,38 @@ std::vector<Warning> notes_on_frame(const RenderOptions& options, const Lighting
         notes.push_back({.kind = kind, .message = std::move(message), .file = {}});
     };
     const bool is_under_sky = plan.source == LightSource::environment;
+    const auto is_unshadowed_point = [](const Light& lamp) {
+        return lamp.type == Light::Type::point && !lamp.casts_shadow;
+    };
     if (plan.source == LightSource::lamps && plan.lamp_shadows == LampShadows::everywhere &&
-        rig.casters.size() < rig.lights.size())
+        std::ranges::any_of(rig.lights, is_unshadowed_point))
         note("point-light-shadows",
              "point lights cast shadows only under an environment, such as --environment studio");
     if (is_under_sky && options.ambient)
         note("unused-ambient",
              "--ambient does nothing under an environment, which a glTF model brings with it; give "
              "--environment-intensity, or --environment none");
-    if (!is_under_sky && draws.sky_terms != 0 && options.color && options.shader.internals().needs.environment)
+    if (!is_under_sky && draws.sky_terms != 0 && options.color && draws.shaders.any(ShaderUse::lit_by_sky))
         note("unused-terms",
              fmt::format("without an environment, the materials' {} cannot show; give --environment studio",
                          names_of(draws.sky_terms)));
     if (plan.reflections == Reflections::traced && !draws.has_only_triangles && draws.transmits)
         note("untraced-lines", "with --trace, lines and points do not show behind glass or in mirrors");
+    if (plan.reflections == Reflections::traced && draws.shaders.any(ShaderUse::has_alpha | ShaderUse::moves))
+        note("untraced-shaders",
+             "rays do not run shaders, so mirrors, glass and soft shadows show each mesh whole and unmoved");
     if (const double scale = camera.unit_length(); std::abs(scale - 1) > 1e-3)
         note(
             "camera-scale",
             fmt::format("the camera's axes are {:.4g} long, so its pose is not just a rotation and a position", scale));
     return notes;
+}
+
+Warning warning_on_reach() {
+    return {.kind = "past-reach",
+            .message =
+                "a vertex function gave a position that is not finite, or is past its reach; the vertex was held back",
+            .file = {}};
 }
 
 Warning note_on_darkness() {

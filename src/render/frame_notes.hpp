@@ -13,4 +13,6 @@ std::vector<Warning> notes_on_frame(const RenderOptions& options, const Lighting
 /// For a camera in a closed room.
 Warning note_on_darkness();
 
+Warning warning_on_reach();
+
 }  // namespace rastile::detail

@@ -249,13 +249,16 @@ int GeometryPass::set_up_fan(const Fan& fan, const ViewedCluster& viewed, int in
     ids.fill(cluster.ids[index]);
     std::copy_n(fan.screen.begin(), fan.count, polygon_screen_.begin());
     const int extras = viewed.has_extras ? fan.count : 0;
-    MeshVertex* vertices = store.vertices.reserve(extras + fan.count) + extras;
+    const std::size_t records = extras + SetupTriangle::most_cut_vertices + fan.count;
+    MeshVertex* vertices = store.vertices.reserve(records) + extras;
     SetupResult result;
     set_up_triangles(simd_, {&polygon_screen_, vertices, {words.data(), count}, ids.data()}, rules, out, result);
     if (result.kept == 0) return 0;
     for (int i = 0; i < fan.count; ++i) vertices[i] = blend(cluster, word, fan.weights[i]);
     for (int i = 0; i < extras; ++i) ExtraVertex::of(vertices, i) = blend_extras(cluster, word, fan.weights[i]);
-    store.vertices.keep(extras + fan.count);
+    for (int i = 0; i < fan.count; ++i) vertices[SetupTriangle::most_cut_vertices + i].position = fan.weights[i];
+    for (SetupTriangle& triangle : std::span(out, result.kept)) triangle.corners |= SetupTriangle::cut_bit;
+    store.vertices.keep(records);
     return result.kept;
 }
 

@@ -2,6 +2,7 @@
 
 #include "raster/sieve.hpp"
 #include "render/view.hpp"
+#include "surface/vertex_function.hpp"
 
 namespace rastile::detail {
 
@@ -33,14 +34,21 @@ public:
     std::span<const SetupTriangle> run(const View& view, const ViewedCluster& viewed, const SetupRules& rules,
                                        TriangleStore& store);
 
+    /// Comes first, for a shader that moves vertices. They are kept in `store`.
+    Cluster move(const VertexPlace& place, const Cluster& cluster, const AdaptedVertexFunction& function,
+                 TriangleStore& store) {
+        return move_cluster(place, cluster, function, store.vertices, has_strayed);
+    }
+
     std::size_t clipped_count = 0;
+    bool has_strayed = false;  ///< A vertex function has gone past its reach.
 
 private:
     /// A convex polygon on the screen, with attributes of its own.
     struct Fan {
         int count = 0;
-        std::array<ScreenVertex, 12> screen{};
-        std::array<glm::dvec3, 12> weights{};  ///< Of the primitive's corners.
+        std::array<ScreenVertex, SetupTriangle::most_cut_vertices> screen{};
+        std::array<glm::dvec3, SetupTriangle::most_cut_vertices> weights{};  ///< Of the primitive's corners.
     };
 
     void project_batch(const Pipeline& pipeline, VertexBatch& batch, ScreenBatch& screen) const;

@@ -25,11 +25,11 @@ glm::vec4 sample_bilinear(const DataImage<float>& image, const glm::vec2& at) {
     return glm::mix(glm::mix(texel(0, 0), texel(1, 0), share.x), glm::mix(texel(0, 1), texel(1, 1), share.x), share.y);
 }
 
-void encode_pixel(const glm::vec4& premultiplied, std::uint8_t* bytes) {
+void encode_pixel(const glm::vec4& premultiplied, const std::uint8_t* table, std::uint8_t* bytes) {
     bytes[3] = static_cast<std::uint8_t>(std::rint(within(premultiplied.a, 0, 1) * 255));
     for (int channel = 0; channel < 3; ++channel) {
         const float level = bytes[3] == 0 ? 0 : within(premultiplied[channel] / premultiplied.a, 0, 1) * linear_white;
-        bytes[channel] = srgb_tables().encode[static_cast<std::size_t>(std::rint(level))];
+        bytes[channel] = table[static_cast<std::size_t>(std::rint(level))];
     }
 }
 
@@ -92,7 +92,8 @@ void DistortedDrawer::warp_data(const DataImage<T>& from, T nothing, DataImage<T
 }
 
 /// Lays the pinhole picture over the background that `frame.float_color` holds.
-void DistortedDrawer::warp_color(const Destination& destination, Frame& frame) const {
+void DistortedDrawer::warp_color(const Destination& destination, bool are_levels, Frame& frame) const {
+    const std::uint8_t* table = srgb_tables().to_bytes(are_levels);
     parallel_for(visible_.height, 16, [&](std::size_t row) {
         const auto y = static_cast<std::ptrdiff_t>(visible_.y + row);
         for (std::ptrdiff_t x = visible_.x;
@@ -104,7 +105,7 @@ void DistortedDrawer::warp_color(const Destination& destination, Frame& frame) c
             float* floats = &frame.float_color.values[4 * (y * destination.image.width + x)];
             color += glm::vec4(floats[0], floats[1], floats[2], floats[3]) * (1 - color.a);
             std::copy_n(&color.r, 4, floats);
-            encode_pixel(color, destination.image.pixels + y * destination.image.stride + 4 * x++);
+            encode_pixel(color, table, destination.image.pixels + y * destination.image.stride + 4 * x++);
         }
     });
 }
@@ -139,10 +140,11 @@ void DistortedDrawer::draw(FrameDrawer& drawer, const Scene& scene, const Camera
     const ImageView size_only{nullptr, pinhole_size_.x, pinhole_size_.y};
     drawer.draw(scene, pinhole, wide, {.image = size_only, .fills_outside = false}, pinhole_);
 
-    if (options.color) warp_color(destination, frame);
+    if (options.color) warp_color(destination, options.srgb_levels, frame);
     if (!options.float_color) frame.float_color = {};
     warp_data(pinhole_.depth, 0.0F, frame.depth);
     warp_data(pinhole_.normals, 0.0F, frame.normals);
+    warp_data(pinhole_.barycentrics, 0.0F, frame.barycentrics);
     warp_data(pinhole_.object_ids, -1, frame.object_ids);
     warp_data(pinhole_.triangle_ids, -1, frame.triangle_ids);
     frame.stats = pinhole_.stats;

@@ -14,7 +14,7 @@ public:
 private:
     /// Does nothing if the lens and sizes are those of the last frame.
     void trace_rays(const Camera& camera, const Viewport& viewport, const PixelRect& visible);
-    void warp_color(const Destination& destination, Frame& frame) const;
+    void warp_color(const Destination& destination, bool are_levels, Frame& frame) const;
     template <class T>
     void warp_data(const DataImage<T>& from, T nothing, DataImage<T>& to) const;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "rastile/renderer.hpp"
+#include "surface/shader_program.hpp"
 
 namespace rastile::detail {
 
@@ -10,6 +11,7 @@ struct SceneTraits {
     bool has_environment = false, has_lamps = false;  ///< Of its own. The options' take their place.
     bool is_empty = false;
     bool transmits = false;
+    std::optional<ShaderUse> shaders{};  ///< If absent, all of it has the options'.
 };
 
 enum class LightSource {
@@ -47,6 +49,7 @@ struct LightingPlan {
     Ground ground = Ground::none;
     Reflections reflections = Reflections::environment;
     bool ambient_occlusion = false;
+    bool has_stand_in_lamp = false;  ///< See `Lighting::stand_in_lamp`.
 
     /// For the lamp at this place in the frame's list.
     bool casts_shadow(const Light& lamp, std::size_t index) const;

@@ -65,7 +65,7 @@ VisibilityPass::VisibilityPass(Simd simd, int threads) : simd_(simd), workers_(t
 
 Branch VisibilityPass::entered(const Branch& branch, Arena<ViewedTree>& store) const {
     if (branch.node.height > 0) return branch;
-    const DrawList& draws = *opacity_context_.draws;
+    const DrawList& draws = *context_.view.draws;
     ViewedTree* tree = store.reserve(1);
     store.keep(1);
     *tree = {draws, draws.tree.instance_of(branch.node), view_->pipeline};
@@ -84,8 +84,11 @@ std::span<const SetupTriangle> VisibilityPass::set_up(Worker& worker, const Bran
                            .sample_margin = SamplePattern::standard(samples).margin,
                            .cull = view_->cull_for(cluster.part, material),
                            .mirrored = viewed.mirrored};
+    std::optional<Cluster> moved;
+    if (const auto& vertex = viewed.instance->program(material).vertex; vertex && vertex->reach)
+        moved = worker.geometry.move({context_.view, viewed.index}, cluster, *vertex, store);
     const ViewedCluster seen{
-        .cluster = cluster,
+        .cluster = moved ? *moved : cluster,
         .to_clip = viewed.to_clip,
         .landing = {viewed.to_clip.matrix(), projector_.scale, projector_.offset, projector_.margin},
         .has_extras = viewed.instance->mesh->has.extras()};
@@ -209,19 +212,28 @@ void VisibilityPass::draw_cluster(Worker& worker, const BinEntry& entry, Translu
     const DrawnInstance& instance = *entry.branch.tree->instance;
     const std::uint32_t part = cluster_of(entry.branch).part;
     const LinearMaterial& material = instance.material(part);
+    const ShaderProgram& program = instance.program(material);
+    const bool has_alpha = program.has_alpha() && instance.is_shaded(part);
+    const bool is_solid =
+        (material.is_solid() && !has_alpha) || (program.writes_alpha && translucency == Translucency::blend);
+    const bool may_be_faint = material.is_translucent() || has_alpha;
     const auto opacity = [&](Hits& hits) {
-        measure_opacity(opacity_context_, tile, instance.mesh->has, material, hits);
-        if (material.is_translucent()) drop_faint_hits(translucency, view_->least_opacity, tile, hits);
+        measure_opacity(context_.view, tile, instance.mesh->has, material, hits);
+        if (has_alpha) worker.shader.apply_alpha(context_, program, tile, hits);
+        if (may_be_faint) drop_faint_hits(translucency, view_->least_opacity, tile, hits);
     };
-    // A sample that is already hidden needs no look at its alpha.
-    if (!material.is_solid())
-        std::ranges::sort(worker.chosen, std::ranges::greater(),
-                          [](const SetupTriangle* triangle) { return triangle->nearest(); });
     DrawCall call{.triangles = worker.chosen,
                   .draw = instance.first_draw + static_cast<std::int32_t>(part),
-                  .instance = entry.branch.tree->index};
-    if (!material.is_solid() && translucency != Translucency::ignored) call.measure_opacity.emplace(opacity);
-    call.blends = material.is_translucent() && translucency == Translucency::blend;
+                  .instance = entry.branch.tree->index,
+                  .cluster = &cluster_of(entry.branch),
+                  .blends = may_be_faint && translucency == Translucency::blend};
+    if (!is_solid) {
+        // A sample that is already hidden needs no look at its alpha.
+        std::ranges::sort(worker.chosen, std::ranges::greater(),
+                          [](const SetupTriangle* triangle) { return triangle->nearest(); });
+        call.measure_opacity.emplace(opacity);
+    }
+    if (has_alpha) worker.shader.begin_alpha();
 
     const Stopwatch stopwatch(timer(worker.stats.raster_ms));
     worker.stats.triangles_rasterized += worker.chosen.size();
@@ -234,11 +246,17 @@ void VisibilityPass::start_stats(bool detailed) {
         worker->stats = {};
         worker->has_drawn = false;
         worker->geometry.clipped_count = 0;
+        worker->geometry.has_strayed = false;
     }
 }
 
 bool VisibilityPass::has_drawn() const {
     return std::ranges::any_of(workers_, [](const std::unique_ptr<Worker>& worker) { return worker->has_drawn; });
+}
+
+bool VisibilityPass::has_strayed() const {
+    return std::ranges::any_of(workers_,
+                               [](const std::unique_ptr<Worker>& worker) { return worker->geometry.has_strayed; });
 }
 
 void VisibilityPass::add_stats(FrameStats& stats) const {

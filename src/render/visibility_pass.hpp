@@ -12,11 +12,10 @@ namespace rastile::detail {
 
 /// How a tile treats translucent surfaces.
 enum class Translucency {
-    blend,           ///< For colour.
+    blend,           ///< For colour. A wireframe is solid, even where it is cut out.
     solid,           ///< For data: the nearest surface counts, however faint.
     solid_if_dense,  ///< For occlusion: from `View::least_opacity` on.
-    stippled,        ///< For shadows: solid in a share of the texels, which the shadow filter averages.
-    ignored          ///< For wireframes: everything is solid, even what is cut out.
+    stippled         ///< For shadows: solid in a share of the texels, which the shadow filter averages.
 };
 
 inline bool is_cluster(const Branch& branch) { return branch.node.height == 0 && branch.tree->instance != nullptr; }
@@ -55,8 +54,8 @@ class VisibilityPass {
 public:
     VisibilityPass(Simd simd, int threads);
 
-    /// Refers to its arguments until the next call.
-    void bin(const DrawList& draws, const View& view, Filter filter);
+    /// Refers to the frame's draws and lights, and to the view's pipeline, until the next call.
+    void bin(const ShadingContext& frame, const View& view);
     int tile_count() const { return grid_.count(); }
     /// Calls `visit(worker, index, pixels)` for every tile, on all threads. Each is a step of `progress`.
     /// A tile that meets missing texels is visited again once they are loaded, so a visit must replace all that it
@@ -69,6 +68,8 @@ public:
     void start_stats(bool detailed);
     void add_stats(FrameStats& stats) const;
     bool has_drawn() const;
+    /// Whether a vertex function has gone past its reach.
+    bool has_strayed() const;
     double* timer(double& total_ms) const { return detailed_stats_ ? &total_ms : nullptr; }
 
     Worker& this_worker() { return *workers_[worker_index()]; }
@@ -80,6 +81,7 @@ private:
                                           TriangleStore& store) const;
 
     // In binning.cpp.
+    void take_context(const ShadingContext& frame);
     void choose_frontier();
     void open_while_binning(Worker& worker, const Branch& branch) const;
 
@@ -95,7 +97,8 @@ private:
     std::optional<View> view_;
     TileGrid grid_;
     std::vector<int> pending_tiles_;
-    ViewContext opacity_context_;
+    ShadingContext context_;  // for what decides the coverage: vertex functions, and opacity
+    std::vector<PlacedLight> lights_;
     ViewedTree scene_;
     BoxProjector projector_, centre_projector_;  // for the view's samples, and for one a pixel
     std::vector<Branch> frontier_;

@@ -71,6 +71,19 @@ void InstanceTree::begin(std::span<const Instance> instances) {
     return {all.low + poison, all.high + poison};
 }
 
+WorldBox InstanceTree::widen(const Instance& instance, std::size_t index, float reach) {
+    if (boxes_[index].empty()) return {};
+    const ClusteredMesh& mesh = instance.mesh.internals();
+    CentredBox own = CentredBox::of(model_box(mesh));
+    own.half += reach;
+    const CentredBox world = own.transformed(instance.model_to_world);
+    const glm::dvec3 farthest = glm::max(glm::abs(mesh.box.low), glm::abs(mesh.box.high)) + reach;
+    boxes_[index] = padded_for_rounding({world.centre - origin_, world.half},
+                                        transform_half_size(instance.model_to_world, farthest));
+    has_changed_ = true;
+    return world.ends();
+}
+
 void InstanceTree::finish(const WorldBox& all) {
     if (!has_changed_) return;
     if (order_.size() == boxes_.size()) refit();

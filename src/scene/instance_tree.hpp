@@ -16,6 +16,8 @@ public:
     void begin(std::span<const Instance> instances);
     /// Returns the box around the visible ones, which is not finite if one of them is not.
     WorldBox fit(std::span<const Instance> instances, std::size_t first_index);
+    /// After `fit`, for an instance whose vertices may move. Returns its box.
+    WorldBox widen(const Instance& instance, std::size_t index, float reach);
     void finish(const WorldBox& all);
 
     const BoxTree& boxes() const { return tree_; }

@@ -3,6 +3,7 @@
 #include "light/background_picture.hpp"
 #include "light/environment/environment_lighting.hpp"
 #include "surface/texture_sampling.hpp"
+#include "texture/mip_chain.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/background.cpp"
@@ -49,7 +50,7 @@ void show_picture(const ShadingContext& context, const glm::ivec2& first, Backgr
     TexelBatch texels;
     MissingTextures missing;
     const TextureMap clamped{.clamp = true};
-    const TextureLookup lookup{.texture = *picture.texture.internals(),
+    const TextureLookup lookup{.texture = picture.texture.internals()->filtered_as(context.view.keeps_levels),
                                .placement = clamped,
                                .filter = picture.fits ? Filter::nearest : Filter::trilinear,
                                .uv = uv,

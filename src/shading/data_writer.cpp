@@ -85,18 +85,20 @@ void DataWriter::write(const ViewContext& context, const Tile* tile, const Pixel
     for (std::size_t i = 0; i < triangles.size();) {
         const std::int32_t draw = triangles[i].draw;
         const DrawnInstance& instance = context.draws->at(triangles[i].instance);
-        const bool is_surface = primitive_of(instance.part_of(draw)) == Primitive::triangle;
-        has_lines |= !is_surface;
+        const std::uint32_t part = instance.part_of(draw);
+        has_lines |= primitive_of(part) != Primitive::triangle;
         for (; i < triangles.size() && triangles[i].draw == draw; ++i) {
             const std::uint32_t primitive = triangles[i].setup->primitive;
-            triangle_ids_[i + 1] = is_surface ? static_cast<std::int32_t>(primitive + instance.first_triangle_id) : -1;
-            if (wants_objects) object_ids_[i + 1] = instance.id ? *instance.id : instance.mesh->object_of(primitive);
+            triangle_ids_[i + 1] = instance.triangle_id(part, primitive);
+            if (wants_objects) object_ids_[i + 1] = instance.object_id(primitive);
         }
     }
     RASTILE_KERNEL(context.simd, write_data_rows)
     (tile, pixels, target, triangle_ids_.data() + 1, object_ids_.data() + 1, has_lines);
-    for (int row = 0; row < pixels.height && !target.frame.normals.values.empty(); ++row)
-        std::fill_n(target.row_of(target.frame.normals, pixels, row), 3 * pixels.width, 0.0F);
+    for (DataImage<float>* vectors : {&target.frame.normals, &target.frame.barycentrics}) {
+        for (int row = 0; row < pixels.height && !vectors->values.empty(); ++row)
+            std::fill_n(target.row_of(*vectors, pixels, row), 3 * pixels.width, 0.0F);
+    }
 }
 
 }  // namespace rastile::detail

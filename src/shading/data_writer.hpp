@@ -30,7 +30,8 @@ struct DataTarget {
 /// One thread's means to turn a tile of one sample a pixel into depth and IDs.
 class DataWriter {
 public:
-    /// Writes every one of `pixels`. With no tile, they get the values for nothing. Normals are only cleared.
+    /// Writes every one of `pixels`. With no tile, they get the values for nothing. Normals and barycentrics are only
+    /// cleared.
     void write(const ViewContext& context, const Tile* tile, const PixelRect& pixels, const DataTarget& target);
 
 private:

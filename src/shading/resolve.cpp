@@ -66,7 +66,7 @@ void write_fragments(const FragmentBatch& batch, TileColor& color) {
         store(quantize(shaded.x), &linear.red[i]), store(quantize(shaded.y), &linear.green[i]),
             store(quantize(shaded.z), &linear.blue[i]);
     }
-    const std::uint8_t* table = srgb_tables().encode.data();
+    const std::uint8_t* table = color.to_bytes;
     const std::int32_t* pixel = batch.pixel;
     HWY_UNROLL(4)
     for (int i = 0; i < count; ++i)
@@ -107,7 +107,7 @@ void resolve_row(int row, const BackgroundRow& behind_all, const float* darkness
         store(min(round_small(mean.z), linear_white), &linear.blue[x]);
         store(shift_left<24>(alpha_byte), &alpha[x]);
     }
-    const std::uint8_t* table = srgb_tables().encode.data();
+    const std::uint8_t* table = color.to_bytes;
     std::uint32_t* pixels = &color.pixels[sample_offset(0, row, 0)];
     HWY_UNROLL(4)
     for (int x = 0; x < tile_size; ++x) pixels[x] = linear.encode(table, x) | alpha[x];

@@ -13,6 +13,7 @@ struct TileColor {
     alignas(64) PixelSums sums;
     /// Finished sRGB bytes, red first.
     alignas(64) std::array<std::uint32_t, tile_pixels> pixels;
+    const std::uint8_t* to_bytes = nullptr;  ///< One of the `SrgbTables`.
 };
 
 /// Darkens the batch's colours along polygon edges.

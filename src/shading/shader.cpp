@@ -3,10 +3,7 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
-#include "light/lamps.hpp"
 #include "shaders/built_in.hpp"
-#include "surface/texture_sampling.hpp"
-#include "texture/mip_chain.hpp"
 
 namespace rastile {
 
@@ -27,42 +24,7 @@ constexpr std::array<BuiltIn, 7> built_ins{{{"pbr", pbr_shader},
                                             {"uv", uv_shader},
                                             {"wireframe", wireframe_shader}}};
 
-Fragment fragment_at(const ShadingContext& context, const FragmentBatch& batch, int i) {
-    const TextureCoordinates& uv = batch.uv;
-    return {.position = context.view.eye + glm::dvec3(batch.position[i]),
-            .normal = batch.normal[i],
-            .view = batch.view[i],
-            .uv = {uv.u[i], uv.v[i]},
-            .uv_dx = {uv.du_dx[i], uv.dv_dx[i]},
-            .uv_dy = {uv.du_dy[i], uv.dv_dy[i]},
-            .color = batch.base_color[i],
-            .light_direction = batch.light_direction[i],
-            .light_color = batch.light_color[i],
-            .occlusion = batch.occlusion[i],
-            .pixel = batch.tile_origin + glm::ivec2(batch.pixel[i] % tile_size, batch.pixel[i] / tile_size),
-            .material = batch.material->source,
-            .filter = context.view.filter};
-}
-
 }  // namespace
-
-glm::vec4 Fragment::sample(const Texture& texture, const glm::vec2& at) const {
-    if (!texture) return glm::vec4(1);
-    TextureCoordinates coordinates;
-    coordinates.u[0] = at.x, coordinates.du_dx[0] = uv_dx.x, coordinates.du_dy[0] = uv_dy.x;
-    coordinates.v[0] = at.y, coordinates.dv_dx[0] = uv_dx.y, coordinates.dv_dy[0] = uv_dy.y;
-    TexelBatch texels;
-    const TextureMap unmoved;
-    const TextureLookup lookup{
-        .texture = *texture.internals(), .placement = unmoved, .filter = filter, .uv = coordinates, .count = 1};
-    // A user's shader cannot be run twice, so this waits for what is missing.
-    for (MissingTextures missing;; missing.clear()) {
-        sample_texture(Simd::scalar, lookup, texels, missing);
-        if (missing.empty()) break;
-        texture.internals()->load_all();
-    }
-    return texels.color(0);
-}
 
 Shader::Shader(const char* name) {
     const auto found = std::ranges::find(built_ins, std::string_view(name), &BuiltIn::name);
@@ -84,28 +46,19 @@ Shader Shader::with_vertex_hook(std::function<glm::vec3(const Vertex&)> hook) co
     return hooked;
 }
 
-std::shared_ptr<const ShaderProgram> Shader::from_batch(BatchFunction function) {
-    const auto shade = [function = std::move(function)](const ShadingContext& context, FragmentBatch& batch) {
-        illuminate(
-            context,
-            context.lighting.lights.empty() ? PlacedLight{.direction = {0, 1, 0}} : context.lighting.lights.front(),
-            batch);
-        // `Fragment`s are large, so a few at a time keep the stack small and in the cache.
-        constexpr int group = 64;
-        static_assert(fragment_capacity % group == 0);
-        std::array<Fragment, group> fragments;
-        for (int first = 0; first < batch.count; first += group) {
-            const int count = std::min(batch.count - first, group);
-            for (int i = 0; i < count; ++i) fragments[i] = fragment_at(context, batch, first + i);
-            std::array<glm::vec3, group> colors{};
-            function(std::span(fragments).first(count), colors.data());
-            Varying3& out = batch.color;
-            for (int i = 0; i < group; ++i)
-                out.x[first + i] = colors[i].x, out.y[first + i] = colors[i].y, out.z[first + i] = colors[i].z;
-        }
-    };
-    const Needs needs{.position = true, .view = true, .normal = true, .uv = true, .base_color = true, .lighting = true};
-    return std::make_shared<ShaderProgram>(ShaderProgram{needs, shade});
+Shader::Shader(AdaptedFragmentFunction function)
+    : program_(std::make_shared<ShaderProgram>(
+          ShaderProgram{.needs = {.lighting = true},
+                        .shade = {},
+                        .fragment = std::make_shared<FragmentFunction>(std::move(function))})) {}
+
+Shader::Shader(const Shader& shader, AdaptedVertexFunction function) {
+    if (shader.program_->vertex) fail("this shader has a vertex function already");
+    if (function.reach && !(*function.reach >= 0 && *function.reach <= 1e30F))
+        fail("a vertex function's reach must be 0 or more, and finite, not {}", *function.reach);
+    auto program = std::make_shared<ShaderProgram>(*shader.program_);
+    program->vertex = std::move(function);
+    program_ = std::move(program);
 }
 
 }  // namespace rastile

@@ -21,9 +21,9 @@ bool is_surface(const DrawList& draws, const TileTriangle& triangle) {
 
 }  // namespace
 
-std::uint32_t background_pixel(const glm::vec4& background) {
+std::uint32_t background_pixel(const glm::vec4& background, bool is_levels) {
     const glm::uvec4 level = glm::round(background * glm::vec4(glm::vec3(linear_white), 255));
-    const auto& encode = srgb_tables().encode;
+    const std::uint8_t* encode = srgb_tables().to_bytes(is_levels);
     return level.a == 0 ? 0 : encode[level.r] | encode[level.g] << 8 | encode[level.b] << 16 | level.a << 24;
 }
 
@@ -34,30 +34,32 @@ void fill_pixels(const ImageView& target, const PixelRect& pixels, std::uint32_t
     }
 }
 
-std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile,
-                              const PixelRect& pixels, const ColorTarget& target) {
+std::size_t TileShader::shade(const ShadingContext& context, Tile* tile, const PixelRect& pixels,
+                              const ColorTarget& target) {
     const bool is_plain =
         !context.lighting.ground_height && context.output.has_plain_background() && target.floats == nullptr;
     if (tile == nullptr && is_plain) {
-        fill_pixels(target.bytes, pixels, background_pixel(context.output.background));
+        fill_pixels(target.bytes, pixels, background_pixel(context.output.background, context.view.keeps_levels));
         return 0;
     }
     // Sums are needed only where a pixel can hold more than one thing.
-    const bool needs_sums = !is_plain || program.writes_alpha || context.lighting.backdrop != nullptr ||
-                            context.lighting.traces || tile->pattern->count > 1 || !tile->layers.empty();
+    const bool needs_sums = !is_plain || context.view.draws->shaders.any(ShaderUse::writes_alpha) ||
+                            context.lighting.backdrop != nullptr || context.lighting.traces ||
+                            tile->pattern->count > 1 || !tile->layers.empty();
     if (target.floats != nullptr) {
         if (!wide_) wide_ = std::make_unique_for_overwrite<WideSums>();
         std::memset(wide_->digits.data(), 0, sizeof(wide_->digits));
     }
+    color_.to_bytes = srgb_tables().to_bytes(context.view.keeps_levels);
     if (needs_sums) {
         std::memset(color_.sums.data(), 0, sizeof(color_.sums));
     } else {
-        color_.pixels.fill(background_pixel(context.output.background));
+        color_.pixels.fill(background_pixel(context.output.background, context.view.keeps_levels));
     }
     std::size_t shaded = 0;
     if (tile != nullptr) {
         collector_.collect(*tile, [&](const FragmentList& fragments) {
-            shade_fragments(context, program, *tile, fragments);
+            shade_fragments(context, *tile, fragments);
             needs_sums ? add_fragments(context.view.simd, fragments, batch_, color_)
                        : write_fragments(context.view.simd, batch_, color_);
             if (target.floats != nullptr) add_wide_fragments(context.view.simd, fragments, batch_, *wide_);
@@ -73,28 +75,43 @@ std::size_t TileShader::shade(const ShadingContext& context, const ShaderProgram
     return shaded;
 }
 
-void TileShader::shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
-                                 const FragmentList& fragments) {
+ProgramRunner& TileShader::runner() {
+    if (!runner_) runner_ = std::make_unique_for_overwrite<ProgramRunner>();
+    return *runner_;
+}
+
+void TileShader::shade_fragments(const ShadingContext& context, const Tile& tile, const FragmentList& fragments) {
     const DrawnInstance& instance = context.view.draws->at(tile.triangles[fragments.id[0]].instance);
     const std::uint32_t part = instance.part_of(fragments.draw);
-    const bool on_surface = primitive_of(part) == Primitive::triangle;
-    const bool has_normals = on_surface || (primitive_of(part) == Primitive::point && instance.mesh->has.lit_points &&
-                                            !program.writes_alpha);
-    const bool is_unlit =
-        instance.material(part).source->unlit && program.needs.material && !context.lighting.is_under_sky;
+    const LinearMaterial& material = instance.material(part);
+    const ShaderProgram& program = instance.program(material);
+    const bool is_under_sky = context.lighting.is_under_sky && program.needs.environment;
+    const bool has_normals =
+        program.writes_alpha ? primitive_of(part) == Primitive::triangle : instance.is_shaded(part);
+    const bool is_unlit = material.source->unlit && program.needs.material && !is_under_sky;
     const ShaderProgram& chosen = has_normals && !is_unlit ? program : unlit_;
-    const bool draws_edges = context.output.edges && on_surface && !chosen.needs.edge_distance;
-    Needs needs = chosen.needs;
-    needs.edge_distance |= draws_edges;
-    evaluate_surface(context.view, tile, fragments, context.lighting.added_to(needs), batch_);
-    if (needs.lighting) look_up_occlusion(context, batch_);
+    if (context.lighting.is_under_sky == is_under_sky) return shade_with(context, chosen, tile, fragments);
+    shade_with({context.view, context.lighting.for_lamp_shaders(), context.output}, chosen, tile, fragments);
+}
+
+void TileShader::shade_with(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
+                            const FragmentList& fragments) {
+    const bool on_surface = is_surface(*context.view.draws, tile.triangles[fragments.id[0]]);
+    const bool draws_edges = context.output.edges && on_surface && !program.needs.edge_distance;
     batch_.alpha.fill(1);
-    if (context.lighting.traces && on_surface) {
-        if (!traced_) traced_ = std::make_unique<TracedShader>();
-        traced_->shade(context, tile, fragments, batch_);
-    } else if (tile.missing.empty() || (chosen.needs.environment && context.lighting.is_under_sky)) {
-        // A user's shader never sees stand-ins for missing texels.
-        chosen.shade(context, batch_);
+    if (program.fragment) {
+        runner().shade(context, program, tile, fragments, draws_edges, batch_);
+    } else {
+        Needs needs = program.needs;
+        needs.edge_distance |= draws_edges;
+        evaluate_surface(context.view, tile, fragments, context.lighting.added_to(needs), batch_);
+        if (needs.lighting) look_up_occlusion(context, batch_);
+        if (context.lighting.traces && on_surface) {
+            if (!traced_) traced_ = std::make_unique<TracedShader>();
+            traced_->shade(context, tile, fragments, batch_);
+        } else if (tile.missing.empty() || (needs.environment && context.lighting.is_under_sky)) {
+            program.shade(context, batch_);
+        }
     }
     if (draws_edges) overlay_edges(context.view.simd, batch_);
 }
@@ -120,16 +137,26 @@ void TileShader::resolve(const ShadingContext& context, const PixelRect& pixels,
     }
 }
 
-void TileShader::write_normals(const ViewContext& view, Tile& tile, const PixelRect& pixels, const DataTarget& target) {
+void TileShader::write_vectors(const ViewContext& view, Tile& tile, const PixelRect& pixels, const DataTarget& target) {
     collector_.collect(tile, [&](const FragmentList& fragments) {
         if (!is_surface(*view.draws, tile.triangles[fragments.id[0]])) return;
-        evaluate_surface(view, tile, fragments, {.normal = true}, batch_);
-        for (int i = 0; i < fragments.count; ++i) {
-            const std::ptrdiff_t column = fragments.pixel[i] % tile_size;
-            float* normal = target.row_of(target.frame.normals, pixels, fragments.pixel[i] / tile_size) + 3 * column;
-            // Adding zero turns −0, whose sign could differ between CPUs, into 0.
-            for (int axis = 0; axis < 3; ++axis) normal[axis] = batch_.normal[i][axis] + 0.0F;
+        const auto write = [&](DataImage<float>& image, const auto& vector_at) {
+            for (int i = 0; i < fragments.count; ++i) {
+                const std::ptrdiff_t column = fragments.pixel[i] % tile_size;
+                float* values = target.row_of(image, pixels, fragments.pixel[i] / tile_size) + 3 * column;
+                // Adding zero turns −0, whose sign could differ between CPUs, into 0.
+                const glm::vec3 vector = vector_at(i) + 0.0F;
+                std::copy_n(&vector.x, 3, values);
+            }
+        };
+        if (!target.frame.normals.values.empty()) {
+            evaluate_surface(view, tile, fragments, {.normal = true}, batch_);
+            write(target.frame.normals, [&](int i) { return batch_.normal[i]; });
         }
+        if (target.frame.barycentrics.values.empty()) return;
+        if (!sources_) sources_ = std::make_unique_for_overwrite<SourceTriangles>();
+        sources_->find(view, tile, fragments);
+        write(target.frame.barycentrics, [&](int i) { return sources_->barycentrics(i); });
     });
 }
 

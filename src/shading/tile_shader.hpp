@@ -4,6 +4,7 @@
 #include "shaders/built_in.hpp"
 #include "shading/data_writer.hpp"
 #include "shading/fragment_collector.hpp"
+#include "shading/programs/program_runner.hpp"
 #include "shading/resolve.hpp"
 #include "transport/trace/traced_shader.hpp"
 
@@ -20,15 +21,25 @@ struct ColorTarget {
 class TileShader {
 public:
     /// With no tile, `pixels` get only the background. Returns the number of fragments shaded.
-    std::size_t shade(const ShadingContext& context, const ShaderProgram& program, Tile* tile, const PixelRect& pixels,
-                      const ColorTarget& target);
+    std::size_t shade(const ShadingContext& context, Tile* tile, const PixelRect& pixels, const ColorTarget& target);
 
-    /// From a tile of one sample a pixel.
-    void write_normals(const ViewContext& view, Tile& tile, const PixelRect& pixels, const DataTarget& target);
+    /// Normals and barycentrics, from a tile of one sample a pixel.
+    void write_vectors(const ViewContext& view, Tile& tile, const PixelRect& pixels, const DataTarget& target);
+
+    // See `ProgramRunner`.
+    void begin_alpha() { runner().begin_draw(); }
+    void apply_alpha(const ShadingContext& context, const ShaderProgram& program, const Tile& tile, Hits& hits) {
+        runner().apply_alpha(context, program, tile, hits, batch_);
+    }
+    void forget_vertices() {
+        if (runner_) runner_->forget_vertices();
+    }
 
 private:
-    void shade_fragments(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
-                         const FragmentList& fragments);
+    ProgramRunner& runner();
+    void shade_with(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
+                    const FragmentList& fragments);
+    void shade_fragments(const ShadingContext& context, const Tile& tile, const FragmentList& fragments);
     void resolve(const ShadingContext& context, const PixelRect& pixels, const ColorTarget& target);
 
     const ShaderProgram unlit_ = unlit_shader();
@@ -37,10 +48,12 @@ private:
     TileColor color_;
     std::unique_ptr<WideSums> wide_;
     std::unique_ptr<TracedShader> traced_;
+    std::unique_ptr<ProgramRunner> runner_;
+    std::unique_ptr<SourceTriangles> sources_;
 };
 
 /// The bytes of a pixel that nothing covers.
-std::uint32_t background_pixel(const glm::vec4& background);
+std::uint32_t background_pixel(const glm::vec4& background, bool is_levels);
 void fill_pixels(const ImageView& target, const PixelRect& pixels, std::uint32_t value);
 
 }  // namespace rastile::detail

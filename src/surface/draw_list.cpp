@@ -17,7 +17,9 @@ void check_instance(const Instance& instance, std::size_t index, bool is_known_f
 
 }  // namespace
 
-void DrawList::prepare(const Scene& scene) {
+void DrawList::prepare(const Scene& scene, const RenderOptions& options) {
+    options_ = &options;
+    usual_shader_ = ShaderUse::of(options.shader.internals());
     instances = scene.instances;
     if (instances.size() > limits::instances) fail("the scene is past the limit of {} instances", limits::instances);
     if (places_.size() < instances.size()) places_ = decltype(places_)(instances.size() + instances.size() / 8);
@@ -40,6 +42,7 @@ void DrawList::prepare(const Scene& scene) {
         total.has_only_triangles &= run.has_only_triangles;
         total.transmits |= run.transmits;
         total.sky_terms |= run.sky_terms;
+        total.shaders.add(run.shaders);
     }
     if (std::max(total.primitives, total.draws) > limits::scene_primitives)
         fail("the scene is past the limit of {} primitives", limits::scene_primitives);
@@ -48,7 +51,25 @@ void DrawList::prepare(const Scene& scene) {
     has_only_triangles = total.has_only_triangles;
     transmits = total.transmits;
     sky_terms = total.sky_terms;
+    shaders = total.draws > 0 ? total.shaders : usual_shader_;
     tree.finish(box);
+}
+
+ShaderUse DrawList::use_of(const ShaderProgram* own) const {
+    if (own == nullptr) return usual_shader_;
+    if (own->vertex_hook)
+        fail("a vertex hook works only in the options' shader; give an instance or a material a vertex function");
+    return ShaderUse::of(*own);
+}
+
+ShaderUse DrawList::shaders_of(const Instance& instance) const {
+    if (instance.shader) return use_of(&instance.shader->internals());
+    ShaderUse use;
+    for (const Material& material : instance.materials)
+        use.add(use_of(material.shader ? &material.shader->internals() : nullptr));
+    if (!instance.materials.empty()) return use;
+    for (const LinearMaterial& material : instance.mesh.internals().linear_materials) use.add(use_of(material.program));
+    return use;
 }
 
 DrawList::Run DrawList::survey(std::size_t begin, std::size_t end) {
@@ -56,6 +77,7 @@ DrawList::Run DrawList::survey(std::size_t begin, std::size_t end) {
     const bool is_known_finite = is_finite(run.box.high - run.box.low);
     const ClusteredMesh* last_mesh = nullptr;
     SkyTerms terms_of_mesh = 0;
+    bool knows_shaders_of_mesh = false;
     for (std::size_t index = begin; index < end; ++index) {
         const Instance& instance = instances[index];
         const ClusteredMesh& mesh = instance.mesh.internals();
@@ -71,12 +93,16 @@ DrawList::Run DrawList::survey(std::size_t begin, std::size_t end) {
         if (std::exchange(last_mesh, &mesh) != &mesh) {
             run.has_only_triangles &= mesh.has_only_triangles();
             run.transmits |= std::ranges::any_of(mesh.linear_materials, &LinearMaterial::transmits);
-            terms_of_mesh = 0;
+            terms_of_mesh = 0, knows_shaders_of_mesh = false;
             for (const LinearMaterial& material : mesh.linear_materials) terms_of_mesh |= material.sky_terms;
         }
         if (instance.materials.empty()) run.sky_terms |= terms_of_mesh;
         for (const Material& material : instance.materials) run.sky_terms |= sky_terms_of(material);
+        const bool has_own_looks = instance.shader || !instance.materials.empty();
+        if (has_own_looks || !std::exchange(knows_shaders_of_mesh, true)) run.shaders.add(shaders_of(instance));
     }
+    for (std::size_t index = begin; run.shaders.reach > 0 && index < end; ++index)
+        run.box.add(tree.widen(instances[index], index, shaders_of(instances[index]).reach));
     return run;
 }
 
@@ -94,12 +120,22 @@ const DrawnInstance& DrawList::place(std::uint32_t index) const {
     drawn.normal_matrix = drawn.model.normal_matrix();
     drawn.mirrors = drawn.model.mirrors();
     drawn.turns_normals = drawn.normal_matrix != glm::mat3(1);
+    drawn.encodes_colors = options_->srgb_levels && !mesh.has.encoded_colors;
+    drawn.has_own_program = instance.shader.has_value();
+    drawn.usual_program = &(instance.shader ? *instance.shader : options_->shader).internals();
+    drawn.reach = shaders.reach > 0 ? shaders_of(instance).reach : 0;
     const WorldBox world = loose_box(instance);
     const double size = world.empty() ? 1 : glm::length(world.high - world.low);
     drawn.edge_matrix = glm::dmat3(instance.model_to_world) / (size > 0 ? size : 1);
 
-    const std::span overrides(store.materials.reserve(instance.materials.size()), instance.materials.size());
-    for (std::size_t i = 0; i < overrides.size(); ++i) overrides[i] = {instance.materials[i], mesh.has.alphas};
+    const bool has_overrides = !instance.materials.empty(), keeps_levels = options_->srgb_levels;
+    const std::size_t count = !has_overrides && keeps_levels ? mesh.linear_materials.size() : instance.materials.size();
+    const std::span overrides(store.materials.reserve(count), count);
+    for (std::size_t i = 0; i < count; ++i) {
+        overrides[i] =
+            has_overrides ? LinearMaterial(instance.materials[i], mesh.has.alphas) : mesh.linear_materials[i];
+        if (keeps_levels) overrides[i] = overrides[i].as_levels();
+    }
     drawn.materials = overrides.empty() ? std::span<const LinearMaterial>(mesh.linear_materials) : overrides;
 
     // Another thread may have been quicker, with the same result.

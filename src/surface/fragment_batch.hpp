@@ -73,7 +73,7 @@ struct Needs {
     bool lighting = false;     ///< `occlusion`, and whatever `illuminate` reads.
     bool environment = false;  ///< Under an environment: whatever its material model reads.
     bool opacity = false;      ///< Whatever `measure_opacity` reads of ray hits.
-    // Set for the material's sake, not by shaders.
+    // Set for the material's sake, not by built-in shaders.
     bool vertex_color = false, tangents = false, curvature = false, facing = false;
     unsigned more_uvs = 0;  ///< Bit n stands for `FragmentBatch::more_uvs[n]`.
     int tangent_set = 0;    ///< The UV set that tangents follow, if the mesh has none.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "raster/tile.hpp"
+#include "surface/source_triangles.hpp"
 #include "surface/surface_point.hpp"
 
 namespace rastile::detail {
@@ -13,6 +14,10 @@ void interpolate(const ViewContext& context, const Tile& tile, const FragmentLis
 /// The same for a run from `for_each_batch`.
 void interpolate(const ViewContext& context, std::span<const SightedPoint> points, const Needs& needs,
                  FragmentBatch& batch);
+
+/// Fills in `sources.weights`, from its other members.
+void interpolate_weights(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
+                         SourceTriangles& sources);
 
 /// Up to `fragment_capacity` single samples. The arrays run to a whole vector.
 struct SampleList {

@@ -73,8 +73,9 @@ private:
     bool sample(const TextureMap& map) {
         if (!map.texture) return false;
         const LinearMaterial& material = *batch_.material;
-        const MipChain* texture =
-            &map == &material.source->color_map ? material.color_texture : map.texture.internals();
+        const MipChain* texture = &map == &material.source->color_map
+                                      ? material.color_texture
+                                      : &map.texture.internals()->filtered_as(context_.keeps_levels);
         // One texture often holds occlusion, roughness and metalness.
         const auto placement = [](const TextureMap& m) {
             return std::tie(m.scale, m.offset, m.clamp, m.wrap_u, m.wrap_v, m.pixelated, m.uv_set, m.rotation,

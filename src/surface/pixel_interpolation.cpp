@@ -115,7 +115,12 @@ struct Triangles {
             edge1 = transform(instance.edge_matrix, unpack_position(b) - unpack_position(a));
             edge2 = transform(instance.edge_matrix, unpack_position(c) - unpack_position(a));
         }
-        if (needs_color) color_q.set(unpack_color(a) * q.base, unpack_color(b) * q1, unpack_color(c) * q2);
+        if (!needs_color) return;
+        std::array<Float3, 3> at{unpack_color(a), unpack_color(b), unpack_color(c)};
+        if (HWY_UNLIKELY(instance.encodes_colors)) {
+            for (Float3& color : at) color = {encode_srgb(color.x), encode_srgb(color.y), encode_srgb(color.z)};
+        }
+        color_q.set(at[0] * q.base, at[1] * q1, at[2] * q2);
     }
 
     /// The point is in subpixel steps.
@@ -304,6 +309,23 @@ void interpolate(const ViewContext& context, const Tile& tile, const FragmentLis
         interpolate_further_uv(context, tile, fragments, instance, needs, std::countr_zero(sets) + 1, batch);
 }
 
+void interpolate_weights(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
+                         SourceTriangles& sources) {
+    Triangles triangles{};
+    for (int i = 0, count = fragments.count; i < count; i += lanes) {
+        if (i == 0 || !all(load(&fragments.id[i]) == triangles.ids)) {
+            triangles.fetch(tile, context.rays, &fragments.id[i]);
+            const auto records = pointers_at(sources.triangles.data(), &sources.of_fragment[i]);
+            const Float3 second = as_vector(load_quads(records, offsetof(SourceTriangle, second_weights) / 4)),
+                         third = as_vector(load_quads(records, offsetof(SourceTriangle, third_weights) / 4));
+            triangles.uv = {triangles.coordinate(second.x, second.y, second.z),
+                            triangles.coordinate(third.x, third.y, third.z)};
+        }
+        const Weights at = shading_point(tile, fragments, triangles, i);
+        triangles.store_uv(triangles.uv, at, triangles.w_at(at), sources.weights, i);
+    }
+}
+
 /// Calls `visit(triangles, weights, i)` for each vector of samples, after `fetch(triangles)` for new triangles.
 template <class Fetch, class Visit>
 HWY_INLINE void at_samples(const ViewContext& context, const Tile& tile, const SampleList& samples, const Fetch& fetch,
@@ -359,6 +381,11 @@ namespace rastile::detail {
 void interpolate(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
                  const DrawnInstance& instance, const Needs& needs, FragmentBatch& batch) {
     RASTILE_KERNEL(context.simd, interpolate)(context, tile, fragments, instance, needs, batch);
+}
+
+void interpolate_weights(const ViewContext& context, const Tile& tile, const FragmentList& fragments,
+                         SourceTriangles& sources) {
+    RASTILE_KERNEL(context.simd, interpolate_weights)(context, tile, fragments, sources);
 }
 
 void interpolate_uv(const ViewContext& context, const Tile& tile, const SampleList& samples, int set,

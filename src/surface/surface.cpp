@@ -27,7 +27,7 @@ void apply_material(const ViewContext& context, const Needs& needs, FragmentBatc
     const Material& maps = *material.source;
     MaterialMaps sampler(context, batch);
     if (needs.vertex_color) {
-        for (int i = 0; batch.has_encoded_colors && i < batch.count; i += lanes)
+        for (int i = 0; batch.has_encoded_colors && !context.keeps_levels && i < batch.count; i += lanes)
             store(decode_srgb(load(batch.base_color, i)), batch.base_color.vary(), i);
         Input3 tint;
         sampler.evaluate(material.color, maps.color_map, tint);
@@ -80,7 +80,7 @@ Needs with_prerequisites(Needs needs, const MeshFeatures& mesh, const LinearMate
     const Material& maps = *material.source;
     needs.curvature = needs.environment;
     needs.vertex_color = needs.base_color && mesh.colors;
-    needs.tangents = needs.normal && maps.normal_map.texture;
+    needs.tangents |= needs.normal && maps.normal_map.texture;
     needs.tangents |= needs.environment && (maps.anisotropy.factor > 0 || maps.clearcoat.normal_map.texture);
     needs.position |= needs.environment && material.transmits;
     const bool reads_maps = needs.tangents || (needs.base_color && maps.color_map.texture) ||

@@ -93,6 +93,7 @@ public:
           uv_(lookup.uv),
           count_(lookup.count),
           has_places_(lookup.has_places),
+          levels_(lookup.levels),
           out_(out) {
         if (map_.rotation == 0) return;
         const auto cosine = static_cast<float>(cos_degrees(map_.rotation)),
@@ -104,7 +105,7 @@ public:
     /// Returns false if texels are missing.
     template <bool AlphaOnly>
     bool sample() {
-        if (filter_ == Filter::anisotropic) return sample_along_footprint();
+        if (filter_ == Filter::anisotropic && levels_ == nullptr) return sample_along_footprint();
         if (!has_places_) find_places();
         if (!has_or_wants_footprints()) return false;
         filter<AlphaOnly>(out_);
@@ -114,13 +115,16 @@ public:
 private:
     void find_places() {
         const bool is_plain = filter_ == Filter::trilinear && !is_transformed_ && !map_.pixelated &&
-                              wrap_u_ == Wrap::repeat && wrap_v_ == Wrap::repeat;
+                              wrap_u_ == Wrap::repeat && wrap_v_ == Wrap::repeat && levels_ == nullptr;
         if (is_plain) place_plainly();
         for (int i = 0, count = is_plain ? 0 : count_; i < count; i += lanes) {
             Int detail = 0;
-            if (filter_ == Filter::trilinear)
+            if (levels_ != nullptr) {
+                detail = truncate(within(load(levels_ + i), 0.0F, TexelBatch::last_level) * fixed_one);
+            } else if (filter_ == Filter::trilinear) {
                 detail = level_of_detail(
                     at_least(squared_step(uv_.du_dx, uv_.dv_dx, i), squared_step(uv_.du_dy, uv_.dv_dy, i)));
+            }
             place(load(uv_.u, i), load(uv_.v, i), detail, i);
         }
         locate();
@@ -293,6 +297,7 @@ private:
     const TextureCoordinates& uv_;
     const int count_;
     const bool has_places_;
+    const float* levels_;
     TexelBatch& out_;
     const glm::vec2 size_ = chain_.size();
     const Wrap wrap_u_ = map_.clamp ? Wrap::clamp : map_.wrap_u, wrap_v_ = map_.clamp ? Wrap::clamp : map_.wrap_v;

@@ -15,6 +15,7 @@ struct Footprints {
 struct TexelBatch {
     static constexpr float to_unit = 1.0F / 65535;
     static constexpr int detail_bits = 16;
+    static constexpr float last_level = 32;  ///< Past that of any texture.
 
     alignas(64) std::array<std::int32_t, fragment_capacity> red_green, blue_alpha;
     /// The mip level, with `detail_bits` of fraction.
@@ -36,6 +37,7 @@ struct TextureLookup {
     bool wants_only_alpha = false;  ///< Then `red_green` is left as it is.
     /// The batch was last used for the same points and placement, in a texture of the same size.
     bool has_places = false;
+    const float* levels = nullptr;  ///< If given, each point's mip level. Its changes in `uv` are then not read.
 };
 
 /// If texels are not in memory yet, it asks for them, gives zeros, and adds the texture to `missing`.

@@ -46,6 +46,11 @@ HWY_INLINE Float decode_srgb(Float encoded) {
 }
 HWY_INLINE Float3 decode_srgb(const Float3& a) { return {decode_srgb(a.x), decode_srgb(a.y), decode_srgb(a.z)}; }
 
+/// The reverse of that.
+HWY_INLINE Float encode_srgb(Float linear) {
+    return select(linear <= 0.0031308F, linear * 12.92F, exp2(log2(max(linear, 1e-3F)) / 2.4F) * 1.055F - 0.055F);
+}
+
 /// `t` is from 0 to 1.
 HWY_INLINE Float smooth_step(Float t) { return t * t * (3.0F - t * 2.0F); }
 

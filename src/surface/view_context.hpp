@@ -15,7 +15,8 @@ struct ViewContext {
     Filter filter = Filter::trilinear;
     ViewRays rays{};
     glm::dvec3 eye{0};
-    glm::ivec2 origin{0};  ///< The pixel of the viewport that the rasterizer calls (0, 0).
+    glm::ivec2 origin{0};       ///< The pixel of the viewport that the rasterizer calls (0, 0).
+    bool keeps_levels = false;  ///< See `RenderOptions::srgb_levels`.
 
     const RayScene* ray_scene = nullptr;  ///< The same draws, in a frame that has probes.
     glm::vec3 eye_among_rays{0};          ///< Where the eye is in that scene's space.

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <glm/ext/vector_uint3_sized.hpp>
 
+#include "base/srgb.hpp"
 #include "rastile/limits.hpp"
 
 namespace rastile::detail {
@@ -42,6 +43,28 @@ MipChain::MipChain(PixelSource source, const TexelRules& rules, std::optional<st
     }
     if (builds && source_.held) build(finest_kept, finest_kept, nullptr);
     if (is_complete()) source_ = {source_.format};
+}
+
+const MipChain& MipChain::levels_twin() const {
+    return *levels_twin_.get([&] {
+        // The pixels may be gone, but the finest level has all that they held.
+        load_all();
+        const MipLevel& finest = levels_[0];
+        Pixels pixels({static_cast<int>(finest.width), static_cast<int>(finest.height), 4});
+        const auto& encode = srgb_tables().encode;
+        for (int y = 0; y < pixels.format.height; ++y) {
+            const Texel* row = texels() + finest.first + std::ptrdiff_t{pixels.format.height - y} * finest.stride + 1;
+            std::uint8_t* bytes = pixels.row(y);
+            for (const Texel& texel : std::span(row, pixels.format.width)) {
+                for (int channel = 0; channel < 3; ++channel)
+                    *bytes++ = encode[(texel[channel] * linear_white + 32767) / 65535];
+                *bytes++ = static_cast<std::uint8_t>(texel.a >> 8);
+            }
+        }
+        const std::size_t count = pixels.format.pixel_count();
+        return std::make_unique<MipChain>(PixelSource::holding(std::move(pixels)), TexelRules{ColorSpace::linear},
+                                          count);
+    });
 }
 
 void MipChain::lay_out() {

@@ -36,10 +36,15 @@ public:
     bool is_wide() const { return source_.format.is_wide; }
     /// The same image with its alpha ignored, and so with the colours under its holes.
     const MipChain& opaque() const { return opaque_ ? *opaque_ : *this; }
+    /// With `keeps_levels`, the same image as if its bytes were linear. That is made when it is first needed.
+    const MipChain& filtered_as(bool keeps_levels) const {
+        return keeps_levels && rules_.space == ColorSpace::srgb ? levels_twin() : *this;
+    }
 
     /// Every texel before this index is there.
     std::int32_t complete_end() const { return complete_end_.load(std::memory_order_acquire); }
     bool is_complete() const { return complete_end() == texel_count_; }
+    bool has_whole(const MipLevel& level) const { return level.first < complete_end(); }
     /// Whether the texel at `index`, and the one to its right, are there. If not, they are now wanted.
     bool has_or_wants(std::int32_t index) const {
         const bool has_first = has_or_wants_page(index >> page_bits);
@@ -74,6 +79,7 @@ private:
         return state == present;
     }
 
+    const MipChain& levels_twin() const;
     void lay_out();
     std::int32_t end_of(int level) const;
     std::span<std::atomic<PageState>> pages_of(int level) const;
@@ -92,6 +98,7 @@ private:
     std::vector<MipLevel> levels_;
     std::int32_t texel_count_ = 0;
     std::unique_ptr<MipChain> opaque_;
+    LazyMember<std::unique_ptr<MipChain>> levels_twin_;
 
     mutable ForkSafeMutex building_;
     mutable std::vector<std::atomic<PageState>> pages_;

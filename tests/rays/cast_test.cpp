@@ -81,7 +81,8 @@ std::vector<Ray> scattered_rays(Random& random, int count) {
 
 detail::RayScene ray_scene_of(const Scene& scene) {
     detail::DrawList draws;
-    draws.prepare(scene);
+    const RenderOptions options;
+    draws.prepare(scene, options);
     detail::RayScene rays;
     rays.prepare(draws.instances, draws.box, [](std::uint32_t) { return 1.0F; });
     return rays;

@@ -127,7 +127,7 @@ void GroundShadowPass::cast_shadows(VisibilityPass& pass, const ShadingContext& 
                                 .widest = static_cast<float>((range - below) * blur_per_height),
                                 .per_depth = static_cast<float>(range * blur_per_height)};
 
-        pass.bin(*context.view.draws, sky_light_view(pipeline, index), context.view.filter);
+        pass.bin(context, sky_light_view(pipeline, index));
         pass.for_each_tile(progress, [&](Worker& worker, int tile_index, const PixelRect& /*pixels*/) {
             const Tile* tile = pass.draw_tile(worker, tile_index, 1, Translucency::solid_if_dense);
             if (tile != nullptr && tile->missing.empty()) add_to_ground_layers(*tile, light, ground_size, layers_);

@@ -19,9 +19,9 @@ void add_default_lamps(const CameraTransform& camera, std::vector<Light>& lights
     add({0.45, 0.55, -0.7}, 0.22F);
 }
 
-PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t index) {
-    PlacedLight placed{
-        .type = light.type, .position = light.position - eye, .color = srgb_to_linear(light.color) * light.intensity};
+PlacedLight place_light(const Light& light, const glm::dvec3& eye, std::size_t index, bool keeps_levels) {
+    const glm::vec3 color = keeps_levels ? glm::max(light.color, 0.0F) : srgb_to_linear(light.color);
+    PlacedLight placed{.type = light.type, .position = light.position - eye, .color = color * light.intensity};
     if (!is_finite(placed.position) || !is_finite(placed.color) || light.intensity < 0) {
         fail("light {} needs a finite position and an intensity of 0 or more", index);
     }
@@ -54,7 +54,7 @@ void LightRig::place(const Scene& scene, const RenderOptions& options, const Lig
     placed.clear();
     casters.clear();
     for (std::size_t index = 0; index < lights.size(); ++index) {
-        placed.push_back(place_light(lights[index], camera.invert({0, 0, 0}), index));
+        placed.push_back(place_light(lights[index], camera.invert({0, 0, 0}), index, options.srgb_levels));
         placed.back().is_soft = are_default && index > 0;
         if (plan.casts_shadow(lights[index], index)) casters.push_back(index);
     }

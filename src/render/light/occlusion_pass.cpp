@@ -19,9 +19,7 @@ void draw_occlusion_map(VisibilityPass& pass, const ShadingContext& context, con
         std::clamp(static_cast<float>(std::max(whole.width, whole.height)) * 0.075F, 4.0F, occlusion_reach - 8.0F);
     map.allocate();
 
-    pass.bin(*context.view.draws,
-             {.pipeline = pipeline, .area = map.area, .cull = view.cull, .point_size = view.point_size},
-             context.view.filter);
+    pass.bin(context, {.pipeline = pipeline, .area = map.area, .cull = view.cull, .point_size = view.point_size});
     progress.begin_pass(pass.tile_count());
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         store_distances(context, pass.draw_tile(worker, index, 1, Translucency::solid_if_dense), pixels, map);

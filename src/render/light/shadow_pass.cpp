@@ -106,13 +106,11 @@ void draw_map(VisibilityPass& pass, const ShadingContext& context, const Camera&
     describe_map(pipeline, context.view.eye, map);
 
     // Clear glass casts no shadow, unless the shader draws it opaque.
-    pass.bin(*context.view.draws,
-             {.pipeline = pipeline,
-              .area = {0, 0, size, size},
-              .sees_every_back = true,
-              .enclosures = context.lighting.enclosures,
-              .most_transmission = context.lighting.is_under_sky ? 0.5F : 1},
-             context.view.filter);
+    pass.bin(context, {.pipeline = pipeline,
+                       .area = {0, 0, size, size},
+                       .sees_every_back = true,
+                       .enclosures = context.lighting.enclosures,
+                       .most_transmission = context.lighting.is_under_sky ? 0.5F : 1});
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
         for (int y = 0; y < tile_size; ++y) {
@@ -175,7 +173,7 @@ void ShadowPass::survey(VisibilityPass& pass, const ShadingContext& context, con
     const glm::dmat4 camera_to_light = multiply(world_to_light, pipeline.camera.inverse_matrix());
     const WorldBox scene = transform_box(world_to_light, context.view.draws->box);
     seen_.assign(std::size_t{1} * area.width * area.height, {unseen, {}});
-    pass.bin(*context.view.draws, {.pipeline = pipeline, .area = area, .cull = view.cull}, context.view.filter);
+    pass.bin(context, {.pipeline = pipeline, .area = area, .cull = view.cull});
     pass.for_each_tile(progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         const Tile* tile = pass.draw_tile(worker, index, 1, Translucency::stippled);
         for (int offset = 0; offset < tile_pixels; ++offset) {
