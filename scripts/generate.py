@@ -216,7 +216,8 @@ def signatures(commands: Commands) -> str:
     drawing = [flag for flag in every if flag["group"] not in ("Data", "Frames") and flag["name"] != "scene"]
     camera = [flag for flag in every if flag["group"] in ("Pose", "Lens", "Viewport") or flag["name"] == "size"]
     arrays = [
-        f"{name}: bool = ..." for name in ("color", "depth", "normals", "object_ids", "triangle_ids", "float_color")
+        f"{name}: bool = ..."
+        for name in ("color", "depth", "normals", "object_ids", "triangle_ids", "barycentrics", "float_color")
     ]
     batch = ["client: Any", "inputs: Path | Iterable[Path]", "out_dir: Path"]
     resume = ["skip_existing: bool = ...", "skip_unchanged: bool = ...", "format: str = ..."]

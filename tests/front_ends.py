@@ -18,7 +18,7 @@ import rastile
 RASTILE = Path(os.environ["RASTILE"])
 _DESCRIBED = json.loads(subprocess.run([RASTILE, "--describe"], check=True, capture_output=True).stdout)
 FLAGS = {flag["name"]: flag for flag in _DESCRIBED["render"]["flags"] if flag["group"] != "Options"}
-DATA = ("depth", "normals", "object-ids", "triangle-ids")
+DATA = ("depth", "normals", "object-ids", "triangle-ids", "barycentrics")
 
 _PINHOLE = {"intrinsics": [40, 40, 20, 15], "eye": [1, 2, 7]}
 # A value for each flag, and the flags beside which it shows.

@@ -32,7 +32,8 @@ FrameRecipe recipe_for(const rastile_scene& scene, Settings given) {
                         .depth = take_switch(given, "depth"),
                         .normals = take_switch(given, "normals"),
                         .object_ids = take_switch(given, "object-ids"),
-                        .triangle_ids = take_switch(given, "triangle-ids")};
+                        .triangle_ids = take_switch(given, "triangle-ids"),
+                        .barycentrics = take_switch(given, "barycentrics")};
     check_is_one_frame(read_settings(given));
     return {scene.current(), given, arrays};
 }

@@ -27,7 +27,9 @@ std::span<const std::byte> array_in(const rastile_frame& frame, const char* arra
     return bytes;
 }
 
-int channels_in(std::string_view array) { return array.ends_with("color") ? 4 : array == "normals" ? 3 : 1; }
+int channels_in(std::string_view array) {
+    return array.ends_with("color") ? 4 : array == "normals" || array == "barycentrics" ? 3 : 1;
+}
 
 }  // namespace
 

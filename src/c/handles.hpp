@@ -51,7 +51,10 @@ auto with_array(AnyFrame& frame, const char* name, const Use& use) {
     if (array == "normals") return use(frame.normals);
     if (array == "object-ids") return use(frame.object_ids);
     if (array == "triangle-ids") return use(frame.triangle_ids);
-    fail("there is no array '{}'; there are: color, float-color, depth, normals, object-ids, triangle-ids", array);
+    if (array == "barycentrics") return use(frame.barycentrics);
+    fail(
+        "there is no array '{}'; there are: color, float-color, depth, normals, object-ids, triangle-ids, barycentrics",
+        array);
 }
 
 /// What `rastile_render` makes of its flags.

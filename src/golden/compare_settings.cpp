@@ -16,7 +16,7 @@ std::vector<std::string> detail::pinned_data(const Settings& comparison) {
     std::vector<std::string> names;
     for (const std::string_view name : list.empty() ? std::vector<std::string_view>() : split(list, ',')) {
         if (std::ranges::find(data_settings, name) == data_settings.end())
-            values.reject("pin", "depth, normals, object-ids or triangle-ids, with commas between them");
+            values.reject("pin", "depth, normals, object-ids, triangle-ids or barycentrics, with commas between them");
         names.emplace_back(name);
     }
     return names;

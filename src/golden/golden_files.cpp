@@ -120,7 +120,10 @@ GoldenResult check_pinned(const Frame& frame, std::string_view name, const Golde
                           fmt::format("{}.{}", place.failure_stem.string(), name)};
     if (name.ends_with("-ids"))
         return check_array(name == "object-ids" ? frame.object_ids : frame.triangle_ids, own, options, update);
-    return check_array(name == "depth" ? frame.depth : frame.normals, own, options, update);
+    return check_array(name == "depth"     ? frame.depth
+                       : name == "normals" ? frame.normals
+                                           : frame.barycentrics,
+                       own, options, update);
 }
 
 }  // namespace detail

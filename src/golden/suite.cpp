@@ -67,7 +67,8 @@ std::vector<GoldenResult> run_case(const fs::path& folder, const std::string& na
                         .depth = is_pinned("depth"),
                         .normals = is_pinned("normals"),
                         .object_ids = is_pinned("object-ids"),
-                        .triangle_ids = is_pinned("triangle-ids")};
+                        .triangle_ids = is_pinned("triangle-ids"),
+                        .barycentrics = is_pinned("barycentrics")};
     const FrameRecipe recipe(scene, options.render, arrays);
     Frame frame;
     recipe.draw(renderer, recipe.shot(scene), frame);

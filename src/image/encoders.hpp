@@ -17,5 +17,7 @@ std::string encode_jpeg(const Image& image, int quality);
 /// A picture of data: near depths are bright, normals are (N + 1)/2, and each ID has a colour of its own.
 Image visualize(const DataImage<float>& depth_or_normals);
 Image visualize(const DataImage<std::int32_t>& ids);
+/// A triangle's three corners are red, green and blue.
+Image visualize_weights(const DataImage<float>& barycentrics);
 
 }  // namespace rastile::detail

@@ -36,6 +36,13 @@ Image visualize(const DataImage<float>& depth_or_normals) {
     });
 }
 
+Image visualize_weights(const DataImage<float>& barycentrics) {
+    return paint(barycentrics, [&](int x, int y) {
+        const glm::vec3 weights(barycentrics.at(x, y, 0), barycentrics.at(x, y, 1), barycentrics.at(x, y, 2));
+        return glm::clamp(weights * 255.0F + 0.5F, 0.0F, 255.0F);
+    });
+}
+
 Image visualize(const DataImage<std::int32_t>& ids) {
     return paint(ids, [&](int x, int y) {
         // An odd multiplier permutes 24 bits, so neighbouring IDs differ widely and only −1 is black.

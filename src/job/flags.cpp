@@ -89,6 +89,7 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"normals", "Data", "FILE", "World-space normals, as .npy or .png"}},
     {{"object-ids", "Data", "FILE", "Object IDs, as .npy or .png"}},
     {{"triangle-ids", "Data", "FILE", "Triangle IDs, as .npy or .png"}},
+    {{"barycentrics", "Data", "FILE", "The weights of the triangle's corners, as .npy or .png"}},
     {{"depth-scale", "Data", "S", "A depth .png holds 16 bits of depth times S"}},
     {{"no-color", "Data", "", "Make only the data outputs"}},
     {{"turntable", "Frames", "N", "N frames around the scene, to {frame} names or one .webp"}},
@@ -107,7 +108,7 @@ constexpr auto comparison_settings = std::to_array<SettingInfo>({
     {"ignore-antialiasing", "Comparison", "", "Ignore changes in how edges are smoothed"},
     {"ignore", "Comparison", "X,Y,W,H,...", "Ignore the pixels in these rectangles; may be repeated"},
     {"mask", "Comparison", "FILE", "Ignore the pixels that are white in this image"},
-    {"pin", "Suite", "DATA,...", "Also check depth, normals, object-ids or triangle-ids, against NAME.DATA.golden.npy"},
+    {"pin", "Suite", "DATA,...", "Also check these data, such as depth or object-ids, against NAME.DATA.golden.npy"},
 });
 
 constexpr auto render_infos = [] {

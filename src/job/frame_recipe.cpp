@@ -16,6 +16,7 @@ void ask_for(const Arrays& arrays, RenderOptions& options) {
     options.normals = arrays.normals;
     options.object_ids = arrays.object_ids;
     options.triangle_ids = arrays.triangle_ids;
+    options.barycentrics = arrays.barycentrics;
 }
 
 /// Only the turn of a camera's axes.

@@ -9,6 +9,7 @@ namespace rastile::detail {
 /// What a frame holds, for a caller that takes it in memory.
 struct Arrays {
     bool color = true, float_color = false, depth = false, normals = false, object_ids = false, triangle_ids = false;
+    bool barycentrics = false;
 };
 
 /// All that a renderer takes for one frame.

@@ -202,7 +202,9 @@ std::vector<fs::path> JobOutputs::paths(int frame) const {
 
 void JobOutputs::check_against(const std::vector<fs::path>& inputs) const {
     if (outputs_.empty())
-        fail("--no-color leaves nothing to write; give --depth, --normals, --object-ids or --triangle-ids");
+        fail(
+            "--no-color leaves nothing to write; give --depth, --normals, --object-ids, --triangle-ids or "
+            "--barycentrics");
     for (int frame = 0; frame < frames; ++frame) {
         const std::vector<fs::path> names = paths(frame);
         for (auto name = names.begin(); name != names.end(); ++name) {
@@ -226,6 +228,9 @@ std::string JobOutputs::encode(const Output& output, const Frame& frame, const s
         return encode_depth_png(frame.depth, *depth_scale_);
     if (output.setting.ends_with("-ids"))
         return encode_data(output.setting == "object-ids" ? frame.object_ids : frame.triangle_ids, name);
+    if (output.setting == "barycentrics")
+        return extension_of(name) == ".png" ? encode_png(visualize_weights(frame.barycentrics))
+                                            : encode_npy(frame.barycentrics);
     return encode_data(output.setting == "depth" ? frame.depth : frame.normals, name);
 }
 

@@ -47,6 +47,7 @@ private:
 };
 
 /// The settings that name data files, in the order of `Frame`.
-inline constexpr std::array<const char*, 4> data_settings{"depth", "normals", "object-ids", "triangle-ids"};
+inline constexpr std::array<const char*, 5> data_settings{"depth", "normals", "object-ids", "triangle-ids",
+                                                          "barycentrics"};
 
 }  // namespace rastile::detail

@@ -71,6 +71,7 @@ RenderOptions read_render_options(const SettingValues& values) {
     options.normals = values.text("normals").has_value();
     options.object_ids = values.text("object-ids").has_value();
     options.triangle_ids = values.text("triangle-ids").has_value();
+    options.barycentrics = values.text("barycentrics").has_value();
     return options;
 }
 

@@ -87,6 +87,7 @@ private:
         visit("normals", frame.normals.values, all_.normals.values);
         visit("object_ids", frame.object_ids.values, all_.object_ids.values);
         visit("triangle_ids", frame.triangle_ids.values, all_.triangle_ids.values);
+        visit("barycentrics", frame.barycentrics.values, all_.barycentrics.values);
         visit("float_color", frame.float_color.values, all_.float_color.values);
     }
 
@@ -207,10 +208,10 @@ void bind_drawing(py::module_& module) {
         return Environment(to_data<float>(radiance));
     }));
     py::class_<Request>(module, "Request")
-        .def(py::init([](const std::array<bool, 7>& on, const std::optional<Array<std::uint8_t>>& background,
+        .def(py::init([](const std::array<bool, 8>& on, const std::optional<Array<std::uint8_t>>& background,
                          const std::optional<Environment>& environment) {
-            return Request{{on[0], on[1], on[2], on[3], on[4], on[5]},
-                           on[6],
+            return Request{{on[0], on[1], on[2], on[3], on[4], on[5], on[6]},
+                           on[7],
                            background ? std::make_shared<const Image>(to_image(*background)) : nullptr,
                            environment};
         }));

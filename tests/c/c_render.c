@@ -15,7 +15,7 @@ int main(int count, const char** words) {
     int has_failed = !frame;
     if (has_failed) fprintf(stderr, "%s\n", rastile_error());
 
-    const char* const arrays[] = {"color", "depth", "normals", "object-ids", "triangle-ids", NULL};
+    const char* const arrays[] = {"color", "depth", "normals", "object-ids", "triangle-ids", "barycentrics", NULL};
     for (const char* const* name = arrays; frame && *name; ++name) {
         size_t size = 0;
         const void* values = rastile_frame_array(frame, *name, &size);

@@ -11,7 +11,7 @@ SCRIPT = """
     import { render } from "rastile";
     process.chdir(process.argv[1]);
     const frame = await render("a.scene.json", JSON.parse(process.argv[2]));
-    for (const name of ["color", "depth", "normals", "object-ids", "triangle-ids"]) {
+    for (const name of ["color", "depth", "normals", "object-ids", "triangle-ids", "barycentrics"]) {
         const values = frame[name.replace("-i", "I")];
         if (values?.length) fs.writeFileSync(name, values);
     }"""

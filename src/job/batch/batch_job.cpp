@@ -17,8 +17,9 @@ using namespace detail;
 namespace {
 
 /// A batch writes only what it planned, and only below its own folder.
-constexpr auto settings_that_change_outputs = std::to_array<std::string_view>(
-    {"turntable", "fps", "views", "each-variant", "no-color", "depth", "normals", "object-ids", "triangle-ids"});
+constexpr auto settings_that_change_outputs =
+    std::to_array<std::string_view>({"turntable", "fps", "views", "each-variant", "no-color", "depth", "normals",
+                                     "object-ids", "triangle-ids", "barycentrics"});
 
 std::vector<std::string> texts_of(const std::vector<Warning>& warnings) {
     std::vector<std::string> texts(warnings.size());
@@ -29,7 +30,7 @@ std::vector<std::string> texts_of(const std::vector<Warning>& warnings) {
 /// The same for runs whose outputs can differ only by the model's own variants and frames. Empty if they cannot.
 std::string naming_of(const Job& job) {
     if (!job.settings.contains("each-variant") && !job.settings.contains("fps")) return "";
-    std::string text = job.output.filename().string();
+    std::string text = job.output.lexically_normal().string();
     for (const std::string_view name : settings_that_change_outputs) {
         const auto setting = job.settings.find(std::string(name));
         text += '\n' + (setting != job.settings.end() ? fs::path(setting->second).filename().string() : "");

@@ -29,7 +29,7 @@ export interface CompareOptions extends CompareSettings {
 
 export interface GoldenOptions extends CompareSettings {
   /** Data to check as well, against `stem` + ".depth.golden.npy" and so on. */
-  pin?: readonly ("depth" | "normals" | "objectIds" | "triangleIds")[];
+  pin?: readonly ("depth" | "normals" | "objectIds" | "triangleIds" | "barycentrics")[];
 }
 
 /** The second is an `ImageData`, which Node's types lack. */

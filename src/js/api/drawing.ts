@@ -28,6 +28,7 @@ export interface RenderOptions extends LoadOptions, RenderSettings {
   normals?: boolean;
   objectIds?: boolean;
   triangleIds?: boolean;
+  barycentrics?: boolean;
   /** Gets the share of the frame that is drawn, from 0 to 1. */
   onProgress?: (share: number) => void;
   /** Rejects the call with its reason at once. The work stops after the load or the strip of rows that is under way. */

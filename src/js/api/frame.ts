@@ -26,6 +26,8 @@ export class Frame {
   /** -1 where nothing is drawn. */
   readonly objectIds?: Int32Array;
   readonly triangleIds?: Int32Array;
+  /** Three for each pixel: the weights of its triangle's corners, in the order that the mesh gave them. */
+  readonly barycentrics?: Float32Array;
   /** Faults that were worked around, and why nothing was drawn. */
   readonly warnings: string[];
   /** Advice. */
@@ -43,6 +45,7 @@ export class Frame {
     this.normals = typed("normals", Float32Array);
     this.objectIds = typed("object-ids", Int32Array);
     this.triangleIds = typed("triangle-ids", Int32Array);
+    this.barycentrics = typed("barycentrics", Float32Array);
     this.warnings = warnings.map((text) => platform.worded(text));
     this.notes = notes.map((text) => platform.worded(text));
   }
@@ -58,7 +61,7 @@ export class Frame {
   }
 }
 
-export type FrameArray = "color" | "floatColor" | "depth" | "normals" | "objectIds" | "triangleIds";
+export type FrameArray = "color" | "floatColor" | "depth" | "normals" | "objectIds" | "triangleIds" | "barycentrics";
 
 /** A frame, or any object with a size and arrays like a frame's. */
 export type FrameLike = { width: number; height: number } & { [Name in FrameArray]?: ArrayBufferView };

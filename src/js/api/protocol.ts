@@ -26,7 +26,15 @@ export interface SceneFacts {
 /** A load is over once it has asked for no file that was unknown. */
 export type Loaded = { facts: SceneFacts; engineBytes: number } | { unknown: string[] };
 
-export const arrayNames = ["color", "float-color", "depth", "normals", "object-ids", "triangle-ids"] as const;
+export const arrayNames = [
+  "color",
+  "float-color",
+  "depth",
+  "normals",
+  "object-ids",
+  "triangle-ids",
+  "barycentrics",
+] as const;
 export type ArrayName = (typeof arrayNames)[number];
 
 export interface FrameData {

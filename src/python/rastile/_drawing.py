@@ -16,7 +16,7 @@ from ._mesh import Mesh
 from ._scene import Node, Scene
 from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings, to_text
 
-_DATA = ("depth", "normals", "object_ids", "triangle_ids")
+_DATA = ("depth", "normals", "object_ids", "triangle_ids", "barycentrics")
 _ARRAYS = {"color": True, "float_color": False, **dict.fromkeys(_DATA, False)}
 # The flag `scene` is for `load`, since the first argument has its name.
 _KEYWORDS = [name for name, (group, _, _) in RENDERING.items() if group not in ("Data", "Frames") and name != "scene"]
@@ -35,10 +35,10 @@ _VARYING: dict[str, list[tuple[int, ...]]] = {
 def render(scene: Scene | Mesh | Path, **settings: Any) -> Frame:
     """Renders a scene, a mesh or a file, with the same bytes as `rastile render`.
 
-    `depth`, `normals`, `object_ids`, `triangle_ids` and `float_color` add those arrays to the frame, and `color=False`
-    skips all shading. `camera_to_world` is a 4×4 matrix with the position in its last column. `intrinsics` may be
-    OpenCV's K, and `extrinsics` its [R|t], (R, t) or (rvec, tvec). `background` may be an image, and `environment`
-    an (H, W, 3) array of linear floats.
+    `depth`, `normals`, `object_ids`, `triangle_ids`, `barycentrics` and `float_color` add those arrays to the frame,
+    and `color=False` skips all shading. `camera_to_world` is a 4×4 matrix with the position in its last column.
+    `intrinsics` may be OpenCV's K, and `extrinsics` its [R|t], (R, t) or (rvec, tvec). `background` may be an image,
+    and `environment` an (H, W, 3) array of linear floats.
     """
     if settings.get("each_variant") or has_several_views(settings) or "poses" in settings:
         raise Error("render makes one frame; give several views, each_variant or poses to render_many")

@@ -60,6 +60,11 @@ class _Images:
         return self._arrays.get("triangle_ids")
 
     @property
+    def barycentrics(self) -> _Asked[np.float32]:
+        """(H, W, 3): the weights of the triangle's corners, in the order of `faces`; 0 where there is none."""
+        return self._arrays.get("barycentrics")
+
+    @property
     def mask(self) -> NDArray[np.bool_]:
         """(H, W): whether anything is drawn at a pixel's centre. It needs depth, IDs or a transparent background."""
         ids = self._arrays.get("object_ids", self._arrays.get("triangle_ids"))

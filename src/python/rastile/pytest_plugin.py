@@ -46,7 +46,7 @@ def _own_name(request: pytest.FixtureRequest, folder: Path) -> str:
 
 
 def _has_files(folder: Path, name: str) -> bool:
-    pinned = [f".{kind}.golden.npy" for kind in ("depth", "normals", "object-ids", "triangle-ids")]
+    pinned = [f".{kind}.golden.npy" for kind in ("depth", "normals", "object-ids", "triangle-ids", "barycentrics")]
     # Path.exists would raise for a name that is too long.
     return any(os.path.exists(folder / (name + ending)) for ending in (".golden.png", ".golden.npy", *pinned))
 
