@@ -5,6 +5,7 @@
 
 using namespace rastile;
 
+// NOLINTNEXTLINE(bugprone-exception-escape)
 int main(int /*argc*/, char** argv) {
     Scene room = load_scene(argv[1]);
     room.lights = {{.from = {0.3, 0.8, 0.5}}};

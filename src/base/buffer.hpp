@@ -40,6 +40,7 @@ struct UninitializedAllocator {
     template <class U>
     explicit UninitializedAllocator(const UninitializedAllocator<U>& /*other*/) {}
 
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
     T* allocate(std::size_t count) { return static_cast<T*>(allocate_items(count * sizeof(T), alignof(T))); }
     void deallocate(T* block, std::size_t /*count*/) noexcept { free_block(block); }
     template <class U>

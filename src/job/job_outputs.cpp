@@ -239,6 +239,7 @@ void JobOutputs::write(int frame_number, const Frame& frame, const std::string& 
     if (animation_) animation_->add(frame.color);
     // The picture goes last, so whoever sees it can rely on the data too.
     PendingFiles files;
+    // NOLINTNEXTLINE(modernize-loop-convert): Clang 14 cannot use libstdc++'s views
     for (auto output = outputs_.rbegin(); output != outputs_.rend(); ++output) {
         if (!is_written(*output, frame_number)) continue;
         const fs::path path = path_of(*output, frame_number);

@@ -128,7 +128,8 @@ struct FragmentBatch {
     template <class Arrays>
     Arrays& make_scratch() {
         static_assert(std::is_trivially_destructible_v<Arrays> && alignof(Arrays) <= alignof(Varying));
-        scratch.resize(sizeof(Arrays) / sizeof(Varying) + 1);
+        constexpr std::size_t bytes = sizeof(Arrays);
+        scratch.resize(bytes / sizeof(Varying) + 1);
         return *new (scratch.data()) Arrays;
     }
     Buffer<Varying> scratch;

@@ -16,10 +16,10 @@ const Material red_matte{.color = {1, 0, 0}}, white_matte{.color = glm::vec3(1)}
 
 TEST_CASE("alpha blends only in the new form, and multiplies the material's opacity") {
     const Scene scene{.instances = {square({.opacity = 0.5F})}};
-    const glm::vec3 green(0, 1, 0);
-    CHECK_NEAR(shade_middle(scene, [&](const Fragment& /*f*/) { return glm::vec4(green, 0); }).g, 0.5, 1e-4);
-    CHECK_NEAR(shade_middle(scene, [&](const Fragment& /*f*/) { return Rgba(green, 0.5F); }).g, 0.25, 1e-4);
-    CHECK_NEAR(shade_middle(scene, [&](const Fragments& /*f*/) { return Rgbas{green, 0.5F}; }).g, 0.25, 1e-4);
+    const glm::vec3 pure_green(0, 1, 0);
+    CHECK_NEAR(shade_middle(scene, [&](const Fragment& /*f*/) { return glm::vec4(pure_green, 0); }).g, 0.5, 1e-4);
+    CHECK_NEAR(shade_middle(scene, [&](const Fragment& /*f*/) { return Rgba(pure_green, 0.5F); }).g, 0.25, 1e-4);
+    CHECK_NEAR(shade_middle(scene, [&](const Fragments& /*f*/) { return Rgbas{pure_green, 0.5F}; }).g, 0.25, 1e-4);
     CHECK_NEAR(shade_middle(scene, [&](const auto& f) { return Rgba(f.color, std::nanf("")); }).g, 0, 0);
 }
 

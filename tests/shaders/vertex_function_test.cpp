@@ -41,8 +41,8 @@ TEST_CASE("barycentrics and varyings follow the mesh's corners with perspective,
     Random random(3);
     int compared = 0, clipped = 0;
     for (int round = 0; round < 40; ++round) {
-        std::vector<glm::dvec3> corners;
-        for (int k = 0; k < 3; ++k) corners.push_back(random.point(3) - glm::dvec3(0, 0, 2.5));
+        std::vector<glm::dvec3> corners(3);
+        for (glm::dvec3& corner : corners) corner = random.point(3) - glm::dvec3(0, 0, 2.5);
         const glm::dmat3 matrix(corners[0], corners[1], corners[2]);
         if (std::abs(glm::determinant(matrix)) < 8) continue;
         const Scene scene{
