@@ -179,7 +179,10 @@ const GroundShadow& GroundShadowPass::draw(VisibilityPass& pass, const ShadingCo
     if (!scene_.matches(context, sky) || new_lights_ != lights_) {
         scene_.forget();
         lights_ = new_lights_;
-        place(scene.bounds().value_or(Bounds()));
+        Bounds bounds = scene.bounds().value_or(Bounds());
+        if (const DrawList& draws = *context.view.draws; draws.shaders.any(ShaderUse::moves))
+            bounds = {{draws.box.low.x, bounds.min.y, draws.box.low.z}, draws.box.high};
+        place(bounds);
         cast_shadows(pass, context, progress);
         blur_and_fade();
         scene_.remember(context, source, sky);

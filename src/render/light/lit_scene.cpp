@@ -13,6 +13,11 @@ auto effect_on_light(const Material& m) {
                       m.metallic, m.unlit, placed(m.color_map), placed(m.opacity_map), placed(m.emissive_map));
 }
 
+/// Such a shader can change from frame to frame, through what it refers to.
+bool is_shaped_by_shaders(const ShadingContext& context) {
+    return context.view.draws->shaders.any(ShaderUse::has_alpha | ShaderUse::moves);
+}
+
 }  // namespace
 
 bool LitScene::has_same_shapes(const DrawList& draws) const {
@@ -26,7 +31,8 @@ bool LitScene::matches(const ShadingContext& context, const EnvironmentLighting&
     const auto has_same_materials = [](const Instance& a, const Instance& b) {
         return std::ranges::equal(a.materials, b.materials, {}, effect_on_light, effect_on_light);
     };
-    return sky_.maps == sky.maps && sky_.turn == sky.turn && sky_.intensity == sky.intensity &&
+    return !was_shaped_by_shaders_ && !is_shaped_by_shaders(context) && keeps_levels_ == context.view.keeps_levels &&
+           sky_.maps == sky.maps && sky_.turn == sky.turn && sky_.intensity == sky.intensity &&
            filter_ == context.view.filter && has_same_shapes(*context.view.draws) &&
            std::ranges::equal(instances_, context.view.draws->instances, has_same_materials);
 }
@@ -36,6 +42,8 @@ void LitScene::remember(const ShadingContext& context, const Environment& enviro
     environment_ = environment;
     sky_ = sky;
     filter_ = context.view.filter;
+    keeps_levels_ = context.view.keeps_levels;
+    was_shaped_by_shaders_ = is_shaped_by_shaders(context);
 }
 
 void LitScene::forget() { *this = {}; }

@@ -20,6 +20,7 @@ private:
     Environment environment_;
     EnvironmentLighting sky_;
     Filter filter_ = Filter::trilinear;
+    bool keeps_levels_ = false, was_shaped_by_shaders_ = false;
 };
 
 }  // namespace rastile::detail
