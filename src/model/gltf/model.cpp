@@ -3,6 +3,12 @@
 namespace rastile::detail::gltf {
 namespace {
 
+void replace_all_but_shaders(std::vector<Material>& materials, std::vector<Material> posed) {
+    for (std::size_t i = 0; i < posed.size() && !materials.empty(); ++i)
+        posed[i].shader = materials[std::min(i, materials.size() - 1)].shader;
+    materials = std::move(posed);
+}
+
 void apply(const Track& track, const std::vector<float>& value, NodeState& node) {
     constexpr std::size_t most_weights = 1 << 12;
     if (track.target < Track::Target::weights) node.matrix.reset();
@@ -97,7 +103,7 @@ void Model::place(std::optional<std::size_t> animation, double seconds, const Po
             instance->mesh = mesh;
             instance->model_to_world = item.skin != nullptr ? copy : multiply(to_world[item.node], copy);
             if (skin.mirror) instance->model_to_world = multiply(copy, *skin.mirror);
-            if (!materials.empty()) instance->materials = materials;
+            if (!materials.empty()) replace_all_but_shaders(instance->materials, materials);
             if (uses_visibility) instance->visible = node.visible;
             if (!is_finite(instance++->model_to_world))
                 document.nodes[item.node].fail("its transform is too large to be finite");
