@@ -77,7 +77,10 @@ std::span<const SetupTriangle> VisibilityPass::set_up(Worker& worker, const Bran
     const ViewedTree& viewed = *branch.tree;
     const Cluster& cluster = cluster_of(branch);
     const LinearMaterial& material = viewed.instance->material(cluster.part);
-    if (material.clearness > view_->most_transmission) return {};
+    // Only `pbr` shows what is behind glass.
+    if (material.clearness > view_->most_transmission &&
+        !(view_->most_transmission == 0 && viewed.instance->program(material).fragment))
+        return {};
     if (!view_->sees_lines && primitive_of(cluster.part) == Primitive::line) return {};
     const SetupRules rules{.origin = {view_->area.x, view_->area.y},
                            .scissor = scissor,
