@@ -17,6 +17,12 @@ bool take_position(const glm::vec3& before, const glm::vec3& after, float reach,
     return glm::all(glm::lessThanEqual(glm::abs(change), reach + (glm::abs(before) + reach) * rounding));
 }
 
+void take_tangent(const glm::vec4& tangent, ExtraVertex& stored) {
+    if (tangent == stored.unpack_tangent()) return;
+    if (const glm::vec3 along(unit_or_zero(glm::vec3(tangent))); along != glm::vec3(0))
+        stored.pack_tangent({along, tangent.w < 0 ? -1 : 1});
+}
+
 }  // namespace
 
 VertexPlace::VertexPlace(const ViewContext& context, std::uint32_t index)
@@ -61,6 +67,7 @@ Cluster move_cluster(const VertexPlace& place, const Cluster& cluster, const Ada
         for (int number = first; Vertex & vertex : some) vertex = place.vertex(cluster, number++);
         function.run(some, nullptr);
         for (MeshVertex* next = moved + first; const Vertex& vertex : some) {
+            if (mesh.has.tangents) take_tangent(vertex.tangent, ExtraVertex::of(moved, static_cast<int>(next - moved)));
             MeshVertex& stored = *next++;
             const glm::vec3 before = mesh.origin + glm::dvec3(stored.position);
             has_strayed |= !take_position(before, vertex.position, function.reach.value_or(0), stored);

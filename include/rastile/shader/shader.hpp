@@ -38,8 +38,9 @@ public:
         : Shader(Shader(detail::adapt_fragment_function<detail::VaryingsOf<VertexFunction>>(std::move(fragment))),
                  detail::adapt_vertex_function(std::move(vertex), std::nullopt)) {}
 
-    /// The same, but `vertex` takes a `Vertex&`, and may change its position and normal. The position stays within
-    /// `reach` of where it was, along each axis of the model. One that would not is held back, with a warning.
+    /// The same, but `vertex` takes a `Vertex&`, and may change its position, normal and tangent. The position stays
+    /// within `reach` of where it was, along each axis of the model. One that would not is held back, with a warning.
+    /// Shadows and depth lose detail if the reach is far larger than the model.
     template <std::invocable<Vertex&> VertexFunction,
               detail::FragmentFunctionOf<detail::VaryingsOf<VertexFunction>> FragmentFunction>
     Shader(VertexFunction vertex, FragmentFunction fragment, float reach)
