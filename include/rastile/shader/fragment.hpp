@@ -20,6 +20,7 @@ enum class Derivative : std::uint8_t { none, across, down };
 /// A linear colour, with straight alpha.
 struct Rgba {
     constexpr Rgba(const glm::vec3& color, float opacity = 1) : rgb(color), alpha(opacity) {}
+    constexpr Rgba(const glm::vec4& color) : rgb(color), alpha(color.a) {}
 
     glm::vec3 rgb;
     float alpha;
@@ -34,7 +35,8 @@ struct IncomingLight {
 };
 
 /// One visible piece of a triangle in one pixel. Vectors are in world space, and colours in linear light.
-/// What its functions return is worked out only for shaders that call them. It lasts only for the shader's call.
+/// What its functions return is worked out only for shaders that call them. On a copy that is kept after the shader's
+/// call, only `sample` works.
 struct RASTILE_API Fragment {
     glm::vec3 position{};
     glm::vec3 normal{};  ///< Unit length, with the normal map applied; flipped on a back face.

@@ -13,18 +13,27 @@ using namespace detail;
 
 namespace {
 
+/// Null for a fragment that a test has made, or that was kept from an earlier call.
+FragmentInputs* live_inputs(const Fragment& fragment) {
+    FragmentInputs* inputs = fragment.internals.inputs;
+    const bool is_live =
+        inputs != nullptr && inputs == FragmentInputs::running && fragment.internals.index < inputs->count();
+    return is_live ? inputs : nullptr;
+}
+
 FragmentInputs& inputs_of(const Fragment& fragment) {
-    if (fragment.internals.inputs == nullptr) fail("this needs a Fragment that a renderer has made");
-    return *fragment.internals.inputs;
+    FragmentInputs* inputs = live_inputs(fragment);
+    if (inputs == nullptr) fail("this works only on the Fragment that a renderer is calling a shader with");
+    return *inputs;
 }
 
 const FragmentBatch& batch_of(const Fragment& fragment, unsigned reads) { return inputs_of(fragment).with(reads); }
 
-/// Sampling also works on a `Fragment` that a test has made.
+/// Sampling works on any `Fragment`.
 glm::vec4 sample_for(const Fragment& fragment, const Texture& texture, const TextureMap& map,
                      const SamplePoint& point) {
     if (!texture) return glm::vec4(1);
-    const FragmentInputs* inputs = fragment.internals.inputs;
+    const FragmentInputs* inputs = live_inputs(fragment);
     if (inputs == nullptr) return sample_point(Simd::automatic, *texture.internals(), map, fragment.filter, point);
     const ViewContext& view = inputs->context().view;
     return sample_point(view.simd, texture.internals()->filtered_as(view.keeps_levels), map, fragment.filter, point);
@@ -60,7 +69,7 @@ glm::vec3 Fragment::environment(const glm::vec3& direction, float roughness) con
 }
 
 glm::vec4 Fragment::sample(const Texture& texture, const glm::vec2& at) const {
-    FragmentInputs* inputs = internals.inputs;
+    FragmentInputs* inputs = live_inputs(*this);
     if (inputs != nullptr && texture && filter == inputs->context().view.filter) {
         // A copy of the fragment may have been given other changes.
         const FragmentBatch& batch = inputs->with(0);
@@ -83,8 +92,8 @@ glm::vec4 Fragment::sample(const TextureMap& map, const glm::vec2& at, float lev
 }
 
 glm::vec4 Fragment::sample(const CubeMap& cube, const glm::vec3& direction, float level) const {
-    return sample_cube(internals.inputs != nullptr ? internals.inputs->context().view : ViewContext(), cube, direction,
-                       level);
+    const FragmentInputs* inputs = live_inputs(*this);
+    return sample_cube(inputs != nullptr ? inputs->context().view : ViewContext(), cube, direction, level);
 }
 
 void Fragment::copy_varyings(Derivative derivative, void* target, std::size_t bytes) const {

@@ -43,7 +43,8 @@ public:
     }
 
     glm::ivec2 pixel(int i) const {
-        return batch_->tile_origin + glm::ivec2(fragments_->pixel[i] % tile_size, fragments_->pixel[i] / tile_size);
+        const auto place = static_cast<unsigned>(fragments_->pixel[i]);
+        return batch_->tile_origin + glm::ivec2(place % tile_size, place / tile_size);
     }
     std::int32_t object_id(int i) const { return drawn().object_id(primitive(i)); }
     std::int32_t triangle_id(int i) const {
@@ -60,6 +61,8 @@ public:
     void look_up_environment(const Varying3& directions, const Varying& roughness, int count, Varying3& radiance) const;
 
     ForeseenSamples foreseen;
+    /// The one whose plain function this thread is in, if any.
+    static inline constinit thread_local const FragmentInputs* running = nullptr;
 
 private:
     const DrawnInstance& drawn() const { return context_->view.draws->at(instance()); }

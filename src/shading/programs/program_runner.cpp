@@ -4,6 +4,20 @@
 #include "shading/programs/plain_fragments.hpp"
 
 namespace rastile::detail {
+namespace {
+
+class RunningInputs {
+public:
+    explicit RunningInputs(const FragmentInputs& inputs) : outer_(std::exchange(FragmentInputs::running, &inputs)) {}
+    RunningInputs(const RunningInputs&) = delete;
+    RunningInputs& operator=(const RunningInputs&) = delete;
+    ~RunningInputs() { FragmentInputs::running = outer_; }
+
+private:
+    const FragmentInputs* outer_;
+};
+
+}  // namespace
 
 void ProgramRunner::shade(const ShadingContext& context, const ShaderProgram& program, const Tile& tile,
                           const FragmentList& fragments, bool needs_edges, FragmentBatch& batch) {
@@ -18,6 +32,7 @@ void ProgramRunner::shade(const ShadingContext& context, const ShaderProgram& pr
 
 void ProgramRunner::run_plain(const FragmentFunction& function, FragmentBatch& batch) {
     static_assert(fragment_capacity % group == 0);
+    const RunningInputs running(inputs_);
     const std::size_t width = inputs_.varying_count();
     varyings_.resize(group * width + 1);
     std::array<glm::vec4, group> colors{};
