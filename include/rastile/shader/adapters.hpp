@@ -58,7 +58,8 @@ AdaptedVertexFunction adapt_vertex_function(Function function, std::optional<flo
             if constexpr (std::is_void_v<Values>) {
                 function(vertices[i]);
             } else {
-                static_assert(std::is_trivially_copyable_v<Values> && alignof(Values) == alignof(float),
+                static_assert(std::is_trivially_copyable_v<Values> && alignof(Values) == alignof(float) &&
+                                  !std::has_unique_object_representations_v<Values>,
                               "varyings are made of floats, and of GLM's vectors of them");
                 const Values values = function(vertices[i]);
                 if (rows != nullptr) std::memcpy(rows + i * float_count<Values>, &values, sizeof(values));

@@ -62,6 +62,24 @@ RASTILE_API Floats dot(const Floats3& a, const Floats3& b);
 RASTILE_API Floats3 normalize(const Floats3& a);
 
 inline Floats operator-(const Floats& a) { return 0.0F - a; }
+inline Floats2 operator+(const Floats2& a, const Floats2& b) { return {a.x + b.x, a.y + b.y}; }
+inline Floats2 operator-(const Floats2& a, const Floats2& b) { return {a.x - b.x, a.y - b.y}; }
+inline Floats2 operator*(const Floats2& a, const Floats& factor) { return {a.x * factor, a.y * factor}; }
+inline Floats3 operator-(const Floats3& a) { return a * -1.0F; }
+inline Floats3 operator+(const Floats3& a, const Floats& b) { return {a.x + b, a.y + b, a.z + b}; }
+inline Floats3 operator*(const Floats& factor, const Floats3& a) { return a * factor; }
+inline Floats3 operator/(const Floats3& a, const Floats& b) { return {a.x / b, a.y / b, a.z / b}; }
+inline Floats& operator+=(Floats& a, const Floats& b) { return a = a + b; }
+inline Floats& operator*=(Floats& a, const Floats& b) { return a = a * b; }
+inline Floats3& operator+=(Floats3& a, const Floats3& b) { return a = a + b; }
+inline Floats3& operator*=(Floats3& a, const Floats3& b) { return a = a * b; }
+inline Floats3& operator*=(Floats3& a, const Floats& factor) { return a = a * factor; }
+
+inline Floats length(const Floats3& a) { return sqrt(dot(a, a)); }
+inline Floats3 cross(const Floats3& a, const Floats3& b) {
+    return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+inline Floats3 reflect(const Floats3& a, const Floats3& normal) { return a - normal * (2.0F * dot(a, normal)); }
 inline Floats clamp(const Floats& a, const Floats& low, const Floats& high) { return min(max(a, low), high); }
 inline Floats mix(const Floats& a, const Floats& b, const Floats& share) { return a + (b - a) * share; }
 inline Floats3 mix(const Floats3& a, const Floats3& b, const Floats& share) { return a + (b - a) * share; }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <tuple>
 #include <type_traits>
 
 #include "rastile/shader/floats.hpp"
@@ -59,11 +60,23 @@ public:
 private:
     template <class Values>
     friend class Varyings;
-    Floats varying(detail::Derivative derivative, std::size_t place) const;
+    void copy_varying(detail::Derivative derivative, std::size_t place, Floats& target) const;
 
     detail::FragmentInputs* inputs_;
     int first_;
 };
+
+namespace detail {
+/// A batch reads a float, or one of GLM's vectors, at a time.
+template <class Part>
+struct BatchOf {
+    using Type = std::tuple_element_t<Part::length() - 2, std::tuple<Floats2, Floats3, Rgbas>>;
+};
+template <>
+struct BatchOf<float> {
+    using Type = Floats;
+};
+}  // namespace detail
 
 /// What a vertex function's `Values` come to at a batch's fragments.
 template <class Values>
@@ -72,7 +85,8 @@ public:
     explicit Varyings(const Fragments& fragments) : fragments_(fragments) {}
 
     /// `member` is as in `&Values::height`, or a function that returns a reference into the `Values` that it gets.
-    /// A `float`, `vec2` or `vec3` gives `Floats`, `Floats2` or `Floats3`.
+    /// `std::identity{}` is the whole. A `float`, `vec2`, `vec3` or `vec4` gives `Floats`, `Floats2`, `Floats3` or
+    /// `Rgbas`.
     auto operator[](const auto& member) const { return read(member, detail::Derivative::none); }
     /// Its change to the next pixel on the right, and below.
     auto dx(const auto& member) const { return read(member, detail::Derivative::across); }
@@ -83,18 +97,14 @@ private:
         static const Values layout{};
         const auto& part = std::invoke(member, layout);
         const auto bytes = reinterpret_cast<const char*>(&part) - reinterpret_cast<const char*>(&layout);
-        const auto number = [&](std::size_t k) {
-            return fragments_.varying(derivative, static_cast<std::size_t>(bytes) / sizeof(float) + k);
-        };
-        using Part = std::remove_cvref_t<decltype(part)>;
-        if constexpr (std::is_same_v<Part, glm::vec3>) {
-            return Floats3(number(0), number(1), number(2));
-        } else if constexpr (std::is_same_v<Part, glm::vec2>) {
-            return Floats2{number(0), number(1)};
-        } else {
-            static_assert(std::is_same_v<Part, float>, "a batch reads a float, a vec2 or a vec3 at a time");
-            return number(0);
-        }
+        auto place = static_cast<std::size_t>(bytes) / sizeof(float);
+        const auto fill = [&](auto&... numbers) { (fragments_.copy_varying(derivative, place++, numbers), ...); };
+        typename detail::BatchOf<std::remove_cvref_t<decltype(part)>>::Type result;
+        if constexpr (sizeof(part) == sizeof(float)) fill(result);
+        if constexpr (sizeof(part) == sizeof(glm::vec2)) fill(result.x, result.y);
+        if constexpr (sizeof(part) == sizeof(glm::vec3)) fill(result.x, result.y, result.z);
+        if constexpr (sizeof(part) == sizeof(glm::vec4)) fill(result.rgb.x, result.rgb.y, result.rgb.z, result.alpha);
+        return result;
     }
 
     const Fragments& fragments_;

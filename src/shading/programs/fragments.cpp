@@ -37,13 +37,16 @@ public:
     }
     Floats2 of(const Varying& x, const Varying& y) const { return {of(x), of(y)}; }
 
-private:
     void copy(const Varying& from, Floats& to) const {
         static_assert(fragment_capacity % Floats::size == 0);
         std::memcpy(to.values.data(), &from[first_], sizeof(to.values));
-        std::fill(to.values.begin() + count_, to.values.end(), from[first_ + count_ - 1]);
+        repeat_last(to);
+    }
+    void repeat_last(Floats& values) const {
+        std::fill(values.values.begin() + count_, values.values.end(), values[count_ - 1]);
     }
 
+private:
     int first_, count_;
 };
 
@@ -89,9 +92,14 @@ Floats Fragments::occlusion() const {
 }
 
 Floats2 Fragments::pixel() const {
+    Floats2 pixels;
+    for (int i = 0, end = static_cast<int>(count()); i < end; ++i) {
+        const glm::vec2 pixel = inputs_->pixel(first_ + i);
+        pixels.x[i] = pixel.x, pixels.y[i] = pixel.y;
+    }
     const Stretch stretch(*inputs_, first_);
-    return {stretch.each<Floats>([&](int i) { return static_cast<float>(inputs_->pixel(i).x); }),
-            stretch.each<Floats>([&](int i) { return static_cast<float>(inputs_->pixel(i).y); })};
+    stretch.repeat_last(pixels.x), stretch.repeat_last(pixels.y);
+    return pixels;
 }
 
 Floats Fragments::roughness() const {
@@ -166,8 +174,8 @@ Rgbas Fragments::sample(const CubeMap& cube, const Floats3& direction, const Flo
     return sample_batch(inputs_->context().view, cube, {.at = direction, .levels = &level});
 }
 
-Floats Fragments::varying(Derivative derivative, std::size_t place) const {
-    return Stretch(*inputs_, first_).of(inputs_->varying(place, derivative));
+void Fragments::copy_varying(Derivative derivative, std::size_t place, Floats& target) const {
+    Stretch(*inputs_, first_).copy(inputs_->varying(place, derivative), target);
 }
 
 }  // namespace rastile
