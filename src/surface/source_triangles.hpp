@@ -13,7 +13,6 @@ struct SourceTriangle {
     std::array<std::int32_t, 4> varyings;  ///< Where those of each of the mesh's corners start, once they are known.
     const Cluster* cluster;
     std::uint32_t corners;
-    std::int32_t id;  ///< In the tile.
 };
 
 /// Those of one list of fragments.
@@ -28,7 +27,7 @@ public:
     TextureCoordinates weights;  ///< u and v are those of the second and third corners, correct for perspective.
 
 private:
-    std::vector<std::uint32_t> place_of_id_;  // a guess, which `SourceTriangle::id` confirms
+    std::vector<std::int32_t> place_of_id_;  // −1 between calls
 };
 
 }  // namespace rastile::detail
