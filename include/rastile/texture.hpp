@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <span>
 
 #include "rastile/image.hpp"
 
@@ -23,6 +24,9 @@ public:
     Texture() = default;
     /// In an `srgb` texture, a colour under zero alpha is replaced by the visible colours around it.
     explicit Texture(const Image& image, ColorSpace space = ColorSpace::srgb);
+    /// With mipmaps of your own. Each side of a level is half that of the one before, rounded down, but at least 1.
+    /// Throws unless they run down to 1×1.
+    static Texture from_levels(std::span<const Image> levels, ColorSpace space = ColorSpace::srgb);
 
     explicit operator bool() const { return levels_ != nullptr; }
 

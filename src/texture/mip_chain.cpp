@@ -3,6 +3,7 @@
 #include <cmath>
 #include <glm/ext/vector_uint3_sized.hpp>
 
+#include "base/fail.hpp"
 #include "base/srgb.hpp"
 #include "rastile/limits.hpp"
 
@@ -45,24 +46,54 @@ MipChain::MipChain(PixelSource source, const TexelRules& rules, std::optional<st
     if (is_complete()) source_ = {source_.format};
 }
 
+MipChain::MipChain(std::span<const Pixels> given, ColorSpace space)
+    : source_{given[0].format}, rules_{space}, has_given_levels_(true) {
+    lay_out();
+    if (given.size() != levels_.size())
+        fail("a texture of this size has {} levels, not {}", levels_.size(), given.size());
+    Texel* texels = make_room(0, 0);
+    for (std::size_t i = 0; i < given.size(); ++i) {
+        const MipLevel& level = levels_[i];
+        if (glm::vec2(given[i].format.width, given[i].format.height) != glm::vec2(level.width, level.height))
+            fail("level {} of the texture must be {}x{}", i, level.width, level.height);
+        const auto store = [&](int /*level*/, int y, std::span<const Texel> row) {
+            store_row(texels, level, y, row, true);
+        };
+        MipReducer reducer(given[i].format, rules_, 0, 0, store);
+        given[i].for_each_row([&](int y, const std::uint8_t* row) { reducer.add_row(y, row); });
+    }
+    AlphaSurvey survey(source_.format);
+    given[0].for_each_row([&](int y, const std::uint8_t* row) { survey.add_row(y, row); });
+    alpha_ = survey.finish();
+    for (std::atomic<PageState>& page : pages_) page = present;
+    complete_end_ = texel_count_;
+}
+
+Pixels MipChain::encoded(const MipLevel& level) const {
+    Pixels pixels({static_cast<int>(level.width), static_cast<int>(level.height), 4});
+    const auto& encode = srgb_tables().encode;
+    for (int y = 0; y < pixels.format.height; ++y) {
+        const Texel* row = texels() + level.first + std::ptrdiff_t{pixels.format.height - y} * level.stride + 1;
+        std::uint8_t* bytes = pixels.row(y);
+        for (const Texel& texel : std::span(row, pixels.format.width)) {
+            for (int channel = 0; channel < 3; ++channel)
+                *bytes++ = encode[(texel[channel] * linear_white + 32767) / 65535];
+            *bytes++ = static_cast<std::uint8_t>(texel.a >> 8);
+        }
+    }
+    return pixels;
+}
+
 const MipChain& MipChain::levels_twin() const {
     return *levels_twin_.get([&] {
-        // The pixels may be gone, but the finest level has all that they held.
+        // The pixels may be gone, but the levels have all that they held.
         load_all();
-        const MipLevel& finest = levels_[0];
-        Pixels pixels({static_cast<int>(finest.width), static_cast<int>(finest.height), 4});
-        const auto& encode = srgb_tables().encode;
-        for (int y = 0; y < pixels.format.height; ++y) {
-            const Texel* row = texels() + finest.first + std::ptrdiff_t{pixels.format.height - y} * finest.stride + 1;
-            std::uint8_t* bytes = pixels.row(y);
-            for (const Texel& texel : std::span(row, pixels.format.width)) {
-                for (int channel = 0; channel < 3; ++channel)
-                    *bytes++ = encode[(texel[channel] * linear_white + 32767) / 65535];
-                *bytes++ = static_cast<std::uint8_t>(texel.a >> 8);
-            }
-        }
-        const std::size_t count = pixels.format.pixel_count();
-        return std::make_unique<MipChain>(PixelSource::holding(std::move(pixels)), TexelRules{ColorSpace::linear},
+        std::vector<Pixels> given;
+        for (const MipLevel& level : std::span(levels_).first(has_given_levels_ ? levels_.size() : 1))
+            given.push_back(encoded(level));
+        if (has_given_levels_) return std::make_unique<MipChain>(given, ColorSpace::linear);
+        const std::size_t count = given[0].format.pixel_count();
+        return std::make_unique<MipChain>(PixelSource::holding(std::move(given[0])), TexelRules{ColorSpace::linear},
                                           count);
     });
 }

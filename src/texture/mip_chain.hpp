@@ -29,6 +29,8 @@ public:
     /// Reads the pixels once, which throws if they are damaged, and meanwhile builds the levels of up to
     /// `kept_texels`. Without that, it reads nothing yet, and `source` must have no alpha that counts.
     MipChain(PixelSource source, const TexelRules& rules, std::optional<std::size_t> kept_texels);
+    /// Throws unless `given` holds every level, from the finest on.
+    MipChain(std::span<const Pixels> given, ColorSpace space);
 
     const std::vector<MipLevel>& levels() const { return levels_; }
     glm::vec2 size() const { return {levels_[0].width, levels_[0].height}; }
@@ -80,6 +82,7 @@ private:
     }
 
     const MipChain& levels_twin() const;
+    Pixels encoded(const MipLevel& level) const;
     void lay_out();
     std::int32_t end_of(int level) const;
     std::span<std::atomic<PageState>> pages_of(int level) const;
@@ -94,6 +97,7 @@ private:
     mutable PixelSource source_;  // its pixels are let go once every level is there
     TexelRules rules_;
     AlphaProfile alpha_;
+    bool has_given_levels_ = false;
     int skipped_levels_ = 0;  // of an image that is past the size limit
     std::vector<MipLevel> levels_;
     std::int32_t texel_count_ = 0;

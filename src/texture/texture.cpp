@@ -16,4 +16,16 @@ Texture::Texture(const Image& image, ColorSpace space) {
         std::make_shared<MipChain>(PixelSource::holding(std::move(pixels)), TexelRules{space}, image.pixels.size());
 }
 
+Texture Texture::from_levels(std::span<const Image> levels, ColorSpace space) {
+    using namespace detail;
+    const StandardFloats floats;
+    std::vector<Pixels> copies;
+    for (const Image& image : levels) {
+        check_pixels(image, "a level of the texture");
+        std::ranges::copy(image.pixels, copies.emplace_back(PixelFormat{image.width, image.height, 4}).bytes.begin());
+    }
+    if (copies.empty()) fail("a texture needs at least one level");
+    return Texture(std::make_shared<MipChain>(copies, space));
+}
+
 }  // namespace rastile
