@@ -9,12 +9,13 @@ ROOT = Path(__file__).resolve().parent.parent
 ORDER = "platform base simd texture mesh scene pipeline raster rays surface light shaders transport shading".split()
 ORDER += "render files image codecs model job golden".split()
 # The Python module and the JavaScript package's engine are built from the library's objects, and may use any of them.
-LAYERS = {name: place for place, name in enumerate([*ORDER, "c", "python", "js"])}
+LAYERS = {name: place for place, name in enumerate([*ORDER, "c", "mujoco", "python", "js"])}
 OUTSIDE = ("include", "examples", "cli")
 SHARED_WITH_COMMAND = re.compile(
     r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs|job/frame_recipe'
     r'|job/batch/plan|files/(file_identity|text|wildcards)).hpp"'
 )
+ON_PUBLIC_API = "shaders/mujoco/"
 PLATFORM = ("src/platform/", "src/js/engine/")
 SYSTEM_HEADER = re.compile(
     r"^#include <(sys/\w+|unistd|fcntl|pthread|poll|fnmatch|iconv|malloc|dlfcn)\.h>", re.MULTILINE
@@ -27,6 +28,8 @@ def faults(path: Path) -> list[str]:
     if folder not in LAYERS and folder not in OUTSIDE:
         return [f"{name} is in no layer; give {folder}/ its place in {Path(__file__).name}"]
     own = LAYERS.get(folder, -1)
+    if name.startswith(ON_PUBLIC_API):
+        own, text = -1, text.replace(f'#include "{ON_PUBLIC_API}', "")
     text = SHARED_WITH_COMMAND.sub("", text) if folder == "cli" else text
     included = re.findall(r'^#include "(\w+)/', text, re.MULTILINE)
     found = [f"{name} includes from {other}/" for other in included if LAYERS.get(other, -1) > own]
