@@ -1,5 +1,7 @@
 """Builds the Python module with CMake. The rest of the package's description is in pyproject.toml."""
 
+import contextlib
+import importlib
 import os
 import re
 import shutil
@@ -11,32 +13,29 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parent
-BUILD = ROOT / "build" / "wheel"
 
 
-def configure() -> None:
+def build() -> Path:
+    folder = ROOT / "build" / "wheel"
     options = ["-DRASTILE_BUILD_PYTHON=ON", "-DRASTILE_BUILD_COMMAND=OFF", "-DBUILD_TESTING=OFF"]
-    subprocess.run(["cmake", "-S", ROOT, "-B", BUILD, f"-DPython_EXECUTABLE={sys.executable}", *options], check=True)
-
-
-def numpy_requirement() -> str:
-    """It depends on the pybind11 that CMake finds."""
-    configure()
-    return (BUILD / "numpy-requirement.txt").read_text()
+    with contextlib.suppress(ImportError):  # then it is the system's, which may be too old for this Python
+        options.append(f"-Dpybind11_DIR={importlib.import_module('pybind11').get_cmake_dir()}")
+    subprocess.run(["cmake", "-S", ROOT, "-B", folder, f"-DPython_EXECUTABLE={sys.executable}", *options], check=True)
+    subprocess.run(["cmake", "--build", folder, "--parallel", str(os.cpu_count() or 1)], check=True)
+    return folder
 
 
 class CMakeBuild(build_ext):  # type: ignore[misc]
     def build_extension(self, extension: Extension) -> None:
-        configure()
-        subprocess.run(["cmake", "--build", BUILD, "--parallel", str(os.cpu_count() or 1)], check=True)
+        # scripts/package has built the module already.
+        folder = Path(os.environ.get("RASTILE_BUILT_IN") or build())
         target = Path(self.get_ext_fullpath(extension.name))
         target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(BUILD / "python" / "rastile" / target.name, target)
+        shutil.copy(folder / "python" / "rastile" / target.name, target)
 
 
 setup(
     version=re.findall(r"project\(rastile VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],
-    install_requires=[numpy_requirement()],
     ext_modules=[Extension("rastile._core", sources=[])],
     cmdclass={"build_ext": CMakeBuild},
 )

@@ -1,13 +1,13 @@
 // The compiled half of the Python package. The other half checks arguments, and turns keywords into `Settings`.
 #pragma once
 
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 #include <pybind11/stl/filesystem.h>
 
 #include <glm/gtc/type_ptr.hpp>
 
+#include "arrays.hpp"
 #include "base/fail.hpp"
 #include "gil.hpp"
 #include "rastile/rastile.hpp"
@@ -15,10 +15,7 @@
 
 namespace rastile::python {
 
-namespace py = pybind11;
 namespace fs = std::filesystem;
-template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 using WithoutGil = py::call_guard<ReleasedGil>;
 
 void bind_scenes(py::module_& module);
@@ -26,6 +23,7 @@ void bind_drawing(py::module_& module);
 void bind_visibility(py::module_& module);
 void bind_files(py::module_& module);
 void bind_batches(py::module_& module);
+void bind_mujoco(py::module_& module);
 
 /// Messages hold file names, which need not be UTF-8.
 inline py::str to_text(const std::string& text) { return py::bytes(text).attr("decode")("utf-8", "replace"); }
@@ -55,13 +53,5 @@ inline Image to_image(const Array<std::uint8_t>& rgba) {
 
 /// From 16 numbers, row by row.
 inline glm::dmat4 to_pose(const double* rows) { return glm::transpose(glm::make_mat4(rows)); }
-
-/// An array that takes over `values`.
-template <class T>
-py::array_t<T> to_array(std::vector<T>&& values, const std::vector<py::ssize_t>& shape) {
-    auto* kept = new std::vector<T>(std::move(values));
-    return py::array_t<T>(shape, kept->data(),
-                          py::capsule(kept, [](void* vector) { delete static_cast<std::vector<T>*>(vector); }));
-}
 
 }  // namespace rastile::python

@@ -142,7 +142,7 @@ py::dict render(LiveScene& live, const Settings& shared, const std::vector<Setti
     return stack.take();
 }
 
-py::array unproject(const FrameCamera& view, const Array<float>& depth) {
+py::object unproject(const FrameCamera& view, const Array<float>& depth) {
     const DataImage<float> distances = to_data(depth);
     std::vector<double> points(3 * distances.values.size(), std::nan(""));
     {
@@ -159,7 +159,7 @@ py::array unproject(const FrameCamera& view, const Array<float>& depth) {
     return to_array(std::move(points), {distances.height, distances.width, 3});
 }
 
-py::array project(LiveScene& live, const Settings& given, const Array<double>& points) {
+py::object project(LiveScene& live, const Settings& given, const Array<double>& points) {
     const detail::StandardFloats floats;
     const std::shared_ptr<const Scene> scene = live.snapshot();
     const detail::FrameRecipe recipe(*scene, live.with_own_moment(given), {{.color = false}});

@@ -11,17 +11,19 @@ Frame frame_of(const Array<std::uint8_t>& color, const std::optional<Array<float
     return frame;
 }
 
-py::array to_pixels(Image image) { return to_array(std::move(image.pixels), {image.height, image.width, 4}); }
+py::object to_pixels(Image image) { return to_array(std::move(image.pixels), {image.height, image.width, 4}); }
 
 /// Calls `use` with the array as an `Image`, or as data of floats or IDs.
 template <class Use>
-auto by_kind(const py::array& array, const Use& use) {
-    if (array.dtype().kind() == 'f') return use([](const py::array& any) { return to_data<float>(any); });
-    if (array.itemsize() > 1) return use([](const py::array& any) { return to_data<std::int32_t>(any); });
-    return use([](const py::array& any) { return to_image(any); });
+auto by_kind(const py::object& array, const Use& use) {
+    if (array.attr("dtype").attr("kind").cast<std::string>() == "f")
+        return use([](const py::object& any) { return to_data<float>(any); });
+    if (array.attr("itemsize").cast<int>() > 1)
+        return use([](const py::object& any) { return to_data<std::int32_t>(any); });
+    return use([](const py::object& any) { return to_image(any); });
 }
 
-py::dict compare_arrays(const py::array& expected, const py::array& actual, const Settings& settings) {
+py::dict compare_arrays(const py::object& expected, const py::object& actual, const Settings& settings) {
     Comparison result = by_kind(expected, [&](const auto& convert) {
         const auto a = convert(expected), b = convert(actual);
         const ReleasedGil released;
@@ -37,7 +39,7 @@ py::dict compare_arrays(const py::array& expected, const py::array& actual, cons
 /// As plain values, which pytest can pass between its processes.
 using PlainResult = std::tuple<int, std::string, std::array<std::string, 3>, std::array<int, 4>>;
 
-py::tuple check_against_golden(const py::array& array, const fs::path& stem, const Settings& settings) {
+py::tuple check_against_golden(const py::object& array, const fs::path& stem, const Settings& settings) {
     const GoldenResult result = by_kind(array, [&](const auto& convert) {
         const auto actual = convert(array);
         const ReleasedGil released;

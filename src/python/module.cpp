@@ -4,10 +4,6 @@
 PYBIND11_MODULE(_core, module) {
     using namespace rastile;
     using namespace rastile::python;
-    const auto numpy = py::module_::import("numpy").attr("__version__").cast<std::string>();
-    if (std::stoi(numpy) >= RASTILE_NUMPY_END)
-        throw py::import_error("NumPy " + numpy +
-                               " is too new for the pybind11 that built rastile; update that and rebuild");
     module.attr("version") = version();
     static const py::handle error_type = py::exception<Error>(module, "Error", PyExc_ValueError).release();
     error_type.attr("__module__") = "rastile";
@@ -18,11 +14,13 @@ PYBIND11_MODULE(_core, module) {
             PyErr_SetObject(error_type.ptr(), to_text(in_python_words(error.what())).ptr());
         }
     });
+    ArrayMemory::bind(module);
     bind_scenes(module);
     bind_drawing(module);
     bind_visibility(module);
     bind_files(module);
     bind_batches(module);
+    bind_mujoco(module);
     module.def("settings", [](bool of_comparison) {
         std::vector<std::array<std::string_view, 4>> table;
         for (const SettingInfo& info : of_comparison ? compare_settings() : render_settings())

@@ -15,8 +15,8 @@ template <class Row, class Number>
 std::span<const Row> rows_of(const py::dict& arrays, const char* name, py::list& kept) {
     if (!arrays.contains(name)) return {};
     const auto array = arrays[name].cast<Array<Number>>();
-    kept.append(array);
-    return {reinterpret_cast<const Row*>(array.data()), array.size() * sizeof(Number) / sizeof(Row)};
+    kept.append(array.owner());
+    return array.template rows<const Row>();
 }
 
 Texture to_texture(const std::optional<Array<std::uint8_t>>& rgba) {
@@ -65,15 +65,11 @@ std::size_t kept_primitives(const Mesh& mesh) {
 }
 
 template <class Vector>
-py::array to_rows(const std::vector<Vector>& rows) {
-    using Number = typename Vector::value_type;
-    return py::array_t<Number>({std::ssize(rows), py::ssize_t{Vector::length()}},
-                               reinterpret_cast<const Number*>(rows.data()));
+py::object to_rows(const std::vector<Vector>& rows) {
+    return to_array<typename Vector::value_type>(rows, {std::ssize(rows), Vector::length()});
 }
 
-py::array to_matrix(const glm::dmat4& matrix) {
-    return py::array_t<double>({4, 4}, glm::value_ptr(glm::transpose(matrix)));
-}
+py::object to_matrix(const glm::dmat4& matrix) { return to_array<double>(std::vector{glm::transpose(matrix)}, {4, 4}); }
 
 py::object bounds_of(LiveScene& scene) {
     const std::optional<Bounds> box = scene.snapshot()->bounds();
