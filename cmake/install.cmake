@@ -22,10 +22,8 @@ install(FILES ${PROJECT_BINARY_DIR}/rastile-config.cmake ${PROJECT_BINARY_DIR}/r
 
 # The paths are relative to the .pc file, so `cmake --install --prefix` works.
 file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-if(BUILD_SHARED_LIBS)
-  set(pc_requires Requires.private)
-else()
-  set(pc_requires Requires)
+if(NOT BUILD_SHARED_LIBS)
+  set(pc_requires "tbb libhwy fmt libjpeg zlib")
   set(pc_plain_flags ${rastile_plain_flags})
 endif()
 configure_file(cmake/rastile.pc.in rastile.pc @ONLY)
