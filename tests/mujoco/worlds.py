@@ -36,7 +36,8 @@ def shapes(extra=""):
         'type="hfield" hfield="hills"',
     ]
     return "".join(
-        f'<geom {kind} pos="{i % 4 * 0.6 - 0.9} {i // 4 * 0.8 - 0.4} {0.2 + i // 4 * 0.3}" euler="20 {i * 9} 0" {extra}/>'
+        f'<geom {kind} pos="{i % 4 * 0.6 - 0.9} {i // 4 * 0.8 - 0.4} {0.2 + i // 4 * 0.3}"'
+        f' euler="20 {i * 9} 0" {extra}/>'
         for i, kind in enumerate(kinds)
     )
 
@@ -46,7 +47,8 @@ LINKS = """
 <body name="a" pos="0 0 .5"><joint name="swing" axis="0 1 0"/><geom size=".1"/><site name="end" type="box" pos=".4 0 0"
   size=".05 .05 .05"/><site name="eye" pos="0 0 -.15" euler="160 0 0"/></body>"""
 SKIN = """
-<deformable><skin material="ramp" vertex="-.5 0 .2 .5 0 .2 .5 .2 .9 -.5 .2 .9" face="0 1 2 0 2 3" texcoord="0 0 1 0 1 1 0 1">
+<deformable><skin material="ramp" vertex="-.5 0 .2 .5 0 .2 .5 .2 .9 -.5 .2 .9"
+  face="0 1 2 0 2 3" texcoord="0 0 1 0 1 1 0 1">
   <bone body="a" bindpos="0 0 .4" bindquat="1 0 0 0" vertid="0 1 2 3" vertweight="1 1 1 1"/></skin></deformable>"""
 TENDON = """
 <tendon><spatial width=".02" rgba="1 .3 .3 1"><site site="top"/><site site="end"/></spatial></tendon>
@@ -87,7 +89,8 @@ def load(name, lens=""):
     body, rest = WORLDS[name]
     visual = '<visual><map fogstart="1" fogend="3"/><rgba fog=".6 .6 .7 1" haze=".9 .8 .7 1"/></visual>'
     model = mujoco.MjModel.from_xml_string(
-        f'<mujoco><statistic extent="2"/>{visual}{ASSETS}<worldbody>{body}{CAMERA.format(lens)}</worldbody>{rest}</mujoco>'
+        f'<mujoco><statistic extent="2"/>{visual}{ASSETS}'
+        f"<worldbody>{body}{CAMERA.format(lens)}</worldbody>{rest}</mujoco>"
     )
     for texture in model.tex("ramp"), model.tex("dice"):
         rows, columns = np.indices(texture.data.shape[:2]) / np.reshape(texture.data.shape[:2], (2, 1, 1))

@@ -62,7 +62,8 @@ def test_the_docs_examples_type_check_and_a_slip_does_not(assets):
     examples = [code for page in pages for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)]
     names = [write(f"example{number}.py", code) for number, code in enumerate(examples)]
     write("slip.py", "import rastile\nrastile.render('a.obj', shadwos=True)\n")
-    others = "[mypy-distributed.*,cv2.*,pytest.*,mujoco.*,gymnasium.*]\nfollow_imports = skip\nignore_missing_imports = True\n"
+    others = "[mypy-distributed.*,cv2.*,pytest.*,mujoco.*,gymnasium.*]\n"
+    others += "follow_imports = skip\nignore_missing_imports = True\n"
     write("mypy.ini", "[mypy]\ncheck_untyped_defs = True\n" + others)
     done = subprocess.run([sys.executable, "-m", "mypy", "slip.py", *names], capture_output=True, text=True)
     errors = [line for line in done.stdout.splitlines() if ": error:" in line]

@@ -104,7 +104,8 @@ def test_programs_build_against_the_archive(archive, assets, tmp_path, monkeypat
     shell_here(f"./host {assets}/vase.obj && build/host {assets}/vase.obj")
 
 
-DRAW = 'import rastile; rastile.render("assets/gyroscope.glb", size=64).save("a.png"); rastile.render("assets/vase.obj").save("a.exr")'
+DRAW = 'import rastile; rastile.render("assets/gyroscope.glb", size=64).save("a.png")'
+DRAW += '; rastile.render("assets/vase.obj").save("a.exr")'
 
 
 @pytest.mark.parametrize("version, environment", [(310, "oldest-numpy"), (314, "newest-numpy")])

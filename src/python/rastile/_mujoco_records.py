@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def _record(integers: str = "", **floats: int) -> np.dtype[Any]:
+def _record(integers: str = "", /, **floats: int) -> np.dtype[Any]:
     fields = [(name, "i4", ()) for name in integers.split()]
     return np.dtype(fields + [(name, "f4", (count,) if count > 1 else ()) for name, count in floats.items()])
 
@@ -31,7 +31,8 @@ def _address(item: Any) -> int:
 
 
 def _memory(address: int, size: int) -> NDArray[np.uint8]:
-    return np.frombuffer((ctypes.c_uint8 * size).from_address(address), np.uint8)
+    memory: Any = (ctypes.c_uint8 * size).from_address(address)
+    return np.asarray(np.frombuffer(memory, np.uint8))
 
 
 @functools.cache

@@ -125,9 +125,9 @@ class Renderer:
             raise ValueError(f"Expected `out.shape == {shape}`. Got `out.shape={out.shape}` instead.")
         if self._segmentation_rendering:
             return self._draw(places=True).segments()
-        result: NDArray[Any] = self._draw(depth=True).depth if self._depth_rendering else self._draw(color=True).color
+        result: Any = self._draw(depth=True).depth if self._depth_rendering else self._draw(color=True).color
         if out is None:
-            return result
+            return np.asarray(result)
         out[...] = result
         return out
 
