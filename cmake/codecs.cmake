@@ -25,6 +25,6 @@ foreach(codec IN LISTS rastile_codecs)
   target_link_options(rastile_${codec} PRIVATE
     "LINKER:--gc-sections,--as-needed,--version-script=${PROJECT_SOURCE_DIR}/cmake/codec-exports.map")
   set_target_properties(rastile_${codec} PROPERTIES
-    PREFIX "" OUTPUT_NAME ${codec} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/codecs)
+    LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/codec-exports.map PREFIX "" OUTPUT_NAME ${codec} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/codecs)
   list(APPEND rastile_modules rastile_${codec})
 endforeach()

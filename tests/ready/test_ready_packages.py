@@ -105,7 +105,7 @@ def test_programs_build_against_the_archive(archive, assets, tmp_path, monkeypat
 
 
 DRAW = 'import rastile; rastile.render("assets/gyroscope.glb", size=64).save("a.png")'
-DRAW += '; rastile.render("assets/vase.obj").save("a.exr")'
+DRAW += '; rastile.render("assets/vase.obj", float_color=True).save("a.exr")'
 
 
 @pytest.mark.parametrize("version, environment", [(310, "oldest-numpy"), (314, "newest-numpy")])
