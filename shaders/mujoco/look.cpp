@@ -107,7 +107,7 @@ std::optional<Floats> reach_of(const Lamp& lamp, const Fragments& f) {
         lamp.is_spot ? dot(normal, Floats3(lamp.position) - position) / depth : dot(normal, -lamp.direction);
     // What shadows a side that faces away is another side, whose slope is not known.
     const Floats slope = mix(1, tilt / max(facing, 0.01F), step(0, facing));
-    return step(behind, slope * scale * (1.5F * map.texel) + map.least_bias);
+    return step(behind, slope * scale * (1.5F * map.texel) + heights_above(map.least_bias, position));
 }
 
 /// A bit for each face of a cube that any of the directions meets.

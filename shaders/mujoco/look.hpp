@@ -29,7 +29,7 @@ struct ShadowMap {
     glm::vec4 scale{}, depth{};
     glm::vec3 right{}, up{};
     float texel = 0;  ///< Its width, where `scale` is 1.
-    float least_bias = 0;
+    glm::vec4 least_bias{};
     DataImage<float> depths;
 };
 

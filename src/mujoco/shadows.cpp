@@ -78,6 +78,14 @@ bool falls_out_of_view(const Part& part, const LampView& lamp, const std::array<
     });
 }
 
+/// How far a fragment's position can lie from its surface, since vertices are rounded to a fraction of a pixel.
+glm::vec4 position_error(const View& view) {
+    const Eye& eye = view.eye;
+    const glm::vec4 one(0, 0, 0, 1);
+    const glm::vec4 growth = eye.orthographic != 0 ? one : plane_through(eye.pos, eye.forward) / eye.near_plane;
+    return growth * (view.pixel_at(0) / 32) + one * (eye.far_plane * 0x1p-22F);
+}
+
 }  // namespace
 
 void draw_shadow_map(Renderer& renderer, const Model& model, std::span<const Part> parts, const SceneLight& light,
@@ -133,7 +141,7 @@ void draw_shadow_map(Renderer& renderer, const Model& model, std::span<const Par
            .right = lamp.right,
            .up = lamp.up,
            .texel = texel,
-           .least_bias = view.eye.far_plane * 0x1p-22F,
+           .least_bias = position_error(view),
            .depths = std::move(frame.depth)};
 }
 
