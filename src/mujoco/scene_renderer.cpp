@@ -59,7 +59,7 @@ void SceneRenderer::draw_color(Renderer& renderer, const State& state, const Vie
     Stage stage(assets_, state, view);
     for (std::size_t k = 0; k < stage.look.lamps.size() && state.shadow && assets_.model.shadow_size > 2; ++k) {
         const SceneLight& light = state.lights[k];
-        if (light.castshadow == 0 || light.type > SceneLight::Type::directional) continue;
+        if (light.castshadow == 0) continue;
         draw_shadow_map(renderer, assets_.model, state.wireframe ? std::span<const Part>() : parts_.solids(), light,
                         view, shadows_[k]);
         stage.look.lamps[k].shadow = &shadows_[k];

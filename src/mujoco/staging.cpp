@@ -7,13 +7,10 @@
 namespace rastile::mujoco {
 namespace {
 
-Lamp to_lamp(const SceneLight& light, const View& view) {
-    const bool is_spot = light.type == SceneLight::Type::spot;
-    // MuJoCo leaves its other types where OpenGL starts them, shining along the view.
-    const bool is_placed = is_spot || light.type == SceneLight::Type::directional;
-    return {.is_spot = is_spot,
+Lamp to_lamp(const SceneLight& light) {
+    return {.is_spot = light.type == SceneLight::Type::spot,
             .position = light.pos,
-            .direction = is_placed ? glm::vec3(detail::unit_or_zero(light.dir)) : view.eye.forward,
+            .direction = detail::unit_or_zero(light.dir),
             .attenuation = light.attenuation,
             .cos_cutoff = light.cutoff <= 90 ? static_cast<float>(detail::cos_degrees(light.cutoff)) : -1,
             .exponent = light.cutoff <= 90 ? light.exponent : 0,
@@ -63,7 +60,7 @@ bool is_translucent(const Geom& geom, const State& state) {
 Stage::Stage(Assets& assets, const State& state, const View& view) : assets_(assets), state_(state), view_(view) {
     look.eye = view.eye.pos, look.forward = view.eye.forward;
     for (const SceneLight& light : state.lights.first(std::min(state.lights.size(), most_lamps)))
-        look.lamps.push_back(to_lamp(light, view));
+        look.lamps.push_back(to_lamp(light));
     if (state.fog) look.fog = Fog{state.fog_color, assets.model.fog_start, assets.model.fog_end};
 }
 
