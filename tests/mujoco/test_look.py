@@ -62,6 +62,20 @@ def test_decorations(world, flag):
     check(*draw_both(*load(world), option=option), 32)
 
 
+@pytest.mark.parametrize("kind", ["spot", "directional", "point"])
+@pytest.mark.parametrize("side", [32, 64, 100])
+def test_a_table_under_a_lamp_does_not_shadow_itself(kind, side):
+    body = f'<light type="{kind}" pos="0 0 3"/><geom type="box" size="1 1 .05" rgba=".6 .6 .6 1"/>'
+    model = mujoco.MjModel.from_xml_string(f"<mujoco><worldbody>{body}</worldbody></mujoco>")
+    data, pictures = mujoco.MjData(model), []
+    mujoco.mj_forward(model, data)
+    for make in KINDS:
+        with make(model, side, side) as renderer:
+            renderer.update_scene(data)
+            pictures.append(renderer.render())
+    assert decibels(*pictures) > 40
+
+
 def test_a_camera_with_intrinsics():
     lens = 'resolution="200 150" sensorsize=".004 .004" focal=".004 .005" principal=".0005 -.0003"'
     check(*draw_both(*load("plain", lens)))
@@ -126,8 +140,14 @@ def test_gymnasium(name):
         env.reset(seed=1)
         env.step(np.full(env.action_space.shape, 0.3, np.float32))
         results.append(env.render())
-        assert (env.unwrapped.mujoco_renderer.viewer is None) == (wrap is rastile.mujoco.attach)
+        viewer = env.unwrapped.mujoco_renderer.viewer
+        assert hasattr(viewer, "con") != (wrap is rastile.mujoco.attach)
+        viewer.vopt.geomgroup[:] = 0
+        assert decibels(results[-1][0], env.render()[0]) < 25
         env.close()
     (their_color, their_depth), (color, depth) = results
     assert decibels(their_color, color) > 32
-    assert depth.dtype == their_depth.dtype and np.median(abs(depth - their_depth)[depth < 1]) < 1e-4
+    # Gymnasium reads the first of four samples, which lies within half a pixel of the centre.
+    half_a_pixel = sum(abs(change) for change in np.gradient(depth)) / 2
+    assert depth.dtype == their_depth.dtype
+    assert (abs(depth - their_depth) <= half_a_pixel + 1e-6)[depth < 1].mean() > 0.97

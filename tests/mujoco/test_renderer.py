@@ -6,6 +6,8 @@ import os
 import re
 import subprocess
 import sys
+import threading
+import time
 from pathlib import Path
 
 import mujoco
@@ -46,6 +48,24 @@ def test_other_processes(method):
     expected = digest("plain", threads=2)
     with multiprocessing.get_context(method).Pool(2) as pool:
         assert pool.apply_async(digest, ["plain"], {"threads": 2}).get(60) == expected
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_fork_in_the_middle_of_another_threads_frame():
+    model, data = load("plain")
+    renderer = Renderer(model, 480, 640)
+    renderer.update_scene(data, 0)
+    expected = renderer.render()
+    busy = threading.Thread(target=lambda: [renderer.render() for _ in range(10)])
+    busy.start()
+    time.sleep(0.05)
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: sys.exit(int((renderer.render() != expected).any())), daemon=True
+    )
+    child.start()
+    child.join(30)
+    busy.join()
+    assert child.exitcode == 0
 
 
 def test_it_needs_no_gl():

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import warnings
+from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -69,8 +71,9 @@ class Renderer:
         self._scene = mujoco.MjvScene(model=model, maxgeom=max_geom)
         self._scene_option = mujoco.MjvOption()
         self._geoms, self._lights = Records(self._scene, "geoms", GEOM), Records(self._scene, "lights", LIGHT)
-        machine = {"threads": str(threads), "simd": simd}
-        self._engine: _core.MujocoRenderer | None = _core.MujocoRenderer(model, machine)
+        self._machine = {"threads": str(threads), "simd": simd}
+        # By process, since a fork can copy an engine in the middle of another thread's frame. Empty once closed.
+        self._engines = {os.getpid(): _core.MujocoRenderer(model, self._machine)}
         self._depth_rendering = self._segmentation_rendering = False
 
     @property
@@ -121,7 +124,7 @@ class Renderer:
         `out` gets colour or depth, and is returned. As in MuJoCo, segments are always a new array.
         """
         shape = (self._height, self._width) if self._depth_rendering else (self._height, self._width, 3)
-        if out is not None and out.shape != shape and self._engine is not None:
+        if out is not None and out.shape != shape and self._engines:
             raise ValueError(f"Expected `out.shape == {shape}`. Got `out.shape={out.shape}` instead.")
         if self._segmentation_rendering:
             return self._draw(places=True).segments()
@@ -137,7 +140,7 @@ class Renderer:
         return drawn.color, drawn.depth, drawn.segments()
 
     def close(self) -> None:
-        self._engine = None
+        self._engines = {}
 
     def __enter__(self) -> Renderer:
         return self
@@ -159,10 +162,14 @@ class Renderer:
         return camera
 
     def _draw(self, color: bool = False, depth: bool = False, places: bool = False) -> _Drawn:
-        if self._engine is None:
+        if not self._engines:
             raise RuntimeError("render cannot be called after close.")
+        if os.getpid() not in self._engines:
+            self._engines[os.getpid()] = _core.MujocoRenderer(self._model, self._machine)
+        engine = self._engines[os.getpid()]
         scene, flags = self._scene, self._scene.flags.tolist()
         geoms, lights = geoms_of(self._geoms, scene, self._model), self._lights.copy(scene.nlight)
+        lights = lights[lights["type"] <= int(mujoco.mjtLightType.mjLIGHT_DIRECTIONAL)]  # MuJoCo draws no others
         shows_segments = color and flags[_FLAGS["SEGMENT"]]
         shows_depth = color and "DEPTH" in _FLAGS and flags[_FLAGS["DEPTH"]]
         wanted = [color and not (shows_segments or shows_depth), depth or shows_depth, places or shows_segments]
@@ -171,7 +178,7 @@ class Renderer:
         views = []
         for camera, width in self._cameras():
             records = [array.view(np.uint8) for array in (geoms, lights, eye_of(camera, scene))]
-            views.append(self._engine.draw(scene, records, look, (width, self._height), wanted))
+            views.append(engine.draw(scene, records, look, (width, self._height), wanted))
         drawn = _Drawn._make([*(views[0] if len(views) == 1 else map(np.hstack, zip(*views))), geoms])
 
         if scene.enabletransform:
@@ -222,6 +229,13 @@ class _GymnasiumRenderer:
     def __setattr__(self, name: str, value: Any) -> None:
         is_setting = "own" in vars(self) and name in vars(self.own)
         setattr(self.own, name, value) if is_setting else super().__setattr__(name, value)
+
+    @property
+    def viewer(self) -> Any:
+        """Once there has been a frame, its `cam`, `vopt` and `scn` steer the next."""
+        if self._renderer is None:
+            return self.own.viewer
+        return SimpleNamespace(cam=self._camera, vopt=self._option, scn=self._renderer.scene)
 
     def render(self, render_mode: str | None) -> Any:
         if render_mode not in ("rgb_array", "depth_array", "rgbd_tuple"):
