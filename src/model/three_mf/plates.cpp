@@ -1,5 +1,7 @@
 #include "model/three_mf/plates.hpp"
 
+#include <glm/geometric.hpp>
+
 #include "files/numbers.hpp"
 #include "mesh/box.hpp"
 
