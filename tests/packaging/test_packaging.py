@@ -168,7 +168,7 @@ def test_pip_builds_a_wheel_from_git_and_installs_it(repository, check_picture):
     call("venv/bin/pip", "wheel", "--no-build-isolation", "--no-index", "--no-deps", f"git+{repository}")
     metadata = zipfile.ZipFile(*Path().glob("rastile-*.whl"))
     (name,) = [name for name in metadata.namelist() if name.endswith("METADATA")]
-    assert re.search(r"Requires-Dist: numpy.*<[23]", metadata.read(name).decode())
+    assert re.search(r"^Requires-Dist: numpy[^<\n]*$", metadata.read(name).decode(), re.MULTILINE)
     call("venv/bin/pip", "install", "--no-index", *Path().glob("rastile-*.whl"))
     check_picture("venv/bin/python", "-c", "import sys, rastile; rastile.render(sys.argv[1]).save(sys.argv[2])")
     assert (
