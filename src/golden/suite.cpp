@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include "base/error_message.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
