@@ -57,9 +57,6 @@ void ClusteredMesh::append(ClusteredMesh&& other) {
     for (std::size_t kind = 0; kind < 3; ++kind) primitive_counts[kind] += other.primitive_counts[kind];
 }
 
-namespace {
-
-/// It has no storage or boxes of its own yet.
 std::shared_ptr<ClusteredMesh> share_clusters(const Mesh& mesh) {
     const ClusteredMesh& from = mesh.internals();
     auto copy = std::make_shared<ClusteredMesh>();
@@ -74,6 +71,8 @@ std::shared_ptr<ClusteredMesh> share_clusters(const Mesh& mesh) {
     copy->has = from.has;
     return copy;
 }
+
+namespace {
 
 /// Replaces a mesh's clusters with parts of clusters, which keep their vertices.
 class ClusterSifter {
@@ -104,15 +103,6 @@ private:
 };
 
 }  // namespace
-
-std::shared_ptr<ClusteredMesh> only_object(const Mesh& mesh, std::int32_t id) {
-    std::shared_ptr<ClusteredMesh> part = share_clusters(mesh);
-    ClusterSifter sifter(*part);
-    for (const Cluster& cluster : mesh.internals().clusters)
-        sifter.add(cluster, [&](std::uint32_t primitive) { return part->object_of(primitive) == id; });
-    part->fit_boxes();
-    return part;
-}
 
 void split_by_layer(ClusteredMesh& mesh, std::span<const std::uint8_t> layer_of) {
     const std::vector<Cluster> clusters = mesh.clusters;

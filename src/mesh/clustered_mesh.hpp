@@ -140,7 +140,7 @@ struct ClusteredMesh {
     /// A primitive that lies so far from the rest that it spoils the framing.
     std::optional<std::uint32_t> stray;
 
-    /// For a moved copy: the mesh that owns its corners and IDs, and perhaps its material descriptions.
+    /// For a copy: the mesh that owns what it shares. A moved copy has no `materials` but that one's.
     std::shared_ptr<const Mesh> original;
     LazyMember<Smoothing> smoothing;  ///< For `Mesh::with_positions`.
 
@@ -153,6 +153,7 @@ struct ClusteredMesh {
             return std::ranges::any_of(std::span(cluster.vertices, cluster.vertex_count), is_mapped);
         });
     }
+    bool is_moved_copy() const { return original && materials.empty(); }
     std::int32_t object_of(std::uint32_t primitive) const;
     void set_materials(std::vector<Material> list);
     /// Makes `box` and `tree` from the clusters.
@@ -181,8 +182,8 @@ inline glm::dvec3 origin_for(const WorldBox& box) {
 std::shared_ptr<ClusteredMesh> cluster_mesh(const MeshData& data, std::size_t material_count,
                                             const ClusterOptions& options = {});
 
-/// A copy of `mesh` with only the primitives that have this object ID.
-std::shared_ptr<ClusteredMesh> only_object(const Mesh& mesh, std::int32_t id);
+/// The start of a copy. It has no storage or boxes of its own yet.
+std::shared_ptr<ClusteredMesh> share_clusters(const Mesh& mesh);
 
 /// Cuts each cluster of triangles up by `layer_of`, which is by their IDs, or empty if all are 0.
 void split_by_layer(ClusteredMesh& mesh, std::span<const std::uint8_t> layer_of);

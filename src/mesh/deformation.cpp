@@ -104,7 +104,7 @@ template <class Point>
 Mesh deform(const Mesh& mesh, std::span<const Point> given) {
     const StandardFloats floats;
     // Each shape starts from the mesh at rest, so that none keeps the one before it alive.
-    if (mesh.internals().original) return deform(*mesh.internals().original, given);
+    if (mesh.internals().is_moved_copy()) return deform(*mesh.internals().original, given);
     const ClusteredMesh& rest = mesh.internals();
     if (given.size() != rest.vertex_count)
         fail("the mesh has {} vertices, but {} were given", rest.vertex_count, given.size());

@@ -223,7 +223,7 @@ std::size_t Mesh::line_count() const { return mesh_->primitive_counts[1]; }
 std::size_t Mesh::point_count() const { return mesh_->primitive_counts[2]; }
 
 const std::vector<Material>& Mesh::materials() const {
-    return mesh_->materials.empty() && mesh_->original ? mesh_->original->materials() : mesh_->materials;
+    return mesh_->is_moved_copy() ? mesh_->original->materials() : mesh_->materials;
 }
 
 std::vector<glm::dvec3> Mesh::positions() const {

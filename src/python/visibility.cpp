@@ -4,6 +4,7 @@
 #include "base/standard_floats.hpp"
 #include "job/frame_recipe.hpp"
 #include "live_scene.hpp"
+#include "mesh/regroup.hpp"
 #include "renderers.hpp"
 #include "scene/distortion.hpp"
 #include "scene/extent.hpp"
@@ -33,7 +34,11 @@ std::vector<ObjectSight> objects_of(const Scene& scene) {
         }
         for (const auto& run : runs) {
             if (by_id.contains(run.id)) continue;
-            by_id[run.id].instances.emplace_back(instance).mesh = Mesh(detail::only_object(instance.mesh, run.id));
+            const auto keep_own = [&](std::uint32_t material, std::uint32_t primitive) {
+                return instance.mesh.internals().object_of(primitive) == run.id ? material : detail::no_material;
+            };
+            const Mesh own = detail::regrouped(instance.mesh, instance.mesh.materials(), keep_own);
+            if (!own.internals().clusters.empty()) by_id[run.id].instances.emplace_back(instance).mesh = own;
         }
     }
     std::vector<ObjectSight> objects;
