@@ -14,8 +14,9 @@
 
 namespace rastile {
 namespace detail {
+struct Membership;
 struct Rigging;
-}
+}  // namespace detail
 
 /// A mesh placed in the world. Changing it between frames prepares nothing again.
 struct Instance {
@@ -29,6 +30,7 @@ struct Instance {
     /// Added to its triangle IDs, so that they can run on through the meshes of one object.
     std::int32_t first_triangle_id = 0;
     std::optional<Shader> shader{};  ///< Takes the place of its materials', and of `RenderOptions::shader`.
+    std::shared_ptr<const detail::Membership> internals{};
 };
 
 /// At intensity 1, a white light shows a matte surface that faces it in its base colour.
@@ -66,7 +68,7 @@ struct Bounds {
 };
 
 /// Flags of `rastile render` by name, without the dashes, each with the text of its value: {"size", "640x480"}.
-/// A switch is "true" or "false". See settings.hpp.
+/// A switch is "true" or "false", and "material", "hide" and "only" have a line for each value. See settings.hpp.
 using Settings = std::map<std::string, std::string>;
 
 /// Where a loaded scene came from.
@@ -94,6 +96,9 @@ struct RASTILE_API Scene {
 
     /// The smallest box around all that can be seen, in world space; none if there is nothing.
     std::optional<Bounds> bounds() const;
+    /// The names that `LoadOptions::materials`, `hide` and `only` can choose, each once.
+    std::vector<std::string> part_names() const;
+    std::vector<std::string> material_names() const;
 
     /// Appends the instances, lights, cameras and animations of `model`. Animations of one name become one.
     /// Without an `id`, the instances keep their own.

@@ -7,6 +7,7 @@
 #include "model/gltf/advice.hpp"
 #include "model/gltf/container.hpp"
 #include "model/gltf/model.hpp"
+#include "model/gltf/parts.hpp"
 #include "model/readers.hpp"
 #include "model/splats.hpp"
 #include "rastile/limits.hpp"
@@ -33,7 +34,8 @@ public:
           document_(model_->document),
           buffers_(buffers),
           loader_(loader),
-          textures_(buffers, loader) {
+          textures_(buffers, loader),
+          names_(document_, model_->tree) {
         model_->rules = loader.material_rules();
         variant_ = variant ? variant : choose(document_.variants, loader.options.variant);
     }
@@ -86,6 +88,7 @@ private:
 
     void gather(std::size_t node) {
         const JsonNode& json = document_.nodes[node];
+        names_.add_node(node);
         if (const std::optional<JsonNode> camera = json.find("camera")) {
             document_.tolerate(any_value, [&] {
                 std::optional<std::size_t>& holder = model_->cameras[document_.cameras.index(*camera)].node;
@@ -193,7 +196,9 @@ private:
                 const std::uint32_t material = mesh.primitive_materials[i];
                 mesh.geometry.add(buffers_, primitives[i], needs_.at(mesh.materials[material]), material,
                                   loader_.options.vertex_colors.value_or(true));
+                names_.add_primitive(primitives[i], mesh.geometry);
             }
+            mesh.variant_materials = names_.end_mesh();
             waiting.push_back(&mesh);
             waiting_vertices += mesh.geometry.shape.positions.size();
             if (waiting_vertices > most_waiting_vertices || waiting.size() == most_waiting) cluster_waiting();
@@ -217,8 +222,12 @@ private:
             }
             if ((primitives += item.copies.size() * item.mesh->clusters->primitive_count()) > limits::scene_primitives)
                 node.fail(fmt::format("the scene is past the limit of {} primitives", limits::scene_primitives));
-            own.instances.insert(own.instances.end(), item.copies.size(),
-                                 {.mesh = Mesh(item.mesh->clusters), .id = static_cast<std::int32_t>(item.node)});
+            const std::shared_ptr<const Membership> parts = names_.membership(item.node, item.mesh->variant_materials);
+            for (std::size_t copy = 0; copy < item.copies.size(); ++copy) {
+                Instance& instance = own.instances.emplace_back(Instance{Mesh(item.mesh->clusters)});
+                instance.id = static_cast<std::int32_t>(item.node);
+                instance.internals = parts;
+            }
         }
         own.lights.resize(model_->lights.size());
         for (const Model::Attached& camera : model_->cameras) {
@@ -254,6 +263,7 @@ private:
     Buffers& buffers_;
     Loader& loader_;
     Textures textures_;
+    PartNames names_;
     std::optional<std::size_t> variant_;
     std::map<std::optional<std::size_t>, AttributeNeeds> needs_;  // by material
     std::set<std::string_view> pointers_;                         // all that the clips animate

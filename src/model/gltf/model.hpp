@@ -4,6 +4,7 @@
 #include "model/gltf/geometry.hpp"
 #include "model/gltf/materials.hpp"
 #include "model/gltf/nodes.hpp"
+#include "scene/parts.hpp"
 #include "scene/rigging.hpp"
 
 namespace rastile::detail::gltf {
@@ -26,6 +27,7 @@ public:
         std::vector<std::uint32_t> primitive_materials;     ///< Each primitive's place in `materials`.
         Geometry geometry;
         std::shared_ptr<ClusteredMesh> clusters;
+        std::span<const PartRun> variant_materials;
         bool has_animated_material = false;
     };
     /// A node with a mesh. Each copy is an instance, in order.

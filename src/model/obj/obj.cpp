@@ -66,7 +66,10 @@ Scene read_obj(ByteSource& source, const fs::path& path, Loader& loader) {
     };
     parallel_invoke([&] { loader.decode_textures(); }, prepare_geometry);
     mesh->set_materials(materials.finish(has_colors, has_uvs));
-    return loader.scene_of(std::move(mesh), source.name(), [&](std::uint32_t /*stray*/) { return stray_line; });
+    std::shared_ptr<const Membership> parts = name_parts(names, *mesh);
+    Scene scene = loader.scene_of(std::move(mesh), source.name(), [&](std::uint32_t /*stray*/) { return stray_line; });
+    scene.instances.front().internals = std::move(parts);
+    return scene;
 }
 
 }  // namespace rastile::detail

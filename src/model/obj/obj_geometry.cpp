@@ -115,7 +115,7 @@ private:
 
     void describe(std::size_t primitive) {
         if (!whole_.material_indices_.empty()) whole_.material_indices_[primitive] = state_.material;
-        if (!whole_.object_ids_.empty()) whole_.object_ids_[primitive] = state_.object;
+        if (!whole_.object_ids_.empty()) whole_.object_ids_[primitive] = state_.piece;
     }
 
     Warning note(std::string kind, std::string message) const {
@@ -171,7 +171,7 @@ ObjGeometry::ObjGeometry(std::deque<ObjChunk>& chunks, const ObjNames& names, co
     if (needs_indices(normals_.size(), follows_position.z)) normal_indices_.resize(counts.x);
     if (names.has_smoothing) smoothing_groups_.resize(counts.x);
     if (names.materials.size() > 1) material_indices_.resize(total);
-    if (names.object_count > 1) object_ids_.resize(total);
+    if (names.pieces.size() > 1) object_ids_.resize(total);
 
     parallel_for(chunks.size(), 1, [&](std::size_t index) {
         ObjChunk& chunk = chunks[index];

@@ -3,13 +3,14 @@
 #include <deque>
 
 #include "model/obj/obj_chunk.hpp"
+#include "scene/parts.hpp"
 
 namespace rastile::detail {
 
 /// What the directives so far say of an element.
 struct ObjState {
-    std::int32_t material = 0;  ///< Of `ObjNames::materials`.
-    std::int32_t object = 0;
+    std::int32_t material = 0;    ///< Of `ObjNames::materials`.
+    std::int32_t piece = 0;       ///< Of `ObjNames::pieces`.
     std::int32_t smoothing = -1;  ///< As in `MeshData::smoothing_groups`.
 };
 
@@ -25,13 +26,23 @@ struct ObjNames {
         ObjState state;
     };
 
+    /// The elements of one object, group and material.
+    struct Piece {
+        std::string object, group;
+        std::int32_t material;
+        std::int32_t object_id;
+    };
+
     explicit ObjNames(const std::deque<ObjChunk>& chunks);
 
     std::vector<Mention> libraries;
     std::vector<Mention> materials;      ///< Those in use, in order of first use. The default has no name.
     std::vector<std::vector<Run>> runs;  ///< For each chunk.
-    std::size_t object_count = 0;
+    std::vector<Piece> pieces;
     bool has_smoothing = false;
 };
+
+/// For a finished mesh whose object IDs are the numbers of pieces: gives it the true ones, and returns its parts.
+std::shared_ptr<const Membership> name_parts(const ObjNames& names, ClusteredMesh& mesh);
 
 }  // namespace rastile::detail

@@ -230,6 +230,8 @@ private:
         const auto settings = object.part == &root_ ? project_.objects.find(object.id) : project_.objects.end();
         const SlicedObject* sliced = settings != project_.objects.end() ? &settings->second : nullptr;
         if (sliced != nullptr && placement.filament == 0) placement.filament = sliced->filament;
+        placement.part = build_.parts->add(to_utf8(object.element.text("name")), placement.part);
+        if (sliced != nullptr) placement.part = build_.parts->add(to_utf8(sliced->name), placement.part);
         if (const auto shape = object.part->resources->shapes.find(object.id);
             shape != object.part->resources->shapes.end()) {
             Placement& added = build_.placements.emplace_back(placement);
@@ -245,6 +247,7 @@ private:
                 sliced != nullptr ? sliced->part_of(index, component.object->id) : std::nullopt;
             Placement inner = placement;
             if (part && part->filament > 0) inner.filament = part->filament;
+            if (part) inner.part = build_.parts->add(to_utf8(part->name), inner.part);
             if (is_printed(*component.object, part)) place(component, inner);
         }
     }

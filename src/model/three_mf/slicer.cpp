@@ -17,6 +17,7 @@ SlicedPart read_sliced_part(const XmlElement& element) {
     SlicedPart part{.role = role_named(element.text("subtype", "normal_part"))};
     for (const XmlElement& setting : element.children("metadata")) {
         const std::string_view key = setting.text("key"), value = setting.text("value");
+        if (key == "name") part.name = value;
         if (key == "extruder") part.filament = to_ordinal(value);
         if (key == "volume_type" && value != "ModelPart") part.role = role_named(value);
         if (key == "modifier" && value == "1" && part.is_printed()) part.role = SlicedPart::Role::modifier;
@@ -25,7 +26,8 @@ SlicedPart read_sliced_part(const XmlElement& element) {
 }
 
 SlicedObject read_sliced_object(const XmlElement& element) {
-    SlicedObject object{.filament = read_sliced_part(element).filament, .parts = {}, .volumes = {}};
+    const SlicedPart own = read_sliced_part(element);
+    SlicedObject object{.filament = own.filament, .parts = {}, .volumes = {}, .name = own.name};
     for (const XmlElement& child : element.children()) {
         if (child.find("firstid") != nullptr) {
             object.volumes.push_back(

@@ -17,6 +17,7 @@ struct SlicedPart {
 
     Role role = Role::printed;
     std::size_t filament = 0;  ///< From 1. 0 leaves it to the object.
+    std::string name{};
 
     bool is_printed() const { return role == Role::printed; }
 };
@@ -30,6 +31,7 @@ struct SlicedObject {
     std::size_t filament = 0;
     std::vector<std::pair<std::uint32_t, SlicedPart>> parts;  ///< With the object of each one's component.
     std::vector<SlicedVolume> volumes;
+    std::string name{};
 
     /// Components may share an object, so their order decides where it can.
     std::optional<SlicedPart> part_of(std::size_t component, std::uint32_t object) const;

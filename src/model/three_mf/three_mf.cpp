@@ -75,10 +75,11 @@ Scene read_three_mf(ByteSource& source, const fs::path& /*path*/, Loader& loader
     for (const Placement& placement : build.placements) {
         if (scene.instances.empty() || scene.instances.back().id != placement.item) before_item = triangles;
         const Mesh& mesh = meshes.at(shape_key(placement));
-        scene.instances.push_back({.mesh = mesh,
-                                   .model_to_world = multiply(turn, placement.to_world),
-                                   .id = placement.item,
-                                   .first_triangle_id = static_cast<std::int32_t>(triangles - before_item)});
+        Instance& instance = scene.instances.emplace_back(Instance{mesh});
+        instance.model_to_world = multiply(turn, placement.to_world);
+        instance.id = placement.item;
+        instance.first_triangle_id = static_cast<std::int32_t>(triangles - before_item);
+        instance.internals = build.parts->share({.part = placement.part});
         if ((triangles += mesh.triangle_count()) > limits::scene_primitives)
             fail("{}: the model is past the limit of {} primitives", source.name(), limits::scene_primitives);
     }
