@@ -152,10 +152,15 @@ const char* JsonFault::what() const noexcept try {
     return Error::what();
 }
 
-std::vector<std::string> JsonNode::keys() const {
+std::vector<std::string> JsonNode::keys_as_written() const {
     if (!is_object()) fail(fmt::format("expected an object, found {}", value_->kind_name()));
     std::vector<std::string> names;
     for (const JsonTree::Value& member : value_->children()) names.emplace_back(document_->tree.key_of(member));
+    return names;
+}
+
+std::vector<std::string> JsonNode::keys() const {
+    std::vector<std::string> names = keys_as_written();
     std::ranges::sort(names);
     names.erase(std::unique(names.begin(), names.end()), names.end());
     return names;
@@ -254,12 +259,15 @@ glm::dvec3 JsonNode::vector() const {
     return {values[0], values[1], values[2]};
 }
 
-std::string JsonNode::flag_text() const {
+std::string JsonNode::flag_text(char separator) const {
     if (is_text()) return text();
     if (value_->kind == Kind::boolean) return boolean() ? "true" : "false";
     if (value_->kind != Kind::array) return fmt::format("{}", number());
     std::string joined;
-    for (const JsonNode& item : items()) joined += fmt::format("{}{}", joined.empty() ? "" : ",", item.number());
+    for (const JsonNode& item : items()) {
+        if (!joined.empty()) joined += separator;
+        joined += item.is_text() ? item.text() : fmt::format("{}", item.number());
+    }
     return joined;
 }
 

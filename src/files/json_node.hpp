@@ -32,7 +32,8 @@ public:
     std::optional<JsonNode> find(std::string_view key) const;
     /// Throws if the key is not there.
     JsonNode at(std::string_view key) const;
-    std::vector<std::string> keys() const;
+    std::vector<std::string> keys() const;  ///< Sorted.
+    std::vector<std::string> keys_as_written() const;
     std::vector<JsonNode> items() const;
     /// None if the key is not there.
     std::vector<JsonNode> items(std::string_view key) const;
@@ -53,7 +54,7 @@ public:
     std::size_t whole_number(std::string_view key, std::size_t otherwise, std::size_t most) const;
     std::string text(std::string_view key, std::string_view otherwise = {}) const;
     /// As it would be written after a flag: an array becomes "1,2,3".
-    std::string flag_text() const;
+    std::string flag_text(char separator = ',') const;
 
 private:
     friend class JsonFault;
