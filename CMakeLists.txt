@@ -54,8 +54,8 @@ rastile_add_sources(rastile_objects environment src/light/environment/*.cpp shad
 rastile_add_sources(rastile_objects transport src/rays/*.cpp src/transport/*.cpp src/transport/probes/*.cpp
   src/transport/trace/*.cpp)
 rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp src/image/ktx2/*.cpp)
-rastile_add_sources(rastile_objects models src/model/*.cpp src/model/assets/*.cpp src/model/obj/*.cpp src/model/ply/*.cpp
-  src/model/scene_file/*.cpp)
+rastile_add_sources(rastile_objects models src/model/*.cpp src/model/assets/*.cpp src/model/editing/*.cpp
+  src/model/obj/*.cpp src/model/ply/*.cpp src/model/scene_file/*.cpp)
 rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp src/model/three_mf/*.cpp)
 rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp src/c/*.cpp)
 rastile_optimize_less("-O2;-ftree-vectorize" geometry shading files)

@@ -32,6 +32,10 @@ def takes_path(flag: Flag) -> bool:
     return flag["value"].split("|")[-1] in ("FILE", "DIR")
 
 
+def is_read_by_load(flag: Flag) -> bool:
+    return bool(flag["is_for_loading"] or flag["is_for_editing"] or flag["name"] in ("strict", "threads"))
+
+
 def settings_of(commands: Commands, command: str, groups: Iterable[str] = ()) -> list[Flag]:
     """The flags that come from a table of settings."""
     return [
@@ -150,6 +154,10 @@ def key_schema(flag: Flag) -> dict[str, Any]:
     value = flag["value"]
     if not value:
         return {"type": "boolean"}
+    if flag["is_for_editing"]:
+        return {"type": ["array", "string"], "items": {"type": "string"}}
+    if value == "NAME":
+        return {"type": "string"}
     if is_closed(flag):
         return {"enum": [int(word) if word.isdigit() else word for word in choices(flag)]}
     if takes_path(flag):
@@ -299,6 +307,8 @@ def typescript_settings(commands: Commands) -> str:
     lines += interface("CompareSettings", comparing)
     lines += ["/** @internal Only loading reads these. */"]
     lines += [f"export const loadingFlags = {json.dumps([flag['name'] for flag in every if flag['is_for_loading']])};"]
+    lines += ["/** @internal These change a model as it is loaded, or a loaded one for a frame. */"]
+    lines += [f"export const editingFlags = {json.dumps([flag['name'] for flag in every if flag['is_for_editing']])};"]
     lines += ["/** @internal These name a file, unless they are one of their own words. */"]
     return "\n".join([*lines, f"export const pathFlags: Record<string, string[]> = {json.dumps(paths)};", ""])
 

@@ -36,6 +36,10 @@ struct LoadOptions {
     bool defer_textures = false;
     std::optional<bool> file_lights{};  ///< Whether a glTF file's own lights are read; they are if absent.
     std::optional<int> plate{};         ///< Of a slicer's project, from 1; all if absent. Other files ignore it.
+
+    // These go by the names of parts and materials, in which `*` stands for any text. One that matches nothing throws.
+    std::vector<std::string> materials{};  ///< Each as "NAME:KEY=VALUE,...", with a scene file's keys.
+    std::vector<std::string> hide{}, only{};
 };
 
 /// Loads glTF, OBJ, STL, PLY, 3MF or a scene file, known by content and also inside gzip, with the files that it names.

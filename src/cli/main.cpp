@@ -216,7 +216,9 @@ private:
             const std::string flags = (name == "threads" ? "-j,--" : "--") + name;
             CLI::Option* option = info.value.empty() ? command.add_flag_function(flags, set_switch, help)
                                                      : command.add_option_function<std::string>(flags, set_text, help);
-            if (info.value.ends_with(",...")) {
+            if (detail::is_editing_setting(name)) {
+                option->type_name(std::string(info.value))->multi_option_policy(CLI::MultiOptionPolicy::Join);
+            } else if (info.value.ends_with(",...")) {
                 option->type_name(std::string(info.value))
                     ->delimiter(',')
                     ->multi_option_policy(CLI::MultiOptionPolicy::Join);

@@ -48,7 +48,8 @@ ExitStatus describe_commands(const CLI::App& app) {
                  {"group", option->get_group()},
                  {"value", option->get_expected_max() == 0 ? "" : option->get_type_name()},
                  {"help", option->get_description()},
-                 {"is_for_loading", is_for_loading(option->get_single_name())}});
+                 {"is_for_loading", is_for_loading(option->get_single_name())},
+                 {"is_for_editing", detail::is_editing_setting(option->get_single_name())}});
         }
     }
     print_json(commands);

@@ -39,7 +39,21 @@ void turn_light(const Camera& home, const glm::dvec3& pivot, Shot& shot) {
     }
 }
 
+/// Null if there are none.
+std::shared_ptr<const Edits> edits_in(const Settings& given, const Scene& scene) {
+    if (std::ranges::none_of(given, is_editing_setting, &Settings::value_type::first)) return nullptr;
+    Loader loader{.options = make_load_options(given), .assets = Assets(nullptr, {})};
+    Edits edits = loader.read_edits();
+    edits.check_names(scene.instances);
+    return std::make_shared<const Edits>(std::move(edits));
+}
+
 }  // namespace
+
+Settings without_edits(Settings settings) {
+    std::erase_if(settings, [](const auto& setting) { return is_editing_setting(setting.first); });
+    return settings;
+}
 
 Viewport viewport_of(const RenderOptions& options) {
     return viewport_in({nullptr, options.width, options.height}, options);

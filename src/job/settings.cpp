@@ -12,6 +12,7 @@
 #include "job/recent_files.hpp"
 #include "job/setting_readers.hpp"
 #include "job/views.hpp"
+#include "model/editing/material_rule.hpp"
 #include "model/loader.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/pipeline/pipeline.hpp"

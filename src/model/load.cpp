@@ -19,19 +19,36 @@ namespace {
 SceneSource survey(const fs::path& path, Loader& loader) try {
     check_stays_in_root(path, loader.options);
     ByteSource source(path, false);
-    return reader_for(source).read(source, path, loader).source;
+    SceneSource found = reader_for(source).read(source, path, loader).source;
+    loader.read_edits();
+    return found;
 } catch (const Error&) {
     return {};  // whoever loads it will report that
+}
+
+/// Every variant knows the names in all of them.
+void edit(Edits edits, Scene& scene, const std::string& file, Loader& loader) {
+    if (edits.empty()) return;
+    std::vector<Warning> notes;
+    naming(file, [&] { edits.check_names(scene.instances, loader.notes_unknown_names ? &notes : nullptr); });
+    for (const Warning& note : notes) loader.notes.push_back({note.kind, note.message, file});
+    const bool lacked_uvs = has_texture_without_uvs(scene.instances);
+    edits.apply_to(scene);
+    if (!lacked_uvs && has_texture_without_uvs(scene.instances))
+        loader.notes.push_back({"missing-uvs", std::string(texture_without_uvs), file});
+    for (Scene& other : loader.other_variants) edits.apply_to(other);
 }
 
 Scene load(ByteSource& source, const fs::path& path, Loader& loader) {
     if (loader.assets.is_on_disk() && path != "-") loader.assets.found.insert(path);
     Scene scene;
+    Edits edits;
     ThreadPool(loader.options.threads).run([&] {
         if (!loader.options.texture.empty()) loader.forced_texture = loader.require_texture(loader.options.texture);
         const ModelReader& model_reader = reader_for(source);
         scene = model_reader.read(source, path, loader);
         scene.source.format = model_reader.format;
+        edits = naming(source.name(), [&] { return loader.read_edits(); });
     });
     if (loader.options.strict.value_or(false)) fail_on_warnings(loader.warnings);
     scene.source.files.assign(loader.assets.found.begin(), loader.assets.found.end());
@@ -39,6 +56,7 @@ Scene load(ByteSource& source, const fs::path& path, Loader& loader) {
     scene.source.warnings = std::move(loader.warnings);
     for (Warning& flaw : loader.textures.flaws()) add_warning(loader.notes, std::move(flaw));
     for (Warning& note : advice_on(scene, loader.options, source.name())) add_warning(loader.notes, std::move(note));
+    edit(std::move(edits), scene, source.name(), loader);
     scene.source.notes = std::move(loader.notes);
     return scene;
 }
@@ -65,9 +83,13 @@ Scene load_mirrored(const fs::path& path, const LoadOptions& options, const fs::
     return load_file(path, loader);
 }
 
-std::vector<Scene> load_each_variant(const fs::path& path, const LoadOptions& options) {
-    Loader loader{.options = options, .assets = Assets(nullptr, options.asset_root), .reads_each_variant = true};
-    std::vector<Scene> scenes{load_file(path, loader)};
+std::vector<Scene> load_for_job(const fs::path& path, const LoadOptions& options, const JobLoad& wishes) {
+    Loader loader{.options = options,
+                  .assets = Assets(nullptr, options.asset_root),
+                  .reads_each_variant = wishes.each_variant,
+                  .notes_unknown_names = wishes.notes_unknown_names};
+    std::vector<Scene> scenes(1);
+    scenes[0] = load_file(path, loader);
     for (Scene& other : loader.other_variants) {
         other.source = scenes.front().source;
         scenes.push_back(std::move(other));

@@ -2,6 +2,7 @@
 
 #include "base/diagnostics.hpp"
 #include "files/text.hpp"
+#include "model/editing/material_rule.hpp"
 
 namespace rastile::detail {
 
@@ -58,6 +59,24 @@ Texture Loader::require_texture(const fs::path& path) {
     decode_textures();
     if (!entry.texture) throw Error(entry.error);
     return entry.texture;
+}
+
+Edits Loader::read_edits() {
+    Edits edits{.hide = options.hide, .only = options.only};
+    for (std::vector<std::string>* names : {&edits.hide, &edits.only})
+        std::ranges::transform(*names, names->begin(), to_utf8);
+    for (const std::string& text : options.materials) {
+        const MaterialRule rule(text);
+        MaterialEdit& edit = edits.materials.emplace_back(rule.edit);
+        if (rule.texture.empty()) continue;
+        const std::optional<fs::path> path =
+            folder_of_rules ? assets.find(*folder_of_rules, rule.texture) : rule.texture;
+        if (!path)
+            fail("the texture '{}' {}", printable(rule.texture),
+                 assets.explain_missing(*folder_of_rules, rule.texture));
+        edit.texture = require_texture(*path);
+    }
+    return edits;
 }
 
 MaterialRules Loader::material_rules() const {

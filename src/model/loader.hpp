@@ -2,6 +2,7 @@
 
 #include "files/byte_source.hpp"
 #include "mesh/clustered_mesh.hpp"
+#include "model/editing/edits.hpp"
 #include "model/texture_cache.hpp"
 
 namespace rastile::detail {
@@ -49,6 +50,8 @@ struct Loader {
     /// A texture that the user asked for by name. Throws if it cannot be read.
     Texture require_texture(const fs::path& path);
 
+    /// What the options ask to change, with the textures that they name.
+    Edits read_edits();
     MaterialRules material_rules() const;
     ClusterOptions cluster_options() const { return {.coplanar = options.coplanar.value_or(Coplanar::automatic)}; }
     /// The scene of a file that holds one mesh, with a note on any stray triangle. `line_of` takes a primitive.
@@ -57,9 +60,13 @@ struct Loader {
 
     std::map<std::string, std::vector<std::string>> warned_files{};  ///< By kind.
 
+    /// If `LoadOptions::materials` are a scene file's: its folder, where their textures are.
+    std::optional<fs::path> folder_of_rules{};
+
     /// A glTF file's reader returns its first variant, and puts the others here.
     bool reads_each_variant = false;
     std::vector<Scene> other_variants{};
+    bool notes_unknown_names = false;  ///< Otherwise they are errors.
 };
 
 /// Takes a model with this axis up into the world.
@@ -67,8 +74,13 @@ glm::dmat4 upright(UpAxis axis);
 
 /// `load_scene`, for files that were copied below `mirror`. See `Assets::mirror`.
 Scene load_mirrored(const fs::path& path, const LoadOptions& options, const fs::path& mirror);
-/// The model in each of its `SceneSource::variants`, or as it is if it has none.
-std::vector<Scene> load_each_variant(const fs::path& path, const LoadOptions& options);
+/// What a job asks of a load, beyond its options.
+struct JobLoad {
+    bool each_variant = false;
+    bool notes_unknown_names = false;
+};
+/// The model in each of its `SceneSource::variants` if those are asked for, and otherwise as `load_scene` gives it.
+std::vector<Scene> load_for_job(const fs::path& path, const LoadOptions& options, const JobLoad& wishes);
 /// An input may lie anywhere, but this throws if it is named inside the asset root and a link takes it out.
 void check_stays_in_root(const fs::path& input, const LoadOptions& options);
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "model/scene_file/overridden_animator.hpp"
+#include "model/editing/edits.hpp"
 #include "rastile/scene.hpp"
 
 namespace rastile::python {

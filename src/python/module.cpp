@@ -27,5 +27,6 @@ PYBIND11_MODULE(_core, module) {
             table.push_back({info.name, info.group, info.value, info.help});
         return table;
     });
+    module.def("editing_settings", [] { return detail::editing_settings; });
     module.def("loading_settings", [] { return detail::loading_settings; });
 }

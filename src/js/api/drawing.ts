@@ -5,7 +5,7 @@ import { Frame } from "./frame.js";
 import { Model } from "./model.js";
 import { without } from "./protocol.js";
 import { Scene } from "./scene.js";
-import { loadingFlags, type LoadSettings, type RenderSettings } from "./settings.js";
+import { editingFlags, loadingFlags, type LoadSettings, type RenderSettings } from "./settings.js";
 
 /** A path in Node, or an address in a browser; or the bytes of a file. */
 export type Input = string | URL | Uint8Array | ArrayBuffer | Blob;
@@ -69,7 +69,7 @@ async function loadAndDraw(input: Scene | Input, options: RenderOptions): Promis
 
   const model = await loadModel(input, { ...keywords, readFile });
   try {
-    const frame = new Frame(await draw(model, [...loadingFlags, "animation", "time"]));
+    const frame = new Frame(await draw(model, [...loadingFlags, ...editingFlags, "animation", "time"]));
     frame.warnings.unshift(...model.facts.warnings);
     frame.notes.unshift(...model.facts.notes);
     return frame;

@@ -1,9 +1,26 @@
 import { platform } from "#platform";
 import { RastileError } from "./error.js";
 import type { Files, Flags } from "./protocol.js";
-import { pathFlags } from "./settings.js";
+import { editingFlags, pathFlags } from "./settings.js";
+
+function toDashed(keyword: string): string {
+  return keyword.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
+/** Values of the flag `--material`, from each name's keywords. */
+function toRules(materials: object): string[] {
+  return (Object.entries(materials) as [string, unknown][]).flatMap(([name, keys]) => {
+    if (typeof keys !== "object" || keys === null)
+      throw new RastileError(`material gives each name an object, as in { wood: { color: "#804020" } }`);
+    const given = (Object.entries(keys) as [string, unknown][]).filter(([, value]) => value !== undefined);
+    const pairs = given.map(([key, value]) => `${toDashed(key)}=${toText(key, value)}`);
+    return pairs.length > 0 ? [`${name}:${pairs.join(",")}`] : [];
+  });
+}
 
 function toText(name: string, value: unknown): string {
+  if (name === "material" && typeof value === "object" && value && !Array.isArray(value)) value = toRules(value);
+  if (editingFlags.includes(name) && Array.isArray(value)) return value.map((item) => toText(name, item)).join("\n");
   if (["string", "number", "boolean"].includes(typeof value)) return String(value);
   if (!Array.isArray(value) && !ArrayBuffer.isView(value))
     throw new RastileError(`${name} must be text, a number, true or false, or a list of numbers`);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "base/loading_settings.hpp"
 #include "base/portable_math.hpp"
 #include "files/numbers.hpp"
 #include "rastile/compare.hpp"
@@ -47,16 +48,20 @@ glm::dmat4 read_transform(const JsonNode& node) {
 std::vector<ObjectDescription> read_objects(const std::optional<JsonNode>& list) {
     std::vector<ObjectDescription> objects;
     for (const JsonNode& node : list ? list->items() : std::vector<JsonNode>()) {
-        node.expect_keys(Keys{"model", "name", "id", "translate", "rotate", "scale", "matrix", "material", "children"});
+        node.expect_keys(
+            Keys{"model", "name", "id", "translate", "rotate", "scale", "matrix", "material", "materials", "children"});
         ObjectDescription& object = objects.emplace_back(ObjectDescription{.node = node, .model = node.find("model")});
-        if (const auto name = node.find("name")) name->text();
+        if (const auto name = node.find("name")) object.name = name->text();
         if (const auto id = node.find("id")) {
             object.id = static_cast<std::int32_t>(id->number_between(0, std::numeric_limits<std::int32_t>::max()));
             if (*object.id != id->number()) id->fail("expected a whole number");
         }
         object.to_parent = read_transform(node);
-        if (const auto material = node.find("material"))
-            object.material = std::make_shared<const MaterialOverride>(*material);
+        if (const auto material = node.find("material")) object.materials.push_back({"*", *material});
+        if (const auto named = node.find("materials")) {
+            for (const std::string& name : named->keys_as_written())
+                object.materials.push_back({name, named->at(name)});
+        }
         object.children = read_objects(node.find("children"));
     }
     return objects;
@@ -68,7 +73,8 @@ Settings read_settings(const std::optional<JsonNode>& node, std::span<const Sett
     std::vector<std::string_view> names(known.size());
     std::ranges::transform(known, names.begin(), &SettingInfo::name);
     node->expect_keys(names);
-    for (const std::string& key : node->keys()) settings[key] = node->find(key).value_or(*node).flag_text();
+    for (const std::string& key : node->keys())
+        settings[key] = node->find(key).value_or(*node).flag_text(is_editing_setting(key) ? '\n' : ',');
     return settings;
 }
 

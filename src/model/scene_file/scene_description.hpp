@@ -1,7 +1,7 @@
 // A scene file as it is written, before any model is loaded.
 #pragma once
 
-#include "model/scene_file/material_override.hpp"
+#include "model/editing/material_override.hpp"
 #include "rastile/settings.hpp"
 
 namespace rastile::detail {
@@ -14,12 +14,19 @@ bool names_a_path(const SettingInfo& setting, std::string_view value);
 /// Throws for anything that the format does not allow.
 Light read_light(const JsonNode& node);
 
+struct OverrideDescription {
+    std::string name;
+    JsonNode node;
+    std::shared_ptr<const MaterialOverride> values = std::make_shared<const MaterialOverride>(node);
+};
+
 struct ObjectDescription {
     JsonNode node;
     std::optional<JsonNode> model{};
     std::optional<std::int32_t> id{};
     glm::dmat4 to_parent{1};
-    std::shared_ptr<const MaterialOverride> material{};
+    std::string name{};
+    std::vector<OverrideDescription> materials{};  ///< Its "material", and then its "materials".
     std::vector<ObjectDescription> children{};
 };
 

@@ -5,8 +5,8 @@
 #include "files/file_kind.hpp"
 #include "files/text.hpp"
 #include "mesh/clustered_mesh.hpp"
+#include "model/editing/selection.hpp"
 #include "model/readers.hpp"
-#include "model/scene_file/overridden_animator.hpp"
 #include "model/scene_file/scene_description.hpp"
 #include "rastile/compare.hpp"
 #include "rastile/limits.hpp"
@@ -56,7 +56,8 @@ private:
     struct Placement {
         glm::dmat4 to_world{1};
         std::int32_t id = 0;
-        std::vector<LoadedOverride> overrides{};  ///< Outermost first.
+        const NamedPart* part = nullptr;
+        Edits edits{};  ///< Outermost first.
     };
 
     void with_source(const fs::path& path, FunctionRef<void(ByteSource&)> use) const {
@@ -127,25 +128,47 @@ private:
         }
         for (const Instance& instance : model.loaded.instances) {
             primitives_ += instance.mesh.internals().primitive_count();
-            if (!placement.overrides.empty()) materials_ += instance.mesh.materials().size();
+            if (!placement.edits.empty()) materials_ += instance.mesh.materials().size();
         }
         const std::size_t first_instance = scene_.instances.size(), first_rigging = scene_.internals.size();
         scene_.add(model.loaded, placement.to_world, placement.id);
+        const std::span placed = std::span(scene_.instances).subspan(first_instance);
+        for (Instance& instance : placed)
+            instance.internals = parts_->share({.part = placement.part, .in_model = instance.internals});
         // Past the limit, the caller refuses the scene, and the copies could take gigabytes.
-        if (!placement.overrides.empty() && materials_ <= limits::instances)
-            override_materials(first_instance, first_rigging, placement.overrides);
+        if (!placement.edits.empty() && materials_ <= limits::instances)
+            placement.edits.apply_to(placed, std::span(scene_.internals).subspan(first_rigging));
+    }
+
+    Texture texture_for(const MaterialOverride& values, const fs::path& folder) {
+        const auto [texture, is_new] = textures_.try_emplace(&values);
+        // A file may have the keyword's name.
+        if (is_new && values.texture &&
+            (values.texture->text() != no_texture || loader_.assets.find(folder, values.texture->text())))
+            texture->second = loader_.require_texture(locate(*values.texture, folder));
+        return texture->second;
+    }
+
+    /// An object that is placed again holds the same names.
+    void check_names(const ObjectDescription& object, std::size_t first_instance) {
+        const auto is_named = [](const OverrideDescription& each) { return each.name != "*"; };
+        if (loader_.finds_files_only || std::ranges::none_of(object.materials, is_named) ||
+            !checked_.insert(&object).second)
+            return;
+        const NameLists known = names_in(std::span(scene_.instances).subspan(first_instance));
+        for (const OverrideDescription& each : object.materials) {
+            if (const std::optional<std::string> message = explain_unknown(each.name, known)) each.node.fail(*message);
+        }
     }
 
     void place(const ObjectDescription& object, const fs::path& folder, Placement placement, bool numbers_objects) {
         placement.to_world = multiply(placement.to_world, object.to_parent);
         if (!is_finite(placement.to_world)) object.node.fail("its transform is too large to be finite");
         if (numbers_objects) placement.id = object.id.value_or(position_), ++position_;
-        if (object.material) {
-            const auto [texture, is_new] = textures_.try_emplace(&object);
-            if (is_new && object.material->texture)
-                texture->second = loader_.require_texture(locate(*object.material->texture, folder));
-            placement.overrides.push_back({.values = object.material, .texture = texture->second});
-        }
+        placement.part = parts_->add(object.name, placement.part);
+        for (const OverrideDescription& each : object.materials)
+            placement.edits.materials.push_back({each.name, each.values, texture_for(*each.values, folder)});
+        const std::size_t first_instance = scene_.instances.size();
         if (object.model) place(*model_of_.at(&object), placement, false);
         if (scene_.instances.size() > limits::instances)
             object.node.fail(fmt::format("the scene is past the limit of {} objects", limits::instances));
@@ -156,22 +179,16 @@ private:
         if (materials_ > limits::instances)
             object.node.fail(fmt::format("the scene is past the limit of {} overridden materials", limits::instances));
         for (const ObjectDescription& child : object.children) place(child, folder, placement, numbers_objects);
-    }
-
-    void override_materials(std::size_t first_instance, std::size_t first_rigging,
-                            const std::vector<LoadedOverride>& overrides) {
-        for (Instance& instance : std::span(scene_.instances).subspan(first_instance)) {
-            instance.materials = instance.mesh.materials();
-            apply_overrides(overrides, instance.materials);
-        }
-        keep_through_poses(overrides, std::span(scene_.internals).subspan(first_rigging));
+        check_names(object, first_instance);
     }
 
     Loader& loader_;
     std::map<fs::path, Model> models_;
     std::map<std::pair<fs::path, std::string>, Model*> by_name_;
     std::map<const ObjectDescription*, const Model*> model_of_;
-    std::map<const ObjectDescription*, Texture> textures_;
+    std::map<const MaterialOverride*, Texture> textures_;
+    std::set<const ObjectDescription*> checked_;
+    std::shared_ptr<PartTable> parts_ = std::make_shared<PartTable>();
     Scene scene_;
     std::int32_t position_ = 0;
     std::size_t primitives_ = 0, materials_ = 0;
@@ -225,8 +242,12 @@ Scene read_scene_file(ByteSource& source, const fs::path& path, Loader& loader) 
     inherit(&LoadOptions::strict, &LoadOptions::up_axis, &LoadOptions::alpha, &LoadOptions::material_colors,
             &LoadOptions::vertex_colors, &LoadOptions::double_sided, &LoadOptions::coplanar, &LoadOptions::file_lights,
             &LoadOptions::plate);
-    if (options.scene.empty()) options.scene = own.scene;
-    if (options.variant.empty()) options.variant = own.variant;
+    if (options.materials.empty()) loader.folder_of_rules = folder;
+    const auto inherit_if_empty = [&](auto... members) {
+        ((options.*members = (options.*members).empty() ? own.*members : options.*members), ...);
+    };
+    inherit_if_empty(&LoadOptions::scene, &LoadOptions::variant, &LoadOptions::materials, &LoadOptions::hide,
+                     &LoadOptions::only);
     loader.is_in_scene_file = true;
     if (!own.asset_root.empty() && options.asset_root.empty()) loader.assets.confine(own.asset_root);
     if (!own.texture.empty() && !loader.forced_texture) loader.forced_texture = loader.require_texture(own.texture);

@@ -22,6 +22,7 @@ RENDERING, COMPARING = (
 )
 SWITCHES = {name for table in (RENDERING, COMPARING) for name, (_, value, _) in table.items() if not value}
 LOADING = tuple(name.replace("-", "_") for name in _core.loading_settings())
+EDITING = tuple(_core.editing_settings())
 
 
 def to_intrinsics(matrix: Floats) -> Floats:

@@ -1,4 +1,4 @@
-#include "model/scene_file/material_override.hpp"
+#include "model/editing/material_override.hpp"
 
 #include <array>
 
@@ -79,10 +79,8 @@ MaterialOverride::MaterialOverride(const JsonNode& node) {
 }
 
 void MaterialOverride::apply_to(Material& material, const Texture& loaded) const {
-    if (loaded) {
-        material.color_map = {loaded};
-        material.color = glm::vec3(1);
-    }
+    if (loaded || texture) material.color_map = {loaded};
+    if (loaded) material.color = glm::vec3(1);
     for (const auto& change : changes_) change(material);
 }
 
