@@ -35,7 +35,8 @@ typedef const void* (*rastile_file_reader)(void* user, const char* name, size_t*
 /* The same, but it opens no file. `read_file` may be NULL, and is called on this thread only. */
 rastile_scene* rastile_load_memory(const void* bytes, size_t size, rastile_file_reader read_file, void* user,
                                    const char* const* flags);
-/* Its "warnings" or "notes", or the names of its "animations", "variants", "cameras" or "scenes". NULL ends a list. */
+/* Its "warnings" or "notes", or the names of its "animations", "variants", "cameras", "scenes", "parts" or
+ * "materials". NULL ends a list. */
 const char* const* rastile_scene_list(const rastile_scene* scene, const char* list);
 /* It fails with NaN. */
 double rastile_scene_animation_seconds(const rastile_scene* scene, size_t index);

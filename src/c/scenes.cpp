@@ -38,6 +38,8 @@ rastile_scene::rastile_scene(Scene scene) : loaded(std::move(scene)) {
     lists.emplace("animations", names_in(loaded.animations));
     lists.emplace("variants", loaded.source.variants);
     lists.emplace("cameras", names_in(loaded.cameras));
+    lists.emplace("parts", loaded.part_names());
+    lists.emplace("materials", loaded.material_names());
     lists.emplace("scenes", loaded.source.scenes);
 }
 

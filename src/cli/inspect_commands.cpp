@@ -72,6 +72,8 @@ void print_details(const Scene& scene) {
         print("animation", fmt::format("{} {} ({:.4g} s)", i, scene.animations[i].name, scene.animations[i].seconds));
     for (std::size_t i = 0; i < source.variants.size(); ++i)
         print("variant", fmt::format("{} {}", i, source.variants[i]));
+    for (const std::string& name : scene.part_names()) print("part", name);
+    for (const std::string& name : scene.material_names()) print("material", name);
     for (const std::string& extension : source.extensions) print("extension", extension);
     for (const std::filesystem::path& texture : source.textures) print("texture", texture.string());
     for (const Warning& warning : source.warnings) print("warning", warning.text());
@@ -150,6 +152,8 @@ ExitStatus info(const Arguments& arguments) {
     for (const Animation& animation : scene.animations)
         report["animations"].push_back({{"name", animation.name}, {"seconds", animation.seconds}});
     report["variants"] = scene.source.variants;
+    report["part_names"] = scene.part_names();
+    report["material_names"] = scene.material_names();
     report["extensions"] = scene.source.extensions;
     for (const std::filesystem::path& texture : scene.source.textures) report["textures"].push_back(texture.string());
     report["warnings"] = describe_warnings(scene.source.warnings);
