@@ -21,6 +21,8 @@ public:
 
     /// Soft boxes in a pale room, which show shape and true colour from every side.
     static Environment studio();
+    /// A white light tent with dark accents, for metal, gems and glass on white.
+    static Environment tent();
     /// A radiance of 1 everywhere.
     static Environment white();
 

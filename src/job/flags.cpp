@@ -68,7 +68,7 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"strict", "Model", "", "Make warnings errors"}},
     {{"asset-root", "Model", "DIR", "Read referenced files only inside DIR"}},
     {{"shader", "Look", "pbr|phong|unlit|flat|normals|uv|wireframe", "Shader (pbr)"}},
-    {{"environment", "Look", "studio|white|none|FILE",
+    {{"environment", "Look", "studio|tent|white|none|FILE",
       "Light from all around, or an .hdr or .exr (studio for glTF, else none)"}},
     {{"environment-rotation", "Look", "DEGREES", "Turns the environment about +Y (0)"}},
     {{"environment-intensity", "Look", "X", "Scales the environment's light (1)"}},

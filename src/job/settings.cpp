@@ -215,6 +215,7 @@ RenderOptions make_render_options(const Settings& settings) {
         static constinit RecentFiles<Environment> environments;
         options.environment = *name == "none"     ? Environment()
                               : *name == "studio" ? Environment::studio()
+                              : *name == "tent"   ? Environment::tent()
                               : *name == "white"  ? Environment::white()
                                                   : *environments.get(*name, load_environment);
     }

@@ -13,7 +13,8 @@ _rastile() {
         --file-lights) words="on off" ;;
         --cull) words="none back front" ;;
         --shader) words="pbr phong unlit flat normals uv wireframe" ;;
-        --environment) words="studio white none" ;;
+        --environment) words="studio tent white none" ;;
+        --environment-up) words="y z" ;;
         --tone-map) words="neutral none" ;;
         --turn) words="camera model" ;;
         --filter) words="nearest bilinear trilinear anisotropic" ;;

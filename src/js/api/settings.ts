@@ -147,4 +147,4 @@ export const loadingFlags = ["up-axis", "scene", "variant", "plate", "texture", 
 /** @internal These change a model as it is loaded, or a loaded one for a frame. */
 export const editingFlags = ["material", "hide", "only"];
 /** @internal These name a file, unless they are one of their own words. */
-export const pathFlags: Record<string, string[]> = {"background": ["transparent", "white", "black", "environment"], "texture": [], "asset-root": [], "environment": ["studio", "white", "none"], "mask": []};
+export const pathFlags: Record<string, string[]> = {"background": ["transparent", "white", "black", "environment"], "texture": [], "asset-root": [], "environment": ["studio", "tent", "white", "none"], "mask": []};

@@ -3,6 +3,7 @@
 #include "base/fail.hpp"
 #include "base/standard_floats.hpp"
 #include "light/environment/studio.hpp"
+#include "light/environment/tent.hpp"
 #include "mesh/linear_material.hpp"
 #include "rastile/environment.hpp"
 
@@ -116,6 +117,14 @@ Environment Environment::studio() {
         Environment studio;
         studio.maps_ = std::make_shared<const EnvironmentMaps>(paint_studio, baked_studio());
         return studio;
+    });
+}
+
+Environment Environment::tent() {
+    static constinit Lazy<Environment> once;
+    return once.get([] {
+        const StandardFloats floats;
+        return Environment(paint_tent());
     });
 }
 
