@@ -222,7 +222,11 @@ def signatures(commands: Commands) -> str:
 
     every = settings_of(commands, "render")
     drawing = [flag for flag in every if flag["group"] not in ("Data", "Frames") and flag["name"] != "scene"]
-    camera = [flag for flag in every if flag["group"] in ("Pose", "Lens", "Viewport") or flag["name"] == "size"]
+    camera = [
+        flag
+        for flag in every
+        if flag["group"] in ("Pose", "Lens", "Viewport") or flag["name"] in ("size", "environment-up")
+    ]
     arrays = [
         f"{name}: bool = ..."
         for name in ("color", "depth", "normals", "object_ids", "triangle_ids", "barycentrics", "float_color")

@@ -70,6 +70,7 @@ EXAMPLES = {
     "shader": ("normals", {}),
     "environment": ("white", {}),
     "environment-rotation": (90, {}),
+    "environment-up": ("z", {"ground": True}),
     "environment-intensity": (0.3, {}),
     "exposure": (-1, {}),
     "tone-map": ("none", {}),

@@ -73,6 +73,10 @@ struct RenderOptions {
     /// textures, lamps and the background are filtered, shaded, blended and resolved as they are stored. An
     /// environment's light stays linear, so it looks too dark.
     bool srgb_levels = false;
+
+    bool z_up = false;  ///< The environment's top, the ground and the default lights follow +Z instead of +Y.
+    /// From 1 to 4. Spends more rays and samples, for cleaner glass, highlights and bounced light. Data is the same.
+    int refine = 1;
 };
 
 /// Times are for information, and differ from run to run.

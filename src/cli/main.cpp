@@ -133,7 +133,8 @@ private:
                    "Where screen coordinates start");
         add_choice(project, "--pixel-center", arguments_.pixel_center, {"half", "integer"}, "Where pixel centres lie");
         add_settings(project, render_settings(), arguments_.render,
-                     {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "plate", "animation", "time"});
+                     {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "plate", "animation", "time", "hide",
+                      "only", "environment-up"});
 
         CLI::App& info =
             add("info", cli::info, "Print counts, bounds, textures and warnings", "  rastile info chair.obj --json");

@@ -8,6 +8,7 @@
 #include "job/views.hpp"
 #include "rastile/pipeline/pipeline.hpp"
 #include "scene/subject.hpp"
+#include "surface/upright.hpp"
 
 namespace rastile {
 
@@ -158,9 +159,10 @@ std::vector<CameraRig> detail::make_cameras(const Scene& scene, const Settings& 
     const Scene& framed = subject ? *subject : plays ? swept : scene;
 
     const Bounds bounds = values.has("target") ? Bounds{} : framed.bounds().value_or(Bounds{});
-    CameraRig rig{.camera = given.value_or(Camera()),
-                  .pivot = values.vector("target").value_or((bounds.min + bounds.max) / 2.0),
-                  .axis = values.vector("up").value_or(glm::dvec3(0, 1, 0))};
+    CameraRig rig{
+        .camera = given.value_or(Camera()),
+        .pivot = values.vector("target").value_or((bounds.min + bounds.max) / 2.0),
+        .axis = values.vector("up").value_or(Upright{values.choice<bool>("environment-up").value_or(false)}.up())};
     if (unit_or_zero(rig.axis) == glm::dvec3(0)) fail("the up direction must not be zero");
     FramingOptions framing{.lens = read_lens(values),
                            .viewport_size = {viewport.width, viewport.height},

@@ -62,6 +62,8 @@ RenderOptions read_render_options(const SettingValues& values) {
     options.shadows = values.is_on("shadows");
     options.quick_shadows = values.is_on("quick-shadows");
     options.trace = values.is_on("trace");
+    options.refine = values.whole_number("refine", 1, Refinement::most).value_or(options.refine);
+    options.z_up = values.choice<bool>("environment-up").value_or(false);
     options.ao = values.is_on("ao");
     options.ground = values.is_on("ground");
     options.edges = values.is_on("edges");
@@ -86,7 +88,8 @@ std::shared_ptr<const Photo> background_photo(const SettingValues& values) {
 
 bool has_pose(const Settings& settings) {
     return std::ranges::any_of(std::array{"eye", "target", "camera-to-world", "extrinsics", "up"},
-                               [&](const char* name) { return settings.contains(name); });
+                               [&](const char* name) { return settings.contains(name); }) ||
+           read_settings(settings).choice<bool>("environment-up").value_or(false);
 }
 
 /// Whether the settings already take a note's advice, or make it pointless.

@@ -3,6 +3,7 @@
 
 #include "light/placed_light.hpp"
 #include "surface/fragment_batch.hpp"
+#include "surface/upright.hpp"
 #include "surface/view_context.hpp"
 
 namespace rastile::detail {
@@ -20,8 +21,9 @@ struct Lighting {
     std::span<const PlacedLight> lights{};
     std::optional<float> ambient{};
     const EnvironmentLighting* environment = nullptr;
-    bool is_under_sky = false;             ///< There is an environment, and the shader is lit by it.
-    glm::vec3 room_up{0, 1, 0};            ///< Of the room that `pbr` supposes where there is no environment.
+    bool is_under_sky = false;   ///< There is an environment, and the shader is lit by it.
+    glm::vec3 room_up{0, 1, 0};  ///< Of the room that `pbr` supposes where there is no environment.
+    Upright upright{};
     std::optional<float> ground_height{};  ///< Relative to the eye.
     bool surfaces_receive_shadows = false;
     bool traces = false;

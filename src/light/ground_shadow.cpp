@@ -17,6 +17,10 @@ HWY_BEFORE_NAMESPACE();
 namespace rastile::detail::HWY_NAMESPACE {
 namespace {
 
+HWY_INLINE Float3 stood_up(Upright upright, const Float3& world) {
+    return upright.is_z ? Float3(world.x, world.z, 0.0F - world.y) : world;
+}
+
 HWY_INLINE Float sky_blocked(const GroundShadow& sky, const Float3& position) {
     constexpr float last = GroundShadow::size - 1.001F;
     const Float x = within(position.x * sky.texels_per_unit + sky.eye_texel.x, 0.0F, last);
@@ -44,6 +48,7 @@ HWY_INLINE Float fade_near_frame(const GroundShadow& sky, Float blocked, Int x, 
 void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, int row, FragmentBatch& batch,
                   float* darkness) {
     constexpr float shadow_strength = 0.65F;
+    const Upright upright = context.lighting.upright;
     std::array<std::int32_t, tile_size> pixels;
     std::iota(pixels.begin(), pixels.end(), row * tile_size);
     batch.count = tile_size, batch.pixel = pixels.data(), batch.tile_origin = tile_origin;
@@ -52,9 +57,9 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
         const Float3 plane_point =
             on_image_plane(context.view.rays, lane_index() + (tile_origin.x + i), tile_origin.y + row);
         const Float distance =
-            distance_to_floor(context.view.rays, plane_point, context.lighting.ground_height.value_or(0));
+            distance_to_floor(context.view.rays, plane_point, upright, context.lighting.ground_height.value_or(0));
         store(distance, batch.distance, i);
-        store(glm::vec3(0, 1, 0), batch.face_normal, i);
+        store(glm::vec3(upright.up()), batch.face_normal, i);
         store(at_distance(context.view.rays, plane_point, distance), batch.position, i);
     }
     look_up_occlusion(context, batch);
@@ -64,7 +69,7 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
     const GroundShadow* sky = context.lighting.ground_shadow;
     for (int i = 0; sky != nullptr && i < tile_size; i += lanes) {
         store(Float(sky->light), &offered[i]);
-        store(sky_blocked(*sky, load(batch.position, i)) * sky->light, &blocked[i]);
+        store(sky_blocked(*sky, stood_up(upright, load(batch.position, i))) * sky->light, &blocked[i]);
     }
     const auto add_hard_shadow = [&](const PlacedLight& light) HWY_ATTR {
         if (light.shadow == nullptr || sky != nullptr) return;
@@ -73,7 +78,8 @@ void shade_ground(const ShadingContext& context, const glm::ivec2& tile_origin, 
         detail::cast_shadow(context.view.simd, context.view.rays, light, batch, visibility);
         for (int i = 0; i < tile_size; i += lanes) {
             const Float3 color = load(batch.light_color, i);
-            const Float strength = (color.x + color.y + color.z) * at_least(load(batch.light_direction, i).y, 0.0F);
+            const Float strength =
+                (color.x + color.y + color.z) * at_least(stood_up(upright, load(batch.light_direction, i)).y, 0.0F);
             store(load(&offered[i]) + strength, &offered[i]);
             store(load(&blocked[i]) + strength * (1.0F - load(visibility, i)), &blocked[i]);
         }

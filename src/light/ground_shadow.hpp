@@ -4,7 +4,7 @@
 
 namespace rastile::detail {
 
-/// How much of the environment's light the scene keeps from the floor around it.
+/// How much of the environment's light the scene keeps from the floor around it. Its axes are `Lighting::upright`.
 struct GroundShadow {
     static constexpr int size = 512;
     Buffer<float> blocked;  ///< Columns run along +X, and rows along +Z. The rim is 0.

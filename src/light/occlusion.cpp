@@ -111,7 +111,8 @@ void store_distances(const ShadingContext& context, const Tile* tile, const Pixe
             if (context.lighting.ground_height) {
                 const Float3 point =
                     on_image_plane(map.rays, lane_index() + (map.area.x + pixels.x + x), map.area.y + pixels.y + y);
-                distance = distance_to_floor(map.rays, point, *context.lighting.ground_height);
+                distance =
+                    distance_to_floor(map.rays, point, context.lighting.upright, *context.lighting.ground_height);
             }
             if (tile != nullptr) {
                 const Float depth = load(&tile->depth[sample_offset(x, y, 0)]);

@@ -108,6 +108,8 @@ FrameDrawer::Work FrameDrawer::prepare_frame(const Scene& scene, const Pipeline&
 
 Lighting FrameDrawer::make_lighting(const Scene& scene, const Environment& environment, const RenderOptions& options,
                                     const LightingPlan& plan, const glm::dvec3& eye) {
+    const Upright upright{options.z_up};
+    const glm::dmat4 axes = multiply(glm::dmat4(options.environment_axes), upright.to_world());
     sky_ = {.maps = environment.internals().get(),
             .turn = glm::mat3(
                 multiply(glm::dmat4(options.environment_axes), rotation({0, 1, 0}, options.environment_rotation))),
@@ -117,11 +119,12 @@ Lighting FrameDrawer::make_lighting(const Scene& scene, const Environment& envir
         .ambient = options.ambient ? std::optional(std::min(*options.ambient, brightest_light)) : std::nullopt,
         .environment = environment ? &sky_ : nullptr,
         .is_under_sky = plan.source == LightSource::environment,
-        .room_up = glm::vec3(options.environment_axes[1]),
+        .room_up = glm::vec3(axes[1]),
+        .upright = upright,
         .surfaces_receive_shadows = plan.lamp_shadows == LampShadows::everywhere,
         .traces = plan.reflections == Reflections::traced};
     if (plan.ground != Ground::none)
-        lighting.ground_height = static_cast<float>(-SceneExtent(scene).reach({0, -1, 0}) - eye.y);
+        lighting.ground_height = static_cast<float>(-SceneExtent(scene).reach(-upright.up()) - upright(eye).y);
     return lighting;
 }
 

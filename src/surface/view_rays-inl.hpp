@@ -6,6 +6,7 @@
 #endif
 
 #include "raster/tile.hpp"
+#include "surface/upright.hpp"
 #include "surface/vectors-inl.hpp"
 #include "surface/view_rays.hpp"
 
@@ -34,9 +35,10 @@ HWY_INLINE Float pixel_size_at(const ViewRays& rays, Float distance) {
 }
 
 /// How far along the view axis a pixel's ray meets the plane `height` above the eye; 0 unless it comes from above.
-HWY_INLINE Float distance_to_floor(const ViewRays& rays, const Float3& plane_point, float height) {
-    const Float rise = rays.is_parallel ? Float(rays.forward.y) : plane_point.y;
-    const Float gap = rays.is_parallel ? height - plane_point.y : Float(height);
+HWY_INLINE Float distance_to_floor(const ViewRays& rays, const Float3& plane_point, Upright upright, float height) {
+    const Float own_height = upright.is_z ? plane_point.z : plane_point.y;
+    const Float rise = rays.is_parallel ? Float(upright(rays.forward).y) : own_height;
+    const Float gap = rays.is_parallel ? height - own_height : Float(height);
     return zero_unless((rise < -1e-6F) & (gap < 0.0F), gap / rise);
 }
 

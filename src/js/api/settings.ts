@@ -43,7 +43,7 @@ export interface RenderSettings {
   eye?: Numbers;
   /** What it looks at (the scene's centre) */
   target?: Numbers;
-  /** Which way is up (0,1,0) */
+  /** Which way is up (0,1,0, or as --environment-up) */
   up?: Numbers;
   /** Around the framed scene: 0 is from +Z, 90 from +X (35) */
   azimuth?: number;

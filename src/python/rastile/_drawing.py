@@ -20,7 +20,8 @@ _DATA = ("depth", "normals", "object_ids", "triangle_ids", "barycentrics")
 _ARRAYS = {"color": True, "float_color": False, **dict.fromkeys(_DATA, False)}
 # The flag `scene` is for `load`, since the first argument has its name.
 _KEYWORDS = [name for name, (group, _, _) in RENDERING.items() if group not in ("Data", "Frames") and name != "scene"]
-CAMERA = [name for name, (group, _, _) in RENDERING.items() if group in ("Pose", "Lens", "Viewport") or name == "size"]
+CAMERA = [name for name, (group, _, _) in RENDERING.items() if group in ("Pose", "Lens", "Viewport")]
+CAMERA += ["size", "environment_up"]
 # What may differ between the frames of `render_many`, with the shapes that one value can have.
 _VARYING: dict[str, list[tuple[int, ...]]] = {
     "extrinsics": [(3, 4), (4, 4), (4, 3), (12,), (16,)],

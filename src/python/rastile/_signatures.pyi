@@ -85,6 +85,7 @@ def render(
     shader: str | None = ...,
     environment: Numbers | Path | None = ...,
     environment_rotation: float | None = ...,
+    environment_up: str | None = ...,
     environment_intensity: float | None = ...,
     exposure: float | None = ...,
     tone_map: str | None = ...,
@@ -160,6 +161,7 @@ def render_many(
     shader: str | None = ...,
     environment: Numbers | Path | None = ...,
     environment_rotation: float | None = ...,
+    environment_up: str | None = ...,
     environment_intensity: float | None = ...,
     exposure: float | None = ...,
     tone_map: str | None = ...,
@@ -208,6 +210,7 @@ def visibility(
     time: float | None = ...,
     point_size: float | None = ...,
     cull: str | None = ...,
+    environment_up: str | None = ...,
     threads: int | None = ...,
     simd: str | None = ...,
 ) -> dict[int, Visibility]: ...
@@ -237,6 +240,7 @@ def project(
     far: float | None = ...,
     viewport: Numbers | None = ...,
     viewport_ndc: Numbers | None = ...,
+    environment_up: str | None = ...,
 ) -> Floats: ...
 def render_batch(
     client: Any,
@@ -295,6 +299,7 @@ def render_batch(
     shader: str | None = ...,
     environment: Numbers | Path | None = ...,
     environment_rotation: float | None = ...,
+    environment_up: str | None = ...,
     environment_intensity: float | None = ...,
     exposure: float | None = ...,
     tone_map: str | None = ...,

@@ -99,7 +99,16 @@ void blur_layer(Buffer<float>& layer, int radius) {
 
 }  // namespace
 
-void GroundShadowPass::place(const Bounds& bounds) {
+void GroundShadowPass::place(const ShadingContext& context, const Scene& scene) {
+    upright_ = context.lighting.upright;
+    const auto stood_up = [&](const glm::dvec3& a, const glm::dvec3& b) {
+        return Bounds{glm::min(upright_(a), upright_(b)), glm::max(upright_(a), upright_(b))};
+    };
+    const Bounds stored = scene.bounds().value_or(Bounds());
+    const DrawList& draws = *context.view.draws;
+    Bounds bounds = draws.shaders.any(ShaderUse::moves) ? stood_up(draws.box.low, draws.box.high)
+                                                        : stood_up(stored.min, stored.max);
+    bounds.min.y = upright_(stored.min).y;
     size_ = bounds.max - bounds.min;
     centre_ = {(bounds.min.x + bounds.max.x) / 2, bounds.min.y, (bounds.min.z + bounds.max.z) / 2};
     const double footprint = std::max(size_.x, size_.z);
@@ -111,7 +120,7 @@ void GroundShadowPass::cast_shadows(VisibilityPass& pass, const ShadingContext& 
     for (Buffer<float>& layer : layers_) layer.assign(ground_texels, 0);
     open_light_ = 0;
     for (std::size_t index = 0; index < lights_.size(); ++index) {
-        const glm::dvec3 direction = lights_[index].direction;
+        const glm::dvec3 direction = upright_(lights_[index].direction);
         if (direction.y < lowest_light) continue;
         const float weight = luminance(lights_[index].flux) * static_cast<float>(direction.y);
         open_light_ += weight;
@@ -120,7 +129,8 @@ void GroundShadowPass::cast_shadows(VisibilityPass& pass, const ShadingContext& 
         const glm::dvec3 rise = direction / direction.y;
         const double below = side_ * 0.01, range = size_.y + 2 * below;
         const glm::dmat4 pose({1, 0, 0, 0}, {0, 0, -1, 0}, {-rise, 0}, {centre_ - rise * below, 1});
-        const Pipeline pipeline({pose, Orthographic{side_}, 0, range}, {0, 0, ground_size, ground_size});
+        const Pipeline pipeline({multiply(upright_.to_world(), pose), Orthographic{side_}, 0, range},
+                                {0, 0, ground_size, ground_size});
         const double blur_per_height =
             1.3 * lights_[index].spread / (direction.y * std::sqrt(direction.y)) * ground_size / side_;
         const GroundLight light{.weight = weight,
@@ -152,7 +162,7 @@ void GroundShadowPass::blur_and_fade() {
 }
 
 void GroundShadowPass::fit_to_view(const ShadingContext& context, const Scene& scene, const View& view) {
-    const glm::dvec3 eye = context.view.eye - centre_;
+    const glm::dvec3 eye = upright_(context.view.eye) - centre_;
     shadow_.texels_per_unit = static_cast<float>(ground_size / side_);
     shadow_.eye_texel = glm::dvec2(eye.x, eye.z) * (ground_size / side_) + (ground_size - 1) / 2.0;
 
@@ -176,13 +186,10 @@ const GroundShadow& GroundShadowPass::draw(VisibilityPass& pass, const ShadingCo
     list_lights(sky, !context.lighting.is_under_sky, context.lighting.is_under_sky ? lamps : lamps.first(0),
                 context.view.draws->box, new_lights_);
     progress.begin_pass(new_lights_.size() * ground_texels / tile_pixels);
-    if (!scene_.matches(context, sky) || new_lights_ != lights_) {
+    if (!scene_.matches(context, sky) || new_lights_ != lights_ || upright_.is_z != context.lighting.upright.is_z) {
         scene_.forget();
         lights_ = new_lights_;
-        Bounds bounds = scene.bounds().value_or(Bounds());
-        if (const DrawList& draws = *context.view.draws; draws.shaders.any(ShaderUse::moves))
-            bounds = {{draws.box.low.x, bounds.min.y, draws.box.low.z}, draws.box.high};
-        place(bounds);
+        place(context, scene);
         cast_shadows(pass, context, progress);
         blur_and_fade();
         scene_.remember(context, source, sky);

@@ -21,7 +21,7 @@ private:
     /// Layer n is blurred over 2ⁿ texels.
     static constexpr int layer_count = 7;
 
-    void place(const Bounds& bounds);
+    void place(const ShadingContext& context, const Scene& scene);
     void cast_shadows(VisibilityPass& pass, const ShadingContext& context, Progress& progress);
     void blur_and_fade();
     void fit_to_view(const ShadingContext& context, const Scene& scene, const View& view);
@@ -32,6 +32,7 @@ private:
     std::array<Buffer<float>, layer_count> layers_;
     float open_light_ = 0;
 
+    Upright upright_;       // the axes of what follows
     glm::dvec3 centre_{0};  // on the floor
     glm::dvec3 size_{0};    // of the scene
     double margin_ = 0, side_ = 0;

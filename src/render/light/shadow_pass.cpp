@@ -79,7 +79,8 @@ Camera spot_camera(const Light& light, const WorldBox& scene) {
 double distance_to_ground(const Pipeline& camera, const glm::dvec2& ndc, const ShadingContext& context) {
     if (!context.lighting.ground_height) return unseen;
     const auto height_at = [&](double distance) {
-        return transform_direction(camera.camera.inverse_matrix(), camera.projection.invert(ndc, distance)).y;
+        const glm::dvec3 point = camera.projection.invert(ndc, distance);
+        return context.lighting.upright(transform_direction(camera.camera.inverse_matrix(), point)).y;
     };
     const double gap = *context.lighting.ground_height - height_at(0), rise = height_at(1) - height_at(0);
     return gap < 0 && rise < 0 ? gap / rise : unseen;

@@ -20,10 +20,12 @@ float background_share(const ShadingContext& context, const Flight& escape) {
 
 /// What the floor's shadow leaves of whatever lies below it.
 float left_by_ground(const ShadingContext& context, const Ray& ray) {
-    if (context.lighting.ground_shadow == nullptr || !(ray.direction.y < -1e-6F)) return 1;
-    const glm::vec3 from = ray.origin - context.view.eye_among_rays;
-    const float distance = std::max((context.lighting.ground_height.value_or(0) - from.y) / ray.direction.y, 0.0F);
-    return 1 - context.lighting.ground_shadow->darkness_at(from + ray.direction * distance);
+    const Lighting& lighting = context.lighting;
+    const glm::vec3 direction = lighting.upright(ray.direction);
+    if (lighting.ground_shadow == nullptr || !(direction.y < -1e-6F)) return 1;
+    const glm::vec3 from = lighting.upright(ray.origin - context.view.eye_among_rays);
+    const float distance = std::max((lighting.ground_height.value_or(0) - from.y) / direction.y, 0.0F);
+    return 1 - lighting.ground_shadow->darkness_at(from + direction * distance);
 }
 
 /// The picture stands a scene's width behind, so a ray that is not bent finds its own pixel.
