@@ -11,12 +11,13 @@ glm::vec3 bounced_in_place(const glm::vec3& light, const glm::vec3& albedo) {
 
 }  // namespace
 
-void BounceLight::place_probes(const ShadingContext& context) {
+void BounceLight::place_probes(const ShadingContext& context, int detail) {
     constexpr double wanted_count = 2500;
     constexpr float fewest_across = 20, most_across = 64;
     const RayScene& scene = *context.view.ray_scene;
     cell_size_ = within(static_cast<float>(std::sqrt(scene.area / wanted_count)), scene.diagonal / most_across,
-                        scene.diagonal / fewest_across);
+                        scene.diagonal / fewest_across) /
+                 std::sqrt(static_cast<float>(detail));
     const Box box = scene.tree.empty() ? Box{glm::vec3(0), glm::vec3(0)} : scene.tree.root().box;
     first_block_ = ProbeBlock::holding(cell_holding(box.low, 1 / cell_size_));
     block_counts_ = ProbeBlock::holding(cell_holding(box.high, 1 / cell_size_)) - first_block_ + 1;
@@ -90,7 +91,7 @@ void BounceLight::solve(const ShadingContext& context, const LightSources& sourc
     constexpr int bin_step = 2;
     // Clear glass stops few rays, so its light need not be known.
     constexpr float clear = 0.5F;
-    place_probes(context);
+    place_probes(context, sources.effort.bounce_detail);
     std::vector<Equation> equations(probes_.size());
     parallel_ranges(probes_.size(), probes_per_step, [&](std::size_t begin, std::size_t end) {
         std::vector<Probe*> open;
@@ -103,10 +104,11 @@ void BounceLight::solve(const ShadingContext& context, const LightSources& sourc
             open.push_back(&probe);
             numbers.push_back(static_cast<std::uint32_t>(index));
         }
-        gatherer().gather(context, sources, open, bin_step, [&](std::size_t place, const Surroundings& found) {
-            open[place]->reading = found.reading;
-            equations[numbers[place]] = equation_for(numbers[place], found);
-        });
+        gatherer().gather(context, sources, open, bin_step, sources.effort.bounce_rounds,
+                          [&](std::size_t place, const Surroundings& found) {
+                              open[place]->reading = found.reading;
+                              equations[numbers[place]] = equation_for(numbers[place], found);
+                          });
         report((probes_.size() + probes_per_step - 1) / probes_per_step);
     });
     is_buried_.clear();

@@ -29,7 +29,7 @@ private:
     };
     static constexpr std::uint32_t no_probe = ~0U;
 
-    void place_probes(const ShadingContext& context);
+    void place_probes(const ShadingContext& context, int detail);
     std::uint32_t find(const glm::vec3& position, const glm::vec3& normal, bool is_back) const;
     Equation equation_for(std::uint32_t probe, const Surroundings& found) const;
     void iterate(const std::vector<Equation>& equations);

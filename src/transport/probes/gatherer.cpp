@@ -27,12 +27,15 @@ void Gatherer::start() {
     sent_.clear();
 }
 
-void Gatherer::send_to_sky(Simd simd, const LightSources& sources, const Probe& probe, int bin_step) {
-    rays_.reserve(SkyRays::bin_count + limits::lights + 1);
-    bins_.resize(rays_.x.size()), cosines_.resize(rays_.x.size()), widths_.resize(rays_.x.size());
+void Gatherer::send_to_sky(Simd simd, const LightSources& sources, const Probe& probe, int bin_step, int rounds) {
     const int first = rays_.count;
-    sources.add_fan(simd, probe.point.above(), probe.point.face_normal, probe.normal, probe.ray_set, bin_step, rays_,
-                    &bins_[first], &cosines_[first]);
+    for (int round = 0; round < rounds; ++round) {
+        rays_.reserve(SkyRays::bin_count + limits::lights + 1);
+        places_.resize(rays_.x.size()), cosines_.resize(rays_.x.size()), widths_.resize(rays_.x.size());
+        sources.add_fan(simd, probe.point.above(), probe.point.face_normal, probe.normal,
+                        LightSources::set_in(round, probe.ray_set), bin_step, rays_, &places_[rays_.count],
+                        &cosines_[rays_.count]);
+    }
     sent_.push_back({first, rays_.count, rays_.count, lights_.size()});
 }
 
@@ -149,22 +152,24 @@ Surroundings Gatherer::sum_up(const ShadingContext& context, const LightSources&
     glm::vec3 offered(least), arrived(0);
     float all = least, open = 0, inside = 0;
     Surroundings found;
-    decltype(found.reading.blocked_bins) open_bins{};
+    SkyBins open_bins{};
     blockers_.clear();
     for (int ray = sent.first; ray < sent.sky_end; ++ray) {
-        const int bin = bins_[ray];
-        const SkyLight& sky = sources.sky.sets[probe.ray_set][bin];
+        const int bin = places_[ray] % SkyRays::bin_count;
+        // The first round alone says which bins are open.
+        const std::uint32_t bit = places_[ray] < SkyRays::set_count * SkyRays::bin_count ? 1U << bin % 32 : 0;
+        const SkyLight& sky = sources.rays_to_sky[places_[ray]];
         const glm::vec3 light = sky.flux * cosines_[ray];
         const float solid_angle = sky.solid_angle * cosines_[ray];
         offered += light;
         all += solid_angle;
         if (!is_stopped(ray)) {
-            open_bins[bin / 32] |= 1U << bin % 32;
+            open_bins[bin / 32] |= bit;
             arrived += light;
             open += solid_angle;
             continue;
         }
-        found.reading.blocked_bins[bin / 32] |= 1U << bin % 32;
+        found.reading.blocked_bins[bin / 32] |= bit;
         const auto& [crossing, albedo, emission] = stops_[ray];
         const float distance = crossing.hit.distance;
         found.nearness += solid_angle / std::max(distance, least);
@@ -191,13 +196,14 @@ Surroundings Gatherer::sum_up(const ShadingContext& context, const LightSources&
 }
 
 void Gatherer::gather(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
-                      int bin_step, FunctionRef<void(std::size_t, const Surroundings&)> visit) {
-    constexpr std::size_t at_once = 8;
+                      int bin_step, int rounds, FunctionRef<void(std::size_t, const Surroundings&)> visit) {
+    constexpr std::size_t fans_at_once = 8;
+    const std::size_t at_once = std::max<std::size_t>(fans_at_once / rounds, 1);
     for (std::size_t first = 0; first < probes.size(); first += at_once) {
         const std::span some = probes.subspan(first, std::min(at_once, probes.size() - first));
         start();
         for (const Probe* probe : some) {
-            send_to_sky(context.view.simd, sources, *probe, bin_step);
+            send_to_sky(context.view.simd, sources, *probe, bin_step, rounds);
             send_to_lights(context, sources, *probe);
         }
         cast(context.view, some.front()->cell_size,
@@ -210,7 +216,7 @@ void Gatherer::gather(const ShadingContext& context, const LightSources& sources
 bool Gatherer::is_enclosed(const ShadingContext& context, const LightSources& sources, const Probe& probe) {
     constexpr int bin_step = 12;
     start();
-    send_to_sky(context.view.simd, sources, probe, bin_step);
+    send_to_sky(context.view.simd, sources, probe, bin_step, 1);
     std::fill_n(rays_.boldness.begin(), rays_.count, -1);
     cast(context.view, probe.cell_size, [&](std::span<const Crossing> crossings) {
         for (const Crossing& crossing : crossings) stop_at(crossing);

@@ -27,10 +27,10 @@ struct Surroundings {
 /// whose boldness is lower than its density.
 class Gatherer {
 public:
-    /// Calls `visit(place, surroundings)` for each of `probes`. It takes every `bin_step`th bin. Lamps and
-    /// emission count only in traced frames.
+    /// Calls `visit(place, surroundings)` for each of `probes`. It takes every `bin_step`th bin, `rounds` times. Lamps
+    /// and emission count only in traced frames.
     void gather(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
-                int bin_step, FunctionRef<void(std::size_t, const Surroundings&)> visit);
+                int bin_step, int rounds, FunctionRef<void(std::size_t, const Surroundings&)> visit);
     /// A quick look, with a few rays: whether they all meet the inside of something.
     bool is_enclosed(const ShadingContext& context, const LightSources& sources, const Probe& probe);
 
@@ -47,7 +47,7 @@ private:
     };
 
     void start();
-    void send_to_sky(Simd simd, const LightSources& sources, const Probe& probe, int bin_step);
+    void send_to_sky(Simd simd, const LightSources& sources, const Probe& probe, int bin_step, int rounds);
     void send_to_lights(const ShadingContext& context, const LightSources& sources, const Probe& probe);
     void cast(const ViewContext& view, float cell_size, FunctionRef<void(std::span<const Crossing>)> judge);
     bool is_stopped(int ray) const { return stops_[ray].crossing.hit.instance != RayHit::none; }
@@ -60,8 +60,8 @@ private:
                         const Sent& sent);
 
     RayFans rays_;
-    Buffer<std::int32_t> bins_;       // by ray
-    Buffer<float> cosines_, widths_;  // likewise
+    Buffer<std::int32_t> places_;     // by ray, in `LightSources::rays_to_sky`
+    Buffer<float> cosines_, widths_;  // by ray
     Buffer<Stop> stops_;              // likewise
     std::vector<glm::vec3> lights_;   // what each ray to the sun or a lamp brings
     std::vector<Sent> sent_;

@@ -9,13 +9,16 @@
 
 namespace rastile::detail {
 
+/// A bit for each of the sky's bins.
+using SkyBins = std::array<std::uint32_t, SkyRays::bin_count / 32>;
+
 struct ProbeReading {
     glm::vec3 color(int place) const { return {values[place], values[place + 1], values[place + 2]}; }
     void set_color(int place, const glm::vec3& value) { std::copy_n(&value.r, 3, &values[place]); }
 
     /// Under the open sky.
     std::array<float, probe_value::count> values{1, 1, 1, 0, 0, 0, 1, 1, 1};
-    std::array<std::uint32_t, SkyRays::bin_count / 32> blocked_bins{};
+    SkyBins blocked_bins{};
     bool is_buried = false;  ///< It lies inside something, so it tells nothing of what can be seen.
 };
 

@@ -39,9 +39,9 @@ ProbeWork& ProbeField::work() const {
     return *own;
 }
 
-void ProbeField::reset(const ShadingContext& context, std::vector<PlacedLight> lamps,
+void ProbeField::reset(const ShadingContext& context, std::vector<PlacedLight> lamps, const ProbeEffort& effort,
                        FunctionRef<void(std::size_t)> report) {
-    const LightSources& sources = sources_.emplace(*context.lighting.environment, std::move(lamps));
+    const LightSources& sources = sources_.emplace(*context.lighting.environment, std::move(lamps), effort);
     blocks_.clear();
     probe_count_ = 0;
     work_.resize(worker_count());
@@ -127,17 +127,18 @@ void ProbeField::gather(const ShadingContext& context, std::vector<Probe*>& prob
     constexpr float even_share_of_distance = 0.3F;
     std::erase_if(probes, [](const Probe* probe) { return probe->stage != Probe::unmeasured; });
     keep_each_once(probes);
-    work.gatherer.gather(context, *sources_, probes, 1, [&](std::size_t place, const Surroundings& found) {
-        ProbeReading reading = found.reading;
-        reading.set_color(probe_value::bounce, bounce_.bounce_from(found));
-        Probe& probe = *probes[place];
-        const std::lock_guard lock(mutex_);
-        if (probe.stage != Probe::unmeasured) return;
-        probe.reading = reading;
-        std::copy_n(reading.values.begin(), probe.own_light.size(), probe.own_light.begin());
-        probe.evenness = even_share_of_distance / std::max(found.nearness, 1e-30F);
-        probe.stage = Probe::gathered;
-    });
+    work.gatherer.gather(context, *sources_, probes, 1, sources_->effort.rounds,
+                         [&](std::size_t place, const Surroundings& found) {
+                             ProbeReading reading = found.reading;
+                             reading.set_color(probe_value::bounce, bounce_.bounce_from(found));
+                             Probe& probe = *probes[place];
+                             const std::lock_guard lock(mutex_);
+                             if (probe.stage != Probe::unmeasured) return;
+                             probe.reading = reading;
+                             std::copy_n(reading.values.begin(), probe.own_light.size(), probe.own_light.begin());
+                             probe.evenness = even_share_of_distance / std::max(found.nearness, 1e-30F);
+                             probe.stage = Probe::gathered;
+                         });
 }
 
 void ProbeField::even_out(const ShadingContext& context, std::span<Probe* const> probes, ProbeWork& work) const {

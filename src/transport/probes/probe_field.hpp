@@ -66,7 +66,8 @@ public:
 
     /// Drops all probes, and solves the bounced light anew. `lamps` are in the rays' space, and count only in a traced
     /// frame. `report` gets each step of the work, out of how many.
-    void reset(const ShadingContext& context, std::vector<PlacedLight> lamps, FunctionRef<void(std::size_t)> report);
+    void reset(const ShadingContext& context, std::vector<PlacedLight> lamps, const ProbeEffort& effort,
+               FunctionRef<void(std::size_t)> report);
     /// `pixel_width` is that at the scene's centre.
     void begin_frame(const ShadingContext& context, float pixel_width, float pixels_apart);
 
