@@ -50,6 +50,13 @@ def measure_gltf() -> None:
         print(f"| {model.name} | {cells} |", flush=True)
 
 
+def measure_refining() -> None:
+    table("File", "`--refine 3`, s", "Without, s", "Ratio", "`--refine 3`, MB", "Without, MB", "Ratio")
+    for model in (ROOT / "assets/ring.scene.json", ROOT / "assets/room.scene.json", *EXTRA_MODELS):
+        job = partial(whole_process, RASTILE, "render", model, "--size", 512, "--trace", "-o", "a.png")
+        row(model.name, *in_turn(partial(job, "--refine", 3), job))
+
+
 def measure_instances() -> None:
     table("A frame of depth and IDs", "First, ms", "Second, ms", "Ratio")
     print(run(RASTILE.with_name("bench_instances"), ROOT / "assets/cube.obj", "dense.obj"), end="", flush=True)

@@ -273,6 +273,10 @@ def typescript_type(flag: Flag) -> str:
         "size": "number | Numbers",
         "views": "string | readonly [string | readonly [number, number]]",
         "ignore": "Numbers | readonly Numbers[]",
+        "material": "Names | Record<string, Record<string, Numbers | number | boolean | undefined>>",
+        "hide": "Names",
+        "only": "Names",
+        "focus": "string",
     }
     if name in special or not value:
         return special.get(name, "boolean")

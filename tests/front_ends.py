@@ -79,6 +79,7 @@ EXAMPLES = {
     "shadows": (True, {}),
     "quick-shadows": (True, {}),
     "trace": (True, {}),
+    "refine": (2, {"shadows": True}),
     "ao": (True, {}),
     "ground": (True, {}),
     "turn": ("model", {"azimuth": -40}),

@@ -50,7 +50,7 @@ struct RenderOptions {
 
     /// Replaces the scene's. Under one, `pbr` follows glTF's material model, and there are no studio lights.
     std::optional<Environment> environment{};
-    float environment_rotation = 0;  ///< Degrees about +Y, counter-clockwise from above.
+    float environment_rotation = 0;  ///< Degrees about its top, counter-clockwise from above.
     float environment_intensity = 1;
     float exposure = 0;  ///< In stops, for `pbr` and the environment behind it.
     ToneMap tone_map = ToneMap::neutral;

@@ -81,6 +81,7 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"shadows", "Look", "", "Cast shadows"}},
     {{"quick-shadows", "Look", "", "Hard shadows from an environment's main light, for scenes that move"}},
     {{"trace", "Look", "", "Follow rays, for reflections, glass and bounced light; implies --shadows"}},
+    {{"refine", "Look", "N", "From 1 to 4: spends more rays, for cleaner glass, highlights and bounced light (1)"}},
     {{"ao", "Look", "", "Ambient occlusion"}},
     {{"ground", "Look", "", "A floor that shows only the shadow"}},
     {{"turn", "Look", "camera|model",

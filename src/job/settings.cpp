@@ -16,6 +16,7 @@
 #include "model/loader.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/pipeline/pipeline.hpp"
+#include "render/refinement.hpp"
 
 namespace rastile {
 

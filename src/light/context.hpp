@@ -27,6 +27,7 @@ struct Lighting {
     std::optional<float> ground_height{};  ///< Relative to the eye.
     bool surfaces_receive_shadows = false;
     bool traces = false;
+    int refine = 1;
 
     // What the passes find, in the order that they run. Each is null without its pass, and may use those above it.
     const Enclosures* enclosures = nullptr;

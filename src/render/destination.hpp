@@ -11,6 +11,10 @@ struct Destination {
     bool fills_outside;  ///< Pixels outside the viewport get the background.
 };
 
+inline bool wants_data(const RenderOptions& options) {
+    return options.depth || options.normals || options.object_ids || options.triangle_ids || options.barycentrics;
+}
+
 /// The options' own, or else the whole image.
 Viewport viewport_in(const ImageView& image, const RenderOptions& options);
 /// The part of the viewport's pixels that lies in the image.

@@ -4,6 +4,7 @@
 #include "render/empty_frame.hpp"
 #include "render/frame_notes.hpp"
 #include "render/light/occlusion_pass.hpp"
+#include "render/refinement.hpp"
 #include "scene/extent.hpp"
 
 namespace rastile::detail {
@@ -21,9 +22,10 @@ Viewport backdrop_viewport(const ViewportTransform& viewport) {
 }
 
 /// A large picture's pixels are too small for the steps of an edge in a mirror to show.
-int traced_samples_for(const PixelRect& viewport) {
+int traced_samples_for(const PixelRect& viewport, int refine) {
     constexpr double large = 1.5e6;
-    return static_cast<double>(viewport.width) * viewport.height > large ? 2 : max_samples;
+    const bool is_large = refine == 1 && static_cast<double>(viewport.width) * viewport.height > large;
+    return is_large ? 2 : Refinement::at(refine).most_traced;
 }
 
 }  // namespace
@@ -111,8 +113,7 @@ Lighting FrameDrawer::make_lighting(const Scene& scene, const Environment& envir
     const Upright upright{options.z_up};
     const glm::dmat4 axes = multiply(glm::dmat4(options.environment_axes), upright.to_world());
     sky_ = {.maps = environment.internals().get(),
-            .turn = glm::mat3(
-                multiply(glm::dmat4(options.environment_axes), rotation({0, 1, 0}, options.environment_rotation))),
+            .turn = glm::mat3(multiply(axes, rotation({0, 1, 0}, options.environment_rotation))),
             .intensity = options.environment_intensity};
     Lighting lighting{
         .lights = rig_.placed,
@@ -122,7 +123,8 @@ Lighting FrameDrawer::make_lighting(const Scene& scene, const Environment& envir
         .room_up = glm::vec3(axes[1]),
         .upright = upright,
         .surfaces_receive_shadows = plan.lamp_shadows == LampShadows::everywhere,
-        .traces = plan.reflections == Reflections::traced};
+        .traces = plan.reflections == Reflections::traced,
+        .refine = options.refine};
     if (plan.ground != Ground::none)
         lighting.ground_height = static_cast<float>(-SceneExtent(scene).reach(-upright.up()) - upright(eye).y);
     return lighting;
@@ -139,7 +141,7 @@ Output FrameDrawer::make_output(const RenderOptions& options, const Environment&
     return {.exposure = options.exposure == 0 ? 1 : static_cast<float>(power(2, options.exposure)),
             .maps_tones = options.tone_map == ToneMap::neutral,
             .edges = options.edges,
-            .most_traced_samples = traced_samples_for(viewport),
+            .most_traced_samples = traced_samples_for(viewport, options.refine),
             .background = linear_background(options),
             .shows_environment = options.environment_background,
             .picture = options.background_image ? &picture_ : nullptr};
@@ -266,12 +268,10 @@ void FrameDrawer::draw_picture(Work& work, const ImageView& image) {
     const Stopwatch stopwatch(&frame.stats.tiles_ms);
     const DataTarget data(frame, work.view.pipeline, {work.visible.x, work.visible.y});
     const ColorTarget color = color_target(image, work.visible, frame.float_color);
-    const bool wants_data =
-        options.depth || options.normals || options.object_ids || options.triangle_ids || options.barycentrics;
     work.progress.begin_pass(pass_.tile_count());
     pass_.for_each_tile(work.progress, [&](Worker& worker, int index, const PixelRect& pixels) {
         Tile* tile = options.color ? draw_color(work.context, options, color, worker, index, pixels) : nullptr;
-        if (!wants_data) return;
+        if (!wants_data(options)) return;
         const bool serves_data = options.color && options.samples == 1 &&
                                  !draws_.shaders.any(ShaderUse::writes_alpha) &&
                                  (tile == nullptr || tile->layers.empty());

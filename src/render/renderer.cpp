@@ -6,6 +6,8 @@
 #include "base/fail.hpp"
 #include "base/standard_floats.hpp"
 #include "render/lens_distortion.hpp"
+#include "render/refined_drawer.hpp"
+#include "render/refinement.hpp"
 #include "scene/distortion.hpp"
 #include "simd/dispatch.hpp"
 
@@ -46,6 +48,7 @@ void check_options(const RenderOptions& options) {
         if (!(value >= least && value <= most)) fail("the {} must be from {} to {}, not {}", name, least, most, value);
     };
     check("point size", options.point_size, 1, 64);
+    check("refinement", static_cast<float>(options.refine), 1, Refinement::most);
     check("exposure", options.exposure, -30, 30);
     check("environment's intensity", options.environment_intensity, 0, 1e6F);
     check("environment's rotation", options.environment_rotation, -1e6F, 1e6F);
@@ -82,7 +85,7 @@ public:
                 Frame& frame) {
         check_options(options);
         const auto draw = [&](const Scene& drawn) {
-            is_pinhole(camera.distortion) ? drawer_.draw(drawn, camera, options, destination, frame)
+            is_pinhole(camera.distortion) ? refined_.draw(drawer_, drawn, camera, options, destination, frame)
                                           : distorted_.draw(drawer_, drawn, camera, options, destination, frame);
         };
         const auto& hook = options.shader.internals().vertex_hook;
@@ -95,6 +98,7 @@ public:
 private:
     std::atomic<bool> is_drawing_ = false;
     FrameDrawer drawer_;
+    RefinedDrawer refined_;
     DistortedDrawer distorted_;
 };
 

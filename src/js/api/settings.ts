@@ -10,6 +10,12 @@ export interface LoadSettings {
   variant?: string | number;
   /** One plate of a slicer's 3MF project, from 1 (all) */
   plate?: number;
+  /** Changes the materials of this name or part; may be repeated */
+  material?: Names | Record<string, Record<string, Numbers | number | boolean | undefined>>;
+  /** Leaves out this part or material; * is any text; may be repeated */
+  hide?: Names;
+  /** Keeps only this part or material; may be repeated */
+  only?: Names;
   /** Colour texture for the whole model */
   texture?: string | URL;
   /** What a colour texture's alpha does (auto) */
@@ -111,6 +117,8 @@ export interface RenderSettings {
   quickShadows?: boolean;
   /** Follow rays, for reflections, glass and bounced light; implies --shadows */
   trace?: boolean;
+  /** From 1 to 4: spends more rays, for cleaner glass, highlights and bounced light (1) */
+  refine?: number;
   /** Ambient occlusion */
   ao?: boolean;
   /** A floor that shows only the shadow */

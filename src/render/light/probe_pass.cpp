@@ -1,15 +1,17 @@
 #include "render/light/probe_pass.hpp"
 
+#include "render/refinement.hpp"
+
 namespace rastile::detail {
 namespace {
 
 /// A large picture's soft light is no finer than a middling one's. Only what a traced one shows in rough metal and
 /// glass gains from more probes.
-float pixels_between_probes(const PixelRect& viewport, bool traces) {
+float pixels_between_probes(const PixelRect& viewport, bool traces, int enlargement) {
     constexpr double growth = 0.75, at_512 = 4.6, closest = 2.5, traced_share = 0.8;
-    const double scale = std::sqrt(static_cast<double>(viewport.width) * viewport.height) / 512;
+    const double scale = std::sqrt(static_cast<double>(viewport.width) * viewport.height) / (512 * enlargement);
     const double apart = std::max(at_512 * power(scale, growth), closest);
-    return static_cast<float>(traces ? apart * traced_share : std::max(apart, at_512 * scale));
+    return static_cast<float>(enlargement * (traces ? apart * traced_share : std::max(apart, at_512 * scale)));
 }
 
 float density_of(const DrawnInstance& instance) {
@@ -41,7 +43,9 @@ void ProbePass::prepare(const Environment& environment, std::span<const Light> l
     const EnvironmentLighting& sky = *context.lighting.environment;
     const bool has_same_lamps =
         !context.lighting.traces || std::ranges::equal(lamps, lamps_, {}, members_of, members_of);
-    const bool is_same_scene = scene_.matches(context, sky) && context.lighting.traces == was_traced_ && has_same_lamps;
+    const bool is_same_scene = scene_.matches(context, sky) && context.lighting.traces == was_traced_ &&
+                               context.lighting.refine == refine_ && has_same_lamps;
+    const Refinement refinement = Refinement::at(context.lighting.refine);
     const DrawList& draws = *context.view.draws;
     if (!is_same_scene) {
         scene_.forget();
@@ -61,14 +65,16 @@ void ProbePass::prepare(const Environment& environment, std::span<const Light> l
         scene_.forget();
         std::vector<PlacedLight> placed(context.lighting.lights.begin(), context.lighting.lights.end());
         for (std::size_t i = 0; i < lamps.size(); ++i) placed[i].position = lamps[i].position - rays_.origin;
-        probes_.reset(context, std::move(placed), [&](std::size_t out_of) { progress.advance(steps / out_of); });
+        probes_.reset(context, std::move(placed), refinement.probes,
+                      [&](std::size_t out_of) { progress.advance(steps / out_of); });
         scene_.remember(context, environment, sky);
         was_traced_ = context.lighting.traces;
+        refine_ = context.lighting.refine;
         lamps_.assign(lamps.begin(), lamps.end());
     }
     const float distance = context.view.rays.is_parallel ? 1 : glm::length(context.view.eye_among_rays);
     probes_.begin_frame(context, context.view.rays.pixel_size * distance,
-                        pixels_between_probes(viewport, context.lighting.traces));
+                        pixels_between_probes(viewport, context.lighting.traces, refinement.scale));
     context.lighting.probes = &probes_;
     is_dark_ = lamps.empty() && are_all_dark(glimpses, draws, probes_);
 }

@@ -20,6 +20,7 @@ public:
 private:
     LitScene scene_;
     bool was_traced_ = false, is_dark_ = false;
+    int refine_ = 1;
     std::vector<Light> lamps_;
     RayScene rays_;
     Enclosures enclosures_;
