@@ -198,6 +198,10 @@ def python_type(flag: Flag, varies: bool) -> str:
         "file-lights": "str | bool",
         "views": "str | Sequence[str | tuple[float, float]]",
         "pin": "Sequence[str]",
+        "material": "str | Iterable[str] | Mapping[str, Mapping[str, Any]]",
+        "hide": "str | Iterable[str]",
+        "only": "str | Iterable[str]",
+        "focus": "str",
     }
     if name in special or not value:
         return special.get(name, "bool")

@@ -4,6 +4,7 @@
 #include "base/portable_math.hpp"
 #include "base/standard_floats.hpp"
 #include "files/names.hpp"
+#include "job/focus.hpp"
 #include "job/setting_readers.hpp"
 #include "job/views.hpp"
 #include "rastile/pipeline/pipeline.hpp"
@@ -67,6 +68,14 @@ std::optional<double> read_fill(const SettingValues& values) {
     const std::optional<double> fill = values.number("fill");
     if (fill && !(*fill > 0 && *fill <= 1)) values.reject("fill", "a share above 0, up to 1");
     return fill;
+}
+
+std::optional<double> read_zoom(const SettingValues& values) { return values.number_between("zoom", 1e-3, 1e6); }
+
+/// What the camera frames in place of all of `scene`, if anything.
+std::optional<Scene> chosen_subject(const Scene& scene, const SettingValues& values, bool has_given_camera) {
+    if (const std::optional<std::string> name = values.text("focus")) return focused(scene, *name);
+    return values.has("fill") && !has_given_camera ? subject_of(scene) : std::nullopt;
 }
 
 std::optional<Camera> read_file_camera(const Scene& scene, const SettingValues& values) {
@@ -136,6 +145,7 @@ void detail::check_camera_settings(const SettingValues& values) {
     read_distortion(values);
     read_views(values);
     read_fill(values);
+    read_zoom(values);
     for (const char* name : {"eye", "target", "up"}) values.vector(name);
     for (const char* name : {"azimuth", "elevation"}) values.number(name);
     const std::optional<double> near_plane = values.number("near"), far_plane = values.number("far");
@@ -154,8 +164,7 @@ std::vector<CameraRig> detail::make_cameras(const Scene& scene, const Settings& 
         values.has("camera") ? read_file_camera(scene, values) : read_matrix_pose(values);
     const bool plays = values.has("fps") && !scene.animations.empty() && !given;
     const Scene swept = plays ? swept_by_animation(scene, chosen_animation(scene, values)) : Scene();
-    const std::optional<Scene> subject =
-        values.has("fill") && !given ? subject_of(plays ? swept : scene) : std::nullopt;
+    const std::optional<Scene> subject = chosen_subject(plays ? swept : scene, values, given.has_value());
     const Scene& framed = subject ? *subject : plays ? swept : scene;
 
     const Bounds bounds = values.has("target") ? Bounds{} : framed.bounds().value_or(Bounds{});
@@ -180,6 +189,11 @@ std::vector<CameraRig> detail::make_cameras(const Scene& scene, const Settings& 
     for (CameraRig& each : rigs) {
         Camera& camera = each.camera;
         camera.lens = framing.lens.value_or(camera.lens);
+        if (values.has("focus") && (given || values.has("eye")))
+            camera = trained_on(framed, camera, given ? camera.camera_to_world[1] : glm::dvec4(rig.axis, 0),
+                                framing.viewport_size, framing.fill);
+        if (const double zoom = read_zoom(values).value_or(1); zoom != 1)
+            camera.lens = magnified(camera.lens, framing.viewport_size, zoom);
         camera.distortion = read_distortion(values);
         if (values.has("near")) camera.near_plane = values.number("near");
         if (values.has("far")) camera.far_plane = values.number("far");

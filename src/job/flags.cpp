@@ -38,6 +38,7 @@ constexpr auto render_flags = std::to_array<Flag>({
      5},
     {{"fill", "Pose", "SHARE",
       "How much of the picture's tighter side the framed model spans (0.88; 0.76 on a lit ground)"}},
+    {{"focus", "Pose", "NAME", "The part or material to frame, with the rest still drawn (all)"}},
     {{"fov", "Lens", "DEGREES", "Vertical field of view (45, or fitted when framing)"}, "lens", 0},
     {{"canvas", "Lens", "W,H", "Size of the image plane at distance 1"}, "lens", 1},
     {{"focal-length", "Lens", "MM", "Focal length, for --sensor"}, "lens", 2},
@@ -45,6 +46,7 @@ constexpr auto render_flags = std::to_array<Flag>({
     {{"ortho", "Lens", "HEIGHT", "Parallel projection, this many scene units high"}, "lens", 3},
     {{"intrinsics", "Lens", "FX,FY,CX,CY", "OpenCV's pinhole camera, in pixels"}, "lens", 4},
     {{"distortion", "Lens", "K1,K2,P1,P2[,K3[,K4,K5,K6]]", "OpenCV's lens distortion, for --intrinsics"}},
+    {{"zoom", "Lens", "F", "Magnifies the view about its centre (1)"}},
     {{"near", "Lens", "DISTANCE", "Near plane (fitted)"}},
     {{"far", "Lens", "DISTANCE", "Far plane (fitted)"}},
     {{"viewport", "Viewport", "X,Y,W,H", "Viewport in pixels; may hang off the image"}, "viewport", 0},
@@ -131,6 +133,7 @@ std::span<const SettingInfo> render_settings() { return render_infos; }
 std::span<const SettingInfo> compare_settings() { return comparison_settings; }
 
 std::optional<std::string_view> detail::conflict(std::string_view a, std::string_view b) {
+    if ((a == "focus" && b == "target") || (a == "target" && b == "focus")) return "target";
     const Flag first = flag_named(a), second = flag_named(b);
     if (first.chooses.empty() || first.chooses != second.chooses || first.way == second.way) return std::nullopt;
     const auto takes_up = [](std::string_view name) {

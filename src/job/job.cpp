@@ -9,6 +9,7 @@
 #include "base/parallel.hpp"
 #include "base/standard_floats.hpp"
 #include "base/stopwatch.hpp"
+#include "job/focus.hpp"
 #include "job/frame_recipe.hpp"
 #include "job/job_outputs.hpp"
 #include "job/own_picture.hpp"
@@ -43,6 +44,19 @@ Job with_safe_name(Job job, const Scene& scene, JobResult& result) {
     job.stem = job.input.filename();
     result.notes.push_back(
         {"kept-picture", "it may be the model's own, so it is kept; --texture would draw with it", picture.string()});
+    return job;
+}
+
+/// Where unknown names are only notes, the whole model is framed in place of a part that it lacks.
+Job with_usable_focus(Job job, Scene& scene, const JobControl& control, JobResult& result) {
+    if (!result.settings.contains("focus")) return job;
+    try {
+        focused(scene, result.settings.at("focus"));
+    } catch (const Error& error) {
+        if (!control.notes_unknown_names) fail("{}: {}", job.input.string(), error.what());
+        result.notes.push_back({"unknown-name", error.what(), job.input.string()});
+        for (Settings* settings : {&job.settings, &scene.source.settings}) settings->erase("focus");
+    }
     return job;
 }
 
@@ -154,7 +168,8 @@ JobResult detail::run_controlled_job(const Job& job, Renderer* renderer, const J
 
     std::optional<Renderer> own;
     if (renderer == nullptr) renderer = &own.emplace(make_renderer_options(result.settings));
-    JobRun(with_safe_name(job, scene, result), scene, *renderer, control, result).draw(variants);
+    const Job usable = with_safe_name(with_usable_focus(job, scene, control, result), scene, result);
+    JobRun(usable, scene, *renderer, control, result).draw(variants);
     total.switch_to(nullptr);
     return result;
 }

@@ -174,7 +174,7 @@ void check_settings(const Settings& settings) {
     values.flag("quiet");
     values.flag("each-variant");
     values.choice<bool>("turn");
-    for (const char* name : {"environment", "animation", "camera"}) values.text(name);
+    for (const char* name : {"environment", "animation", "camera", "focus"}) values.text(name);
 }
 
 Settings merge_settings(Settings base, const Settings& overrides) {

@@ -13,6 +13,9 @@ export class Scene {
   readonly variants!: string[];
   readonly cameras!: string[];
   readonly scenes!: string[];
+  // The names that `material`, `hide`, `only` and `focus` choose from.
+  readonly parts!: string[];
+  readonly materials!: string[];
   readonly #model: Model;
 
   /** @internal */

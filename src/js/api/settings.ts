@@ -65,6 +65,8 @@ export interface RenderSettings {
   views?: string | readonly [string | readonly [number, number]];
   /** How much of the picture's tighter side the framed model spans (0.88; 0.76 on a lit ground) */
   fill?: number;
+  /** The part or material to frame, with the rest still drawn (all) */
+  focus?: string;
   /** Vertical field of view (45, or fitted when framing) */
   fov?: number;
   /** Size of the image plane at distance 1 */
@@ -79,6 +81,8 @@ export interface RenderSettings {
   intrinsics?: Numbers;
   /** OpenCV's lens distortion, for --intrinsics */
   distortion?: Numbers;
+  /** Magnifies the view about its centre (1) */
+  zoom?: number;
   /** Near plane (fitted) */
   near?: number;
   /** Far plane (fitted) */

@@ -160,6 +160,16 @@ class Scene:
         return self._core.cameras()
 
     @property
+    def parts(self) -> list[str]:
+        """The names of its nodes, objects and groups, for `material`, `hide`, `only` and `focus`."""
+        return self._core.parts()
+
+    @property
+    def materials(self) -> list[str]:
+        """The names of its materials, likewise."""
+        return self._core.materials()
+
+    @property
     def meshes(self) -> list[Mesh]:
         """The mesh of each visible object, in its own space."""
         frozen = self.__copy__()
