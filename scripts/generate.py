@@ -251,7 +251,7 @@ def signatures(commands: Commands) -> str:
     ]
     lines += ["from ._golden import Comparison", "from ._mesh import Mesh", "from ._origin import Bytes, FileReader"]
     lines += ["from ._scene import Node, Scene", "from ._visibility import Visibility", ""]
-    loading = [flag for flag in every if flag["is_for_loading"] or flag["name"] in ("strict", "threads")]
+    loading = list(filter(is_read_by_load, every))
     lines += function("load", ["path: Path | Bytes"], loading, "Scene", ["read_file: FileReader | None = ..."])
     lines += function("render", ["scene: Scene | Mesh | Path"], drawing, "Frame", arrays)
     poses = "poses: Mapping[Node, Numbers] | None = ..."
@@ -311,9 +311,10 @@ def typescript_settings(commands: Commands) -> str:
             and flag["name"] not in ("each-variant", "quality", "bit-depth", "simd", "stats", "quiet")
         )
     ]
-    loading = [flag for flag in every if flag["is_for_loading"] or flag["name"] in ("strict", "threads")]
+    loading = list(filter(is_read_by_load, every))
     paths = {flag["name"]: choices(flag) for flag in of_one_frame + comparing if takes_path(flag)}
-    lines = ["// Written by scripts/generate.py.", "type Numbers = ArrayLike<number> | string;", ""]
+    lines = ["// Written by scripts/generate.py.", "type Numbers = ArrayLike<number> | string;"]
+    lines += ["type Names = string | readonly string[];", ""]
     lines += interface("LoadSettings", loading)
     lines += interface("RenderSettings", [flag for flag in of_one_frame if flag not in loading])
     lines += interface("CompareSettings", comparing)

@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 
 #include "base/error_message.hpp"
+#include "base/loading_settings.hpp"
 #include "commands.hpp"
 #include "platform/process.hpp"
 #include "rastile/compare.hpp"
@@ -136,8 +137,8 @@ private:
                      {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "plate", "animation", "time", "hide",
                       "only", "environment-up"});
 
-        CLI::App& info =
-            add("info", cli::info, "Print counts, bounds, textures and warnings", "  rastile info chair.obj --json");
+        CLI::App& info = add("info", cli::info, "Print counts, bounds, names, textures and warnings",
+                             "  rastile info chair.obj --json");
         add_input(info)->required();
         info.add_flag("--json", arguments_.json, "Print JSON");
         add_settings(info, render_settings(), arguments_.render,

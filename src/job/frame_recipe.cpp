@@ -1,10 +1,12 @@
 #include "job/frame_recipe.hpp"
 
 #include "base/diagnostics.hpp"
+#include "base/loading_settings.hpp"
 #include "base/portable_math.hpp"
 #include "base/standard_floats.hpp"
 #include "job/setting_readers.hpp"
 #include "job/views.hpp"
+#include "model/loader.hpp"
 #include "render/destination.hpp"
 
 namespace rastile::detail {
@@ -65,6 +67,7 @@ FrameRecipe::FrameRecipe(const Scene& scene, const Settings& given, const std::o
     if (arrays) settings_["no-color"] = arrays->color ? "false" : "true";
     options = make_render_options(settings_);
     if (arrays) ask_for(*arrays, options);
+    edits_ = edits_in(given, scene);
     notes_ = notes_on(settings_);
     const SettingValues values = read_settings(settings_);
     view_count_ = std::max<std::size_t>(read_views(values).size(), 1);
@@ -83,12 +86,13 @@ FrameRecipe FrameRecipe::varied(const Settings& changes) const {
 
 Shot FrameRecipe::shot(const Scene& scene, std::size_t view) const {
     const StandardFloats floats;
-    const std::shared_ptr<Scene> posed = has_moment_ ? std::make_shared<Scene>(scene) : nullptr;
-    if (posed) pose_scene(*posed, settings_);
-    const Scene& shown = posed ? *posed : scene;
+    const std::shared_ptr<Scene> copy = has_moment_ || edits_ ? std::make_shared<Scene>(scene) : nullptr;
+    if (has_moment_) pose_scene(*copy, settings_);
+    if (edits_) edits_->apply_to(*copy);
+    const Scene& shown = copy ? *copy : scene;
     const CameraRig start = starts(shown).at(view);
     Shot result = lit(shown, start, start.camera);
-    result.posed_copy = posed;
+    result.copy = copy;
     return result;
 }
 

@@ -6,6 +6,8 @@
 
 namespace rastile::detail {
 
+struct Edits;
+
 /// What a frame holds, for a caller that takes it in memory.
 struct Arrays {
     bool color = true, float_color = false, depth = false, normals = false, object_ids = false, triangle_ids = false;
@@ -17,11 +19,14 @@ struct Shot {
     const Scene* scene;
     Camera camera;
     RenderOptions options;
-    std::shared_ptr<const Scene> posed_copy{};  ///< Owns `scene`, if that had to be posed.
+    std::shared_ptr<const Scene> copy{};  ///< Owns `scene`, if that had to be posed or edited.
 };
 
 /// The one that they give, or else the whole image.
 Viewport viewport_of(const RenderOptions& options);
+
+/// For the frames of a scene that was loaded with `settings`, and so has had its edits.
+Settings without_edits(Settings settings);
 
 class FrameRecipe {
 public:
@@ -32,7 +37,7 @@ public:
     /// The same, with other settings of the camera and the moment.
     FrameRecipe varied(const Settings& changes) const;
 
-    /// The frame of one of "views", or the only one. If the given settings name a moment, it shows a posed copy.
+    /// The frame of one of "views", or the only one. If the given settings name a moment or edits, it shows a copy.
     Shot shot(const Scene& scene, std::size_t view = 0) const;
 
     /// Where each view's series of frames starts.
@@ -54,6 +59,7 @@ private:
     Shot lit(const Scene& scene, const CameraRig& start, const Camera& camera) const;
 
     Settings settings_;
+    std::shared_ptr<const Edits> edits_;
     std::vector<Warning> notes_;
     std::size_t view_count_ = 1;
     bool has_moment_ = false, is_strict_ = false, turns_model_ = false;

@@ -67,7 +67,7 @@ public:
         : renderer_(renderer),
           control_(control),
           result_(result),
-          recipe_(scene, job.settings),
+          recipe_(scene, without_edits(job.settings)),
           encoders_(renderer.threads()) {
         const auto animation = naming(job.input.string(), [&] { return recipe_.played_animation(scene); });
         const double rate = read_settings(result.settings).number("fps").value_or(1);
@@ -156,7 +156,7 @@ JobResult detail::run_controlled_job(const Job& job, Renderer* renderer, const J
     // Wrong flags and names are caught before a long load.
     check_settings(job.settings);
     JobOutputs(job, job.settings).check_marks(false, read_views(read_settings(job.settings)).size() > 1);
-    std::vector<Scene> variants = load_variants_with(job.input, job.settings);
+    std::vector<Scene> variants = load_variants_with(job.input, job.settings, control.notes_unknown_names);
     Scene& scene = variants.front();
     for (const std::string_view name : control.ignored_scene_settings) scene.source.settings.erase(std::string(name));
     // A picture that is asked for by name outweighs a scene file's wish for none.

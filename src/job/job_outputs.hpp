@@ -81,6 +81,7 @@ struct JobControl {
     std::span<const std::string_view> ignored_scene_settings{};
     std::function<void(int, int)> progress{};
     FileTaker take_file{};
+    bool notes_unknown_names = false;  ///< Of parts and materials, which only some of its models may have.
 };
 
 JobResult run_controlled_job(const Job& job, Renderer* renderer, const JobControl& control);

@@ -23,6 +23,7 @@ std::size_t chosen_animation(const Scene& scene, const SettingValues& values);
 /// `load_scene_with`, for `load_scene_from_memory`.
 Scene load_memory_with(std::string_view bytes, const FileReader& read_file, const Settings& settings);
 /// `load_scene_with`, once for each variant if the settings ask for each.
-std::vector<Scene> load_variants_with(const std::filesystem::path& path, const Settings& settings);
+std::vector<Scene> load_variants_with(const std::filesystem::path& path, const Settings& settings,
+                                      bool notes_unknown_names = false);
 
 }  // namespace rastile::detail

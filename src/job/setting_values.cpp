@@ -77,6 +77,15 @@ std::vector<double> SettingValues::list(const std::string& name) const {
     return values;
 }
 
+std::vector<std::string> SettingValues::lines(const std::string& name) const {
+    std::vector<std::string> values;
+    for (const std::string_view line : has(name) ? split(settings_.at(name), '\n') : std::vector<std::string_view>()) {
+        if (line.find('\0') != std::string_view::npos) reject(name);
+        if (!line.empty()) values.emplace_back(line);
+    }
+    return values;
+}
+
 std::optional<glm::dvec3> SettingValues::vector(const std::string& name) const {
     const auto values = numbers(name, 3);
     return values ? std::optional(glm::dvec3((*values)[0], (*values)[1], (*values)[2])) : std::nullopt;

@@ -27,6 +27,8 @@ public:
     std::optional<std::vector<double>> numbers(const std::string& name, std::size_t count) const;
     /// As many as there are.
     std::vector<double> list(const std::string& name) const;
+    /// The values of a flag that may be repeated.
+    std::vector<std::string> lines(const std::string& name) const;
     std::optional<glm::dvec3> vector(const std::string& name) const;
 
     /// The value's place among the choices that its `SettingInfo` lists, as in "none|back|front".

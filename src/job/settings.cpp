@@ -199,6 +199,10 @@ LoadOptions make_load_options(const Settings& settings) {
                         .variant = values.text("variant").value_or(""),
                         .defer_textures = values.is_on("no-color")};
     options.plate = values.whole_number("plate", 1, 1000000);
+    options.materials = values.lines("material");
+    options.hide = values.lines("hide");
+    options.only = values.lines("only");
+    for (const std::string& rule : options.materials) MaterialRule{rule};  // throws if it is unusable
     if (const auto is_off = values.choice<bool>("vertex-colors")) options.vertex_colors = !*is_off;
     if (const auto is_off = values.choice<bool>("file-lights")) options.file_lights = !*is_off;
     return options;
@@ -250,15 +254,11 @@ Scene detail::load_memory_with(std::string_view bytes, const FileReader& read_fi
     return scene;
 }
 
-std::vector<Scene> detail::load_variants_with(const fs::path& path, const Settings& settings) {
+std::vector<Scene> detail::load_variants_with(const fs::path& path, const Settings& settings,
+                                              bool notes_unknown_names) {
     check_settings(settings);
-    const LoadOptions options = make_load_options(settings);
-    std::vector<Scene> scenes(1);
-    if (read_settings(settings).is_on("each-variant")) {
-        scenes = load_each_variant(path, options);
-    } else {
-        scenes[0] = load_scene(path, options);
-    }
+    std::vector<Scene> scenes = load_for_job(path, make_load_options(settings),
+                                             {read_settings(settings).is_on("each-variant"), notes_unknown_names});
     for (Scene& scene : scenes) arrange(scene, path, settings);
     return scenes;
 }

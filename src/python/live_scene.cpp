@@ -202,13 +202,11 @@ void LiveScene::set_mesh(int key, const Mesh& mesh) {
     refresh(node(key));
 }
 
-void LiveScene::set_material(int key, const detail::LoadedOverride& change) {
+void LiveScene::set_material(int key, const detail::MaterialEdit& edit) {
     Scene& model = find(key).model;
-    for (Instance& instance : model.instances) {
-        if (instance.materials.empty()) instance.materials = instance.mesh.materials();
-        detail::apply_overrides({&change, 1}, instance.materials);
-    }
-    detail::keep_through_poses({change}, model.internals);
+    detail::Edits edits{.materials = {edit}};
+    if (edit.name != detail::MaterialEdit().name) edits.check_names(model.instances);
+    edits.apply_to(model);
     snapshot_.reset();
 }
 

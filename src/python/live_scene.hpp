@@ -43,7 +43,7 @@ public:
     /// Throws unless the node is one mesh that no animation moves.
     const Mesh& mesh_of(int key) const;
     void set_mesh(int key, const Mesh& mesh);
-    void set_material(int key, const detail::LoadedOverride& change);
+    void set_material(int key, const detail::MaterialEdit& edit);
     /// Throws, and changes nothing, if there is no such animation.
     void pose(const Settings& moment);
     /// `given`, with the moment that a scene file names, unless the scene has been posed since.

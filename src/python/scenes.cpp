@@ -137,13 +137,13 @@ void bind_nodes(py::class_<LiveScene>& scenes) {
                  if (pose.size() != 16) detail::fail("a pose is a 4x4 matrix");
                  scene.place(key, to_pose(pose.data()), id, visible);
              })
-        .def("set_material",
-             [](LiveScene& scene, int key, const std::string& json, const std::optional<Array<std::uint8_t>>& texture) {
-                 scene.set_material(
-                     key, {std::make_shared<const detail::MaterialOverride>(to_override(json)), to_texture(texture)});
-                 const bool lacks_uvs = texture && detail::has_texture_without_uvs(scene.node(key).model.instances);
-                 return lacks_uvs ? std::vector{std::string(detail::texture_without_uvs)} : std::vector<std::string>();
-             });
+        .def("set_material", [](LiveScene& scene, int key, const std::string& name, const std::string& json,
+                                const std::optional<Array<std::uint8_t>>& texture) {
+            scene.set_material(
+                key, {name, std::make_shared<const detail::MaterialOverride>(to_override(json)), to_texture(texture)});
+            const bool lacks_uvs = texture && detail::has_texture_without_uvs(scene.node(key).model.instances);
+            return lacks_uvs ? std::vector{std::string(detail::texture_without_uvs)} : std::vector<std::string>();
+        });
 }
 
 }  // namespace
@@ -169,6 +169,8 @@ void bind_scenes(py::module_& module) {
         .def("variants", [](const LiveScene& scene) { return names_of(scene.source().variants); })
         .def("scenes", [](const LiveScene& scene) { return names_of(scene.source().scenes); })
         .def("cameras", [](LiveScene& scene) { return names_of(scene.snapshot()->cameras); })
+        .def("parts", [](LiveScene& scene) { return names_of(scene.snapshot()->part_names()); })
+        .def("materials", [](LiveScene& scene) { return names_of(scene.snapshot()->material_names()); })
         .def("animations",
              [](LiveScene& scene) {
                  const std::shared_ptr<const Scene> snapshot = scene.snapshot();

@@ -145,9 +145,11 @@ private:
                 line_.replaced = ManifestLine::stored(file);
             files.add(file, std::move(bytes));
         };
-        const JobResult result = run_controlled_job(
-            job_, renderer,
-            {.ignored_scene_settings = settings_that_change_outputs, .progress = count_frames, .take_file = take});
+        const JobResult result = run_controlled_job(job_, renderer,
+                                                    {.ignored_scene_settings = settings_that_change_outputs,
+                                                     .progress = count_frames,
+                                                     .take_file = take,
+                                                     .notes_unknown_names = true});
         line_.warnings = texts_of(result.warnings);
         line_.notes = texts_of(result.notes);
         line_.seconds = std::round(result.total_ms) / 1000;

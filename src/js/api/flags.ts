@@ -41,7 +41,7 @@ export async function toFlags(keywords: object, unplaced: string[] = []): Promis
   const files: Files = new Map();
   for (const [name, value] of Object.entries(keywords) as [string, unknown][]) {
     if (value === undefined || value === null) continue;
-    const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+    const flag = toDashed(name);
     const isPlaced = namesAFile(flag, value) && !unplaced.includes(flag);
     flags.set(flag, isPlaced ? await platform.place(value, files) : toText(name, value));
   }

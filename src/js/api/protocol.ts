@@ -21,6 +21,8 @@ export interface SceneFacts {
   variants: string[];
   cameras: string[];
   scenes: string[];
+  parts: string[];
+  materials: string[];
 }
 
 /** A load is over once it has asked for no file that was unknown. */

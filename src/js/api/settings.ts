@@ -1,5 +1,6 @@
 // Written by scripts/generate.py.
 type Numbers = ArrayLike<number> | string;
+type Names = string | readonly string[];
 
 export interface LoadSettings {
   /** The model's up axis (y; z for a lone STL or 3MF file with no pose) */
@@ -103,8 +104,10 @@ export interface RenderSettings {
   shader?: "pbr" | "phong" | "unlit" | "flat" | "normals" | "uv" | "wireframe";
   /** Light from all around, or an .hdr (studio for glTF, else none) */
   environment?: string | URL;
-  /** Turns the environment about +Y (0) */
+  /** Turns the environment about its top (0) */
   environmentRotation?: number;
+  /** The world's axis that the environment, the ground and the default lights take as up (y) */
+  environmentUp?: "y" | "z";
   /** Scales the environment's light (1) */
   environmentIntensity?: number;
   /** Brightens or darkens pbr (0) */

@@ -175,6 +175,8 @@ class EngineService implements Service {
       variants: list("variants"),
       cameras: list("cameras"),
       scenes: list("scenes"),
+      parts: list("parts"),
+      materials: list("materials"),
     };
   }
 

@@ -14,7 +14,7 @@ from ._environment import to_environment
 from ._frame import Frame, Frames
 from ._mesh import Mesh
 from ._scene import Node, Scene
-from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings, to_text
+from ._settings import EDITING, LOADING, RENDERING, Setting, lists_keywords, tell, to_settings, to_text
 
 _DATA = ("depth", "normals", "object_ids", "triangle_ids", "barycentrics")
 _ARRAYS = {"color": True, "float_color": False, **dict.fromkeys(_DATA, False)}
@@ -130,6 +130,8 @@ def _draw(
 
     variants = to_cores(model, settings, flags)
     core = variants[0]
+    if isinstance(model, (str, os.PathLike)):
+        flags = {name: text for name, text in flags.items() if name not in EDITING}  # loading has seen to those
     is_main_thread = threading.current_thread() is threading.main_thread()
     request = _core.Request([*map(bool, switches.values()), is_main_thread], picture, environment)
     drawn = _joined([_core.render(variant, flags, varying, poses, request) for variant in variants])

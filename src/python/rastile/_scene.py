@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from . import _core
 from ._arrays import Floats, Numbers, Path, to_pose
 from ._core import Error
-from ._material import Material, to_json
+from ._material import Material, followed_by, to_json
 from ._mesh import Mesh, plain_mesh
 from ._origin import Bytes, FileReader, MemoryOrigin, Origin
-from ._settings import LOADING, RENDERING, Setting, lists_keywords, tell, to_settings
+from ._settings import EDITING, LOADING, RENDERING, Setting, lists_keywords, tell, to_settings
 from ._trimesh import placed_meshes, to_mesh
 
 _Point = tuple[float, float, float]
-LOAD_KEYWORDS = (*LOADING, "strict", "threads")
+LOAD_KEYWORDS = (*LOADING, *EDITING, "strict", "threads")
 
 
 class Scene:
@@ -33,7 +33,7 @@ class Scene:
         self._core, self._origin = core, origin
         # All that a pickle needs besides the nodes' places. A light is its JSON.
         self._added: dict[int, Mesh | Scene | str] = {}
-        self._materials: dict[int, Material] = {}
+        self._materials: dict[int, tuple[Material, ...]] = {}
         self._deformed: dict[int, Mesh] = {}
 
     @staticmethod
@@ -50,6 +50,7 @@ class Scene:
         id: int | None = None,
         visible: bool = True,
         parent: "Node | None" = None,
+        only: str = "*",
         **material: Numbers | Path,
     ) -> "Node":
         """Adds a `Mesh`, a scene as it is now, a file, or anything with trimesh's attributes.
@@ -79,7 +80,7 @@ class Scene:
         try:
             self._core.place(node._key, matrix, unused_id if id is None else _to_id(id), bool(visible))
             if material:
-                node.set_material(**material)
+                node.set_material(only=only, **material)
         except BaseException:
             self.remove(node)
             raise
@@ -123,6 +124,8 @@ class Scene:
     def _mesh_at(self, key: int) -> Mesh:
         """That of a node, as Python made it if it did."""
         core, part = self._core.mesh(key), self._deformed.get(key) or self._added.get(key)
+        if any(change.only != "*" for change in self._materials.get(key, ())):
+            part = None  # a change to some of its parts may have divided it anew
         if isinstance(part, Scene) and len(keys := part._core.keys()) == 1:
             return part._mesh_at(keys[0])
         return part if isinstance(part, Mesh) else Mesh._of(core, (_mesh_at, (self.__copy__(), key)))
@@ -286,14 +289,16 @@ class Node:
     def visible(self, is_shown: bool) -> None:
         self._change(2, bool(is_shown))
 
-    def set_material(self, **keys: Numbers | Path) -> None:
-        """Changes all of its materials, by the keys of a scene file's material: `color`, `roughness`, `texture`…"""
-        self._apply(Material.of(keys))
+    def set_material(self, *, only: str = "*", **keys: Numbers | Path) -> None:
+        """Changes its materials, by the keys of a scene file's material: `color`, `roughness`, `texture`…
+
+        `only` is the name of the materials or the part to change, in which `*` stands for any text.
+        """
+        self._apply(Material.of(keys, only))
 
     def _apply(self, change: Material) -> None:
-        tell([], self._scene._core.set_material(self._key, change.json(), change.texture), stacklevel=1)
-        earlier = self._scene._materials.get(self._key)
-        self._scene._materials[self._key] = earlier.then(change) if earlier else change
+        tell([], self._scene._core.set_material(self._key, change.only, change.json(), change.texture), stacklevel=1)
+        self._scene._materials[self._key] = followed_by(self._scene._materials.get(self._key, ()), change)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Node) and (other._scene, other._key) == (self._scene, self._key)
@@ -323,7 +328,7 @@ def _rebuild(
     origin: Origin | MemoryOrigin | None,
     added: dict[int, Any],
     places: dict[int, Any],
-    materials: dict[int, Material],
+    materials: dict[int, Material | tuple[Material, ...]],
     moment: dict[str, str],
     parents: dict[int, int] | None = None,
     deformed: dict[int, Mesh] | None = None,
@@ -337,12 +342,13 @@ def _rebuild(
             scene.remove(node)
             continue
         scene._core.place(node._key, *places[node._key])
-        if node._key in materials:
-            node._apply(materials[node._key])
     for key, parent in (parents or {}).items():
         scene._core.set_parent(key, parent)
     for key, mesh in (deformed or {}).items():
         scene._deform(key, mesh)
+    for key, changes in materials.items():
+        for change in changes if isinstance(changes, tuple) else (changes,):
+            Node(scene, key)._apply(change)
     if moment and scene.animations:
         scene.pose(moment["animation"], float(moment["time"]))
     return scene

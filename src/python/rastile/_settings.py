@@ -13,8 +13,9 @@ import numpy as np
 from . import _core
 from ._arrays import Floats, Numbers, is_rotation_and_translation, join_extrinsics, to_pose, to_unit_colors
 from ._core import Error
+from ._material import to_rules
 
-Setting = Union[Numbers, "os.PathLike[str]", tuple[Numbers, Numbers], None]
+Setting = Union[Numbers, "os.PathLike[str]", tuple[Numbers, Numbers], Iterable[str], None]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 RENDERING, COMPARING = (
@@ -36,6 +37,13 @@ def to_intrinsics(matrix: Floats) -> Floats:
 def to_text(name: str, value: Any) -> str:
     if isinstance(value, (str, os.PathLike)):
         return str(os.fspath(value))
+    if name == "material" and isinstance(value, Mapping):
+        value = to_rules(value)
+    if name in EDITING:
+        names = list(value) if isinstance(value, Iterable) else [value]
+        if not all(isinstance(each, str) for each in names):
+            raise TypeError(f"{name} must be text or a list of texts, not {value!r}")
+        return "\n".join(names)
     if name in ("vertex_colors", "file_lights") and isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, (bool, np.bool_)) or (name in SWITCHES and isinstance(value, int)):
