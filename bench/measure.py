@@ -28,6 +28,7 @@ def main() -> None:
         "threads": alone.measure_threads,
         "effects": alone.measure_effects,
         "rays": alone.measure_rays,
+        "refining": alone.measure_refining,
         "scaling": alone.measure_scaling,
         "instances": alone.measure_instances,
         "shaders": alone.measure_shaders,
@@ -43,7 +44,7 @@ def main() -> None:
         type=Path,
         action="append",
         default=[],
-        help="a glTF file to add to f3d, cycles, javascript, gltf, effects and rays",
+        help="a glTF file to add to f3d, cycles, javascript, gltf, effects, rays and refining",
     )
     options = parser.parse_args()
     EXTRA_MODELS.extend(path.resolve() for path in options.model)
