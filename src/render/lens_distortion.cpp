@@ -138,7 +138,7 @@ void DistortedDrawer::draw(FrameDrawer& drawer, const Scene& scene, const Camera
     Camera pinhole = camera;
     pinhole.lens = pinhole_lens_;
     const ImageView size_only{nullptr, pinhole_size_.x, pinhole_size_.y};
-    drawer.draw(scene, pinhole, wide, {.image = size_only, .fills_outside = false}, pinhole_);
+    refined_.draw(drawer, scene, pinhole, wide, {.image = size_only, .fills_outside = false}, pinhole_);
 
     if (options.color) warp_color(destination, options.srgb_levels, frame);
     if (!options.float_color) frame.float_color = {};

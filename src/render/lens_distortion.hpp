@@ -1,6 +1,6 @@
 #pragma once
 
-#include "render/frame_drawer.hpp"
+#include "render/refined_drawer.hpp"
 
 namespace rastile::detail {
 
@@ -12,6 +12,7 @@ public:
               const Destination& destination, Frame& frame);
 
 private:
+    RefinedDrawer refined_;
     /// Does nothing if the lens and sizes are those of the last frame.
     void trace_rays(const Camera& camera, const Viewport& viewport, const PixelRect& visible);
     void warp_color(const Destination& destination, bool are_levels, Frame& frame) const;

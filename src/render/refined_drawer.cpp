@@ -82,7 +82,7 @@ void RefinedDrawer::draw(FrameDrawer& drawer, const Scene& scene, const Camera& 
     }
     reset_frame(options, destination, visible, frame);
     const ColorTarget target = color_target(destination.image, visible, frame.float_color);
-    reduce_bytes(large_.color, scale, options.srgb_levels, target.bytes);
+    if (target.bytes.pixels != nullptr) reduce_bytes(large_.color, scale, options.srgb_levels, target.bytes);
     if (target.floats != nullptr) reduce_floats(large_.float_color, scale, target);
     frame.stats = large_.stats;
     frame.warnings = large_.warnings;
