@@ -58,3 +58,10 @@ def test_an_edge_is_averaged_as_light_with_no_fringe():
 def test_only_four_levels_exist():
     with pytest.raises(rastile.Error, match="from 1 to 4"):
         front(rastile.Mesh(SQUARE, FACES), refine=5)
+
+
+def test_a_distorting_lens_is_refined_too(assets):
+    lens = dict(size=24, intrinsics=(25, 25, 12, 12), distortion=(0.1, 0, 0, 0), depth=True)
+    plain, refined = (rastile.render(assets / "knot.obj", refine=refine, **lens) for refine in (1, 2))
+    assert (plain.depth == refined.depth).all()
+    assert rastile.compare(plain, refined, min_psnr=30) and not rastile.compare(plain, refined, tolerance=2)

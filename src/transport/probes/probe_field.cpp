@@ -187,7 +187,7 @@ void ProbeField::add_views(const ShadingContext& context, std::span<Probe* const
     std::unique_lock lock(mutex_);
     std::ranges::transform(probes, readings.begin(), &Probe::reading);
     lock.unlock();
-    measure_views(context, sources_->sky, probes, readings, work);
+    measure_views(context, *sources_, probes, readings, work);
     lock.lock();
     for (std::size_t i = 0; i < probes.size(); ++i) {
         if (probes[i]->stage == frame) continue;

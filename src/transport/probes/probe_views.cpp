@@ -30,14 +30,14 @@ const std::vector<glm::vec2>& facet_slopes() {
 /// The rays of one probe's lobe.
 class Bundle {
 public:
-    Bundle(const Probe& probe, const glm::vec3& view, float roughness, int count) {
+    Bundle(const Probe& probe, const glm::vec3& view, float roughness, int count, int round) {
         const glm::vec3& normal = probe.normal;
         constexpr float nearly_upright = 0.9F;
         const glm::vec3 helper = std::abs(normal.y) < nearly_upright ? glm::vec3(0, 1, 0) : glm::vec3(1, 0, 0);
         const glm::vec3 across = glm::normalize(glm::cross(helper, normal)), along = glm::cross(normal, across);
-        const int step = bundle_size / count;
-        for (int ray = probe.ray_set % step; ray < bundle_size; ray += step) {
-            const glm::vec2 slope = facet_slopes()[ray * SkyRays::set_count + probe.ray_set] * (roughness * roughness);
+        const int step = bundle_size / count, set = LightSources::set_in(round, probe.ray_set) % SkyRays::set_count;
+        for (int ray = set % step; ray < bundle_size; ray += step) {
+            const glm::vec2 slope = facet_slopes()[ray * SkyRays::set_count + set] * (roughness * roughness);
             const glm::vec3 leaning = normal + across * slope.x + along * slope.y;
             // A facet counts by how much of it the eye sees.
             const float weight = glm::dot(leaning, view);
@@ -77,7 +77,7 @@ float bundle_share(float roughness, float metallic) {
     return within((glm::mix(roughest_paint, roughest_metal, metallic) - roughness) / fade, 0, 1);
 }
 
-void trace_reflections(const ShadingContext& context, const Probe& probe, int i, ProbeReading& reading,
+void trace_reflections(const ShadingContext& context, const Probe& probe, int i, int round, ProbeReading& reading,
                        ProbeWork& work) {
     const FragmentBatch& batch = work.batch;
     const float roughness = std::max(batch.roughness[i], least_bundle_roughness),
@@ -86,7 +86,7 @@ void trace_reflections(const ShadingContext& context, const Probe& probe, int i,
         return;
     const glm::vec3 view = batch.view[i];
     const bool is_metal = batch.metallic[i] > 0.5F;
-    const Bundle bundle(probe, view, roughness, is_metal ? bundle_size : bundle_size / 2);
+    const Bundle bundle(probe, view, roughness, is_metal ? bundle_size : bundle_size / 2, round);
     Varying3 directions, sky;
     Varying blur, weights;
     int count = 0;
@@ -126,14 +126,14 @@ void trace_reflections(const ShadingContext& context, const Probe& probe, int i,
                       glm::mix(reading.color(probe_value::reflected_surfaces), surfaces / all, share));
 }
 
-void trace_transmission(const ShadingContext& context, const Probe& probe, int i, ProbeReading& reading,
+void trace_transmission(const ShadingContext& context, const Probe& probe, int i, int round, ProbeReading& reading,
                         ProbeWork& work) {
     const FragmentBatch& batch = work.batch;
     const LinearMaterial& material = *batch.material;
     const float given = batch.roughness[i] * blurring_of(material), roughness = std::max(given, least_bundle_roughness);
     if (given <= sharpest_blurred && !material.source->roughness_map.texture) return;
     const glm::vec3 view = batch.view[i];
-    const Bundle bundle(probe, view, roughness, bundle_size);
+    const Bundle bundle(probe, view, roughness, bundle_size, round);
     float all = 0;
     for (const Bundle::Facet& facet : bundle.facets()) all += facet.weight;
     work.tracer.start(1);
@@ -153,6 +153,21 @@ void trace_transmission(const ShadingContext& context, const Probe& probe, int i
     reading.values[probe_value::passed_measured] = 1;
 }
 
+/// The mean of what each round's bundles find.
+void trace_bundles(const ShadingContext& context, const Probe& probe, int i, int rounds, ProbeReading& reading,
+                   ProbeWork& work) {
+    const ProbeReading untraced = reading;
+    for (int round = 0; round < rounds; ++round) {
+        ProbeReading own = untraced;
+        trace_reflections(context, probe, i, round, own, work);
+        if (work.batch.material->transmits) trace_transmission(context, probe, i, round, own, work);
+        for (std::size_t value = probe_value::light_count; value < own.values.size(); ++value) {
+            float& mean = reading.values[value];
+            mean = round == 0 ? own.values[value] : mean + (own.values[value] - mean) / static_cast<float>(round + 1);
+        }
+    }
+}
+
 /// Toward the eye. A probe just past a silhouette still stands for fragments before it.
 glm::vec3 view_of(const ShadingContext& context, const Probe& probe) {
     constexpr float least_cosine = 0.05F;
@@ -164,7 +179,7 @@ glm::vec3 view_of(const ShadingContext& context, const Probe& probe) {
 
 }  // namespace
 
-void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<Probe* const> probes,
+void measure_views(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
                    std::span<ProbeReading> readings, ProbeWork& work) {
     work.points.clear();
     for (std::uint32_t i = 0; i < probes.size(); ++i)
@@ -179,7 +194,7 @@ void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<
         });
         std::array<ProbeReading*, fragment_capacity> own;
         for (int i = 0; i < batch.count; ++i) own[i] = &readings[points[i].tag];
-        measure_lobes(context.view.simd, sky, batch, own);
+        measure_lobes(context.view.simd, sources.sky, batch, own);
         for (int i = 0; i < batch.count; ++i) {
             ProbeReading& reading = *own[i];
             // What blocks the lobe is taken to be as bright as all that blocks the sky.
@@ -189,9 +204,8 @@ void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<
             reading.set_color(probe_value::reflected_surfaces,
                               blockers * (1 - reading.values[probe_value::reflected_openness]));
             std::fill(reading.values.begin() + probe_value::passed_lit, reading.values.end(), 0.0F);
-            if (!context.lighting.traces || reading.is_buried) continue;
-            trace_reflections(context, *probes[points[i].tag], i, reading, work);
-            if (batch.material->transmits) trace_transmission(context, *probes[points[i].tag], i, reading, work);
+            if (context.lighting.traces && !reading.is_buried)
+                trace_bundles(context, *probes[points[i].tag], i, sources.effort.rounds, reading, work);
         }
     });
 }

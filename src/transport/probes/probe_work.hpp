@@ -62,7 +62,7 @@ void weigh_probes(const ViewContext& view, const ProbeField& field, const Fragme
 void blend_probes(Simd simd, int count, std::uint32_t stage, int value_count, ProbeWork& work, ProbedLight& light);
 
 /// Adds what the camera sees at each probe to its entry in `readings`, which holds its light.
-void measure_views(const ShadingContext& context, const SkyRays& sky, std::span<Probe* const> probes,
+void measure_views(const ShadingContext& context, const LightSources& sources, std::span<Probe* const> probes,
                    std::span<ProbeReading> readings, ProbeWork& work);
 
 /// The part of that for a batch of them which needs no more rays: how much of the sky under the specular lobe is open.
