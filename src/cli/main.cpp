@@ -219,7 +219,9 @@ private:
             CLI::Option* option = info.value.empty() ? command.add_flag_function(flags, set_switch, help)
                                                      : command.add_option_function<std::string>(flags, set_text, help);
             if (detail::is_editing_setting(name)) {
-                option->type_name(std::string(info.value))->multi_option_policy(CLI::MultiOptionPolicy::Join);
+                option->type_name(std::string(info.value))
+                    ->multi_option_policy(CLI::MultiOptionPolicy::Join)
+                    ->check([](const std::string& text) { return text.empty() ? "it needs a name" : ""; });
             } else if (info.value.ends_with(",...")) {
                 option->type_name(std::string(info.value))
                     ->delimiter(',')

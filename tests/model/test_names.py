@@ -138,6 +138,7 @@ def test_an_unknown_name_is_an_error_and_in_a_batch_a_note(run, flag):
         ("wood", "NAME:KEY=VALUE"),
         ("wood:colour=#fff", "the nearest known key is 'color'"),
         ('wood:color="}', "expected a colour"),
+        ("wood:color=#fff,sheen_color=#fff", "'sheen-color'"),
         ("wood:roughness=2", "roughness"),
         ("wood:texture=", "has no value"),
         ("wood:texture=lost.png", "lost.png"),
@@ -226,7 +227,10 @@ def test_skip_unchanged_knows_the_edits_and_their_textures(run):
 
 def test_a_node_changes_only_what_is_named_and_pickles():
     scene = rastile.Scene()
-    node = scene.add(chair_obj(), only="wood", color="#fff")
+    with pytest.raises(TypeError, match="rastile.load"):
+        scene.add(chair_obj(), only="wood")
+    node = scene.add(chair_obj())
+    node.set_material(only="wood", color="#fff")
     node.vertices = node.vertices * (-1, 1, 1)
     for color in ("#123", "#00f") * 50:
         node.set_material(only="seat", color=color)

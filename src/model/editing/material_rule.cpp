@@ -13,7 +13,7 @@ namespace {
 std::size_t find_before_key(std::string_view text, char mark) {
     for (std::size_t at = text.find(mark); at != std::string_view::npos; at = text.find(mark, at + 1)) {
         const std::string_view rest = trim(text.substr(at + 1));
-        const std::size_t end = rest.find_first_not_of("abcdefghijklmnopqrstuvwxyz-");
+        const std::size_t end = rest.find_first_not_of("abcdefghijklmnopqrstuvwxyz-_");
         if (end > 0 && end < rest.size() && rest[end] == '=') return at;
     }
     return std::string_view::npos;

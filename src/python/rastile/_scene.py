@@ -50,7 +50,6 @@ class Scene:
         id: int | None = None,
         visible: bool = True,
         parent: "Node | None" = None,
-        only: str = "*",
         **material: Numbers | Path,
     ) -> "Node":
         """Adds a `Mesh`, a scene as it is now, a file, or anything with trimesh's attributes.
@@ -60,6 +59,8 @@ class Scene:
         are in use. Triangle IDs run through all of the model's `faces`. Other keywords are those of
         `Node.set_material`.
         """
+        if misplaced := [name for name in EDITING if name in material]:
+            raise TypeError(f"add() takes no {misplaced[0]}: give it to rastile.load, or use Node.set_material")
         if isinstance(model, (str, os.PathLike)):
             model = load(model)
         elif isinstance(model, (bytes, bytearray, memoryview)):
@@ -80,7 +81,7 @@ class Scene:
         try:
             self._core.place(node._key, matrix, unused_id if id is None else _to_id(id), bool(visible))
             if material:
-                node.set_material(only=only, **material)
+                node._apply(Material.of(material))
         except BaseException:
             self.remove(node)
             raise
@@ -180,7 +181,7 @@ class Scene:
 
     @property
     def vertices(self) -> Floats:
-        """Those of all `meshes`, in world space."""
+        """Those of all `meshes`, in world space. One that nothing draws, as in a hidden part, is NaN."""
         placed = [core.vertices() @ pose[:3, :3].T + pose[:3, 3] for core, pose in self._core.instances()]
         return np.concatenate([np.empty((0, 3)), *placed])
 
