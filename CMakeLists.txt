@@ -57,9 +57,10 @@ rastile_add_sources(rastile_objects files src/files/*.cpp src/image/*.cpp src/im
 rastile_add_sources(rastile_objects models src/model/*.cpp src/model/assets/*.cpp src/model/editing/*.cpp
   src/model/obj/*.cpp src/model/ply/*.cpp src/model/scene_file/*.cpp)
 rastile_add_sources(rastile_objects gltf src/model/gltf/*.cpp src/model/three_mf/*.cpp)
+rastile_add_sources(rastile_objects formats src/model/rig/*.cpp src/model/fbx/*.cpp src/model/cad/*.cpp src/model/archive/*.cpp)
 rastile_add_sources(rastile_objects jobs src/job/*.cpp src/job/batch/*.cpp src/golden/*.cpp src/c/*.cpp)
 rastile_optimize_less("-O2;-ftree-vectorize" geometry shading files)
-rastile_optimize_less("-O2;$<$<CXX_COMPILER_ID:GNU>:-fno-inline-functions>" models gltf)
+rastile_optimize_less("-O2;$<$<CXX_COMPILER_ID:GNU>:-fno-inline-functions>" models gltf formats)
 rastile_optimize_less(-O1 jobs command)
 rastile_set_options(rastile_objects)
 target_include_directories(rastile_objects PUBLIC include src . PRIVATE ${PROJECT_BINARY_DIR}/generated)

@@ -109,12 +109,13 @@ private:
         const auto [loaded, is_new] = model_->meshes.try_emplace(document_.meshes.index(*mesh));
         if (is_new || json.find("weights")) note_unread_morphs(document_, json, document_.meshes[*mesh], loader_.notes);
         if (is_new) gather_materials(document_.meshes[*mesh], loaded->second);
-        Model::Drawn& item = model_->drawn.emplace_back(
-            Model::Drawn{.node = node, .mesh = &loaded->second, .skin = nullptr, .copies = std::move(copies)});
+        DrawnNode& item = model_->drawn.emplace_back(
+            DrawnNode{.node = node, .mesh = &loaded->second, .skin = nullptr, .copies = std::move(copies)});
         if (skin) {
             document_.tolerate(any_skin, [&] {
-                item.skin = &model_->skins.try_emplace(document_.skins.index(*skin), buffers_, document_.skins[*skin])
-                                 .first->second;
+                const std::size_t index = document_.skins.index(*skin);
+                if (!model_->skins.contains(index)) model_->skins[index] = read_skin(buffers_, document_.skins[*skin]);
+                item.skin = &model_->skins[index];
             });
         }
         if ((instance_count_ += item.copies.size()) > limits::instances)
@@ -179,13 +180,14 @@ private:
         constexpr std::size_t most_waiting_vertices = 1 << 20, most_waiting = 1024;
         std::vector<Model::LoadedMesh*> waiting;
         std::size_t waiting_vertices = 0;
+        ClusterOptions options = loader_.cluster_options();
+        options.colors_are_linear = true;
         const auto cluster_waiting = [&] {
             // With tiny meshes, threads would only wait for each other in the allocator.
             constexpr std::size_t tiny_mesh = 64;
             parallel_for(waiting.size(), waiting_vertices < tiny_mesh * waiting.size() ? waiting.size() : 1,
                          [&](std::size_t i) {
-                             waiting[i]->clusters =
-                                 waiting[i]->geometry.cluster(waiting[i]->materials.size(), loader_.cluster_options());
+                             waiting[i]->clusters = waiting[i]->geometry.cluster(waiting[i]->materials.size(), options);
                          });
             waiting.clear();
             waiting_vertices = 0;
@@ -194,8 +196,8 @@ private:
             const std::vector<JsonNode> primitives = document_.meshes[index].items("primitives");
             for (std::size_t i = 0; i < primitives.size(); ++i) {
                 const std::uint32_t material = mesh.primitive_materials[i];
-                mesh.geometry.add(buffers_, primitives[i], needs_.at(mesh.materials[material]), material,
-                                  loader_.options.vertex_colors.value_or(true));
+                add_primitive(buffers_, primitives[i], needs_.at(mesh.materials[material]), material,
+                              loader_.options.vertex_colors.value_or(true), mesh.geometry);
                 names_.add_primitive(primitives[i], mesh.geometry);
             }
             mesh.variant_materials = names_.end_mesh();
@@ -209,7 +211,7 @@ private:
     Scene assemble(const glm::dmat4& to_world) {
         Scene own{.environment = Environment::studio()};
         std::size_t primitives = 0;
-        for (Model::Drawn& item : model_->drawn) {
+        for (DrawnNode& item : model_->drawn) {
             const JsonNode& node = document_.nodes[item.node];
             const Geometry& geometry = item.mesh->geometry;
             if (geometry.influences.empty()) item.skin = nullptr;
@@ -222,7 +224,8 @@ private:
             }
             if ((primitives += item.copies.size() * item.mesh->clusters->primitive_count()) > limits::scene_primitives)
                 node.fail(fmt::format("the scene is past the limit of {} primitives", limits::scene_primitives));
-            const std::shared_ptr<const Membership> parts = names_.membership(item.node, item.mesh->variant_materials);
+            const std::shared_ptr<const Membership> parts =
+                names_.membership(item.node, Model::mesh_of(item).variant_materials);
             for (std::size_t copy = 0; copy < item.copies.size(); ++copy) {
                 Instance& instance = own.instances.emplace_back(Instance{Mesh(item.mesh->clusters)});
                 instance.id = static_cast<std::int32_t>(item.node);

@@ -23,24 +23,6 @@ void apply(const Track& track, const std::vector<float>& value, NodeState& node)
     if (track.target == Track::Target::visible) node.visible = value[0] != 0;
 }
 
-/// A skin places its mesh in the world by itself.
-struct SkinPose {
-    SkinPose(const Skin* skin, std::span<const glm::dmat4> to_world) {
-        std::size_t mirrored = 0;
-        for (std::size_t i = 0; skin != nullptr && i < skin->joints.size(); ++i) {
-            joints.push_back(multiply(to_world[skin->joints[i]], skin->inverse_binds[i]));
-            mirrored += linear_determinant(joints.back()) < 0 ? 1 : 0;
-        }
-        if (2 * mirrored <= joints.size()) return;
-        mirror = scaling({-1, 1, 1});
-        for (glm::dmat4& joint : joints) joint = multiply(*mirror, joint);
-    }
-
-    std::vector<glm::dmat4> joints;
-    /// Taken out of the joints and left to the instance, whose matrix says which side of a face is its front.
-    std::optional<glm::dmat4> mirror;
-};
-
 }  // namespace
 
 Material Model::material(std::optional<std::size_t> index, const Overrides& overrides) const {
@@ -73,46 +55,32 @@ void Model::place(std::optional<std::size_t> animation, double seconds, const Po
             apply(track, value, nodes[track.node]);
         }
     }
-    std::vector<glm::dmat4> to_world(nodes.size(), glm::dmat4(1));
+    std::vector<PosedNode> posed(nodes.size());
     for (const std::size_t node : tree.order) {
         const std::optional<std::size_t> parent = tree.parents[node];
-        to_world[node] = parent ? multiply(to_world[*parent], nodes[node].to_parent()) : nodes[node].to_parent();
-        if (parent && !nodes[*parent].visible) nodes[node].visible = false;
+        NodeState& own = nodes[node];
+        posed[node] = {parent ? multiply(posed[*parent].to_world, own.to_parent()) : own.to_parent(),
+                       std::move(own.weights), own.visible && (!parent || posed[*parent].visible)};
     }
+    pose_instances(drawn, posed, uses_visibility, parts.instances);
 
-    // Nodes with the same mesh, skin and weights have the same shape, and share it.
-    std::map<std::tuple<const LoadedMesh*, const Skin*, std::vector<float>>, Mesh> shapes;
     auto instance = parts.instances.begin();
-    for (const Drawn& item : drawn) {
-        const NodeState& node = nodes[item.node];
-        const bool is_morphed =
-            !item.mesh->geometry.targets.empty() && std::ranges::count(node.weights, 0.0F) < std::ssize(node.weights);
-        Mesh mesh(item.mesh->clusters);
-        const SkinPose skin(item.skin, to_world);
-        if (node.visible && (is_morphed || item.skin != nullptr)) {
-            const auto [shape, is_new] = shapes.try_emplace({item.mesh, item.skin, node.weights}, mesh);
-            if (is_new) shape->second = item.mesh->geometry.deformed(mesh, node.weights, skin.joints);
-            mesh = shape->second;
-        }
+    for (const DrawnNode& item : drawn) {
         std::vector<Material> materials;
-        if (sets_materials && item.mesh->has_animated_material) {
-            for (const std::optional<std::size_t> index : item.mesh->materials)
+        if (sets_materials && mesh_of(item).has_animated_material) {
+            for (const std::optional<std::size_t> index : mesh_of(item).materials)
                 materials.push_back(material(index, overrides));
         }
-        for (const glm::dmat4& copy : item.copies) {
-            instance->mesh = mesh;
-            instance->model_to_world = item.skin != nullptr ? copy : multiply(to_world[item.node], copy);
-            if (skin.mirror) instance->model_to_world = multiply(copy, *skin.mirror);
+        for (std::size_t copy = 0; copy < item.copies.size(); ++copy, ++instance) {
             if (!materials.empty()) replace_all_but_shaders(instance->materials, materials);
-            if (uses_visibility) instance->visible = node.visible;
-            if (!is_finite(instance++->model_to_world))
+            if (!is_finite(instance->model_to_world))
                 document.nodes[item.node].fail("its transform is too large to be finite");
         }
     }
-    const auto world_of = [&](const Attached& item) { return item.node ? to_world[*item.node] : glm::dmat4(1); };
+    const auto world_of = [&](const Attached& item) { return item.node ? posed[*item.node].to_world : glm::dmat4(1); };
     for (std::size_t i = 0; i < lights.size(); ++i) {
         parts.lights[i] = read_light(document, lights[i].index, overrides, world_of(lights[i]));
-        if (!nodes[lights[i].node.value_or(0)].visible) parts.lights[i].intensity = 0;
+        if (!posed[lights[i].node.value_or(0)].visible) parts.lights[i].intensity = 0;
     }
     for (std::size_t i = 0; i < cameras.size(); ++i)
         parts.cameras[i].camera = read_camera(document, cameras[i].index, overrides, world_of(cameras[i]));

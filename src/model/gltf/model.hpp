@@ -22,21 +22,13 @@ public:
     /// With the load's options applied.
     Material material(std::optional<std::size_t> index, const Overrides& overrides) const;
 
-    struct LoadedMesh {
+    struct LoadedMesh : RiggedMesh {
         std::vector<std::optional<std::size_t>> materials;  ///< The document's number for each of its own.
         std::vector<std::uint32_t> primitive_materials;     ///< Each primitive's place in `materials`.
-        Geometry geometry;
-        std::shared_ptr<ClusteredMesh> clusters;
         std::span<const PartRun> variant_materials;
         bool has_animated_material = false;
     };
-    /// A node with a mesh. Each copy is an instance, in order.
-    struct Drawn {
-        std::size_t node;
-        const LoadedMesh* mesh;
-        const Skin* skin;
-        std::vector<glm::dmat4> copies;
-    };
+    static const LoadedMesh& mesh_of(const DrawnNode& item) { return static_cast<const LoadedMesh&>(*item.mesh); }
     /// A light or a camera, and the node that it is on.
     struct Attached {
         std::size_t index;
@@ -47,7 +39,7 @@ public:
     const NodeTree tree;
     std::map<std::size_t, LoadedMesh> meshes;
     std::map<std::size_t, Skin> skins;
-    std::vector<Drawn> drawn;
+    std::vector<DrawnNode> drawn;  ///< Their meshes are among `meshes`.
     std::vector<Attached> lights, cameras;
     std::vector<Clip> clips;
     std::map<Textures::Key, Texture> textures;

@@ -54,13 +54,6 @@ std::vector<bool> nodes_in_scenes(const Document& document) {
     return is_used;
 }
 
-/// The node's place and direction, without its scale.
-glm::dmat4 rigid(const glm::dmat4& matrix) {
-    glm::dvec3 back = unit_or_zero(matrix[2]), right = unit_or_zero(glm::cross(glm::dvec3(matrix[1]), back));
-    if (right == glm::dvec3(0)) return translation(matrix[3]);
-    return {{right, 0}, {glm::cross(back, right), 0}, {back, 0}, matrix[3]};
-}
-
 }  // namespace
 
 glm::dmat4 NodeState::to_parent() const {
@@ -139,15 +132,18 @@ std::vector<std::size_t> NodeTree::nodes_of(const Document& document, std::optio
     return shown;
 }
 
-Skin::Skin(Buffers& buffers, const JsonNode& json) {
+Skin read_skin(Buffers& buffers, const JsonNode& json) {
+    Skin skin;
+    auto& [joints, inverse_binds] = skin;
     for (const JsonNode& joint : json.at("joints").items()) joints.push_back(buffers.document.nodes.index(joint));
     inverse_binds.resize(joints.size(), glm::dmat4(1));
     const std::optional<JsonNode> reference = json.find("inverseBindMatrices");
-    if (!reference) return;
+    if (!reference) return skin;
     const Accessor matrices(buffers, *reference, 16, 16);
     if (matrices.count < joints.size())
         reference->fail(fmt::format("it has {} matrices for {} joints", matrices.count, joints.size()));
     for (std::size_t i = 0; i < joints.size(); ++i) inverse_binds[i] = matrices.matrix(i);
+    return skin;
 }
 
 std::vector<glm::dmat4> read_copies(Buffers& buffers, const JsonNode& node) {

@@ -2,6 +2,7 @@
 
 #include "model/gltf/accessor.hpp"
 #include "model/gltf/property.hpp"
+#include "model/rig/rig.hpp"
 
 namespace rastile::detail::gltf {
 
@@ -33,12 +34,7 @@ private:
     bool link(const Document& document, const std::vector<bool>& is_used, bool links_to_used);
 };
 
-struct Skin {
-    Skin(Buffers& buffers, const JsonNode& json);
-
-    std::vector<std::size_t> joints;
-    std::vector<glm::dmat4> inverse_binds;
-};
+Skin read_skin(Buffers& buffers, const JsonNode& json);
 
 /// Where a node's mesh is drawn, from the node: once, unless it has EXT_mesh_gpu_instancing.
 std::vector<glm::dmat4> read_copies(Buffers& buffers, const JsonNode& node);

@@ -1,7 +1,7 @@
 // Morphs and skins a mesh, and moves the result into a copy of its clusters.
-#include "model/gltf/geometry.hpp"
+#include "model/rig/geometry.hpp"
 
-namespace rastile::detail::gltf {
+namespace rastile::detail {
 namespace {
 
 constexpr std::size_t vertices_per_task = 4096;
@@ -71,4 +71,4 @@ Mesh Geometry::deformed(const Mesh& rest, std::span<const float> weights, std::s
     }));
 }
 
-}  // namespace rastile::detail::gltf
+}  // namespace rastile::detail
