@@ -68,6 +68,7 @@ std::uint64_t ZipArchive::read_entry(std::uint64_t offset) {
         fail("{}: it claims {} bytes, which takes the archive past the limit of {} unpacked", place_of(name),
              entry.size, limits::archive_bytes);
     total_size_ += entry.size;
+    entry.name = name;
     entries_.try_emplace(key_of(name), entry);
     return end + number_at<std::uint16_t>(offset + 32);
 }
@@ -81,16 +82,24 @@ std::vector<std::string> ZipArchive::keys() const {
     return all;
 }
 
+std::vector<ZipArchive::Listed> ZipArchive::list() const {
+    std::vector<Listed> all;
+    all.reserve(entries_.size());
+    for (const auto& [key, entry] : entries_) all.push_back({std::string(entry.name), entry.size});
+    return all;
+}
+
 std::string ZipArchive::place_of(std::string_view name) const {
     return fmt::format("{}: {}", file_, printable(name.substr(name.starts_with('/') ? 1 : 0)));
 }
 
-Buffer<char> ZipArchive::read(std::string_view name) const {
+template <class Bytes>
+Bytes ZipArchive::read_as(std::string_view name) const {
     constexpr std::uint16_t stored = 0, deflated = 8;
     constexpr std::uint64_t fixed_bytes = 30, greatest_ratio = 1032;
     if (!contains(name)) fail("{}: it is not in the archive", place_of(name));
     const Entry& entry = entries_.at(key_of(name));
-    if ((entry.flags & 1) != 0) fail("{}: it is encrypted", place_of(name));
+    if ((entry.flags & 1) != 0) fail("{}: it is encrypted; unpack the archive with its password first", place_of(name));
     if (entry.method != stored && entry.method != deflated)
         fail("{}: it is packed by ZIP method {}, and only Deflate is read", place_of(name), entry.method);
     const std::string_view packed = bytes_at(entry.offset + fixed_bytes + number_at<std::uint16_t>(entry.offset + 26) +
@@ -99,7 +108,8 @@ Buffer<char> ZipArchive::read(std::string_view name) const {
     if (entry.method == stored ? entry.size != packed.size() : entry.size > greatest_ratio * packed.size())
         fail("{}: it claims {} bytes, which {} cannot hold", place_of(name), entry.size, packed.size());
 
-    Buffer<char> bytes(entry.size);
+    Bytes bytes;
+    bytes.resize(entry.size);
     if (entry.method == stored) {
         std::ranges::copy(packed, bytes.begin());
     } else if (!bytes.empty()) {
@@ -112,5 +122,8 @@ Buffer<char> ZipArchive::read(std::string_view name) const {
         fail("{}: it is damaged: its checksum is wrong", place_of(name));
     return bytes;
 }
+
+Buffer<char> ZipArchive::read(std::string_view name) const { return read_as<Buffer<char>>(name); }
+std::string ZipArchive::read_text(std::string_view name) const { return read_as<std::string>(name); }
 
 }  // namespace rastile::detail

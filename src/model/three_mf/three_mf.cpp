@@ -1,5 +1,6 @@
 // Each shape is clustered once for each way that it is coloured, and each placement of it is an instance.
 #include "base/diagnostics.hpp"
+#include "files/bytes.hpp"
 #include "model/readers.hpp"
 #include "model/three_mf/colored_shape.hpp"
 #include "model/three_mf/printing.hpp"
@@ -53,10 +54,16 @@ std::map<ShapeKey, Mesh> make_meshes(const Build& build, const SlicerProject& pr
 bool is_three_mf(ByteSource& source) {
     if (source.peek(4) != "PK\3\4") return false;
     if (is_named_as(source, "3MF")) return true;
-    // The directory at the end names the files.
+    // The directory at the end names the files. What comes before it may be a 3MF file inside another archive.
+    constexpr std::size_t place_of_size = 12, end_bytes = 22, wide_end_bytes = 76;
     const std::string_view bytes = source.peek(std::string_view::npos);
-    return bytes.find(".model", bytes.find("PK\1\2")) != std::string_view::npos &&
-           bytes.find("_rels/.rels") != std::string_view::npos;
+    const std::size_t end = bytes.rfind("PK\5\6");
+    const bool has_end = end != std::string_view::npos && bytes.size() - end >= end_bytes;
+    const std::uint64_t size =
+        has_end ? std::uint64_t{read_little_endian<std::uint32_t>(&bytes[end + place_of_size])} + wide_end_bytes : 0;
+    const std::string_view directory = has_end ? bytes.substr(end - std::min<std::uint64_t>(size, end)) : bytes;
+    return directory.find(".model") != std::string_view::npos &&
+           directory.find("_rels/.rels") != std::string_view::npos;
 }
 
 Scene read_three_mf(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
