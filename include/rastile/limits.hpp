@@ -15,9 +15,11 @@ inline constexpr int scene_depth = 128;
 inline constexpr std::size_t lights = 64;
 /// Of a glTF accessor that has no buffer view, where its count decides how much memory is needed.
 inline constexpr std::size_t dataless_elements = 1'000'000;
-inline constexpr int frames = 100'000;                       ///< Of a turntable or an animation.
-inline constexpr std::size_t line_bytes = 64 << 20;          ///< Of an OBJ file.
-inline constexpr std::size_t file_bytes = 2'000'000'000;     ///< Of a file that is not streamed.
-inline constexpr std::size_t archive_bytes = 2'000'000'000;  ///< Of all the files in a 3MF archive, unpacked.
+inline constexpr int frames = 100'000;                        ///< Of a turntable or an animation.
+inline constexpr std::size_t line_bytes = 64 << 20;           ///< Of an OBJ file.
+inline constexpr std::size_t file_bytes = 2'000'000'000;      ///< Of a file that is not streamed.
+inline constexpr std::size_t archive_bytes = 2'000'000'000;   ///< Of all the files in a 3MF or ZIP archive, unpacked.
+inline constexpr std::size_t fbx_values = 30'000'000;         ///< With its elements. An array counts as one.
+inline constexpr std::size_t morphed_vertices = 200'000'000;  ///< An FBX mesh's vertices times its blend shapes.
 
 }  // namespace rastile::limits

@@ -79,7 +79,7 @@ struct SceneSource {
     Settings settings;             ///< A scene file's "render" key.
     Settings comparison;           ///< A scene file's "compare" key.
     std::vector<Warning> notes{};  ///< Guesses and advice. Unlike warnings, they never fail a strict load.
-    std::string format{};          ///< "glTF", "OBJ", "STL", "PLY", "3MF" or "scene".
+    std::string format{};          ///< Such as "glTF", "OBJ" or "scene". An archive has its model's.
     /// The names in a glTF file.
     std::vector<std::string> scenes{}, variants{}, extensions{};
 };
@@ -89,7 +89,7 @@ struct RASTILE_API Scene {
     std::vector<Instance> instances{};
     std::vector<Light> lights{};  ///< If empty, and with no environment, studio lights follow the camera.
     SceneSource source{};
-    Environment environment{};  ///< The studio, if any model is glTF.
+    Environment environment{};  ///< The studio, if any model is glTF or FBX.
     std::vector<NamedCamera> cameras{};
     std::vector<Animation> animations{};
     std::vector<std::shared_ptr<const detail::Rigging>> internals{};
