@@ -32,6 +32,9 @@ class CMakeBuild(build_ext):  # type: ignore[misc]
         target = Path(self.get_ext_fullpath(extension.name))
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(folder / "python" / "rastile" / target.name, target)
+        # The module for STEP needs the system's OpenCASCADE, so only a wheel that is built here can have it.
+        if "RASTILE_BUILT_IN" not in os.environ and (codecs := folder / "python" / "rastile" / "codecs").is_dir():
+            shutil.copytree(codecs, target.parent / "codecs", dirs_exist_ok=True)
 
 
 setup(

@@ -2,7 +2,7 @@
 
 #include "base/loading_settings.hpp"
 #include "base/spelling.hpp"
-#include "image/codecs.hpp"
+#include "image/cad_codec.hpp"
 #include "json_output.hpp"
 #include "rastile/settings.hpp"
 
@@ -24,6 +24,14 @@ bool has(const detail::OptionalLibrary& library) try {
     return false;
 }
 
+bool has_cad() try { return detail::cad_codec().read != nullptr; } catch (const Error&) {
+    return false;
+}
+
+void print_library(const detail::OptionalLibrary& library, bool is_there) {
+    fmt::print("{:<9}{}\n", library.name, is_there ? "yes" : fmt::format("no; it needs {}", library.package));
+}
+
 }  // namespace
 
 ExitStatus print_version(bool is_verbose) {
@@ -31,8 +39,8 @@ ExitStatus print_version(bool is_verbose) {
     if (!is_verbose) return success;
     const Renderer renderer;
     fmt::print("{:<9}{}\n{:<9}{}\n", "simd", to_string(renderer.simd()), "threads", renderer.threads());
-    for (const detail::OptionalLibrary& library : detail::optional_libraries)
-        fmt::print("{:<9}{}\n", library.name, has(library) ? "yes" : fmt::format("no; it needs {}", library.package));
+    for (const detail::OptionalLibrary& library : detail::optional_libraries) print_library(library, has(library));
+    print_library(detail::CadCodec::library, has_cad());
     return success;
 }
 

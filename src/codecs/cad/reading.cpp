@@ -1,0 +1,111 @@
+// Reads a file into an XDE document, and walks its assembly.
+#include <IGESCAFControl_Reader.hxx>
+#include <Interface_Check.hxx>
+#include <Interface_InterfaceModel.hxx>
+#include <STEPCAFControl_Reader.hxx>
+#include <TDataStd_Name.hxx>
+#include <TDocStd_Document.hxx>
+#include <XCAFDoc_DocumentTool.hxx>
+#include <XCAFDoc_ShapeTool.hxx>
+#include <XCAFPrs_DocumentExplorer.hxx>
+
+#include "codecs/cad/meshing.hpp"
+#include "codecs/cad/sandbox.hpp"
+#include "platform/memory_file.hpp"
+#include "rastile/limits.hpp"
+
+namespace rastile::detail {
+namespace cad {
+namespace {
+
+void add_faults(const Handle(Interface_InterfaceModel) & file, std::vector<std::string>& faults) {
+    const Handle(Interface_Check) check = file.IsNull() ? nullptr : file->GlobalCheck();
+    for (int i = 1; !check.IsNull() && i <= check->NbFails(); ++i) faults.emplace_back(check->CFail(i));
+}
+
+bool read_step(Handle(TDocStd_Document) & document, std::vector<std::string>& faults) {
+    STEPCAFControl_Reader reader;
+    reader.SetPropsMode(false), reader.SetGDTMode(false), reader.SetViewMode(false), reader.SetLayerMode(false),
+        reader.SetMatMode(false);
+    const bool is_read = reader.ReadFile(main_file) == IFSelect_RetDone;
+    add_faults(reader.Reader().Model(), faults);
+    return is_read && reader.Transfer(document);
+}
+
+bool read_iges(std::string_view bytes, Handle(TDocStd_Document) & document) {
+    // This reader takes only a file's name.
+    const platform::MemoryFile file(bytes);
+    IGESCAFControl_Reader reader;
+    reader.SetReadVisible(true);
+    return reader.ReadFile(file.path().c_str()) == IFSelect_RetDone && reader.Transfer(document);
+}
+
+std::string name_of(const TDF_Label& label) {
+    Handle(TDataStd_Name) name;
+    const std::string text =
+        label.FindAttribute(TDataStd_Name::GetID(), name) ? TCollection_AsciiString(name->Get()).ToCString() : "";
+    // The library's own words for what has no name.
+    return text.starts_with("=>") || text == "COMPOUND" || text == "SOLID" || text == "SHELL" || text == "FACE" ? ""
+                                                                                                                : text;
+}
+
+glm::dmat4 matrix_of(const TopLoc_Location& location) {
+    glm::dmat4 matrix(1);
+    for (int i = 0; i < 12; ++i) matrix[i / 3][i % 3] = location.Transformation().Value(i % 3 + 1, i / 3 + 1);
+    return matrix;
+}
+
+/// Returns the product of each of the model's shapes.
+std::vector<TDF_Label> walk(const Handle(TDocStd_Document) & document, CadModel& model) {
+    std::vector<TDF_Label> products;
+    NCollection_DataMap<TDF_Label, std::size_t, TDF_LabelMapHasher> numbers;
+    std::vector<std::size_t> ancestors;
+    for (XCAFPrs_DocumentExplorer each(document, XCAFPrs_DocumentExplorerFlags_None); each.More(); each.Next()) {
+        if (model.nodes.size() == limits::instances) fail("it is past the limit of {} objects", limits::instances);
+        const XCAFPrs_DocumentNode& found = each.Current();
+        ancestors.resize(each.CurrentDepth());
+        CadModel::Node& node = model.nodes.emplace_back(CadModel::Node{name_of(found.RefLabel)});
+        if (!ancestors.empty()) node.parent = ancestors.back();
+        ancestors.push_back(model.nodes.size() - 1);
+        if (found.IsAssembly || !found.Style.IsVisible()) continue;
+        if (!numbers.IsBound(found.RefLabel))
+            numbers.Bind(found.RefLabel, products.size()), products.push_back(found.RefLabel);
+        node.shape = numbers.Find(found.RefLabel);
+        // A top shape's own place is in its triangles already.
+        node.to_world = found.Label == found.RefLabel ? glm::dmat4(1) : matrix_of(found.Location);
+        node.color = color_of(found.Style);
+    }
+    return products;
+}
+
+/// A small part of a large assembly gets a share of its size that is coarser, but still serves for a close-up.
+void mesh_all(std::span<const TDF_Label> products, bool uses_threads, CadModel& model) {
+    constexpr double share_of_size = 7e-4, least = 1e-6;
+    std::vector<double> sizes;
+    for (const TDF_Label& product : products) sizes.push_back(diagonal_of(XCAFDoc_ShapeTool::GetShape(product)));
+    const double largest = sizes.empty() ? 0 : std::ranges::max(sizes);
+    for (std::size_t i = 0; i < products.size(); ++i)
+        model.shapes.push_back(
+            mesh_product(products[i], std::max(share_of_size * std::sqrt(sizes[i] * largest), least), uses_threads));
+}
+
+CadModel read_model(const CadInput& input) {
+    CadModel model;
+    const Sandbox sandbox(input, model.faults);
+    try {
+        Handle(TDocStd_Document) document = new TDocStd_Document("MDTV-XCAF");
+        XCAFDoc_DocumentTool::Set(document->Main());
+        if (input.is_iges ? read_iges(input.bytes, document) : read_step(document, model.faults))
+            mesh_all(walk(document, model), input.uses_threads, model);
+    } catch (const Standard_Failure& failure) {
+        fail("OpenCASCADE cannot read it: {} {}", failure.DynamicType()->Name(), failure.GetMessageString());
+    }
+    return model;
+}
+
+}  // namespace
+}  // namespace cad
+
+const CadCodec rastile_cad{.version = RASTILE_VERSION, .reads_other_files = true, .read = cad::read_model};
+
+}  // namespace rastile::detail
