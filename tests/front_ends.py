@@ -6,6 +6,7 @@ A front end takes the folder of a.scene.json and flags, and returns the bytes of
 import json
 import os
 import subprocess
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,7 @@ EXAMPLES = {
     "variant": ("blue", {}),
     "each-variant": (True, {}),
     "plate": (2, {}),
+    "entry": ("b.obj", {}),
     "animation": ("rise", {"time": 1}),
     "time": (0.5, {}),
     "material": ("floor:texture=photo.png,color=0.5,1,1", {}),
@@ -130,6 +132,9 @@ def _write_models(folder):
     faces = "vt 0 0\nusemtl floor\nf 1/1 2/1 3/1 4/1\nf 1/1 4/1 6/1 5/1\np 10\nusemtl mat\nf 7/1 8/1 9/1\n"
     write(folder / "room.obj", "mtllib room.mtl\n" + "".join(f"v {corner}\n" for corner in corners) + faces)
     write(folder / "plates.3mf", on_plates(-2.1, 2.1))
+    with zipfile.ZipFile(folder / "two.zip", "w") as archive:
+        for name, height in (("a.obj", 1.5), ("b.obj", 2.5)):
+            archive.writestr(name, f"v 1 0 1\nv 2 0 1\nv 2 {height} 1\nf 1 2 3\n")
     write(folder / "photo.png", picture(texels[..., :3]))
 
 
@@ -137,7 +142,12 @@ def prepare(name, keys):
     """A new folder, whose scene file has these keys."""
     folder = Path(name).absolute()
     _write_models(folder)
-    objects = [{"model": "panel.glb"}, {"model": "room.obj"}, {"model": "plates.3mf", "scale": 0.4}]
+    objects = [
+        {"model": "panel.glb"},
+        {"model": "room.obj"},
+        {"model": "plates.3mf", "scale": 0.4},
+        {"model": "two.zip"},
+    ]
     write(folder / "a.scene.json", json.dumps({"objects": objects, "render": {"size": "40x30", **keys}}))
     return folder
 

@@ -28,7 +28,7 @@ struct LoadOptions {
     int threads = 0;  ///< 0 uses every core.
 
     std::optional<AlphaMode> alpha{};             ///< For every material. In glTF, `automatic` is the file's own mode.
-    std::optional<ColorSpace> material_colors{};  ///< How MTL colours are read; `srgb` if absent.
+    std::optional<ColorSpace> material_colors{};  ///< If absent, MTL's are `srgb` and FBX's `linear`.
     std::optional<bool> vertex_colors{}, double_sided{};
     std::optional<Coplanar> coplanar{};
     std::string scene{}, variant{};  ///< Of a glTF file: a name, or a number from 0.
@@ -40,10 +40,12 @@ struct LoadOptions {
     // These go by the names of parts and materials, in which `*` stands for any text. One that matches nothing throws.
     std::vector<std::string> materials{};  ///< Each as "NAME:KEY=VALUE,...", with a scene file's keys.
     std::vector<std::string> hide{}, only{};
+
+    std::string entry{};  ///< The model in a ZIP archive; the best one if empty. Other files ignore it.
 };
 
-/// Loads glTF, OBJ, STL, PLY, 3MF or a scene file, known by content and also inside gzip, with the files that it names.
-/// "-" is standard input.
+/// Loads glTF, FBX, OBJ, STL, PLY, 3MF, STEP, IGES, a ZIP archive of one of those, or a scene file, with the files that
+/// it names. They are known by content, also inside gzip. "-" is standard input.
 /// Faults that can be worked around go to `Scene::source.warnings`. Others throw, naming the file and line.
 RASTILE_API Scene load_scene(const std::filesystem::path& path, const LoadOptions& options = {});
 

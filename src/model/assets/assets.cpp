@@ -90,6 +90,9 @@ std::optional<fs::path> Assets::search(const fs::path& folder, std::string_view 
         if (auto path = in_usual_folders(folder, whole.filename(), 3)) return path;
         if (auto path = in_usual_folders(folder / "..", whole.filename(), 2)) return path;
     }
+    for (const fs::path& whole : last_resort ? names : std::vector<fs::path>()) {
+        if (const fs::path path = last_resort(whole.filename()); !path.empty()) return accept(path);
+    }
     return std::nullopt;
 }
 

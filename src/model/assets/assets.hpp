@@ -39,6 +39,8 @@ public:
     std::set<fs::path> found;
     /// If given, the files are copies below this folder, which absolute names take for the top of the tree.
     fs::path mirror;
+    /// Where `search` looks last: the path of a file with this base name, or an empty one.
+    std::function<fs::path(const fs::path&)> last_resort;
 
 private:
     std::optional<fs::path> accept(const fs::path& path);

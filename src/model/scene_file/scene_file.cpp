@@ -246,8 +246,8 @@ Scene read_scene_file(ByteSource& source, const fs::path& path, Loader& loader) 
     const auto inherit_if_empty = [&](auto... members) {
         ((options.*members = (options.*members).empty() ? own.*members : options.*members), ...);
     };
-    inherit_if_empty(&LoadOptions::scene, &LoadOptions::variant, &LoadOptions::materials, &LoadOptions::hide,
-                     &LoadOptions::only);
+    inherit_if_empty(&LoadOptions::scene, &LoadOptions::variant, &LoadOptions::entry, &LoadOptions::materials,
+                     &LoadOptions::hide, &LoadOptions::only);
     loader.is_in_scene_file = true;
     if (!own.asset_root.empty() && options.asset_root.empty()) loader.assets.confine(own.asset_root);
     if (!own.texture.empty() && !loader.forced_texture) loader.forced_texture = loader.require_texture(own.texture);
