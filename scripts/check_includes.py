@@ -12,7 +12,7 @@ ORDER += "render files image codecs model job golden".split()
 LAYERS = {name: place for place, name in enumerate([*ORDER, "c", "mujoco", "python", "js"])}
 OUTSIDE = ("include", "examples", "cli")
 SHARED_WITH_COMMAND = re.compile(
-    r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/codecs|job/frame_recipe'
+    r'#include "(platform/\w+|base/(spelling|error_message)|base/loading_settings|image/cad_codec|job/frame_recipe'
     r'|job/batch/plan|files/(file_identity|text|wildcards)).hpp"'
 )
 ON_PUBLIC_API = "shaders/mujoco/"

@@ -134,15 +134,16 @@ private:
                    "Where screen coordinates start");
         add_choice(project, "--pixel-center", arguments_.pixel_center, {"half", "integer"}, "Where pixel centres lie");
         add_settings(project, render_settings(), arguments_.render,
-                     {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "plate", "animation", "time", "hide",
-                      "only", "environment-up"});
+                     {"size", "Pose", "Lens", "Viewport", "up-axis", "scene", "plate", "entry", "animation", "time",
+                      "hide", "only", "environment-up"});
 
         CLI::App& info = add("info", cli::info, "Print counts, bounds, names, textures and warnings",
                              "  rastile info chair.obj --json");
         add_input(info)->required();
         info.add_flag("--json", arguments_.json, "Print JSON");
-        add_settings(info, render_settings(), arguments_.render,
-                     {"up-axis", "scene", "variant", "plate", "texture", "strict", "asset-root", "threads", "quiet"});
+        add_settings(
+            info, render_settings(), arguments_.render,
+            {"up-axis", "scene", "variant", "plate", "entry", "texture", "strict", "asset-root", "threads", "quiet"});
     }
 
     void add_golden_commands() {
@@ -190,7 +191,8 @@ private:
 
     CLI::Option* add_input(CLI::App& command) {
         return command
-            .add_option("INPUT", arguments_.input, "A glTF, OBJ, STL, PLY, 3MF or scene file, or - for standard input")
+            .add_option("INPUT", arguments_.input,
+                        "A glTF, FBX, OBJ, STL, PLY, 3MF, STEP, IGES, ZIP or scene file, or - for standard input")
             ->type_name("");
     }
 

@@ -15,14 +15,11 @@ struct ForeignModel {
     std::string_view description;
 };
 
-constexpr std::string_view fbx_model = "an FBX model (convert it with `assimp export IN OUT.glb`, or in Blender)";
 constexpr std::string_view usd_model = "a USD model (import it in Blender, and export glTF)";
 constexpr std::string_view splat_model = "a file of Gaussian splats (export PLY, which is drawn as points)";
 constexpr std::string_view tile_model = "a kind of 3D Tiles content other than b3dm or glTF";
 
 constexpr auto foreign_models = std::to_array<ForeignModel>({
-    {" .fbx ", "Kaydara FBX", "", fbx_model},
-    {"", "; FBX", "", fbx_model},
     {" .dae ", "", "<COLLADA", "a COLLADA model (convert it with `assimp export IN OUT.glb`)"},
     {" .usd .usda .usdc .usdz ", "PXR-USDC", "", usd_model},
     {"", "#usda", "", usd_model},
@@ -31,7 +28,6 @@ constexpr auto foreign_models = std::to_array<ForeignModel>({
     {" .i3dm .pnts .cmpt ", "i3dm", "", tile_model},
     {"", "pnts", "", tile_model},
     {"", "cmpt", "", tile_model},
-    {" .step .stp ", "ISO-10303-21", "", "a STEP model (open it in FreeCAD, and export STL or glTF)"},
     {" .blend ", "BLENDER", "", "a Blender file (open it in Blender, and export glTF)"},
     {" .3ds ", "MM", "==", "a 3DS model (convert it with `assimp export IN OUT.glb`)"},
 });
@@ -85,6 +81,8 @@ std::optional<std::string_view> describe_foreign_file(std::string_view start) {
         {"MM\0*"sv, "a TIFF image"},
         {"RIFF", "a WebP or other RIFF file"},
         {"%PDF", "a PDF document"},
+        {"Kaydara FBX", "an FBX model"},
+        {"ISO-10303-21", "a STEP model"},
         {"glTF", "a binary glTF model"},
         {"ply\n", "a PLY model"},
         {"ply\r", "a PLY model"},

@@ -13,7 +13,7 @@
 #include "job/setting_readers.hpp"
 #include "job/views.hpp"
 #include "model/editing/material_rule.hpp"
-#include "model/loader.hpp"
+#include "model/readers.hpp"
 #include "rastile/limits.hpp"
 #include "rastile/pipeline/pipeline.hpp"
 #include "render/refinement.hpp"
@@ -114,8 +114,7 @@ void arrange(Scene& scene, const fs::path& path, const Settings& settings) {
 }  // namespace
 
 bool detail::is_stood_up(const Scene& scene, const Settings& settings) {
-    return (scene.source.format == "STL" || scene.source.format == "3MF") && !has_pose(settings) &&
-           !settings.contains("up-axis");
+    return usually_has_z_up(scene.source.format) && !has_pose(settings) && !settings.contains("up-axis");
 }
 
 SettingValues detail::read_settings(const Settings& settings) {
@@ -199,6 +198,7 @@ LoadOptions make_load_options(const Settings& settings) {
                         .variant = values.text("variant").value_or(""),
                         .defer_textures = values.is_on("no-color")};
     options.plate = values.whole_number("plate", 1, 1000000);
+    options.entry = values.text("entry").value_or("");
     options.materials = values.lines("material");
     options.hide = values.lines("hide");
     options.only = values.lines("only");

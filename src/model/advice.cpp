@@ -4,6 +4,7 @@
 
 #include "base/fail.hpp"
 #include "base/srgb.hpp"
+#include "model/readers.hpp"
 #include "scene/extent.hpp"
 #include "scene/subject.hpp"
 #include "texture/mip_chain.hpp"
@@ -79,8 +80,9 @@ bool is_scan(const Scene& model) {
 
 bool seems_z_up(const Scene& model, const WorldBox& box) {
     const std::string& format = model.source.format;
-    // Z is up in nearly every file for printing, which is no news. In glTF, only scanners ignore that Y is.
-    if (format == "STL" || format == "3MF") return false;
+    // Z is up in nearly every file for printing, which is no news, and FBX states its axes.
+    // In glTF, only scanners ignore that Y is.
+    if (usually_has_z_up(format) || format == "FBX") return false;
     return (lies_like_a_site(box) && is_scan(model)) ||
            (format != "glTF" && (rests_on_z(box) || has_floor_across_z(model, box)));
 }

@@ -15,17 +15,6 @@ void check_stays_in_root(const fs::path& input, const LoadOptions& options) {
 
 namespace {
 
-/// Reads only as far as it takes to tell what the model names.
-SceneSource survey(const fs::path& path, Loader& loader) try {
-    check_stays_in_root(path, loader.options);
-    ByteSource source(path, false);
-    SceneSource found = reader_for(source).read(source, path, loader).source;
-    loader.read_edits();
-    return found;
-} catch (const Error&) {
-    return {};  // whoever loads it will report that
-}
-
 /// Every variant knows the names in all of them.
 void edit(Edits edits, Scene& scene, const std::string& file, Loader& loader) {
     if (edits.empty()) return;
@@ -47,7 +36,7 @@ Scene load(ByteSource& source, const fs::path& path, Loader& loader) {
         if (!loader.options.texture.empty()) loader.forced_texture = loader.require_texture(loader.options.texture);
         const ModelReader& model_reader = reader_for(source);
         scene = model_reader.read(source, path, loader);
-        scene.source.format = model_reader.format;
+        if (scene.source.format.empty()) scene.source.format = model_reader.format;
         edits = naming(source.name(), [&] { return loader.read_edits(); });
     });
     if (loader.options.strict.value_or(false)) fail_on_warnings(loader.warnings);
@@ -73,8 +62,19 @@ ModelSurvey survey_model(const fs::path& path, const LoadOptions& options) {
     Loader loader{.options = options, .assets = Assets(nullptr, options.asset_root), .finds_files_only = true};
     loader.assets.found.insert(path);
     if (!options.texture.empty()) loader.assets.found.insert(options.texture);
-    SceneSource source = survey(path, loader);
-    return {std::move(loader.assets.found), std::move(source.variants)};
+    ModelSurvey survey;
+    try {
+        check_stays_in_root(path, options);
+        ByteSource source(path, false);
+        survey.variants = reader_for(source).read(source, path, loader).source.variants;
+        loader.read_edits();
+    } catch (const Unreadable& error) {
+        survey.unreadable = error.what();
+    } catch (const Error&) {
+        // Whoever loads it will report that.
+    }
+    survey.files = std::move(loader.assets.found);
+    return survey;
 }
 
 Scene load_mirrored(const fs::path& path, const LoadOptions& options, const fs::path& mirror) {

@@ -7,6 +7,11 @@
 
 namespace rastile::detail {
 
+/// For a sound file that holds nothing which this build reads. A batch over a folder passes it over.
+struct Unreadable : Error {
+    using Error::Error;
+};
+
 /// The options that concern every material.
 struct MaterialRules {
     std::optional<AlphaMode> alpha;
@@ -88,6 +93,7 @@ void check_stays_in_root(const fs::path& input, const LoadOptions& options);
 struct ModelSurvey {
     std::set<fs::path> files;  ///< That loading it would read.
     std::vector<std::string> variants;
+    std::string unreadable{};  ///< Why it is `Unreadable`, if it is.
 };
 /// It never throws for a faulty model.
 ModelSurvey survey_model(const fs::path& path, const LoadOptions& options);

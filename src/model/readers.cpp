@@ -10,6 +10,10 @@ namespace {
 // The first to recognise a file reads it. OBJ has no signature, so it comes last.
 constexpr auto model_readers = std::to_array<ModelReader>({
     {"3MF", is_three_mf, read_three_mf},
+    {"ZIP", is_archive, read_archive},
+    {"FBX", is_fbx, read_fbx},
+    {"STEP", is_step, read_step},
+    {"IGES", is_iges, read_iges},
     {"STL", is_stl, read_stl},
     {"PLY", is_ply, read_ply},
     {"glTF", is_gltf, read_gltf},
@@ -27,6 +31,12 @@ constexpr auto model_suffixes = std::to_array<ModelSuffix>({
     {".3mf", "3MF", 2},
     {".b3dm", "glTF", 2},
     {".vrm", "glTF", 2},
+    {".fbx", "FBX", 3},
+    {".step", "STEP", 3},
+    {".stp", "STEP", 3},
+    {".iges", "IGES", 3},
+    {".igs", "IGES", 3},
+    {".zip", "ZIP", 4},
 });
 
 }  // namespace
@@ -39,7 +49,7 @@ const ModelReader& reader_for(ByteSource& source) {
 }
 
 void fail_as_no_model(const ByteSource& source, std::string_view kind) {
-    constexpr std::string_view readable = "a glTF, OBJ, STL, PLY or 3MF model or a scene file";
+    constexpr std::string_view readable = "a glTF, FBX, OBJ, STL, PLY, 3MF, STEP or IGES model or a scene file";
     const bool is_vague = kind.empty() || kind == "binary data";
     // An archive tells less than its name.
     if (is_vague || kind.ends_with("archive")) kind = describe_foreign_model(source.name()).value_or(kind);
@@ -57,6 +67,10 @@ const ModelSuffix* suffix_of(const fs::path& path) {
     const auto found =
         std::ranges::find_if(model_suffixes, [&](const ModelSuffix& suffix) { return name.ends_with(suffix.text); });
     return found != model_suffixes.end() ? &*found : nullptr;
+}
+
+bool usually_has_z_up(std::string_view format) {
+    return format == "STL" || format == "3MF" || format == "STEP" || format == "IGES";
 }
 
 bool is_named_as(const ByteSource& source, std::string_view format) {

@@ -28,11 +28,27 @@ struct ModelSuffix {
 /// The name may also end in ".gz". Null if it is no model's.
 const ModelSuffix* suffix_of(const fs::path& path);
 bool is_named_as(const ByteSource& source, std::string_view format);
+/// Those of printing and of CAD.
+bool usually_has_z_up(std::string_view format);
 /// For an input in which no reader finds a model. `kind` is what it is instead, if that is known.
 [[noreturn]] void fail_as_no_model(const ByteSource& source, std::string_view kind = {});
 
 bool is_three_mf(ByteSource& source);
 Scene read_three_mf(ByteSource& source, const fs::path& path, Loader& loader);
+
+bool is_archive(ByteSource& source);
+Scene read_archive(ByteSource& source, const fs::path& path, Loader& loader);
+
+bool is_fbx(ByteSource& source);
+Scene read_fbx(ByteSource& source, const fs::path& path, Loader& loader);
+
+bool is_step(ByteSource& source);
+Scene read_step(ByteSource& source, const fs::path& path, Loader& loader);
+/// The STEP files that an assembly refers to.
+std::vector<std::string> files_named_in_step(std::string_view text);
+
+bool is_iges(ByteSource& source);
+Scene read_iges(ByteSource& source, const fs::path& path, Loader& loader);
 
 bool is_gltf(ByteSource& source);
 Scene read_gltf(ByteSource& source, const fs::path& path, Loader& loader);

@@ -37,7 +37,7 @@ def test_skip_unchanged_follows_files_and_settings_and_keeps_warnings(run, libra
 
 def test_a_list_on_standard_input_formats_and_files_passed_over(run, library):
     write("in/a.stl", stl([np.eye(3)]))
-    write("in/c.fbx", "Kaydara FBX")
+    write("in/c.blend", "BLENDER")
     done = run("batch", "-", "--out-dir", "out", "--size", "16", "--format", "jpg", "--manifest", "-", input="in\n")
     assert len(statuses(done.stdout)) == 3 and "1 passed over" in done.stderr
     assert {path.name: Image.open(path).format for path in Path("out").iterdir()} == dict.fromkeys(

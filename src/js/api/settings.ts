@@ -3,7 +3,7 @@ type Numbers = ArrayLike<number> | string;
 type Names = string | readonly string[];
 
 export interface LoadSettings {
-  /** The model's up axis (y; z for a lone STL or 3MF file with no pose) */
+  /** The model's up axis (y; z for a lone STL, 3MF, STEP or IGES file with no pose) */
   upAxis?: "y" | "z" | "x" | "-x" | "-y" | "-z";
   /** A scene of a glTF file (its default) */
   scene?: string | number;
@@ -11,6 +11,8 @@ export interface LoadSettings {
   variant?: string | number;
   /** One plate of a slicer's 3MF project, from 1 (all) */
   plate?: number;
+  /** The model in a ZIP archive (the best one) */
+  entry?: number;
   /** Changes the materials of this name or part; may be repeated */
   material?: Names | Record<string, Record<string, Numbers | number | boolean | undefined>>;
   /** Leaves out this part or material; * is any text; may be repeated */
@@ -21,7 +23,7 @@ export interface LoadSettings {
   texture?: string | URL;
   /** What a colour texture's alpha does (auto) */
   alpha?: "auto" | "cutout" | "blend" | "opaque";
-  /** How MTL colours are read (srgb) */
+  /** How the colours of MTL and FBX are read (srgb; linear for FBX) */
   materialColors?: "srgb" | "linear";
   /** Whether vertex colours show (on) */
   vertexColors?: "on" | "off" | boolean;
@@ -102,7 +104,7 @@ export interface RenderSettings {
   cull?: "none" | "back" | "front";
   /** Shader (pbr) */
   shader?: "pbr" | "phong" | "unlit" | "flat" | "normals" | "uv" | "wireframe";
-  /** Light from all around, or an .hdr (studio for glTF, else none) */
+  /** Light from all around, or an .hdr (studio for glTF and FBX, else none) */
   environment?: string | URL;
   /** Turns the environment about its top (0) */
   environmentRotation?: number;
@@ -158,7 +160,7 @@ export interface CompareSettings {
 }
 
 /** @internal Only loading reads these. */
-export const loadingFlags = ["up-axis", "scene", "variant", "plate", "texture", "alpha", "material-colors", "vertex-colors", "coplanar", "file-lights", "double-sided", "asset-root"];
+export const loadingFlags = ["up-axis", "scene", "variant", "plate", "entry", "texture", "alpha", "material-colors", "vertex-colors", "coplanar", "file-lights", "double-sided", "asset-root"];
 /** @internal These change a model as it is loaded, or a loaded one for a frame. */
 export const editingFlags = ["material", "hide", "only"];
 /** @internal These name a file, unless they are one of their own words. */
