@@ -44,7 +44,7 @@ void BatchInputs::add(const fs::path& input) {
     const fs::path place = place_of(input), folder = is_folder ? place : place.parent_path();
     if (!has_fixed_root_) root = root.empty() ? folder : common_folder(root, folder);
     if (is_folder) return add_folder(input, place);
-    all[key_of_(place)] = {input, place};
+    all[key_of_(place)] = {input, place, BatchInput::Role::model, true};
     if (has_fixed_root_) add_neighbours(input.parent_path(), folder);
 }
 

@@ -16,6 +16,7 @@ struct BatchInput {
     fs::path given;
     fs::path place;  ///< Its normal form, spelled as below the root.
     Role role = Role::model;
+    bool is_named = false;  ///< Otherwise it was found in a folder.
 };
 
 /// The files and folders that a batch is given, searched for models.

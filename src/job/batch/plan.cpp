@@ -1,7 +1,7 @@
 // Gives each of a batch's inputs outputs that nothing else has.
 #include "job/batch/plan.hpp"
 
-#include "base/fail.hpp"
+#include "base/diagnostics.hpp"
 #include "base/parallel.hpp"
 #include "files/text.hpp"
 #include "job/batch/inputs.hpp"
@@ -24,6 +24,7 @@ public:
     }
 
     SurveyedPlan plan() {
+        pass_over_unreadable();
         if (request_.settings.contains("each-variant")) survey_all();
         while (settle_names()) continue;
         SurveyedPlan plan{
@@ -169,6 +170,28 @@ private:
             ++i;
         }
         return pictures;
+    }
+
+    /// A folder may hold archives of anything, and CAD files that this build has no module for.
+    void pass_over_unreadable() {
+        std::vector<std::pair<Input*, fs::path>> questions;
+        for (Input& input : inputs_) {
+            const std::string_view format = suffix_of(input.given) != nullptr ? suffix_of(input.given)->format : "";
+            if (!input.is_named && input.role != Role::closed_folder &&
+                (format == "ZIP" || format == "STEP" || format == "IGES"))
+                questions.emplace_back(&input, fs::path());
+        }
+        std::set<fs::path> unreadable;
+        for (std::size_t i = 0; const SurveyAnswer& answer : ask(questions)) {
+            const Input& input = *questions[i++].first;
+            if (answer.unreadable.empty()) continue;
+            unreadable.insert(input.given);
+            if (input.role != Role::model) continue;
+            found_.passed_over.insert(input.given);
+            add_warning(found_.notes, {fmt::format("passed-over-{}", suffix_of(input.given)->format),
+                                       answer.unreadable + "; it is passed over", ""});
+        }
+        std::erase_if(inputs_, [&](const Input& input) { return unreadable.contains(input.given); });
     }
 
     void survey_all() {

@@ -10,7 +10,7 @@ namespace rastile::detail {
 namespace {
 
 // The first letter of each word of an answer.
-constexpr char file_word = 'f', variant_word = 'v', picture_word = 'p', fault_word = '!';
+constexpr char file_word = 'f', variant_word = 'v', picture_word = 'p', unreadable_word = 'u', fault_word = '!';
 
 std::string survey_word(char kind, std::string_view text) {
     std::string word{kind};
@@ -28,6 +28,7 @@ SurveyAnswer SurveyAnswer::parse(std::string_view line) {
         if (word[0] == file_word) answer.files.insert(text);
         if (word[0] == variant_word) answer.variants.push_back(text);
         if (word[0] == picture_word) answer.owns_picture = true;
+        if (word[0] == unreadable_word) answer.unreadable = text;
         if (word[0] == fault_word) answer.fault = text;
     }
     return answer;
@@ -43,7 +44,7 @@ std::string answer_survey(const Job& question) try {
         return is_likely_own_picture(question.output, question.input, load) ? survey_word(picture_word, "") : "";
     }
     const ModelSurvey survey = survey_model(question.input, options);
-    std::string line;
+    std::string line = survey.unreadable.empty() ? "" : survey_word(unreadable_word, survey.unreadable);
     for (const fs::path& file : survey.files) line += survey_word(file_word, resolved(file).string());
     for (const std::string& variant : survey.variants) line += survey_word(variant_word, variant);
     return line;
