@@ -1,5 +1,5 @@
 # scripts/fuzz sets the compiler flags that these need.
-foreach(kind obj mtl scene gltf stl ply 3mf image ktx2)
+foreach(kind obj mtl scene gltf stl ply 3mf fbx zip image ktx2)
   add_executable(fuzz_${kind} fuzzer.cpp)
   rastile_set_options(fuzz_${kind})
   target_compile_definitions(fuzz_${kind} PRIVATE RASTILE_FUZZ_KIND="${kind}")

@@ -10,7 +10,7 @@
 namespace rastile::test {
 
 /// A fuzzer cannot get a change past a checksum, so it changes the files, with form feeds between them.
-inline std::string as_three_mf(std::string_view files, const std::string& picture) {
+inline std::string as_archive(std::string_view files, const std::string& picture, std::string_view kind) {
     const auto bytes_of = [](std::size_t number, int count) {
         std::string bytes;
         for (int i = 0; i < count; ++i) bytes += static_cast<char>(number >> 8 * i);
@@ -26,13 +26,23 @@ inline std::string as_three_mf(std::string_view files, const std::string& pictur
         archive += "PK\3\4" + std::string(10, '\0') + sizes + name + std::string(content);
         ++count;
     };
-    add("_rels/.rels", "<Relationships/>");
+    const auto next = [&] {
+        const std::string_view part = files.substr(0, files.find('\f'));
+        files.remove_prefix(std::min(part.size() + 1, files.size()));
+        return part;
+    };
     add("t.png", picture);
-    for (const char* name :
-         {"3D/3dmodel.model", "3D/b.model", "Metadata/model_settings.config", "Metadata/Slic3r_PE.config"}) {
-        add(name, files.substr(0, files.find('\f')));
-        if (files.find('\f') == std::string_view::npos) break;
-        files.remove_prefix(files.find('\f') + 1);
+    if (kind == "3mf") {
+        add("_rels/.rels", "<Relationships/>");
+        for (const char* name :
+             {"3D/3dmodel.model", "3D/b.model", "Metadata/model_settings.config", "Metadata/Slic3r_PE.config"}) {
+            if (!files.empty()) add(name, next());
+        }
+    }
+    // In any other archive, each file follows its name.
+    while (kind != "3mf" && !files.empty()) {
+        const std::string name(next());
+        add(name, next());
     }
     return archive + directory + "PK\5\6" + std::string(6, '\0') + bytes_of(count, 2) + bytes_of(directory.size(), 4) +
            bytes_of(archive.size(), 6);
@@ -53,7 +63,8 @@ inline bool load_and_render(std::string_view kind, std::string_view bytes) {
         {"mtl", "newmtl m\nmap_Kd t.png\nbump t.png\nKs 1 1 1\nnewmtl glass\nd 0.5\n"},
         {"scene", R"({"objects": [{"model": "a.obj"}]})"}};
     const bool is_image = kind == "image" || kind == "ktx2";
-    const std::string archive = kind == "3mf" && !bytes.starts_with("PK") ? as_three_mf(bytes, png) : "";
+    const bool is_archive = kind == "3mf" || kind == "zip";
+    const std::string archive = is_archive && !bytes.starts_with("PK") ? as_archive(bytes, png, kind) : "";
     if (!archive.empty()) bytes = archive;
     files[std::string(kind)] = bytes;
     const auto read_file = [&](const std::string& path) -> std::optional<std::string> {
