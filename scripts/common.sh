@@ -32,6 +32,8 @@ need_to_build() {
     if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root; fi
 }
 
+need_cad() { need libocct-data-exchange-dev libocct-visualization-dev; }
+
 # quietly COMMAND...: shows the command's output only if it fails.
 quietly() {
     local output
@@ -95,6 +97,7 @@ build_everything() {
     need python3-dev pybind11-dev python3-pytest python3-numpy python3-pil python3-skimage python3-jsonschema \
         python3-distributed python3-opencv python3-tifffile python3-selenium mypy chromium chromium-driver strace util-linux mount \
         libosmesa6
+    need_cad
     need_npm tests
     configure release -DRASTILE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$python"
     build release
@@ -105,6 +108,14 @@ build_command() {
     need_to_build
     [ -f "$root/build/release/build.ninja" ] || configure release
     if [ -x "$root/build/release/rastile" ]; then quietly build release rastile; else build release rastile; fi
+}
+
+# Builds the module that reads STEP and IGES, beside the command.
+build_cad_module() {
+    need_cad
+    [ -f "$root/build/release/codecs/cad.so" ] || configure release
+    # Without OpenCASCADE there is no such target, and the command says what to install.
+    ! grep -q rastile_cad "$root/build/release/build.ninja" || quietly build release rastile_cad
 }
 
 # The commit of each release.
