@@ -44,6 +44,8 @@ await bundle("browser/worker.ts", "worker.js", {
 });
 if (kind === "page") {
   await bundle("page/page.ts", "page.js", { minify: true });
+  for (const name of ["occt-import-js.js", "occt-import-js.wasm", "license.occt-import-js.txt", "license.occt.txt"])
+    fs.copyFileSync(`node_modules/occt-import-js/dist/${name}`, path.join(folder, name));
   for (const name of ["index.html", "page.css"]) fs.copyFileSync(`src/js/page/${name}`, path.join(folder, name));
 } else {
   await bundle("api/index.ts", "browser.js", {});

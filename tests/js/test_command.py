@@ -15,6 +15,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 from builders import QUAD, SQUARE_OBJ, Gltf, sphere, stl, write
+from builders_cad import Step, iges_square
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = "--depth d.npy --normals n.npy --object-ids o.npy --triangle-ids t.npy".split()
@@ -81,10 +82,30 @@ def test_every_format_has_the_native_bytes(check_same, encoders, assets):
             f'<model><resources><object id="1">{mesh}</object></resources><build><item objectid="1"/></build></model>'
         )
         archive.writestr("3D/3dmodel.model", model)
+    shutil.copy(ROOT / "tests/fuzz/corpus/fbx/seed-rig-binary", "rig.fbx")
+    with zipfile.ZipFile("download.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(ROOT / "tests/fuzz/corpus/fbx/seed-materials", "source/square.fbx")
+        archive.write("a.png", "textures/t.png")
     os.chdir("..")
     light = np.c_[random.integers(128, 256, (32, 3)), np.full(32, 128)].astype(np.uint8)
     write("light.hdr", b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 8 +X 4\n" + light.tobytes())
-    assert check_same("in", "--size", 80, "--environment", "light.hdr", "--strict") == len(textures) + 6
+    assert check_same("in", "--size", 80, "--environment", "light.hdr", "--strict") == len(textures) + 8
+
+
+def test_step_and_iges_need_a_package_and_then_look_as_they_do_natively(run, npx):
+    step = Step()
+    whole, cube = step.product("whole"), step.product("cube", step.paint(step.cube(top_color=(0, 0, 1)), (1, 0.5, 0)))
+    step.place(cube, whole, (0, 0, 0)), step.place(step.product("plain", step.cube()), whole, (3, 0, 0))
+    write("in/a.step", step.text()), write("in/b.igs", iges_square()), write("in/c.obj", SQUARE_OBJ + QUAD)
+    assert "npm install occt-import-js" in npx("render", "in/a.step", status=2).stderr
+    assert "2 passed over" in npx("batch", "in", "--out-dir", "without").stdout
+
+    installed = {**os.environ, "NODE_PATH": str(ROOT / "node_modules")}
+    for name, flags in ("a.step", ["--edges"]), ("a.step", ["--hide", "plain"]), ("b.igs", []):
+        run("render", f"in/{name}", *flags, "--size", 64, "-o", "native.png")
+        assert npx("render", f"in/{name}", *flags, "--size", 64, "-o", "web.png", env=installed).stdout == ""
+        run("compare", "native.png", "web.png", "--tolerance", 2)
+    assert "cut.step" in npx("render", write("cut.step", step.text()[:900]), status=2, env=installed).stderr
 
 
 def test_it_writes_each_kind_of_picture(run, npx, assets):

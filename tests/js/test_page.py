@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from builders import Gltf, write
+from builders_cad import step_cube
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -107,6 +109,15 @@ def test_keys_and_touches_steer_it(page, assets):
     for step in ("touchStart", (200, 200), (300, 200)), ("touchMove", (150, 200), (350, 200)), ("touchEnd",):
         page.touch(*step)
     page.finished("--viewport")
+
+
+def test_fbx_in_an_archive_and_step_open(page):
+    with zipfile.ZipFile("download.zip", "w") as archive:
+        archive.write(ROOT / "tests/fuzz/corpus/fbx/seed-rig-binary", "source/rig.fbx")
+    page.drop("download.zip")
+    page.finished("download.zip")
+    page.drop(write("cube.step", step_cube()))
+    page.finished("cube.step")
 
 
 def test_names_stay_text_and_errors_are_shown(page):

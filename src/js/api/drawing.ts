@@ -53,7 +53,7 @@ async function loadModel(input: Input, { readFile, ...keywords }: LoadOptions): 
   return Model.load({ bytes: source.bytes }, flags, readFile ?? source.readFile, source.name);
 }
 
-/** Loads glTF, OBJ, STL, PLY, 3MF or a scene file. */
+/** Loads glTF, FBX, OBJ, STL, PLY, 3MF, STEP, IGES, a ZIP archive of one of those, or a scene file. */
 export async function load(input: Input, options: LoadOptions = {}): Promise<Scene> {
   return new Scene(await loadModel(input, options));
 }

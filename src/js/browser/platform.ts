@@ -38,7 +38,9 @@ async function startMessage(): Promise<Start> {
     "webp-encoder": new URL("./webp-encoder.wasm", import.meta.url).href,
     draco: new URL("./draco.wasm", import.meta.url).href,
   };
-  return { compiled: await compiling, codecs };
+  // It is optional, so it is named in a way that no bundler follows.
+  const cad = new URL("occt-import-js.wasm", codecs.draco).href;
+  return { compiled: await compiling, codecs: { ...codecs, "occt-import-js": cad } };
 }
 
 export const platform: Platform = {

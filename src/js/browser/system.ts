@@ -16,5 +16,17 @@ export const system: System = {
     if (request.status !== 200) throw new Error(`${codecAddresses[name]}: cannot fetch it: status ${request.status}`);
     return new Uint8Array(request.response as ArrayBuffer);
   },
+  findCadLibrary() {
+    const scope = self as unknown as { importScripts(address: string): void; occtimportjs: () => unknown };
+    try {
+      scope.importScripts(codecAddresses["occt-import-js"].replace(/wasm$/, "js"));
+      return scope.occtimportjs;
+    } catch {
+      throw new Error(
+        "STEP and IGES need OpenCASCADE; serve occt-import-js.js and occt-import-js.wasm, from the package " +
+          `occt-import-js, in ${new URL(".", codecAddresses["occt-import-js"]).href}`,
+      );
+    }
+  },
   services: { isWindows: () => false },
 };

@@ -6,6 +6,7 @@ import { defaultOptions } from "@jsquash/webp/meta.js";
 import { Decompress } from "fzstd";
 import { CodecModule } from "./codec_module.js";
 
+export { findCad, readCad } from "./cad.js";
 export { decodeDraco } from "./draco.js";
 
 interface Decoder {

@@ -43,7 +43,7 @@ export interface Writing {
   lock(file: Path, waits: boolean): (() => void) | undefined;
 }
 
-export type CodecName = "jpeg" | "webp" | "webp-encoder" | "draco";
+export type CodecName = "jpeg" | "webp" | "webp-encoder" | "draco" | "occt-import-js";
 
 export interface System {
   disk: Disk;
@@ -52,6 +52,8 @@ export interface System {
   /** As "NAME=value". */
   environment(): string[];
   readCodec(name: CodecName): Uint8Array<ArrayBuffer>;
+  /** The function that starts occt-import-js. Throws if that is not there, and says how to get it. */
+  findCadLibrary(): (options: object) => unknown;
   /** Further services for `ask_host`. */
   services: object;
 }

@@ -36,7 +36,7 @@ export function namesIn(files: Files, pattern: RegExp): string[] {
 
 /** The likeliest first. A lone file is always tried, so that the engine can say what it is. */
 export function modelsIn(files: Files): string[] {
-  const models = namesIn(files, /\.(glb|gltf|vrm|b3dm|obj|stl|ply|3mf|scene\.json)(\.gz)?$/i);
+  const models = namesIn(files, /\.(glb|gltf|vrm|b3dm|fbx|obj|stl|ply|3mf|step|stp|iges|igs|zip|scene\.json)(\.gz)?$/i);
   const depth = (path: string) => path.split("/").length;
   return files.size === 1 ? [[...files.keys()][0]!.slice(1)] : models.sort((a, b) => depth(a) - depth(b));
 }

@@ -120,7 +120,7 @@ async function load(isAnother: boolean): Promise<void> {
 
 function open(given: Files): void {
   const models = modelsIn(given);
-  if (models.length === 0) return fail("No glTF, OBJ, STL, PLY, 3MF or scene file is among these files.");
+  if (models.length === 0) return fail("No model or scene file is among these files.");
   files = given;
   offer(
     "model",
