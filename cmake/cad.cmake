@@ -25,7 +25,7 @@ foreach(names "TKDESTEP;TKXDESTEP" "TKDEIGES;TKXDEIGES" "TKDESTEP;TKSTEP" "TKDEI
   list(APPEND cad_libraries ${RASTILE_${name}_LIBRARY})
 endforeach()
 
-add_library(rastile_cad MODULE src/platform/memory_file.cpp)
+add_library(rastile_cad MODULE src/platform/isolation.cpp src/platform/memory_file.cpp)
 rastile_add_sources(rastile_cad cad src/codecs/cad/*.cpp)
 rastile_set_options(rastile_cad)
 rastile_optimize_less(-O1 cad)

@@ -1,6 +1,6 @@
 # Libraries that are all in their headers serve WebAssembly as they are. src/js/engine stands in for the others.
 set(rastile_replaced_sources base/scheduler files/case_folding files/inflate image/cad_module image/jpeg_reader
-  platform/child_process platform/host_system platform/memory_file platform/module)
+  platform/child_process platform/host_system platform/isolation platform/memory_file platform/module)
 list(TRANSFORM rastile_replaced_sources REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1.cpp")
 
 # Each gets a link of its own, since the folder that holds them also has the headers of the machine's C library.

@@ -28,17 +28,22 @@ struct CadModel {
         glm::dmat4 to_world{1};
         std::optional<glm::vec4> color{};  ///< For the faces that have none.
     };
+    struct Fault {
+        std::string text;
+        std::size_t file = 0;  ///< In `CadInput::files`.
+    };
 
     std::vector<Shape> shapes;
     std::vector<Node> nodes;
-    std::vector<std::string> faults;  ///< In the text. The library has read past them, if there are any nodes.
+    std::vector<Fault> faults;  ///< The library has read past them, if there are any nodes.
 };
 
 struct CadInput {
-    std::string_view bytes;
+    /// By which a STEP file must refer to one of `files`. No other file is opened.
+    static std::string name_of(std::size_t file) { return "rastile-" + std::to_string(file) + ".stp"; }
+
+    std::vector<std::string> files;  ///< The model, and then its parts. A missing one is empty.
     bool is_iges = false;
-    /// The files that it refers to, by their names as they are written. No other is opened.
-    std::map<std::string, std::string> others{};
     bool uses_threads = false;
 };
 

@@ -44,8 +44,6 @@ Scene read_fbx(ByteSource& source, const fs::path& path, Loader& loader);
 
 bool is_step(ByteSource& source);
 Scene read_step(ByteSource& source, const fs::path& path, Loader& loader);
-/// The STEP files that an assembly refers to.
-std::vector<std::string> files_named_in_step(std::string_view text);
 
 bool is_iges(ByteSource& source);
 Scene read_iges(ByteSource& source, const fs::path& path, Loader& loader);

@@ -1,6 +1,7 @@
 #include "platform/memory_file.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <system_error>
@@ -27,6 +28,16 @@ MemoryFile::MemoryFile(std::string_view bytes)
 
 std::string MemoryFile::path() const {
     return std::string(folder_of_descriptors) + std::to_string(fileno(file_.get()));
+}
+
+std::string MemoryFile::content() const {
+    const off_t size = lseek(fileno(file_.get()), 0, SEEK_END);
+    std::string bytes(size > 0 ? static_cast<std::size_t>(size) : 0, '\0');
+    std::size_t done = 0;
+    for (ssize_t count = 1; count > 0 && done<bytes.size(); done += count> 0 ? count : 0)
+        count = pread(fileno(file_.get()), &bytes[done], bytes.size() - done, static_cast<off_t>(done));
+    bytes.resize(done);
+    return bytes;
 }
 
 }  // namespace rastile::platform

@@ -14,6 +14,8 @@ public:
     explicit MemoryFile(std::string_view bytes);
 
     std::string path() const;
+    std::FILE* stream() const { return file_.get(); }
+    std::string content() const;
 
 private:
     std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;

@@ -75,7 +75,7 @@ def test_iges(run):
     assert np.array(scene.bounds) == pytest.approx(np.array([[-25.4, -25.4, 0], [25.4, 25.4, 0]]), abs=1e-5)
     assert centre(scene) == RED
     done = run("render", write("m.igs", iges_square()), "--size=8")
-    assert done.stdout + done.stderr == ""
+    assert done.stdout + done.stderr == "rastile: wrote m.png\n"
 
 
 def test_parts_in_other_files_obey_the_asset_root(run):
@@ -128,3 +128,41 @@ def test_without_the_module_the_message_says_what_to_install(run):
     assert "libocct-data-exchange-dev" in run("render", "in/m.step", status=2, env=without).stderr
     done = run("batch", "in", "--out-dir", "out", "--size=8", env=without)
     assert "1 rendered, 0 skipped, 0 failed; 1 passed over" in done.stdout and "libocct" in done.stderr
+
+
+def test_parts_with_one_name_in_two_folders_and_a_name_with_escapes():
+    write("a/row.stp", assembly("Geh\\X2\\00E4\\X0\\use.stp")), write("a/Gehäuse.stp", step_cube())
+    write("b/row.stp", assembly("Geh\\X2\\00E4\\X0\\use.stp")), write("b/Gehäuse.stp", step_cube(".CENTI."))
+    scene = rastile.load(write("m.stp", assembly("b/row.stp", "a/row.stp")), strict=True)
+    assert np.abs(scene.vertices[:, 1]).max() == 10 and np.abs(scene.vertices[:, 1]).min() == 1
+
+
+def test_a_faulty_part_is_named():
+    write("good.stp", step_cube()), write("cut.stp", step_cube()[:900])
+    for part, words in (("cut.stp", r"cut.stp:\d+: "), ("c.CATPart", "'c.CATPart' is not in a STEP file")):
+        with pytest.warns(UserWarning, match=words):
+            assert len(rastile.load(write("m.stp", assembly("good.stp", part))).faces) == 12
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_no_missing_entity_ends_the_program():
+    lines = step_cube().splitlines()
+    refused = []
+    for kind in ("CARTESIAN_POINT", "VECTOR", "EDGE_LOOP", "DIRECTION", "VERTEX_POINT", "PLANE"):
+        lost = next(line for line in lines if f"={kind}(" in line.replace(" ", ""))
+        with pytest.raises(rastile.Error) as raised:
+            rastile.load(write("m.stp", "\n".join(line for line in lines if line != lost)), strict=True)
+        refused.append(lost.split("=")[0].strip() in str(raised.value))
+    assert all(refused)
+
+
+def test_a_damaged_iges_file_gives_its_place():
+    with pytest.raises(rastile.Error, match="m.igs:6: it is cut short"):
+        rastile.load(write("m.igs", iges_square()[: 81 * 6]))
+    with pytest.raises(rastile.Error, match="m.igs: the entity D1 is damaged"):
+        rastile.load(write("m.igs", iges_square().replace("128,1,1,1,1", "128,9,9,1,1")))
+
+
+def test_the_iges_files_that_come_with_the_library_have_no_faults():
+    samples = sorted(Path("/usr/share/opencascade/data/iges").glob("*.iges")) or pytest.skip("they are not installed")
+    assert all(len(rastile.load(sample, strict=True).faces) > 1000 for sample in samples)

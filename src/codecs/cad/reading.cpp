@@ -2,15 +2,22 @@
 #include <IGESCAFControl_Reader.hxx>
 #include <Interface_Check.hxx>
 #include <Interface_InterfaceModel.hxx>
+#include <OSD_Parallel.hxx>
 #include <STEPCAFControl_Reader.hxx>
 #include <TDataStd_Name.hxx>
 #include <TDocStd_Document.hxx>
+#include <TransferBRep.hxx>
+#include <Transfer_TransientProcess.hxx>
 #include <XCAFDoc_DocumentTool.hxx>
 #include <XCAFDoc_ShapeTool.hxx>
 #include <XCAFPrs_DocumentExplorer.hxx>
+#include <XSControl_TransferReader.hxx>
+#include <XSControl_WorkSession.hxx>
 
+#include "codecs/cad/answer.hpp"
 #include "codecs/cad/meshing.hpp"
 #include "codecs/cad/sandbox.hpp"
+#include "platform/isolation.hpp"
 #include "platform/memory_file.hpp"
 #include "rastile/limits.hpp"
 
@@ -18,26 +25,38 @@ namespace rastile::detail {
 namespace cad {
 namespace {
 
-void add_faults(const Handle(Interface_InterfaceModel) & file, std::vector<std::string>& faults) {
-    const Handle(Interface_Check) check = file.IsNull() ? nullptr : file->GlobalCheck();
-    for (int i = 1; !check.IsNull() && i <= check->NbFails(); ++i) faults.emplace_back(check->CFail(i));
-}
-
-bool read_step(Handle(TDocStd_Document) & document, std::vector<std::string>& faults) {
+bool read_step(Handle(TDocStd_Document) & document) {
     STEPCAFControl_Reader reader;
     reader.SetPropsMode(false), reader.SetGDTMode(false), reader.SetViewMode(false), reader.SetLayerMode(false),
         reader.SetMatMode(false);
-    const bool is_read = reader.ReadFile(main_file) == IFSelect_RetDone;
-    add_faults(reader.Reader().Model(), faults);
-    return is_read && reader.Transfer(document);
+    return reader.ReadFile(CadInput::name_of(0).c_str()) == IFSelect_RetDone && reader.Transfer(document);
 }
 
-bool read_iges(std::string_view bytes, Handle(TDocStd_Document) & document) {
+bool has_failed(const Handle(Interface_Check) & check) { return !check.IsNull() && check->HasFailed(); }
+
+bool read_iges(std::string_view bytes, Handle(TDocStd_Document) & document, std::FILE* answer) {
     // This reader takes only a file's name.
     const platform::MemoryFile file(bytes);
     IGESCAFControl_Reader reader;
     reader.SetReadVisible(true);
-    return reader.ReadFile(file.path().c_str()) == IFSelect_RetDone && reader.Transfer(document);
+    if (reader.ReadFile(file.path().c_str()) != IFSelect_RetDone) return false;
+    const Handle(Interface_InterfaceModel) entities = reader.Model();
+    const auto report_each = [&](auto is_damaged) {
+        for (int number = 1; number <= entities->NbEntities(); ++number) {
+            // Each has two lines in the directory, whose numbers name it.
+            if (is_damaged(number)) send_fault(answer, {fmt::format("the entity D{} is damaged", 2 * number - 1)});
+        }
+    };
+    report_each(
+        [&](int number) { return entities->IsErrorEntity(number) || has_failed(entities->Check(number, true)); });
+    const bool is_read = reader.Transfer(document);
+    const Handle(Transfer_TransientProcess) results = reader.WS()->TransferReader()->TransientProcess();
+    report_each([&](int number) {
+        const Handle(Standard_Transient)& entity = entities->Value(number);
+        return !results.IsNull() && has_failed(results->Check(entity)) &&
+               TransferBRep::ShapeResult(results, entity).IsNull();
+    });
+    return is_read;
 }
 
 std::string name_of(const TDF_Label& label) {
@@ -89,18 +108,25 @@ void mesh_all(std::span<const TDF_Label> products, bool uses_threads, CadModel& 
             mesh_product(products[i], std::max(share_of_size * std::sqrt(sizes[i] * largest), least), uses_threads));
 }
 
-CadModel read_model(const CadInput& input) {
+void read_and_send(const CadInput& input, std::FILE* answer) try {
+    // oneTBB's threads, which it would use otherwise, are not in this process.
+    OSD_Parallel::SetUseOcctThreads(true);
+    confine_to(input, answer);
+    Handle(TDocStd_Document) document = new TDocStd_Document("MDTV-XCAF");
+    XCAFDoc_DocumentTool::Set(document->Main());
     CadModel model;
-    const Sandbox sandbox(input, model.faults);
-    try {
-        Handle(TDocStd_Document) document = new TDocStd_Document("MDTV-XCAF");
-        XCAFDoc_DocumentTool::Set(document->Main());
-        if (input.is_iges ? read_iges(input.bytes, document) : read_step(document, model.faults))
-            mesh_all(walk(document, model), input.uses_threads, model);
-    } catch (const Standard_Failure& failure) {
-        fail("OpenCASCADE cannot read it: {} {}", failure.DynamicType()->Name(), failure.GetMessageString());
-    }
-    return model;
+    if (input.is_iges ? read_iges(input.files.front(), document, answer) : read_step(document))
+        mesh_all(walk(document, model), input.uses_threads, model);
+    send_model(answer, model);
+} catch (const Standard_Failure& failure) {
+    send_fault(answer, {fmt::format("{} {}", failure.DynamicType()->Name(), failure.GetMessageString())});
+} catch (const std::exception& failure) {
+    send_fault(answer, {failure.what()});
+}
+
+/// The library keeps its state in globals, cannot be interrupted, and crashes on many damaged files.
+CadModel read_model(const CadInput& input) {
+    return receive_model(platform::run_isolated([&](std::FILE* answer) { read_and_send(input, answer); }));
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "codecs/cad/sandbox.hpp"
 
+#include <Interface_Check.hxx>
+#include <Interface_InterfaceModel.hxx>
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <Message_Printer.hxx>
@@ -7,79 +9,76 @@
 #include <StepSelect_WorkLibrary.hxx>
 #include <sstream>
 
+#include "codecs/cad/answer.hpp"
+
 namespace rastile::detail::cad {
 namespace {
 
-std::mutex one_at_a_time;
-thread_local Sandbox* current = nullptr;
-
-class FaultList : public Message_Printer {
+class FaultSender : public Message_Printer {
 public:
-    explicit FaultList(std::vector<std::string>& faults) : faults_(faults) {}
+    explicit FaultSender(std::FILE* answer) : answer_(answer) {}
+
+    void report(std::string text) const { send_fault(answer_, {std::move(text), file}); }
+
+    std::size_t file = 0;  ///< That is being parsed.
 
 private:
     void send(const TCollection_AsciiString& text, const Message_Gravity gravity) const override {
-        const std::lock_guard lock(mutex_);
-        if (gravity >= Message_Fail) faults_.emplace_back(text.ToCString());
+        if (gravity >= Message_Fail) report(text.ToCString());
     }
 
-    std::vector<std::string>& faults_;
-    mutable std::mutex mutex_;
+    std::FILE* answer_;
 };
 
-/// Outside a sandbox it is the library's own, since the program may use OpenCASCADE too.
 class InputFiles : public StepSelect_WorkLibrary {
 public:
-    Standard_Integer ReadFile(const Standard_CString name, Handle(Interface_InterfaceModel) & model,
-                              const Handle(Interface_Protocol) & protocol) const override {
-        if (current == nullptr) return StepSelect_WorkLibrary::ReadFile(name, model, protocol);
-        std::istringstream content(std::string(current->take(name)));
-        return ReadStream(name, content, model, protocol);
+    InputFiles(const CadInput& input, FaultSender& faults) : faults_(faults) {
+        for (std::size_t number = 0; number < input.files.size(); ++number)
+            unread_.try_emplace(CadInput::name_of(number), number, input.files[number]);
     }
+
+    Standard_Integer ReadFile(const Standard_CString path, Handle(Interface_InterfaceModel) & model,
+                              const Handle(Interface_Protocol) & protocol) const override {
+        constexpr int cannot_open = -1;
+        // The library puts a folder of its own making before each name.
+        const std::string_view whole = path;
+        const std::string name(whole.substr(whole.find_last_of('/') + 1));
+        const auto found = unread_.find(name);
+        if (found == unread_.end()) faults_.report(fmt::format("the part '{}' is not in a STEP file", name));
+        if (found == unread_.end() || found->second.second.empty()) return cannot_open;
+        // Each is given once, which ends any cycle.
+        std::istringstream content(std::string(std::exchange(found->second.second, {})));
+        faults_.file = found->second.first;
+        const int status = ReadStream(path, content, model, protocol);
+        const Handle(Interface_Check) check = model.IsNull() ? nullptr : model->GlobalCheck();
+        if (!check.IsNull() && check->HasFailed()) faults_.report(check->CFail(1));
+        faults_.file = 0;
+        return status;
+    }
+
+private:
+    FaultSender& faults_;
+    mutable std::map<std::string, std::pair<std::size_t, std::string_view>> unread_;
 };
 
 /// Each reader, also those that the library starts for an assembly's parts, opens files through the controller that
 /// is recorded for STEP. Only a derived class can take that place.
 class Controller : public STEPCAFControl_Controller {
 public:
-    Controller() { myAdaptorLibrary = new InputFiles; }
+    Controller(const CadInput& input, FaultSender& faults) { myAdaptorLibrary = new InputFiles(input, faults); }
     DEFINE_STANDARD_RTTI_INLINE(Controller, STEPCAFControl_Controller)
 };
 
-void record_controller() {
-    STEPCAFControl_Controller::Init();
-    const Handle(Controller) controller = new Controller;
-    controller->AutoRecord();
-}
-
 }  // namespace
 
-Sandbox::Sandbox(const CadInput& input, std::vector<std::string>& faults)
-    : turn_(one_at_a_time), input_(input), printers_(Message::DefaultMessenger()->Printers()) {
-    static std::once_flag once;
-    std::call_once(once, record_controller);
+void confine_to(const CadInput& input, std::FILE* answer) {
+    const Handle(FaultSender) faults = new FaultSender(answer);
     Message::DefaultMessenger()->ChangePrinters().Clear();
-    Message::DefaultMessenger()->AddPrinter(new FaultList(faults));
-    current = this;
-}
-
-Sandbox::~Sandbox() {
-    current = nullptr;
-    Message::DefaultMessenger()->ChangePrinters() = printers_;
-}
-
-std::string_view Sandbox::take(std::string_view path) {
-    if (path == main_file && taken_.insert(nullptr).second) return input_.bytes;
-    // The library puts a folder of its own making before each name.
-    const std::string* best = nullptr;
-    std::size_t longest = 0;
-    for (const auto& [name, bytes] : input_.others) {
-        const auto shared = static_cast<std::size_t>(
-            std::mismatch(name.rbegin(), name.rend(), path.rbegin(), path.rend()).first - name.rbegin());
-        const bool has_its_base = shared >= name.size() - (name.find_last_of("/\\") + 1);
-        if (has_its_base && shared > longest) best = &bytes, longest = shared;
-    }
-    return best != nullptr && taken_.insert(best).second ? std::string_view(*best) : "";
+    Message::DefaultMessenger()->AddPrinter(faults);
+    if (input.is_iges) return;
+    STEPCAFControl_Controller::Init();
+    const Handle(Controller) controller = new Controller(input, *faults);
+    controller->AutoRecord();
 }
 
 }  // namespace rastile::detail::cad

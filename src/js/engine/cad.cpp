@@ -22,7 +22,7 @@ std::optional<std::size_t> place_in(const val& number) {
 }
 
 CadModel read_cad_in_host(const CadInput& input) {
-    const val answer = ask_host("readCad", view_of(input.bytes), input.is_iges);
+    const val answer = ask_host("readCad", view_of(input.files.front()), input.is_iges);
     CadModel model;
     for (const val& given : answer["shapes"]) {
         CadModel::Shape& shape = model.shapes.emplace_back(CadModel::Shape{items_in<glm::dvec3>(given["positions"]),
@@ -35,7 +35,7 @@ CadModel read_cad_in_host(const CadInput& input) {
     for (const val& node : answer["nodes"])
         model.nodes.push_back({node["name"].as<std::string>(), place_in(node["parent"]), place_in(node["shape"]),
                                glm::dmat4(1), color_in(node["color"])});
-    for (const val& fault : answer["faults"]) model.faults.push_back(fault.as<std::string>());
+    for (const val& fault : answer["faults"]) model.faults.push_back({fault.as<std::string>()});
     return model;
 }
 

@@ -2,6 +2,7 @@
 #include "base/diagnostics.hpp"
 #include "files/file_kind.hpp"
 #include "files/text.hpp"
+#include "model/cad/references.hpp"
 #include "model/cad/shapes.hpp"
 #include "model/readers.hpp"
 #include "rastile/limits.hpp"
@@ -13,33 +14,48 @@ const CadCodec& codec_for(const ByteSource& source) try { return cad_codec(); } 
     throw Unreadable(fmt::format("{}: {}", source.name(), error.what()));
 }
 
-/// Those that an assembly refers to, and those that they do in turn.
-void gather_other_files(std::string_view text, const fs::path& path, const std::string& file, Loader& loader,
-                        CadInput& input) {
-    struct Holder {
-        std::string_view text;
-        fs::path folder;
-        std::string file;
-    };
-    std::vector<Holder> holders{{text, path.parent_path(), file}};
+/// Adds the files that an assembly refers to, and those that they do in turn. Returns all the files' paths. The
+/// references are rewritten, since OpenCASCADE takes equal names in different folders for one file.
+std::vector<fs::path> gather_parts(const fs::path& path, Loader& loader, std::vector<std::string>& files) {
+    std::vector<fs::path> paths{path};
+    std::map<fs::path, std::size_t> numbers{{path.lexically_normal(), 0}};
     std::size_t total_bytes = 0;
-    for (std::size_t i = 0; i < holders.size(); ++i) {
-        const Holder holder = holders[i];
-        for (const std::string& name : files_named_in_step(holder.text)) {
-            const auto [other, is_new] = input.others.try_emplace(name);
-            const std::optional<fs::path> found = is_new ? loader.assets.search(holder.folder, name) : std::nullopt;
-            if (is_new && !found)
-                loader.warn_about_file("missing-part",
-                                       fmt::format("the part '{}' {}", printable(name),
-                                                   loader.assets.explain_missing(holder.folder, name)),
-                                       {name, holder.file});
-            if (!found) continue;
-            other->second = loader.assets.read(*found);
-            if ((total_bytes += other->second.size()) > limits::file_bytes)
-                fail("{}: its parts are past the limit of {} bytes", file, limits::file_bytes);
-            holders.push_back({other->second, found->parent_path(), found->string()});
+    const auto number_of = [&](const std::string& name, std::size_t holder) {
+        const fs::path folder = paths[holder].parent_path();
+        const std::optional<fs::path> found = loader.assets.search(folder, name);
+        const auto [known, is_new] =
+            numbers.try_emplace(found.value_or(folder / name).lexically_normal(), files.size());
+        if (!is_new) return known->second;
+        if (!found)
+            loader.warn_about_file(
+                "missing-part",
+                fmt::format("the part '{}' {}", printable(name), loader.assets.explain_missing(folder, name)),
+                {name, paths[holder].string()});
+        paths.push_back(known->first);
+        if ((total_bytes += files.emplace_back(found ? decode_text(loader.assets.read(*found)) : "").size()) >
+            limits::file_bytes)
+            fail("{}: its parts are past the limit of {} bytes", path.string(), limits::file_bytes);
+        return known->second;
+    };
+    for (std::size_t holder = 0; holder < files.size(); ++holder) {
+        std::string rewritten;
+        std::size_t copied = 0;
+        for (const StepReference& reference : references_in_step(files[holder])) {
+            const std::string name = CadInput::name_of(number_of(reference.name, holder));
+            rewritten.append(files[holder], copied, reference.begin - copied).append(name);
+            copied = reference.end;
         }
+        if (copied > 0) files[holder] = std::move(rewritten.append(files[holder], copied));
     }
+    return paths;
+}
+
+/// OpenCASCADE would read what is there, and say nothing.
+void check_iges_is_whole(std::string_view text, const std::string& file) {
+    constexpr std::size_t letter_to_end = 8;
+    text = text.substr(0, text.find_last_not_of(std::string_view(" \r\n\x1A\0", 5)) + 1);
+    if (text.substr(text.size() - std::min(text.size(), letter_to_end)).find('T') == std::string_view::npos)
+        fail("{}:{}: it is cut short, before its closing T record", file, std::ranges::count(text, '\n') + 1);
 }
 
 /// OpenCASCADE's messages have ornaments, and may say "Line 12: ".
@@ -112,20 +128,21 @@ Scene assemble(const CadModel& model, const std::string& file, Loader& loader) {
 Scene read_cad(ByteSource& source, const fs::path& path, Loader& loader, bool is_iges) {
     const CadCodec& codec = codec_for(source);
     const std::string& file = source.name();
-    const std::string bytes = decode_text(source.take_rest());
-    CadInput input{.bytes = bytes, .is_iges = is_iges, .uses_threads = worker_count() > 1};
-    if (!is_iges) gather_other_files(bytes, path, file, loader, input);
+    CadInput input{.files = {}, .is_iges = is_iges, .uses_threads = worker_count() > 1};
+    input.files.push_back(decode_text(source.take_rest()));
+    if (is_iges) check_iges_is_whole(input.files.front(), file);
+    const std::vector<fs::path> paths = is_iges ? std::vector{path} : gather_parts(path, loader, input.files);
     if (loader.finds_files_only) return {};
-    if (!input.others.empty() && !codec.reads_other_files)
+    if (input.files.size() > 1 && !codec.reads_other_files)
         fail("{}: its parts are in other files, which only a native build reads; export it as one file", file);
 
     const CadModel model = naming(file, [&] { return codec.read(input); });
     const std::size_t earlier_warnings = loader.warnings.size();
     Scene scene = assemble(model, file, loader);
-    // A missing part is reported already, and the library would only add that its file is empty.
-    const bool misses_parts = std::ranges::any_of(input.others, [](const auto& other) { return other.second.empty(); });
-    const std::optional<Warning> fault =
-        model.faults.empty() || misses_parts ? std::nullopt : std::optional(as_warning(model.faults.front(), file));
+    const bool misses_parts = std::ranges::count(input.files, "") > 0 && !loader.warnings.empty();
+    std::optional<Warning> fault;
+    if (const CadModel::Fault* first = model.faults.empty() ? nullptr : &model.faults.front())
+        fault = as_warning(first->text, first->file == 0 ? file : paths.at(first->file).string());
     if (!scene.instances.empty()) {
         if (fault) add_warning(loader.warnings, *fault);
         return scene;
