@@ -118,8 +118,21 @@ def test_what_cannot_be_opened_is_refused_by_name():
 
 def test_a_batch_passes_over_an_archive_with_no_model_unless_it_is_named(run):
     write("in/a.zip", zipped({"m.stl": stl(SQUARE[FACES])})), write("in/a.stl", stl(SQUARE[FACES]))
-    write("in/letters.zip", zipped({"a.txt": "Dear"}))
+    write("in/letters.zip", zipped({"a.txt": "Dear", "main.obj": bytes(range(256))}))
     done = run("batch", "in", "--out-dir", "out", "--size=16")
     assert "2 rendered, 0 skipped, 0 failed; 1 passed over" in done.stdout and "letters.zip" in done.stderr
     assert sorted(path.name for path in Path("out").glob("*.png")) == ["a.png", "a.zip.png"]
-    assert "holds no model" in run("batch", "in/letters.zip", "--out-dir", "out", status=1).stderr
+    assert "main.obj: this is binary data" in run("batch", "in/letters.zip", "--out-dir", "out", status=1).stderr
+
+
+def test_the_next_best_model_stands_in_for_one_that_cannot_be_read():
+    old = b"Kaydara FBX Binary  \0\x1a\0" + struct.pack("<I", 6100)
+    with pytest.warns(UserWarning, match=r"a.zip/m.fbx: this is FBX 6.1.*; 'm.stl' is drawn"):
+        assert len(rastile.load(write("a.zip", zipped({"m.fbx": old, "m.stl": stl(SQUARE[FACES])}))).faces) == 2
+
+
+def test_inner_archives_are_folders_beside_a_model_and_a_broken_one_is_noted():
+    files = {**textured("t.png"), "maps.zip": zipped({"t.png": plain(RED)}), "docs.zip": "PK\3\4"}
+    scene = rastile.load(write("a.zip", zipped(files)), strict=True)
+    assert centre(scene) == RED and "docs.zip" in scene.notes[0]
+    assert "a.zip/source/m.rar: only ZIP archives are opened" in fault(zipped({"source/m.rar": "Rar!"}))

@@ -5,6 +5,7 @@
 #include "files/file_kind.hpp"
 #include "files/text.hpp"
 #include "model/archive/archive_tree.hpp"
+#include "model/cad/references.hpp"
 #include "model/readers.hpp"
 
 namespace rastile::detail {
@@ -40,18 +41,26 @@ void drop_assemblies_parts(const ArchiveTree& tree, ArchiveFiles& models) {
     std::set<const ArchiveTree::File*> parts;
     for (const ArchiveTree::File* model : models) {
         const fs::path folder = model->path.parent_path();
-        for (const std::string& name :
-             is_step(model) ? files_named_in_step(tree.read(*model)) : std::vector<std::string>())
-            parts.insert(tree.find_anywhere(fs::path(name).filename(), folder));
+        for (const StepReference& reference : references_in_step(is_step(model) ? tree.read(*model) : ""))
+            parts.insert(tree.find_anywhere(fs::path(reference.name).filename(), folder));
     }
     const auto is_part = [&](const ArchiveTree::File* file) { return parts.contains(file); };
     if (!std::ranges::all_of(models, is_part)) std::erase_if(models, is_part);
 }
 
-void open_inner_archives(ArchiveTree& tree) {
-    for (std::size_t index = 0, outer_count = tree.files.size(); index < outer_count; ++index) {
-        if (to_lower(tree.files[index].path.extension().string()) == ".zip") tree.open_inner(tree.files[index]);
-    }
+/// Returns why the first that could not be opened could not.
+std::string open_inner_archives(ArchiveTree& tree) {
+    std::string fault;
+    for (std::size_t index = 0, outer_count = tree.files.size(); index < outer_count; ++index) try {
+            const ArchiveTree::File& file = tree.files[index];
+            const std::string extension = to_lower(file.path.extension().string());
+            if (extension == ".zip") tree.open_inner(file);
+            if (extension == ".rar" || extension == ".7z")
+                fail("{}: only ZIP archives are opened; unpack this one", (tree.root / file.path).string());
+        } catch (const Error& error) {
+            if (fault.empty()) fault = error.what();
+        }
+    return fault;
 }
 
 std::string list_of(std::span<const ArchiveTree::File* const> files) {
@@ -62,35 +71,28 @@ std::string list_of(std::span<const ArchiveTree::File* const> files) {
     return fmt::format("{}{}", fmt::join(names, ", "), files.size() > most_listed ? " and more" : "");
 }
 
-[[noreturn]] void fail_as_modelless(const ArchiveTree& tree) {
+[[noreturn]] void fail_as_modelless(const ArchiveTree& tree, const std::string& reason) {
     for (const ArchiveTree::File& file : tree.files) {
         if (const auto kind = describe_foreign_model(file.path))
             throw Unreadable(fmt::format("{}: it holds no model that is read; '{}' is {}", tree.root.string(),
                                          printable(file.path.string()), *kind));
     }
-    throw Unreadable(fmt::format("{}: this ZIP archive holds no model", tree.root.string()));
+    throw Unreadable(fmt::format("{}: this ZIP archive holds no model{}", tree.root.string(),
+                                 reason.empty() ? "" : " that is read; " + reason));
 }
 
-const ArchiveTree::File& choose_model(ArchiveTree& tree, Loader& loader) {
-    const std::string wanted = to_utf8(loader.options.entry);
-    const auto named = [&] {
-        const ArchiveTree::File* file = tree.find(wanted);
-        return file != nullptr || fs::path(wanted).has_parent_path() ? file : tree.find_anywhere(wanted, {});
-    };
-    if (wanted.empty() ? models_in(tree).empty() : named() == nullptr) open_inner_archives(tree);
-    if (const ArchiveTree::File* file = wanted.empty() ? nullptr : named()) return *file;
+/// The one that is asked for, or else all, with the best first.
+ArchiveFiles candidates_in(const ArchiveTree& tree, const std::string& wanted) {
     ArchiveFiles models = models_in(tree);
-    if (models.empty()) fail_as_modelless(tree);
-    if (!wanted.empty())
+    if (wanted.empty() || (models.empty() && tree.find(wanted) == nullptr)) {
+        drop_assemblies_parts(tree, models);
+        return models;
+    }
+    const ArchiveTree::File* file = tree.find(wanted);
+    if (file == nullptr && !fs::path(wanted).has_parent_path()) file = tree.find_anywhere(wanted, {});
+    if (file == nullptr)
         fail("{}: it has no entry '{}'; its models are {}", tree.root.string(), printable(wanted), list_of(models));
-    drop_assemblies_parts(tree, models);
-    if (models.size() > 1)
-        add_warning(loader.notes,
-                    {"several-models",
-                     fmt::format("{} is drawn; --entry can choose {}", list_of(std::span(models).first(1)),
-                                 list_of(std::span(models).subspan(1))),
-                     tree.root.string()});
-    return *models.front();
+    return {file};
 }
 
 /// Gives a loader other assets for as long as it lasts.
@@ -106,13 +108,12 @@ private:
     Assets outer_;
 };
 
-}  // namespace
+/// A name alone makes no model: compilers write .obj files too.
+const ModelReader& reader_of_entry(ByteSource& content) try { return reader_for(content); } catch (const Error& error) {
+    throw Unreadable(error.what());
+}
 
-bool is_archive(ByteSource& source) { return source.peek(4) == "PK\3\4" || source.peek(4) == "PK\5\6"; }
-
-Scene read_archive(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
-    ArchiveTree tree(source.take_rest(), source.name());
-    const ArchiveTree::File& model = choose_model(tree, loader);
+Scene read_entry(const ArchiveTree& tree, const ArchiveTree::File& model, Loader& loader) {
     const FileReader read_file = [&](const std::string& path) -> std::optional<std::string> {
         const ArchiveTree::File* file = tree.find(fs::path(path).lexically_relative(tree.root.lexically_normal()));
         return file != nullptr ? std::optional(tree.read(*file)) : std::nullopt;
@@ -127,13 +128,52 @@ Scene read_archive(ByteSource& source, const fs::path& /*path*/, Loader& loader)
     const fs::path path = tree.root / model.path;
     const std::string bytes = tree.read(model);
     ByteSource content(path.string(), bytes);
-    const ModelReader& reader = reader_for(content);
+    const ModelReader& reader = reader_of_entry(content);
     if (reader.read == read_scene_file || reader.read == read_archive)
         fail("{}: it is {}, which is not read from inside an archive", path.string(),
              reader.read == read_archive ? "an archive" : "a scene file");
-    Scene scene = reader.read(content, path, loader);
-    scene.source.format = reader.format;
-    return scene;
+    try {
+        Scene scene = reader.read(content, path, loader);
+        scene.source.format = reader.format;
+        return scene;
+    } catch (const Error&) {
+        loader.decode_textures();  // while their files can be read
+        throw;
+    }
+}
+
+}  // namespace
+
+bool is_archive(ByteSource& source) { return source.peek(4) == "PK\3\4" || source.peek(4) == "PK\5\6"; }
+
+Scene read_archive(ByteSource& source, const fs::path& /*path*/, Loader& loader) {
+    ArchiveTree tree(source.take_rest(), source.name());
+    const std::string closed = open_inner_archives(tree);
+    ArchiveFiles models = candidates_in(tree, to_utf8(loader.options.entry));
+    if (models.empty()) fail_as_modelless(tree, closed);
+    if (!closed.empty()) add_warning(loader.notes, {"unopened-archive", closed, {}});
+
+    // Beside a character lie files that hold only its animations, and beside an export, one that is too old.
+    const std::vector<Warning> warnings = loader.warnings, notes = loader.notes;
+    std::exception_ptr first_failure;
+    std::string first_fault;
+    for (auto model = models.begin(); model != models.end(); ++model) try {
+            Scene scene = read_entry(tree, **model, loader);
+            const std::string drawn = list_of({model, 1});
+            if (first_failure)
+                add_warning(loader.warnings,
+                            {"unreadable-entry", fmt::format("{}; {} is drawn", first_fault, drawn), {}});
+            if (model + 1 != models.end())
+                add_warning(loader.notes, {"several-models",
+                                           fmt::format("{} is drawn; --entry can choose {}", drawn,
+                                                       list_of({model + 1, models.end()})),
+                                           tree.root.string()});
+            return scene;
+        } catch (const Error& error) {
+            if (!first_failure) first_failure = std::current_exception(), first_fault = error.what();
+            loader.warnings = warnings, loader.notes = notes;
+        }
+    std::rethrow_exception(first_failure);
 }
 
 }  // namespace rastile::detail
