@@ -309,7 +309,10 @@ def test_an_animation_alone_is_said_to_be_one():
 def test_a_batch_knows_its_textures_and_moves_no_older_name(run):
     def statuses():
         run("batch", "in", "--out-dir", "out", "--size=16", "--skip-unchanged")
-        return {line["output"]: line["status"] for line in map(json.loads, Path("out/manifest.jsonl").read_text().splitlines())}
+        return {
+            line["output"]: line["status"]
+            for line in map(json.loads, Path("out/manifest.jsonl").read_text().splitlines())
+        }
 
     model = Fbx()
     node = model.node()
@@ -319,3 +322,24 @@ def test_a_batch_knows_its_textures_and_moves_no_older_name(run):
     assert statuses() == {"out/a.png": "ok", "out/a.fbx.png": "ok"}
     write("in/t.png", plain(WHITE))
     assert statuses() == {"out/a.png": "skipped", "out/a.fbx.png": "ok"} and centre("in/a.fbx") == WHITE
+
+
+@pytest.mark.parametrize("name", ["Image.png", ""])
+def test_embedded_pictures_with_one_name_stay_apart(name):
+    model = Fbx()
+    for x, color in ((-1, RED), (1, BLUE)):
+        node = model.node({"Lcl Translation": (x, 0, 0)})
+        model.mesh(node, layer("UV", "UV", doubles([0, 0]), "AllSame"))
+        model.texture(model.material(node), "DiffuseColor", name, plain(color))
+    assert halves(model) == [RED, BLUE]
+
+
+def test_a_short_layer_and_a_vertex_that_is_no_number_get_warnings():
+    for layers, first, words in (
+        ([layer("Normal", "Normals", doubles([0, 0, 1]))], 0, "no value"),
+        ([], np.nan, "finite"),
+    ):
+        model = Fbx()
+        model.mesh(model.node(), *layers, points=[(first, 0, 0), *SQUARE], polygons=[(0, 1, 2), (2, 3, 4)])
+        with pytest.warns(UserWarning, match=words):
+            rastile.load(model.binary())

@@ -127,10 +127,14 @@ NodeNumbers number_channels(const Document& document) {
     return numbers;
 }
 
+double rest_percent_of(const Object& channel) {
+    return channel.properties.number("DeformPercent", channel.element["DeformPercent"].number().value_or(0));
+}
+
 bool Deformers::are_on(const Object& mesh) { return mesh.first("Deformer") != nullptr; }
 
 Deformers::Deformers(const Object& mesh, const NodeNumbers& nodes, const NodeNumbers& channel_numbers,
-                     Polygons& polygons) {
+                     Polygons& polygons, std::atomic<std::size_t>& morphed_vertices) {
     for (const Object* skin : deformers_of(mesh, "Skin")) {
         if (bones.joints.empty()) read_skin(*skin, nodes, polygons, bones);
     }
@@ -138,12 +142,16 @@ Deformers::Deformers(const Object& mesh, const NodeNumbers& nodes, const NodeNum
     for (const Object* blend : deformers_of(mesh, "BlendShape")) {
         for (const Object* channel : deformers_of(*blend, "BlendShapeChannel")) {
             const std::vector<const Object*> own = channel->linked("Geometry");
-            if (own.empty()) continue;
+            // A face has hundreds of shapes that nothing in the file ever uses.
+            const bool is_animated = std::ranges::any_of(
+                channel->sources, [](const Object::Link& link) { return link.object->kind() == "AnimationCurveNode"; });
+            if (own.empty() || (!is_animated && rest_percent_of(*channel) == 0)) continue;
             channels.push_back({channel_numbers.at(channel), shapes.size(), full_percents_of(*channel, own.size())});
             for (const Object* shape : own) shapes.push_back(shape->element);
-            if (shapes.size() * std::max(polygons.control_points.size(), polygons.control_point_count + 64) >
+            if ((morphed_vertices +=
+                 own.size() * std::max(polygons.control_points.size(), polygons.control_point_count + 64)) >
                 limits::morphed_vertices)
-                channel->element.fail(fmt::format("the mesh is past the limit of {} vertices over all its blend shapes",
+                channel->element.fail(fmt::format("the file is past the limit of {} vertices over all its blend shapes",
                                                   limits::morphed_vertices));
         }
     }

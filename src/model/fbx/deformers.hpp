@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "model/fbx/nodes.hpp"
 #include "model/fbx/polygons.hpp"
 
@@ -17,13 +19,17 @@ struct ShapeChannel {
 
 NodeNumbers number_channels(const Document& document);
 
+double rest_percent_of(const Object& channel);
+
 /// What moves a mesh's vertices.
 struct Deformers {
     static bool are_on(const Object& mesh);
 
     Deformers() = default;
-    /// Gives `polygons` its influences and morph targets. Any thread may call this.
-    Deformers(const Object& mesh, const NodeNumbers& nodes, const NodeNumbers& channel_numbers, Polygons& polygons);
+    /// Gives `polygons` its influences and morph targets. `morphed_vertices` counts for the whole file. Any thread may
+    /// call this.
+    Deformers(const Object& mesh, const NodeNumbers& nodes, const NodeNumbers& channel_numbers, Polygons& polygons,
+              std::atomic<std::size_t>& morphed_vertices);
 
     /// For the mesh on one node. Nothing if it has no bones.
     std::optional<Skin> skin_on(std::size_t node, const glm::dmat4& mesh_to_node) const;

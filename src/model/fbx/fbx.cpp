@@ -28,9 +28,7 @@ public:
     Scene read(FunctionRef<void()> release_file) {
         model_->takes = read_takes(document_, nodes_, channels_, loader_);
         model_->rest_percents.resize(channels_.size());
-        for (const auto& [channel, number] : channels_)
-            model_->rest_percents[number] =
-                channel->properties.number("DeformPercent", channel->element["DeformPercent"].number().value_or(0));
+        for (const auto& [channel, number] : channels_) model_->rest_percents[number] = rest_percent_of(*channel);
         parallel_invoke(
             [&] { loader_.decode_textures(); },
             [&] { parallel_for(sources_.size(), 1, [&](std::size_t index) { read_polygons(sources_[index]); }); });
@@ -118,9 +116,9 @@ private:
             note("unread-subdivision", model, "is meant to be subdivided, and is drawn as its cage");
     }
 
-    void read_polygons(Source& source) const {
+    void read_polygons(Source& source) {
         Polygons& polygons = source.polygons.emplace(*source.object, source.wishes);
-        source.deformers = {*source.object, nodes_, channels_, polygons};
+        source.deformers = {*source.object, nodes_, channels_, polygons, morphed_vertices_};
     }
 
     void finish_materials(Source& source) {
@@ -204,6 +202,7 @@ private:
     Textures textures_;
     std::shared_ptr<Model> model_;
     const NodeNumbers nodes_ = number_nodes(document_), channels_ = number_channels(document_);
+    std::atomic<std::size_t> morphed_vertices_ = 0;
     std::map<const Object*, PendingMaterial> materials_;
     std::deque<Source> sources_;
     std::map<const Object*, Source*> source_of_;

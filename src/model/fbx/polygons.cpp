@@ -44,10 +44,14 @@ public:
 
     /// An index of −1 is how exporters say that a corner has none.
     template <class Vector>
-    Vector at(const Corner& corner, const Vector& otherwise) const {
+    Vector at(const Corner& corner, const Vector& otherwise) {
         std::size_t place = mapping_ != nullptr ? corner.*mapping_ : 0;
         if (!indices_.empty()) place = place < indices_.size() ? static_cast<std::uint32_t>(indices_[place]) : count_;
-        if (place >= count_) return otherwise;
+        if (place >= count_) {
+            if (count_ > 0 && place != no_index && !fault)
+                fault = element_.describe(fmt::format("it has no value for a corner of polygon {}", corner.polygon));
+            return otherwise;
+        }
         Vector value;
         std::memcpy(&value, &values_[place * width_], sizeof(value));
         return value;
@@ -84,6 +88,7 @@ public:
             if (indices_[last] < 0 || last + 1 == indices_.size())
                 add_polygon(polygon++, std::exchange(first, last + 1), last + 1);
         }
+        report_faults();
         if (std::ranges::all_of(geometry_.colors, [](const glm::vec3& color) { return color == glm::vec3(0); }) ||
             std::ranges::all_of(geometry_.colors, [](const glm::vec3& color) { return color == glm::vec3(1); }))
             geometry_.colors = {};
@@ -107,9 +112,17 @@ private:
                             indices_ = mesh_["PolygonVertexIndex"].array<std::int32_t>();
                             for (Layer* layer : std::span(layers).subspan(1)) layer->unpack();
                         });
-        for (const Layer* layer : layers) {
+    }
+
+    void report_faults() {
+        for (const Layer* layer : {&normals_, &colors_, &materials_, &uvs_[0], &uvs_[1], &uvs_[2], &uvs_[3]}) {
             if (layer->fault) result_.warnings.emplace_back(*layer->fault).kind = "invalid-attribute";
         }
+        const auto stray = std::ranges::find_if(result_.control_points,
+                                                [&](std::uint32_t point) { return !is_finite(position_of(point)); });
+        if (stray == result_.control_points.end()) return;
+        const std::string message = fmt::format("vertex {} is not finite, so its polygons are skipped", *stray);
+        result_.warnings.emplace_back(mesh_["Vertices"].describe(message)).kind = "non-finite-vertex";
     }
 
     glm::dvec3 position_of(std::size_t point) const {

@@ -20,6 +20,12 @@ const Object& holder_of(const Object& texture) {
     return video != nullptr && file_named_by(texture).empty() ? *video : texture;
 }
 
+/// Of the texture's own video. It is empty if another video with that name holds the picture, or none does.
+Element content_of(const Object& texture) {
+    const Object* video = texture.first("Video");
+    return video != nullptr ? video->element["Content"] : Element();
+}
+
 }  // namespace
 
 Textures::Textures(const Document& document, fs::path folder, Loader& loader)
@@ -36,7 +42,7 @@ const Object* Textures::picture_below(const Object& texture) {
     for (std::size_t i = 0; i < found.size(); ++i) {
         const Object& each = *found[i];
         if (each.kind() != "Texture" && each.kind() != "LayeredTexture") continue;
-        if (!file_named_by(holder_of(each)).empty()) return &each;
+        if (!file_named_by(holder_of(each)).empty() || !content_of(each).text().empty()) return &each;
         for (const Object::Link& link :
              std::span(each.sources).first(std::min(each.sources.size(), most_searched - found.size())))
             found.push_back(link.object);
@@ -50,24 +56,31 @@ Loader::Mention Textures::mention_of(const Object& texture, const std::string& f
             .line = texture.element.describe("").line};
 }
 
-SharedBytes Textures::embedded(const Object& texture) {
+const Textures::Embedded* Textures::embedded(const Object& texture) {
     const Object* video = texture.first("Video");
-    const auto content = contents_.find(file_named_by(video != nullptr ? *video : texture));
-    if (content == contents_.end()) return {};
-    SharedBytes& bytes = unpacked_[content->first];
-    if (bytes) return bytes;
-    if (document_.tree.is_binary) return bytes = SharedBytes(std::string(content->second.text()));
+    const std::string_view name = file_named_by(video != nullptr ? *video : texture);
+    Element content = content_of(texture);
+    const auto first = contents_.find(name);
+    if (first == contents_.end()) return nullptr;
+    // Some exporters repeat a picture for each of its uses.
+    if (content.text().empty() || (document_.tree.is_binary && content.text() == first->second.text()))
+        content = first->second;
+    const auto [known, is_new] = unpacked_.try_emplace(content.text().data());
+    Embedded& picture = known->second;
+    if (!is_new) return &picture;
+    picture.name = fmt::format("{}: {}", document_.tree.file, to_utf8(file_named_by(holder_of(texture))));
+    if (content.text().data() != first->second.text().data()) picture.name += fmt::format(" ({})", unpacked_.size());
     std::string joined;
-    for (const Value& piece : content->second.values()) joined += from_base64(piece.bytes).value_or("");
-    return bytes = SharedBytes(std::move(joined));
+    for (const Value& piece : content.values())
+        joined += document_.tree.is_binary ? std::string(piece.bytes) : from_base64(piece.bytes).value_or("");
+    picture.bytes = SharedBytes(std::move(joined));
+    return &picture;
 }
 
 const TextureCache::Entry* Textures::request(const Object& texture, TextureUse use) {
     const Loader::Mention mention = mention_of(texture, document_.tree.file);
-    if (const SharedBytes bytes = embedded(texture)) {
-        const std::string name = fmt::format("{}: {}", document_.tree.file, to_utf8(mention.name));
-        return &loader_.textures.request(loader_.assets, {.path = name, .use = use, .bytes = bytes});
-    }
+    if (const Embedded* picture = embedded(texture))
+        return &loader_.textures.request(loader_.assets, {.path = picture->name, .use = use, .bytes = picture->bytes});
     const std::optional<fs::path> path = loader_.find_texture({folder_}, mention);
     return path ? &loader_.textures.request(loader_.assets, {.path = *path, .use = use}) : nullptr;
 }

@@ -18,13 +18,18 @@ public:
     const TextureCache::Entry* request(const Object& texture, TextureUse use);
 
 private:
-    SharedBytes embedded(const Object& texture);
+    struct Embedded {
+        std::string name;  ///< No other has it.
+        SharedBytes bytes;
+    };
+
+    const Embedded* embedded(const Object& texture);
 
     const Document& document_;
     fs::path folder_;
     Loader& loader_;
     std::map<std::string_view, Element> contents_;  // by name, since only the first that has a picture holds it
-    std::map<std::string_view, SharedBytes> unpacked_;
+    std::map<const char*, Embedded> unpacked_;      // by its place in the file
 };
 
 }  // namespace rastile::detail::fbx
