@@ -9,6 +9,7 @@ from pathlib import Path
 import alone
 import peers
 import scenes
+import uploads
 import workloads
 from timing import EXTRA_MODELS, WORK
 
@@ -30,6 +31,7 @@ def main() -> None:
         "rays": alone.measure_rays,
         "refining": alone.measure_refining,
         "scaling": alone.measure_scaling,
+        "uploads": uploads.measure_uploads,
         "instances": alone.measure_instances,
         "shaders": alone.measure_shaders,
         "batch": alone.measure_batch,
