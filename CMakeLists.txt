@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(rastile VERSION 1.2.0 LANGUAGES CXX DESCRIPTION "A software rasterizer that gives the same bytes everywhere")
+project(rastile VERSION 1.3.0 LANGUAGES CXX DESCRIPTION "A software rasterizer that gives the same bytes everywhere")
 
 # Inside another project, only the library is built, and nothing global is touched.
 option(RASTILE_BUILD_COMMAND "Build the rastile command" ${PROJECT_IS_TOP_LEVEL})

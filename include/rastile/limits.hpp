@@ -20,6 +20,6 @@ inline constexpr std::size_t line_bytes = 64 << 20;           ///< Of an OBJ fil
 inline constexpr std::size_t file_bytes = 2'000'000'000;      ///< Of a file that is not streamed.
 inline constexpr std::size_t archive_bytes = 2'000'000'000;   ///< Of all the files in a 3MF or ZIP archive, unpacked.
 inline constexpr std::size_t fbx_values = 30'000'000;         ///< With its elements. An array counts as one.
-inline constexpr std::size_t morphed_vertices = 200'000'000;  ///< An FBX mesh's vertices times its blend shapes.
+inline constexpr std::size_t morphed_vertices = 200'000'000;  ///< Over all the blend shapes that an FBX file uses.
 
 }  // namespace rastile::limits
