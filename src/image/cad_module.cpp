@@ -1,16 +1,15 @@
 // Finds OpenCASCADE's module. Its libraries take longer to load than a thumbnail takes to draw, so nothing links them.
-#include <cstdlib>
-
 #include "image/cad_codec.hpp"
 #include "image/cad_places.hpp"
 #include "platform/module.hpp"
+#include "platform/process.hpp"
 
 namespace rastile::detail {
 
 const CadCodec& cad_codec() {
-    const char* chosen = std::getenv("RASTILE_CAD_MODULE");
+    const std::string chosen = platform::environment_variable("RASTILE_CAD_MODULE").value_or("");
     std::vector<std::filesystem::path> places;
-    if (chosen != nullptr && *chosen != '\0') {
+    if (!chosen.empty()) {
         places.push_back(std::filesystem::absolute(chosen));
     } else {
         // Beside the command, the Python module or the shared library; and for a static one, where it was installed.
