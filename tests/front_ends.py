@@ -39,6 +39,7 @@ EXAMPLES = {
     "camera": ("overview", {}),
     "views": ("-30:10", {}),
     "fill": (0.5, {}),
+    "frame-animation": (True, {"time": 0.2}),
     "focus": ("mat", {}),
     "fov": (80, {}),
     "canvas": ([2, 1], {}),

@@ -162,7 +162,7 @@ std::vector<CameraRig> detail::make_cameras(const Scene& scene, const Settings& 
     const Viewport viewport = read_viewport(values).value_or(Viewport{0, 0, size.x, size.y});
     const std::optional<Camera> given =
         values.has("camera") ? read_file_camera(scene, values) : read_matrix_pose(values);
-    const bool plays = values.has("fps") && !scene.animations.empty() && !given;
+    const bool plays = (values.has("fps") || values.is_on("frame-animation")) && !scene.animations.empty() && !given;
     const Scene swept = plays ? swept_by_animation(scene, chosen_animation(scene, values)) : Scene();
     const std::optional<Scene> subject = chosen_subject(plays ? swept : scene, values, given.has_value());
     const Scene& framed = subject ? *subject : plays ? swept : scene;

@@ -38,6 +38,7 @@ constexpr auto render_flags = std::to_array<Flag>({
      5},
     {{"fill", "Pose", "SHARE",
       "How much of the picture's tighter side the framed model spans (0.88; 0.76 on a lit ground)"}},
+    {{"frame-animation", "Pose", "", "Frame the whole animation, so that every --time has the same camera"}},
     {{"focus", "Pose", "NAME", "The part or material to frame, with the rest still drawn (all)"}},
     {{"fov", "Lens", "DEGREES", "Vertical field of view (45, or fitted when framing)"}, "lens", 0},
     {{"canvas", "Lens", "W,H", "Size of the image plane at distance 1"}, "lens", 1},

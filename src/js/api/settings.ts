@@ -68,6 +68,8 @@ export interface RenderSettings {
   views?: string | readonly [string | readonly [number, number]];
   /** How much of the picture's tighter side the framed model spans (0.88; 0.76 on a lit ground) */
   fill?: number;
+  /** Frame the whole animation, so that every --time has the same camera */
+  frameAnimation?: boolean;
   /** The part or material to frame, with the rest still drawn (all) */
   focus?: string;
   /** Vertical field of view (45, or fitted when framing) */
