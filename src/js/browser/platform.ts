@@ -8,6 +8,8 @@ let compiling: Promise<WebAssembly.Module> | undefined;
 const placed = new Map<string, { path: string; file: File }>();
 let filesPlaced = 0;
 
+const misplaced = `Its files must lie beside its code; in Vite, set optimizeDeps: { exclude: ["rastile"] }`;
+
 const addressOf = (name: string | URL) => new URL(name, globalThis.document?.baseURI ?? location.href);
 
 async function download(address: URL): Promise<Uint8Array<ArrayBuffer>> {
@@ -16,7 +18,7 @@ async function download(address: URL): Promise<Uint8Array<ArrayBuffer>> {
     if (!response.ok) throw new Error(`status ${response.status}`);
     return new Uint8Array(await response.arrayBuffer());
   } catch (error) {
-    throw new RastileError(`${address.href}: cannot fetch it: ${(error as Error).message}`);
+    throw new RastileError(`${address.href}: cannot fetch it: ${(error as Error).message}`, { code: "BAD_INPUT" });
   }
 }
 
@@ -46,14 +48,14 @@ async function startMessage(): Promise<Start> {
 export const platform: Platform = {
   start(receive) {
     const worker = new Worker(new URL("./worker.js", import.meta.url));
-    const fail = (error: string) => receive({ error, isFatal: true });
+    const fail = (error: string) => receive({ error, code: "ENGINE_STOPPED" });
     worker.onmessage = ({ data }: MessageEvent<Reply>) => receive(data);
-    worker.onerror = (event) => fail(event.message ?? "its worker could not be started");
+    worker.onerror = (event) => fail(event.message ?? `its worker could not be started. ${misplaced}`);
     const started = startMessage().then(
       (message) => worker.postMessage(message),
       (error: Error) => {
         compiling = undefined;
-        fail(error.message);
+        fail(`${error.message}. ${misplaced}`);
       },
     );
     return {

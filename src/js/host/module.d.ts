@@ -13,4 +13,7 @@ export type Instantiate = (
   receive: (instance: WebAssembly.Instance, module: WebAssembly.Module) => void,
 ) => WebAssembly.Exports;
 
-export default function createEngine(options: { instantiateWasm: Instantiate }): Promise<EngineModule>;
+export default function createEngine(options: {
+  instantiateWasm: Instantiate;
+  wasmMemory: WebAssembly.Memory;
+}): Promise<EngineModule>;
