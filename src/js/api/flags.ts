@@ -48,11 +48,26 @@ export async function toFlags(keywords: object, unplaced: string[] = []): Promis
   return { flags: Object.fromEntries(flags), files };
 }
 
-/** A copy, since a worker may be given it long after the call. */
+const latestCopies = new WeakMap<object, WeakRef<Uint8Array>>();
+
+function areEqual(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  const words = a.length >> 2;
+  const [first, second] = [new Int32Array(a.buffer, 0, words), new Int32Array(b.buffer, 0, words)];
+  for (let i = 0; i < words; ++i) if (first[i] !== second[i]) return false;
+  return a.subarray(4 * words).every((byte, i) => byte === b[4 * words + i]);
+}
+
+/** A copy, since a worker may be given it long after the call. Calls that wait with the same bytes share one. */
 export function copyOfBytes(bytes: unknown, what: string): Uint8Array {
-  if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength).slice();
   // A test runner's sandbox has classes of its own.
-  if (Object.prototype.toString.call(bytes) === "[object ArrayBuffer]")
-    return new Uint8Array(bytes as ArrayBuffer).slice();
-  throw new RastileError(`${what} must be bytes, not ${bytes === null ? "null" : typeof bytes}`);
+  if (!ArrayBuffer.isView(bytes) && Object.prototype.toString.call(bytes) !== "[object ArrayBuffer]")
+    throw new RastileError(`${what} must be bytes, not ${bytes === null ? "null" : typeof bytes}`);
+  const copy = ArrayBuffer.isView(bytes)
+    ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength).slice()
+    : new Uint8Array(bytes as ArrayBuffer).slice();
+  const earlier = latestCopies.get(bytes as object)?.deref();
+  if (earlier && areEqual(earlier, copy)) return earlier;
+  latestCopies.set(bytes as object, new WeakRef(copy));
+  return copy;
 }

@@ -1,92 +1,62 @@
 import { platform } from "#platform";
-import { type Engine, engineAt, startedEngines } from "./engine.js";
-import { RastileError } from "./error.js";
+import { type Engine, engineAt, runningEngines } from "./engine.js";
+import { RastileError, titled } from "./error.js";
 import { copyOfBytes } from "./flags.js";
 import type { ReadFile } from "./platform.js";
-import type { Files, Flags, FrameData, SceneFacts, Source } from "./protocol.js";
+import type { Files, Flags, FrameData, SceneFacts, SceneStart, Source } from "./protocol.js";
+import { drawInStrips, joined, type Watching } from "./strips.js";
+import { inTurn, takeTicket } from "./turns.js";
 
-interface Watching {
+export interface Loading {
+  source: Source;
+  flags: Flags;
+  readFile?: ReadFile;
+  /** What messages call a model that is given as bytes. */
+  title?: string;
   signal?: AbortSignal;
-  onProgress?: (share: number) => void;
-}
-
-let modelsMade = 0;
-let lastFrame: Promise<unknown> = Promise.resolve();
-
-function joined(strips: FrameData[]): FrameData {
-  const whole: FrameData = { ...strips[0]!, height: 0, arrays: {}, warnings: [] };
-  for (const strip of strips) whole.height += strip.height;
-  for (const name of Object.keys(strips[0]!.arrays) as (keyof FrameData["arrays"])[]) {
-    const rowBytes = strips[0]!.arrays[name]!.length / strips[0]!.height;
-    const array = (whole.arrays[name] = new Uint8Array(rowBytes * whole.height));
-    strips.reduce((row, strip) => (array.set(strip.arrays[name]!, row * rowBytes), row + strip.height), 0);
-  }
-  whole.notes = [...new Set(strips.flatMap((strip) => strip.notes))];
-  return whole;
 }
 
 /** A scene that any engine can load when it needs it: one that shares a frame, or follows a broken one. */
 export class Model {
   facts!: SceneFacts;
-  private readonly id = ++modelsMade;
+  private readonly id = takeTicket();
+  private readonly source: Source;
+  private readonly flags: Flags;
+  private home!: Engine;
   private engines = 1;
   /** Its owner, and the frames that are being drawn. */
   private users = 1;
   private isDisposed = false;
 
   private constructor(
-    private readonly source: Source,
-    private readonly flags: Flags,
-  ) {}
-
-  /** `title` is what messages call a model that is given as bytes. */
-  static async load(source: Source, flags: Flags, readFile?: ReadFile, title = "<memory>"): Promise<Model> {
-    const titled = (text: string) => text.replace(/^<memory>/, () => title);
-    const named = readFile && "bytes" in source ? new Map<string, Uint8Array | null>() : undefined;
-    const model = new Model({ ...source, named }, flags);
-    const read = async (name: string) => {
-      const bytes = await readFile?.(name);
-      named?.set(
-        name,
-        bytes === undefined || bytes === null ? null : copyOfBytes(bytes, `what readFile gave for '${name}'`),
-      );
-    };
-    for (;;) {
-      const engine = engineAt();
-      const loaded = await engine.call("load", model.id, model.source, flags).catch((error: Error) => {
-        throw new RastileError(titled(error.message));
-      });
-      if ("facts" in loaded) {
-        engine.scenes.set(model.id, Promise.resolve());
-        const { warnings, notes } = loaded.facts;
-        const worded = (text: string) => titled(platform.worded(text));
-        model.facts = { ...loaded.facts, warnings: warnings.map(worded), notes: notes.map(worded) };
-        model.engines = platform.enginesFor(loaded.engineBytes);
-        return model;
-      }
-      await Promise.all(loaded.unknown.map(read));
-    }
+    { source, flags, readFile }: Loading,
+    private readonly isKept: boolean,
+  ) {
+    this.source = readFile && "bytes" in source ? { ...source, named: new Map() } : source;
+    this.flags = flags;
   }
 
-  /** Frames take turns whole: another's between two strips would have the shadows drawn again. */
+  static load(loading: Loading): Promise<Model> {
+    const model = new Model(loading, true);
+    return model.loadAnd(loading, () => Promise.resolve(model));
+  }
+
+  /** Loads, draws and frees it in one turn. The frame has the load's messages too. */
+  static drawOnce(loading: Loading, flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
+    const model = new Model(loading, false);
+    return model.loadAnd(loading, async () => {
+      const frame = await model.drawNow(flags, files, watching).finally(() => model.dispose());
+      const { warnings, notes } = model.facts;
+      return { ...frame, warnings: [...warnings, ...frame.warnings], notes: [...notes, ...frame.notes] };
+    });
+  }
+
   draw(flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
-    const drawing = lastFrame.then(() => this.drawNow(flags, files, watching));
-    lastFrame = drawing.then(
-      () => {},
-      () => {},
-    );
-    return drawing;
+    return inTurn(takeTicket(), () => this.drawNow(flags, files, watching));
   }
 
-  private async drawNow(flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
-    const engines = Math.min(this.engines, Number(flags.threads) || Infinity);
-    watching.signal?.throwIfAborted();
-    if (engines > 1 || watching.signal || watching.onProgress) {
-      const strips = await this.drawStrips(flags, files, engines, watching);
-      // Then nothing is drawn, and only the whole frame can say why.
-      if (!strips.every((strip) => strip.warnings.length > 0)) return joined(strips);
-    }
-    return (await this.heldBy(engineAt())).call("render", this.id, flags, files);
+  start(): Promise<SceneStart> {
+    return inTurn(takeTicket(), async () => (await this.heldAt(0)).call("start", this.id));
   }
 
   /** Keeps it loaded until `work` is done. */
@@ -108,43 +78,72 @@ export class Model {
 
   private release(): void {
     if (--this.users > 0) return;
-    for (const engine of startedEngines()) engine.free(this.id).catch(() => {}); // a stopped one has freed all
+    for (const engine of runningEngines()) engine.free(this.id).catch(() => {}); // a stopped one has freed all
   }
 
-  private async heldBy(engine: Engine): Promise<Engine> {
-    if (!engine.scenes.has(this.id)) engine.scenes.set(this.id, engine.call("load", this.id, this.source, this.flags));
-    await engine.scenes.get(this.id);
-    return engine;
+  /** It gives up its turn while `readFile` works, since that may be slow, or may itself render. */
+  private async loadAnd<Result>(loading: Loading, then: () => Promise<Result>): Promise<Result> {
+    const named = "bytes" in this.source ? this.source.named : undefined;
+    const read = async (name: string) => {
+      const bytes = (await loading.readFile?.(name)) ?? null;
+      named?.set(name, bytes === null ? null : copyOfBytes(bytes, `what readFile gave for '${name}'`));
+    };
+    for (;;) {
+      const step = await inTurn(this.id, async () => {
+        const unknown = await this.tryToLoad(loading);
+        return unknown ? { unknown } : { result: await then() };
+      });
+      if (!step.unknown) return step.result;
+      await Promise.all(step.unknown.map(read));
+    }
   }
 
-  /** Each engine takes the next strip once it is ready, so one that is still loading holds nothing up. */
-  private drawStrips(
-    flags: Flags,
-    files: Files,
-    engines: number,
-    { signal, onProgress }: Watching,
-  ): Promise<FrameData[]> {
-    const count = Math.max(3 * engines, 8);
-    const strips: FrameData[] = [];
-    let [next, done] = [0, 0];
-    return new Promise((resolve, reject) => {
-      const work = async (index: number) => {
-        const holding = this.heldBy(engineAt(index));
-        const engine = await (index === 0 ? holding : holding.catch(() => undefined));
-        while (engine && next < count) {
-          const strip = { index: next++, count };
-          strips[strip.index] = await engine.call("render", this.id, flags, files, strip);
-          signal?.throwIfAborted();
-          onProgress?.(++done / count);
-          if (Object.keys(strips).length === count) resolve(strips.filter(({ height }) => height > 0));
-        }
-      };
-      for (let index = 0; index < engines; ++index) {
-        work(index).catch((error: Error) => {
-          next = count;
-          reject(error);
-        });
-      }
+  /** Returns the files that it has to know first, if any. */
+  private async tryToLoad({ title = "the model", signal }: Loading): Promise<string[] | undefined> {
+    const engine = (this.home = engineAt());
+    const loaded = await engine.callUntil(signal, "load", this.id, this.source, this.flags).catch((error: unknown) => {
+      throw error instanceof RastileError ? new RastileError(titled(error.message, title), error) : error;
     });
+    if ("unknown" in loaded) return loaded.unknown;
+    this.hold(engine, Promise.resolve());
+    if (signal?.aborted) this.dispose();
+    signal?.throwIfAborted();
+    const { warnings, notes } = loaded.facts;
+    const worded = (text: string) => titled(platform.worded(text), title);
+    this.facts = { ...loaded.facts, warnings: warnings.map(worded), notes: notes.map(worded) };
+    this.engines = platform.enginesFor(loaded.engineBytes);
+    return undefined;
+  }
+
+  private async drawNow(flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
+    const engines = Math.min(this.engines, Number(flags.threads) || Infinity);
+    const { signal, onProgress } = watching;
+    signal?.throwIfAborted();
+    if (engines > 1 || signal || onProgress) {
+      const holder = (index: number) => this.heldAt(index, index === 0 ? signal : undefined);
+      const strips = await drawInStrips({ scene: this.id, flags, files, engines, holder }, watching);
+      // Then nothing is drawn, and only the whole frame can say why.
+      if (!strips.every((strip) => strip.warnings.length > 0)) return joined(strips);
+    }
+    return (await this.heldAt(0)).call("render", this.id, flags, files);
+  }
+
+  private hold(engine: Engine, loading: Promise<unknown>): void {
+    const isOnDisk = "path" in this.source && !this.source.files;
+    engine.scenes.set(this.id, { loading, isIrreplaceable: this.isKept && isOnDisk });
+  }
+
+  private async heldAt(index: number, signal?: AbortSignal): Promise<Engine> {
+    if (this.home.isStopped || !this.home.scenes.has(this.id)) this.home = engineAt();
+    const engine = index === 0 ? this.home : engineAt(index);
+    if (!engine.scenes.has(this.id))
+      this.hold(engine, engine.callUntil(signal, "load", this.id, this.source, this.flags));
+    try {
+      await engine.scenes.get(this.id)!.loading;
+    } catch (error) {
+      if (index === 0) engine.scenes.delete(this.id);
+      throw error;
+    }
+    return engine;
   }
 }

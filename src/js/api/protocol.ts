@@ -1,5 +1,6 @@
 // What passes between the caller's thread and an engine's worker.
 import type { Comparison } from "./comparing.js";
+import type { ErrorCode } from "./error.js";
 
 /** As rastile.h takes them. */
 export type Flags = Record<string, string>;
@@ -23,6 +24,18 @@ export interface SceneFacts {
   scenes: string[];
   parts: string[];
   materials: string[];
+}
+
+type Vector = [number, number, number];
+
+/** A scene file's own settings, and the camera that they give. */
+export interface SceneStart {
+  settings: Flags;
+  eye: Vector;
+  /** The camera looks the other way. */
+  back: Vector;
+  pivot: Vector;
+  up: Vector;
 }
 
 /** A load is over once it has asked for no file that was unknown. */
@@ -57,17 +70,30 @@ export interface Picture {
 
 export type ComparisonData = Omit<Comparison, "diff"> & { diff?: FrameData };
 
+/** The rest is for the engine's report. */
+export interface GoldenResult {
+  ok: boolean;
+  message: string;
+}
+
+export interface Strip {
+  index: number;
+  count: number;
+  /** In shared memory. The caller sets it to 1. */
+  isAborted?: Int32Array;
+}
+
 export interface Service {
   load(id: number, source: Source, flags: Flags): Loaded;
-  /** The bytes that stopping the engine would give back; 0 if it has golden results to keep. */
+  /** The bytes that stopping the engine would give back. */
   free(id: number): number;
-  render(id: number, flags: Flags, files?: Files, strip?: { index: number; count: number }): FrameData;
+  start(id: number): SceneStart;
+  render(id: number, flags: Flags, files?: Files, strip?: Strip): FrameData;
   encode(picture: Picture, format: string, flags: Flags): Uint8Array<ArrayBuffer>;
   /** Bytes are those of an image file. */
   compare(expected: Picture | Uint8Array, actual: Picture | Uint8Array, flags: Flags, files?: Files): ComparisonData;
-  /** Says what differed, or nothing. */
-  checkGolden(picture: Picture, stem: string, flags: Flags, updates: boolean): string;
-  writeReport(path: string): void;
+  checkGolden(picture: Picture, stem: string, flags: Flags, updates: boolean): GoldenResult;
+  writeReport(path: string, results: GoldenResult[]): void;
 }
 
 export interface Request {
@@ -75,5 +101,5 @@ export interface Request {
   values: unknown[];
 }
 
-/** They come in the order of their requests. After a fatal error, the engine cannot go on. */
-export type Reply = { value: unknown } | { error: string; isFatal: boolean };
+/** They come in the order of their requests. After "ENGINE_STOPPED", there are no more. */
+export type Reply = { value: unknown } | { error: string; code: ErrorCode };

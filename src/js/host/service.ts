@@ -1,6 +1,7 @@
 // An engine, as its worker offers it to the caller's thread.
 import { messageOf, RastileError } from "../api/error.js";
 import type { ComparisonData, Files, Flags, FrameData, Loaded, Picture, SceneFacts } from "../api/protocol.js";
+import type { GoldenResult, SceneStart, Strip } from "../api/protocol.js";
 import { arrayNames, type Reply, type Request, type Service, type Source, without } from "../api/protocol.js";
 import type { CApi } from "./c_api.js";
 
@@ -21,7 +22,8 @@ class EngineService implements Service {
   private readNamed: (name: string) => Uint8Array | null = () => null;
   private readonly readCallback: number;
   private lastRead = 0;
-  private hasGoldenResults = false;
+  private isAborted?: Int32Array;
+  private readonly abortCallback: number;
 
   constructor(
     private readonly c: CApi,
@@ -34,6 +36,7 @@ class EngineService implements Service {
       if (bytes) c.memory.setWord(size, bytes.length);
       return (this.lastRead = bytes ? c.copyIn(bytes) : 0);
     }, "iiii");
+    this.abortCallback = c.module.addFunction(() => (this.isAborted ? Atomics.load(this.isAborted, 0) : 0), "i");
   }
 
   load(id: number, source: Source, flags: Flags): Loaded {
@@ -47,7 +50,10 @@ class EngineService implements Service {
           ? this.c.require("rastile_load_file", source.path, flags)
           : this.loadBytes(source.bytes, source.named, flags, unknown);
     } catch (error) {
-      if (unknown.length === 0 || !(error instanceof RastileError)) throw error;
+      if (!(error instanceof RastileError)) throw error;
+      // If the fault lies in the flags, this throws with the right code.
+      this.c.require("engine_check_flags", without(flags, ["float-color"]));
+      if (unknown.length === 0) throw error;
     }
     if (unknown.length > 0) {
       this.c.call("rastile_scene_free", handle);
@@ -60,10 +66,16 @@ class EngineService implements Service {
   free(id: number): number {
     this.c.call("rastile_scene_free", this.scenes.get(id)?.handle ?? 0);
     this.scenes.delete(id);
-    return this.hasGoldenResults ? 0 : this.c.memory.size;
+    return this.c.memory.size;
   }
 
-  render(id: number, flags: Flags, files?: Files, strip?: { index: number; count: number }): FrameData {
+  start(id: number): SceneStart {
+    const { handle, files } = this.scenes.get(id)!;
+    this.showFiles(files);
+    return this.jsonOf<SceneStart>(this.c.require("engine_scene_start", handle));
+  }
+
+  render(id: number, flags: Flags, files?: Files, strip?: Strip): FrameData {
     const scene = this.scenes.get(id)!;
     const moment = picked(flags, ["animation", "time"]);
     const rest = without(flags, Object.keys(moment));
@@ -71,8 +83,17 @@ class EngineService implements Service {
     scene.moment = JSON.stringify(moment);
     this.showFiles(scene.files, files);
     const renderer = this.rendererFor(picked(flags, ["threads", "simd"]));
+    this.isAborted = strip?.isAborted;
     const frame = strip
-      ? this.c.require("engine_render_strip", renderer, scene.handle, rest, strip.index, strip.count)
+      ? this.c.require(
+          "engine_render_strip",
+          renderer,
+          scene.handle,
+          rest,
+          strip.index,
+          strip.count,
+          this.abortCallback,
+        )
       : this.c.require("rastile_render", renderer, scene.handle, rest);
     return this.c.using("frame", frame, () => this.dataOf(frame));
   }
@@ -106,15 +127,20 @@ class EngineService implements Service {
     });
   }
 
-  checkGolden(picture: Picture, stem: string, flags: Flags, updates: boolean): string {
-    this.hasGoldenResults = true;
+  checkGolden(picture: Picture, stem: string, flags: Flags, updates: boolean): GoldenResult {
     return this.withFrame(picture, (frame) =>
-      this.c.memory.text(this.c.require("engine_check_golden", frame, picture.array, stem, flags, Number(updates))),
+      this.jsonOf<GoldenResult>(
+        this.c.require("engine_check_golden", frame, picture.array, stem, flags, Number(updates)),
+      ),
     );
   }
 
-  writeReport(path: string): void {
-    this.c.require("engine_write_report", path);
+  writeReport(path: string, results: GoldenResult[]): void {
+    this.c.require("engine_write_report", path, JSON.stringify(results));
+  }
+
+  private jsonOf<Value>(text: number): Value {
+    return JSON.parse(this.c.memory.text(text)) as Value;
   }
 
   /**
@@ -210,7 +236,7 @@ export function serve(
         arrays.map((array) => array.buffer),
       );
     } catch (error) {
-      post({ error: messageOf(error), isFatal: !(error instanceof RastileError) }, []);
+      post({ error: messageOf(error), code: error instanceof RastileError ? error.code : "ENGINE_STOPPED" }, []);
     }
   };
   return (request) => void answer(request);

@@ -3,15 +3,22 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { test } from "node:test";
-import { compare, load, RastileError, render } from "rastile";
+import { assertGolden, compare, load, RastileError, render } from "rastile";
 
 const square = Buffer.from("v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n");
 // The square then covers the middle 8x8 of 16x16 pixels, at a distance of 5.
 const front = { size: 16, eye: [0, 0, 5], target: [0, 0, 0], ortho: 4 };
-const native = (model, flags) => execFileSync(process.env.RASTILE, ["render", model, "-o", "-", ...flags.split(" ")]);
 const readAsset = (name) => fs.promises.readFile(`assets/${name}`).catch(() => undefined);
 const refuses = (call, words) =>
   assert.rejects(call, (error) => error instanceof RastileError && words.test(error.message));
+
+/** Its picture is kept, for a later run on a host that cannot start it. */
+function native(model, flags) {
+  const kept = `native-${`${model} ${flags}`.replace(/\W+/g, "-")}.png`;
+  if (process.platform !== "win32")
+    execFileSync(process.env.RASTILE, ["render", model, "-o", kept, ...flags.split(" ")]);
+  return fs.readFileSync(kept);
+}
 
 async function assertSame(expected, actual) {
   const { passed, summary } = await compare(expected, actual);
@@ -136,7 +143,7 @@ test("frames that are asked for together take turns whole", async () => {
 
 test("bad input rejects with the command's message, and later calls work", async () => {
   await refuses(render("absent.glb"), /^absent\.glb: cannot read it: No such file/);
-  await refuses(render(Buffer.from("v 0 0 0\nf 1 2 3\n")), /^<memory>:2: /);
+  await refuses(render(Buffer.from("v 0 0 0\nf 1 2 3\n")), /^the model, line 2: /);
   await refuses(render(square, { sise: 3 }), /unknown setting 'sise'.*size/);
   await refuses(render(square, { size: {} }), /size must be/);
   await refuses(render(42), /must be bytes/);
@@ -154,6 +161,23 @@ test("bad input rejects with the command's message, and later calls work", async
   await refuses(compare({ width: 16, color: frame.color }, frame), /^the frame/);
   await refuses(compare("a.png", frame, { array: "depth" }), /file has no depth/);
   await refuses(render(new URL("https://example.invalid/a.glb")), /give its bytes/);
+});
+
+test("errors have codes", async () => {
+  const codeOf = (call) => call.then(assert.fail, (error) => error.code);
+  assert.equal(await codeOf(render("absent.glb")), "BAD_INPUT");
+  assert.equal(await codeOf(compare(Buffer.from("no"), Buffer.from("no"))), "BAD_INPUT");
+  assert.equal(await codeOf(render(square, { sise: 3 })), "BAD_ARGUMENT");
+  assert.equal(await codeOf(load(square, { upAxis: "w" })), "BAD_ARGUMENT");
+  assert.equal(await codeOf(render(square, { size: 16384, floatColor: true })), "OUT_OF_MEMORY");
+  assert.equal(await codeOf(assertGolden(await render(square, front), "absent")), "GOLDEN_MISMATCH");
+});
+
+test("a loaded scene's frames can hide and change its parts", async () => {
+  const scene = await load("assets/chair.obj");
+  const [part, material] = [scene.parts[0], scene.materials[0]];
+  const frame = await render(scene, { size: 48, hide: [part], material: { [material]: { color: "#00f" } } });
+  await assertSame(native("assets/chair.obj", `--size 48 --hide ${part} --material ${material}:color=#00f`), frame);
 });
 
 test("frames are encoded and compared", async () => {
