@@ -1,10 +1,11 @@
 import { platform } from "#platform";
 import { bytesIn, type Input } from "./drawing.js";
 import { engineAt } from "./engine.js";
-import { RastileError } from "./error.js";
+import { RastileError, titled } from "./error.js";
 import { toFlags } from "./flags.js";
 import { Frame, type FrameArray, type FrameLike, pictureOf } from "./frame.js";
-import type { Picture } from "./protocol.js";
+import type { Platform } from "./platform.js";
+import type { GoldenResult, Picture } from "./protocol.js";
 import type { CompareSettings } from "./settings.js";
 
 /** If the sizes differ, nothing is measured. */
@@ -52,13 +53,19 @@ export async function compare(
 ): Promise<Comparison> {
   const [first, second] = await Promise.all([toComparable(expected, array), toComparable(actual, array)]);
   const { flags, files } = await toFlags(keywords);
-  const { diff, ...measures } = await engineAt().call("compare", first, second, flags, files);
+  const { diff, ...measures } = await engineAt()
+    .call("compare", first, second, flags, files)
+    .catch((error: RastileError) => {
+      throw new RastileError(titled(error.message, "the image"), error);
+    });
   return { ...measures, diff: diff && new Frame(diff) };
 }
 
-function goldenPath(path: string | URL): Promise<string> {
-  if (!platform.updatesGolden) throw new RastileError("golden files need Node; in a browser, use compare");
-  return platform.place(path, new Map());
+const goldenResults: GoldenResult[] = [];
+
+function goldenFiles(): NonNullable<Platform["golden"]> {
+  if (!platform.golden) throw new RastileError("golden files need Node; in a browser, use compare");
+  return platform.golden;
 }
 
 /**
@@ -70,7 +77,8 @@ export async function assertGolden(
   stem: string | URL,
   { pin = [], ...keywords }: GoldenOptions = {},
 ): Promise<void> {
-  const base = (await goldenPath(stem)).replace(/\.golden\.png$/, "");
+  const updates = goldenFiles().updates();
+  const base = (await platform.place(stem, new Map())).replace(/\.golden\.png$/, "");
   const { maxPixels, mask, ignore } = keywords;
   const arrays: FrameArray[] = frame.color?.byteLength || pin.length === 0 ? ["color", ...pin] : [...pin];
   const failures = [];
@@ -78,14 +86,19 @@ export async function assertGolden(
     const picture = pictureOf(frame, array);
     const { flags } = await toFlags(array === "color" ? keywords : { maxPixels, mask, ignore });
     const name = array === "color" ? base : `${base}.${picture.array}`;
-    const failure = await engineAt().call("checkGolden", picture, name, flags, platform.updatesGolden!());
-    if (failure) failures.push(platform.worded(failure));
+    const result = await engineAt().call("checkGolden", picture, name, flags, updates);
+    goldenResults.push(result);
+    if (!result.ok) failures.push(platform.worded(result.message));
   }
-  if (failures.length > 0)
-    throw new RastileError([...failures, "To approve it, run again with RASTILE_UPDATE_GOLDEN=1."].join("\n"));
+  const advice = "To approve it, run again with RASTILE_UPDATE_GOLDEN=1.";
+  if (failures.length > 0) throw new RastileError([...failures, advice].join("\n"), { code: "GOLDEN_MISMATCH" });
 }
 
-/** Writes the page of `rastile test --report`, for every `assertGolden` of this test file so far. */
+/**
+ * Writes the page of `rastile test --report`, for every `assertGolden` so far: those of this test file, and those of
+ * the same run's other files that have written the same report.
+ */
 export async function writeReport(path: string | URL): Promise<void> {
-  await engineAt().call("writeReport", await goldenPath(path));
+  const [files, report] = [goldenFiles(), await platform.place(path, new Map())];
+  await files.pool(path, goldenResults, (all) => engineAt().call("writeReport", report, all));
 }

@@ -1,5 +1,5 @@
 // What the API asks of the place where it runs: src/js/node and src/js/browser each answer.
-import type { Files, Reply, Request } from "./protocol.js";
+import type { Files, GoldenResult, Reply, Request } from "./protocol.js";
 
 export interface Channel {
   post(request: Request): void;
@@ -24,5 +24,9 @@ export interface Platform {
   /** A message of the engine's, for the user. */
   worded(message: string): string;
   /** Absent where there is no disk for golden files. */
-  updatesGolden?(): boolean;
+  golden?: {
+    updates(): boolean;
+    /** Calls `write` with these results, and those of the test run's other files. */
+    pool(report: string | URL, results: GoldenResult[], write: (all: GoldenResult[]) => Promise<void>): Promise<void>;
+  };
 }

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 import { RastileError } from "../api/error.js";
 import type { Platform } from "../api/platform.js";
+import { poolResults } from "./report.js";
 import { fromWindows, messageForWindows } from "./windows_paths.js";
 
 const isWindows = process.platform === "win32";
@@ -21,7 +22,9 @@ function workerFile(): URL {
     accessSync(file);
     return file;
   } catch {
-    throw new RastileError("the package's files are not beside its code; tell your bundler that rastile is external");
+    throw new RastileError("the package's files are not beside its code; tell your bundler that rastile is external", {
+      code: "ENGINE_STOPPED",
+    });
   }
 }
 
@@ -29,8 +32,9 @@ export const platform: Platform = {
   start(receive) {
     // The caller's own options, such as a loader, are not for this file.
     const worker = new Worker(workerFile(), { workerData: "service", execArgv: [] });
-    worker.on("message", receive).on("error", (error) => receive({ error: error.message, isFatal: true }));
-    worker.on("exit", (status) => receive({ error: `its thread ended with status ${status}`, isFatal: true }));
+    const code = "ENGINE_STOPPED";
+    worker.on("message", receive).on("error", (error) => receive({ error: error.message, code }));
+    worker.on("exit", (status) => receive({ error: `its thread ended with status ${status}`, code }));
     return {
       post: (request) => worker.postMessage(request),
       setBusy: (isBusy) => (isBusy ? worker.ref() : worker.unref()),
@@ -41,9 +45,12 @@ export const platform: Platform = {
   locate: (name) => Promise.resolve({ path: enginePath(name) }),
   read: (name) =>
     readFile(name).catch((error: Error) => {
-      throw new RastileError(`${String(name)}: cannot read it: ${error.message}`);
+      throw new RastileError(`${String(name)}: cannot read it: ${error.message}`, { code: "BAD_INPUT" });
     }),
   place: (name) => Promise.resolve(enginePath(name)),
   worded: (message) => (isWindows ? messageForWindows(message) : message),
-  updatesGolden: () => !["", "0"].includes(process.env.RASTILE_UPDATE_GOLDEN ?? ""),
+  golden: {
+    updates: () => !["", "0"].includes(process.env.RASTILE_UPDATE_GOLDEN ?? ""),
+    pool: (report, ...rest) => poolResults(typeof report === "string" ? report : fileURLToPath(report), ...rest),
+  },
 };
