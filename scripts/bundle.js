@@ -46,10 +46,18 @@ if (kind === "page") {
   await bundle("page/page.ts", "page.js", { minify: true });
   for (const name of ["occt-import-js.js", "occt-import-js.wasm", "license.occt-import-js.txt", "license.occt.txt"])
     fs.copyFileSync(`node_modules/occt-import-js/dist/${name}`, path.join(folder, name));
+  fs.copyFileSync("assets/gyroscope.glb", path.join(folder, "gyroscope.glb"));
   for (const name of ["index.html", "page.css"]) fs.copyFileSync(`src/js/page/${name}`, path.join(folder, name));
 } else {
   await bundle("api/index.ts", "browser.js", {});
   await bundle("api/index.ts", "node.js", { platform: "node" });
+  // For a Node that cannot require an ES module.
+  await bundle("api/index.ts", "node.cjs", {
+    platform: "node",
+    format: "cjs",
+    define: { "import.meta.url": "ownAddress" },
+    banner: { js: '"use strict";\nconst ownAddress = require("node:url").pathToFileURL(__filename);' },
+  });
   await bundle("node/worker.ts", "rastile.cjs", {
     ...worker,
     platform: "node",
