@@ -1,8 +1,9 @@
 """Runs the archive and the wheels in a bare Debian, with the oldest and newest Python and NumPy, and on glibc 2.28."""
 
+import json
 import os
-import shutil
 import re
+import shutil
 import subprocess
 import tarfile
 import zipfile
@@ -11,6 +12,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+
+from builders_cad import step_cube
 
 ROOT = Path(__file__).resolve().parents[2]
 CONDA = ROOT / "build/conda"
@@ -51,7 +54,7 @@ def home(bare_root, assets, monkeypatch):
 
 def check_command(command, shell, run):
     flags = "assets/vase.obj --size 96 --shadows --texture vase.tif"
-    assert "no; it needs" not in shell(f"{command} --version --verbose")
+    assert not re.search("^(?!cad).*no; it needs", shell(f"{command} --version --verbose"), re.MULTILINE)
     for name in ("png", "jpg", "webp", "exr"):
         shell(f"{command} render {flags} -o there.{name}")
         run("render", *flags.split(), "-o", f"here.{name}")
@@ -78,6 +81,8 @@ def test_the_archive_runs_from_any_folder(archive, home, run):
     shutil.copy(archive, "archive.tar.gz")
     home("mkdir 'any where'; tar -xzf archive.tar.gz -C 'any where'; ln -s \"$PWD/any where\"/*/bin/rastile link")
     check_command("./link", home, run)
+    Path("cube.step").write_text(step_cube())
+    assert json.loads(home("./link info cube.step --json"))["triangles"] == 12
 
 
 HOST = """#include <rastile/rastile.hpp>
