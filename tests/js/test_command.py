@@ -94,14 +94,17 @@ def test_every_format_has_the_native_bytes(check_same, encoders, assets):
 
 def test_step_and_iges_need_a_package_and_then_look_as_they_do_natively(run, npx):
     step = Step()
-    whole, cube = step.product("whole"), step.product("cube", step.paint(step.cube(top_color=(0, 0, 1)), (1, 0.5, 0)))
+    whole, cube = step.product("whole"), step.product("cube", step.paint(step.cube(), (1, 0.5, 0)))
     step.place(cube, whole, (0, 0, 0)), step.place(step.product("plain", step.cube()), whole, (3, 0, 0))
     write("in/a.step", step.text()), write("in/b.igs", iges_square()), write("in/c.obj", SQUARE_OBJ + QUAD)
     assert "npm install occt-import-js" in npx("render", "in/a.step", status=2).stderr
     assert "2 passed over" in npx("batch", "in", "--out-dir", "without").stdout
 
+    lone = Step()
+    lone.product("cube", lone.paint(lone.cube(top_color=(0, 0, 1)), (1, 0.5, 0)))
+    write("in/lone.step", lone.text())
     installed = {**os.environ, "NODE_PATH": str(ROOT / "node_modules")}
-    for name, flags in ("a.step", ["--edges"]), ("a.step", ["--hide", "plain"]), ("b.igs", []):
+    for name, flags in ("a.step", ["--edges"]), ("a.step", ["--hide", "plain"]), ("lone.step", []), ("b.igs", []):
         run("render", f"in/{name}", *flags, "--size", 64, "-o", "native.png")
         assert npx("render", f"in/{name}", *flags, "--size", 64, "-o", "web.png", env=installed).stdout == ""
         run("compare", "native.png", "web.png", "--tolerance", 2)
