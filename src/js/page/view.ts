@@ -1,17 +1,21 @@
-import type { Flags } from "../api/protocol.js";
+import type { Flags, SceneStart } from "../api/protocol.js";
+import { Orbit } from "./orbit.js";
 
 const clamp = (value: number, least: number, most: number) => Math.min(Math.max(value, least), most);
 
-/** Where the user has moved the camera, in flags that also suit other models. */
+/** Where the user has moved the camera. */
 export class View {
-  private angles?: { azimuth: number; elevation: number };
+  private readonly around: Orbit;
   private zoom = 1;
   /** Of the picture, in shares of the zoomed one. */
   private centre = { x: 0.5, y: 0.5 };
 
+  constructor(readonly start: SceneStart) {
+    this.around = new Orbit(start);
+  }
+
   orbit(right: number, up: number): void {
-    const { azimuth, elevation } = this.angles ?? { azimuth: 35, elevation: 22 };
-    this.angles = { azimuth: (((azimuth + right) % 360) + 360) % 360, elevation: clamp(elevation + up, -90, 90) };
+    this.around.turn(right, up);
   }
 
   magnify(factor: number): void {
@@ -28,11 +32,8 @@ export class View {
 
   /** Zooming in crops a larger picture, which needs no knowledge of the model's size. */
   flags(width: number, height: number): Flags {
-    const usualFill = 0.8;
-    const flags: Flags = { size: `${width}x${height}` };
-    if (this.angles) flags.azimuth = String(Math.round(this.angles.azimuth));
-    if (this.angles) flags.elevation = String(Math.round(this.angles.elevation));
-    if (this.zoom < 0.99) flags.fill = (usualFill * this.zoom).toFixed(2);
+    const flags: Flags = { size: `${width}x${height}`, ...this.around.flags() };
+    if (this.zoom < 0.99) flags.zoom = (Number(this.start.settings.zoom ?? 1) * this.zoom).toPrecision(2);
     if (this.zoom > 1.01) {
       const [wide, high] = [Math.round(width * this.zoom), Math.round(height * this.zoom)];
       const start = (side: number, whole: number, centre: number) =>
