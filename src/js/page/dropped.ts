@@ -34,9 +34,17 @@ export function namesIn(files: Files, pattern: RegExp): string[] {
   return paths.map((path) => path.slice(1)).sort();
 }
 
-/** The likeliest first. A lone file is always tried, so that the engine can say what it is. */
+export const pictures = /\.(png|jpe?g|webp|tga|bmp|gif|ktx2)$/i;
+export const lights = /\.hdr$/i;
+
+/** Whether it can only be a model's companion. */
+export function isCompanion(path: string): boolean {
+  return [pictures, lights, /\.(mtl|bin)$/i].some((pattern) => pattern.test(path));
+}
+
+/** The likeliest first. Failing any, those of other formats count, so that the engine can say how to convert them. */
 export function modelsIn(files: Files): string[] {
-  const models = namesIn(files, /\.(glb|gltf|vrm|b3dm|fbx|obj|stl|ply|3mf|step|stp|iges|igs|zip|scene\.json)(\.gz)?$/i);
+  const read = namesIn(files, /\.(glb|gltf|vrm|b3dm|fbx|obj|stl|ply|3mf|step|stp|iges|igs|zip|scene\.json)(\.gz)?$/i);
   const depth = (path: string) => path.split("/").length;
-  return files.size === 1 ? [[...files.keys()][0]!.slice(1)] : models.sort((a, b) => depth(a) - depth(b));
+  return read.length > 0 ? read.sort((a, b) => depth(a) - depth(b)) : namesIn(files, /\.(dae|usd[acz]?|blend|3ds)$/i);
 }

@@ -1,70 +1,46 @@
-import { messageOf } from "../api/error.js";
 import { Frame } from "../api/frame.js";
 import { Model } from "../api/model.js";
 import type { Files, FrameData } from "../api/protocol.js";
-import {
-  element,
-  fitTime,
-  flagsForDrawing,
-  flagsForLoading,
-  offer,
-  offerLights,
-  offerParts,
-  valueOf,
-} from "./choices.js";
-import { commandFor, pictureName } from "./command.js";
-import { chosenFiles, droppedFiles, modelsIn, namesIn } from "./dropped.js";
+import { choose, element, fitTime, flagsForDrawing, flagsForLoading, valueOf } from "./choices.js";
+import { offer, offerContents, offerFiles, offerOwnLook } from "./choices.js";
+import { commandFor, copyCommand, pictureName, showCommand } from "./command.js";
+import { chosenFiles, droppedFiles, isCompanion, lights, modelsIn, namesIn, pictures } from "./dropped.js";
+import { clearErrorAndHint, isMissed, listMessages, setStatus, showError, showHint } from "./messages.js";
 import { Painter } from "./painter.js";
+import { Player } from "./player.js";
 import { steer } from "./steering.js";
 import { View } from "./view.js";
 
 const canvas = element<HTMLCanvasElement>("picture");
 const progress = element<HTMLProgressElement>("progress");
 const painter = new Painter({ show, progress: (share) => (progress.value = share), fail });
+const player = new Player(redraw);
 
 let files: Files = new Map();
 let model: Model | undefined;
-let loadsBegun = 0;
-let hasOfferedParts = false;
-let view = new View();
+let latestLoad = new AbortController();
+/** Absent until the chosen model has first been loaded. */
+let view: View | undefined;
 let finished: FrameData | undefined;
 
-function setStatus(text: string, isBusy: boolean): void {
-  element("status").textContent = text;
-  element("error").textContent = "";
-  element("stage").ariaBusy = String(isBusy);
-  element<HTMLButtonElement>("save").disabled = !finished;
-  progress.hidden = !isBusy;
-  progress.removeAttribute("value");
+function setFinished(frame: FrameData | undefined): void {
+  finished = frame;
+  element<HTMLButtonElement>("save").disabled = !frame;
 }
 
 function fail(error: unknown): void {
+  player.stop();
   setStatus("", false);
-  element("error").textContent = messageOf(error);
-}
-
-function listMessages(warnings: string[], notes: string[]): void {
-  const item = (className: string) => (textContent: string) =>
-    Object.assign(document.createElement("li"), { className, textContent });
-  const lacksFiles = warnings.some((text) => text.includes("was not found"));
-  const advice = lacksFiles
-    ? ["Open the model's whole folder, or the command may find files that this page lacks."]
-    : [];
-  element("messages").replaceChildren(...[...advice, ...warnings].map(item("warning")), ...notes.map(item("note")));
-}
-
-/** Each word is a block, so that no line ends between a flag and its dash. */
-function showCommand(command: string): void {
-  const block = (textContent: string) => Object.assign(document.createElement("span"), { textContent });
-  element("command").replaceChildren(...command.split(/( +)/).map((part, at) => (at % 2 ? part : block(part))));
+  showError(error);
 }
 
 function show(frame: FrameData, isFinal: boolean): void {
   const { width, height } = frame;
   Object.assign(canvas, { width, height, hidden: false });
   canvas.getContext("2d")!.putImageData(new ImageData(new Frame(frame).color, width, height), 0, 0);
+  player.onShown();
   if (!isFinal || !model) return;
-  finished = frame;
+  setFinished(frame);
   setStatus(`${width} × ${height}`, false);
   listMessages([...model.facts.warnings, ...frame.warnings], [...model.facts.notes, ...frame.notes]);
 }
@@ -81,68 +57,98 @@ function layOut(): [number, number] {
 }
 
 function redraw(): void {
-  if (!model) return;
+  if (!model || !view) return;
   fitTime(model.facts.animations);
-  const [[width, height], look] = [layOut(), flagsForDrawing()];
-  const flags = (shrink: number) => ({ ...look, ...view.flags(Math.ceil(width / shrink), Math.ceil(height / shrink)) });
+  const [[width, height], own, seen] = [layOut(), view.start.settings, view];
+  const look = flagsForDrawing(own);
+  const flags = (shrink: number) => ({ ...look, ...seen.flags(Math.ceil(width / shrink), Math.ceil(height / shrink)) });
   showCommand(commandFor(valueOf("model"), { ...flagsForLoading(), ...flags(1) }));
-  finished = undefined;
+  setFinished(undefined);
   setStatus("Drawing…", true);
-  painter.paint({ model, flags });
+  painter.paint({ model, own, flags });
 }
 
-async function load(isAnother: boolean): Promise<void> {
-  const number = ++loadsBegun;
+async function load(reason: "another" | "joined" | "changed"): Promise<void> {
+  latestLoad.abort();
+  const { signal } = (latestLoad = new AbortController());
   painter.paint(undefined);
+  player.stop();
   model?.dispose();
-  model = finished = undefined;
-  if (isAnother) {
-    view = new View();
-    offerParts({ variants: [], animations: [] });
-    hasOfferedParts = false;
+  model = undefined;
+  setFinished(undefined);
+  if (reason === "another") {
+    view = undefined;
+    offerContents();
     fitTime([]);
+    choose("texture", "");
     canvas.hidden = true;
   }
-  element("command").textContent = "";
+  showCommand("");
   listMessages([], []);
   setStatus(`Loading ${valueOf("model")}…`, true);
   try {
-    const loaded = await Model.load({ path: valueOf("model").replace(/^-/, "./-"), files }, flagsForLoading());
-    if (number !== loadsBegun) return loaded.dispose();
+    const source = { path: valueOf("model").replace(/^-/, "./-"), files };
+    const loaded = await Model.load({ source, flags: flagsForLoading(), signal });
+    const start = await loaded.start();
+    if (signal.aborted) return loaded.dispose();
     model = loaded;
-    if (!hasOfferedParts) offerParts(model.facts);
-    hasOfferedParts = true;
+    if (!view) offerOwnLook(start.settings);
+    // A model that has just got its library has new names. Otherwise the choices that are made must stay.
+    if (!view || (reason === "joined" && Object.keys(flagsForLoading()).length === 0 && !valueOf("animation")))
+      offerContents(model.facts);
+    view ??= new View(start);
     redraw();
   } catch (error) {
-    if (number === loadsBegun) fail(error);
+    if (!signal.aborted) fail(error);
   }
 }
 
+/** Files that are no model serve the open one, or wait for the first. */
+function join(given: Files): void {
+  const [light] = namesIn(given, lights);
+  const spare = namesIn(given, pictures).find((name) => !isMissed(name));
+  files = new Map([...files, ...given]);
+  clearErrorAndHint();
+  offerFiles(namesIn(files, lights), namesIn(files, pictures));
+  if (light) choose("environment", `./${light}`);
+  if (!valueOf("model")) return showHint("Now drop the model.");
+  if (spare && given.size === 1) showHint(`To use ${spare} as the model's texture, choose it under Texture.`);
+  void load("joined");
+}
+
 function open(given: Files): void {
-  const models = modelsIn(given);
-  if (models.length === 0) return fail("No model or scene file is among these files.");
-  files = given;
+  const paths = [...given.keys()];
+  const isFirst = !valueOf("model");
+  // A lone file of any name is tried, since the engine knows models by their content.
+  const isTried = paths.length === 1 && !isCompanion(paths[0]!) && (!model || !/\.(?!json$)\w+$/i.test(paths[0]!));
+  const models = isTried ? [paths[0]!.slice(1)] : modelsIn(given);
+  if (models.every((name) => isMissed(name) && !files.has(`/${name}`) && valueOf("model").endsWith(".json")))
+    return join(given);
+
+  files = isFirst ? new Map([...files, ...given]) : given;
+  clearErrorAndHint();
   offer(
     "model",
     models.map((name) => [name, name]),
   );
-  offerLights(namesIn(files, /\.hdr$/i));
-  element<HTMLSelectElement>("up-axis").value = "";
+  offerFiles(namesIn(files, lights), namesIn(files, pictures));
+  choose("up-axis", "");
   element("welcome").hidden = true;
   element("choices").hidden = false;
-  void load(true);
+  void load("another");
+}
+
+async function openSample(): Promise<void> {
+  const name = "gyroscope.glb";
+  const response = await fetch(name);
+  if (!response.ok) throw new Error(`${name}: cannot fetch it: status ${response.status}`);
+  open(chosenFiles([new File([await response.blob()], name)]));
 }
 
 async function save(): Promise<void> {
   const href = URL.createObjectURL(new Blob([await new Frame(finished!).encode("png")], { type: "image/png" }));
   Object.assign(document.createElement("a"), { href, download: pictureName }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-/** A page that is not served securely has no clipboard, but its text can be selected. */
-async function copyCommand(): Promise<void> {
-  getSelection()?.selectAllChildren(element("command"));
-  await navigator.clipboard?.writeText(element("command").textContent);
 }
 
 for (const id of ["files", "folder"]) {
@@ -161,22 +167,31 @@ document.ondragleave = () => document.body.classList.remove("is-target");
 document.ondrop = (event) => {
   event.preventDefault();
   document.body.classList.remove("is-target");
-  if (event.dataTransfer) droppedFiles(event.dataTransfer).then(open, fail);
+  if (event.dataTransfer) droppedFiles(event.dataTransfer).then(open, showError);
 };
 
 element("choices").onchange = ({ target }) => {
-  const { id } = target as HTMLElement;
-  if (["model", "variant", "up-axis"].includes(id)) void load(id === "model");
+  const { id, type } = target as HTMLInputElement;
+  clearErrorAndHint();
+  if (id === "animation") player.stop();
+  if (id === "model") void load("another");
+  else if (["variant", "up-axis", "plate", "texture"].includes(id) || type === "checkbox") void load("changed");
   else if (id !== "time") redraw();
 };
-element("time").oninput = redraw;
-element("save").onclick = () => save().catch(fail);
-element("copy").onclick = () => copyCommand().catch(fail);
+element("time").oninput = () => {
+  player.stop();
+  redraw();
+};
+element("sample").onclick = () => openSample().catch(showError);
+element("save").onclick = () => save().catch(showError);
+element("copy").onclick = () => void copyCommand();
 element("reset").onclick = () => {
-  view = new View();
+  view &&= new View(view.start);
   redraw();
 };
 steer(canvas, (change) => {
+  if (!model || !view) return;
+  clearErrorAndHint();
   change(view);
   redraw();
 });

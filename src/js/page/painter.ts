@@ -3,6 +3,8 @@ import type { Flags, FrameData } from "../api/protocol.js";
 
 export interface Subject {
   model: Model;
+  /** A scene file's settings, which lie under the flags. */
+  own: Flags;
   /** `shrink` divides the picture's size. */
   flags(shrink: number): Flags;
 }
@@ -44,11 +46,13 @@ export class Painter {
 
   private async sketchAndFinish(subject: Subject, signal: AbortSignal): Promise<void> {
     const [sketchMs, restMs] = [50, 150];
-    const { trace, shadows, ...flags } = subject.flags(this.shrink);
-    if (trace ?? shadows) flags["quick-shadows"] = "true";
-    if (trace) flags.environment ??= "studio";
+    const flags = subject.flags(this.shrink);
+    const { trace, shadows, environment } = { ...subject.own, ...flags };
+    if ([trace, shadows].includes("true"))
+      Object.assign(flags, { trace: "false", shadows: "false", "quick-shadows": "true" });
+    if (trace === "true" && !environment) flags.environment = "studio";
     const start = performance.now();
-    const sketch = await subject.model.draw({ ...flags, samples: "1" }, new Map(), {});
+    const sketch = await subject.model.draw({ ...flags, samples: "1", refine: "1" }, new Map(), {});
     if (subject.model === this.subject?.model) this.easel.show(sketch, false);
     this.shrink = Math.min(Math.max(this.shrink * (performance.now() - start > sketchMs ? 1.15 : 0.9), 2), 6);
 
@@ -57,6 +61,9 @@ export class Painter {
       signal.onabort = resolve;
     });
     const onProgress = (share: number) => this.easel.progress(share);
-    this.easel.show(await subject.model.draw(subject.flags(1), new Map(), { signal, onProgress }), true);
+    this.easel.show(
+      await subject.model.draw(subject.flags(1), new Map(), { signal, onProgress, isPatient: true }),
+      true,
+    );
   }
 }
