@@ -26,7 +26,11 @@ def conda_notice(path: Path, prefix: Path) -> str:
         raise SystemExit(f"no package has {path}")
     name, licence = f"{record['name']} {record['version']}", record["license"]
     # A choice of licences is no demand, and GCC's runtime demands nothing of the programs that use it.
-    if re.search("(?<!L)GPL", licence) and " OR " not in licence and not record["name"].startswith("libstdcxx"):
+    if (
+        re.search("(?<!L)GPL", licence)
+        and " OR " not in licence
+        and not record["name"].startswith(("libstdcxx", "libgomp"))
+    ):
         raise SystemExit(f"{name} is under the {licence}, so it cannot be bundled")
     info = Path(record["extracted_package_dir"], "info")
     texts = [file.read_text(errors="replace") for file in sorted(info.rglob("*")) if is_licence(file, info)]
