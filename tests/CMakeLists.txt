@@ -52,7 +52,7 @@ if(RASTILE_BUILD_COMMAND AND RASTILE_BUILD_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
   add_test(NAME generated-files COMMAND Python::Interpreter ${PROJECT_SOURCE_DIR}/scripts/generate.py $<TARGET_FILE:rastile_command> --check)
   find_folders(folders test_*.py)
-  list(REMOVE_ITEM folders ecosystem js mujoco packaging ready)  # each has a script of its own
+  list(REMOVE_ITEM folders ecosystem hosts js mujoco packaging ready)  # each has a script of its own
   foreach(folder IN LISTS folders)
     add_test(NAME outside/${folder} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
     set_tests_properties(outside/${folder} PROPERTIES
