@@ -135,7 +135,7 @@ def _write_models(folder):
     write(folder / "plates.3mf", on_plates(-2.1, 2.1))
     with zipfile.ZipFile(folder / "two.zip", "w") as archive:
         for name, height in (("a.obj", 1.5), ("b.obj", 2.5)):
-            archive.writestr(name, f"v 1 0 1\nv 2 0 1\nv 2 {height} 1\nf 1 2 3\n")
+            archive.writestr(name, f"v 1 0 1\nv 2 0 1\nv 2 {height} 1\nvt 0 0\nf 1/1 2/1 3/1\n")
     write(folder / "photo.png", picture(texels[..., :3]))
 
 
