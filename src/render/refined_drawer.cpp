@@ -29,7 +29,10 @@ void reduce_bytes(const Image& large, int scale, bool are_levels, const ImageVie
             }
             out[3] = static_cast<std::uint8_t>((sum[3] + side * side / 2) / (side * side));
             const float to_level = out[3] == 0 ? 0 : float{linear_white} / static_cast<float>(full * sum[3]);
-            for (int k = 0; k < 3; ++k) out[k] = encode[static_cast<int>(static_cast<float>(sum[k]) * to_level + 0.5F)];
+            for (int k = 0; k < 3; ++k) {
+                const float half_above = static_cast<float>(sum[k]) * to_level + 0.5F;
+                out[k] = encode[static_cast<int>(half_above)];
+            }
         }
     });
 }

@@ -117,9 +117,10 @@ NodeTree::NodeTree(const Document& document) {
     }
     for (const Object* model : models) hide_coarser_levels(*model, numbers, rest);
     std::vector<bool> is_reached(models.size());
-    for (std::size_t i = 0; i < order.size(); ++i) {
-        is_reached[order[i]] = true;
-        std::ranges::copy(children[order[i]], std::back_inserter(order));
+    for (std::size_t done = 0; done < order.size();) {
+        const std::size_t node = order[done++];
+        is_reached[node] = true;
+        std::ranges::copy(children[node], std::back_inserter(order));
     }
     if (order.size() < models.size())
         models[std::find(is_reached.begin(), is_reached.end(), false) - is_reached.begin()]->element.fail(

@@ -69,7 +69,7 @@ private:
     std::optional<Curve> curve_for(const Object& curves, const std::string& key) {
         const auto link = std::ranges::find(curves.sources, key, &Object::Link::property);
         try {
-            const std::optional<Curve> curve = link != curves.sources.end() ? read_once(*link->object) : std::nullopt;
+            std::optional<Curve> curve = link != curves.sources.end() ? read_once(*link->object) : std::nullopt;
             if (curve || !curves.properties.has(key)) return curve;
         } catch (const Error& error) {
             add_warning(loader_.warnings,
