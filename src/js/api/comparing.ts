@@ -1,6 +1,6 @@
 import { platform } from "#platform";
 import { bytesIn, type Input } from "./drawing.js";
-import { engineAt } from "./engine.js";
+import { engineForPictures } from "./engine.js";
 import { RastileError, titled } from "./error.js";
 import { toFlags } from "./flags.js";
 import { Frame, type FrameArray, type FrameLike, pictureOf } from "./frame.js";
@@ -53,7 +53,7 @@ export async function compare(
 ): Promise<Comparison> {
   const [first, second] = await Promise.all([toComparable(expected, array), toComparable(actual, array)]);
   const { flags, files } = await toFlags(keywords);
-  const { diff, ...measures } = await engineAt()
+  const { diff, ...measures } = await engineForPictures()
     .call("compare", first, second, flags, files)
     .catch((error: RastileError) => {
       throw new RastileError(titled(error.message, "the image"), error);
@@ -86,7 +86,7 @@ export async function assertGolden(
     const picture = pictureOf(frame, array);
     const { flags } = await toFlags(array === "color" ? keywords : { maxPixels, mask, ignore });
     const name = array === "color" ? base : `${base}.${picture.array}`;
-    const result = await engineAt().call("checkGolden", picture, name, flags, updates);
+    const result = await engineForPictures().call("checkGolden", picture, name, flags, updates);
     goldenResults.push(result);
     if (!result.ok) failures.push(platform.worded(result.message));
   }
@@ -100,5 +100,5 @@ export async function assertGolden(
  */
 export async function writeReport(path: string | URL): Promise<void> {
   const [files, report] = [goldenFiles(), await platform.place(path, new Map())];
-  await files.pool(path, goldenResults, (all) => engineAt().call("writeReport", report, all));
+  await files.pool(path, goldenResults, (all) => engineForPictures().call("writeReport", report, all));
 }

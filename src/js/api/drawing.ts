@@ -54,12 +54,12 @@ async function loadingOf(input: Input, { readFile, signal, ...keywords }: LoadOp
 }
 
 /** Loads glTF, FBX, OBJ, STL, PLY, 3MF, STEP, IGES, a ZIP archive of one of those, or a scene file. */
-export function load(input: Input, options: LoadOptions = {}): Promise<Scene> {
+export async function load(input: Input, options: LoadOptions = {}): Promise<Scene> {
   return untilAborted(options.signal, async () => new Scene(await Model.load(await loadingOf(input, options))));
 }
 
 /** Draws a scene; or loads a model, draws it and frees it. The keywords are the flags of `rastile render`. */
-export function render(input: Scene | Input, options: RenderOptions = {}): Promise<Frame> {
+export async function render(input: Scene | Input, options: RenderOptions = {}): Promise<Frame> {
   const { onProgress, signal, readFile, ...keywords } = options;
   const watching = { onProgress, signal };
   return untilAborted(signal, async () => {

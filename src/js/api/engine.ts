@@ -20,6 +20,7 @@ const graceMs = 400;
 
 const running = new Set<Engine>();
 const inUse: Engine[] = [];
+let spare: Engine | undefined;
 
 /** An engine in a worker, which takes requests in turn. */
 export class Engine {
@@ -30,6 +31,19 @@ export class Engine {
   isRetired = false;
   private readonly calls: Call[] = [];
   private channel = this.startWorker();
+
+  get isStuck(): boolean {
+    return this.calls.some((call) => call.isUnwanted);
+  }
+
+  get hasWorkOnScenes(): boolean {
+    return this.calls.some(({ request }) => request.method === "load" || request.method === "render");
+  }
+
+  /** Waits for the calls so far. No scene has the ID 0. */
+  async catchUp(): Promise<void> {
+    await this.call("free", 0).catch(() => {});
+  }
 
   call<Method extends keyof Service>(
     method: Method,
@@ -67,7 +81,11 @@ export class Engine {
   async free(scene: number): Promise<void> {
     const largeBytes = 512 * 2 ** 20;
     if (!this.scenes.delete(scene)) return;
-    if (this.isRetired && this.scenes.size === 0 && this.calls.every((call) => call.isUnwanted))
+    if (
+      this.isRetired &&
+      this.scenes.size === 0 &&
+      this.calls.every((call) => call.isUnwanted || call.request.method === "free")
+    )
       return this.stop("it is no longer needed");
     const bytes = await this.call("free", scene);
     if (bytes >= largeBytes && this.scenes.size + this.calls.length === 0) this.stop("it has grown large");
@@ -118,6 +136,12 @@ export class Engine {
 export function engineAt(index = 0): Engine {
   const known = inUse[index];
   return known && !known.isStopped && !known.isRetired ? known : (inUse[index] = new Engine());
+}
+
+/** For encoding and comparing, which must not wait for another caller's model. */
+export function engineForPictures(): Engine {
+  if (!engineAt().hasWorkOnScenes) return engineAt();
+  return spare && !spare.isStopped ? spare : (spare = new Engine());
 }
 
 export function runningEngines(): Engine[] {

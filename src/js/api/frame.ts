@@ -1,5 +1,5 @@
 import { platform } from "#platform";
-import { engineAt } from "./engine.js";
+import { engineForPictures } from "./engine.js";
 import { RastileError } from "./error.js";
 import { toFlags } from "./flags.js";
 import type { ArrayName, FrameData, Picture } from "./protocol.js";
@@ -57,7 +57,7 @@ export class Frame {
   ): Promise<Uint8Array<ArrayBuffer>> {
     const picture = pictureOf(this, format === "png" && options.bitDepth === 16 ? "floatColor" : "color");
     const { flags } = await toFlags(options);
-    return engineAt().call("encode", picture, String(format), flags);
+    return engineForPictures().call("encode", picture, String(format), flags);
   }
 }
 

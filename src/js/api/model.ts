@@ -51,8 +51,14 @@ export class Model {
     });
   }
 
-  draw(flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
-    return inTurn(takeTicket(), () => this.drawNow(flags, files, watching));
+  /** While its engine is stuck, it lets others go first. */
+  async draw(flags: Flags, files: Files, watching: Watching): Promise<FrameData> {
+    for (const ticket = takeTicket(); ; await this.home.catchUp()) {
+      const frame = await inTurn(ticket, async () =>
+        this.home.isStuck ? undefined : this.drawNow(flags, files, watching),
+      );
+      if (frame) return frame;
+    }
   }
 
   start(): Promise<SceneStart> {

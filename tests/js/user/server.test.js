@@ -69,3 +69,13 @@ test("an abort ends a long load, and a scene outlives its file", limit, async ()
     if (holdsAScene) kept.dispose();
   }
 });
+
+test("a picture is encoded while another caller's model loads", limit, async () => {
+  const frame = await render("assets/cube.obj", { size: 8 });
+  const stop = new AbortController();
+  const loading = load("slow/all.scene.json", { signal: stop.signal }).catch((error) => error.name);
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  await frame.encode("png");
+  stop.abort();
+  assert.equal(await loading, "AbortError");
+});
