@@ -58,12 +58,13 @@ function subjectOf(file: string | Buffer): string {
   return createHash("sha1").update(real).digest("hex");
 }
 
-export function lock(file: string | Buffer, waits: boolean): (() => void) | undefined {
+/** A caller who does not wait here, but asks again, passes over abandoned claims too. */
+export function lock(file: string | Buffer, waits: boolean, insists = waits): (() => void) | undefined {
   const subject = subjectOf(file);
   const claim = `${subject}.${process.pid}.${threadId}.${claimsMade++}`;
   const isRival = (other: string) => {
     if (other === claim || !other.startsWith(`${subject}.`)) return false;
-    if (isAlive(Number(other.split(".")[1])) && !(waits && isAbandoned(other))) return true;
+    if (isAlive(Number(other.split(".")[1])) && !(insists && isAbandoned(other))) return true;
     withdraw(other);
     return false;
   };

@@ -56,7 +56,7 @@ export async function poolResults(
   const file = path.join(path.dirname(report), `.${path.basename(report)}.json`);
   fs.mkdirSync(path.dirname(file), { recursive: true });
   let unlock;
-  while (!(unlock = lock(file, false))) await sleep(5 + 45 * Math.random());
+  while (!(unlock = lock(file, false, true))) await sleep(5 + 45 * Math.random());
   try {
     const [run, testFile] = [currentRun(), currentTestFile()];
     const shares = [...othersIn(file, run, testFile), { author, testFile, results }];
