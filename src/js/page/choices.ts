@@ -68,7 +68,10 @@ function offerParts(names: string[]): void {
   };
   element("parts").replaceChildren(...listed.map(row));
   element("parts").parentElement!.hidden = listed.length < 2;
-  offer("focus", [["None", ""], ...(listed.length < 2 ? [] : listed).map((name): [string, string] => [name, name])]);
+  offerAnew("focus", [
+    ["None", ""],
+    ...(listed.length < 2 ? [] : listed).map((name): [string, string] => [name, name]),
+  ]);
 }
 
 /** What a model has to choose from; nothing if there is none. */

@@ -107,11 +107,13 @@ async function load(reason: "another" | "joined" | "changed"): Promise<void> {
 function join(given: Files): void {
   const [light] = namesIn(given, lights);
   const spare = namesIn(given, pictures).find((name) => !isMissed(name));
+  const isOfUse = [...given.keys()].some((path) => isCompanion(path) || isMissed(path));
   files = new Map([...files, ...given]);
   clearErrorAndHint();
   offerFiles(namesIn(files, lights), namesIn(files, pictures));
   if (light) choose("environment", `./${light}`);
   if (!valueOf("model")) return showHint("Now drop the model.");
+  if (!isOfUse) showHint("That is no model, material, texture or .hdr file that this page reads.");
   if (spare && given.size === 1) showHint(`To use ${spare} as the model's texture, choose it under Texture.`);
   void load("joined");
 }
@@ -122,8 +124,8 @@ function open(given: Files): void {
   // A lone file of any name is tried, since the engine knows models by their content.
   const isTried = paths.length === 1 && !isCompanion(paths[0]!) && (!model || !/\.(?!json$)\w+$/i.test(paths[0]!));
   const models = isTried ? [paths[0]!.slice(1)] : modelsIn(given);
-  if (models.every((name) => isMissed(name) && !files.has(`/${name}`) && valueOf("model").endsWith(".json")))
-    return join(given);
+  const isWanted = (name: string) => valueOf("model").endsWith(".json") && isMissed(name) && !files.has(`/${name}`);
+  if (models.length === 0 || models.some(isWanted)) return join(given);
 
   files = isFirst ? new Map([...files, ...given]) : given;
   clearErrorAndHint();
